@@ -1,0 +1,74 @@
+"""Where things are on the network."""
+
+from enum import IntEnum
+from typing import Literal, NamedTuple
+
+from railml2srsm.model.entities import Fact
+
+Kind = Literal["spot", "linear", "area"]
+
+OPPOSITE = {"normal": "reverse", "reverse": "normal", "left": "right", "right": "left"}
+
+
+class Mileage(NamedTuple):
+    """A measure in a linear positioning system, in that system's unit."""
+
+    system: str
+    measure: float
+
+
+class Span(NamedTuple):
+    """The mileage stated for a spot (`begin` alone) or for the bounds of a piece."""
+
+    system: str
+    begin: float | None
+    end: float | None = None
+
+
+class Offset(NamedTuple):
+    """A place beside or above the track, seen from port 0. Distances are unsigned metres."""
+
+    side: str | None = None
+    distance: float | None = None
+    vertical_side: str | None = None
+    vertical_distance: float | None = None
+
+
+class Bounds(IntEnum):
+    """How firmly a piece runs from its begin to its end."""
+
+    EXTENT = 0
+    """It stands for part of a composite and has no direction of its own."""
+    DEFAULT = 1
+    """The file names the element alone."""
+    STATED = 2
+
+
+class Piece(NamedTuple):
+    """A stretch of one linear element, in intrinsic coordinates. A spot has `begin == end`."""
+
+    element: str
+    begin: float
+    end: float
+    direction: str | None = None
+    """`normal`, `reverse` or `both`, relative to the element."""
+    begin_offset: Offset | None = None
+    end_offset: Offset | None = None
+    bounds: Bounds = Bounds.STATED
+    sequence: float | None = None
+
+
+class Location(NamedTuple):
+    """A spot, a path or a set of pieces."""
+
+    name: str
+    kind: Kind
+    pieces: tuple[Piece, ...] = ()
+    mileage: tuple[Span, ...] = ()
+    on: tuple[str, ...] = ()
+    """Elements that it lies on with no position: composites, or for want of a usable one."""
+    facts: tuple[Fact, ...] = ()
+    turnable: bool = False
+    """Whether a piece may be turned round to fit the path without changing the meaning."""
+    closed: bool = False
+    """Whether the path is a loop whose start the file leaves open."""

@@ -1,0 +1,23 @@
+"""Words and figures for people."""
+
+import re
+
+# Controls, and the marks that reorder a line: a name must not steer the terminal.
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Return text on one line, with control characters spelled out."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def metres(length: float) -> str:
+    """Return a length to the millimetre, as in `1,174.264 m`."""
+    return f"{length:,.3f}".rstrip("0").rstrip(".") + " m"
+
+
+def plural(number: int, noun: str) -> str:
+    """Return a count with its noun, as in `1 port` or `2 entities`."""
+    if number != 1:
+        noun = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    return f"{number:,} {noun}"

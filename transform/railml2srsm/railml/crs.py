@@ -1,0 +1,115 @@
+"""What a coordinate reference system means. pyproj is loaded only for those other than WGS 84."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from railml2srsm.model.geometry import CRS84, Frame, Geometry, Point
+
+if TYPE_CHECKING:
+    from pyproj import Transformer
+
+_EPSG = re.compile(r"(?:.*epsg.*?[:/# ]|epsg)?(\d{4,6})/?", re.IGNORECASE | re.ASCII)
+_WGS84 = 4326
+
+
+class Crs(NamedTuple):
+    """A two-dimensional reference system on the earth."""
+
+    code: int
+    geographic: bool
+    northing_first: bool
+
+    @property
+    def frame(self) -> Frame:
+        """The frame in which its coordinates are kept."""
+        if self.geographic:
+            return CRS84
+        return Frame("projected", str(self.code), northing_first=self.northing_first)
+
+    def kept(self, points: Sequence[Point]) -> tuple[Point, ...] | None:
+        """Return points (x first) in `frame`, or None if they cannot be in this system."""
+        if not self.geographic:
+            return tuple(points)
+        if not all(abs(point[0]) <= 180 and abs(point[1]) <= 90 for point in points):
+            return None
+        return tuple(points) if self.code == _WGS84 else _to_crs84(self.code, points)
+
+
+WGS84 = Crs(_WGS84, geographic=True, northing_first=True)
+
+
+@lru_cache(maxsize=256)
+def crs_named(name: str) -> Crs | None:
+    """Return the system that an EPSG code, URN or URL names.
+
+    Free-form PROJ definitions are not passed on, since they can name files to open.
+    """
+    name = name.strip()
+    if name.upper().replace(":", "").endswith("CRS84"):
+        return WGS84._replace(northing_first=False)
+    if re.fullmatch(r"wgs[ _-]?84", name, re.IGNORECASE):
+        return WGS84
+    match = _EPSG.fullmatch(name)
+    if not match:
+        return None
+    code = int(match[1])
+    if code == _WGS84:
+        return WGS84
+    import pyproj
+
+    try:
+        crs = pyproj.CRS.from_epsg(code)
+        _transformer(code)
+    except pyproj.exceptions.ProjError:
+        return None
+    if not (crs.is_geographic or crs.is_projected):
+        return None
+    first, second = (axis.direction for axis in crs.axis_info[:2])
+    return Crs(code, crs.is_geographic, first in ("north", "south") and second in ("east", "west"))
+
+
+def geodesic_length(line: Geometry) -> float | None:
+    """Return the length on the WGS 84 ellipsoid of a line in a known CRS."""
+    from pyproj import Geod
+
+    points = line.points if line.frame == CRS84 else _to_crs84(int(line.frame.system), line.points)
+    if points is None:
+        return None
+    return Geod(ellps="WGS84").line_length([p[0] for p in points], [p[1] for p in points])
+
+
+def _to_crs84(code: int, points: Sequence[Point]) -> tuple[Point, ...] | None:
+    with _offline():
+        moved = list(_transformer(code).itransform([point[:2] for point in points]))
+    if not all(abs(x) <= 180 and abs(y) <= 90 for x, y in moved):
+        return None
+    # Nine decimals of a degree are a tenth of a millimetre.
+    return tuple(
+        (round(x, 9), round(y, 9), *p[2:]) for (x, y), p in zip(moved, points, strict=True)
+    )
+
+
+@lru_cache(maxsize=32)
+def _transformer(code: int) -> "Transformer":
+    from pyproj import Transformer
+
+    with _offline():
+        return Transformer.from_crs(code, _WGS84, always_xy=True)
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """Keep PROJ from fetching grids, even where the user's environment allows it."""
+    from pyproj import network
+
+    enabled = network.is_network_enabled()  # type: ignore[attr-defined]
+    if enabled:
+        network.set_network_enabled(False)  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        if enabled:
+            network.set_network_enabled(True)  # type: ignore[attr-defined]

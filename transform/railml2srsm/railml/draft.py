@@ -1,0 +1,158 @@
+"""What has been read so far. Sections come in any order, so references wait here until the end."""
+
+from typing import NamedTuple
+
+from railml2srsm.findings import Findings
+from railml2srsm.model.entities import Entity, Fact, Link, Text
+from railml2srsm.model.geometry import Point, Shape
+from railml2srsm.model.locations import Kind, Offset
+from railml2srsm.model.network import Element
+from railml2srsm.names import NIL_UUID, Names, name_of, uuid_in
+from railml2srsm.railml import values
+from railml2srsm.railml.attributes import choice
+from railml2srsm.railml.stream import Node, line_of
+
+
+class Measure(NamedTuple):
+    """A linear coordinate as stated. Its offset is in the unit of its system."""
+
+    system: str
+    value: float | None
+    text: str
+    offset: Offset | None = None
+
+
+class Bound(NamedTuple):
+    """All that the file says of one position. Numbers stay text, which tells their rounding."""
+
+    pos: str | None = None
+    intrinsic: str | None = None
+    measures: tuple[Measure, ...] = ()
+    has_point: bool = False
+
+
+NO_BOUND = Bound()
+
+
+class StatedPiece(NamedTuple):
+    """A spot (`begin` alone) or a piece, before its element is known."""
+
+    element: str
+    line: int
+    begin: Bound = NO_BOUND
+    end: Bound = NO_BOUND
+    sequence: float | None = None
+    backwards: bool = False
+
+
+class StatedLocation(NamedTuple):
+    """A location as stated."""
+
+    name: str
+    kind: Kind
+    owner_kind: str
+    direction: str | None
+    pieces: tuple[StatedPiece, ...]
+    facts: tuple[Fact, ...] = ()
+
+
+class Sketch(NamedTuple):
+    """Coordinates as stated, before their reference system is known."""
+
+    owner: str
+    shape: Shape
+    points: tuple[Point, ...]
+    line: int
+    system: str = ""
+    """The positioning system, for coordinates given as x and y."""
+    crs: str | None = None
+    """The CRS as named, for coordinates in its own axis order."""
+    drawing: str = ""
+    record: Entity | None = None
+
+
+class Draft:
+    """The state that the parts of the reader share."""
+
+    def __init__(self) -> None:
+        self.names = Names()
+        self.findings = Findings(self.names.lines)
+        self.entities: list[Entity] = []
+        self.elements: dict[str, Element] = {}
+        self.locations: list[StatedLocation] = []
+        self.sketches: list[Sketch] = []
+        self._lines = self.names.lines
+        self._awaited: list[tuple[str, str, str, int]] = []
+        self._languages: dict[str, str] = {}
+
+    def declare(self, identifier: str | None, line: int, fallback: str) -> str:
+        """Return the name of a new object. One without id is named after `fallback`."""
+        name = name_of(identifier) if identifier else ""
+        if not name:
+            name = self.names.numbered(fallback, first=1)
+        elif name in self._lines:
+            message = (
+                f"The id is already used on line {self._lines[name]}. References go to that"
+                " object; give this one an id of its own."
+            )
+            self.findings.add("repeated-id", message, name, line)
+            name = self.names.numbered(name)
+        elif NIL_UUID in name and uuid_in((identifier or "").strip()):
+            message = "The nil UUID identifies nothing, so it is valid in this file only."
+            self.findings.add("nil-uuid", message, name, line)
+        self._lines[name] = line
+        return name
+
+    def refer(self, text: str, key: str, owner: str, node: Node) -> Link:
+        """Return a link, and remember to check it if its target has not been seen yet."""
+        target = name_of(text)
+        if target not in self._lines:
+            self._awaited.append((target, key, owner, line_of(node)))
+        return Link(target)
+
+    def report_dangling(self) -> None:
+        """Note every reference whose target never came."""
+        for target, key, owner, line in self._awaited:
+            if target not in self._lines:
+                code = "dangling-connection" if key == "connection" else "dangling-reference"
+                message = f"{key} refers to {target!r}, which is not in the file; link left out."
+                self.findings.add(code, message, owner, line)
+        self._awaited.clear()
+
+    def number(self, key: str, text: str | None, owner: str, line: int) -> float | None:
+        """Return a number that the topology or a position rests on."""
+        if text is None:
+            return None
+        value = values.number(text)
+        if value is None:
+            message = f"{values.not_a_number(key, text)}. It was left out."
+            self.findings.add("bad-value", message, owner, line)
+        return value
+
+    def choose(
+        self, key: str, text: str | None, allowed: tuple[str, ...], owner: str, line: int
+    ) -> str | None:
+        """Return one of the allowed values of an enumeration, in any letter case."""
+        if text is None:
+            return None
+        value = text if text in allowed else choice(key, text)
+        if value in allowed:
+            return allowed[allowed.index(value)]  # One string for all, not one per object.
+        if value not in ("", "unknown"):
+            message = f"{key}={text!r} is none of {', '.join(allowed)}. It was left out."
+            self.findings.add("bad-value", message, owner, line)
+        return None
+
+    def text(self, text: str, tag: str | None, owner: str | None, node: Node) -> Text:
+        """Return words with their language, if the tag is valid."""
+        if not tag:
+            return Text(text)
+        language = self._languages.get(tag)
+        if language is None:
+            language = tag.strip()
+            if language and not values.is_language(language):
+                message = f"{tag!r} is not a BCP 47 language tag, so the text has no language."
+                self.findings.add("invalid-language", message, owner, line_of(node))
+                return Text(text)
+            self._languages[tag] = language
+        return Text(text, language or None)

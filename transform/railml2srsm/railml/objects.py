@@ -1,0 +1,152 @@
+"""The generic rule: any railML element becomes an entity with facts."""
+
+from collections.abc import Callable, Iterable
+
+from railml2srsm.model.entities import COMMENT, CONTENT, LABEL, Entity, Fact, Value
+from railml2srsm.railml import values
+from railml2srsm.railml.attributes import choice, type_of
+from railml2srsm.railml.draft import Draft
+from railml2srsm.railml.stream import Node, attributes_of, line_of
+from railml2srsm.railml.tags import LANGUAGE, Tags
+
+_NAME_KINDS = ("name", "additionalName", "assetName", "hasName", "objectName")
+_REMEMBERED_FACTS = 50_000
+
+
+class Open:
+    """An entity whose children are being read."""
+
+    __slots__ = ("facts", "kind", "locations", "name", "owner")
+
+    def __init__(self, name: str | None, kind: str, owner: str) -> None:
+        self.name, self.kind = name, kind
+        self.owner = name or owner
+        """The nearest object that has a name: what findings are about."""
+        self.facts: list[Fact] = []
+        self.locations: list[str] = []
+
+    def close(self) -> Entity:
+        """Return the finished entity."""
+        return Entity(self.name, self.kind, tuple(self.facts), tuple(self.locations))
+
+
+Handler = Callable[[Node, str, Open], None]
+
+
+class Objects:
+    """Reads elements by the generic rule. `handlers` take over the kinds that mean more."""
+
+    def __init__(self, draft: Draft, tags: Tags) -> None:
+        self.draft, self.tags = draft, tags
+        self.handlers: dict[str, Handler] = dict.fromkeys(_NAME_KINDS, self._name)
+        # Most facts recur, such as type="mainTrack". Sharing them saves time and memory.
+        self._known: dict[tuple[str, str, str], Fact] = {}
+
+    def read(self, node: Node, kind: str, owner: str) -> Entity:
+        """Read an object that stands on its own, and so needs a name."""
+        entity = self.begin(node, kind, attributes_of(node), owner)
+        self.add_children(node, entity)
+        return entity.close()
+
+    def begin(self, node: Node, kind: str, attributes: dict[str, str], owner: str) -> Open:
+        """Name an object and read its attributes."""
+        fallback = f"{owner}_{kind.rpartition('#')[2].rpartition('/')[2]}"
+        name = self.draft.declare(attributes.pop("id", None), line_of(node), fallback)
+        entity = Open(name, kind, owner)
+        self.add_attributes(node, attributes, entity)
+        return entity
+
+    def add_children(self, nodes: Iterable[Node], entity: Open) -> None:
+        """Read child elements into an entity."""
+        tags, handlers = self.tags, self.handlers
+        for node in nodes:
+            if kind := tags[node.tag]:
+                handlers.get(kind, self.nest)(node, kind, entity)
+
+    def nest(self, node: Node, kind: str, parent: Open) -> None:
+        """Read a child as a link, as a plain text or as a nested entity."""
+        attributes = attributes_of(node)
+        is_leaf = not len(node)
+        if is_leaf and len(attributes) == 1 and "ref" in attributes:
+            link = self.draft.refer(attributes["ref"], kind, parent.owner, node)
+            parent.facts.append((kind, link))
+            return
+        content = (node.text or "").strip()
+        if content and is_leaf and attributes.keys() <= {LANGUAGE}:
+            text = self.draft.text(content, attributes.get(LANGUAGE), parent.owner, node)
+            parent.facts.append((kind, text))
+            return
+        identifier = attributes.pop("id", None)
+        name = self.draft.declare(identifier, line_of(node), parent.owner) if identifier else None
+        entity = Open(name, kind, parent.owner)
+        if content:
+            text = self.draft.text(content, attributes.get(LANGUAGE), entity.owner, node)
+            entity.facts.append((CONTENT, text))
+        self.add_attributes(node, attributes, entity)
+        if not is_leaf:
+            self.add_children(node, entity)
+        parent.facts.append((kind, entity.close()))
+
+    def add_attributes(self, node: Node, attributes: dict[str, str], entity: Open) -> None:
+        """Read attributes into an entity."""
+        if "name" in attributes or "description" in attributes:
+            entity.facts += self._words(node, attributes, entity.owner)
+        kind, known = entity.kind, self._known
+        for attribute, text in attributes.items():
+            fact = known.get((kind, attribute, text)) or self._fact(node, attribute, text, entity)
+            if fact:
+                entity.facts.append(fact)
+
+    def _fact(self, node: Node, attribute: str, text: str, entity: Open) -> Fact | None:
+        key, stripped = self.tags[attribute], text.strip()
+        if not key or attribute == LANGUAGE:
+            return None
+        value: Value | None = stripped
+        match type_of(entity.kind, key):
+            case "link":
+                role = entity.kind if key == "ref" else key
+                return key, self.draft.refer(text, role, entity.owner, node)
+            case "choice":
+                value = choice(key, text)
+            case "number" if (key, stripped) != ("vMax", "end"):
+                value = values.number(text)
+            case "boolean":
+                value = values.BOOLEANS.get(stripped.lower())
+            case "date":
+                value = values.moment(stripped) or stripped  # `from` and `to` may be times.
+        if value is None:
+            cause = f"{key}={text!r} is neither true nor false"
+            if type_of(entity.kind, key) == "number":
+                cause = values.not_a_number(key, text)
+            message = f"{cause}. It was kept as text, and not used."
+            self.draft.findings.add("kept-as-text", message, entity.owner, line_of(node))
+            return key, stripped
+        fact = key, value
+        if len(self._known) >= _REMEMBERED_FACTS:
+            self._known.clear()
+        self._known[entity.kind, attribute, text] = fact
+        return fact
+
+    def _name(self, node: Node, kind: str, parent: Open) -> None:
+        """Give the parent a label. A name that says more, such as its type, also stays whole."""
+        attributes = attributes_of(node)
+        if "name" not in attributes:
+            attributes["name"] = attributes.pop("value", "") or (node.text or "").strip()
+        words = self._words(node, attributes, parent.owner)
+        parent.facts += words
+        if attributes:
+            entity = Open(None, kind, parent.owner)
+            entity.facts += words
+            self.add_attributes(node, attributes, entity)
+            parent.facts.append((kind, entity.close()))
+
+    def _words(self, node: Node, attributes: dict[str, str], owner: str) -> list[Fact]:
+        tag = attributes.pop("language", None)
+        tag = attributes.pop(LANGUAGE, None) or tag
+        words: list[Fact] = []
+        for attribute, key in (("name", LABEL), ("description", COMMENT)):
+            text = attributes.pop(attribute, None)
+            if text and not text.isspace():
+                words.append((key, tagged := self.draft.text(text, tag, owner, node)))
+                tag = tagged.language
+        return words

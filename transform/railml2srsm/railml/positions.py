@@ -1,0 +1,137 @@
+"""Chooses among the ways in which a file states one position."""
+
+from typing import NamedTuple
+
+from railml2srsm.model.mileage import Run, runs_of
+from railml2srsm.model.network import Element, MileageSystem
+from railml2srsm.railml import values
+from railml2srsm.railml.draft import Bound, Draft, Measure
+from railml2srsm.text import metres
+
+CLAMP_METRES = 0.5
+DISAGREEMENT_METRES = 1.0
+_NOISE = 1e-9
+
+
+class _Reading(NamedTuple):
+    """Where one source puts a position."""
+
+    key: str
+    text: str
+    at: float
+    scale: float
+    """The intrinsic coordinates in one unit of `text`."""
+
+
+class Positions:
+    """Turns stated bounds into intrinsic coordinates."""
+
+    def __init__(self, draft: Draft, systems: dict[str, MileageSystem], unstated: set[str]) -> None:
+        self._draft, self._systems = draft, systems
+        self._unstated = unstated
+        self._runs: dict[str, dict[str, list[Run]]] = {}
+
+    def pos_is_off(self, bound: Bound, element: Element) -> bool:
+        """Return whether a bound's `pos` cannot be metres along the element."""
+        pos = None if bound.pos is None else values.number(bound.pos)
+        if pos is None or element.length is None:
+            return False
+        return not -CLAMP_METRES <= pos <= element.length + CLAMP_METRES
+
+    def resolve(
+        self, bound: Bound, element: Element, owner: str, line: int, *, doubt_pos: bool = False
+    ) -> float | None:
+        """Return the coordinate of a bound, or None if no source is usable.
+
+        1. The sources rank `pos`, `intrinsicCoord`, mileage. `pos` comes last if the element
+           states no length, since some exporters then fill it with line mileage.
+        2. A value up to half a metre off the element is clamped; one further off yields.
+        3. Sources that disagree by more than a metre and more than their rounding are reported.
+        """
+        add, length = self._draft.findings.add, element.length
+        readings = self._readings(bound, element, owner, line, doubt_pos)
+        slack = (CLAMP_METRES / length if length else 0.0) + _NOISE
+        for rank, chosen in enumerate(readings):
+            if not -slack <= chosen.at <= 1 + slack:
+                continue
+            for off in readings[:rank]:
+                message = f"{_cite(off)} is off {element.name!r}, so {_cite(chosen)} was used."
+                add("position-off-element", message, owner, line)
+            at = min(max(chosen.at, 0.0), 1.0)
+            if length and abs(at - chosen.at) > _NOISE:
+                excess = metres(abs(at - chosen.at) * length)
+                message = f"{_cite(chosen)} is {excess} off {element.name!r}; its end was used."
+                add("position-clamped", message, owner, line)
+            for other in readings[rank + 1 :]:
+                apart = abs(other.at - chosen.at)
+                if (length or 0) * apart > DISAGREEMENT_METRES and apart > sum(
+                    map(_rounding, (chosen, other))
+                ):
+                    message = (
+                        f"{_cite(chosen)} and {_cite(other)} are {metres(apart * (length or 0))}"
+                        f" apart on {element.name!r}; {chosen.key} was used."
+                    )
+                    add("positions-disagree", message, owner, line)
+            return at
+        return None
+
+    def _readings(
+        self, bound: Bound, element: Element, owner: str, line: int, doubt_pos: bool
+    ) -> list[_Reading]:
+        number, length = self._draft.number, element.length
+        readings = []
+        if bound.intrinsic is not None:
+            at = number("intrinsicCoord", bound.intrinsic, owner, line)
+            if at is not None:
+                # The ends are exact, however few digits they have.
+                readings.append(_Reading("intrinsicCoord", bound.intrinsic, at, at not in (0, 1)))
+        pos = number("pos", bound.pos, owner, line)
+        hint = readings[0].at if readings else pos / length if pos is not None and length else None
+        for measure in bound.measures:
+            if reading := self._by_mileage(measure, element, hint):
+                readings.append(reading)
+        if pos is None or bound.pos is None or length is None:
+            return readings
+        if not length:  # A boundary element: only the other sources can tell its ends apart.
+            return [*readings, _Reading("pos", bound.pos, 0 if abs(pos) <= CLAMP_METRES else 2, 0)]
+        by_pos = _Reading("pos", bound.pos, pos / length, 1 / length)
+        if element.name not in self._unstated and not doubt_pos:
+            return [by_pos, *readings]
+        is_mileage = any(self._holds(pos, measure) for measure in bound.measures)
+        return readings if readings and (is_mileage or doubt_pos) else [*readings, by_pos]
+
+    def _holds(self, pos: float, measure: Measure) -> bool:
+        system = self._systems.get(measure.system)
+        sizes = (1.0, system.unit if system and system.unit else 1.0)
+        return measure.value is not None and any(abs(pos - measure.value * s) < 1 for s in sizes)
+
+    def _by_mileage(
+        self, measure: Measure, element: Element, hint: float | None
+    ) -> _Reading | None:
+        if element.name not in self._runs:
+            self._runs[element.name] = runs_of(element)
+        runs, value = self._runs[element.name].get(measure.system), measure.value
+        if not runs or value is None:
+            return None
+        run = runs[0]
+        if len(runs) > 1:
+            holding = [run for run in runs if run.overshoot(run.at(value)) <= _NOISE]
+            if hint is None and len({round(run.at(value), 9) for run in holding}) > 1:
+                return None  # The mileage overlaps, and this measure occurs twice.
+            if holding:
+                run = min(holding, key=lambda run: abs(run.at(value) - (hint or 0)))
+            else:
+                run = min(runs, key=lambda run: run.overshoot(run.at(value)))
+        at = run.at(value)
+        if 0 <= at <= 1 and not run.begin - _NOISE <= at <= run.end + _NOISE:
+            return None  # In a gap of the mileage, or beyond the last coordinate that has one.
+        scale = (run.end - run.begin) / abs(run.end_measure - run.begin_measure)
+        return _Reading("measure", measure.text, at, scale)
+
+
+def _cite(reading: _Reading) -> str:
+    return f"{reading.key}={reading.text.strip()}"
+
+
+def _rounding(reading: _Reading) -> float:
+    return values.rounding(reading.text) * reading.scale

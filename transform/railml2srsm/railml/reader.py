@@ -1,0 +1,202 @@
+"""Reads a railML file of any version into a network.
+
+Versions are told apart by what an element contains, not by what the file claims to be.
+"""
+
+from railml2srsm.findings import Findings
+from railml2srsm.model.entities import Entity, Link, Text
+from railml2srsm.model.network import Header, Network
+from railml2srsm.railml import records
+from railml2srsm.railml.decoding import as_utf8
+from railml2srsm.railml.draft import Draft, StatedLocation, StatedPiece
+from railml2srsm.railml.drawings import read_drawing
+from railml2srsm.railml.geometry import resolve_sketches
+from railml2srsm.railml.gml import Gml
+from railml2srsm.railml.header import DC, Expectations, version_of
+from railml2srsm.railml.hierarchy import settle_hierarchy
+from railml2srsm.railml.lengths import derive_lengths
+from railml2srsm.railml.locations import Locations
+from railml2srsm.railml.objects import Objects, Open
+from railml2srsm.railml.placement import place_locations
+from railml2srsm.railml.source import Input, Progress, Source, opened
+from railml2srsm.railml.stream import Node, Stream, attributes_of, line_of
+from railml2srsm.railml.tags import LANGUAGE, Tags, split
+from railml2srsm.railml.v2.annotations import read_annotation
+from railml2srsm.railml.v2.sections import TrackNetwork
+from railml2srsm.railml.v2.tracks import Tracks
+
+_SECTIONS = ("common", "infrastructure", "interlocking", "visualizations")
+# Groups hold lists, and lists hold objects. Both may be far too large to read in one go.
+_GROUPS = frozenset(
+    {"topology", "geometry", "functionalInfrastructure", "positioning", *_SECTIONS}
+    | {"assetsForIL", "assetsForInterlocking"}
+)
+_DRAWINGS = ("visualization", "infrastructureVisualization")
+_DEVICES = ("switchIS", "crossing", "bufferStop")
+
+
+def read(
+    source: Source, expectations: Expectations | None = None, progress: Progress | None = None
+) -> tuple[Network, Findings]:
+    """Read a file, and return its network and what was found on the way."""
+    draft = Draft()
+    with opened(source, progress) as file:
+        reader = _Reader(draft, file, expectations or Expectations())
+        header = reader.read_document()
+    return _assemble(draft, header, reader.tracks), draft.findings
+
+
+class _Reader:
+    """One pass over the document."""
+
+    def __init__(self, draft: Draft, file: Input, expectations: Expectations) -> None:
+        self._draft, self._file, self._expectations = draft, file, expectations
+        self._stream = Stream(as_utf8(file.chunks, file.label, draft.findings), file.label)
+        self._tags = Tags(split(self._stream.root.tag)[0])
+        self._objects = Objects(draft, self._tags)
+        self._locations = Locations(self._objects)
+        self._metadata: list[tuple[str, Text]] = []
+        self.tracks = Tracks(self._objects)
+        Gml(self._objects)
+
+    def read_document(self) -> Header:
+        stream, label = self._stream, self._file.label
+        version = version_of(stream.root, label, self._draft.findings)
+        is_section = self._tags[stream.root.tag] == "infrastructure"
+        for node in [stream.root] if is_section else stream.children(stream.root):
+            kind = self._tags[node.tag]
+            if kind == "metadata":
+                line = line_of(stream.whole(node))
+                self._header(node)
+                self._expectations.enforce(self._metadata, label, line)
+            elif kind in _SECTIONS:
+                self._group(node, kind, kind)
+            elif kind == "infrastructureVisualizations" or ":" in kind:
+                self._member(node, kind, Open(None, "railML", "railML"))
+            else:
+                self._skip(node, kind)
+        self._expectations.enforce(self._metadata, label, None)
+        return Header(label, self._file.sha256, version, tuple(self._metadata))
+
+    def _header(self, node: Node) -> None:
+        for child in node:
+            kind = self._tags[child.tag]
+            if kind and any(self._tags[inner.tag] for inner in child):
+                self._member(child, kind, Open(None, "metadata", "metadata"))
+            elif kind and (content := (child.text or "").strip()):
+                text = self._draft.text(content, child.get(LANGUAGE), None, child)
+                self._metadata.append((kind if ":" in kind else DC + kind, text))
+
+    def _skip(self, node: Node, kind: str) -> None:
+        message = f"The section <{kind}> is not infrastructure, and was skipped."
+        line = line_of(node)
+        for child in self._stream.children(node):
+            if (kind, self._tags[child.tag]) != ("timetable", "annotations"):
+                self._stream.skip(child)
+                continue
+            message = "Of the section <timetable>, only the annotations were read."
+            for annotation in self._stream.children(child):
+                whole = self._stream.whole(annotation)
+                self._draft.entities.append(read_annotation(self._objects, whole, self._file))
+        self._draft.findings.add("section-skipped", message, None, line)
+
+    def _group(self, node: Node, kind: str, owner: str) -> None:
+        attributes = attributes_of(node)
+        if attributes:
+            group = self._objects.begin(node, kind, attributes, owner)
+        else:
+            group = Open(None, kind, owner)
+        for child in self._stream.children(node):
+            child_kind = self._tags[child.tag]
+            if child_kind == "metadata":
+                self._header(self._stream.whole(child))
+            elif child_kind in ("name", "additionalName", "designator") and group.name:
+                self._objects.add_children([self._stream.whole(child)], group)
+            else:
+                self._member(child, child_kind, group)
+        if group.name:
+            self._draft.entities.append(group.close())
+
+    def _member(self, node: Node, kind: str, group: Open) -> None:
+        """Read what stands in a group: a list of objects, or one object."""
+        if kind in _GROUPS or node.keys():
+            self._object(node, kind, group)
+        else:
+            for child in self._stream.children(node):
+                self._object(child, self._tags[child.tag], group)
+
+    def _object(self, node: Node, kind: str, group: Open) -> None:
+        draft = self._draft
+        if kind in _GROUPS:
+            self._group(node, kind, group.owner)
+            return
+        if kind in _DRAWINGS:
+            read_drawing(self._stream, self._objects, node, kind, group.owner)
+            return
+        self._stream.whole(node)
+        if kind == "track" and self.tracks.read(node, group.owner):
+            return
+        self._locations.coordinates.clear()
+        entity = self._objects.read(node, kind, group.owner)
+        assert entity.name
+        if kind == "netElement":
+            if not node.get("id", "").strip():
+                message = "The net element has no id, so nothing can refer to it."
+                draft.findings.add("missing-id", message, None, line_of(node))
+            coordinates = self._locations.coordinates
+            draft.elements[entity.name] = records.element_of(entity, coordinates, draft.findings)
+            return
+        if kind == "track" and not entity.locations:
+            entity = self._locate_by_reference(entity, line_of(node))
+        draft.entities.append(entity)
+        if group.name and group.kind not in _SECTIONS:
+            group.facts.append((kind, Link(entity.name or "")))
+
+    def _locate_by_reference(self, track: Entity, line: int) -> Entity:
+        """Some exporters name a track's element in an attribute, in place of a location."""
+        pieces = tuple(StatedPiece(name, line) for name in track.targets("netElementRef"))
+        if not pieces:
+            return track
+        name = self._draft.declare(None, line, f"{track.name}_linearLocation")
+        self._draft.locations.append(StatedLocation(name, "linear", "track", None, pieces))
+        return track._replace(locations=(name,))
+
+
+def _assemble(draft: Draft, header: Header, tracks: Tracks) -> Network:
+    """Resolve all that had to wait for the end of the file."""
+    draft.report_dangling()
+    tracks.settle_coordinates()
+    sections = TrackNetwork(draft, tracks.tracks, header.source)
+    relations, devices, travel_paths, systems = [], list(sections.devices), [], {}
+    cut = {device.name for device in devices}
+    for entity in draft.entities:
+        if entity.kind == "netRelation":
+            if relation := records.relation_of(entity, draft):
+                relations.append(relation)
+        elif entity.kind in _DEVICES and entity.name not in cut:
+            if device := records.device_of(entity):
+                devices.append(device)
+        elif entity.kind == "netTravelPath":
+            travel_paths += records.travel_paths_of(entity)
+        elif entity.kind == "linearPositioningSystem" and entity.name:
+            systems[entity.name] = records.system_of(entity, draft.findings)
+    if not draft.elements:
+        message = "The file has no net elements or tracks, so the graph has no topology."
+        draft.findings.add("no-topology", message, None)
+    settle_hierarchy(draft, relations, header.source)
+    geometries = resolve_sketches(draft)
+    sections.add_lines(geometries)
+    unstated = derive_lengths(draft, systems, geometries)
+    locations = place_locations(draft, systems, unstated)
+    return Network(
+        header,
+        draft.names,
+        draft.elements,
+        sorted(relations, key=lambda relation: relation.name),
+        travel_paths,
+        sorted(draft.entities, key=lambda entity: (entity.kind, entity.name)),
+        locations,
+        sorted(devices, key=lambda device: device.name),
+        systems,
+        geometries,
+    )

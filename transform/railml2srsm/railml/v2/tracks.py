@@ -1,0 +1,143 @@
+"""Reads railML 2's tracks, and what stands on them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from railml2srsm.model.entities import Entity, Link
+from railml2srsm.railml.crs import WGS84
+from railml2srsm.railml.draft import Sketch
+from railml2srsm.railml.gml import point_of
+from railml2srsm.railml.objects import Objects, Open
+from railml2srsm.railml.stream import Node, attributes_of, line_of
+
+ENDS = ("trackBegin", "trackEnd")
+JUNCTIONS = ("switch", "crossing")
+
+_FOLDERS = ("trackTopology", "trackElements", "ocsElements")
+_DIRECTIONS = {"up": "normal", "down": "reverse", "both": "both"}
+_MAIN_DIRECTIONS = _DIRECTIONS | {"none": "both"}
+_DEFAULT_CRS = "WGS 84"
+
+
+class Stop(NamedTuple):
+    """Something on a track. Where it is was taken out of its record."""
+
+    record: Entity
+    line: int
+    pos: float | None
+    mileage: float | None = None
+    direction: str | None = None
+    side: str | None = None
+
+    @property
+    def name(self) -> str:
+        """The name of its record."""
+        return self.record.name or ""
+
+
+class Track(NamedTuple):
+    """A track, with all that stands on it."""
+
+    record: Entity
+    stops: list[Stop]
+
+
+class Tracks:
+    """Gathers the tracks of a file, and handles the children that only railML 2 has."""
+
+    def __init__(self, objects: Objects) -> None:
+        self._objects, self._draft, self._tags = objects, objects.draft, objects.tags
+        self.tracks: list[Track] = []
+        objects.handlers |= {"geoCoord": self._geo_coord, "propOther": self._prop_other}
+
+    def read(self, node: Node, owner: str) -> bool:
+        """Read a track if it is one of railML 2."""
+        if not any(self._tags[child.tag] in _FOLDERS for child in node):
+            return False
+        attributes = attributes_of(node)
+        if main := _MAIN_DIRECTIONS.get(attributes.get("mainDir", "").strip().lower()):
+            # Under railML 3's name it turns round with the elements, when they are joined.
+            attributes["mainDirection"] = main
+            del attributes["mainDir"]
+        track = self._objects.begin(node, "track", attributes, owner)
+        stops: list[Stop] = []
+        for child in node:
+            kind = self._tags[child.tag]
+            if kind in _FOLDERS or (kind and child.get("pos")):
+                for member in self._members(child):
+                    stops += self._stops(member, track)
+            else:
+                self._objects.add_children([child], track)
+        self.tracks.append(Track(track.close(), stops))
+        return True
+
+    def _members(self, node: Node) -> Iterator[Node]:
+        if node.keys() or self._tags[node.tag] in ENDS:
+            yield node
+        else:
+            for child in node:
+                if self._tags[child.tag]:
+                    yield from self._members(child)
+
+    def _stops(self, node: Node, track: Open) -> list[Stop]:
+        """Read one object. A track's end also yields what closes it, such as a buffer stop."""
+        draft, kind, line = self._draft, self._tags[node.tag], line_of(node)
+        attributes = attributes_of(node)
+        keys = ("pos", "absPos", "dir", "side") if "pos" in attributes else ()
+        stated = {key: attributes.pop(key) for key in keys if key in attributes}
+        entity = self._objects.begin(node, kind, attributes, track.owner)
+        name = entity.owner
+        track.facts.append((kind, Link(name)))
+        closers = []
+        for child in node:
+            child_kind = self._tags[child.tag]
+            if kind in ENDS and child_kind in ("bufferStop", "openEnd", "macroscopicNode"):
+                closers.append((self._objects.read(child, child_kind, name), line_of(child)))
+                entity.facts.append((child_kind, Link(closers[-1][0].name or "")))
+            else:
+                self._objects.add_children([child], entity)
+        direction = draft.choose("dir", stated.get("dir"), (*_DIRECTIONS, "none"), name, line)
+        stop = Stop(
+            entity.close(),
+            line,
+            draft.number("pos", stated.get("pos"), name, line),
+            draft.number("absPos", stated.get("absPos"), name, line),
+            _DIRECTIONS.get(direction or ""),
+            draft.choose("side", stated.get("side"), ("left", "right", "both"), name, line),
+        )
+        return [stop, *(Stop(record, at, stop.pos, stop.mileage) for record, at in closers)]
+
+    def _geo_coord(self, node: Node, kind: str, parent: Open) -> None:
+        attributes = attributes_of(node)
+        point = point_of(attributes.pop("coord", "").split())
+        crs = attributes.pop("epsgCode", "").strip() or _DEFAULT_CRS
+        if point:
+            self._draft.sketches.append(
+                Sketch(parent.owner, "POINT", (point,), line_of(node), crs=crs)
+            )
+        else:
+            message = "coord must be two or three numbers with spaces between; it was left out."
+            self._draft.findings.add("bad-coordinate", message, parent.owner, line_of(node))
+        if attributes:
+            rest = Open(None, kind, parent.owner)
+            self._objects.add_attributes(node, attributes, rest)
+            parent.facts.append((kind, rest.close()))
+
+    def _prop_other(self, node: Node, kind: str, parent: Open) -> None:
+        """Until railML 2.1, an operation control point's further names stood in here."""
+        for child in list(node):
+            if self._tags[child.tag] == "additionalName":
+                self._objects.add_children([child], parent)
+                node.remove(child)
+        if len(node) or node.keys():
+            self._objects.nest(node, kind, parent)
+
+    def settle_coordinates(self) -> None:
+        """Keep the default, WGS 84, only if every coordinate without an EPSG code can be it."""
+        sketches = self._draft.sketches
+        if not all(
+            WGS84.kept([sketch.points[0][1::-1]])
+            for sketch in sketches
+            if sketch.crs == _DEFAULT_CRS
+        ):
+            sketches[:] = (s._replace(crs="") if s.crs == _DEFAULT_CRS else s for s in sketches)

@@ -1,0 +1,1 @@
+"""Model to model, on networkx: junctions, joining, locations, levels, routes, comparison."""

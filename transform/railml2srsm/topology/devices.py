@@ -1,0 +1,88 @@
+"""Finds the ports and passages that each switch and crossing handles."""
+
+from typing import NamedTuple
+
+from railml2srsm.findings import Findings
+from railml2srsm.model.network import Device, DeviceKind, Level, Network, Role
+from railml2srsm.topology.joining import Joining
+from railml2srsm.topology.junctions import RelationPorts
+from railml2srsm.topology.layout import Port
+
+_LOCKS: dict[DeviceKind, tuple[Role, ...]] = {
+    "turnout": ("left", "right"),
+    "single slip": ("through", "deviated"),
+    "double slip": ("through", "deviated"),
+}
+
+
+class Fitted(NamedTuple):
+    """A device in the joined layout."""
+
+    kind: DeviceKind
+    ports: tuple[Port, ...] = ()
+    passages: tuple[tuple[Role, Port, Port], ...] = ()
+    """Each open passage from port to port, with the position of the device that opens it."""
+
+
+def fit_devices(
+    network: Network, relations: RelationPorts, joining: Joining, findings: Findings
+) -> dict[str, Fitted]:
+    """Return the devices by name. A port or passage goes to the first that claims it.
+
+    sRSM lets each belong to one device only: a reasoner would take two owners for the same.
+    """
+    owners: dict[object, str] = {}
+    fitted = {}
+    for device in network.devices:
+        branches = _branches(device, relations, joining, findings)
+        ports = sorted({port for _, *pair in branches for port in pair})
+        passages = [
+            (role if role in _LOCKS.get(device.kind, ()) else "other", leave, enter)
+            for role, a, b in branches
+            for leave, enter in ((a, b), (b, a))
+            if joining.layout.is_open(leave, enter)
+        ]
+        claims = [*ports, *(passage[1:] for passage in passages)]
+        if rivals := sorted({owners.setdefault(c, device.name) for c in claims} - {device.name}):
+            message = f"It shares ports with {rivals[0]!r}, which keeps what they have in common."
+            findings.add("device-overlap", message, device.name)
+        fitted[device.name] = Fitted(
+            device.kind,
+            tuple(port for port in ports if owners[port] == device.name),
+            tuple(passage for passage in passages if owners[passage[1:]] == device.name),
+        )
+    return fitted
+
+
+def _branches(
+    device: Device, relations: RelationPorts, joining: Joining, findings: Findings
+) -> list[tuple[Role, Port, Port]]:
+    """Return the usable branches of a device, and say what is missing."""
+    if device.kind == "buffer stop":
+        return []
+    roles: dict[tuple[Port, Port], set[Role]] = {}
+    lost = 0
+    for role, relation in device.branches:
+        ports = sorted(filter(None, map(joining.surviving, relations.get(relation, ()))))
+        if len(ports) == 2 and joining.layout.elements[ports[0].element].level == Level.MICRO:
+            roles.setdefault((ports[0], ports[1]), set()).add(role)
+        else:
+            lost += 1
+    branches: list[tuple[Role, Port, Port]] = [
+        (found.pop() if len(found) == 1 else "other", *pair)
+        for pair, found in sorted(roles.items())
+    ]
+    hands = {role: {a, b} for role, a, b in branches if role in ("left", "right")}
+    if not device.branches:
+        problem = "names no branch that is connected, so it handles no ports"
+    elif lost:
+        problem = "has a branch that lies at no junction, which was not used"
+    elif device.kind == "turnout" and len(hands) < 2:
+        problem = "does not tell its left branch from its right, so a lock is missing"
+    elif device.kind == "turnout" and not hands["left"] & hands["right"]:
+        problem = "has branches with no toe in common, so it handles no ports"
+        branches = []
+    else:
+        return branches
+    findings.add("device-incomplete", f"The {device.kind} {problem}.", device.name)
+    return branches

@@ -1,0 +1,146 @@
+"""Joins chains of elements, so that each element runs from junction to junction."""
+
+from collections.abc import Callable, Iterator, Mapping
+from math import fsum
+from typing import NamedTuple
+
+from railml2srsm.model.network import Element, Level
+from railml2srsm.names import Names, as_suffix
+from railml2srsm.topology.layout import Layout, Port
+
+
+class Part(NamedTuple):
+    """Where a former element lies on the joined one."""
+
+    whole: str
+    starts_at: float
+    ends_at: float
+    is_reversed: bool
+
+    def at(self, coordinate: float) -> float:
+        """Return where one of its own intrinsic coordinates lies. The ends are exact."""
+        if coordinate == 1:
+            return self.ends_at
+        return self.starts_at + coordinate * (self.ends_at - self.starts_at)
+
+
+class Joining(NamedTuple):
+    """A joined layout, and what became of the elements and ports before."""
+
+    layout: Layout
+    parts: dict[str, Part]
+    """In the order in which they lie on their elements."""
+    ports: dict[Port, Port]
+    """The outer ports of the chains."""
+
+    def surviving(self, port: Port) -> Port | None:
+        """Return what a port is now, or None if it was dissolved."""
+        return self.ports.get(port) if port.element in self.parts else port
+
+
+Chain = list[Port]
+"""The ports by which one enters the elements of a chain, in order."""
+
+
+def join(
+    layout: Layout,
+    names: Names,
+    *,
+    composites: Mapping[str, frozenset[str]] | None = None,
+    unmeasured: bool = False,
+) -> Joining:
+    """Dissolve every joint where all of this holds.
+
+    1. Exactly two ports meet, of two different micro elements.
+    2. Trains can pass both ways: a one-way, closed or unknown joint carries information.
+    3. Both lengths are above 0, and known unless `unmeasured` is set.
+    4. If `composites` is given, both elements belong to the same ones.
+    """
+
+    def is_plain(element: Element) -> bool:
+        known = element.length is not None
+        return element.level == Level.MICRO and element.length != 0 and (known or unmeasured)
+
+    joints: dict[Port, Port] = {}
+    for a, junction in layout.junctions.items():
+        b = junction[-1]
+        if (
+            len(junction) == 2
+            and a.element != b.element
+            and layout.is_open(a, b)
+            and layout.is_open(b, a)
+            and is_plain(layout.elements[a.element])
+            and is_plain(layout.elements[b.element])
+            and (composites is None or composites.get(a.element) == composites.get(b.element))
+        ):
+            joints[a], joints[b] = b, a
+
+    def weight(port: Port) -> float:
+        return layout.elements[port.element].length or 1.0
+
+    elements = dict(layout.elements)
+    parts: dict[str, Part] = {}
+    ports: dict[Port, Port] = {}
+    for chain in _chains(joints, weight):
+        name = names.derive(chain[0].element, f"to_{as_suffix(chain[-1].element)}")
+        lengths = [elements.pop(port.element).length for port in chain]
+        total = fsum(map(weight, chain))
+        elements[name] = Element(name, None if None in lengths else round(total, 9) or total)
+        ports[chain[0]], ports[chain[-1].far] = Port(name, 0), Port(name, 1)
+        run = begin = 0.0
+        for port in chain:
+            run += weight(port)
+            end = 1.0 if port is chain[-1] else min(run / total, 1.0)
+            bounds = (end, begin) if port.number else (begin, end)
+            parts[port.element] = Part(name, *bounds, is_reversed=bool(port.number))
+            begin = end
+    return Joining(_rewired(layout, dict(sorted(elements.items())), joints, ports), parts, ports)
+
+
+def _chains(joints: dict[Port, Port], weight: Callable[[Port], float]) -> Iterator[Chain]:
+    """Yield each chain the way the greater share of its length runs."""
+    seen: set[str] = set()
+    for smallest in sorted({port.element for port in joints}):
+        if smallest in seen:
+            continue
+        start = Port(smallest, 0)
+        chain = _follow(start, joints)
+        is_ring = joints.get(chain[-1].far) == start
+        if not is_ring:
+            chain = _turned(_follow(start.far, joints)[1:]) + chain
+        seen.update(port.element for port in chain)
+        balance = fsum(-weight(port) if port.number else weight(port) for port in chain)
+        if round(balance, 6) < 0:
+            chain = _follow(start.far, joints) if is_ring else _turned(chain)
+        yield chain
+
+
+def _follow(start: Port, joints: dict[Port, Port]) -> Chain:
+    chain = [start]
+    while (port := joints.get(chain[-1].far)) and port != start:
+        chain.append(port)
+    return chain
+
+
+def _turned(chain: Chain) -> Chain:
+    return [port.far for port in reversed(chain)]
+
+
+def _rewired(
+    layout: Layout, elements: dict[str, Element], joints: dict[Port, Port], ports: dict[Port, Port]
+) -> Layout:
+    def survives(port: Port) -> bool:
+        return port not in joints or port in ports  # A ring keeps one joint.
+
+    junctions = [
+        tuple(sorted(ports.get(member, member) for member in junction))
+        for port, junction in layout.junctions.items()
+        if port == junction[0] and survives(port)
+    ]
+    passages = {
+        (ports.get(leave, leave), ports.get(enter, enter)): passage
+        for (leave, enter), passage in layout.passages.items()
+        if survives(leave)
+    }
+    by_port = {port: junction for junction in junctions for port in junction}
+    return Layout(elements, by_port, passages, layout.nodes, layout.crossings)

@@ -1,0 +1,137 @@
+"""Builds the layout from a network's relations."""
+
+from collections import Counter
+from itertools import combinations, permutations
+
+from railml2srsm import limits
+from railml2srsm.findings import Findings
+from railml2srsm.model.network import Element, Level, Network, Relation
+from railml2srsm.topology.layout import Junction, Layout, Passage, Port, junctions_of
+
+RelationPorts = dict[str, tuple[Port, Port]]
+
+
+def build_layout(network: Network, findings: Findings) -> tuple[Layout, RelationPorts]:
+    """Return the layout of the elements without parts, and the ports that each relation joins."""
+    elements = {name: e for name, e in sorted(network.elements.items()) if not e.parts}
+    ports = _Ports(network, findings)
+    joined: RelationPorts = {}
+    passages: dict[tuple[Port, Port], Passage] = {}
+    contradicted = set()
+    for relation in network.relations:
+        if not (pair := ports.of(relation)):
+            continue
+        joined[relation.name] = a, b = pair
+        for way, is_open in (((a, b), relation.a_to_b), ((b, a), relation.b_to_a)):
+            if is_open is None:
+                continue
+            earlier = passages.get(way)
+            if earlier and earlier.is_open != is_open:
+                if way[::-1] not in contradicted and way not in contradicted:
+                    message = f"It contradicts {earlier.relations[0]!r}, so neither was followed."
+                    findings.add("contradictory-relations", message, relation.name)
+                contradicted.add(way)
+            passages[way] = Passage(
+                is_open, (*(earlier.relations if earlier else ()), relation.name)
+            )
+    layout = Layout(
+        elements,
+        junctions_of(joined.values()),
+        {way: passage for way, passage in passages.items() if way not in contradicted},
+        {name: ports.counts[name] for name, element in elements.items() if not element.linear},
+        _crossings(network, joined),
+    )
+    unstated = {frozenset(pair): name for name, pair in joined.items()}
+    for junction in sorted(set(layout.junctions.values())):
+        line = network.names.lines.get(junction[0].element)
+        limits.guard_junction(len(junction), network.header.source, line)
+        if elements[junction[0].element].level == Level.MICRO:
+            _review(junction, passages, unstated, findings)
+    return layout, joined
+
+
+class _Ports:
+    """Finds the two ports of each relation."""
+
+    def __init__(self, network: Network, findings: Findings) -> None:
+        self._elements, self._findings = network.elements, findings
+        self.counts: Counter[str] = Counter()
+        """The ports handed out so far on each coarse node: one per relation."""
+        self._taken = {(r.a, r.end_a) for r in network.relations}
+        self._taken |= {(r.b, r.end_b) for r in network.relations}
+
+    def of(self, relation: Relation) -> tuple[Port, Port] | None:
+        a, b = self._elements[relation.a], self._elements[relation.b]
+        if a.level != b.level:
+            return self._unusable(relation, f"joins a {a.level} element to a {b.level} one")
+        if a.parts and b.parts:
+            return None
+        port_a = None if a.parts else self._port(a, relation.end_a, relation)
+        port_b = None if b.parts else self._port(b, relation.end_b, relation)
+        if a.parts or b.parts:
+            message = "Which of the composite's ports it means is unknown, so none is connected."
+            self._findings.add("composite-relation", message, relation.name)
+            return None
+        if port_a is None or port_b is None:
+            return self._unusable(relation, "needs positionOnA and positionOnB, each 0 or 1")
+        if port_a == port_b:
+            return self._unusable(relation, "joins one end of an element to itself")
+        return port_a, port_b
+
+    def _port(self, element: Element, end: int | None, relation: Relation) -> Port | None:
+        if not element.linear:
+            self.counts[element.name] += 1
+            return Port(element.name, self.counts[element.name] - 1)
+        if end is None and element.level != Level.MICRO:
+            end = next((free for free in (0, 1) if (element.name, free) not in self._taken), None)
+            self._taken.add((element.name, end))
+            if end is not None:
+                message = f"It states no position on {element.name!r}; the free end {end} was used."
+                self._findings.add("end-assumed", message, relation.name)
+        return None if end is None else Port(element.name, end)
+
+    def _unusable(self, relation: Relation, why: str) -> tuple[Port, Port] | None:
+        message = f"The relation {why}; it connects nothing."
+        self._findings.add("unusable-relation", message, relation.name)
+        return None
+
+
+def _crossings(network: Network, joined: RelationPorts) -> dict[Port, tuple[Port, ...]]:
+    if not network.travel_paths:
+        return {}
+    facing: dict[tuple[str, str], list[Port]] = {}
+    for pair in joined.values():
+        for own, other in (pair, pair[::-1]):
+            facing.setdefault((own.element, other.element), []).append(own)
+    crossings: dict[Port, set[Port]] = {}
+    for source, via, target in network.travel_paths:
+        for enter in facing.get((via, source), ()):
+            crossings.setdefault(enter, set()).update(facing.get((via, target), ()))
+    return {enter: tuple(sorted(exits)) for enter, exits in crossings.items()}
+
+
+def _review(
+    junction: Junction,
+    passages: dict[tuple[Port, Port], Passage],
+    relations: dict[frozenset[Port], str],
+    findings: Findings,
+) -> None:
+    """Say what is unknown or unusual at a junction."""
+    for a, b in combinations(junction, 2):
+        if (a, b) in passages:
+            continue
+        if relation := relations.get(frozenset((a, b))):
+            message = "The file does not say whether trains can pass here, so no arc is written."
+            findings.add("navigability-unknown", message, relation)
+        else:
+            message = (
+                f"No relation joins end {a.number} to end {b.number} of {b.element!r}, though they"
+                " meet. They are connected, with unknown navigability."
+            )
+            findings.add("navigability-unknown", message, a.element)
+    if len(junction) == 3 and all(
+        way in passages and passages[way].is_open for way in permutations(junction, 2)
+    ):
+        others = " and ".join(repr(port.element) for port in junction[1:])
+        message = f"It meets {others} with all pairs navigable, as at no turnout; kept as stated."
+        findings.add("junction-all-navigable", message, junction[0].element)

@@ -1,0 +1,200 @@
+"""Derives the meso and macro levels from the layout below them, before anything is joined."""
+
+from contextlib import suppress
+from math import fsum
+from typing import NamedTuple
+
+import networkx as nx
+
+from railml2srsm.findings import Findings
+from railml2srsm.model.network import Element, Level, Network
+from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.routing import cost_of
+
+Extents = dict[str, frozenset[str]]
+"""For each composite, the elements without parts that it is made of."""
+
+
+class Composite(NamedTuple):
+    """A composite, or the stand-in for an element that is in none."""
+
+    element: Element
+    extent: frozenset[str]
+    surface: tuple[Port, ...]
+    """For each of its ports, the port below on which it stands."""
+    is_stand_in: bool = False
+
+
+class Levels(NamedTuple):
+    """The composites of all levels, and the links between their ports."""
+
+    composites: dict[str, Composite]
+    connections: dict[Port, list[Port]]
+    arcs: dict[Port, list[Port]]
+
+
+def extents_of(elements: dict[str, Element]) -> Extents:
+    """Return what each composite covers."""
+    extents: Extents = {}
+
+    def extent(name: str) -> frozenset[str]:
+        parts = elements[name].parts
+        if parts and name not in extents:
+            extents[name] = frozenset().union(*map(extent, parts))
+        return extents[name] if parts else frozenset([name])
+
+    return {name: extent(name) for name in sorted(elements) if elements[name].parts}
+
+
+def derive_levels(network: Network, layout: Layout, extents: Extents, findings: Findings) -> Levels:
+    """Give every composite its ports and arcs.
+
+    1. Its ports stand on its surface ports: those connected to something outside it, or to nothing.
+    2. An element that no composite of a level covers gets a stand-in there.
+    3. One port is navigable to another of its level exactly when the layout leads there over no
+       other surface port of that level. So every level has the same reachability.
+    """
+    levels = Levels({}, {}, {})
+    for level in (Level.MESO, Level.MACRO):
+        own = {name: e for name, e in extents.items() if network.elements[name].level == level}
+        composites = [_composite(network.elements[n], extent, layout) for n, extent in own.items()]
+        covered = _coverage(own, network, findings)
+        below = {layout.elements[name].level for name in covered} - {level}
+        for name, element in layout.elements.items():
+            if name not in covered and element.level in below:
+                stand_in = Element(
+                    network.names.derive(name, str(level)), None, level, (name,), False
+                )
+                composite = _composite(stand_in, frozenset([name]), layout)
+                composites.append(composite._replace(is_stand_in=True))
+                message = f"It is in no {level} composite, so {stand_in.name!r} stands in for it."
+                findings.add("stand-in", message, name)
+        levels.composites.update((composite.element.name, composite) for composite in composites)
+        _link(composites, layout, levels)
+    _compare_declared(network, layout, levels.composites, findings)
+    return levels
+
+
+def _coverage(extents: Extents, network: Network, findings: Findings) -> set[str]:
+    """Return what the composites of one level cover, and report those that overlap."""
+    owners: dict[str, str] = {}
+    for name in sorted(extents, key=lambda name: (-len(extents[name]), name)):
+        shared = [member for member in sorted(extents[name]) if member in owners]
+        if shared and not _contains(owners[shared[0]], name, network):
+            message = f"It shares {shared[0]!r} with {owners[shared[0]]!r}, on the same level."
+            findings.add("composite-overlap", message, name)
+        owners.update(dict.fromkeys(extents[name], name))
+    return set(owners)
+
+
+def _contains(a: str, b: str, network: Network) -> bool:
+    return b in network.elements[a].parts or a in network.elements[b].parts
+
+
+def _composite(element: Element, extent: frozenset[str], layout: Layout) -> Composite:
+    surface = [
+        port
+        for name in sorted(extent)
+        for port in layout.ports(name)
+        if port not in layout.junctions
+        or any(other.element not in extent for other in layout.junctions[port])
+    ]
+    length = element.length
+    if len(surface) == 2:
+        surface, route = _oriented(surface, extent, layout)
+        length = route if length is None else length
+    return Composite(element._replace(length=length), extent, tuple(surface))
+
+
+def _oriented(
+    surface: list[Port], extent: frozenset[str], layout: Layout
+) -> tuple[list[Port], float | None]:
+    """Order two surface ports as most of the way between them runs, and measure that way."""
+    surface = sorted(surface, key=lambda port: (port.number, port.element))
+    if any(name in layout.nodes for name in extent):
+        return surface, None
+    if len(extent) == 1:
+        return surface, layout.elements[surface[0].element].length
+    inside: nx.DiGraph[Port] = nx.DiGraph()
+    inside.add_nodes_from(port for name in sorted(extent) for port in layout.ports(name))
+    inside.add_weighted_edges_from(
+        (port, target, cost_of(layout.elements[target.element]))
+        for port in list(inside)
+        for target in layout.successors(port)
+        if target.element in extent
+    )
+    ways = []
+    for enter, leave in (surface, surface[::-1]):
+        with suppress(nx.NetworkXNoPath):
+            exits = nx.bidirectional_dijkstra(inside, enter.far, leave)[1]
+            ways.append((sum(cost_of(layout.elements[p.element]) for p in exits), enter, exits))
+    if not ways:
+        return surface, None
+    _, enter, exits = min(ways)
+    lengths = [layout.elements[port.element].length for port in exits]
+    balance = fsum((2 * p.number - 1) * (n or 1) for p, n in zip(exits, lengths, strict=True))
+    if round(balance, 6) and (balance > 0) != (enter == surface[0]):
+        surface.reverse()
+    return surface, None if None in lengths else round(fsum(n or 0 for n in lengths), 9)
+
+
+def _link(composites: list[Composite], layout: Layout, levels: Levels) -> None:
+    standing: dict[Port, list[Port]] = {}
+    for composite in composites:
+        for number, below in enumerate(composite.surface):
+            standing.setdefault(below, []).append(Port(composite.element.name, number))
+    successors: dict[Port, list[Port]] = {}
+    for below, ports in standing.items():
+        reached, waiting = set[Port](), [below]
+        while waiting:
+            port = waiting.pop()
+            if port not in successors:
+                successors[port] = layout.successors(port)
+            for target in successors[port]:
+                if target not in reached:
+                    reached.add(target)
+                    if target not in standing:
+                        waiting.append(target)
+        arcs = sorted(port for target in reached for port in standing.get(target, ()))
+        meeting = sorted(p for other in layout.neighbours(below) for p in standing.get(other, ()))
+        for port in ports:
+            levels.arcs[port], levels.connections[port] = arcs, meeting
+
+
+def _compare_declared(
+    network: Network, layout: Layout, composites: dict[str, Composite], findings: Findings
+) -> None:
+    """Report the relations between composites that their parts do not bear out."""
+    relations = [
+        relation
+        for relation in network.relations
+        if relation.a in composites and relation.b in composites
+        if network.elements[relation.a].level == network.elements[relation.b].level
+    ]
+    allowed = {(r.a, r.b) for r in relations if r.a_to_b is not False}
+    allowed |= {(r.b, r.a) for r in relations if r.b_to_a is not False}
+    for relation in relations:
+        a, b = composites[relation.a], composites[relation.b]
+        smaller, larger = sorted((a, b), key=lambda composite: len(composite.surface))
+        meeting = [
+            (port, other) if smaller is a else (other, port)
+            for port in smaller.surface
+            for other in layout.neighbours(port)
+            if other.element in larger.extent
+        ]
+        ways = (
+            (relation.a, relation.b, relation.a_to_b, [layout.is_open(p, q) for p, q in meeting]),
+            (relation.b, relation.a, relation.b_to_a, [layout.is_open(q, p) for p, q in meeting]),
+        )
+        for source, target, declared, found in ways:
+            if not meeting:
+                difference = f"no part of {source!r} meets one of {target!r}"
+            elif declared and not any(found):
+                difference = f"their parts have no way from {source!r} to {target!r}"
+            elif any(found) and (source, target) not in allowed:
+                difference = f"their parts have a way from {source!r} to {target!r}"
+            else:
+                continue
+            message = f"Contrary to the relation, {difference}. The parts were followed."
+            findings.add("composite-relation", message, relation.name)
+            break

@@ -1,0 +1,110 @@
+"""Moves locations onto the joined elements."""
+
+from railml2srsm.findings import Findings
+from railml2srsm.model.entities import Entity, Fact
+from railml2srsm.model.locations import OPPOSITE, Bounds, Location, Offset, Piece
+from railml2srsm.topology.joining import Joining, Part
+from railml2srsm.topology.paths import MILLIMETRE
+
+_RELATIVE_KEYS = ("mainDirection", "validForDirection", "usedForDirection")
+
+
+def relocate(location: Location, joining: Joining) -> Location:
+    """Return a location on the joined elements, with pieces merged that continue each other."""
+    parts = joining.parts
+    pieces = [moved(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
+    if location.kind == "area":
+        pieces = sorted({_as_area(piece) for piece in pieces}, key=_area_order)
+    if len(pieces) > 1:
+        merged = pieces[:1]
+        for piece in pieces[1:]:
+            if both := _merged(merged[-1], piece, joining):
+                merged[-1] = both
+            else:
+                merged.append(piece)
+        if location.closed and merged[1:] and (both := _merged(merged[-1], merged[0], joining)):
+            merged = [both, *merged[1:-1]]
+        pieces = merged
+    return location if tuple(pieces) == location.pieces else location._replace(pieces=tuple(pieces))
+
+
+def moved(piece: Piece, part: Part) -> Piece:
+    """Return a piece on the joined element. On a reversed part, direction and side flip."""
+    _, begin, end, direction, begin_offset, end_offset, bounds, sequence = piece
+    if part.is_reversed:
+        direction = OPPOSITE.get(direction or "", direction)
+        begin_offset, end_offset = _mirrored(begin_offset), _mirrored(end_offset)
+    begin, end = part.at(begin), part.at(end)
+    return Piece(part.whole, begin, end, direction, begin_offset, end_offset, bounds, sequence)
+
+
+def _mirrored(offset: Offset | None) -> Offset | None:
+    if offset and offset.side:
+        return offset._replace(side=OPPOSITE.get(offset.side, offset.side))
+    return offset
+
+
+def _as_area(piece: Piece) -> Piece:
+    if piece.bounds == Bounds.EXTENT and piece.begin > piece.end:
+        piece = piece._replace(begin=piece.end, end=piece.begin)
+    return Piece(*piece[:6])
+
+
+def _area_order(piece: Piece) -> tuple[object, ...]:
+    falling = piece.begin > piece.end
+    sign = -1 if falling else 1
+    offsets = (piece.begin_offset, piece.end_offset)
+    beside = sorted({repr(offset) for offset in offsets if offset})
+    order = (falling, piece.direction or "", beside, sign * piece.begin, sign * piece.end)
+    return piece.element, *order, [offset is None for offset in offsets], repr(offsets[0])
+
+
+def _merged(first: Piece, second: Piece, joining: Joining) -> Piece | None:
+    """Return one piece for two, if the second continues the first alike."""
+    if first.element != second.element or first.direction != second.direction:
+        return None
+    length = joining.layout.elements[first.element].length or 1e6
+    if abs(first.end - second.begin) * length > MILLIMETRE:
+        return None
+    if (first.end - first.begin) * (second.end - second.begin) < 0:
+        return None
+    beside = {first.begin_offset, first.end_offset} - {None}
+    if len(beside) > 1 or beside != {second.begin_offset, second.end_offset} - {None}:
+        return None
+    begin_offset = first.begin_offset or (None if second.end_offset else next(iter(beside), None))
+    return first._replace(end=second.end, begin_offset=begin_offset, end_offset=second.end_offset)
+
+
+def reorient(
+    entity: Entity, locations: dict[str, Location], parts: dict[str, Part], findings: Findings
+) -> Entity:
+    """Flip the directions that an entity states, if all of its place has been reversed.
+
+    `locations` are those before joining.
+    """
+    reversals = {
+        piece.element in parts and parts[piece.element].is_reversed
+        for name in entity.locations
+        for piece in locations[name].pieces
+    }
+    if True not in reversals or (flipped := _flipped(entity)) == entity:
+        return entity
+    if False not in reversals:
+        return flipped
+    message = (
+        "Joining reversed only some of its elements, so mainDirection and the like were kept as"
+        " stated. They hold for the elements of the file; --join none keeps those."
+    )
+    findings.add("direction-kept", message, entity.name)
+    return entity
+
+
+def _flipped(entity: Entity) -> Entity:
+    facts: list[Fact] = []
+    for key, value in entity.facts:
+        if isinstance(value, Entity) and not value.locations:
+            value = _flipped(value)
+        elif key in _RELATIVE_KEYS and value in ("normal", "reverse"):
+            value = OPPOSITE[str(value)]
+        facts.append((key, value))
+    return entity._replace(facts=tuple(facts))

@@ -1,0 +1,1 @@
+"""Model to triples to text, and back. The only place that knows the vocabulary."""

@@ -1,0 +1,53 @@
+"""SPARQL over a converted graph, with answers as plain Python values."""
+
+import re
+from collections.abc import Iterable
+from typing import IO, Any, cast
+
+import pyoxigraph as ox
+
+from railml2srsm.errors import UsageError
+from railml2srsm.srsm.formats import TurtleReader
+from railml2srsm.srsm.namespaces import PREFIXES, shorten
+
+_NOT_CODE = re.compile(
+    r'''"""(?:\\.|[^\\])*?"""|\'\'\'(?:\\.|[^\\])*?\'\'\'|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'
+      | <[^<>"{}|^`\\\s]*> | \#[^\n\r]* | [?$]\w+ | :(?:[\w-]|\\.)+''',
+    re.VERBOSE | re.DOTALL,
+)
+_INTEGERS = ("integer", "int", "long", "nonNegativeInteger")
+
+
+class Store:
+    """A graph, indexed for queries."""
+
+    def __init__(self, text: Iterable[str], base: str) -> None:
+        self._base, self._store = base, ox.Store()
+        self._store.bulk_load(cast(IO[bytes], TurtleReader(text)), ox.RdfFormat.TURTLE)
+
+    def query(self, sparql: str) -> tuple[list[str], list[list[Any]]]:
+        """Return the column names and rows of an answer."""
+        if re.search(r"SERVICE(?!\w*:)|SERVICE\s*:", _NOT_CODE.sub(" ", sparql), re.IGNORECASE):
+            raise UsageError("SERVICE is not supported: railml2srsm never uses the network")
+        try:
+            answer = self._store.query(sparql, prefixes={"": self._base} | PREFIXES)
+            if isinstance(answer, ox.QueryBoolean):
+                return ["answer"], [[bool(answer)]]
+            columns = ["subject", "predicate", "object"]
+            if isinstance(answer, ox.QuerySolutions):
+                columns = [variable.value for variable in answer.variables]
+            return columns, [[self._plain(term) for term in row] for row in answer]
+        except (SyntaxError, OSError, RuntimeError) as error:
+            raise UsageError(f"the query cannot be run: {error}") from error
+
+    def _plain(self, term: Any) -> Any:
+        if isinstance(term, ox.NamedNode):
+            return shorten(term.value, self._base)
+        if not isinstance(term, ox.Literal):
+            return None if term is None else str(term)
+        datatype = term.datatype.value.removeprefix(PREFIXES["xsd"])
+        if datatype in ("decimal", "double", "float"):
+            return float(term.value)
+        if datatype in _INTEGERS:
+            return int(term.value)
+        return term.value == "true" if datatype == "boolean" else term.value

@@ -1,0 +1,1 @@
+"""Graph to report. The only place that knows a SHACL engine."""

@@ -1,0 +1,183 @@
+"""The two SHACL engines, behind one interface."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+import pyoxigraph as ox
+
+from railml2srsm.errors import InputError, UsageError, unreadable
+from railml2srsm.options import Engine
+from railml2srsm.srsm.formats import to_rdflib
+from railml2srsm.validation.shapes import SH, Shapes
+
+
+class Result(NamedTuple):
+    """One validation result. Terms are in N-Triples syntax, and the path is Turtle."""
+
+    code: str
+    focus: str
+    value: str | None
+    path: str | None
+    shape: str
+    component: str
+    severity: str
+    message: str
+
+
+class Validator(Protocol):
+    """An engine."""
+
+    @property
+    def name(self) -> str:
+        """Its name and version."""
+
+    def validate(self, data: Path, shapes: Shapes) -> list[Result]:
+        """Check a `.ttl` or `.nt` file, with no inference and no imports."""
+
+
+def choose(engine: Engine, *, for_bundled: bool) -> Validator:
+    """Return the engine asked for. `auto` trusts the fast one with the bundled shapes alone."""
+    is_installed = find_spec("shacl") is not None
+    if engine == "fast" and not is_installed:
+        raise UsageError("the fast engine (the package 'shacl') is not installed; use pyshacl")
+    is_fast = engine == "fast" or (engine == "auto" and for_bundled and is_installed)
+    return Fast() if is_fast else Reference()
+
+
+class Fast:
+    """The native engine of the package `shacl`."""
+
+    @property
+    def name(self) -> str:
+        import shacl
+
+        return f"fast (shacl {shacl.__version__})"
+
+    def validate(self, data: Path, shapes: Shapes) -> list[Result]:
+        import shacl
+
+        try:
+            report = shacl.Shapes.from_turtle(shapes.text).validate_file(str(data))
+        except ValueError as error:
+            raise _broken(shapes, error) from error
+        return [
+            Result(
+                shapes.code_of(result.root_shape or "_:"),
+                result.focus_node,
+                result.value,
+                shapes.path_of(result.source_shape or "") or _plain_path(result.path),
+                result.source_shape or "_:shape",
+                f"<{result.component_iri}>",
+                f"<{result.severity_iri}>",
+                min(result.messages, default=f"{result.component} is not met."),
+            )
+            for result in report.results
+        ]
+
+
+class Reference:
+    """pySHACL."""
+
+    @property
+    def name(self) -> str:
+        import pyshacl
+
+        return f"pyshacl {pyshacl.__version__}"
+
+    def validate(self, data: Path, shapes: Shapes) -> list[Result]:
+        import rdflib
+
+        with _contained():
+            graph = to_rdflib(ox.parse(path=data), normalize=False)
+            report = _run(graph, shapes)
+        sh = rdflib.Namespace(SH)
+        results = []
+        for node in report.objects(None, sh.result):
+            focus, value, shape, component, severity = (
+                _term(report.value(node, sh[key]))
+                for key in (
+                    "focusNode",
+                    "value",
+                    "sourceShape",
+                    "sourceConstraintComponent",
+                    "resultSeverity",
+                )
+            )
+            message = min(map(str, report.objects(node, sh.resultMessage)), default=component)
+            code, path = shapes.code_of(shape), shapes.path_of(shape)
+            results.append(
+                Result(code, focus, value or None, path, shape, component, severity, message)
+            )
+        return results
+
+
+def vet(shapes: Shapes) -> None:
+    """Refuse shapes that are not valid SHACL, or that can never apply."""
+    import rdflib
+
+    if not any(quad.predicate.value.startswith(SH) for quad in shapes.quads):
+        raise unreadable(shapes.label, "holds no SHACL shapes")
+    with _contained():
+        _run(rdflib.Graph(), shapes, meta_shacl=True)
+
+
+def _run(graph: Any, shapes: Shapes, *, meta_shacl: bool = False) -> Any:
+    import pyshacl
+
+    try:
+        _, report, _ = pyshacl.validate(
+            graph,
+            shacl_graph=to_rdflib(shapes.quads),
+            inference="none",
+            do_owl_imports=False,
+            meta_shacl=meta_shacl,
+            inplace=True,
+        )
+    except Exception as error:  # Broken shapes raise anything from pyparsing's errors to re's.
+        raise _broken(shapes, error) from error
+    if isinstance(report, Exception):
+        raise _broken(shapes, report)
+    return report
+
+
+def _broken(shapes: Shapes, error: Exception) -> InputError:
+    lines = [line.strip() for line in str(error).splitlines()]
+    details = [
+        line for line in lines if line.startswith(("Result Path:", "Value Node:", "Message:"))
+    ]
+    cause = "; ".join(details[:3]) or next(iter(lines), type(error).__name__)
+    return unreadable(shapes.label, f"the shapes are broken: {cause[:300]}")
+
+
+def _plain_path(path: str | None) -> str | None:
+    return path if path and path[0] == "<" and path.index(">") == len(path) - 1 else None
+
+
+def _term(term: Any) -> str:
+    import rdflib
+
+    if isinstance(term, rdflib.Literal):
+        datatype = ox.NamedNode(term.datatype) if term.datatype else None
+        return str(ox.Literal(str(term), datatype=datatype, language=term.language))
+    return "" if term is None else str(term.n3())
+
+
+@contextmanager
+def _contained() -> Iterator[None]:
+    """Keep pySHACL and rdflib from printing, and from loading what a SPARQL rule names."""
+    from rdflib.plugins import sparql
+
+    level, loads = logging.root.manager.disable, sparql.SPARQL_LOAD_GRAPHS
+    logging.disable(logging.CRITICAL)
+    sparql.SPARQL_LOAD_GRAPHS = False
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logging.disable(level)
+        sparql.SPARQL_LOAD_GRAPHS = loads

@@ -1,0 +1,185 @@
+"""Lays a network out from its topology alone, as tracks on parallel lanes."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping
+from itertools import count
+from typing import NamedTuple
+
+import networkx as nx
+
+from railml2srsm.model.geometry import Point
+from railml2srsm.topology.layout import Layout, Port
+
+STEP, LANE = 150.0, 50.0
+_SLOPE = 40.0
+_PAGE_STEPS = 8
+
+
+class _Edge(NamedTuple):
+    """An element, from its left junction to its right one."""
+
+    left: Port
+    right: Port
+    enter: Port
+    """The element's own port on the left."""
+
+
+def lay_out(
+    layout: Layout, widths: Mapping[str, int], hands: Mapping[Port, str]
+) -> dict[str, list[Point]]:
+    """Return a line from port 0 to port 1 for each element, at least so many columns wide.
+
+    `hands` are the turnouts' branches. Unconnected parts are set in rows, the largest first.
+    """
+    drawings = [_Drawing(edges, widths, hands).lines() for edges in _oriented(layout, list(widths))]
+    boxes = [_box(lines) for lines in drawings]
+    area = sum((right + _SLOPE) * (bottom - top + 2 * LANE) for top, right, bottom in boxes)
+    width = max(_PAGE_STEPS * STEP, (2 * area) ** 0.5)
+    placed: dict[str, list[Point]] = {}
+    x = y = row = 0.0
+    for lines, (top, right, bottom) in sorted(
+        zip(drawings, boxes, strict=True), key=lambda d: -len(d[0])
+    ):
+        if x and x + right > width:
+            x, y, row = 0.0, y + row + 1.5 * LANE, 0.0
+        for name, line in lines.items():
+            placed[name] = [(px + x, py + y - top) for px, py in line]
+        x, row = x + right + _SLOPE, max(row, bottom - top)
+    return placed
+
+
+def _box(lines: dict[str, list[Point]]) -> tuple[float, float, float]:
+    xs, ys = zip(*(point for line in lines.values() for point in line), strict=True)
+    return min(ys), max(xs), max(ys)
+
+
+def _oriented(layout: Layout, names: list[str]) -> Iterator[list[_Edge]]:
+    """Yield each connected part, with its elements turned so that trains keep their heading."""
+
+    def junction(port: Port) -> Port:
+        return layout.junctions.get(port, (port,))[0]
+
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            continue
+        edges, waiting = [], deque([Port(name, 0)])
+        while waiting:
+            enter = waiting.popleft()
+            if enter.element in seen:
+                continue
+            seen.add(enter.element)
+            edges.append(_Edge(junction(enter), junction(enter.far), enter))
+            for port in (enter, enter.far):
+                for other in layout.neighbours(port):
+                    states = layout.is_open(port, other), layout.is_open(other, port)
+                    beside = states == (False, False) and len(layout.junctions[port]) > 2
+                    left = other if (port == enter) == beside else other.far
+                    (waiting.appendleft if any(states) else waiting.append)(left)
+        yield edges
+
+
+class _Drawing:
+    """One connected part: a column for each junction, and a lane for each strand of track."""
+
+    def __init__(
+        self, edges: list[_Edge], widths: Mapping[str, int], hands: Mapping[Port, str]
+    ) -> None:
+        self._edges, self._hands = edges, hands
+        self._touching: dict[Port, list[_Edge]] = {}
+        for edge in edges:
+            for end in {edge.left, edge.right}:
+                self._touching.setdefault(end, []).append(edge)
+        self._x = self._columns(widths)
+        self._y: dict[Port, int] = {}
+        self._lanes: dict[_Edge, int] = {}
+        self._taken: set[tuple[int, int]] = set()
+
+    def _columns(self, widths: Mapping[str, int]) -> dict[Port, int]:
+        narrow_first = sorted(self._edges, key=lambda edge: widths[edge.enter.element])
+        width = {(edge.left, edge.right): widths[edge.enter.element] for edge in narrow_first}
+        graph = nx.DiGraph([(edge.left, edge.right) for edge in self._edges])
+        # Finishing order of a depth-first search; the edges against it close a loop.
+        order = list(nx.dfs_postorder_nodes(graph))[::-1]
+        rank = {node: index for index, node in enumerate(order)}
+        x: dict[Port, int] = {}
+        for node in order:
+            before = [other for other in graph.pred[node] if rank[other] < rank[node]]
+            x[node] = max((x[other] + width[other, node] for other in before), default=0)
+        self._ahead = dict.fromkeys(order, 0)
+        for node in reversed(order):  # Draw each siding up to its turnout.
+            following = [other for other in graph.succ[node] if rank[other] > rank[node]]
+            self._ahead[node] = max((self._ahead[other] + 1 for other in following), default=0)
+            if following and graph.in_degree(node) <= 1:
+                x[node] = min(x[other] - width[node, other] for other in following)
+        return x
+
+    def lines(self) -> dict[str, list[Point]]:
+        first = min(self._x, key=lambda node: (self._x[node], -self._ahead[node]))
+        self._y[first] = 0
+        waiting = deque([first])
+        while waiting:
+            node = waiting.popleft()
+            for edge in sorted(self._touching[node], key=lambda edge: -self._ahead[edge.right]):
+                if edge not in self._lanes:
+                    waiting += self._add_strand(node, edge)
+        return {edge.enter.element: self._line(edge) for edge in self._edges}
+
+    def _add_strand(self, start: Port, edge: _Edge) -> list[Port]:
+        """Follow the track from a placed junction as far as it is new, and give it a lane."""
+        rightwards = edge.left == start
+        hand = self._hands.get(edge.enter if rightwards else edge.enter.far)
+        strand: list[_Edge] = []
+        nodes: dict[Port, None] = {}
+        while True:
+            strand.append(edge)
+            node = edge.right if rightwards else edge.left
+            if node in self._y or node in nodes:
+                break
+            nodes[node] = None
+            onward = [
+                e for e in self._touching[node] if (e.left if rightwards else e.right) == node
+            ]
+            if not onward:
+                break
+            edge = max(
+                onward, key=lambda e: self._ahead[e.right] if rightwards else self._x[e.left]
+            )
+        columns = [self._x[end] for edge in strand for end in edge[:2]]
+        # Half columns: the track between junctions, and the junctions that the strand brings.
+        cells = {*range(2 * min(columns) + 1, max(2 * max(columns), 2 * min(columns) + 2))}
+        cells |= {2 * self._x[node] for node in nodes}
+        side = -1 if hand and (hand == "left") == rightwards else 1
+        steps = (
+            (side * step for step in count()) if hand else (s * n for n in count() for s in (1, -1))
+        )
+        is_loop = any(self._x[edge.right] <= self._x[edge.left] for edge in strand[:1])
+        lane = next(
+            lane
+            for step in steps
+            if (step or not is_loop)
+            and not any((self._y[start] + step, cell) in self._taken for cell in cells)
+            for lane in [self._y[start] + step]
+        )
+        self._taken.update((lane, cell) for cell in cells)
+        self._lanes.update(dict.fromkeys(strand, lane))
+        self._y.update(dict.fromkeys(nodes, lane))
+        return list(nodes)
+
+    def _line(self, edge: _Edge) -> list[Point]:
+        (x0, y0), (x1, y1) = ((self._x[end] * STEP, self._y[end] * LANE) for end in edge[:2])
+        y = self._lanes[edge] * LANE
+        if x1 <= x0:  # It closes a loop: out to the right, and back on a lane of its own.
+            y += LANE * (y in (y0, y1))
+            line = [
+                (x0, y0),
+                (x0 + _SLOPE, y0),
+                (x0 + _SLOPE, y),
+                (x1 - _SLOPE, y),
+                (x1 - _SLOPE, y1),
+                (x1, y1),
+            ]
+        else:
+            bends = [(x0 + _SLOPE, y)] * (y != y0) + [(x1 - _SLOPE, y)] * (y != y1)
+            line = [(x0, y0), *bends, (x1, y1)]
+        return list(reversed(line) if edge.enter.number else line)

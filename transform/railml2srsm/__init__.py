@@ -1,0 +1,66 @@
+"""Convert railML infrastructure to sRSM, UIC's Semantic Rail System Model, and check it.
+
+The names in `__all__` are the public API. Every module below this one is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from railml2srsm.errors import Error, InputError, OutputError, UsageError
+from railml2srsm.version import __version__
+
+if TYPE_CHECKING:
+    from railml2srsm.answers import Plan, Route
+    from railml2srsm.batch import convert_many
+    from railml2srsm.checks import Report, check
+    from railml2srsm.comparison import Comparison, compare
+    from railml2srsm.conversion import Conversion, convert
+    from railml2srsm.findings import Finding
+    from railml2srsm.jobs import Outcome
+    from railml2srsm.topology.places import Position
+
+__all__ = [
+    "Comparison",
+    "Conversion",
+    "Error",
+    "Finding",
+    "InputError",
+    "Outcome",
+    "OutputError",
+    "Plan",
+    "Position",
+    "Report",
+    "Route",
+    "UsageError",
+    "__version__",
+    "check",
+    "compare",
+    "convert",
+    "convert_many",
+]
+
+# Imported on first use, so that `railml2srsm --help` loads none of the heavy libraries.
+_MODULES = {
+    "Comparison": "comparison",
+    "Conversion": "conversion",
+    "Finding": "findings",
+    "Outcome": "jobs",
+    "Plan": "answers",
+    "Position": "topology.places",
+    "Report": "checks",
+    "Route": "answers",
+    "check": "checks",
+    "compare": "comparison",
+    "convert": "conversion",
+    "convert_many": "batch",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,39 @@
+"""Runs `check`."""
+
+import os
+from pathlib import Path
+from typing import IO, Any
+
+from railml2srsm.batch import files_below
+from railml2srsm.checks import Report
+from railml2srsm.cli.outcomes import Reporting
+from railml2srsm.cli.terminal import source_of
+from railml2srsm.errors import InputError
+from railml2srsm.jobs import Outcome
+from railml2srsm.options import EXTENSIONS, Engine
+from railml2srsm.railml.source import label_of
+from railml2srsm.validation.checking import Checker
+
+_SUFFIXES = tuple(extensions[0] for extensions in EXTENSIONS.values())
+
+
+def run_check(
+    *, graphs: tuple[str, ...], shapes: tuple[str, ...], engine: Engine, **rest: Any
+) -> int:
+    """Check each graph on its own, and return the exit code."""
+    reporting = Reporting(**rest)
+    sources: list[str | Path | IO[bytes]] = []
+    for graph in graphs:
+        is_folder = graph != "-" and os.path.isdir(graph)  # noqa: PTH112
+        sources += files_below(Path(graph), _SUFFIXES, "RDF") if is_folder else [source_of(graph)]
+    reporting.vet([*sources, *shapes])
+    checker = Checker(shapes, engine)
+    outcomes = []
+    for source in sources:
+        label = label_of(source)
+        try:
+            outcomes.append(Outcome(label, report=Report(label, checker.check(source))))
+        except InputError as error:
+            outcomes.append(Outcome(label, error=str(error)))
+        reporting.show(outcomes[-1])
+    return reporting.finish(outcomes, "check", is_batch=len(sources) > 1)

@@ -1,0 +1,145 @@
+"""The commands and their arguments. Each imports what it needs only when it runs."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+
+from railml2srsm.options import Engine, Format, Join, LevelChoice
+from railml2srsm.version import __version__
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+_EXIT_CODES = """\b
+Exit codes:
+  0  done, with no error and no violation
+  1  done and written, but with errors or violations
+  2  could not be done; no file was touched"""
+
+
+def _choice(name: str, choices: object, text: str, default: str | None = "all") -> Decorator:
+    kind = click.Choice(get_args(choices), case_sensitive=False)
+    return click.option(name, type=kind, default=default, show_default=True, help=text)
+
+
+_join = _choice("--join", Join, "Join all chains, only those within the same composites, or none.")
+
+
+def _reporting(command: Callable[..., Any]) -> Callable[..., Any]:
+    options = [
+        click.option("--strict", is_flag=True, help="Exit with 1 on warnings too."),
+        click.option(
+            "--report",
+            type=click.Path(path_type=Path),
+            metavar="FILE",
+            help="Write all findings as .json or .html, or the W3C validation report as .ttl.",
+        ),
+        click.option("-q", "--quiet", is_flag=True, help="Show errors only."),
+        click.option("-v", "--verbose", is_flag=True, help="Show every finding."),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, message="railml2srsm %(version)s")
+def railml2srsm() -> None:
+    """Convert railML infrastructure to sRSM, UIC's Semantic Rail System Model, and check it."""
+
+
+@railml2srsm.command(epilog=_EXIT_CODES)
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@click.option(
+    "-o", "--output", metavar="PATH", help="A file, a folder or -.  [default: <stem>.ttl]"
+)
+@_choice("--format", Format, "The RDF format.  [default: by the extension of -o]", None)
+@click.option("--base", metavar="IRI", help="What ids are appended to.")
+@_join
+@_choice("--level", LevelChoice, "Write all levels, or one alone.")
+@click.option("--same-as", is_flag=True, help="Link levels with owl:sameAs, not rx:coincidesWith.")
+@click.option("--topology-only", is_flag=True, help="Leave out entities and their locations.")
+@click.option(
+    "--expect-identifier", metavar="N", help="Refuse a file whose dc:identifier is not N."
+)
+@click.option("--min-format", metavar="V", help="Refuse a file whose dc:format is below V.")
+@click.option("--no-check", is_flag=True, help="Do not check the graph against the shapes.")
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    default=1,
+    metavar="N",
+    help="Convert N files at once.",
+)
+@_reporting
+def convert(**arguments: Any) -> int:
+    """Convert railML to sRSM, and check the result.
+
+    INPUT is a file (also .gz, .zip or .railmlx), a folder, or - for standard input.
+    """
+    from railml2srsm.cli.converting import run_convert
+
+    return run_convert(**arguments)
+
+
+@railml2srsm.command(epilog=_EXIT_CODES)
+@click.argument("graphs", metavar="GRAPH...", nargs=-1, required=True)
+@click.option("--shapes", metavar="FILE", multiple=True, help="Your own shapes, on top of ours.")
+@_choice(
+    "--engine", Engine, "auto runs our shapes on the fast engine, and yours on pySHACL.", "auto"
+)
+@_reporting
+def check(**arguments: Any) -> int:
+    """Check sRSM graphs against the shapes.
+
+    GRAPH is a file in Turtle, N-Triples, JSON-LD or RDF/XML, a folder, or - for standard input.
+    """
+    from railml2srsm.cli.checking import run_check
+
+    return run_check(**arguments)
+
+
+@railml2srsm.command()
+def shapes() -> int:
+    """Print the shapes as one Turtle document, for other validators."""
+    from railml2srsm.validation.bundle import bundled_shapes
+
+    click.echo(bundled_shapes().encode(), nl=False)
+    return 0
+
+
+@railml2srsm.command(epilog=_EXIT_CODES)
+@click.argument("source", metavar="INPUT")
+@click.option("-o", "--output", metavar="FILE", required=True, help="An .svg or .html file.")
+@_join
+@click.option("--route", nargs=2, metavar="FROM TO", help="Show the shortest way between two ids.")
+@click.option("--findings", is_flag=True, help="Mark the places with errors and warnings.")
+def draw(**arguments: Any) -> int:
+    """Draw the track plan of a railML file."""
+    from railml2srsm.cli.looking import run_draw
+
+    return run_draw(**arguments)
+
+
+@railml2srsm.command()
+@click.argument("a")
+@click.argument("b")
+@click.option(
+    "--tolerance",
+    type=float,
+    default=0.5,
+    show_default=True,
+    metavar="METRES",
+    help="By how much the length of an element may differ.",
+)
+def compare(**arguments: Any) -> int:
+    """Tell whether two files describe the same network.
+
+    A and B are railML of any version, or sRSM graphs. Ids, splits and orientations do not count.
+    Exits with 0 if they are the same, 1 if they differ, and 2 if one cannot be read.
+    """
+    from railml2srsm.cli.looking import run_compare
+
+    return run_compare(**arguments)

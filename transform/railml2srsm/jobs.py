@@ -1,0 +1,142 @@
+"""One file from start to finish: converted, written and checked."""
+
+import secrets
+import shutil
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import IO
+
+from railml2srsm import collector
+from railml2srsm.checks import Report
+from railml2srsm.conversion import convert_with
+from railml2srsm.errors import Error, OutputError, cause_of
+from railml2srsm.findings import Finding, count
+from railml2srsm.options import Format, Options
+from railml2srsm.output import is_device, replacing, require_writable
+from railml2srsm.railml.source import Source, label_of
+from railml2srsm.srsm.origins import Origins
+from railml2srsm.validation.checking import Checker, scratch_folder
+from railml2srsm.views.summary import Summary, summarize
+
+Stage = Callable[[str, float], None]
+"""Is told what is being done, and how far the whole job has come."""
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """What to do with one input. With paths alone, it can be sent to another process."""
+
+    source: Source
+    target: Path | IO[bytes]
+    options: Options
+    format: Format = "turtle"
+    check: bool = True
+    draw: bool = False
+    make_folder: bool = False
+    token: str = field(default_factory=lambda: secrets.token_hex(4))
+    """Names the hidden draft, so that it can be removed after a worker's death."""
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """What became of one file of a batch."""
+
+    source: str
+    output: Path | None = None
+    """Where the graph was written; None if the file failed."""
+    error: str | None = None
+    """Why it failed."""
+    findings: tuple[Finding, ...] = field(default=(), repr=False)
+    report: Report | None = field(default=None, repr=False)
+    """The check, unless it was switched off."""
+    _summary: Summary | None = field(default=None, repr=False)
+    _triples: int | None = field(default=None, repr=False)
+    _plan: str | None = field(default=None, repr=False)
+
+    @property
+    def ok(self) -> bool:
+        """Whether it was converted with no error and no violation."""
+        return not self._exit_code(strict=False)
+
+    def _exit_code(self, *, strict: bool) -> int:
+        findings = self._all_findings()
+        faults = count(findings, "error") + (strict and count(findings, "warning"))
+        return 2 if self.error else int(faults > 0)
+
+    def _all_findings(self) -> tuple[Finding, ...]:
+        return self.findings + (self.report.findings if self.report else ())
+
+
+def run_job(job: Job, stage: Stage = lambda *_: None) -> Outcome:
+    """Do a job. What cannot be done is told in the outcome."""
+    try:
+        with collector.paused():
+            return _run(job, stage)
+    except Error as error:
+        return Outcome(label_of(job.source), error=str(error))
+    except MemoryError:
+        return Outcome(label_of(job.source), error=f"{label_of(job.source)}: ran out of memory")
+
+
+def _run(job: Job, stage: Stage) -> Outcome:
+    target = job.target
+    if isinstance(target, Path) and not job.make_folder and not is_device(target):
+        require_writable(target)
+    if isinstance(target, Path) and not is_device(target):
+        return _convert(job, stage, lambda: _beside(target, job))
+    # What is checked must be read again, which a pipe does not allow.
+    with scratch_folder() as folder:
+        outcome = _convert(job, stage, lambda: nullcontext(folder / "graph"))
+        try:
+            with (folder / "graph").open("rb") as graph, _opened(target) as file:
+                shutil.copyfileobj(graph, file)
+                file.flush()
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            name = target if isinstance(target, Path) else "standard output"
+            raise OutputError(f"{name}: cannot be written: {cause_of(error)}") from error
+    return outcome
+
+
+def _convert(
+    job: Job, stage: Stage, drafting: Callable[[], AbstractContextManager[Path]]
+) -> Outcome:
+    conversion = convert_with(job.source, job.options, lambda share: stage("reading", 0.3 * share))
+    outcome = Outcome(
+        label_of(job.source),
+        job.target if isinstance(job.target, Path) else None,
+        findings=conversion.findings,
+        _summary=summarize(conversion._system),
+        _plan=conversion.draw(findings=True).svg if job.draw else None,
+    )
+    with drafting() as draft:
+        stage("writing", 0.35)
+        with draft.open("wb") as file:
+            outcome = replace(outcome, _triples=conversion._write(file, job.format))
+        if job.check:
+            stage("checking", 0.6)
+            origins = Origins(conversion._system, conversion.base)
+            del conversion  # The engine needs the memory.
+            checker = Checker()
+            is_turtle = job.format in ("turtle", "ntriples")
+            verdict = (checker.check_turtle if is_turtle else checker.check)(draft, origins)
+            outcome = replace(
+                outcome, report=Report(str(outcome.output or outcome.source), verdict)
+            )
+    return outcome
+
+
+def _beside(target: Path, job: Job) -> AbstractContextManager[Path]:
+    if job.make_folder:
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise OutputError(f"{target.parent}: cannot be made: {cause_of(error)}") from error
+    return replacing(target, job.token)
+
+
+def _opened(target: Path | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
+    return target.open("wb") if isinstance(target, Path) else nullcontext(target)

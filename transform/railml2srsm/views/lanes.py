@@ -1,8 +1,8 @@
 """Lays a network out from its topology alone, as tracks on parallel lanes."""
 
+from bisect import bisect_left, bisect_right, insort
 from collections import deque
 from collections.abc import Iterator, Mapping
-from itertools import count
 from typing import NamedTuple
 
 import networkx as nx
@@ -13,6 +13,7 @@ from railml2srsm.topology.layout import Layout, Port
 STEP, LANE = 150.0, 50.0
 _SLOPE = 40.0
 _PAGE_STEPS = 8
+_LANES_TRIED = 10
 
 
 class _Edge(NamedTuple):
@@ -91,9 +92,13 @@ class _Drawing:
             for end in {edge.left, edge.right}:
                 self._touching.setdefault(end, []).append(edge)
         self._x = self._columns(widths)
-        self._y: dict[Port, int] = {}
-        self._lanes: dict[_Edge, int] = {}
-        self._taken: set[tuple[int, int]] = set()
+        self._y: dict[Port, float] = {}
+        self._lanes: dict[_Edge, float] = {}
+        self._order = [0.0]
+        """The lanes from top to bottom. A new one may come between two others."""
+        self._taken: set[tuple[float, int]] = set()
+        self._slopes: dict[int, list[tuple[float, float]]] = {}
+        """By half column, the pairs of lanes between which a track changes there."""
 
     def _columns(self, widths: Mapping[str, int]) -> dict[Port, int]:
         narrow_first = sorted(self._edges, key=lambda edge: widths[edge.enter.element])
@@ -123,7 +128,8 @@ class _Drawing:
             for edge in sorted(self._touching[node], key=lambda edge: -self._ahead[edge.right]):
                 if edge not in self._lanes:
                     waiting += self._add_strand(node, edge)
-        return {edge.enter.element: self._line(edge) for edge in self._edges}
+        heights = {lane: index * LANE for index, lane in enumerate(self._order)}
+        return {edge.enter.element: self._line(edge, heights) for edge in self._edges}
 
     def _add_strand(self, start: Port, edge: _Edge) -> list[Port]:
         """Follow the track from a placed junction as far as it is new, and give it a lane."""
@@ -149,26 +155,58 @@ class _Drawing:
         # Half columns: the track between junctions, and the junctions that the strand brings.
         cells = {*range(2 * min(columns) + 1, max(2 * max(columns), 2 * min(columns) + 2))}
         cells |= {2 * self._x[node] for node in nodes}
-        side = -1 if hand and (hand == "left") == rightwards else 1
-        steps = (
-            (side * step for step in count()) if hand else (s * n for n in count() for s in (1, -1))
-        )
-        is_loop = any(self._x[edge.right] <= self._x[edge.left] for edge in strand[:1])
-        lane = next(
-            lane
-            for step in steps
-            if (step or not is_loop)
-            and not any((self._y[start] + step, cell) in self._taken for cell in cells)
-            for lane in [self._y[start] + step]
-        )
+        ends = {2 * self._x[start] + (1 if rightwards else -1): self._y[start]}
+        if node not in nodes:
+            ends.setdefault(2 * self._x[node] - (1 if rightwards else -1), self._y[node])
+        is_loop = self._x[strand[0].right] <= self._x[strand[0].left]
+        sides = (1, -1) if hand is None else (-1,) if (hand == "left") == rightwards else (1,)
+        if hand is None and (across := self._slopes.get(2 * self._x[start] - (1 if rightwards else -1))):
+            sides = (1,) if across[0][0] < self._y[start] else (-1,)  # Makes an X of a crossing.
+        lane = self._best_lane(self._y[start], sides, cells, ends, straight=not is_loop)
+        if self._order[bisect_right(self._order, lane) - 1] != lane:
+            insort(self._order, lane)
+        for cell, other in ends.items():
+            self._slopes.setdefault(cell, []).append((min(lane, other), max(lane, other)))
         self._taken.update((lane, cell) for cell in cells)
         self._lanes.update(dict.fromkeys(strand, lane))
         self._y.update(dict.fromkeys(nodes, lane))
         return list(nodes)
 
-    def _line(self, edge: _Edge) -> list[Point]:
-        (x0, y0), (x1, y1) = ((self._x[end] * STEP, self._y[end] * LANE) for end in edge[:2])
-        y = self._lanes[edge] * LANE
+    def _best_lane(
+        self,
+        home: float,
+        sides: tuple[int, ...],
+        cells: set[int],
+        ends: dict[int, float],
+        *,
+        straight: bool,
+    ) -> float:
+        """Return a free lane near `home` that crosses the fewest tracks; if need be, a new one."""
+        order, here = self._order, bisect_left(self._order, home)
+        options = [(False, 0, home)] * straight
+        for side in sides:
+            for step in range(1, _LANES_TRIED):
+                inner, index = order[here + side * (step - 1)], here + side * step
+                if not 0 <= index < len(order):
+                    options.append((False, step, inner + side))
+                    break
+                options += [(False, step, order[index]), (True, step, (inner + order[index]) / 2)]
+
+        def crossings(lane: float) -> int:
+            passed = (slope for cell in cells for slope in self._slopes.get(cell, ()))
+            count = sum(low < lane < high for low, high in passed)
+            for cell, other in ends.items():
+                low, high = sorted((lane, other))
+                between = order[bisect_right(order, low) : bisect_left(order, high)]
+                count += sum((inner, cell) in self._taken for inner in between)
+            return count
+
+        free = (o for o in options if not any((o[2], cell) in self._taken for cell in cells))
+        return min(free, key=lambda option: (crossings(option[2]), *option), default=options[-1])[2]
+
+    def _line(self, edge: _Edge, heights: dict[float, float]) -> list[Point]:
+        (x0, y0), (x1, y1) = ((self._x[end] * STEP, heights[self._y[end]]) for end in edge[:2])
+        y = heights[self._lanes[edge]]
         if x1 <= x0:  # It closes a loop: out to the right, and back on a lane of its own.
             y += LANE * (y in (y0, y1))
             line = [

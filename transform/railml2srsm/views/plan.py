@@ -34,6 +34,7 @@ _LEGEND: dict[str, tuple[str, Callable[[Pose], str]]] = {
     ),
     "buffer": ("buffer stop", symbols.buffer_stop),
     "joint": ("dissolved joint", lambda pose: symbols.circle(pose, 3)),
+    "kept": ("joint", symbols.tick),
     "boundary": ("boundary", symbols.square),
     "platform": ("platform edge", lambda pose: pose.trace((-8, 0), (8, 0))),
     "route": ("route", lambda pose: pose.trace((-8, 0), (8, 0))),
@@ -106,6 +107,12 @@ class _Plan:
                     "joint", symbols.circle(pose, 3), pose, f"joint of {previous} and {name}"
                 )
             previous = name
+        for port, junction in self._system.layout.junctions.items():
+            is_plain = len(junction) == 2 and port == junction[0]
+            is_plain &= all(self._system.layout.elements[p.element].length != 0 for p in junction)
+            if is_plain and (pose := self._pose(port.element, port.number)):
+                title = f"joint of {port.element} and {junction[1].element}, not dissolved"
+                self._draw("kept", symbols.tick(pose), title)
         for element in self._system.micro_elements():
             if element.length == 0 and (pose := self._pose(element.name, 0.5)):
                 self._mark(

@@ -41,6 +41,11 @@ def buffer_stop(pose: Pose) -> str:
     return pose.trace((4, -7), (0, -7), (0, 7), (4, 7))
 
 
+def tick(pose: Pose) -> str:
+    """Return a short stroke across the track."""
+    return pose.trace((0, -5), (0, 5))
+
+
 def diamond(pose: Pose, size: float = 6) -> str:
     """Return a square on its corner."""
     return pose.trace((size, 0), (0, size), (-size, 0), (0, -size)) + "Z"

@@ -120,7 +120,8 @@ class TrackNetwork:
         """Give each element its stretch of the line through its track's points."""
         for track in self._tracks:
             stops: dict[Frame, dict[float, Point]] = {}
-            for stop in track.stops:
+            # Where a switch stands at an end, the end's own point is the surer one.
+            for stop in sorted(track.stops, key=lambda stop: stop.record.kind in ENDS):
                 if stop.pos is not None and stop.record.kind in _ON_THE_AXIS:
                     for geometry in geometries.get(stop.name, ()):
                         stops.setdefault(geometry.frame, {})[stop.pos] = geometry.points[0]

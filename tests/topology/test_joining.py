@@ -1,0 +1,113 @@
+import pytest
+
+from tests.graphs import graph
+from tests.tracks import TURNOUT, composite, element, mileage, piece, signal, stretch, tag
+
+# a and c run to the right, b to the left: a.0 --> a.1 b.1 <-- b.0 c.0 --> c.1
+CHAIN = "a:100 b:200 c:300", "a.1=b.1 b.0=c.0"
+
+
+def test_a_chain_becomes_one_element_with_its_parts_as_records():
+    g = graph(*CHAIN)
+    assert g.lengths() == {"a_to_c": 600}
+    assert g.types("b") == {"rx:ElementPart"}
+    assert g.one("b", "rx:partOf") == "a_to_c"
+    assert (g.one("b", "rx:startsAt"), g.one("b", "rx:endsAt")) == (0.5, 0.166666666667)
+
+
+@pytest.mark.parametrize(
+    ("elements", "name"),
+    [("a:100 b:101", "b_to_a"), ("a:101 b:100", "a_to_b"), ("b:100 a:100", "a_to_b")],
+)
+def test_it_runs_the_way_of_the_greater_share_then_of_the_smallest_id(elements, name):
+    assert set(graph(elements, "a.1=b.1").lengths()) == {name}
+
+
+@pytest.mark.parametrize(
+    ("elements", "relations"),
+    [
+        ("a:1 b:1", "a.1>b.0"),
+        ("a:1 b:1", "a.1|b.0"),
+        ("a:1 b:1", "a.1?b.0"),
+        ("a:1 b", "a.1=b.0"),
+        ("a:1 b:0", "a.1=b.0"),
+        ("a:1 b:1 c:1", TURNOUT),
+    ],
+)
+def test_a_joint_that_carries_information_stays(elements, relations):
+    assert len(graph(elements, relations).lengths()) == len(elements.split())
+
+
+@pytest.mark.parametrize(
+    ("mode", "names"),
+    [("all", {"a_to_c"}), ("within", {"b_to_a", "c"}), ("none", {"a", "b", "c"})],
+)
+def test_modes(mode, names):
+    g = graph([CHAIN[0], composite("station", "a b")], CHAIN[1], options={"join": mode})
+    assert set(g.lengths()) == names
+
+
+@pytest.mark.parametrize(
+    ("lengths", "name"), [("a:5 b:1 c:1", "a_to_c"), ("a:1 b:5 c:5", "a_to_b")]
+)
+def test_a_ring_starts_at_its_smallest_id_and_its_ports_are_connected(lengths, name):
+    g = graph(lengths, "a.1=b.1 b.0=c.1 c.0=a.0")
+    first, last = f"{name}_port_0", f"{name}_port_1"
+    assert g.pairs("topo:connectedWith") == {(first, last), (last, first)}
+    assert g.pairs("topo:navigableTo") == {(first, first), (last, last)}
+
+
+def test_a_balloon_loop_turns_a_train_round():
+    g = graph("a:9 b:2 c:3", "a.1=b.0 b.1=c.0 a.1=c.1 b.0|c.1")
+    assert g.lengths() == {"a": 9, "b_to_c": 5}
+    assert g.all("a_port_1", "topo:navigableTo", "topo:navigableTo") == {"a_port_0"}
+
+
+def test_on_a_reversed_part_direction_and_side_flip_but_mileage_and_height_do_not():
+    beside = mileage(
+        7, lateralSide="left", lateralDistance=2.5, verticalSide="above", verticalDistance=4
+    )
+    g = graph(*CHAIN, signal("s", "b", beside, pos=50, direction="normal"))
+    assert g.places("s_loc") == [("a_to_c", 250)]
+    assert g.stated("s_loc", "rlrs:applicationDirection") == ["rx:Reverse"]
+    assert g.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]
+    assert g.stated("s_loc", "rlrs:lateralOffset") == [2.5]
+    assert g.stated("s_loc", "rlrs:verticalSide") == ["side:Upper"]
+    assert g.stated("s_loc", "rlrs:verticalOffset") == [4]
+    assert g.mileage("s_loc") == [[7]]
+
+
+def test_main_direction_flips_only_with_the_whole_location():
+    valid = tag("length", value=200, validForDirection="reverse")
+    g = graph(
+        *CHAIN,
+        stretch("whole", piece("b"), kind="track", mainDirection="normal", more=valid),
+        stretch("partly", piece("a"), piece("b"), kind="track", mainDirection="normal"),
+    )
+    assert g.one("whole", "railml:mainDirection") == "reverse"
+    assert g.one("whole", "railml:length", "railml:validForDirection") == "normal"
+    assert g.one("partly", "railml:mainDirection") == "normal"
+    assert [(f.code, f.id) for f in g.result.findings] == [("direction-kept", "partly")]
+
+
+def test_a_gradient_keeps_its_begin_its_end_and_its_sign():
+    g = graph(*CHAIN, stretch("g", piece("b", 0, 150), kind="gradientCurve", gradient=5))
+    assert g.pieces("g_loc") == [("a_to_c", 300, 150)]
+    assert g.one("g", "railml:gradient") == 5
+
+
+def test_a_mileage_jump_at_a_dissolved_joint_is_two_spots_at_one_place():
+    g = graph(
+        [element("a", 100, (0, 0), (1, 100)), element("b", 100, (0, 150), (1, 250))], "a.1=b.0"
+    )
+    assert g.places("a_ic1") == g.places("b_ic0") == [("a_to_b", 100)]
+    assert (g.mileage("a_ic1"), g.mileage("b_ic0")) == ([[100]], [[150]])
+    assert "loca:SpotLocation" in g.types("a_ic1")
+    assert g.one("a_to_b_port_1", "prov:wasDerivedFrom") == "b_ic1"
+    assert g.mileage("a_to_b_port_1") == [[250]]
+
+
+def test_a_long_chain_needs_no_deep_stack():
+    names = [f"e{i:04}" for i in range(3000)]
+    joints = " ".join(f"{a}.1={b}.0" for a, b in zip(names, names[1:], strict=False))  # noqa: RUF007
+    assert graph(" ".join(f"{n}:0.1" for n in names), joints).lengths() == {"e0000_to_e2999": 300}

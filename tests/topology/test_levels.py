@@ -1,0 +1,165 @@
+import pytest
+
+import railml2srsm
+from tests.graphs import graph
+from tests.tracks import composite, convert, element, piece, railml, signal, stretch, tag
+
+# Two sidings b and c, the throat a, and the line l beyond the station's border.
+TRACKS = "l:1000 a:100 b:200 c:300"
+JOINTS = "l.1=a.0 a.1=b.0 a.1=c.0 b.0|c.0"
+STATION, LINE = composite("st", "a b c"), composite("ln", "l")
+
+
+def test_ports_stand_on_surface_ports():
+    g = graph([TRACKS, STATION, LINE], JOINTS)
+    assert g.types("st") == {"topo:NonlinearElement"}
+    assert g.all("st", "topo:port") == {"st_port_0", "st_port_1", "st_port_2"}
+    assert g.all("st", "rx:hasPart") == {"a", "b", "c"}
+    assert g.all("ln_port_1", "topo:navigableTo") == {"st_port_1", "st_port_2"}
+    assert g.all("st_port_0", "topo:navigableTo") == {"ln_port_0"}
+    assert g.all("st_port_0", "topo:connectedWith") == {"ln_port_1"}
+    assert g.places(g.one("st_port_0", "loca:relatedLocation")) == [("l_to_a", 1000)]
+    assert g.one("st_port_0", "rx:coincidesWith") is None
+    assert g.one("st_port_1", "rx:coincidesWith") == "b_port_1"
+    assert g.pieces("st_extent") == [("b", 0, 200), ("c", 0, 300), ("l_to_a", 1000, 1100)]
+    assert g.codes == []
+
+
+def test_a_linear_composite_runs_like_its_parts_and_is_as_long_as_the_shortest_way():
+    loop = "w:10 p:200 q:150 e:20", "w.0=p.1 w.0=q.1 p.1|q.1 e.0=p.0 e.0=q.0 p.0|q.0"
+    g = graph([loop[0], composite("st", "w p q e"), composite("top", "st", 999)], loop[1])
+    assert g.one("st", "topo:port0", "rx:coincidesWith") == "e_port_1"
+    assert (g.lengths("rx:Meso"), g.lengths("rx:Macro")) == ({"st": 180}, {"top": 999})
+
+
+def test_from_eleven_ports_on_names_are_padded():
+    names = [f"t{i}" for i in range(6)]
+    g = graph([" ".join(f"{n}:1" for n in names), composite("yard", " ".join(names))])
+    assert g.all("yard", "topo:port") == {f"yard_port_{i:02}" for i in range(12)}
+
+
+def test_an_element_in_no_composite_gets_a_stand_in():
+    g = graph([TRACKS, STATION], JOINTS)
+    assert g.lengths("rx:Meso") == {"st": None, "l_meso": 1000}
+    assert [(f.code, f.id) for f in g.result.findings] == [("stand-in", "l")]
+
+
+def test_a_coarse_level_stands_alone_but_for_same_as():
+    g = graph([TRACKS, STATION, LINE], JOINTS, signal("s", "a", pos=1), options={"level": "meso"})
+    ports = {"ln_port_0", "ln_port_1", "st_port_0", "st_port_1", "st_port_2"}
+    assert g.subjects == {"https://example.org/test", "st", "ln", *ports}
+    assert g.pairs("owl:sameAs") == {
+        ("ln_port_0", "l_to_a_port_0"),
+        ("st_port_1", "b_port_1"),
+        ("st_port_2", "c_port_1"),
+    }
+
+
+def test_same_as_replaces_coincides_with_and_within_keeps_every_border():
+    g = graph([TRACKS, STATION, LINE], JOINTS, options={"same_as": True, "join": "within"})
+    assert (len(g.pairs("owl:sameAs")), g.pairs("rx:coincidesWith")) == (5, set())
+
+
+def test_a_level_that_is_not_there_is_said_to_be_missing():
+    g = graph(TRACKS, JOINTS, levels={"Macro": ""}, options={"level": "macro"})
+    assert (g.of_type("topo:Port"), g.codes) == (set(), ["no-topology"])
+
+
+@pytest.mark.parametrize(("level", "on"), [("all", "st"), ("micro", None)])
+def test_locations_on_a_composite(level, on):
+    objects = (
+        signal("s", "st", intrinsicCoord=0.5, direction="normal"),
+        stretch("x", piece("st"), area=True),
+    )
+    g = graph([TRACKS, STATION, LINE], JOINTS, *objects, options={"level": level})
+    assert (g.places("s_loc"), g.one("s_loc", "rx:onNetElement")) == ([], on)
+    assert g.one("s_loc", "railml:applicationDirection") == "normal"
+    assert g.one("x_loc", "rx:onNetElement") == on
+    assert g.pieces("x_loc") == [("b", 0, 200), ("c", 0, 300), ("l_to_a", 1000, 1100)]
+    assert ("st" in g.subjects) == (level == "all")
+
+
+@pytest.mark.parametrize(
+    ("declared", "warnings"),
+    [("ln=st", 0), ("ln.1=st.0", 0), ("ln?st", 0), ("ln|st", 1), ("ln>st", 1)],
+)
+def test_declared_relations_are_checked_against_the_parts(declared, warnings):
+    g = graph([TRACKS, STATION, LINE], [JOINTS, declared])
+    assert g.codes == ["composite-relation"] * warnings
+    assert g.all("st_port_0", "topo:navigableTo") == {"ln_port_0"}
+
+
+def test_the_stated_level_wins_over_the_nesting_depth():
+    g = graph([TRACKS, STATION, LINE], JOINTS, levels={"Macro": "st ln", "Meso": ""})
+    assert (set(g.lengths("rx:Macro")), g.lengths("rx:Meso")) == ({"st", "ln"}, {})
+
+
+def test_an_element_in_two_levels_takes_the_finer():
+    g = graph("a:1", levels={"Micro": "a", "Meso": "a"})
+    assert (g.lengths(), g.codes) == ({"a": 1}, ["level-conflict"])
+
+
+def test_ordered_parts_keep_their_sequence():
+    parts = tag("elementPart", ref="b", sequence=1), tag("elementPart", ref="a", sequence=2)
+    ordered = tag("netElement", tag("elementCollectionOrdered", *parts, id="parts"), id="ln")
+    g = graph(["a:1 b:2", ordered], "b.1=a.0", version="3.3")
+    assert g.lengths("rx:Meso") == {"ln": 3}
+    items = g.all("parts", "railml:elementPart")
+    assert {g.one(i, "railml:ref"): g.one(i, "railml:sequence") for i in items} == {"b": 1, "a": 2}
+
+
+def test_cycles_and_overlaps_are_findings():
+    cyclic = [composite("x", "a y"), composite("y", "b x"), composite("z", "z a")]
+    g = graph(["a:1 b:1", *cyclic], "a.1=b.0")
+    assert g.codes == ["composite-cycle"] * 3 + ["composite-overlap"]
+    assert g.all("x", "rx:hasPart") == {"a"}
+    assert g.result.check().conforms
+
+
+def test_nesting_beyond_the_limit_is_refused():
+    nested = [composite(f"c{i + 1}", f"c{i}") for i in range(2000)]
+    with pytest.raises(railml2srsm.InputError, match="deeper than the limit of 32"):
+        convert(railml(["c0:1", *nested]))
+
+
+MACRO = ["west:5 east:5 north:5", element("node")], "west.1=node.0 node.0=east.0 node.0=north.0"
+LEVELS = {"Macro": "west east north node"}
+
+
+def test_how_a_node_without_parts_can_be_crossed_is_unknown():
+    g = graph(*MACRO, levels=LEVELS)
+    assert len(g.all("node", "topo:port")) == 3
+    assert g.all("west_port_1", "topo:connectedWith", "topo:navigableTo") == {"west_port_0"}
+    assert not g.all("west_port_1", "topo:navigableTo")
+    assert g.result.check().conforms
+
+
+@pytest.mark.parametrize(("directed", "back"), [("true", set()), ("false", {"west_port_0"})])
+def test_travel_paths_say_how_it_can(directed, back):
+    ends = tag("from", ref="west"), tag("via", ref="node"), tag("to", ref="east")
+    paths = tag("netTravelPaths", tag("netTravelPath", *ends, directed=directed))
+    g = graph(*MACRO, levels=LEVELS, topology=paths)
+    assert g.all("west_port_1", "topo:navigableTo", "topo:navigableTo") == {"east_port_1"}
+    assert g.all("east_port_0", "topo:navigableTo", "topo:navigableTo") == back
+
+
+def test_a_coarse_element_with_relations_at_both_ends_is_like_a_micro_one():
+    g = graph("a:5 b c:5", "a.1=b.0 b.1=c.0", levels={"Meso": "a b c"})
+    assert g.all("a_port_1", "topo:navigableTo", "topo:navigableTo") == {"c_port_1"}
+
+
+def test_the_micro_level_alone_has_no_position_on_a_coarse_element():
+    g = graph(
+        "a:5 b:5", "", signal("s", "b", pos=1), levels={"Meso": "b"}, options={"level": "micro"}
+    )
+    assert ("b" in g.subjects, g.places("s_loc")) == (False, [])
+
+
+def test_a_coarse_relation_without_positions_takes_a_free_end():
+    g = graph("a:5 b:5", "a.0=b", levels={"Meso": "a b"})
+    assert (g.all("a_port_0", "topo:connectedWith"), g.codes) == ({"b_port_0"}, ["end-assumed"])
+
+
+def test_no_arc_leads_from_one_level_to_another():
+    g = graph("a:5 b:5", "a.1=b.0", levels={"Meso": "b"})
+    assert (g.pairs("topo:connectedWith"), g.codes) == (set(), ["unusable-relation"])

@@ -67,7 +67,9 @@ def opened(source: Source, progress: Progress | None = None) -> Iterator[Input]:
             file.seek(0)
             content, entry, entries = file, "", frozenset[str]()
             if magic.startswith(b"\x1f\x8b"):
-                content = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=file)))
+                content = cast(
+                    IO[bytes], stack.enter_context(gzip.GzipFile(None, "rb", fileobj=file))
+                )
             elif magic in (b"PK\x03\x04", b"PK\x05\x06"):
                 archive = stack.enter_context(zipfile.ZipFile(file))
                 entry, entries = _railml_entry(archive, label), frozenset(archive.namelist())

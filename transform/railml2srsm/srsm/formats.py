@@ -53,8 +53,8 @@ class TurtleReader(io.RawIOBase):
         return ox.parse(cast(IO[bytes], self), ox.RdfFormat.TURTLE)
 
 
-class _Respeller(io.RawIOBase):
-    """Passes a serializer's output on, with each language tag in the case that the file gave."""
+class _Mender(io.RawIOBase):
+    """Passes a serializer's output on, with language tags and line ends as the file gave them."""
 
     def __init__(self, file: IO[bytes], pattern: str, spelling: Mapping[str, str]) -> None:
         self._file, self._pattern, self._spelling = file, pattern, spelling
@@ -64,7 +64,8 @@ class _Respeller(io.RawIOBase):
         return True
 
     def write(self, data: Any) -> int:
-        self._held += data
+        # Only RDF/XML has a bare carriage return, which a parser would take for a line end.
+        self._held += bytes(data).replace(b"\r", b"&#13;")
         for lower, tag in self._spelling.items():
             old, new = (self._pattern.format(form).encode() for form in (lower, tag))
             self._held = self._held.replace(old, new)
@@ -83,7 +84,7 @@ def write_as(text: Iterable[str], file: IO[bytes], name: Format) -> None:
             file.write(chunk.encode())
         return
     reader = TurtleReader(text)
-    output = _Respeller(file, _TAGGED[name], reader.spelling)
+    output = _Mender(file, _TAGGED[name], reader.spelling)
     prefixes = PREFIXES if name == "rdfxml" else None
     ox.serialize(reader.quads(), cast(IO[bytes], output), RDF_FORMATS[name], prefixes=prefixes)
     output.finish()

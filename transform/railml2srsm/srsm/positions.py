@@ -34,11 +34,15 @@ class Positions:
         systems = sorted(page.system.network.systems)
         self.methods = {name: page.derive(name, "method") for name in systems}
         """The name of each positioning system's linear referencing method."""
+        coarse = (name for name, e in page.system.layout.elements.items() if e.level)
+        self._absent = {name for name in coarse if name not in page.written}
 
     def of(self, location: Location) -> list[str]:
         """Write the positions of a location, and return the statements that point to them."""
-        page, name = self._page, location.name
-        heads = [self._intrinsic(name, location.pieces, location.kind)] if location.pieces else []
+        page, name, pieces = self._page, location.name, location.pieces
+        if self._absent:
+            pieces = tuple(piece for piece in pieces if piece.element not in self._absent)
+        heads = [self._intrinsic(name, pieces, location.kind)] if pieces else []
         if location.mileage:
             heads += self._mileage(name, location.mileage, is_spot=location.kind == "spot")
         statements = page.links("rlrs:positionedBy", heads)

@@ -15,6 +15,8 @@ from railml2srsm.options import Engine
 from railml2srsm.srsm.formats import to_rdflib
 from railml2srsm.validation.shapes import SH, Shapes
 
+_OPTIONS: dict[str, Any] = {"do_owl_imports": False, "inplace": True, "max_validation_depth": 64}
+
 
 class Result(NamedTuple):
     """One validation result. Terms are in N-Triples syntax, and the path is Turtle."""
@@ -90,11 +92,16 @@ class Reference:
         return f"pyshacl {pyshacl.__version__}"
 
     def validate(self, data: Path, shapes: Shapes) -> list[Result]:
+        import pyshacl
         import rdflib
 
         with _contained():
             graph = to_rdflib(ox.parse(path=data), normalize=False)
-            report = _run(graph, shapes)
+            with _blaming(shapes):
+                rules = to_rdflib(shapes.quads)
+                report = pyshacl.validate(graph, shacl_graph=rules, inference="none", **_OPTIONS)[1]
+                if isinstance(report, Exception):
+                    raise report
         sh = rdflib.Namespace(SH)
         results = []
         for node in report.objects(None, sh.result):
@@ -118,31 +125,24 @@ class Reference:
 
 def vet(shapes: Shapes) -> None:
     """Refuse shapes that are not valid SHACL, or that can never apply."""
-    import rdflib
+    from pyshacl.entrypoints import meta_validate
 
     if not any(quad.predicate.value.startswith(SH) for quad in shapes.quads):
         raise unreadable(shapes.label, "holds no SHACL shapes")
-    with _contained():
-        _run(rdflib.Graph(), shapes, meta_shacl=True)
+    with _contained(), _blaming(shapes):
+        conforms, _, text = meta_validate(to_rdflib(shapes.quads), "none", **_OPTIONS)
+        if not conforms:
+            raise ValueError(text)
 
 
-def _run(graph: Any, shapes: Shapes, *, meta_shacl: bool = False) -> Any:
-    import pyshacl
-
+@contextmanager
+def _blaming(shapes: Shapes) -> Iterator[None]:
     try:
-        _, report, _ = pyshacl.validate(
-            graph,
-            shacl_graph=to_rdflib(shapes.quads),
-            inference="none",
-            do_owl_imports=False,
-            meta_shacl=meta_shacl,
-            inplace=True,
-        )
+        yield
+    except MemoryError:
+        raise
     except Exception as error:  # Broken shapes raise anything from pyparsing's errors to re's.
         raise _broken(shapes, error) from error
-    if isinstance(report, Exception):
-        raise _broken(shapes, report)
-    return report
 
 
 def _broken(shapes: Shapes, error: Exception) -> InputError:

@@ -160,7 +160,9 @@ class _Drawing:
             ends.setdefault(2 * self._x[node] - (1 if rightwards else -1), self._y[node])
         is_loop = self._x[strand[0].right] <= self._x[strand[0].left]
         sides = (1, -1) if hand is None else (-1,) if (hand == "left") == rightwards else (1,)
-        if hand is None and (across := self._slopes.get(2 * self._x[start] - (1 if rightwards else -1))):
+        if hand is None and (
+            across := self._slopes.get(2 * self._x[start] - (1 if rightwards else -1))
+        ):
             sides = (1,) if across[0][0] < self._y[start] else (-1,)  # Makes an X of a crossing.
         lane = self._best_lane(self._y[start], sides, cells, ends, straight=not is_loop)
         if self._order[bisect_right(self._order, lane) - 1] != lane:

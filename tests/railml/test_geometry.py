@@ -1,0 +1,99 @@
+import pytest
+
+from tests.graphs import graph
+from tests.tracks import BASE, element, point, tag
+
+LOCAL = "rgeo:hasGeometry"
+
+
+def line(name, *points):
+    stops = [(i / (len(points) - 1), point(*xy)) for i, xy in enumerate(points)]
+    return element(name, 10, *stops)
+
+
+def gml(content, srs="http://www.opengis.net/def/crs/EPSG/0/4326", shape="point"):
+    return tag("op", tag("gmlLocations", tag(shape, content, srsName=srs)), id="op")
+
+
+def test_a_joined_elements_line_is_its_parts_lines_in_order():
+    g = graph(
+        [line("a", (1, 50), (2, 50)), line("b", (4, 52), (3, 51), (2, 50))],
+        "a.1=b.1",
+        crs="EPSG:4326",
+    )
+    assert g.wkt("a_to_b") == "LINESTRING (1.0 50.0, 2.0 50.0, 3.0 51.0, 4.0 52.0)"
+    assert (g.wkt("a_to_b_port_1"), g.wkt("b_ic1")) == ("POINT (4.0 52.0)", "POINT (3.0 51.0)")
+
+
+@pytest.mark.parametrize(
+    ("crs", "code", "order"),
+    [
+        ("urn:ogc:def:crs:EPSG::25832", 25832, "500000.0 6000000.0"),
+        ("EPSG:3006", 3006, "6000000.0 500000.0"),  # SWEREF 99 TM has the northing first.
+    ],
+)
+def test_a_projected_crs_is_named_and_its_axis_order_followed(crs, code, order):
+    g = graph([line("a", (500_000, 6_000_000), (500_000, 6_001_000))], crs=crs)
+    assert g.wkt("a_port_0") == f"<http://www.opengis.net/def/crs/EPSG/0/{code}> POINT ({order})"
+
+
+def test_a_length_in_a_projection_is_geodesic():
+    ends = (0, point(500_000, 6_000_000)), (1, point(500_000, 6_001_000))
+    # UTM's scale on the central meridian is 0.9996.
+    assert graph([element("a", None, *ends)], crs="EPSG:25832").lengths() == {
+        "a": round(1000 / 0.9996, 3)
+    }
+
+
+def test_another_geographic_crs_is_transformed():
+    # NTF (Paris) counts grads from a meridian 2.3372° east of Greenwich.
+    x, y = graph("a:1", "", gml("<pos>50 0</pos>", "EPSG:4807")).wkt("op")[7:-1].split()
+    assert (float(x), float(y)) == pytest.approx((2.3372, 45), abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("crs", "code"), [(None, "no-crs"), ("my grid", "unknown-crs"), ("EPSG:99999", "unknown-crs")]
+)
+def test_wgs_84_is_never_assumed(crs, code):
+    g = graph([line("a", (10, 50), (11, 50))], crs=crs)
+    assert (g.wkt("a"), g.codes) == (None, [code])
+    assert g.wkt("a", LOCAL) == f"<{BASE}gps> LINESTRING (10.0 50.0, 11.0 50.0)"
+
+
+@pytest.mark.parametrize(
+    ("stated", "wkt", "codes"),
+    [
+        (gml("<pos>59.9 10.7</pos>"), "POINT (10.7 59.9)", []),
+        (
+            gml("<pos>10.7 59.9 12</pos>", "urn:ogc:def:crs:OGC:1.3:CRS84"),
+            "POINT Z (10.7 59.9 12.0)",
+            [],
+        ),
+        (gml("<pos>151.2 -33.8</pos>"), "POINT (151.2 -33.8)", ["axis-order"]),
+        (gml("<pos>10.7 59.9</pos>"), "POINT (59.9 10.7)", ["axis-order"]),
+        (
+            gml("<posList>59 10 60 11</posList>", shape="lineString"),
+            "LINESTRING (10.0 59.0, 11.0 60.0)",
+            [],
+        ),
+        (gml("<pos>59,9 10,7</pos>"), None, ["bad-coordinate"]),
+        (gml("<pos>500 600</pos>"), None, ["unknown-crs"]),
+    ],
+)
+def test_gml(stated, wkt, codes):
+    g = graph([line("a", (10.6, 59.9), (10.8, 59.9))], "", stated, crs="EPSG:4326")
+    assert (g.wkt("op"), g.codes) == (wkt, codes)
+
+
+def test_3_1_draws_elements_as_lines_inside_the_infrastructure():
+    def projection(name, *xs):
+        points = (tag("coordinate", x=x, y=0) for x in xs)
+        return tag("linearElementProjection", *points, id=f"lep_{name}", refersToElement=name)
+
+    # b is drawn against its own direction.
+    drawing = tag("visualization", projection("a", 0, 5), projection("b", 9, 5), id="vis")
+    g = graph(
+        "a:1 b:1", "a.1=b.0", topology=tag("infrastructureVisualizations", drawing), version="3.1"
+    )
+    assert g.wkt("a_to_b", LOCAL) == f"<{BASE}vis> LINESTRING (0.0 0.0, 5.0 0.0, 9.0 0.0)"
+    assert (g.one("a", LOCAL), g.wkt("a_to_b")) == ("lep_a", None)

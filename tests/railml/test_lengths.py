@@ -1,0 +1,72 @@
+import pytest
+
+from tests.graphs import graph
+from tests.tracks import element, piece, point, stretch, tag
+
+MILEAGE = element("a", None, (0, 900), (1, 200))
+# A hundredth of a degree along the equator: 6,378,137 m × π / 18,000.
+EQUATOR = element("a", None, (0, point(0, 0)), (1, point(0.01, 0)))
+GML_LINE = '<gmlLocation><lineString srsName="EPSG:4326"><posList>0 0 0 0.01</posList></lineString></gmlLocation>'
+
+
+def track(*pieces, value=450, type="physical"):
+    return stretch("t", *pieces, kind="track", more=tag("length", value=value, type=type))
+
+
+@pytest.mark.parametrize(
+    ("stated", "objects", "length", "codes"),
+    [
+        (element("a", "1.43e+6"), [], 1_430_000, []),
+        (tag("netElement", tag("length", quantity=12.5), id="a"), [], 12.5, []),
+        (MILEAGE, [track(piece("a"))], 450, ["length-derived"]),
+        (element("a"), [track(piece("a", 0, 450))], 450, ["length-derived"]),
+        (
+            MILEAGE,
+            [track(piece("a", intrinsicCoordBegin=0, intrinsicCoordEnd=0.5))],
+            700,
+            ["length-derived"],
+        ),
+        (MILEAGE, [track(piece("a"), type="usable")], 700, ["length-derived"]),
+        (element("a", None, (0, 0), (0.5, 100), (0.5, 150), (1, 250)), [], 200, ["length-derived"]),
+        (EQUATOR, [], 1113.195, ["length-derived"]),
+        (
+            element("a"),
+            [tag("track", GML_LINE, id="t", netElementRef="a")],
+            1113.195,
+            ["length-derived"],
+        ),
+        (element("a", None, (0, 7), (1, 7)), [], None, ["length-unknown"]),
+        (element("a", None, (0, 0), (0.5, 50)), [], None, ["length-unknown"]),
+        (element("a", -5), [], None, ["negative-length", "length-unknown"]),
+        (element("a", "5OO"), [], None, ["kept-as-text", "length-unknown"]),
+        (element("a", "1,500"), [], None, ["kept-as-text", "length-unknown"]),
+    ],
+)
+def test_the_first_length_found_is_used(stated, objects, length, codes):
+    g = graph([stated], "", *objects, crs="EPSG:4326")
+    assert (g.lengths(), g.codes) == ({"a": length}, codes)
+
+
+@pytest.mark.parametrize(
+    ("units", "length"), [("metres", 2), ("Km", 2000), ("miles", 3218.688), ("li", None)]
+)
+def test_mileage_is_scaled_by_its_unit(units, length):
+    assert graph([element("a", None, (0, 1), (1, 3))], units=units).lengths() == {"a": length}
+
+
+def test_coordinates_without_a_crs_give_no_length():
+    assert graph([EQUATOR]).lengths() == {"a": None}
+
+
+def test_a_track_over_two_elements_gives_neither_a_length():
+    assert graph("a b", "a.1=b.0", track(piece("a"), piece("b"))).lengths() == {
+        "a": None,
+        "b": None,
+    }
+
+
+def test_in_3_3_the_enclosing_element_names_the_positioning_system():
+    stated = MILEAGE.replace(' positioningSystemRef="lps"', "").replace(
+        "<associatedPositioningSystem", '<associatedPositioningSystem positioningSystemRef="lps"'
+    )
+    assert graph([stated], version="3.3").lengths() == {"a": 700}

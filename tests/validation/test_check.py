@@ -1,0 +1,187 @@
+import http.server
+import io
+import threading
+
+import pytest
+from rdflib import RDF, SH, Graph, Literal, URIRef
+
+import railml2srsm
+from railml2srsm.validation import engines
+from tests.tracks import BASE, convert, line_with, railml, signal
+
+PREFIXES = """@prefix : <https://example.org/test#> . @prefix sh: <http://www.w3.org/ns/shacl#> .
+@prefix topo: <https://cdm.ovh/rsm/topology/topo#> . @prefix railml: <urn:railml2srsm:railml#> .
+@prefix rlrs: <https://cdm.ovh/rsm/linearReferencing/rlrs#> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
+"""
+NAMED = ':signal-named a sh:NodeShape ; sh:targetClass railml:SignalIS ; sh:property [ sh:path railml:code ; sh:minCount 1 ; sh:message "No code." ] .'
+
+
+def ttl(text):
+    return io.BytesIO((PREFIXES + text).encode())
+
+
+@pytest.mark.parametrize("name", ["g.ttl", "g.nt", "g.jsonld", "g.rdf", "g.txt"])
+def test_every_format_that_we_write_can_be_checked(name, tmp_path):
+    convert(railml("a")).write(tmp_path / name)
+    report = railml2srsm.check(tmp_path / name)
+    assert (report.conforms, [f.code for f in report.findings]) == (True, ["length-missing"])
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("", "empty"),
+        (":a a <http://xmlns.com/foaf/0.1/Person> .", "http://xmlns.com/foaf/0.1/"),
+        (
+            ':a a <http://cdm.ovh/rsm/topology/0.1/topology#Port> ; <http://www.opengis.net/ont/geosparql#asWKT> "x" .',
+            "another sRSM version, http://cdm.ovh/rsm/topology/0.1/topology#",
+        ),
+    ],
+)
+def test_a_graph_in_which_nothing_is_targeted_does_not_conform(text, found):
+    report = railml2srsm.check(ttl(text))
+    assert not report.conforms
+    assert found in report.findings[0].message
+    assert (None, SH.conforms, Literal(False)) in report.graph
+
+
+def test_older_terms_beside_current_ones_are_a_warning():
+    graph = convert(railml("a:1")).graph
+    graph.add(
+        (URIRef(BASE + "old"), RDF.type, URIRef("http://cdm.ovh/rsm/topology/0.1/topology#Port"))
+    )
+    assert [finding.code for finding in railml2srsm.check(graph).findings] == ["other-namespace"]
+
+
+@pytest.mark.parametrize("engine", ["auto", "pyshacl", "fast"])
+def test_own_shapes_come_on_top_and_results_name_their_railml_line(engine):
+    if engine == "fast":
+        pytest.importorskip("shacl")
+    document = railml("a", "", signal("s", "a", intrinsicCoord=0))
+    report = convert(document).check(shapes=ttl(NAMED), engine=engine)
+    assert [(f.code, f.id, f.line) for f in report.findings] == [
+        ("signal-named", "s", line_with(document, 'id="s"')),
+        ("length-missing", "a", line_with(document, 'id="a"')),
+    ]
+    assert (report.conforms, report.findings[0].message) == (False, "No code.")
+    assert ("pyshacl" in report.engine) == (engine != "fast")
+
+
+def test_derived_resources_are_traced_to_their_source():
+    document = railml("a:1 b:1", "a.1=b.0", signal("s", "a", pos=0))
+    nothing = ":no a sh:NodeShape ; sh:targetClass topo:Port, topo:LinearElement, rlrs:IntrinsicPositionExpression ; sh:in () ."
+    report = convert(document).check(shapes=ttl(nothing))
+    assert {f.focus.removeprefix(BASE): f.id for f in report.findings} == {
+        "a_to_b": "a",
+        "a_to_b_port_0": "a",
+        "a_to_b_port_1": "b",
+        "s_loc_p0_at": "s_loc",
+    }
+
+
+@pytest.mark.parametrize("engine", ["auto", "pyshacl"])
+def test_a_blank_node_is_reported_with_what_holds_it_and_stays_blank(engine):
+    blank = ":blank a sh:NodeShape ; sh:targetSubjectsOf rlrs:icValue ; sh:nodeKind sh:BlankNode ."
+    report = railml2srsm.check(
+        ttl(":here :at [ :is [ rlrs:icValue 2 ] ] ."), shapes=ttl(blank), engine=engine
+    )
+    assert {(f.code, f.focus[:2], f.id) for f in report.findings} == {
+        ("coordinate-element", "_:", "here"),
+        ("coordinate-range", "_:", "here"),
+    }
+
+
+def test_the_w3c_report_is_complete():
+    graph = convert(railml("a")).check().graph
+    [result] = graph.objects(None, SH.result)
+    assert graph.value(result, SH.focusNode) == URIRef(BASE + "a")
+    assert graph.value(result, SH.resultSeverity) == SH.Warning
+    assert graph.value(result, SH.sourceConstraintComponent) == SH.MinCountConstraintComponent
+    assert (
+        len(list(graph.items(graph.value(graph.value(result, SH.resultPath), SH.alternativePath))))
+        == 2
+    )
+    assert (None, SH.conforms, Literal(True)) in graph
+
+
+def test_without_the_fast_engine_pyshacl_runs(monkeypatch):
+    monkeypatch.setattr(engines, "find_spec", lambda _: None)
+    assert convert(railml("a:1")).check().engine.startswith("pyshacl")
+    with pytest.raises(railml2srsm.UsageError, match="not installed"):
+        railml2srsm.check(Graph(), engine="fast")
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"<a:a> <a:b> <a:c> .\n<a:a> oops", ":2: cannot be read as RDF"),
+        (b'{"@id": ', "cannot be read as RDF"),
+        (b"\x00\xff\x01", "cannot be read as RDF"),
+        (railml("a:1").encode(), "is railML, not RDF"),
+        (b'<?xml version="1.0"?><!DOCTYPE r [<!ENTITY a "b">]><r/>', "has a DTD"),
+    ],
+)
+def test_unparsable_rdf(data, cause):
+    with pytest.raises(railml2srsm.InputError, match=cause):
+        railml2srsm.check(io.BytesIO(data))
+
+
+@pytest.mark.parametrize(
+    ("shapes", "cause"),
+    [
+        (":a :b", "cannot be read as RDF"),
+        (":a :b :c .", "holds no SHACL shapes"),
+        (':s sh:targetClass :Unused ; sh:property [ sh:path :p ; sh:minCount "one" ] .', "broken"),
+        (':s a sh:NodeShape ; sh:targetClass topo:Port ; sh:pattern "(" .', "broken"),
+        (
+            ':s a sh:NodeShape ; sh:targetClass topo:Port ; sh:sparql [ sh:select "SELECT oops" ] .',
+            "broken",
+        ),
+    ],
+)
+def test_broken_shapes(shapes, cause, capfd):
+    with pytest.raises(railml2srsm.InputError, match=cause):
+        convert(railml("a:1")).check(shapes=ttl(shapes))
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.fixture
+def server():
+    """A server of our own on the loopback address, which notes what it is asked for."""
+    asked = []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(404)
+
+        do_POST = do_GET
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as listener:
+        threading.Thread(target=listener.serve_forever, args=(0.01,), daemon=True).start()
+        yield f"http://127.0.0.1:{listener.server_port}/x", asked
+        listener.shutdown()
+
+
+def test_nothing_is_fetched(server):
+    url, asked = server
+    result = convert(railml("a:1"))
+    with pytest.raises(railml2srsm.InputError, match="context is never loaded"):
+        railml2srsm.check(io.BytesIO(f'{{"@context": "{url}", "@id": "a:a", "x": 1}}'.encode()))
+    imports = f":o a owl:Ontology ; owl:imports <{url}> ."
+    assert not railml2srsm.check(
+        ttl(imports + ":p a topo:Port ."), shapes=ttl(imports + NAMED)
+    ).conforms
+    select = f"SELECT $this FROM <{url}> WHERE {{ $this <a:b> ?o }}"
+    assert result.check(
+        shapes=ttl(
+            f':s a sh:NodeShape ; sh:targetClass topo:Port ; sh:sparql [ sh:select "{select}" ] .'
+        )
+    ).conforms
+    for query in (
+        "SELECT * {{ SERVICE <{}> {{ ?s ?p ?o }} }}",
+        "PREFIX x: <{}> SELECT * {{ ?s ?p ?o.service x: {{ }} }}",
+    ):
+        with pytest.raises(railml2srsm.UsageError, match="SERVICE"):
+            result.query(query.format(url))
+    assert asked == []

@@ -1,0 +1,226 @@
+"""Each constraint, by one damage to a good graph. Both engines must say the same."""
+
+import io
+import re
+
+import pytest
+from rdflib import RDF, SH, Graph
+
+import railml2srsm
+from railml2srsm.validation.bundle import bundled_shapes
+from tests.tracks import ROOT, composite, convert, mileage, railml, signal, stretch, tag
+from tests.tracks import piece as on
+
+BESIDE = mileage(5, lateralSide="left", lateralDistance=2, verticalSide="above", verticalDistance=3)
+GOOD = railml(
+    ["a:10 b:20 p:10 q:20 edge:0", composite("st", "a b p q edge")],
+    "a.1=b.0 a.1=p.0 b.0|p.0 p.1=q.0 b.1=edge.0",
+    signal("s", "a", BESIDE, pos=5, direction="normal"),
+    stretch("x", on("a", 1, 9)),
+    stretch("y", on("st"), area=True),
+    tag(
+        "switchIS",
+        '<gmlLocations><point srsName="EPSG:4326"><pos>50 10</pos></point></gmlLocations>',
+        tag("leftBranch", netRelationRef="nr_a1_b0"),
+        tag("rightBranch", netRelationRef="nr_a1_p0"),
+        id="w",
+    ),
+)
+
+# The rule, and what is taken out (-) and put in (+). `?o` stands for any object.
+DAMAGE = [
+    ("linear-element-ports", "- :a topo:port0 ?o"),
+    ("linear-element-ports", "- :a topo:port1 ?o"),
+    ("linear-element-ports", "+ :a topo:port0 :b_port_0"),
+    ("linear-element-ports", "+ :a topo:port1 :b_port_0"),
+    ("linear-element-ports", "+ :a topo:port :b_port_0"),
+    ("ports-distinct", "- :a topo:port1 ?o + :a topo:port1 :a_port_0"),
+    ("nonlinear-element-ports", "- :st topo:port :st_port_0"),
+    ("port-type", "- :a_port_0 a ?o"),
+    ("port-type", "+ :a_port_0 topo:connectedWith :nowhere"),
+    ("element-type", "- :edge a ?o"),
+    ("port-element", "- :a_port_0 topo:onElement ?o"),
+    ("port-element", "+ :a_port_0 topo:onElement :b"),
+    ("port-agreement", "- :a_port_0 topo:onElement ?o + :a_port_0 topo:onElement :b"),
+    ("port-agreement", "+ :st topo:port :a_port_0"),
+    ("linear-or-nonlinear", "+ :a a topo:NonlinearElement"),
+    ("element-or-port", "+ :a a topo:Port"),
+    ("length-value", "- :a rgeo:hasNominalMetricLength ?o + :a rgeo:hasNominalMetricLength -1.0"),
+    ("length-value", '- :a rgeo:hasNominalMetricLength ?o + :a rgeo:hasNominalMetricLength "10"'),
+    ("length-value", '+ :a rgeo:hasMetricLength "ten"^^xsd:decimal'),
+    ("length-single", "+ :a rgeo:hasNominalMetricLength 11.0"),
+    ("boundary-length", "+ :a a topo:BoundaryElement"),
+    ("length-missing", "- :a rgeo:hasNominalMetricLength ?o"),
+    ("self-connection", "+ :a_port_0 topo:connectedWith :a_port_0"),
+    ("navigable-and-not", "+ :a_port_1 topo:nonNavigableTo :b_port_1"),
+    ("navigability-ports", "- :nr_a1_b0_ab topo:fromPort ?o"),
+    ("navigability-ports", "- :nr_a1_b0_ab topo:toPort ?o"),
+    ("navigability-ports", "+ :nr_a1_b0_ab topo:fromPort :b_port_0"),
+    ("navigability-ports", "+ :nr_a1_b0_ab topo:toPort :p_to_q_port_1"),
+    ("navigability-arc", "- :a_port_1 topo:navigableTo :b_port_1"),
+    ("connection-one-way", "- :a_port_1 topo:connectedWith :b_port_0"),
+    ("far-port", "+ :a_port_1 topo:navigableTo :b_port_0"),
+    ("far-port", "+ :a_port_0 topo:navigableTo :edge_port_1"),
+    ("far-port", "+ :b_port_0 topo:nonNavigableTo :p_to_q_port_0"),
+    ("navigability-unstated", "- :b_port_0 topo:nonNavigableTo ?o"),
+    ("unjoined-chain", "- :edge a topo:BoundaryElement"),
+    ("location-kind", "+ :s_loc a loca:LinearLocation"),
+    ("location-kind", "+ :s_loc a loca:AreaLocation"),
+    ("location-kind", "+ :x_loc a loca:ConnectedAreaLocation"),
+    ("location-owner", "+ :x loca:relatedLocation :s_loc"),
+    ("position-kind", "+ :s_loc_p0 a rlrs:FullLinearPosition"),
+    ("position-kind", "+ :s_loc_p0_at a rlrs:PositionExpression"),
+    ("position-expression", "- :s_loc_p0 rlrs:hasPositionExpression ?o"),
+    ("list-next", "- :x_loc_p1 list:hasNext ?o"),
+    ("list-next", "+ :x_loc_p0 list:hasNext list:emptyList"),
+    ("list-end", "- :x_loc_p1 list:hasNext ?o + :x_loc_p1 list:hasNext :x_loc_p0"),
+    ("list-end", "- :x_loc_p1 list:hasNext ?o + :x_loc_p1 list:hasNext :nowhere"),
+    ("coordinate-range", "- :s_loc_p0_at rlrs:icValue ?o"),
+    ("coordinate-range", "+ :s_loc_p0_at rlrs:icValue 0.25"),
+    (
+        "coordinate-range",
+        "- :s_loc_p0_at rlrs:icValue ?o + :s_loc_p0_at rlrs:icValue 1.000000000001",
+    ),
+    ("coordinate-range", "- :s_loc_p0_at rlrs:icValue ?o + :s_loc_p0_at rlrs:icValue -0.1"),
+    ("coordinate-element", "- :s_loc_p0_at rlrs:linearElement ?o"),
+    ("coordinate-element", "+ :s_loc_p0_at rlrs:linearElement :b"),
+    (
+        "coordinate-element",
+        "- :s_loc_p0_at rlrs:linearElement ?o + :s_loc_p0_at rlrs:linearElement :p",
+    ),
+    ("direction-single", "+ :s_loc_p0_at rlrs:applicationDirection rx:Reverse"),
+    ("direction-single", "+ :s_loc_p0_at rlrs:lateralSide side:Right"),
+    ("lateral-sign", "- :s_loc_p0_at rlrs:lateralOffset ?o + :s_loc_p0_at rlrs:lateralOffset 2.0"),
+    (
+        "lateral-sign",
+        "- :s_loc_p0_at rlrs:lateralSide ?o + :s_loc_p0_at rlrs:lateralSide side:Right",
+    ),
+    (
+        "vertical-sign",
+        "- :s_loc_p0_at rlrs:verticalOffset ?o + :s_loc_p0_at rlrs:verticalOffset -3.0",
+    ),
+    (
+        "vertical-sign",
+        "- :s_loc_p0_at rlrs:verticalSide ?o + :s_loc_p0_at rlrs:verticalSide side:Lower",
+    ),
+    *[
+        ("mileage-complete", change)
+        for key in ("linearElement", "hasLRM", "distanceExpression")
+        for change in (f"- :s_loc_m0_at rlrs:{key} ?o", f"+ :s_loc_m0_at rlrs:{key} :other")
+    ],
+    ("turnout-locks", "+ :w trfn:rightLock :nr_a1_b0_ab"),
+    ("slip-locks", "+ :w trfn:throughLock :nr_a1_b0_ab + :w trfn:deviatedLock :nr_a1_b0_ab"),
+    ("lock-type", "+ :w trfn:leftLock :nr_a1_b0"),
+    ("one-device", "+ :other trfn:handlesPorts :a_port_1"),
+    ("one-device", "+ :other trfn:throughLock :nr_a1_b0_ab"),
+    ("device-kind", "+ :w a trfn:Crossing"),
+    ("nominal-geometry", "+ :w rgeo:hasNominalGeometry :other"),
+    ("wkt-untyped", '+ :w_geometry_1 geo:asWKT "POINT (1 2)"'),
+    ("level-value", "+ :a rx:level rx:Meso"),
+    ("level-value", "- :st rx:level ?o + :st rx:level rx:Both"),
+    ("arc-between-levels", "+ :st_port_0 topo:navigableTo :a_port_1"),
+    ("arc-between-levels", "+ :a_port_0 topo:connectedWith :st_port_0"),
+    *[
+        ("element-part", change)
+        for key, bad in (("partOf", ":st"), ("startsAt", "-0.5"), ("endsAt", "1.5"))
+        for change in (
+            f"- :p rx:{key} ?o",
+            f"- :p rx:{key} ?o + :p rx:{key} {bad}",
+            f"+ :p rx:{key} {':a' if key == 'partOf' else 0.9}",
+        )
+    ],
+    ("location-element", "+ :y_loc rx:onNetElement :nowhere"),
+    ("source-digest", "- ?s rx:sourceSha256 ?o"),
+    ("source-digest", '+ <https://example.org/test> rx:sourceSha256 "abc"'),
+]
+WARNINGS = {
+    "length-missing",
+    "connection-one-way",
+    "navigability-unstated",
+    "unjoined-chain",
+    "wkt-untyped",
+}
+
+
+def damage(changes):
+    graph = convert(GOOD).graph
+    for sign, triple in re.findall(r"([+-]) (\S+ \S+ (?:\".*\"\S*|\S+))", changes):
+        size = len(graph)
+        if sign == "-":
+            graph.update(f"DELETE WHERE {{ {triple} }}")
+        else:
+            prefixes = "".join(f"@prefix {p}: <{iri}> .\n" for p, iri in graph.namespaces())
+            graph.parse(data=f"{prefixes}{triple} .")
+        assert len(graph) != size
+    return graph
+
+
+def check_on_both(graph):
+    reference = railml2srsm.check(graph, engine="pyshacl")
+    pytest.importorskip("shacl")
+    assert railml2srsm.check(graph, engine="fast").findings == reference.findings
+    return reference
+
+
+def test_the_good_graph_is_good():
+    assert check_on_both(damage("")).findings == ()
+
+
+@pytest.mark.parametrize(("rule", "changes"), DAMAGE)
+def test_the_rule_fires(rule, changes):
+    report = check_on_both(damage(changes))
+    severity = "warning" if rule in WARNINGS else "error"
+    assert (rule, severity) in {(finding.code, finding.severity) for finding in report.findings}
+    assert report.conforms == (rule in WARNINGS)
+
+
+def rules():
+    graph = Graph().parse(data=bundled_shapes())
+    targeted = {shape for shape, key, _ in graph if key.startswith(str(SH) + "target")}
+    return graph, {shape.partition("#")[2]: shape for shape in targeted}
+
+
+def test_every_rule_is_named_explained_documented_and_tested():
+    graph, named = rules()
+    assert set(named) == {rule for rule, _ in DAMAGE}
+    assert all(graph.value(s, SH.name) and graph.value(s, SH.message) for s in named.values())
+    table = dict(
+        re.findall(
+            r"^\| `([\w-]+)` \| (\w+) \|",
+            (ROOT / "docs" / "checking.md").read_text("utf-8"),
+            re.MULTILINE,
+        )
+    )
+    assert table == {rule: "warning" if rule in WARNINGS else "violation" for rule in named}
+
+
+def test_the_shapes_are_valid_shacl_core_and_the_pure_ones_are_pure():
+    graph, _ = rules()
+    assert not [
+        key for key in graph.predicates() if "sparql" in key.lower() or key.endswith("imports")
+    ]
+    assert (None, RDF.type, SH.NodeShape) in graph
+    assert railml2srsm.check(damage(""), shapes=io.BytesIO(bundled_shapes().encode())).conforms
+    for path in (ROOT / "shapes").glob("*.ttl"):
+        assert ("rx:" in path.read_text("utf-8")) == path.name.startswith(("rx-", "vocabulary"))
+
+
+def test_the_classic_mistake_is_found_without_any_term_of_ours():
+    graph = damage("+ :a_port_1 topo:navigableTo :b_port_0 - ?s rx:level ?o")
+    assert [(f.code, f.focus) for f in check_on_both(graph).findings] == [
+        ("far-port", "https://example.org/test#a_port_1")
+    ]
+
+
+def test_micro_rules_spare_the_other_levels():
+    line = ["a:1 b:1 c:1", composite("x", "a"), composite("y", "b"), composite("z", "c")]
+    assert (
+        check_on_both(convert(railml(line, "a.1=b.0 b.1?c.0"), level="meso").graph).findings == ()
+    )
+
+
+def test_the_ontologys_own_spellings_are_accepted():
+    graph = damage(
+        "- :s_loc_p0 list:hasNext ?o + :s_loc_p0 <https://w3id.org/list#hasNext> list:emptyList"
+    )
+    assert check_on_both(graph).findings == ()

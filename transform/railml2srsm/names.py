@@ -70,10 +70,8 @@ class Names:
 
     def derive(self, owner: str, suffix: str) -> str:
         """Name something after its owner. All ids must be known by now."""
-        if owner.startswith(UUID_SCHEME) and "#" not in owner:
-            name = f"{owner}#{suffix}"
-        else:
-            name = f"{owner}_{suffix}"
+        # Only a UUID has a colon. What is derived from it is a fragment.
+        name = f"{owner}#{suffix}" if ":" in owner and "#" not in owner else f"{owner}_{suffix}"
         if name in self._derived or name in self.lines:
             name = self.numbered(name)
         self._derived.add(name)
@@ -88,6 +86,13 @@ class Names:
             variant = f"{name}~{number}"
             if variant not in self._derived and variant not in self.lines:
                 return variant
+
+    def stems_of(self, suffix: str) -> set[str]:
+        """Return the owners for which some name with such a suffix, a pattern, is taken."""
+        ending = re.compile(rf"[_#](?:{suffix})\n")
+        text = "\n".join(["", *self.lines, *self._derived, ""])
+        starts = (match.start() for match in ending.finditer(text))
+        return {text[text.rindex("\n", 0, start) + 1 : start] for start in starts}
 
     def fork(self) -> "Names":
         """Return a copy, so that every pass over the model derives the same names."""

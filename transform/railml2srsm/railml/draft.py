@@ -1,5 +1,6 @@
 """What has been read so far. Sections come in any order, so references wait here until the end."""
 
+import re
 from typing import NamedTuple
 
 from railml2srsm.findings import Findings
@@ -85,11 +86,11 @@ class Draft:
         self._awaited: list[tuple[str, str, str, int]] = []
         self._languages: dict[str, str] = {}
 
-    def declare(self, identifier: str | None, line: int, fallback: str) -> str:
-        """Return the name of a new object. One without id is named after `fallback`."""
+    def declare(self, identifier: str | None, line: int, owner: str, kind: str) -> str:
+        """Return the name of a new object. One without id is named after its owner and kind."""
         name = name_of(identifier) if identifier else ""
         if not name:
-            name = self.names.numbered(fallback, first=1)
+            name = self.names.numbered(f"{owner}_{re.split('[#/]', kind)[-1]}", first=1)
         elif name in self._lines:
             message = (
                 f"The id is already used on line {self._lines[name]}. References go to that"
@@ -105,6 +106,8 @@ class Draft:
 
     def refer(self, text: str, key: str, owner: str, node: Node) -> Link:
         """Return a link, and remember to check it if its target has not been seen yet."""
+        if text in self._lines and text.isidentifier():
+            return Link(text)
         target = name_of(text)
         if target not in self._lines:
             self._awaited.append((target, key, owner, line_of(node)))

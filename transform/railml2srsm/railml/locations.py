@@ -6,16 +6,17 @@ from railml2srsm.model.geometry import Point
 from railml2srsm.model.locations import Kind, Mileage, Offset
 from railml2srsm.model.network import Coordinate
 from railml2srsm.names import name_of
+from railml2srsm.railml import values
 from railml2srsm.railml.draft import Bound, Measure, Sketch, StatedLocation, StatedPiece
 from railml2srsm.railml.objects import Objects, Open
 from railml2srsm.railml.stream import Node, attributes_of, line_of
-from railml2srsm.railml.values import BOOLEANS
 
 _KINDS: dict[str, Kind] = {
     "spotLocation": "spot",
     "linearLocation": "linear",
     "areaLocation": "area",
 }
+_NO_OFFSET = Offset()
 _DIRECTIONS = ("normal", "reverse", "both")
 
 
@@ -26,12 +27,13 @@ class Locations:
         self._objects, self._draft, self._tags = objects, objects.draft, objects.tags
         self.coordinates: list[Coordinate] = []
         """The intrinsic coordinates met since the list was last emptied."""
+        self._systems: dict[str, str] = {}
         objects.handlers |= dict.fromkeys(_KINDS, self._location)
         objects.handlers["intrinsicCoordinate"] = self._coordinate
 
     def _location(self, node: Node, kind: str, parent: Open) -> None:
         draft, attributes, line = self._draft, attributes_of(node), line_of(node)
-        name = draft.declare(attributes.pop("id", None), line, f"{parent.owner}_{kind}")
+        name = draft.declare(attributes.pop("id", None), line, parent.owner, kind)
         stated = attributes.pop("applicationDirection", None)
         direction = draft.choose("applicationDirection", stated, _DIRECTIONS, name, line)
         rest = Open(name, kind, name)
@@ -85,7 +87,7 @@ class Locations:
             Bound(take("posBegin", None), take("intrinsicCoordBegin", None), begin, begin_point),
             Bound(take("posEnd", None), take("intrinsicCoordEnd", None), end, end_point),
             self._draft.number("sequence", take("sequence", None), location.owner, line),
-            BOOLEANS.get(take("keepsOrientation", "").strip().lower()) is False,
+            values.BOOLEANS.get(take("keepsOrientation", "").strip().lower()) is False,
         )
         if attributes:
             self._objects.add_attributes(node, attributes, location)
@@ -132,9 +134,14 @@ class Locations:
         draft, owner = self._draft, parent.owner
         attributes = attributes_of(node)
         reference = attributes.pop("positioningSystemRef", system)
-        system = intern(draft.refer(reference, "positioningSystemRef", owner, node).target)
+        if not (system := self._systems.get(reference, "")):
+            system = draft.refer(reference, "positioningSystemRef", owner, node).target
+            if system in draft.names.lines:
+                self._systems[reference] = system
         text = attributes.pop("measure", "")
-        value = draft.number("measure", text, owner, line_of(node))
+        value = values.number(text)
+        if value is None:
+            draft.number("measure", text, owner, line_of(node))  # Says what is wrong with it.
         if not attributes:
             return Measure(system, value, text)
         line, take = line_of(node), attributes.pop
@@ -145,8 +152,9 @@ class Locations:
             draft.choose("verticalSide", take("verticalSide", None), heights, owner, line),
             draft.number("verticalDistance", take("verticalDistance", None), owner, line),
         )
-        self._objects.add_attributes(node, attributes, parent)
-        return Measure(system, value, text, None if offset == Offset() else offset)
+        if attributes:
+            self._objects.add_attributes(node, attributes, parent)
+        return Measure(system, value, text, None if offset == _NO_OFFSET else offset)
 
     def _point(self, node: Node, system: str, owner: str) -> list[tuple[str, Point]]:
         if stated := node.get("positioningSystemRef"):

@@ -1,5 +1,6 @@
 """The generic rule: any railML element becomes an entity with facts."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 
 from railml2srsm.model.entities import COMMENT, CONTENT, LABEL, Entity, Fact, Value
@@ -10,7 +11,8 @@ from railml2srsm.railml.stream import Node, attributes_of, line_of
 from railml2srsm.railml.tags import LANGUAGE, Tags
 
 _NAME_KINDS = ("name", "additionalName", "assetName", "hasName", "objectName")
-_REMEMBERED_FACTS = 50_000
+_WORDS = (("name", LABEL), ("description", COMMENT))
+_REMEMBERED_FACTS = 1000
 
 
 class Open:
@@ -40,7 +42,7 @@ class Objects:
         self.draft, self.tags = draft, tags
         self.handlers: dict[str, Handler] = dict.fromkeys(_NAME_KINDS, self._name)
         # Most facts recur, such as type="mainTrack". Sharing them saves time and memory.
-        self._known: dict[tuple[str, str, str], Fact] = {}
+        self._known: dict[str, dict[tuple[str, str], Fact]] = defaultdict(dict)
 
     def read(self, node: Node, kind: str, owner: str) -> Entity:
         """Read an object that stands on its own, and so needs a name."""
@@ -50,39 +52,38 @@ class Objects:
 
     def begin(self, node: Node, kind: str, attributes: dict[str, str], owner: str) -> Open:
         """Name an object and read its attributes."""
-        fallback = f"{owner}_{kind.rpartition('#')[2].rpartition('/')[2]}"
-        name = self.draft.declare(attributes.pop("id", None), line_of(node), fallback)
+        name = self.draft.declare(attributes.pop("id", None), line_of(node), owner, kind)
         entity = Open(name, kind, owner)
-        self.add_attributes(node, attributes, entity)
+        if attributes:
+            self.add_attributes(node, attributes, entity)
         return entity
 
     def add_children(self, nodes: Iterable[Node], entity: Open) -> None:
         """Read child elements into an entity."""
-        tags, handlers = self.tags, self.handlers
+        tags, handlers, nest = self.tags, self.handlers, self.nest
         for node in nodes:
             if kind := tags[node.tag]:
-                handlers.get(kind, self.nest)(node, kind, entity)
+                handlers.get(kind, nest)(node, kind, entity)
 
     def nest(self, node: Node, kind: str, parent: Open) -> None:
         """Read a child as a link, as a plain text or as a nested entity."""
         attributes = attributes_of(node)
-        is_leaf = not len(node)
-        if is_leaf and len(attributes) == 1 and "ref" in attributes:
-            link = self.draft.refer(attributes["ref"], kind, parent.owner, node)
-            parent.facts.append((kind, link))
+        draft, is_leaf = self.draft, not len(node)
+        if "ref" in attributes and is_leaf and len(attributes) == 1:
+            parent.facts.append((kind, draft.refer(attributes["ref"], kind, parent.owner, node)))
             return
-        content = (node.text or "").strip()
-        if content and is_leaf and attributes.keys() <= {LANGUAGE}:
-            text = self.draft.text(content, attributes.get(LANGUAGE), parent.owner, node)
-            parent.facts.append((kind, text))
-            return
-        identifier = attributes.pop("id", None)
-        name = self.draft.declare(identifier, line_of(node), parent.owner) if identifier else None
+        name = None
+        if "id" in attributes:
+            name = draft.declare(attributes.pop("id"), line_of(node), parent.owner, kind)
         entity = Open(name, kind, parent.owner)
-        if content:
-            text = self.draft.text(content, attributes.get(LANGUAGE), entity.owner, node)
+        if (content := node.text) and not content.isspace():
+            text = draft.text(content.strip(), attributes.pop(LANGUAGE, None), entity.owner, node)
+            if is_leaf and not attributes and not name:
+                parent.facts.append((kind, text))
+                return
             entity.facts.append((CONTENT, text))
-        self.add_attributes(node, attributes, entity)
+        if attributes:
+            self.add_attributes(node, attributes, entity)
         if not is_leaf:
             self.add_children(node, entity)
         parent.facts.append((kind, entity.close()))
@@ -91,11 +92,10 @@ class Objects:
         """Read attributes into an entity."""
         if "name" in attributes or "description" in attributes:
             entity.facts += self._words(node, attributes, entity.owner)
-        kind, known = entity.kind, self._known
-        for attribute, text in attributes.items():
-            fact = known.get((kind, attribute, text)) or self._fact(node, attribute, text, entity)
-            if fact:
-                entity.facts.append(fact)
+        facts, known = entity.facts, self._known[entity.kind]
+        for pair in attributes.items():
+            if fact := known.get(pair) or self._fact(node, pair[0], pair[1], entity):
+                facts.append(fact)
 
     def _fact(self, node: Node, attribute: str, text: str, entity: Open) -> Fact | None:
         key, stripped = self.tags[attribute], text.strip()
@@ -122,9 +122,8 @@ class Objects:
             self.draft.findings.add("kept-as-text", message, entity.owner, line_of(node))
             return key, stripped
         fact = key, value
-        if len(self._known) >= _REMEMBERED_FACTS:
-            self._known.clear()
-        self._known[entity.kind, attribute, text] = fact
+        if len(known := self._known[entity.kind]) < _REMEMBERED_FACTS:
+            known[attribute, text] = fact
         return fact
 
     def _name(self, node: Node, kind: str, parent: Open) -> None:
@@ -141,12 +140,10 @@ class Objects:
             parent.facts.append((kind, entity.close()))
 
     def _words(self, node: Node, attributes: dict[str, str], owner: str) -> list[Fact]:
-        tag = attributes.pop("language", None)
-        tag = attributes.pop(LANGUAGE, None) or tag
+        tag = attributes.pop("language", None) or attributes.pop(LANGUAGE, None)
         words: list[Fact] = []
-        for attribute, key in (("name", LABEL), ("description", COMMENT)):
-            text = attributes.pop(attribute, None)
-            if text and not text.isspace():
+        for attribute, key in _WORDS:
+            if attribute in attributes and (text := attributes.pop(attribute)).strip():
                 words.append((key, tagged := self.draft.text(text, tag, owner, node)))
                 tag = tagged.language
         return words

@@ -55,10 +55,14 @@ class _Placer:
             else:
                 on += [element.name] if element else []
                 facts += self._unplaced_facts(location, stated)
-        turnable = location.owner_kind not in _SIGNED_KINDS and (
-            location.direction == "both"
-            or location.owner_kind in _UNDIRECTED_KINDS
-            or all(piece.sequence is not None for piece in pieces)
+        turnable = (
+            len(pieces) > 1
+            and location.owner_kind not in _SIGNED_KINDS
+            and (
+                location.direction == "both"
+                or location.owner_kind in _UNDIRECTED_KINDS
+                or all(piece.sequence is not None for piece in pieces)
+            )
         )
         return Location(
             location.name,
@@ -66,7 +70,7 @@ class _Placer:
             tuple(pieces),
             tuple(sorted(set(spans), key=_span_order) if spans[1:] else spans),
             tuple(sorted(set(on))) if on else (),
-            (*location.facts, *facts),
+            (*location.facts, *facts) if facts else location.facts,
             turnable,
         )
 
@@ -84,7 +88,7 @@ class _Placer:
         ends = [1.0, 0.0] if stated.backwards else [0.0, 1.0]
         firmness = Bounds.STATED if stated.backwards else Bounds.DEFAULT
         # If one `pos` is line mileage, so is the other, though it may happen to fit the element.
-        off = [positions.pos_is_off(bound, on) for bound in bounds]
+        off = positions.pos_is_off(stated.begin, on), positions.pos_is_off(stated.end, on)
         for index, bound in enumerate(bounds):
             if bound == NO_BOUND:
                 if bounds[1 - index] != NO_BOUND:
@@ -124,14 +128,17 @@ class _Placer:
         )
 
     def _spans(self, stated: StatedPiece) -> list[Span]:
-        ends = {m.system: m.value for m in stated.end.measures}
-        spans = [Span(m.system, m.value, ends.pop(m.system, None)) for m in stated.begin.measures]
-        spans += (Span(system, None, value) for system, value in ends.items())
-        return [
-            span
-            for span in spans
-            if span.system in self._systems and (span.begin is not None or span.end is not None)
-        ]
+        """Pair the measures of a piece's bounds by their positioning system."""
+        spans, ends = [], {}
+        for system, value, _, _ in stated.end.measures:
+            if value is not None and system in self._systems:
+                ends[system] = value
+        for system, value, _, _ in stated.begin.measures:
+            if value is not None and system in self._systems:
+                spans.append(Span(system, value, ends.pop(system, None)))
+        for system, value in ends.items():
+            spans.append(Span(system, None, value))
+        return spans
 
     def _offset(self, bound: Bound, name: str, line: int) -> Offset | None:
         for measure in bound.measures:

@@ -48,6 +48,8 @@ class Positions:
         2. A value up to half a metre off the element is clamped; one further off yields.
         3. Sources that disagree by more than a metre and more than their rounding are reported.
         """
+        if not doubt_pos and (at := self._plain(bound, element)) is not None:
+            return at
         add, length = self._draft.findings.add, element.length
         readings = self._readings(bound, element, owner, line, doubt_pos)
         slack = (CLAMP_METRES / length if length else 0.0) + _NOISE
@@ -74,6 +76,27 @@ class Positions:
                     add("positions-disagree", message, owner, line)
             return at
         return None
+
+    def _plain(self, bound: Bound, element: Element) -> float | None:
+        """Settle the usual case quickly: `pos` is on the element, and any mileage agrees."""
+        length = element.length
+        if not length or not bound.pos or bound.intrinsic or element.name in self._unstated:
+            return None
+        pos = values.number(bound.pos)
+        if pos is None or not 0 <= pos <= length:
+            return None
+        for system, value, _, _ in bound.measures:
+            runs = self._runs_of(element).get(system)
+            if not runs or value is None:
+                continue
+            if len(runs) > 1 or abs(runs[0].at(value) * length - pos) > DISAGREEMENT_METRES:
+                return None
+        return pos / length
+
+    def _runs_of(self, element: Element) -> dict[str, list[Run]]:
+        if element.name not in self._runs:
+            self._runs[element.name] = runs_of(element)
+        return self._runs[element.name]
 
     def _readings(
         self, bound: Bound, element: Element, owner: str, line: int, doubt_pos: bool
@@ -108,9 +131,7 @@ class Positions:
     def _by_mileage(
         self, measure: Measure, element: Element, hint: float | None
     ) -> _Reading | None:
-        if element.name not in self._runs:
-            self._runs[element.name] = runs_of(element)
-        runs, value = self._runs[element.name].get(measure.system), measure.value
+        runs, value = self._runs_of(element).get(measure.system), measure.value
         if not runs or value is None:
             return None
         run = runs[0]

@@ -76,6 +76,7 @@ class _Reader:
             else:
                 self._skip(node, kind)
         self._expectations.enforce(self._metadata, label, None)
+        self._objects.handlers.clear()  # They form a cycle, which would keep the model alive.
         return Header(label, self._file.sha256, version, tuple(self._metadata))
 
     def _header(self, node: Node) -> None:
@@ -157,7 +158,7 @@ class _Reader:
         pieces = tuple(StatedPiece(name, line) for name in track.targets("netElementRef"))
         if not pieces:
             return track
-        name = self._draft.declare(None, line, f"{track.name}_linearLocation")
+        name = self._draft.declare(None, line, track.name or "", "linearLocation")
         self._draft.locations.append(StatedLocation(name, "linear", "track", None, pieces))
         return track._replace(locations=(name,))
 

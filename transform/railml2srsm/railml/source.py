@@ -5,7 +5,6 @@ import hashlib
 import lzma
 import os
 import re
-import shutil
 import tempfile
 import zipfile
 import zlib
@@ -21,7 +20,7 @@ Source = str | os.PathLike[str] | IO[bytes]
 Progress = Callable[[float], None]
 
 SUFFIXES = (".xml", ".railml", ".railmlx", ".zip", ".xml.gz", ".railml.gz")
-_CHUNK = 1 << 16
+_CHUNK, _BUFFER = 1 << 16, 1 << 20
 _ROOT = re.compile(rb"<([\w.-]+:)?railml[\s/>]", re.IGNORECASE)
 _DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile)
 
@@ -59,7 +58,7 @@ def opened(source: Source, progress: Progress | None = None) -> Iterator[Input]:
         with ExitStack() as stack:
             file = _seekable(source, label, stack)
             digest = hashlib.sha256()
-            while block := file.read(1 << 20):
+            while block := file.read(_BUFFER):
                 digest.update(block)
             size = file.tell()
             file.seek(0)
@@ -94,7 +93,7 @@ def opened(source: Source, progress: Progress | None = None) -> Iterator[Input]:
 def _seekable(source: Source, label: str, stack: ExitStack) -> IO[bytes]:
     """Return the input as a file that can be read twice: for its digest, then its content."""
     if isinstance(source, str | os.PathLike):
-        stream: IO[bytes] = stack.enter_context(Path(source).open("rb"))  # noqa: SIM115
+        stream: IO[bytes] = stack.enter_context(Path(source).open("rb", _BUFFER))  # noqa: SIM115
         if Path(source).is_file():
             _guard_size(size := Path(source).stat().st_size, size, label)
             return stream
@@ -103,7 +102,7 @@ def _seekable(source: Source, label: str, stack: ExitStack) -> IO[bytes]:
     else:
         raise InputError("the input must be a path, or a file opened in binary mode ('rb')")
     copy = stack.enter_context(tempfile.SpooledTemporaryFile(1 << 24))  # noqa: SIM115
-    while block := stream.read(shutil.COPY_BUFSIZE):  # type: ignore[attr-defined]
+    while block := stream.read(_BUFFER):
         copy.write(block)
         _guard_size(copy.tell(), copy.tell(), label)
     copy.seek(0)

@@ -76,7 +76,8 @@ class Stream:
         while child is not None:
             if isinstance(child.tag, str):
                 yield child
-            child = self.whole(child).getnext()
+            following = child.getnext()
+            child = self.whole(child).getnext() if following is None else following
             seen += 1
             if seen == _WINDOW:
                 del parent[:_WINDOW]
@@ -85,7 +86,7 @@ class Stream:
 
     def whole(self, node: Node) -> Node:
         """Parse to the end of an element."""
-        while not self._is_closed(node):
+        while node.getnext() is None and not self._is_closed(node):
             self._read_on()
         return node
 

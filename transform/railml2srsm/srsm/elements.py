@@ -77,9 +77,8 @@ class Elements:
         if not self._alone:
             extent = self._system.extent(element.name)
             extent = extent._replace(name=page.derive(element.name, "extent"))
-            self._records.location(extent)
             statements += page.links("rx:hasPart", element.parts)
-            statements.append(f"loca:relatedLocation {page.term(extent.name)}")
+            statements.append(f"loca:relatedLocation {self._records.location(extent)}")
             for coordinate in element.coordinates:
                 place = Location(coordinate.name or "", "spot", (), _spans([coordinate]))
                 self._records.coordinates[coordinate.name] = "", place
@@ -180,8 +179,7 @@ class Elements:
             statements.append(f"{self._coincidence} {page.term(self._names[same])}")
         if not self._alone:
             spot = self._spot(page.derive(name, "spot"), below.element, float(below.number), [])
-            self._records.location(spot)
-            statements.append(f"loca:relatedLocation {page.term(spot.name)}")
+            statements.append(f"loca:relatedLocation {self._records.location(spot)}")
         page.block(page.term(name), "topo:Port", statements, slot)
 
     def _wiring(self, port: Port, connected: Iterable[Port], onward: Iterable[Port]) -> list[str]:

@@ -6,6 +6,8 @@ from railml2srsm.names import UUID_SCHEME
 from railml2srsm.srsm import turtle
 from railml2srsm.topology.system import RailSystem
 
+_SEPARATOR = " ;\n  "
+
 
 class Page:
     """Gathers blocks. A statement is a predicate and its objects, as Turtle."""
@@ -14,13 +16,16 @@ class Page:
         self.system, self.base = system, base
         self.written = written
         """The objects of the file that get a block, and so may be linked to."""
-        self.derive = system.network.names.fork().derive
+        self.names = system.network.names.fork()
+        self.derive = self.names.derive
         self.blocks: list[str] = []
         self.triples = 0
 
     def term(self, name: str) -> str:
         """Return a name as Turtle."""
-        return ":" + name if turtle.is_local_name(name) else f"<{self.iri(name)}>"
+        if (name.isidentifier() and name.isascii()) or turtle.is_local_name(name):
+            return ":" + name
+        return f"<{self.iri(name)}>"
 
     def iri(self, name: str) -> str:
         """Return the IRI of a name."""
@@ -28,9 +33,12 @@ class Page:
 
     def links(self, predicate: str, names: Iterable[str]) -> list[str]:
         """Return one statement for any number of objects, or none for none."""
-        terms = [self.term(name) for name in names]
-        if not terms:
-            return []
+        return self.objects(predicate, list(map(self.term, names)))
+
+    def objects(self, predicate: str, terms: list[str]) -> list[str]:
+        """Do as `links` does, for objects that are Turtle already."""
+        if len(terms) < 2:
+            return [f"{predicate} {terms[0]}"] if terms else []
         self.triples += len(terms) - 1
         separator = ", " if len(terms) < 4 else ",\n    "
         return [f"{predicate} {separator.join(terms)}"]
@@ -44,8 +52,9 @@ class Page:
         self, subject: str, types: str, statements: list[str], slot: int | None = None
     ) -> None:
         """Add the block of a subject. Several types are separated by `, `."""
-        self.triples += 1 + types.count(", ") + len(statements)
-        text = " ;\n  ".join([f"{subject} a {types}", *statements]) + " .\n"
+        self.triples += 1 + len(statements) + ("," in types and types.count(","))
+        body = _SEPARATOR + _SEPARATOR.join(statements) if statements else ""
+        text = f"{subject} a {types}{body} .\n"
         if slot is None:
             self.blocks.append(text)
         else:

@@ -1,6 +1,7 @@
 """Locations as closed lists of ISO 19148 positions."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from railml2srsm.model.locations import Location, Offset, Piece, Span
 from railml2srsm.srsm.page import Page
@@ -34,18 +35,24 @@ class Positions:
         systems = sorted(page.system.network.systems)
         self.methods = {name: page.derive(name, "method") for name in systems}
         """The name of each positioning system's linear referencing method."""
+        self._references = {
+            name: f"rlrs:linearElement {page.term(name)} ; rlrs:hasLRM {page.term(method)}"
+            for name, method in self.methods.items()
+        }
+        self._contested = page.names.stems_of(r"[pm]\d+(?:_at|_value)?")
         coarse = (name for name, e in page.system.layout.elements.items() if e.level)
         self._absent = {name for name in coarse if name not in page.written}
 
     def of(self, location: Location) -> list[str]:
         """Write the positions of a location, and return the statements that point to them."""
-        page, name, pieces = self._page, location.name, location.pieces
+        page, pieces, is_spot = self._page, location.pieces, location.kind == "spot"
         if self._absent:
             pieces = tuple(piece for piece in pieces if piece.element not in self._absent)
-        heads = [self._intrinsic(name, pieces, location.kind)] if pieces else []
+        start, close = self._stem(location.name)
+        heads = [self._intrinsic(start, close, pieces, is_spot)] if pieces else []
         if location.mileage:
-            heads += self._mileage(name, location.mileage, is_spot=location.kind == "spot")
-        statements = page.links("rlrs:positionedBy", heads)
+            heads += self._mileage(start, close, location.mileage, is_spot)
+        statements = page.objects("rlrs:positionedBy", heads)
         if location.on:
             parts = page.system.parts
             on = [element for element in location.on if element in page.written]
@@ -54,61 +61,71 @@ class Positions:
             statements += page.links("railml:netElementRef", (e for e in on if e in parts))
         return statements
 
-    def _intrinsic(self, owner: str, pieces: Sequence[Piece], kind: str) -> str:
-        page = self._page
-        derive, term = page.derive, page.term
-        bounds = [(p, p.begin, p.begin_offset) for p in pieces]
-        if kind != "spot":
-            ends = [(p, p.end, p.end_offset) for p in pieces]
-            bounds = [bound for pair in zip(bounds, ends, strict=True) for bound in pair]
-        names = [derive(owner, f"p{index}") for index in range(len(bounds))]
-        terms = [*map(term, names), _END_OF_LIST]
-        for index, (piece, at, offset) in enumerate(bounds):
-            expression = term(derive(names[index], "at"))
-            rest = _DIRECTIONS[piece.direction] + (_beside(offset) if offset else "")
-            page.triples += 6 + rest.count(";")
-            page.blocks.append(
-                f"{terms[index]} a rlrs:IntrinsicPosition ;\n"
-                f"  rlrs:hasPositionExpression {expression} ; list:hasNext {terms[index + 1]} .\n"
-                f"{expression} a rlrs:IntrinsicPositionExpression ;\n"
-                f"  rlrs:linearElement {term(piece.element)} ; rlrs:icValue {decimal(at)}{rest} .\n"
-            )
-        return names[0]
+    def _stem(self, owner: str) -> tuple[str, str]:
+        """Return the Turtle before and after the suffix in the names of an owner's positions.
 
-    def _mileage(self, owner: str, spans: Sequence[Span], *, is_spot: bool) -> list[str]:
-        """Write one list per span: a spot's measure, or a piece's begin and end."""
-        page = self._page
-        derive, term = page.derive, page.term
-        heads, count = [], 0
-        for system, begin, end in spans:
-            if system not in self.methods:
-                continue
-            measures = [measure for measure in (begin, end) if measure is not None]
-            names = [derive(owner, f"m{count + index}") for index in range(len(measures))]
-            terms = [*map(term, names), _END_OF_LIST]
-            lone = ""
-            if len(measures) == 1 and not is_spot:
-                lone = " ; rx:bound rx:Begin" if end is None else " ; rx:bound rx:End"
-            reference = (
-                f"rlrs:linearElement {term(system)} ; rlrs:hasLRM {term(self.methods[system])}"
-            )
-            for index, measure in enumerate(measures):
-                expression, value = (
-                    term(derive(names[index], "at")),
-                    term(derive(names[index], "value")),
-                )
+        There are too many of them to register each. Where an id looks like one, all step aside.
+        """
+        if owner in self._contested:
+            owner = self._page.names.numbered(owner)
+        term = self._page.term(owner)
+        if term[0] == ":":
+            return term + "_", ""
+        return term[:-1] + ("#" if ":" in owner and "#" not in owner else "_"), ">"
+
+    def _intrinsic(self, start: str, close: str, pieces: Sequence[Piece], is_spot: bool) -> str:
+        page, index = self._page, 0
+        last = len(pieces) if is_spot else 2 * len(pieces)
+        for element, begin, end, direction, begin_offset, end_offset, _, _ in pieces:
+            on = page.term(element)
+            for at, offset in ((begin, begin_offset), (end, end_offset))[: 2 - is_spot]:
+                item = f"{start}p{index}"
+                index += 1
+                following = _END_OF_LIST if index == last else f"{start}p{index}{close}"
+                rest, count = _qualifiers(direction, offset)
+                page.triples += 6 + count
                 page.blocks.append(
-                    f"{terms[index]} a rlrs:FullLinearPosition ;\n"
-                    f"  rlrs:hasPositionExpression {expression} ;"
-                    f" list:hasNext {terms[index + 1]}{lone} .\n"
-                    f"{expression} a rlrs:PositionExpression ;\n"
-                    f"  {reference} ; rlrs:distanceExpression {value} .\n"
-                    f"{value} a rlrs:DistanceExpression ; qudt:numericValue {decimal(measure)} .\n"
+                    f"{item}{close} a rlrs:IntrinsicPosition ;\n"
+                    f"  rlrs:hasPositionExpression {item}_at{close} ; list:hasNext {following} .\n"
+                    f"{item}_at{close} a rlrs:IntrinsicPositionExpression ;\n"
+                    f"  rlrs:linearElement {on} ; rlrs:icValue {decimal(at)}{rest} .\n"
                 )
-            page.triples += 9 * len(measures) + bool(lone)
-            heads.append(names[0])
-            count += len(measures)
+        return f"{start}p0{close}"
+
+    def _mileage(self, start: str, close: str, spans: Sequence[Span], is_spot: bool) -> list[str]:
+        """Write one list per span: a spot's measure, or a piece's begin and end."""
+        page, heads, index = self._page, [], 0
+        for system, begin, end in spans:
+            if not (reference := self._references.get(system)):
+                continue
+            heads.append(f"{start}m{index}{close}")
+            after_begin, after_end = f"{start}m{index + 1}{close}", _END_OF_LIST
+            if end is None:
+                after_begin = _END_OF_LIST if is_spot else f"{_END_OF_LIST} ; rx:bound rx:Begin"
+            elif begin is None:
+                after_end = f"{_END_OF_LIST} ; rx:bound rx:End"
+            for measure, following in ((begin, after_begin), (end, after_end)):
+                if measure is None:
+                    continue
+                item = f"{start}m{index}"
+                index += 1
+                page.triples += 9 + (" " in following)
+                page.blocks.append(
+                    f"{item}{close} a rlrs:FullLinearPosition ;\n"
+                    f"  rlrs:hasPositionExpression {item}_at{close} ; list:hasNext {following} .\n"
+                    f"{item}_at{close} a rlrs:PositionExpression ;\n"
+                    f"  {reference} ; rlrs:distanceExpression {item}_value{close} .\n"
+                    f"{item}_value{close} a rlrs:DistanceExpression ;"
+                    f" qudt:numericValue {decimal(measure)} .\n"
+                )
         return heads
+
+
+@lru_cache(maxsize=1024)
+def _qualifiers(direction: str | None, offset: Offset | None) -> tuple[str, int]:
+    """Return direction, side and offset as the end of a block, and how many triples they are."""
+    text = _DIRECTIONS[direction] + (_beside(offset) if offset else "")
+    return text, text.count(";")
 
 
 def _beside(offset: Offset) -> str:

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from railml2srsm.model import entities as keys
-from railml2srsm.model.entities import Entity, Fact, Link, Moment, Text
+from railml2srsm.model.entities import Entity, Fact, Link, Moment, Text, Value
 from railml2srsm.model.geometry import Geometry
 from railml2srsm.model.locations import Location
 from railml2srsm.srsm import turtle
@@ -54,6 +54,21 @@ def _local(kind: str) -> str:
     return re.split("[#/]", kind)[-1]
 
 
+@lru_cache(maxsize=4096, typed=True)
+def _literal_statement(key: str, value: Value) -> str:
+    if isinstance(value, str):
+        term = string(value)
+    elif isinstance(value, float):
+        term = decimal(value)
+    elif isinstance(value, Text):
+        term = string(*value)
+    elif isinstance(value, Moment):
+        term = f'"{value.text}"^^xsd:{value.datatype}'
+    else:
+        term = "true" if value else "false"
+    return f"{predicate_of(key)} {term}"
+
+
 class Records:
     """Writes entities, and serves those who write elements and ports."""
 
@@ -62,79 +77,76 @@ class Records:
         self._network = page.system.network
         self._geometries = self._network.geometries
         self.positions = Positions(page)
+        self._rich = {*page.system.devices, *self.positions.methods, *self._geometries}
         self.unknown_system = page.derive("unknown", "crs")
         """Tags coordinates that name no positioning system."""
         self.coordinates: dict[str | None, tuple[str, Location] | None] = {}
         """The further types and the place of intrinsic coordinates; None for those of a port."""
 
-    def entity(self, entity: Entity, name: str, types: str = "", more: Sequence[str] = ()) -> None:
-        """Write an entity and all that is nested in it."""
+    def entity(self, entity: Entity, name: str, types: str = "", more: Sequence[str] = ()) -> str:
+        """Write an entity and all that is nested in it, and return its term."""
         page = self._page
         slot = page.reserve()
-        types = class_of(entity.kind) + types
-        statements = self.describe(name, entity)
+        statements = (
+            self.describe(name, entity) if entity.locations else self.facts(name, entity.facts)
+        )
         statements += more
-        if entity.name:
-            if device := page.system.devices.get(name):
-                types += ", " + DEVICE_TYPES[device.kind]
-                statements += device_statements(page, device, self._navigabilities)
-            elif name in self.positions.methods:
-                types += ", rlrs:LinearElementForLinearReferencing"
-                statements.append(self._method(name))
-            elif coordinate := self.coordinates.get(name):
-                types += coordinate[0]
-                statements += self.positions.of(coordinate[1])
-            if name in self._geometries and self.coordinates.get(name, True):
-                statements += self.geometries(name, self._geometries[name])
-        if entity.kind == "anchor" and (measure := entity.first("measure", float)) is not None:
-            types += ", rlrs:Referent"
-            value = page.term(page.derive(name, "value"))
+        if name in self._rich or name in self.coordinates or entity.kind == "anchor":
+            types += self._enrich(entity, name, statements)
+        term = page.term(name)
+        page.block(term, class_of(entity.kind) + types, statements, slot)
+        return term
+
+    def _enrich(self, entity: Entity, name: str, statements: list[str]) -> str:
+        """Add what sRSM has words for to an entity's statements, and return its further types."""
+        page, types = self._page, ""
+        if coordinate := self.coordinates.get(name):
+            types = coordinate[0]
+            statements += self.positions.of(coordinate[1])
+        elif device := page.system.devices.get(name):
+            types = ", " + DEVICE_TYPES[device.kind]
+            statements += device_statements(page, device, self._navigabilities)
+        elif name in self.positions.methods:
+            types = ", rlrs:LinearElementForLinearReferencing"
+            statements.append(self._method(name))
+        elif entity.kind == "anchor" and (measure := entity.first("measure", float)) is not None:
+            types, value = ", rlrs:Referent", page.term(page.derive(name, "restart"))
             statements.append(f"rlrs:restartValue {value}")
             page.block(value, "rlrs:QuantityValue", [f"qudt:numericValue {decimal(measure)}"])
-        page.block(page.term(name), types, statements, slot)
+        if name in self._geometries and self.coordinates.get(name, True):
+            statements += self.geometries(name, self._geometries[name])
+        return types
 
     def describe(self, name: str, entity: Entity) -> list[str]:
         """Return the statements for an entity's facts and locations, and write what they name."""
-        statements = self.facts(name, entity.facts) if entity.facts else []
+        statements = self.facts(name, entity.facts)
         if entity.locations:
-            located = [own for own in entity.locations if own in self._page.written]
-            statements += self._page.links("loca:relatedLocation", located)
-            for location in located:
-                self.location(self._network.locations[location])
+            written, locations = self._page.written, self._network.locations
+            terms = [self.location(locations[own]) for own in entity.locations if own in written]
+            statements += self._page.objects("loca:relatedLocation", terms)
         return statements
 
     def facts(self, owner: str, facts: Iterable[Fact]) -> list[str]:
         """Return one statement per fact, and write the nested entities."""
         page = self._page
-        statements: dict[str, None] = {}
+        statements: list[str] = []
         counts: dict[str, int] = {}
         for key, value in facts:
-            if isinstance(value, str):
-                term = string(value)
-            elif isinstance(value, Link):
-                if value.target not in page.written:
-                    continue
-                term = page.term(value.target)
-            elif isinstance(value, float):
-                term = decimal(value)
-            elif isinstance(value, Entity):
+            if type(value) is Link:
+                if value.target in page.written:
+                    statements.append(f"{predicate_of(key)} {page.term(value.target)}")
+            elif type(value) is Entity:
                 name = value.name
                 if name is None:
                     counts[key] = number = counts.get(key, 0) + 1
                     name = page.derive(owner, f"{_local(key)}_{number}")
-                term = page.term(name)
-                self.entity(value, name)
-            elif isinstance(value, Text):
-                term = string(*value)
-            elif isinstance(value, Moment):
-                term = f'"{value.text}"^^xsd:{value.datatype}'
+                statements.append(f"{predicate_of(key)} {self.entity(value, name)}")
             else:
-                term = "true" if value else "false"
-            statements[f"{predicate_of(key)} {term}"] = None
-        return list(statements)
+                statements.append(_literal_statement(key, value))
+        return list(dict.fromkeys(statements)) if len(statements) > 1 else statements
 
-    def location(self, location: Location) -> None:
-        """Write a location."""
+    def location(self, location: Location) -> str:
+        """Write a location, and return its term."""
         page, name = self._page, location.name
         slot = page.reserve()
         statements = self.positions.of(location)
@@ -142,7 +154,9 @@ class Records:
             statements += self.facts(name, location.facts)
         if name in self._geometries:
             statements += self.geometries(name, self._geometries[name])
-        page.block(page.term(name), LOCATION_TYPES[location.kind], statements, slot)
+        term = page.term(name)
+        page.block(term, LOCATION_TYPES[location.kind], statements, slot)
+        return term
 
     def geometries(self, owner: str, geometries: Sequence[Geometry]) -> list[str]:
         """Write geometries. The first on the earth is the nominal one, of which there is one."""

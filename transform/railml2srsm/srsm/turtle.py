@@ -1,6 +1,7 @@
 """Turtle's terms, as plain strings. rdflib would take seventy times as long to write them."""
 
 import re
+from functools import lru_cache
 
 from railml2srsm.srsm.namespaces import shorten
 
@@ -17,6 +18,7 @@ def string(text: str, language: str | None = None) -> str:
     return f'"{text}"@{language}' if language else f'"{text}"'
 
 
+@lru_cache(maxsize=4096)
 def decimal(number: float) -> str:
     """Return an `xsd:decimal` with no exponent and at most 12 fraction digits."""
     text = repr(number + 0.0)  # Also turns -0.0 into 0.0.
@@ -29,7 +31,7 @@ def decimal(number: float) -> str:
 
 def is_local_name(name: str) -> bool:
     """Return whether a name can follow a prefix, in a way that every parser reads alike."""
-    return (name.isidentifier() and name.isascii()) or _LOCAL_NAME.fullmatch(name) is not None
+    return _LOCAL_NAME.fullmatch(name) is not None
 
 
 def iri(full: str) -> str:

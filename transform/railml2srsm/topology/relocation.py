@@ -12,6 +12,13 @@ _RELATIVE_KEYS = ("mainDirection", "validForDirection", "usedForDirection")
 def relocate(location: Location, joining: Joining) -> Location:
     """Return a location on the joined elements, with pieces merged that continue each other."""
     parts = joining.parts
+    if location.kind == "spot":
+        for spot in location.pieces:
+            if spot.element in parts:
+                return Location(
+                    location.name, "spot", (moved(spot, parts[spot.element]),), *location[3:]
+                )
+        return location
     pieces = [moved(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
     if location.kind == "area":
         pieces = sorted({_as_area(piece) for piece in pieces}, key=_area_order)
@@ -72,7 +79,9 @@ def _merged(first: Piece, second: Piece, joining: Joining) -> Piece | None:
     if len(beside) > 1 or beside != {second.begin_offset, second.end_offset} - {None}:
         return None
     begin_offset = first.begin_offset or (None if second.end_offset else next(iter(beside), None))
-    return first._replace(end=second.end, begin_offset=begin_offset, end_offset=second.end_offset)
+    return Piece(
+        first.element, first.begin, second.end, first.direction, begin_offset, second.end_offset
+    )
 
 
 def reorient(
@@ -82,11 +91,10 @@ def reorient(
 
     `locations` are those before joining.
     """
-    reversals = {
-        piece.element in parts and parts[piece.element].is_reversed
-        for name in entity.locations
-        for piece in locations[name].pieces
-    }
+    reversals = set()
+    for name in entity.locations:
+        for piece in locations[name].pieces:
+            reversals.add(piece.element in parts and parts[piece.element].is_reversed)
     if True not in reversals or (flipped := _flipped(entity)) == entity:
         return entity
     if False not in reversals:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import networkx as nx
 
 from railml2srsm.findings import Findings
-from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.model.network import Element, Level, Network
 from railml2srsm.options import Join
@@ -76,11 +75,12 @@ def build_system(network: Network, mode: Join, findings: Findings) -> RailSystem
         within = _membership(extents) if mode == "within" else None
         joining = join(layout, network.names, composites=within)
     levels = derive_levels(network, layout, extents, findings)
-    locations = {
-        name: arrange(_on_parts(location, extents, network.elements), layout, findings)
-        for name, location in network.locations.items()
-    }
-    entities = [_reoriented(e, locations, joining, findings) for e in network.entities]
+    locations = dict(network.locations)
+    for name, location in locations.items():
+        if location.kind != "spot":
+            on_parts = _on_parts(location, extents, network.elements)
+            locations[name] = arrange(on_parts, layout, findings)
+    entities = [reorient(e, locations, joining.parts, findings) for e in network.entities]
     for name, location in locations.items():
         locations[name] = relocate(location, joining)
     geometries = network.geometries | joined_lines(joining.parts, network.geometries)
@@ -93,12 +93,6 @@ def build_system(network: Network, mode: Join, findings: Findings) -> RailSystem
     )
 
 
-def _reoriented(
-    entity: Entity, locations: dict[str, Location], joining: Joining, findings: Findings
-) -> Entity:
-    return reorient(entity, locations, joining.parts, findings) if entity.locations else entity
-
-
 def _membership(extents: Extents) -> dict[str, frozenset[str]]:
     members: dict[str, set[str]] = {}
     for composite, extent in extents.items():
@@ -109,7 +103,7 @@ def _membership(extents: Extents) -> dict[str, frozenset[str]]:
 
 def _on_parts(location: Location, extents: Extents, elements: dict[str, Element]) -> Location:
     """Replace each piece that stands for a composite with the elements that it covers."""
-    if location.kind == "spot" or all(p.bounds != Bounds.EXTENT for p in location.pieces):
+    if all(p.bounds != Bounds.EXTENT for p in location.pieces):
         return location
     pieces, on = [], set(location.on)
     for piece in location.pieces:

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 import click
 
+from railml2srsm import collector
 from railml2srsm.options import Engine, Format, Join, LevelChoice
 from railml2srsm.version import __version__
 
@@ -79,7 +80,8 @@ def convert(**arguments: Any) -> int:
 
     INPUT is a file (also .gz, .zip or .railmlx), a folder, or - for standard input.
     """
-    from railml2srsm.cli.converting import run_convert
+    with collector.paused():  # Importing is most of a small run, and makes no garbage.
+        from railml2srsm.cli.converting import run_convert
 
     return run_convert(**arguments)
 

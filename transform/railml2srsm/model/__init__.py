@@ -1,5 +1,5 @@
 """What a railway network is made of. No XML, no RDF.
 
-The small records are named tuples: immutable and slotted like frozen dataclasses, but several
-times quicker to make, and a country has millions of them.
+The records of which a country has millions are msgspec structs: frozen and slotted like a
+dataclass, but many times quicker to make.
 """

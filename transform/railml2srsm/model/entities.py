@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
+
+from msgspec import Struct
 
 # Keys of the facts that are not railML attributes. No XML name starts with "@".
 LABEL = "@label"
@@ -14,27 +16,27 @@ ARCHIVE_ENTRY = "@archiveEntry"
 T = TypeVar("T")
 
 
-class Text(NamedTuple):
+class Text(Struct, frozen=True, gc=False):
     """Words for people."""
 
     text: str
     language: str | None = None
 
 
-class Link(NamedTuple):
+class Link(Struct, frozen=True, gc=False):
     """A reference to the object of that name, which may not exist."""
 
     target: str
 
 
-class Moment(NamedTuple):
+class Moment(Struct, frozen=True, gc=False):
     """A valid `date` or `dateTime`, as it was written."""
 
     text: str
     datatype: str
 
 
-class Entity(NamedTuple):
+class Entity(Struct, frozen=True, gc=False):
     """An object of the file. Kinds and keys are railML's names, or IRIs for extensions."""
 
     name: str | None

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
+from msgspec import Struct
+
 from railml2srsm.model.entities import Entity
 
 Point = tuple[float, ...]
@@ -33,7 +35,7 @@ class Frame(NamedTuple):
 CRS84 = Frame("geographic")
 
 
-class Geometry(NamedTuple):
+class Geometry(Struct, frozen=True, gc=False):
     """One shape in one frame."""
 
     frame: Frame

@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
+from msgspec import Struct, structs
+
 from railml2srsm.model.entities import Fact
 
 Kind = Literal["spot", "linear", "area"]
@@ -17,7 +19,7 @@ class Mileage(NamedTuple):
     measure: float
 
 
-class Span(NamedTuple):
+class Span(Struct, frozen=True, gc=False):
     """The mileage stated for a spot (`begin` alone) or for the bounds of a piece."""
 
     system: str
@@ -25,13 +27,19 @@ class Span(NamedTuple):
     end: float | None = None
 
 
-class Offset(NamedTuple):
+class Offset(Struct, frozen=True, gc=False):
     """A place beside or above the track, seen from port 0. Distances are unsigned metres."""
 
     side: str | None = None
     distance: float | None = None
     vertical_side: str | None = None
     vertical_distance: float | None = None
+
+    def facts(self) -> list[Fact]:
+        """Return it in railML's terms, for where there is no position to put it on."""
+        keys = ("lateralSide", "lateralDistance", "verticalSide", "verticalDistance")
+        pairs = zip(keys, structs.astuple(self), strict=True)
+        return [(key, value) for key, value in pairs if value is not None]
 
 
 class Bounds(IntEnum):
@@ -44,7 +52,7 @@ class Bounds(IntEnum):
     STATED = 2
 
 
-class Piece(NamedTuple):
+class Piece(Struct, frozen=True, gc=False):
     """A stretch of one linear element, in intrinsic coordinates. A spot has `begin == end`."""
 
     element: str
@@ -58,7 +66,7 @@ class Piece(NamedTuple):
     sequence: float | None = None
 
 
-class Location(NamedTuple):
+class Location(Struct, frozen=True, gc=False):
     """A spot, a path or a set of pieces."""
 
     name: str

@@ -1,12 +1,13 @@
 """From a mileage to a place on an element."""
 
 from itertools import pairwise
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from railml2srsm.model.network import Element
 
 
-class Run(NamedTuple):
+class Run(Struct, frozen=True, gc=False, order=True):
     """A stretch of an element over which its mileage runs evenly."""
 
     begin: float

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
+from msgspec import Struct
+
 from railml2srsm.model.entities import Entity, Text
 from railml2srsm.model.geometry import Geometry
 from railml2srsm.model.locations import Location, Mileage
@@ -21,7 +23,7 @@ class Level(IntEnum):
         return self.name.lower()
 
 
-class Coordinate(NamedTuple):
+class Coordinate(Struct, frozen=True, gc=False):
     """An intrinsic coordinate of an element, with its mileage."""
 
     name: str | None
@@ -29,7 +31,7 @@ class Coordinate(NamedTuple):
     mileage: tuple[Mileage, ...] = ()
 
 
-class Element(NamedTuple):
+class Element(Struct, frozen=True, gc=False):
     """A net element."""
 
     name: str
@@ -44,7 +46,7 @@ class Element(NamedTuple):
     """Its names and all else that the file says of it."""
 
 
-class Relation(NamedTuple):
+class Relation(Struct, frozen=True, gc=False):
     """A net relation. None stands for what the file leaves open."""
 
     name: str
@@ -68,7 +70,7 @@ DeviceKind = Literal["turnout", "diamond", "single slip", "double slip", "crossi
 Role = Literal["left", "right", "through", "deviated", "other"]
 
 
-class Device(NamedTuple):
+class Device(Struct, frozen=True, gc=False):
     """A switch, crossing or buffer stop, with the relations that its branches stand for."""
 
     name: str
@@ -76,7 +78,7 @@ class Device(NamedTuple):
     branches: tuple[tuple[Role, str], ...] = ()
 
 
-class MileageSystem(NamedTuple):
+class MileageSystem(Struct, frozen=True, gc=False):
     """A linear positioning system."""
 
     method: str | None
@@ -84,7 +86,7 @@ class MileageSystem(NamedTuple):
     """The metres in one unit of measure."""
 
 
-class Header(NamedTuple):
+class Header(Struct, frozen=True, gc=False):
     """What is known of the file itself."""
 
     source: str

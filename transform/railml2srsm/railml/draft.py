@@ -1,7 +1,8 @@
 """What has been read so far. Sections come in any order, so references wait here until the end."""
 
 import re
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from railml2srsm.findings import Findings
 from railml2srsm.model.entities import Entity, Fact, Link, Text
@@ -14,7 +15,7 @@ from railml2srsm.railml.attributes import choice
 from railml2srsm.railml.stream import Node, line_of
 
 
-class Measure(NamedTuple):
+class Measure(Struct, frozen=True, gc=False):
     """A linear coordinate as stated. Its offset is in the unit of its system."""
 
     system: str
@@ -23,7 +24,7 @@ class Measure(NamedTuple):
     offset: Offset | None = None
 
 
-class Bound(NamedTuple):
+class Bound(Struct, frozen=True, gc=False):
     """All that the file says of one position. Numbers stay text, which tells their rounding."""
 
     pos: str | None = None
@@ -35,7 +36,7 @@ class Bound(NamedTuple):
 NO_BOUND = Bound()
 
 
-class StatedPiece(NamedTuple):
+class StatedPiece(Struct, frozen=True, gc=False):
     """A spot (`begin` alone) or a piece, before its element is known."""
 
     element: str
@@ -46,7 +47,7 @@ class StatedPiece(NamedTuple):
     backwards: bool = False
 
 
-class StatedLocation(NamedTuple):
+class StatedLocation(Struct, frozen=True, gc=False):
     """A location as stated."""
 
     name: str
@@ -57,7 +58,7 @@ class StatedLocation(NamedTuple):
     facts: tuple[Fact, ...] = ()
 
 
-class Sketch(NamedTuple):
+class Sketch(Struct, frozen=True, gc=False):
     """Coordinates as stated, before their reference system is known."""
 
     owner: str

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from msgspec.structs import replace
+
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.model.geometry import CRS84, Frame, Geometry, Point, shares
 from railml2srsm.railml.crs import Crs, crs_named
@@ -29,7 +31,7 @@ def resolve_sketches(draft: Draft) -> Geometries:
             own = geometries.setdefault(entity.name, [])
             taken = {geometry.frame for geometry in own}
             points = (g for g in geometries[entity.locations[0]] if g.shape == "POINT")
-            own += (g._replace(record=None) for g in points if g.frame not in taken)
+            own += (replace(g, record=None) for g in points if g.frame not in taken)
     return geometries
 
 
@@ -39,7 +41,7 @@ def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
         if element.parts:
             continue
         lines = [
-            geometry._replace(along=shares(geometry.points))
+            replace(geometry, along=shares(geometry.points))
             if geometry.shape == "LINESTRING" and not geometry.along
             else geometry
             for geometry in geometries.get(element.name, ())

@@ -1,6 +1,7 @@
 """Settles what each element is: its parts, its level, and whether it is linear."""
 
 import networkx as nx
+from msgspec.structs import replace
 
 from railml2srsm import limits
 from railml2srsm.errors import unreadable
@@ -47,7 +48,7 @@ def settle_hierarchy(draft: Draft, relations: list[Relation], label: str) -> Non
         if level != Level.MICRO:
             has_ends = element.length is not None or ends.get(name, set()) >= {0, 1}
             linear = has_ends and not element.parts
-            elements[name] = element._replace(level=level, parts=parts, linear=linear)
+            elements[name] = replace(element, level=level, parts=parts, linear=linear)
 
 
 def _listed_levels(draft: Draft) -> dict[str, set[Level]]:

@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.mileage import runs_of
 from railml2srsm.model.network import Element, Level, MileageSystem
@@ -44,7 +46,7 @@ def derive_lengths(
             continue
         for length, origin in candidates(element):
             if length and (length := round(length, 6)) > 0:
-                draft.elements[name] = element._replace(length=length)
+                draft.elements[name] = replace(element, length=length)
                 message = f"No length is stated; {metres(length)} was taken from {origin}."
                 draft.findings.add("length-derived", message, name)
                 break

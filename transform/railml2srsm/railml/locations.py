@@ -2,6 +2,8 @@
 
 from sys import intern
 
+from msgspec.structs import replace
+
 from railml2srsm.model.geometry import Point
 from railml2srsm.model.locations import Kind, Mileage, Offset
 from railml2srsm.model.network import Coordinate
@@ -102,9 +104,8 @@ class Locations:
         measures = self._coordinates_in(node, system, entity, points)
         if points:
             self._sketch(entity.owner, points, line_of(node))
-        for offset in (measure.offset for measure in measures if measure.offset):
-            keys = ("lateralSide", "lateralDistance", "verticalSide", "verticalDistance")
-            entity.facts += ((k, v) for k, v in zip(keys, offset, strict=True) if v is not None)
+        for measure in measures:
+            entity.facts += measure.offset.facts() if measure.offset else ()
         record = entity.close()
         parent.facts.append((kind, record))
         at = record.first("intrinsicCoord", float)
@@ -169,7 +170,7 @@ class Locations:
         for system, found in by_system.items():
             sketch = Sketch(owner, "POINT", tuple(found), line, system)
             self._draft.sketches.append(
-                sketch._replace(shape="MULTIPOINT") if found[1:] else sketch
+                replace(sketch, shape="MULTIPOINT") if found[1:] else sketch
             )
 
 

@@ -10,7 +10,6 @@ from railml2srsm.railml.positions import Positions
 # The sign of a gradient or a radius is meant from the begin of each piece to its end.
 _SIGNED_KINDS = ("gradientCurve", "horizontalCurve")
 _UNDIRECTED_KINDS = ("track", "line")
-_OFFSET_KEYS = ("lateralSide", "lateralDistance", "verticalSide", "verticalDistance")
 
 
 def place_locations(
@@ -130,12 +129,12 @@ class _Placer:
     def _spans(self, stated: StatedPiece) -> list[Span]:
         """Pair the measures of a piece's bounds by their positioning system."""
         spans, ends = [], {}
-        for system, value, _, _ in stated.end.measures:
-            if value is not None and system in self._systems:
-                ends[system] = value
-        for system, value, _, _ in stated.begin.measures:
-            if value is not None and system in self._systems:
-                spans.append(Span(system, value, ends.pop(system, None)))
+        for end in stated.end.measures:
+            if end.value is not None and end.system in self._systems:
+                ends[end.system] = end.value
+        for begin in stated.begin.measures:
+            if begin.value is not None and begin.system in self._systems:
+                spans.append(Span(begin.system, begin.value, ends.pop(begin.system, None)))
         for system, value in ends.items():
             spans.append(Span(system, None, value))
         return spans
@@ -172,8 +171,7 @@ class _Placer:
         if location.direction:
             facts.append(("applicationDirection", location.direction))
         for measure in stated.begin.measures + stated.end.measures:
-            pairs = zip(_OFFSET_KEYS, measure.offset or (), strict=False)
-            facts += ((key, value) for key, value in pairs if value is not None)
+            facts += measure.offset.facts() if measure.offset else ()
         return facts
 
     def _report_unknown(self, location: StatedLocation, stated: StatedPiece) -> None:

@@ -85,8 +85,8 @@ class Positions:
         pos = values.number(bound.pos)
         if pos is None or not 0 <= pos <= length:
             return None
-        for system, value, _, _ in bound.measures:
-            runs = self._runs_of(element).get(system)
+        for measure in bound.measures:
+            runs, value = self._runs_of(element).get(measure.system), measure.value
             if not runs or value is None:
                 continue
             if len(runs) > 1 or abs(runs[0].at(value) * length - pos) > DISAGREEMENT_METRES:

@@ -3,6 +3,8 @@
 Versions are told apart by what an element contains, not by what the file claims to be.
 """
 
+from msgspec.structs import replace
+
 from railml2srsm.findings import Findings
 from railml2srsm.model.entities import Entity, Link, Text
 from railml2srsm.model.network import Header, Network
@@ -160,7 +162,7 @@ class _Reader:
             return track
         name = self._draft.declare(None, line, track.name or "", "linearLocation")
         self._draft.locations.append(StatedLocation(name, "linear", "track", None, pieces))
-        return track._replace(locations=(name,))
+        return replace(track, locations=(name,))
 
 
 def _assemble(draft: Draft, header: Header, tracks: Tracks) -> Network:

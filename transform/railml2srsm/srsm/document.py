@@ -20,7 +20,7 @@ _TOPOLOGY_KINDS = frozenset(
     {"netRelation", "network", "netTravelPath", "visualization", "infrastructureVisualization"}
     | {"linearPositioningSystem", "geometricPositioningSystem", "screenPositioningSystem"}
 )
-_BLOCKS_PER_CHUNK = 2000
+_BLOCKS_PER_CHUNK = 400
 
 
 class Document:
@@ -75,7 +75,9 @@ class Document:
 
     def _metadata(self, page: Page) -> None:
         header, options = self._system.network.header, self._options
-        stated = (f"{turtle.iri(iri)} {string(*text)}" for iri, text in header.metadata)
+        stated = (
+            f"{turtle.iri(iri)} {string(text.text, text.language)}" for iri, text in header.metadata
+        )
         statements = list(dict.fromkeys(stated))
         if header.version:
             statements.append(f"rx:railmlVersion {string(header.version)}")

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from msgspec.structs import replace
+
 from railml2srsm.model.entities import COMMENT, LABEL, Entity
 from railml2srsm.model.locations import Location, Piece, Span
 from railml2srsm.model.network import Coordinate, Element, Level
@@ -76,7 +78,7 @@ class Elements:
         statements = []
         if not self._alone:
             extent = self._system.extent(element.name)
-            extent = extent._replace(name=page.derive(element.name, "extent"))
+            extent = replace(extent, name=page.derive(element.name, "extent"))
             statements += page.links("rx:hasPart", element.parts)
             statements.append(f"loca:relatedLocation {self._records.location(extent)}")
             for coordinate in element.coordinates:
@@ -110,10 +112,14 @@ class Elements:
         stated = record.first("length", float)
         if stated is not None and (has_length or stated < 0):
             facts = tuple([fact for fact in record.facts if fact != ("length", stated)])
-            record = record._replace(facts=facts)
+            record = replace(record, facts=facts)
         geometries = self._network.geometries.get(element.name, ())
         statements = self._records.describe(element.name, record)
-        return statements + self._records.geometries(element.name, geometries)
+        return (
+            statements + self._records.geometries(element.name, geometries)
+            if geometries
+            else statements
+        )
 
     def _part(self, element: Element) -> None:
         page, part = self._page, self._system.parts[element.name]

@@ -76,13 +76,14 @@ class Positions:
     def _intrinsic(self, start: str, close: str, pieces: Sequence[Piece], is_spot: bool) -> str:
         page, index = self._page, 0
         last = len(pieces) if is_spot else 2 * len(pieces)
-        for element, begin, end, direction, begin_offset, end_offset, _, _ in pieces:
-            on = page.term(element)
-            for at, offset in ((begin, begin_offset), (end, end_offset))[: 2 - is_spot]:
+        for piece in pieces:
+            on = page.term(piece.element)
+            bounds = (piece.begin, piece.begin_offset), (piece.end, piece.end_offset)
+            for at, offset in bounds[:1] if is_spot else bounds:
                 item = f"{start}p{index}"
                 index += 1
                 following = _END_OF_LIST if index == last else f"{start}p{index}{close}"
-                rest, count = _qualifiers(direction, offset)
+                rest, count = _qualifiers(piece.direction, offset)
                 page.triples += 6 + count
                 page.blocks.append(
                     f"{item}{close} a rlrs:IntrinsicPosition ;\n"
@@ -95,9 +96,10 @@ class Positions:
     def _mileage(self, start: str, close: str, spans: Sequence[Span], is_spot: bool) -> list[str]:
         """Write one list per span: a spot's measure, or a piece's begin and end."""
         page, heads, index = self._page, [], 0
-        for system, begin, end in spans:
-            if not (reference := self._references.get(system)):
+        for span in spans:
+            if not (reference := self._references.get(span.system)):
                 continue
+            begin, end = span.begin, span.end
             heads.append(f"{start}m{index}{close}")
             after_begin, after_end = f"{start}m{index + 1}{close}", _END_OF_LIST
             if end is None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache, lru_cache
+from functools import cache
 
 from railml2srsm.model import entities as keys
 from railml2srsm.model.entities import Entity, Fact, Link, Moment, Text, Value
@@ -54,19 +54,15 @@ def _local(kind: str) -> str:
     return re.split("[#/]", kind)[-1]
 
 
-@lru_cache(maxsize=4096, typed=True)
-def _literal_statement(key: str, value: Value) -> str:
-    if isinstance(value, str):
-        term = string(value)
-    elif isinstance(value, float):
-        term = decimal(value)
-    elif isinstance(value, Text):
-        term = string(*value)
-    elif isinstance(value, Moment):
-        term = f'"{value.text}"^^xsd:{value.datatype}'
-    else:
-        term = "true" if value else "false"
-    return f"{predicate_of(key)} {term}"
+def _literal(value: Value) -> str:
+    """Return a number, a text with its language, a date or a truth value."""
+    if isinstance(value, float):
+        return decimal(value)
+    if isinstance(value, Text):
+        return string(value.text, value.language)
+    if isinstance(value, Moment):
+        return f'"{value.text}"^^xsd:{value.datatype}'
+    return "true" if value else "false"
 
 
 class Records:
@@ -91,7 +87,9 @@ class Records:
             self.describe(name, entity) if entity.locations else self.facts(name, entity.facts)
         )
         statements += more
-        if name in self._rich or name in self.coordinates or entity.kind == "anchor":
+        if (
+            entity.name and (name in self._rich or name in self.coordinates)
+        ) or entity.kind == "anchor":
             types += self._enrich(entity, name, statements)
         term = page.term(name)
         page.block(term, class_of(entity.kind) + types, statements, slot)
@@ -132,17 +130,21 @@ class Records:
         statements: list[str] = []
         counts: dict[str, int] = {}
         for key, value in facts:
-            if type(value) is Link:
-                if value.target in page.written:
-                    statements.append(f"{predicate_of(key)} {page.term(value.target)}")
+            if type(value) is str:
+                term = string(value)
+            elif type(value) is Link:
+                if value.target not in page.written:
+                    continue
+                term = page.term(value.target)
             elif type(value) is Entity:
                 name = value.name
                 if name is None:
                     counts[key] = number = counts.get(key, 0) + 1
                     name = page.derive(owner, f"{_local(key)}_{number}")
-                statements.append(f"{predicate_of(key)} {self.entity(value, name)}")
+                term = self.entity(value, name)
             else:
-                statements.append(_literal_statement(key, value))
+                term = _literal(value)
+            statements.append(f"{predicate_of(key)} {term}")
         return list(dict.fromkeys(statements)) if len(statements) > 1 else statements
 
     def location(self, location: Location) -> str:

@@ -11,6 +11,7 @@ _LETTER = "A-Za-z0-9_\xc0-\xd6\xd8-\xf6\xf8-\u02ff\u0370-\u037d\u037f-\u1fff\u30
 _LOCAL_NAME = re.compile(rf"[{_LETTER}]([{_LETTER}.-]*[{_LETTER}-])?")
 
 
+@lru_cache(maxsize=4096)
 def string(text: str, language: str | None = None) -> str:
     """Return a text literal."""
     if not text.isprintable() or '"' in text or "\\" in text:

@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterator, Mapping
 from math import fsum
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from railml2srsm.model.network import Element, Level
 from railml2srsm.names import Names, as_suffix
 from railml2srsm.topology.layout import Layout, Port
 
 
-class Part(NamedTuple):
+class Part(Struct, frozen=True, gc=False):
     """Where a former element lies on the joined one."""
 
     whole: str

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import networkx as nx
+from msgspec import Struct
 
 from railml2srsm.model.network import Element
 
 
-class Port(NamedTuple):
+class Port(Struct, frozen=True, gc=False, order=True):
     """An end of an element. On a linear one, `number` is its intrinsic coordinate."""
 
     element: str
@@ -21,7 +21,7 @@ class Port(NamedTuple):
         return Port(self.element, 1 - self.number)
 
 
-class Passage(NamedTuple):
+class Passage(Struct, frozen=True, gc=False):
     """Whether a train that leaves by one port can enter by another, and which relations say so."""
 
     is_open: bool

@@ -5,6 +5,7 @@ from math import fsum
 from typing import NamedTuple
 
 import networkx as nx
+from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
 from railml2srsm.model.network import Element, Level, Network
@@ -103,7 +104,7 @@ def _composite(element: Element, extent: frozenset[str], layout: Layout) -> Comp
     if len(surface) == 2:
         surface, route = _oriented(surface, extent, layout)
         length = route if length is None else length
-    return Composite(element._replace(length=length), extent, tuple(surface))
+    return Composite(replace(element, length=length), extent, tuple(surface))
 
 
 def _oriented(

@@ -3,6 +3,9 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from msgspec import Struct
+from msgspec.structs import replace
+
 from railml2srsm.findings import Findings
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.topology.layout import Layout, Port
@@ -10,7 +13,7 @@ from railml2srsm.topology.layout import Layout, Port
 MILLIMETRE = 0.001
 
 
-class _Tip(NamedTuple):
+class _Tip(Struct, frozen=True, gc=False):
     """One end of a piece."""
 
     place: tuple[Hashable, ...]
@@ -51,14 +54,14 @@ def arrange(location: Location, layout: Layout, findings: Findings) -> Location:
         message = f"The piece on {opposed[0].element!r} runs against the others; {what}."
         findings.add("pieces-opposed", message, location.name)
         if not location.turnable:
-            return location._replace(kind="area")
+            return replace(location, kind="area")
     path = [_turned(piece) if against else piece for piece, against in steps or ()]
     points = sorted((p for p in location.pieces if paths.is_point(p)), key=_order)
     if (path or not pieces) and (whole := paths.with_points(path, points)):
-        return location._replace(pieces=tuple(whole), closed=closed)
+        return replace(location, pieces=tuple(whole), closed=closed)
     message = "Its pieces do not form one unbranched path, so it is written as an area."
     findings.add("linear-as-area", message, location.name)
-    return location._replace(kind="area")
+    return replace(location, kind="area")
 
 
 def _order(piece: Piece) -> tuple[float, str, float, float]:
@@ -66,7 +69,8 @@ def _order(piece: Piece) -> tuple[float, str, float, float]:
 
 
 def _turned(piece: Piece) -> Piece:
-    return piece._replace(
+    return replace(
+        piece,
         begin=piece.end,
         end=piece.begin,
         begin_offset=piece.end_offset,

@@ -1,5 +1,7 @@
 """Moves locations onto the joined elements."""
 
+from msgspec.structs import replace
+
 from railml2srsm.findings import Findings
 from railml2srsm.model.entities import Entity, Fact
 from railml2srsm.model.locations import OPPOSITE, Bounds, Location, Offset, Piece
@@ -12,13 +14,6 @@ _RELATIVE_KEYS = ("mainDirection", "validForDirection", "usedForDirection")
 def relocate(location: Location, joining: Joining) -> Location:
     """Return a location on the joined elements, with pieces merged that continue each other."""
     parts = joining.parts
-    if location.kind == "spot":
-        for spot in location.pieces:
-            if spot.element in parts:
-                return Location(
-                    location.name, "spot", (moved(spot, parts[spot.element]),), *location[3:]
-                )
-        return location
     pieces = [moved(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
     if location.kind == "area":
         pieces = sorted({_as_area(piece) for piece in pieces}, key=_area_order)
@@ -32,29 +27,29 @@ def relocate(location: Location, joining: Joining) -> Location:
         if location.closed and merged[1:] and (both := _merged(merged[-1], merged[0], joining)):
             merged = [both, *merged[1:-1]]
         pieces = merged
-    return location if tuple(pieces) == location.pieces else location._replace(pieces=tuple(pieces))
+    return replace(location, pieces=tuple(pieces))
 
 
 def moved(piece: Piece, part: Part) -> Piece:
     """Return a piece on the joined element. On a reversed part, direction and side flip."""
-    _, begin, end, direction, begin_offset, end_offset, bounds, sequence = piece
+    direction, begin_offset, end_offset = piece.direction, piece.begin_offset, piece.end_offset
     if part.is_reversed:
         direction = OPPOSITE.get(direction or "", direction)
         begin_offset, end_offset = _mirrored(begin_offset), _mirrored(end_offset)
-    begin, end = part.at(begin), part.at(end)
-    return Piece(part.whole, begin, end, direction, begin_offset, end_offset, bounds, sequence)
+    begin, end = part.at(piece.begin), part.at(piece.end)
+    return Piece(part.whole, begin, end, direction, begin_offset, end_offset, piece.bounds)
 
 
 def _mirrored(offset: Offset | None) -> Offset | None:
     if offset and offset.side:
-        return offset._replace(side=OPPOSITE.get(offset.side, offset.side))
+        return replace(offset, side=OPPOSITE.get(offset.side, offset.side))
     return offset
 
 
 def _as_area(piece: Piece) -> Piece:
     if piece.bounds == Bounds.EXTENT and piece.begin > piece.end:
-        piece = piece._replace(begin=piece.end, end=piece.begin)
-    return Piece(*piece[:6])
+        piece = replace(piece, begin=piece.end, end=piece.begin)
+    return replace(piece, bounds=Bounds.STATED, sequence=None)
 
 
 def _area_order(piece: Piece) -> tuple[object, ...]:
@@ -115,4 +110,4 @@ def _flipped(entity: Entity) -> Entity:
         elif key in _RELATIVE_KEYS and value in ("normal", "reverse"):
             value = OPPOSITE[str(value)]
         facts.append((key, value))
-    return entity._replace(facts=tuple(facts))
+    return replace(entity, facts=tuple(facts))

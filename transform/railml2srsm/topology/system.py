@@ -1,8 +1,9 @@
 """The finished model: a network with its layout joined and everything moved along."""
 
-from dataclasses import dataclass, replace
+import dataclasses
 
 import networkx as nx
+from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
 from railml2srsm.model.locations import Bounds, Location, Piece
@@ -18,7 +19,7 @@ from railml2srsm.topology.paths import arrange
 from railml2srsm.topology.relocation import relocate, reorient
 
 
-@dataclass(frozen=True, slots=True)
+@dataclasses.dataclass(frozen=True, slots=True)
 class RailSystem:
     """What is written, drawn and asked."""
 
@@ -85,7 +86,7 @@ def build_system(network: Network, mode: Join, findings: Findings) -> RailSystem
         locations[name] = relocate(location, joining)
     geometries = network.geometries | joined_lines(joining.parts, network.geometries)
     return RailSystem(
-        replace(network, entities=entities, locations=locations, geometries=geometries),
+        dataclasses.replace(network, entities=entities, locations=locations, geometries=geometries),
         joining,
         levels,
         fit_devices(network, relations, joining, findings),
@@ -109,10 +110,10 @@ def _on_parts(location: Location, extents: Extents, elements: dict[str, Element]
     for piece in location.pieces:
         for name in sorted(extents.get(piece.element, [piece.element])):
             if elements[name].linear:
-                pieces.append(piece._replace(element=name))
+                pieces.append(replace(piece, element=name))
             else:
                 on.add(name)
-    return location._replace(pieces=tuple(dict.fromkeys(pieces)), on=tuple(sorted(on)))
+    return replace(location, pieces=tuple(dict.fromkeys(pieces)), on=tuple(sorted(on)))
 
 
 def _name_ports(network: Network, layout: Layout, levels: Levels) -> dict[Port, str]:

@@ -91,7 +91,7 @@ class _Plan:
         for name, line in self._lines.items():
             element = self._system.layout.elements[name]
             length = "length unknown" if element.length is None else metres(element.length)
-            label = element.record and element.record.label()
+            label = element.record.label() if element.record else None
             self._draw(
                 style, path_data(line.points), ", ".join(filter(None, (name, label, length))), name
             )
@@ -234,13 +234,13 @@ class _Plan:
                 continue
             name = name_of(finding.id)
             pieces = self._places.pieces(relations[name].a if name in relations else name)
-            for element, begin, end, *_ in pieces[:1]:
-                at = (begin + end) / 2
+            for piece in pieces[:1]:
+                at = (piece.begin + piece.end) / 2
                 if name in relations and relations[name].end_a is not None and not pieces[1:]:
                     part = self._system.parts.get(relations[name].a)
                     at = float(relations[name].end_a or 0)
                     at = part.at(at) if part else at
-                if pose := self._pose(element, at):
+                if pose := self._pose(piece.element, at):
                     spots.setdefault((round(pose.x), round(pose.y)), []).append(str(finding))
         for spot, messages in spots.items():
             more = f" (and {len(messages) - 1} more here)" if messages[1:] else ""

@@ -6,6 +6,8 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from railml2srsm.model.geometry import CRS84, Frame, Geometry, Point, point_at, shares
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.system import RailSystem
@@ -67,7 +69,7 @@ def _lines_by_frame(system: RailSystem, names: list[str]) -> dict[Frame, Lines]:
         pieces = [piece for name in track.locations for piece in network.locations[name].pieces]
         for line in network.geometries.get(track.name or "", ()) if len(pieces) == 1 else ():
             if line.shape == "LINESTRING":
-                name, begin, end = pieces[0][:3]
+                name, begin, end = pieces[0].element, pieces[0].begin, pieces[0].end
                 along = (round(begin + share * (end - begin), 9) for share in shares(line.points))
                 stops.setdefault((line.frame, name), {}).update(
                     zip(along, line.points, strict=True)
@@ -158,6 +160,6 @@ def _fitted(lines: Lines, origin: str, frame: Frame | None) -> Projection:
 
 def _scaled(lines: Lines, sx: float, sy: float, x0: float = 0, y0: float = 0) -> Lines:
     return {
-        name: line._replace(points=tuple(((p[0] - x0) * sx, (p[1] - y0) * sy) for p in line.points))
+        name: replace(line, points=tuple(((p[0] - x0) * sx, (p[1] - y0) * sy) for p in line.points))
         for name, line in lines.items()
     }

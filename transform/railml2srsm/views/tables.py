@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple, fields
 from typing import TYPE_CHECKING, Any
 
+from msgspec import structs
+
 from railml2srsm.errors import Error, UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
@@ -163,7 +165,7 @@ def _entity(entity: Entity, system: RailSystem) -> Row:
     facts: dict[str, list[Any]] = {}
     for key, value in entity.facts:
         if key != LABEL and not isinstance(value, Entity):
-            plain = value[0] if isinstance(value, Text | Link | Moment) else value
+            plain = structs.astuple(value)[0] if isinstance(value, Text | Link | Moment) else value
             column = "description" if key == COMMENT else key.lstrip("@")
             facts.setdefault(f"railml:{column}" if column in row else column, []).append(plain)
     return row | {key: values if values[1:] else values[0] for key, values in facts.items()}

@@ -3,6 +3,8 @@
 from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
+from msgspec.structs import replace
+
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.model.locations import Kind, Mileage, Offset
 from railml2srsm.model.network import Coordinate, Element
@@ -75,7 +77,7 @@ class CutTrack:
             self._draft.elements[name] = Element(
                 name,
                 lengths[index] if lengths else None,
-                coordinates=tuple(sorted(set(coordinates[index]), key=lambda c: c[1:])),
+                coordinates=tuple(sorted(set(coordinates[index]), key=lambda c: (c.at, c.mileage))),
                 record=Entity(name, "netElement", (("track", Link(self.name)),)),
             )
 
@@ -154,4 +156,4 @@ class CutTrack:
         name = draft.names.derive(record.name or "", "location")
         draft.names.lines[name] = pieces[0].line
         draft.locations.append(StatedLocation(name, kind, record.kind, direction, tuple(pieces)))
-        draft.entities.append(record._replace(locations=(*record.locations, name)))
+        draft.entities.append(replace(record, locations=(*record.locations, name)))

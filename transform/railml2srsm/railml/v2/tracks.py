@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.railml.crs import WGS84
 from railml2srsm.railml.draft import Sketch
@@ -140,4 +142,4 @@ class Tracks:
             for sketch in sketches
             if sketch.crs == _DEFAULT_CRS
         ):
-            sketches[:] = (s._replace(crs="") if s.crs == _DEFAULT_CRS else s for s in sketches)
+            sketches[:] = (replace(s, crs="") if s.crs == _DEFAULT_CRS else s for s in sketches)

@@ -73,7 +73,10 @@ DAMAGE = [
     ("position-expression", "- :s_loc_p0 rlrs:hasPositionExpression ?o"),
     ("list-next", "- :x_loc_p1 list:hasNext ?o"),
     ("list-next", "+ :x_loc_p0 list:hasNext list:emptyList"),
-    ("list-end", "- :x_loc_p1 list:hasNext ?o + :x_loc_p1 list:hasNext :x_loc_p0"),
+    ("list-ring", "- :x_loc_p1 list:hasNext ?o + :x_loc_p1 list:hasNext :x_loc_p0"),
+    ("list-ring", "- :s_loc_p0 list:hasNext ?o + :s_loc_p0 list:hasNext :s_loc_p0"),
+    ("list-loop", "- :y_loc_p3 list:hasNext ?o + :y_loc_p3 list:hasNext :y_loc_p1"),
+    ("list-next", "+ :s_loc rlrs:positionedBy :nowhere"),
     ("list-end", "- :x_loc_p1 list:hasNext ?o + :x_loc_p1 list:hasNext :nowhere"),
     ("coordinate-range", "- :s_loc_p0_at rlrs:icValue ?o"),
     ("coordinate-range", "+ :s_loc_p0_at rlrs:icValue 0.25"),
@@ -217,6 +220,10 @@ def test_micro_rules_spare_the_other_levels():
     assert (
         check_on_both(convert(railml(line, "a.1=b.0 b.1?c.0"), level="meso").graph).findings == ()
     )
+
+
+def test_a_location_may_point_to_every_position_of_its_list():
+    assert check_on_both(damage("+ :x_loc rlrs:positionedBy :x_loc_p1")).findings == ()
 
 
 def test_the_ontologys_own_spellings_are_accepted():

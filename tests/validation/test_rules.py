@@ -226,6 +226,16 @@ def test_a_location_may_point_to_every_position_of_its_list():
     assert check_on_both(damage("+ :x_loc rlrs:positionedBy :x_loc_p1")).findings == ()
 
 
+def test_no_nested_shape_uses_sh_class_which_would_take_quadratic_time():
+    graph, named = rules()
+    assert set(graph.subjects(SH["class"])) <= set(named.values())
+
+
+def test_a_graphs_own_subclasses_count():
+    changes = "- :a_port_0 a ?o + :a_port_0 a :End + :End rdfs:subClassOf topo:Port"
+    assert check_on_both(damage(changes)).findings == ()
+
+
 def test_the_ontologys_own_spellings_are_accepted():
     graph = damage(
         "- :s_loc_p0 list:hasNext ?o + :s_loc_p0 <https://w3id.org/list#hasNext> list:emptyList"

@@ -77,7 +77,11 @@ class Stream:
             if isinstance(child.tag, str):
                 yield child
             following = child.getnext()
-            child = self.whole(child).getnext() if following is None else following
+            if following is None:
+                following = self.whole(child).getnext()
+            # Removing a subtree that the caller still holds would take lxml quadratic time.
+            child.clear()
+            child = following
             seen += 1
             if seen == _WINDOW:
                 del parent[:_WINDOW]

@@ -12,7 +12,9 @@ import railml2srsm
 from tests.graphs import Graph
 from tests.tracks import SAMPLE, TWIN, convert
 
-GARBAGE = ["", " ", "0", "1", "-1", "0.5", "1e-30", "9e14", "1e400", "NaN", "5OO", "1,5", "null", "None", "AB", "Meso", "Macro", "<&\"'>", "ΑΘ Η%~", "true", "EPSG:3006"]  # fmt: skip
+NUMBERS = ["0", "1", "-1", "0.5", "1e-30", "9e14", "1e400", "NaN", "5OO", "1,5"]
+WORDS = ["", " ", "null", "None", "AB", "Meso", "Macro", "<&\"'>", "ΑΘ Η%~", "true", "EPSG:3006"]
+GARBAGE = NUMBERS + WORDS
 
 
 def damaged(path, draw):

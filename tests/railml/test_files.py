@@ -144,10 +144,9 @@ def test_nesting_up_to_the_limit_is_converted():
 def test_no_file_that_an_entity_names_is_read(tmp_path):
     (tmp_path / "secret").write_text("hidden")
     entity = f'<!DOCTYPE r [<!ENTITY e SYSTEM "{(tmp_path / "secret").as_uri()}">]>'
+    body = "<railML><metadata><title>&e;</title></metadata></railML>"
     with pytest.raises(railml2srsm.InputError, match="never loaded"):
-        convert(
-            f"<!-- a comment first -->{entity}<railML><metadata><title>&e;</title></metadata></railML>"
-        )
+        convert(f"<!-- a comment first -->{entity}{body}")
 
 
 def test_sizes_beyond_the_limits_are_refused(monkeypatch):

@@ -6,7 +6,9 @@ from tests.tracks import element, piece, point, stretch, tag
 MILEAGE = element("a", None, (0, 900), (1, 200))
 # A hundredth of a degree along the equator: 6,378,137 m × π / 18,000.
 EQUATOR = element("a", None, (0, point(0, 0)), (1, point(0.01, 0)))
-GML_LINE = '<gmlLocation><lineString srsName="EPSG:4326"><posList>0 0 0 0.01</posList></lineString></gmlLocation>'
+GML_LINE = tag(
+    "gmlLocation", tag("lineString", "<posList>0 0 0 0.01</posList>", srsName="EPSG:4326")
+)
 
 
 def track(*pieces, value=450, type="physical"):

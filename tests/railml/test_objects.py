@@ -67,9 +67,9 @@ def test_every_name_is_kept_and_no_language_is_guessed():
     g = graph(
         "a:1",
         "",
-        tag("op", *(tag("name", name=n, language=l) for n, l in names), id="op"),
+        tag("op", *(tag("name", name=n, language=t) for n, t in names), id="op"),
         rest=header,
-    )  # noqa: E741
+    )
     labels = g.result.graph.objects(
         URIRef(BASE + "op"), URIRef("http://www.w3.org/2000/01/rdf-schema#label")
     )
@@ -78,7 +78,8 @@ def test_every_name_is_kept_and_no_language_is_guessed():
 
 
 def test_extensions_keep_their_own_iris_but_cannot_pose_as_srsm():
-    stated = '<n:pole xmlns:n="http://example.no/ext" xmlns:t="https://cdm.ovh/rsm/topology/topo#" id="p" n:height="4" t:port0="x"><n:note>tall</n:note></n:pole>'
+    stated = """<n:pole xmlns:n="http://example.no/ext" xmlns:t="https://cdm.ovh/rsm/topology/topo#"
+      id="p" n:height="4" t:port0="x"><n:note>tall</n:note></n:pole>"""
     g = graph("a:1", "", stated)
     assert g.types("p") == {"http://example.no/ext#Pole"}
     assert (
@@ -137,6 +138,13 @@ def test_references_go_to_the_first_of_a_repeated_id():
     )
 
 
+def test_a_list_with_attributes_and_a_bare_text_lose_nothing():
+    document = railml("a:1", topology="<remark>Draft</remark>")
+    g = graphs.Graph(convert(document.replace("<netElements>", '<netElements id="all">')))
+    assert (g.lengths(), g.types("all")) == ({"a": 1}, {"railml:NetElements"})
+    assert {value for _, value in g.pairs("rdf:value")} == {"Draft"}
+
+
 def test_a_dangling_link_is_left_out():
     document = railml("a:1", "a.1=gone.0", tag("x", tag("refersTo", ref="lost"), id="x"))
     g = graphs.Graph(convert(document))
@@ -158,7 +166,8 @@ def test_lines_are_exact_in_long_files(newline):
 
 
 def test_the_header_is_carried_as_it_stands():
-    header = """<metadata xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:t="http://purl.org/dc/terms/">
+    header = """<metadata xmlns:dc="http://purl.org/dc/elements/1.1/"
+      xmlns:t="http://purl.org/dc/terms/">
       <dc:source>one</dc:source><dc:source xml:lang="en">two</dc:source>
       <dc:date>2024-11-12T21:45:50.907370865Z</dc:date><t:license>CC0</t:license></metadata>"""
     document = railml("a:1", rest=header + tag("rollingstock", tag("vehicle", id="v")))
@@ -184,7 +193,8 @@ def test_the_header_is_carried_as_it_stands():
     ],
 )
 def test_demands_on_the_header(demand, refusal):
-    header = """<metadata xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:source>Exporter 9</dc:source>
+    header = """<metadata xmlns:dc="http://purl.org/dc/elements/1.1/">
+      <dc:source>Exporter 9</dc:source>
       <dc:identifier>3</dc:identifier><dc:format>2.0.10</dc:format></metadata>"""
     if refusal:
         with pytest.raises(railml2srsm.InputError, match=f"{refusal}.*'Exporter 9'"):

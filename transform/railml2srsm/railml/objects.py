@@ -47,6 +47,9 @@ class Objects:
     def read(self, node: Node, kind: str, owner: str) -> Entity:
         """Read an object that stands on its own, and so needs a name."""
         entity = self.begin(node, kind, attributes_of(node), owner)
+        if (content := node.text) and not content.isspace():
+            text = self.draft.text(content.strip(), node.get(LANGUAGE), entity.owner, node)
+            entity.facts.append((CONTENT, text))
         self.add_children(node, entity)
         return entity.close()
 

@@ -3,6 +3,8 @@
 Versions are told apart by what an element contains, not by what the file claims to be.
 """
 
+import re
+
 from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
@@ -33,6 +35,7 @@ _GROUPS = frozenset(
     {"topology", "geometry", "functionalInfrastructure", "positioning", *_SECTIONS}
     | {"assetsForIL", "assetsForInterlocking"}
 )
+_PLURAL = re.compile(r"\w+s(IS|IL)?")
 _DRAWINGS = ("visualization", "infrastructureVisualization")
 _DEVICES = ("switchIS", "crossing", "bufferStop")
 
@@ -122,11 +125,14 @@ class _Reader:
 
     def _member(self, node: Node, kind: str, group: Open) -> None:
         """Read what stands in a group: a list of objects, or one object."""
-        if kind in _GROUPS or node.keys():
-            self._object(node, kind, group)
-        else:
+        if kind in _GROUPS or (node.keys() and _PLURAL.fullmatch(kind)):
+            self._group(node, kind, group.owner)
+            return
+        if not node.keys():
             for child in self._stream.children(node):
                 self._object(child, self._tags[child.tag], group)
+        if node.keys() or (node.text or "").strip():
+            self._object(node, kind, group)
 
     def _object(self, node: Node, kind: str, group: Open) -> None:
         draft = self._draft

@@ -15,7 +15,8 @@ from railml2srsm.model.network import (
 from railml2srsm.railml import values
 from railml2srsm.railml.draft import Draft
 
-NAVIGABILITY: dict[str | None, tuple[bool | None, bool | None]] = {
+_ENDS: dict[float | None, int] = {0: 0, 1: 1}
+_NAVIGABILITY: dict[str | None, tuple[bool | None, bool | None]] = {
     "Both": (True, True),
     "AB": (True, False),
     "BA": (False, True),
@@ -74,16 +75,13 @@ def relation_of(record: Entity, draft: Draft) -> Relation | None:
                 message = f"{target!r} is not a net element, so the relation connects nothing."
                 draft.findings.add("unusable-relation", message, record.name)
             return None
-    end_a, end_b = ({0.0: 0, 1.0: 1}.get(record.first(key, float)) for key in _POSITIONS)  # type: ignore[arg-type]
+    end_a, end_b = (_ENDS.get(record.first(key, float)) for key in ("positionOnA", "positionOnB"))
     stated = record.first("navigability", str)
-    if stated and stated not in NAVIGABILITY:
+    if stated and stated not in _NAVIGABILITY:
         message = f"navigability={stated!r} is none of Both, AB, BA, None, so it is unknown."
         draft.findings.add("bad-value", message, record.name)
-    a_to_b, b_to_a = NAVIGABILITY.get(stated, (None, None))
+    a_to_b, b_to_a = _NAVIGABILITY.get(stated, (None, None))
     return Relation(record.name, a.target, end_a, b.target, end_b, a_to_b, b_to_a)
-
-
-_POSITIONS = ("positionOnA", "positionOnB")
 
 
 def travel_paths_of(record: Entity) -> list[TravelPath]:

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 from tests.graphs import graph
@@ -109,5 +111,5 @@ def test_a_mileage_jump_at_a_dissolved_joint_is_two_spots_at_one_place():
 
 def test_a_long_chain_needs_no_deep_stack():
     names = [f"e{i:04}" for i in range(3000)]
-    joints = " ".join(f"{a}.1={b}.0" for a, b in zip(names, names[1:], strict=False))  # noqa: RUF007
+    joints = " ".join(f"{a}.1={b}.0" for a, b in pairwise(names))
     assert graph(" ".join(f"{n}:0.1" for n in names), joints).lengths() == {"e0000_to_e2999": 300}

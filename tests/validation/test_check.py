@@ -11,9 +11,11 @@ from tests.tracks import BASE, convert, line_with, railml, signal
 
 PREFIXES = """@prefix : <https://example.org/test#> . @prefix sh: <http://www.w3.org/ns/shacl#> .
 @prefix topo: <https://cdm.ovh/rsm/topology/topo#> . @prefix railml: <urn:railml2srsm:railml#> .
-@prefix rlrs: <https://cdm.ovh/rsm/linearReferencing/rlrs#> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
+@prefix rlrs: <https://cdm.ovh/rsm/linearReferencing/rlrs#> .
+@prefix owl: <http://www.w3.org/2002/07/owl#> .
 """
-NAMED = ':signal-named a sh:NodeShape ; sh:targetClass railml:SignalIS ; sh:property [ sh:path railml:code ; sh:minCount 1 ; sh:message "No code." ] .'
+NAMED = """:signal-named a sh:NodeShape ; sh:targetClass railml:SignalIS ;
+  sh:property [ sh:path railml:code ; sh:minCount 1 ; sh:message "No code." ] ."""
 
 
 def ttl(text):
@@ -33,7 +35,8 @@ def test_every_format_that_we_write_can_be_checked(name, tmp_path):
         ("", "empty"),
         (":a a <http://xmlns.com/foaf/0.1/Person> .", "http://xmlns.com/foaf/0.1/"),
         (
-            ':a a <http://cdm.ovh/rsm/topology/0.1/topology#Port> ; <http://www.opengis.net/ont/geosparql#asWKT> "x" .',
+            ":a a <http://cdm.ovh/rsm/topology/0.1/topology#Port> ;"
+            ' <http://www.opengis.net/ont/geosparql#asWKT> "x" .',
             "another sRSM version, http://cdm.ovh/rsm/topology/0.1/topology#",
         ),
     ],
@@ -69,7 +72,8 @@ def test_own_shapes_come_on_top_and_results_name_their_railml_line(engine):
 
 def test_derived_resources_are_traced_to_their_source():
     document = railml("a:1 b:1", "a.1=b.0", signal("s", "a", pos=0))
-    nothing = ":no a sh:NodeShape ; sh:targetClass topo:Port, topo:LinearElement, rlrs:IntrinsicPositionExpression ; sh:in () ."
+    nothing = """:no a sh:NodeShape ; sh:in () ;
+      sh:targetClass topo:Port, topo:LinearElement, rlrs:IntrinsicPositionExpression ."""
     report = convert(document).check(shapes=ttl(nothing))
     assert {f.focus.removeprefix(BASE): f.id for f in report.findings} == {
         "a_to_b": "a",
@@ -134,7 +138,7 @@ def test_unparsable_rdf(data, cause):
         (':s sh:targetClass :Unused ; sh:property [ sh:path :p ; sh:minCount "one" ] .', "broken"),
         (':s a sh:NodeShape ; sh:targetClass topo:Port ; sh:pattern "(" .', "broken"),
         (
-            ':s a sh:NodeShape ; sh:targetClass topo:Port ; sh:sparql [ sh:select "SELECT oops" ] .',
+            ':s sh:targetClass topo:Port ; sh:sparql [ sh:select "SELECT oops" ] .',
             "broken",
         ),
     ],

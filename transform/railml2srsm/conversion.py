@@ -1,5 +1,6 @@
 """The pipeline: read, join, and hand over a result that writes, checks and answers."""
 
+import io
 import os
 from collections.abc import Iterable
 from functools import cached_property
@@ -109,6 +110,8 @@ class Conversion:
             require_not_input(target, [self._input])
             with replacing(target) as draft, draft.open("wb") as file:
                 self._write(file, format or format_of(os.fspath(target)) or "turtle")
+        elif isinstance(target, io.TextIOBase):
+            raise UsageError("the file must be opened in binary mode ('wb')")
         else:
             self._write(target, format or "turtle")
 
@@ -173,11 +176,8 @@ class Conversion:
 
     def draw(self, *, route: Route | None = None, findings: bool = False) -> Plan:
         """Return the track plan, with a route or the places of errors and warnings on request."""
-        return self._plan(route, self.findings if findings else ())
-
-    def _plan(self, route: Route | None, findings: tuple[Finding, ...]) -> Plan:
-        pieces = route._pieces if route else ()
-        svg = draw_plan(self._system, Path(self._source).name, pieces, findings)
+        pieces, marked = route._pieces if route else (), self.findings if findings else ()
+        svg = draw_plan(self._system, Path(self._source).name, pieces, marked)
         return Plan(svg, self._source)
 
     def _document(self) -> Document:

@@ -1,6 +1,7 @@
 """The two SHACL engines, behind one interface."""
 
 import logging
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from railml2srsm.options import Engine
 from railml2srsm.srsm.formats import to_rdflib
 from railml2srsm.validation.shapes import SH, Shapes
 
+_ONE_AT_A_TIME = threading.Lock()
 _OPTIONS: dict[str, Any] = {"do_owl_imports": False, "inplace": True, "max_validation_depth": 64}
 
 
@@ -172,12 +174,12 @@ def _contained() -> Iterator[None]:
     """Keep pySHACL and rdflib from printing, and from loading what a SPARQL rule names."""
     from rdflib.plugins import sparql
 
-    level, loads = logging.root.manager.disable, sparql.SPARQL_LOAD_GRAPHS
-    logging.disable(logging.CRITICAL)
-    sparql.SPARQL_LOAD_GRAPHS = False
-    try:
-        with warnings.catch_warnings(action="ignore"):
+    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
+        level, loads = logging.root.manager.disable, sparql.SPARQL_LOAD_GRAPHS
+        logging.disable(logging.CRITICAL)
+        sparql.SPARQL_LOAD_GRAPHS = False
+        try:
             yield
-    finally:
-        logging.disable(level)
-        sparql.SPARQL_LOAD_GRAPHS = loads
+        finally:
+            logging.disable(level)
+            sparql.SPARQL_LOAD_GRAPHS = loads

@@ -43,10 +43,12 @@ class Canvas:
 
     def __init__(self) -> None:
         self.shapes: list[str] = []
+        self.styles: set[str] = set()
         self._taken: set[tuple[int, int]] = set()
 
     def path(self, style: str, data: str, title: str = "", name: str = "") -> None:
         """Draw a shape. Hovering over it shows the title."""
+        self.styles.add(style)
         start = f'<path class="{style}" d="{data}"' + (
             f' data-id="{escaped(name)}"' if name else ""
         )

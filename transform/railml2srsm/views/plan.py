@@ -1,7 +1,7 @@
 """The track plan, as SVG."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from statistics import fmean
 
@@ -14,8 +14,9 @@ from railml2srsm.text import metres
 from railml2srsm.topology.places import Places
 from railml2srsm.topology.system import RailSystem
 from railml2srsm.views import symbols
-from railml2srsm.views.canvas import Canvas, around, asset, escaped, path_data, text_width
+from railml2srsm.views.canvas import Canvas, around, path_data
 from railml2srsm.views.projection import project
+from railml2srsm.views.sheet import sheet
 from railml2srsm.views.symbols import Pose
 
 Anchors = list[tuple[Point, Point]]
@@ -23,23 +24,7 @@ Anchors = list[tuple[Point, Point]]
 MOST_DETAILED_ELEMENTS = 1500
 MOST_DETAILED_ENTITIES = 30_000
 _MOST_NAMED_ELEMENTS = 20_000
-_MARGIN = 24
 _AROUND = ((0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
-_LEGEND: dict[str, tuple[str, Callable[[Pose], str]]] = {
-    "switch": ("turnout", lambda pose: symbols.circle(pose, 4)),
-    "crossing": ("crossing or slip", symbols.diamond),
-    "signal": (
-        "signal, pointing the way it applies",
-        lambda p: symbols.signal(Pose(*p.at(-6, -5)), 8, directed=True),
-    ),
-    "buffer": ("buffer stop", symbols.buffer_stop),
-    "joint": ("dissolved joint", lambda pose: symbols.circle(pose, 3)),
-    "kept": ("joint", symbols.tick),
-    "boundary": ("boundary", symbols.square),
-    "platform": ("platform edge", lambda pose: pose.trace((-8, 0), (8, 0))),
-    "route": ("route", lambda pose: pose.trace((-8, 0), (8, 0))),
-    "finding": ("finding", lambda pose: symbols.circle(pose, 7)),
-}
 
 
 def draw_plan(
@@ -55,7 +40,7 @@ class _Plan:
         self._projection = project(system)
         self._lines = self._projection.lines
         self._canvas = Canvas()
-        self._used: set[str] = set()
+        self._draw = self._canvas.path
         self._is_detailed = (
             len(self._lines) <= MOST_DETAILED_ELEMENTS
             and len(system.network.entities) + len(system.parts) <= MOST_DETAILED_ENTITIES
@@ -77,11 +62,11 @@ class _Plan:
             if not signals:
                 self._element_names()
         self._findings(findings)
-        return self._page(title)
-
-    def _draw(self, style: str, data: str, title: str = "", name: str = "") -> None:
-        self._used.add(style)
-        self._canvas.path(style, data, title, name)
+        note = f"Drawn from {self._projection.origin}."
+        if not self._is_detailed:
+            note += " The network is large, so only its tracks are shown."
+        note = note if self._lines else "There is no micro level to draw."
+        return sheet(self._canvas, self._projection.width, self._projection.height, title, note)
 
     def _tracks(self) -> None:
         style = "track" if self._is_detailed else "track thin"
@@ -245,46 +230,6 @@ class _Plan:
         for spot, messages in spots.items():
             more = f" (and {len(messages) - 1} more here)" if messages[1:] else ""
             self._draw("finding", symbols.circle(spot, 11), messages[0] + more)
-
-    def _page(self, title: str) -> str:
-        canvas, projection = self._canvas, self._projection
-        left, top, right, bottom = canvas.bounds()
-        left, top = min(left, 0), min(top, 0)
-        right, y = max(right, projection.width, left + 640), max(bottom, projection.height) + 40
-        x = left
-        for style, (words, symbol) in _LEGEND.items():
-            if style in self._used:
-                width = text_width(words, 9.5) + 44
-                if x + width > right:
-                    x, y = left, y + 22
-                canvas.path(f"{style} key", symbol(Pose(x + 8, y)))
-                canvas.shapes.append(
-                    f'<text class="note" x="{x + 22:.1f}" y="{y + 4:.1f}">{words}</text>'
-                )
-                x += width
-        note = (
-            f"Drawn from {projection.origin}."
-            if self._lines
-            else "There is no micro level to draw."
-        )
-        if not self._is_detailed:
-            note += " The network is large, so only its tracks are shown."
-        y += 26 if x > left else 0
-        canvas.shapes.append(
-            f'<text class="note" x="{left:.1f}" y="{y:.1f}">{escaped(note)}</text>'
-        )
-        right = max(right, left + text_width(note, 10))
-        box = [left - _MARGIN, top - _MARGIN, right - left + 2 * _MARGIN, y - top + 2 * _MARGIN]
-        x0, y0, width, height = (round(value) for value in box)
-        return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" class="r2s" role="img" width="{width}"'
-            f' height="{height}" viewBox="{x0} {y0} {width} {height}"'
-            f' aria-label="Track plan of {escaped(title)}">\n'
-            f"<style>{asset('plan.css')}</style>\n"
-            f'<rect class="paper" x="{x0}" y="{y0}" width="{width}" height="{height}"/>\n'
-            + "\n".join(canvas.shapes)
-            + "\n</svg>\n"
-        )
 
     def _entities(self, *kinds: str) -> list[Entity]:
         return [entity for entity in self._system.network.entities if entity.kind in kinds]

@@ -90,6 +90,18 @@ def test_lengths_too_dense_to_tell_apart_do_not_explode():
     assert compare(stations(300, length=lambda *key: lengths[key]), shaken).same
 
 
+def test_a_turned_ring_of_dense_lengths_is_found_and_its_one_change_named():
+    draw = random.Random(1)
+    lengths = {(i, track): round(draw.uniform(500, 520), 2) for i in range(300) for track in (0, 1)}
+    ring = stations(300, length=lambda *key: lengths[key], ring=True)
+    assert compare(ring, stations(300, "x", lambda i, t: lengths[(i + 77) % 300, t], True)).same
+    changed = stations(
+        300, "x", lambda i, t: lengths[(i + 77) % 300, t] + 40 * ((i, t) == (5, 1)), True
+    )
+    [difference] = compare(ring, changed).differences
+    assert "xq5 in B is 40 m longer than q82" in difference
+
+
 def test_what_has_no_micro_level_cannot_be_compared(tmp_path):
     railml2srsm.convert(SAMPLE, level="meso").write(tmp_path / "meso.ttl")
     with pytest.raises(railml2srsm.InputError, match=r"meso\.ttl: has no micro level"):

@@ -7,7 +7,7 @@ its own each piece that the refinement leaves undecided.
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, deque
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -23,6 +23,7 @@ _PASSAGE_KINDS = {None: 0, False: 1, True: 2}
 _UNKNOWN_LENGTH = -1e18
 # Where there is no exact match, the best of a few tries tells the differences well enough.
 _TRIES, _TRYING_DEPTH = 4, 3
+_NEARBY_NODES = 48
 
 
 class _Piece(NamedTuple):
@@ -173,12 +174,21 @@ class _Matcher:
         return {k: v for j, i in partner.items() for k, v in (solved(i, j) or {}).items()}
 
     def _twins(self, ours: list[_Piece], theirs: list[_Piece]) -> dict[int, int]:
-        """Pair the pieces that look the same in every respect: theirs to ours."""
-        looks: dict[Hashable, list[int]] = {}
+        """Pair the pieces that look the same to the millimetre, and the rest by their lengths."""
+
+        def look(piece: _Piece) -> Hashable:
+            return tuple(sorted((round(self._lengths[n], 3), self._look(n)) for n in piece.nodes))
+
+        waiting: dict[Hashable, deque[int]] = {}
         for j, piece in enumerate(theirs):
-            looks.setdefault(tuple(sorted(map(self._look, piece.nodes))), []).append(j)
-        alike = (looks.get(tuple(sorted(map(self._look, piece.nodes)))) for piece in ours)
-        return {twins.pop(): i for i, twins in enumerate(alike) if twins}
+            waiting.setdefault(look(piece), deque()).append(j)
+        alike = (waiting.get(look(piece)) for piece in ours)
+        pairs = {twins.popleft(): i for i, twins in enumerate(alike) if twins}
+        rest = (
+            sorted({*range(len(theirs))} - {*pairs}),
+            sorted({*range(len(ours))} - {*pairs.values()}),
+        )
+        return pairs | dict(zip(*rest, strict=True))
 
     def _guess(
         self, ours: list[int], theirs: list[int], colours: dict[int, int], depth: int
@@ -194,16 +204,23 @@ class _Matcher:
                 sizes[colours[n]],
             ),
         )
-        options = sorted(
-            (self._cost({node: other}), abs(self._lengths[node] - self._lengths[other]), other)
-            for other in theirs
-            if colours[other] == colours[node]
+        options = [other for other in theirs if colours[other] == colours[node]]
+        # Trying an option costs a pass over the piece, so where there are many, look around first.
+        surroundings = list(self._rings(node)) if len(options) > _TRIES else []
+        ranked = sorted(
+            (
+                self._misfits(surroundings, other),
+                self._cost({node: other}),
+                abs(self._lengths[node] - self._lengths[other]),
+                other,
+            )
+            for other in options
         )
         base = {n: colours[n] for n in ours + theirs}
         tried = (
             self.solve(base | {node: -1, other: -1}, depth + 1)
-            for _, gap, other in options
-            if not self._is_exact or gap <= self._tolerance
+            for misfits, _, gap, other in ranked
+            if not self._is_exact or (not misfits and gap <= self._tolerance)
         )
         matches = (match for match in tried if match is not None)
         if self._is_exact or depth >= _TRYING_DEPTH:
@@ -214,6 +231,20 @@ class _Matcher:
                 return match
             best = min(best or match, match, key=self._cost)
         return best
+
+    def _rings(self, start: int) -> Iterator[list[float]]:
+        """Yield the lengths at each distance from a node, for a short way."""
+        seen, ring = {start}, {start}
+        while ring and len(seen) <= _NEARBY_NODES:
+            yield self._sorted(ring)
+            ring = {other for node in ring for other, _ in self._edges[node]} - seen
+            seen |= ring
+
+    def _misfits(self, rings: list[list[float]], node: int) -> int:
+        """Count, up to a few, the distances at which a node's surroundings differ from these."""
+        pairs = zip(rings, self._rings(node), strict=False)
+        unlike = (True for a, b in pairs if len(a) != len(b) or not self._fits(a, b))
+        return len(list(islice(unlike, 1 if self._is_exact else _TRIES)))
 
     def _look(self, node: int) -> tuple[int, ...]:
         return self._classes[self._lengths[node]], *sorted(kind for _, kind in self._stated[node])
@@ -228,7 +259,7 @@ class _Matcher:
     def _sides(self, nodes: set[int]) -> tuple[list[int], list[int]]:
         return [n for n in nodes if n < self._split], [n for n in nodes if n >= self._split]
 
-    def _sorted(self, nodes: list[int]) -> list[float]:
+    def _sorted(self, nodes: Iterable[int]) -> list[float]:
         return sorted(self._lengths[node] for node in nodes)
 
     def _fits(self, ours: list[float], theirs: list[float]) -> bool:

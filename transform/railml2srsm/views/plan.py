@@ -15,13 +15,12 @@ from railml2srsm.topology.places import Places
 from railml2srsm.topology.system import RailSystem
 from railml2srsm.views import symbols
 from railml2srsm.views.canvas import Canvas, around, path_data
-from railml2srsm.views.projection import project
+from railml2srsm.views.projection import MOST_DETAILED_ELEMENTS, project
 from railml2srsm.views.sheet import sheet
 from railml2srsm.views.symbols import Pose
 
 Anchors = list[tuple[Point, Point]]
 
-MOST_DETAILED_ELEMENTS = 1500
 MOST_DETAILED_ENTITIES = 30_000
 _MOST_NAMED_ELEMENTS = 20_000
 _AROUND = ((0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))

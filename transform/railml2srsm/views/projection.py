@@ -15,6 +15,7 @@ from railml2srsm.views.lanes import lay_out
 
 Lines = dict[str, Geometry]
 
+MOST_DETAILED_ELEMENTS = 1500
 _COVERAGE = 0.8
 _SPOTS_PER_COLUMN = 4
 _PREFERENCE = {"schematic": 0, "geographic": 1, "projected": 1, "local": 2}
@@ -141,7 +142,11 @@ def _fitted(lines: Lines, origin: str, frame: Frame | None) -> Projection:
     xs, ys = zip(*(point[:2] for line in lines.values() for point in line.points), strict=True)
     width, height = max(xs) - min(xs), max(ys) - min(ys)
     extent = max(width, height) or 1.0
-    sx = sy = min(1.0, _MOST_PIXELS / extent) if len(lines) > 1500 else 1.0
+    # A computed layout is in pixels already. It shrinks only where tracks alone are drawn.
+    sx, sy = (
+        min(1.0, _MOST_PIXELS / (size or 1)) if len(lines) > MOST_DETAILED_ELEMENTS else 1.0
+        for size in (width, 2 * height)
+    )
     if frame:
         sizes = [
             sum(math.dist(a[:2], b[:2]) for a, b in pairwise(g.points)) for g in lines.values()

@@ -189,7 +189,7 @@ def test_every_rule_is_named_explained_documented_and_tested():
     assert all(graph.value(s, SH.name) and graph.value(s, SH.message) for s in named.values())
     table = dict(
         re.findall(
-            r"^\| `([\w-]+)` \| (\w+) \|",
+            r"^\| `([\w-]+)` \| (violation|warning) \|",
             (ROOT / "docs" / "checking.md").read_text("utf-8"),
             re.MULTILINE,
         )

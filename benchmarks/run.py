@@ -162,13 +162,9 @@ def small_inputs(source: Path, folder: Path) -> None:
     make("generate.py", "country", 100, batch / "0.xml")
     for number in range(1, 16):
         shutil.copy(batch / "0.xml", batch / f"{number}.xml")
-    compare(
-        "16 files of 100 stations, one job",
-        "two jobs",
-        3,
-        convert(batch, folder),
-        convert(batch, folder, "-j", 2),
-    )
+    for words, flags in (("with check", []), ("`--no-check`", ["--no-check"])):
+        one, two = (convert(batch, folder, *flags, "--jobs", jobs) for jobs in (1, 2))
+        compare(f"16 files of 100 stations, {words}, one job", "two jobs", 3, one, two)
     network = make("generate.py", "country", 2000, folder / "in.xml")
     comparing = ["-m", "railml2srsm", "compare", network, network]
     compare(

@@ -2,6 +2,8 @@ import gzip
 import json
 import multiprocessing
 import os
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -78,6 +80,19 @@ def test_a_dead_worker_costs_one_file(exports, own_executor, tmp_path, monkeypat
         )
     assert ["died" in (outcome.error or "") for outcome in outcomes] == [False, True, False, False]
     assert files_in(tmp_path / "out") == WRITTEN
+
+
+def test_workers_can_check_after_their_parent_has(tmp_path):
+    pytest.importorskip("shacl")
+    # Large enough for the fast engine to start its threads.
+    for stem in "ab":
+        (tmp_path / f"{stem}.xml").write_text(railml(" ".join(f"e{i}:1" for i in range(8000))))
+    script = (
+        "import railml2srsm as r; r.convert('a.xml').check();"
+        " assert all(outcome.ok for outcome in r.convert_many('.', 'out', jobs=2))"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, timeout=300, check=True)
+    assert files_in(tmp_path / "out") == ["a.ttl", "b.ttl"]
 
 
 def test_two_inputs_for_one_output_are_refused_before_anything_is_written(exports, tmp_path):

@@ -1,12 +1,12 @@
 import http.server
 import io
+import sys
 import threading
 
 import pytest
 from rdflib import RDF, SH, Graph, Literal, URIRef
 
 import railml2srsm
-from railml2srsm.validation import engines
 from tests.tracks import BASE, convert, line_with, railml, signal
 
 PREFIXES = """@prefix : <https://example.org/test#> . @prefix sh: <http://www.w3.org/ns/shacl#> .
@@ -109,7 +109,7 @@ def test_the_w3c_report_is_complete():
 
 
 def test_without_the_fast_engine_pyshacl_runs(monkeypatch):
-    monkeypatch.setattr(engines, "find_spec", lambda _: None)
+    monkeypatch.setitem(sys.modules, "shacl", None)
     assert convert(railml("a:1")).check().engine.startswith("pyshacl")
     with pytest.raises(railml2srsm.UsageError, match="not installed"):
         railml2srsm.check(Graph(), engine="fast")

@@ -72,7 +72,8 @@ def _in_pool(
 ) -> Iterator[tuple[int, Outcome]]:
     """Work off `waiting` until the pool breaks. The jobs then running go to `broken`."""
     running: dict[Future[Outcome], tuple[int, Job]] = {}
-    pool = ProcessPoolExecutor(min(size, len(waiting)), initializer=_start_worker)
+    size = min(size, len(waiting))
+    pool = ProcessPoolExecutor(size, initializer=_start_worker, initargs=(size,))
     try:
         while running or (waiting and not broken):
             while waiting and not broken and len(running) < size:
@@ -96,8 +97,10 @@ def _in_pool(
             _remove_draft(job)
 
 
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and end with it if it is killed."""
+def _start_worker(workers: int) -> None:
+    """Share the cores, leave Ctrl-C to the parent, and end with it if it is killed."""
+    threads = max((os.cpu_count() or 1) // workers, 1)
+    os.environ.setdefault("RAYON_NUM_THREADS", str(threads))  # Those of the fast SHACL engine.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 

@@ -8,7 +8,7 @@ from railml2srsm.batch import files_below
 from railml2srsm.checks import Report
 from railml2srsm.cli.outcomes import Reporting
 from railml2srsm.cli.terminal import source_of
-from railml2srsm.errors import InputError
+from railml2srsm.errors import Error
 from railml2srsm.jobs import Outcome
 from railml2srsm.options import EXTENSIONS, Engine
 from railml2srsm.railml.source import label_of
@@ -33,7 +33,7 @@ def run_check(
         label = label_of(source)
         try:
             outcomes.append(Outcome(label, report=Report(label, checker.check(source))))
-        except InputError as error:
+        except Error as error:
             outcomes.append(Outcome(label, error=str(error)))
         reporting.show(outcomes[-1])
     return reporting.finish(outcomes, "check", is_batch=len(sources) > 1)

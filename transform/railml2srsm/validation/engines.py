@@ -1,19 +1,23 @@
 """The two SHACL engines, behind one interface."""
 
+import json
 import logging
+import subprocess
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.util import find_spec
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import pyoxigraph as ox
 
-from railml2srsm.errors import InputError, UsageError, unreadable
+from railml2srsm.errors import Error, InputError, UsageError, unreadable
 from railml2srsm.options import Engine
 from railml2srsm.srsm.formats import to_rdflib
+from railml2srsm.validation import fast_engine
 from railml2srsm.validation.shapes import SH, Shapes
 
 _ONE_AT_A_TIME = threading.Lock()
@@ -46,7 +50,10 @@ class Validator(Protocol):
 
 def choose(engine: Engine, *, for_bundled: bool) -> Validator:
     """Return the engine asked for. `auto` trusts the fast one with the bundled shapes alone."""
-    is_installed = find_spec("shacl") is not None
+    try:
+        is_installed = bool(import_module("shacl"))
+    except ImportError:
+        is_installed = False
     if engine == "fast" and not is_installed:
         raise UsageError("the fast engine (the package 'shacl') is not installed; use pyshacl")
     is_fast = engine == "fast" or (engine == "auto" and for_bundled and is_installed)
@@ -65,22 +72,26 @@ class Fast:
     def validate(self, data: Path, shapes: Shapes) -> list[Result]:
         import shacl
 
-        try:
-            report = shacl.Shapes.from_turtle(shapes.text).validate_file(str(data))
-        except ValueError as error:
-            raise _broken(shapes, error) from error
+        site = Path(shacl.__file__).parents[1]
+        command = [sys.executable, "-I", "-S", fast_engine.__file__, str(site), str(data)]
+        done = subprocess.run(command, input=shapes.text.encode(), capture_output=True, check=False)
+        if done.returncode == fast_engine.BROKEN:
+            raise _broken(shapes, ValueError(json.loads(done.stdout)))
+        if done.returncode:
+            said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            raise Error(f"the fast SHACL engine died: {said or 'it may have run out of memory'}")
         return [
             Result(
-                shapes.code_of(result.root_shape or "_:"),
-                result.focus_node,
-                result.value,
-                shapes.path_of(result.source_shape or "") or _plain_path(result.path),
-                result.source_shape or "_:shape",
-                f"<{result.component_iri}>",
-                f"<{result.severity_iri}>",
-                min(result.messages, default=f"{result.component} is not met."),
+                shapes.code_of(result["root_shape"] or "_:"),
+                result["focus_node"],
+                result["value"],
+                shapes.path_of(result["source_shape"] or "") or _plain_path(result["path"]),
+                result["source_shape"] or "_:shape",
+                f"<{result['component_iri']}>",
+                f"<{result['severity_iri']}>",
+                min(result["messages"], default=f"{result['component']} is not met."),
             )
-            for result in report.results
+            for result in json.loads(done.stdout)
         ]
 
 

@@ -66,6 +66,12 @@ def test_kilometres_are_carried_as_stated_and_offsets_become_metres():
     assert g.one("lps_method", "rlrs:linearReferencingMethodType") == "rlrs:Absolute"
 
 
+def test_an_offset_that_cannot_be_kilometres_is_metres():
+    beside = mileage(0, lateralSide="right", lateralDistance=2.2)
+    g = graph("a:5", "", signal("s", "a", beside, pos=1), units="Km")
+    assert (g.stated("s_loc", "rlrs:lateralOffset"), g.codes) == ([2.2], ["offset-in-metres"])
+
+
 def test_what_srsm_cannot_say_of_a_side_keeps_railmls_term():
     g = graph([RISING], "", signal("s", "a", mileage(5001, lateralSide="both", lateralDistance=3)))
     assert (

@@ -111,3 +111,8 @@ def test_a_piece_of_no_length_on_the_path_does_not_break_it():
 def test_an_area_stays_an_area_and_merges_too():
     pieces = piece("c", 0, 300), piece("b", 200, 0)
     assert located(CHAIN, *pieces, area=True) == (AREA, [("a_to_c", 100, 600)], [])
+
+
+def test_whole_elements_of_an_area_merge_whichever_way_they_run():
+    pieces = piece("c"), piece("b"), piece("a")
+    assert located(CHAIN, *pieces, area=True) == (AREA, [("a_to_c", 0, 600)], [])

@@ -40,6 +40,7 @@ CODES: dict[str, Severity] = {
     "navigability-unknown": "warning",
     "nil-uuid": "warning",
     "no-topology": "warning",
+    "offset-in-metres": "warning",
     "one-sided-connection": "warning",
     "pieces-opposed": "warning",
     "position-clamped": "warning",

@@ -46,7 +46,7 @@ class Bounds(IntEnum):
     """How firmly a piece runs from its begin to its end."""
 
     EXTENT = 0
-    """It stands for part of a composite and has no direction of its own."""
+    """It stands for a whole element of an area or a composite, and has no direction."""
     DEFAULT = 1
     """The file names the element alone."""
     STATED = 2

@@ -10,6 +10,7 @@ from railml2srsm.railml.positions import Positions
 # The sign of a gradient or a radius is meant from the begin of each piece to its end.
 _SIGNED_KINDS = ("gradientCurve", "horizontalCurve")
 _UNDIRECTED_KINDS = ("track", "line")
+_IMPLAUSIBLE_OFFSET = 200.0
 
 
 def place_locations(
@@ -85,7 +86,8 @@ class _Placer:
         name, line, positions = location.name, stated.line, self._positions
         bounds = (stated.begin, stated.end)
         ends = [1.0, 0.0] if stated.backwards else [0.0, 1.0]
-        firmness = Bounds.STATED if stated.backwards else Bounds.DEFAULT
+        unbounded = Bounds.EXTENT if location.kind == "area" else Bounds.DEFAULT
+        firmness = Bounds.STATED if stated.backwards else unbounded
         # If one `pos` is line mileage, so is the other, though it may happen to fit the element.
         off = positions.pos_is_off(stated.begin, on), positions.pos_is_off(stated.end, on)
         for index, bound in enumerate(bounds):
@@ -102,7 +104,7 @@ class _Placer:
                 return None
             ends[index], firmness = at, Bounds.STATED
         if on.length == 0 and ends[0] == ends[1] and stated.begin.intrinsic is None:
-            ends, firmness = [0.0, 1.0], Bounds.DEFAULT
+            ends, firmness = [0.0, 1.0], unbounded
         return Piece(
             on.name,
             ends[0],
@@ -163,6 +165,10 @@ class _Placer:
             why = "its unit is not known" if unit is None else f"it contradicts the side {side!r}"
             self._add("bad-value", f"The offset {stated:g} was left out: {why}.", name, line)
             return None
+        if unit > 1 and abs(stated) * unit >= _IMPLAUSIBLE_OFFSET:
+            message = f"The offset {stated:g} is too large for its system's unit; read as metres."
+            self._add("offset-in-metres", message, name, line)
+            unit = 1.0
         return round((abs(stated) if side else stated) * unit, 9)
 
     def _unplaced_facts(self, location: StatedLocation, stated: StatedPiece) -> list[Fact]:

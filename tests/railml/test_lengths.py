@@ -40,8 +40,14 @@ def track(*pieces, value=450, type="physical"):
         (element("a", None, (0, 7), (1, 7)), [], None, ["length-unknown"]),
         (element("a", None, (0, 0), (0.5, 50)), [], None, ["length-unknown"]),
         (element("a", -5), [], None, ["negative-length", "length-unknown"]),
-        (element("a", "5OO"), [], None, ["kept-as-text", "length-unknown"]),
-        (element("a", "1,500"), [], None, ["kept-as-text", "length-unknown"]),
+        (element("a", "5OO"), [], None, ["bad-value", "length-unknown"]),
+        (
+            tag("netElement", tag("length", quantity="5OO"), id="a"),
+            [],
+            None,
+            ["bad-value", "length-unknown"],
+        ),
+        (element("a", "1,500"), [], None, ["bad-value", "length-unknown"]),
     ],
 )
 def test_the_first_length_found_is_used(stated, objects, length, codes):

@@ -39,6 +39,12 @@ def test_attributes_references_and_nested_elements():
     assert g.one("s", "railml:isStopPost", "railml:refersTo") == "a"
 
 
+@pytest.mark.parametrize(("key", "stated"), [("maxSpeed", "8O"), ("isSwitchable", "yes")])
+def test_a_value_that_is_not_of_its_type_stays_text(key, stated):
+    g = graph("a:1", "", tag("signalIS", id="s", **{key: stated}))
+    assert (g.one("s", f"railml:{key}"), g.codes) == (stated, ["kept-as-text"])
+
+
 @pytest.mark.parametrize(
     ("stated", "datatype"),
     [

@@ -12,6 +12,7 @@ from railml2srsm.railml.tags import LANGUAGE, Tags
 
 _NAME_KINDS = ("name", "additionalName", "assetName", "hasName", "objectName")
 _WORDS = (("name", LABEL), ("description", COMMENT))
+_ELEMENT_LENGTHS = (("netElement", "length"), ("length", "quantity"))
 _REMEMBERED_FACTS = 1000
 
 
@@ -122,7 +123,8 @@ class Objects:
             if type_of(entity.kind, key) == "number":
                 cause = values.not_a_number(key, text)
             message = f"{cause}. It was kept as text, and not used."
-            self.draft.findings.add("kept-as-text", message, entity.owner, line_of(node))
+            code = "bad-value" if (entity.kind, key) in _ELEMENT_LENGTHS else "kept-as-text"
+            self.draft.findings.add(code, message, entity.owner, line_of(node))
             return key, stripped
         fact = key, value
         if len(known := self._known[entity.kind]) < _REMEMBERED_FACTS:

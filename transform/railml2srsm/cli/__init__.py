@@ -1,5 +1,6 @@
 """The command: arguments and terminal output."""
 
+import gc
 import os
 import signal
 import sys
@@ -34,6 +35,7 @@ def main() -> NoReturn:
     except KeyboardInterrupt:
         complain("interrupted")
         code = 130
+    gc.freeze()  # Spares Python a last search for cycles among all that was imported.
     sys.exit(code)
 
 

@@ -21,17 +21,17 @@ def settle_hierarchy(draft: Draft, relations: list[Relation], label: str) -> Non
     4. A coarse element without parts is linear if it has a length or relations at both ends.
     """
     elements, listed = draft.elements, _listed_levels(draft)
-    nesting = _nesting(draft)
+    contents, inner_first = _nesting(draft)
     ends: dict[str, set[int | None]] = {}
     for relation in relations:
         for name, end in ((relation.a, relation.end_a), (relation.b, relation.end_b)):
             if listed.get(name, {Level.MICRO}) != {Level.MICRO}:
                 ends.setdefault(name, set()).add(end)
     depths: dict[str, int] = {}
-    inner_first = reversed(list(nx.topological_sort(nesting)))
-    for name in [*(name for name in elements if name not in nesting), *inner_first]:
+    coarse = (name for name, levels in listed.items() if levels != {Level.MICRO})
+    for name in [*(name for name in coarse if name not in contents), *inner_first]:
         element, levels = elements[name], listed.get(name, set())
-        parts = tuple(sorted(nesting[name])) if name in nesting else ()
+        parts = tuple(contents.get(name, ()))
         allowed = levels - {Level.MICRO} if element.parts else levels
         above = max((elements[part].level for part in parts), default=0) + bool(element.parts)
         level = min(allowed, default=Level(min(above, Level.MACRO)))
@@ -68,21 +68,25 @@ def _listed_levels(draft: Draft) -> dict[str, set[Level]]:
     return listed
 
 
-def _nesting(draft: Draft) -> "nx.DiGraph[str]":
-    """Return the graph from each composite to its parts, without cycles."""
+def _nesting(draft: Draft) -> tuple[dict[str, list[str]], list[str]]:
+    """Return the usable parts of each composite, and the composites from the inside out."""
+    contents: dict[str, list[str]] = {name: [] for name, e in draft.elements.items() if e.parts}
     nesting: nx.DiGraph[str] = nx.DiGraph()
-    for name, element in draft.elements.items():
-        for part in element.parts:
-            if part in draft.elements:
+    nesting.add_nodes_from(contents)
+    for name, parts in contents.items():
+        for part in draft.elements[name].parts:
+            if part in contents:
                 nesting.add_edge(name, part)
+            if part in draft.elements:
+                parts.append(part)
             elif part in draft.names.lines:
                 message = f"The part {part!r} is not a net element, so it was left out."
                 draft.findings.add("unknown-element", message, name)
-    composites = nesting.subgraph(name for name in nesting if draft.elements[name].parts).copy()
-    for group in nx.strongly_connected_components(composites):
+    for group in list(nx.strongly_connected_components(nesting)):
         for name in sorted(group):
-            for part in sorted(group.intersection(composites[name])):
+            for part in sorted(group.intersection(nesting[name])):
                 message = f"The composite contains itself through {part!r}; that part is left out."
                 draft.findings.add("composite-cycle", message, name)
                 nesting.remove_edge(name, part)
-    return nesting
+                contents[name].remove(part)
+    return contents, list(nx.topological_sort(nesting))[::-1]

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
+from msgspec import Struct, field
+
 from railml2srsm.model.entities import COMMENT, CONTENT, LABEL, Entity, Fact, Value
 from railml2srsm.railml import values
 from railml2srsm.railml.attributes import choice, type_of
@@ -16,17 +18,15 @@ _ELEMENT_LENGTHS = (("netElement", "length"), ("length", "quantity"))
 _REMEMBERED_FACTS = 1000
 
 
-class Open:
+class Open(Struct, gc=False):
     """An entity whose children are being read."""
 
-    __slots__ = ("facts", "kind", "locations", "name", "owner")
-
-    def __init__(self, name: str | None, kind: str, owner: str) -> None:
-        self.name, self.kind = name, kind
-        self.owner = name or owner
-        """The nearest object that has a name: what findings are about."""
-        self.facts: list[Fact] = []
-        self.locations: list[str] = []
+    name: str | None
+    kind: str
+    owner: str
+    """Its own name, or else that of the nearest object with one: what findings are about."""
+    facts: list[Fact] = field(default_factory=list)
+    locations: list[str] = field(default_factory=list)
 
     def close(self) -> Entity:
         """Return the finished entity."""
@@ -57,17 +57,20 @@ class Objects:
     def begin(self, node: Node, kind: str, attributes: dict[str, str], owner: str) -> Open:
         """Name an object and read its attributes."""
         name = self.draft.declare(attributes.pop("id", None), line_of(node), owner, kind)
-        entity = Open(name, kind, owner)
+        entity = Open(name, kind, name)
         if attributes:
             self.add_attributes(node, attributes, entity)
         return entity
 
     def add_children(self, nodes: Iterable[Node], entity: Open) -> None:
         """Read child elements into an entity."""
-        tags, handlers, nest = self.tags, self.handlers, self.nest
+        tags, handlers = self.tags, self.handlers
         for node in nodes:
-            if kind := tags[node.tag]:
-                handlers.get(kind, nest)(node, kind, entity)
+            kind = tags[node.tag]
+            if kind in handlers:
+                handlers[kind](node, kind, entity)
+            elif kind:
+                self.nest(node, kind, entity)
 
     def nest(self, node: Node, kind: str, parent: Open) -> None:
         """Read a child as a link, as a plain text or as a nested entity."""
@@ -79,7 +82,7 @@ class Objects:
         name = None
         if "id" in attributes:
             name = draft.declare(attributes.pop("id"), line_of(node), parent.owner, kind)
-        entity = Open(name, kind, parent.owner)
+        entity = Open(name, kind, name or parent.owner)
         if (content := node.text) and not content.isspace():
             text = draft.text(content.strip(), attributes.pop(LANGUAGE, None), entity.owner, node)
             if is_leaf and not attributes and not name:

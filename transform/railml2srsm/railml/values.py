@@ -3,6 +3,7 @@
 import re
 from datetime import date, time
 from decimal import Decimal
+from functools import lru_cache
 
 from railml2srsm import limits
 from railml2srsm.model.entities import Moment
@@ -32,6 +33,7 @@ _LANGUAGE = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def number(text: str) -> float | None:
     """Return a finite number as XML Schema spells it."""
     try:

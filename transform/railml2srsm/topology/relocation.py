@@ -14,6 +14,8 @@ _RELATIVE_KEYS = ("mainDirection", "validForDirection", "usedForDirection")
 def relocate(location: Location, joining: Joining) -> Location:
     """Return a location on the joined elements, with pieces merged that continue each other."""
     parts = joining.parts
+    if location.kind == "spot" and location.pieces and location.pieces[0].element not in parts:
+        return location
     pieces = [moved(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
     if location.kind == "area":
         pieces = sorted({_as_area(piece) for piece in pieces}, key=_area_order)

@@ -81,7 +81,10 @@ def build_system(network: Network, mode: Join, findings: Findings) -> RailSystem
         if location.kind != "spot":
             on_parts = _on_parts(location, extents, network.elements)
             locations[name] = arrange(on_parts, layout, findings)
-    entities = [reorient(e, locations, joining.parts, findings) for e in network.entities]
+    entities = [
+        reorient(entity, locations, joining.parts, findings) if entity.locations else entity
+        for entity in network.entities
+    ]
     for name, location in locations.items():
         locations[name] = relocate(location, joining)
     geometries = network.geometries | joined_lines(joining.parts, network.geometries)

@@ -1,5 +1,6 @@
 """Finds a length for the elements that state none."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -33,7 +34,8 @@ def derive_lengths(
         for system, runs in sorted(runs_of(element).items()):
             unit = systems[system].unit if system in systems else None
             if unit and abs(sum(run.end - run.begin for run in runs) - 1) < 1e-9:
-                yield unit * sum(abs(r.end_measure - r.begin_measure) for r in runs), "its mileage"
+                covered = math.fsum(abs(r.end_measure - r.begin_measure) for r in runs)
+                yield unit * covered, "its mileage"
         for owner in (element.name, *(track.name for track in tracks.get(element.name, ()))):
             for line in geometries.get(owner or "", ()):
                 if line.shape == "LINESTRING" and line.frame.on_earth:

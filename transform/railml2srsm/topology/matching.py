@@ -5,6 +5,7 @@ track is which in each of a thousand identical stations. This one refines colour
 its own each piece that the refinement leaves undecided.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, deque
 from collections.abc import Hashable, Iterable, Iterator, Mapping
@@ -127,7 +128,7 @@ class _Matcher:
                         seen.add(other)
                         nodes.append(other)
             lengths = self._sorted(nodes)
-            yield _Piece(sum(max(length, 0) for length in lengths), lengths, nodes)
+            yield _Piece(math.fsum(max(length, 0) for length in lengths), lengths, nodes)
 
     def _pair_off(
         self, ours: list[_Piece], theirs: list[_Piece], colours: dict[int, int], depth: int

@@ -1,5 +1,6 @@
 """Decides whether the pieces of a location form one unbranched path, and puts them in order."""
 
+import math
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
@@ -149,7 +150,7 @@ class _Paths:
         return (
             sum(piece.bounds == Bounds.STATED for piece in against),
             (steps[0].piece.sequence or 0) > (steps[-1].piece.sequence or 0),
-            sum(self._layout.elements[piece.element].length or 0 for piece in against),
+            math.fsum(self._layout.elements[piece.element].length or 0 for piece in against),
         )
 
     def _continues(self, a: _Tip, b: _Tip) -> bool:

@@ -97,7 +97,7 @@ class Canvas:
 
 def text_width(text: str, size: float) -> float:
     """Return a generous guess at a text's width."""
-    return size * sum(
+    return size * math.fsum(
         1.05 if east_asian_width(c) in "WF" or c in "MWmw" else 0.76 if c.isupper() else 0.65
         for c in text
     )

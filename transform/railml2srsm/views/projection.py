@@ -149,7 +149,8 @@ def _fitted(lines: Lines, origin: str, frame: Frame | None) -> Projection:
     )
     if frame:
         sizes = [
-            sum(math.dist(a[:2], b[:2]) for a, b in pairwise(g.points)) for g in lines.values()
+            math.fsum(math.dist(a[:2], b[:2]) for a, b in pairwise(g.points))
+            for g in lines.values()
         ]
         wanted = _ELEMENT_PIXELS / (median(sizes) or extent)
         least = _LEAST_WIDTH / (max(width, 2.5 * height) or 1.0)

@@ -3,7 +3,7 @@
 python benchmarks/run.py [FILE] [--quick]
 
 FILE is the railML file to repeat; by default the Advanced Example in the reference folder, or
-else the sample. Needs a POSIX system. Without --quick it takes 11 GB of memory and 15 minutes.
+else the sample. Needs a POSIX system. Without --quick it takes 11 GB of memory and 20 minutes.
 """
 
 import argparse

@@ -1,6 +1,5 @@
 """`compare`: are two descriptions the same network?"""
 
-import math
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -76,7 +75,7 @@ def compare(a: Description, b: Description, *, tolerance: float = 0.5) -> Compar
         {port.element: other.element for port, other in firsts},
         found,
         frozenset(port.element for port, other in firsts if other.number),
-        math.fsum(element.length or 0 for element in ours.elements.values()),
+        ours.length(),
         (our_errors, their_errors),
     )
 

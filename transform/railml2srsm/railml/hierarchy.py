@@ -22,13 +22,13 @@ def settle_hierarchy(draft: Draft, relations: list[Relation], label: str) -> Non
     """
     elements, listed = draft.elements, _listed_levels(draft)
     contents, inner_first = _nesting(draft)
+    coarse = dict.fromkeys(name for name, levels in listed.items() if levels != {Level.MICRO})
     ends: dict[str, set[int | None]] = {}
     for relation in relations:
         for name, end in ((relation.a, relation.end_a), (relation.b, relation.end_b)):
-            if listed.get(name, {Level.MICRO}) != {Level.MICRO}:
+            if name in coarse:
                 ends.setdefault(name, set()).add(end)
     depths: dict[str, int] = {}
-    coarse = (name for name, levels in listed.items() if levels != {Level.MICRO})
     for name in [*(name for name in coarse if name not in contents), *inner_first]:
         element, levels = elements[name], listed.get(name, set())
         parts = tuple(contents.get(name, ()))

@@ -71,7 +71,7 @@ def _of_layout(a: Layout, b: Layout, tolerance: float) -> Iterator[str]:
             found = True
             counts = f"{ours[what]:,} in A and {theirs[what]:,} in B"
             yield f"Different layout: the number of {what} is {counts}."
-    totals = [sum(element.length or 0 for element in side.elements.values()) for side in (a, b)]
+    totals = a.length(), b.length()
     if abs(totals[0] - totals[1]) > tolerance:
         yield f"A has {metres(totals[0])} of track and B has {metres(totals[1])}."
     for own, other, side, elements in zip(

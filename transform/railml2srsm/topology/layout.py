@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from math import fsum
 
 import networkx as nx
 from msgspec import Struct
@@ -43,6 +44,10 @@ class Layout:
     """The number of ports of each element that is not linear."""
     crossings: dict[Port, tuple[Port, ...]] = field(default_factory=dict)
     """For such an element: from the port of entry to the ports of exit."""
+
+    def length(self) -> float:
+        """Return the sum of the lengths that are known."""
+        return fsum(element.length or 0 for element in self.elements.values())
 
     def ports(self, element: str) -> list[Port]:
         """Return the ports of an element."""

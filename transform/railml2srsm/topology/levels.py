@@ -1,6 +1,5 @@
 """Derives the meso and macro levels from the layout below them, before anything is joined."""
 
-import math
 from contextlib import suppress
 from math import fsum
 from typing import NamedTuple
@@ -129,7 +128,7 @@ def _oriented(
     for enter, leave in (surface, surface[::-1]):
         with suppress(nx.NetworkXNoPath):
             exits = nx.bidirectional_dijkstra(inside, enter.far, leave)[1]
-            cost = math.fsum(cost_of(layout.elements[p.element]) for p in exits)
+            cost = fsum(cost_of(layout.elements[p.element]) for p in exits)
             ways.append((cost, enter, exits))
     if not ways:
         return surface, None

@@ -15,6 +15,7 @@ lint: $(BIN)/ruff
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 benchmark: $(BIN)/ruff
 	$(BIN)/python benchmarks/run.py

@@ -2,33 +2,9 @@ import pytest
 
 import railml2srsm
 from tests.graphs import Graph
-from tests.railml.test_files import zipped
+from tests.io.test_files import zipped
 from tests.tracks import BASE, SAMPLE, TURNOUT, TWIN, convert, railml, tag
-
-
-def link(name, **attributes):
-    """The connection `x>y` refers to the connection `y>x`."""
-    here, there = name.split(">")
-    return tag("connection", id=f"{here}_{there}", ref=f"{there}_{here}", **attributes)
-
-
-def track(name, length, *contents, begin="", end="", junctions="", start=0, km=None, **attributes):
-    topology = tag(
-        "trackTopology",
-        tag("trackBegin", begin, id=f"{name}_begin", pos=start, absPos=km),
-        tag("trackEnd", end, id=f"{name}_end", pos=start + length, absPos=km and km + length),
-        tag("connections", junctions),
-    )
-    return tag(
-        "track", topology, tag("ocsElements", tag("things", *contents)), id=name, **attributes
-    )
-
-
-def document(*tracks, ocps="", rest="", version="2.4"):
-    infrastructure = tag(
-        "infrastructure", tag("tracks", *tracks), tag("operationControlPoints", ocps)
-    )
-    return tag("railml", infrastructure, rest, version=version)
+from tests.tracks2 import document, link, track
 
 
 def read(*tracks, **keywords):
@@ -229,3 +205,42 @@ def test_an_image_is_recorded_only_if_it_is_inside_the_archive():
     xml = document(track("a", 1), rest=tag("timetable", tag("annotations", *images)))
     g = Graph(convert(zipped(**{"net/net.xml": xml, "net/img/a.png": "", "../c.png": ""})))
     assert g.pairs("rx:archiveEntry") == {("in", "net/img/a.png")}
+
+
+def test_a_slip_tells_its_through_routes_from_its_deviated_ones():
+    branches = link("x>f", orientation="incoming"), link("x>s", orientation="outgoing")
+    slip = tag("crossing", *branches, id="x", pos=40, type="doubleSwitchCrossing")
+    g = read(
+        track("m", 100, junctions=slip),
+        track("f", 10, end=link("f>x")),
+        track("s", 20, begin=link("s>x")),
+    )
+
+    def routes(lock):
+        ends = ("topo:fromPort", "topo:toPort")
+        return {
+            " ".join(sorted(g.one(way, end, "topo:onElement") for end in ends)).replace(
+                "_section_", ""
+            )
+            for way in g.all("x", lock)
+        }
+
+    assert routes("trfn:throughLock") == {"m1 m2", "f1 s1"}
+    assert routes("trfn:deviatedLock") == {"m1 s1", "f1 m2"}
+
+
+def test_the_mileage_before_a_change_is_its_abs_pos_in():
+    change = tag("mileageChange", id="c", pos=300, absPosIn=1300, absPos=1500, type="missing")
+    result = convert(document(track("m", 1000, change, km=1000)).replace('"2000"', '"2200"'))
+    found = [[p.metres for p in result.locate(mileage=m)] for m in (1200, 1400, 1600)]
+    assert found == [[200], [], [400]]
+
+
+@pytest.mark.parametrize(
+    ("direction", "place"), [("up", ("m_section_1", 30)), ("down", ("m_section_2", 0))]
+)
+def test_what_stands_at_a_junction_lies_where_a_train_meets_it(direction, place):
+    switch = tag("switch", link("w>s", orientation="outgoing", course="left"), id="w", pos=30)
+    signal = tag("signal", id="sig", pos=30, dir=direction)
+    g = read(track("m", 100, signal, junctions=switch), track("s", 50, begin=link("s>w")))
+    assert g.places("sig_location") == [place]

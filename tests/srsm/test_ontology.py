@@ -15,7 +15,7 @@ RESPELLED = {"rlrs:IntrinsicPosition", "list:hasNext"}
 def terms_in_the_source(prefixes):
     """Every term that the writer or a shape could use, whether or not a sample makes it."""
     paths = [
-        *(ROOT / "transform" / "railml2srsm" / "srsm").glob("*.py"),
+        *(ROOT / "transform" / "railml2srsm" / "srsm").rglob("*.py"),
         *(ROOT / "shapes").glob("*.ttl"),
     ]
     text = "".join(path.read_text(encoding="utf-8") for path in paths)

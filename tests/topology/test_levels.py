@@ -163,3 +163,10 @@ def test_a_coarse_relation_without_positions_takes_a_free_end():
 def test_no_arc_leads_from_one_level_to_another():
     g = graph("a:5 b:5", "a.1=b.0", levels={"Meso": "b"})
     assert (g.pairs("topo:connectedWith"), g.codes) == (set(), ["unusable-relation"])
+
+
+def test_an_arc_ends_at_the_first_surface_port_that_it_reaches():
+    row = ["a:1 b:1 c:1", composite("x", "a"), composite("y", "b"), composite("z", "c")]
+    g = graph(row, "a.1=b.0 b.1=c.0")
+    assert g.all("x_port_1", "topo:navigableTo") == {"y_port_1"}
+    assert g.all("z_port_0", "topo:navigableTo") == {"y_port_0"}

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railml2srsm
-from railml2srsm.names import Names
+from railml2srsm.model.names import Names
+from railml2srsm.network import contents_of
 from railml2srsm.topology.joining import join
 from tests.graphs import Graph
 from tests.networks import FLIP, WAYS, Network, descriptions, networks
@@ -105,9 +106,10 @@ def test_joining_never_changes_which_ports_reach_each_other(description, mode):
 
 @given(descriptions())
 def test_joining_twice_changes_nothing(description):
-    once = convert(description.xml)._system.layout
+    once = contents_of(convert(description.xml)).railway.layout
     twice = join(once, Names())
-    assert (twice.layout, twice.parts) == (once, {})
+    assert (twice.layout.elements, twice.parts) == (once.elements, {})
+    assert set(twice.layout.passages()) == set(once.passages())
 
 
 @given(descriptions(grouped=True))

@@ -4,7 +4,7 @@ import pytest
 from lxml import etree
 
 import railml2srsm
-from railml2srsm.views import plan
+from railml2srsm.views.plan import drawing
 from tests.tracks import ROOT, SAMPLE, convert, railml, signal
 
 TEXT = SAMPLE.read_text(encoding="utf-8")
@@ -70,7 +70,7 @@ def test_a_route_and_findings_are_shown_on_request(sample):
 
 
 def test_a_large_network_shows_tracks_only(sample, monkeypatch):
-    monkeypatch.setattr(plan, "MOST_DETAILED_ELEMENTS", 5)
+    monkeypatch.setattr(drawing, "MOST_DETAILED_ELEMENTS", 5)
     assert (len(shapes(sample, "track thin")), shapes(sample, "signal")) == (10, {})
 
 

@@ -10,14 +10,16 @@ from railml2srsm.errors import Error, InputError, OutputError, UsageError
 from railml2srsm.version import __version__
 
 if TYPE_CHECKING:
-    from railml2srsm.answers import Plan, Route
-    from railml2srsm.batch import convert_many
-    from railml2srsm.checks import Report, check
-    from railml2srsm.comparison import Comparison, compare
+    from railml2srsm.answers.plan import Plan
+    from railml2srsm.answers.report import Report, check
+    from railml2srsm.answers.route import Route
+    from railml2srsm.api.comparing import Comparison, compare
+    from railml2srsm.batch.jobs import Outcome
+    from railml2srsm.batch.planning import convert_many
     from railml2srsm.conversion import Conversion, convert
     from railml2srsm.findings import Finding
-    from railml2srsm.jobs import Outcome
-    from railml2srsm.topology.places import Position
+    from railml2srsm.network import Network
+    from railml2srsm.query.places import Position
 
 __all__ = [
     "Comparison",
@@ -25,6 +27,7 @@ __all__ = [
     "Error",
     "Finding",
     "InputError",
+    "Network",
     "Outcome",
     "OutputError",
     "Plan",
@@ -41,18 +44,19 @@ __all__ = [
 
 # Imported on first use, so that `railml2srsm --help` loads none of the heavy libraries.
 _MODULES = {
-    "Comparison": "comparison",
+    "Comparison": "api.comparing",
     "Conversion": "conversion",
     "Finding": "findings",
-    "Outcome": "jobs",
-    "Plan": "answers",
-    "Position": "topology.places",
-    "Report": "checks",
-    "Route": "answers",
-    "check": "checks",
-    "compare": "comparison",
+    "Outcome": "batch.jobs",
+    "Network": "network",
+    "Plan": "answers.plan",
+    "Position": "query.places",
+    "Report": "answers.report",
+    "Route": "answers.route",
+    "check": "answers.report",
+    "compare": "api.comparing",
     "convert": "conversion",
-    "convert_many": "batch",
+    "convert_many": "batch.planning",
 }
 
 if not TYPE_CHECKING:

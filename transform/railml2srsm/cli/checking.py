@@ -4,14 +4,14 @@ import os
 from pathlib import Path
 from typing import IO, Any
 
-from railml2srsm.batch import files_below
-from railml2srsm.checks import Report
+from railml2srsm.answers.report import Report
+from railml2srsm.batch.jobs import Outcome
+from railml2srsm.batch.planning import files_below
 from railml2srsm.cli.outcomes import Reporting
 from railml2srsm.cli.terminal import source_of
 from railml2srsm.errors import Error
-from railml2srsm.jobs import Outcome
+from railml2srsm.io.sources import label_of
 from railml2srsm.options import EXTENSIONS, Engine
-from railml2srsm.railml.source import label_of
 from railml2srsm.validation.checking import Checker
 
 _SUFFIXES = tuple(extensions[0] for extensions in EXTENSIONS.values())

@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import click
 
-from railml2srsm import collector
+from railml2srsm.model import collector
 from railml2srsm.options import Engine, Format, Join, LevelChoice
 from railml2srsm.version import __version__
 

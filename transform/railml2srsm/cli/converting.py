@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from railml2srsm.batch import plan
+from railml2srsm.batch.jobs import Job, Outcome, run_job
+from railml2srsm.batch.planning import plan
+from railml2srsm.batch.workers import run_all
 from railml2srsm.cli.outcomes import Reporting
 from railml2srsm.cli.terminal import clear_progress, progress, source_of
 from railml2srsm.errors import UsageError
-from railml2srsm.jobs import Job, Outcome, run_job
+from railml2srsm.io.output import require_not_input
+from railml2srsm.io.sources import label_of, stem_of
 from railml2srsm.options import EXTENSIONS, Format, Options, format_of
-from railml2srsm.output import require_not_input
-from railml2srsm.railml.source import label_of, stem_of
-from railml2srsm.workers import run_all
 
 
 def run_convert(

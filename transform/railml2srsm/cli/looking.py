@@ -2,13 +2,14 @@
 
 import click
 
-from railml2srsm.answers import require_plan_path
+from railml2srsm.answers.plan import require_plan_path
+from railml2srsm.answers.route import route_rows
+from railml2srsm.api.comparing import compare, errors_of, lines_of
 from railml2srsm.cli.terminal import say, show_findings, source_of, styled
-from railml2srsm.comparison import compare
 from railml2srsm.conversion import convert
 from railml2srsm.errors import UsageError
+from railml2srsm.io.output import require_writable
 from railml2srsm.options import Join
-from railml2srsm.output import require_writable
 from railml2srsm.text import printable
 
 
@@ -24,7 +25,7 @@ def run_draw(
         raise UsageError(f"there is no way from {route[0]!r} to {route[1]!r} without reversal")
     conversion.draw(route=way, findings=findings).save(output)
     say(repr(conversion))
-    for heading, text in [*(way._rows() if way else ()), ("drew", output)]:
+    for heading, text in [*(route_rows(way) if way else ()), ("drew", output)]:
         say(f"  {heading:8}{printable(text)}")
     errors = [finding for finding in conversion.findings if finding.severity == "error"]
     show_findings(errors, everything=False)
@@ -34,8 +35,8 @@ def run_draw(
 def run_compare(*, a: str, b: str, tolerance: float) -> int:
     """Compare two files, and return the exit code."""
     comparison = compare(source_of(a), source_of(b), tolerance=tolerance)
-    for side, name, errors in zip("AB", (a, b), comparison._errors, strict=True):
+    for side, name, errors in zip("AB", (a, b), errors_of(comparison), strict=True):
         say(styled(f"{side}: {name}", bold=True))
         show_findings(errors, everything=False)
-    click.echo("\n  ".join(map(printable, comparison._lines())).encode(errors="backslashreplace"))
+    click.echo("\n  ".join(map(printable, lines_of(comparison))).encode(errors="backslashreplace"))
     return 0 if comparison.same else 1

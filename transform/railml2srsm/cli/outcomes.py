@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from railml2srsm.cli.terminal import complain, say, show_findings, styled
-from railml2srsm.errors import UsageError
-from railml2srsm.jobs import Outcome
-from railml2srsm.output import identity, require_not_input, require_writable
-from railml2srsm.reports import (
+from railml2srsm.batch.jobs import Outcome, exit_code
+from railml2srsm.batch.reports import (
     TABLE_HEADINGS,
     require_report_path,
     rows_of,
     table_row,
     write_report,
 )
+from railml2srsm.cli.terminal import complain, say, show_findings, styled
+from railml2srsm.errors import UsageError
+from railml2srsm.io.output import identity, require_not_input, require_writable
 from railml2srsm.text import printable
 
 
@@ -74,7 +74,7 @@ class Reporting:
             _show_table(outcomes)
         if self.report and (is_batch or not outcomes[0].error):
             write_report(self.report, outcomes, command)
-        return max(outcome._exit_code(strict=self.strict) for outcome in outcomes)
+        return max(exit_code(outcome, strict=self.strict) for outcome in outcomes)
 
 
 def _show_table(outcomes: list[Outcome]) -> None:

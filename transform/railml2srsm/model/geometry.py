@@ -47,6 +47,10 @@ class Geometry(Struct, frozen=True, gc=False):
     """The object of the file that gives it, if that has an id."""
 
 
+Geometries = dict[str, list[Geometry]]
+"""By the name of the element, coordinate, entity or location that they show."""
+
+
 def shares(points: Sequence[Point]) -> tuple[float, ...]:
     """Return how far along a line each point lies, from 0 to 1."""
     steps = (math.dist(a[:2], b[:2]) for a, b in pairwise(points))

@@ -9,14 +9,34 @@ from railml2srsm.model.entities import Fact
 
 Kind = Literal["spot", "linear", "area"]
 
-OPPOSITE = {"normal": "reverse", "reverse": "normal", "left": "right", "right": "left"}
-
 
 class Mileage(NamedTuple):
     """A measure in a linear positioning system, in that system's unit."""
 
     system: str
     measure: float
+
+
+class Run(Struct, frozen=True, gc=False, order=True):
+    """A stretch of an element over which its mileage runs evenly."""
+
+    begin: float
+    end: float
+    begin_measure: float
+    end_measure: float
+
+    def at(self, measure: float) -> float:
+        """Return the intrinsic coordinate of a measure, which may lie outside the run."""
+        share = (measure - self.begin_measure) / (self.end_measure - self.begin_measure)
+        return self.begin + share * (self.end - self.begin)
+
+    def overshoot(self, at: float) -> float:
+        """Return how far a coordinate lies outside the run."""
+        return max(self.begin - at, at - self.end, 0.0)
+
+
+Runs = dict[str, list[Run]]
+"""The mileage of one element, by positioning system."""
 
 
 class Span(Struct, frozen=True, gc=False):

@@ -1,1 +1,1 @@
-"""Bytes to model. The only place that knows lxml, railML's versions and exporters' habits."""
+"""railML to a description. The only place that knows its versions and exporters' habits."""

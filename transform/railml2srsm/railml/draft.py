@@ -5,14 +5,17 @@ import re
 from msgspec import Struct
 
 from railml2srsm.findings import Findings
+from railml2srsm.io import values
+from railml2srsm.model.elements import Element
 from railml2srsm.model.entities import Entity, Fact, Link, Text
 from railml2srsm.model.geometry import Point, Shape
 from railml2srsm.model.locations import Kind, Offset
-from railml2srsm.model.network import Element
-from railml2srsm.names import NIL_UUID, Names, name_of, uuid_in
-from railml2srsm.railml import values
-from railml2srsm.railml.attributes import choice
-from railml2srsm.railml.stream import Node, line_of
+from railml2srsm.model.names import NIL_UUID, Names, name_of, uuid_in
+from railml2srsm.railml.xml.attributes import choice
+from railml2srsm.railml.xml.stream import Node, line_of
+
+CLAMP_METRES = 0.5
+"""How far off its element a position may be, and still count as its end."""
 
 
 class Measure(Struct, frozen=True, gc=False):

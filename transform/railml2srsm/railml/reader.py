@@ -1,33 +1,28 @@
-"""Reads a railML file of any version into a network.
+"""Reads a railML file of any version as it is stated.
 
 Versions are told apart by what an element contains, not by what the file claims to be.
 """
 
 import re
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
+from railml2srsm.io.decoding import as_utf8
+from railml2srsm.io.sources import Input, Progress, Source, opened
+from railml2srsm.model.description import Header
 from railml2srsm.model.entities import Entity, Link, Text
-from railml2srsm.model.network import Header, Network
-from railml2srsm.railml import records
-from railml2srsm.railml.decoding import as_utf8
 from railml2srsm.railml.draft import Draft, StatedLocation, StatedPiece
-from railml2srsm.railml.drawings import read_drawing
-from railml2srsm.railml.geometry import resolve_sketches
-from railml2srsm.railml.gml import Gml
-from railml2srsm.railml.header import DC, Expectations, version_of
-from railml2srsm.railml.hierarchy import settle_hierarchy
-from railml2srsm.railml.lengths import derive_lengths
-from railml2srsm.railml.locations import Locations
-from railml2srsm.railml.objects import Objects, Open
-from railml2srsm.railml.placement import place_locations
-from railml2srsm.railml.source import Input, Progress, Source, opened
-from railml2srsm.railml.stream import Node, Stream, attributes_of, line_of
-from railml2srsm.railml.tags import LANGUAGE, Tags, split
 from railml2srsm.railml.v2.annotations import read_annotation
-from railml2srsm.railml.v2.sections import TrackNetwork
 from railml2srsm.railml.v2.tracks import Tracks
+from railml2srsm.railml.v3 import resources
+from railml2srsm.railml.v3.gml import Gml
+from railml2srsm.railml.v3.locations import Locations
+from railml2srsm.railml.xml.drawings import read_drawing
+from railml2srsm.railml.xml.header import DC, Expectations, version_of
+from railml2srsm.railml.xml.objects import Objects, Open
+from railml2srsm.railml.xml.stream import Node, Stream, attributes_of, line_of
+from railml2srsm.railml.xml.tags import LANGUAGE, Tags, split
 
 _SECTIONS = ("common", "infrastructure", "interlocking", "visualizations")
 # Groups hold lists, and lists hold objects. Both may be far too large to read in one go.
@@ -37,18 +32,27 @@ _GROUPS = frozenset(
 )
 _PLURAL = re.compile(r"\w+s(IS|IL)?")
 _DRAWINGS = ("visualization", "infrastructureVisualization")
-_DEVICES = ("switchIS", "crossing", "bufferStop")
+
+
+class Stated(NamedTuple):
+    """A file as it is stated."""
+
+    header: Header
+    draft: Draft
+    tracks: Tracks
+    """Those of railML 2."""
 
 
 def read(
     source: Source, expectations: Expectations | None = None, progress: Progress | None = None
-) -> tuple[Network, Findings]:
-    """Read a file, and return its network and what was found on the way."""
+) -> Stated:
+    """Read a file as it is stated."""
     draft = Draft()
     with opened(source, progress) as file:
         reader = _Reader(draft, file, expectations or Expectations())
         header = reader.read_document()
-    return _assemble(draft, header, reader.tracks), draft.findings
+    draft.report_dangling()
+    return Stated(header, draft, reader.tracks)
 
 
 class _Reader:
@@ -153,7 +157,7 @@ class _Reader:
                 message = "The net element has no id, so nothing can refer to it."
                 draft.findings.add("missing-id", message, None, line_of(node))
             coordinates = self._locations.coordinates
-            draft.elements[entity.name] = records.element_of(entity, coordinates, draft.findings)
+            draft.elements[entity.name] = resources.element_of(entity, coordinates, draft.findings)
             return
         if kind == "track" and not entity.locations:
             entity = self._locate_by_reference(entity, line_of(node))
@@ -169,43 +173,3 @@ class _Reader:
         name = self._draft.declare(None, line, track.name or "", "linearLocation")
         self._draft.locations.append(StatedLocation(name, "linear", "track", None, pieces))
         return replace(track, locations=(name,))
-
-
-def _assemble(draft: Draft, header: Header, tracks: Tracks) -> Network:
-    """Resolve all that had to wait for the end of the file."""
-    draft.report_dangling()
-    tracks.settle_coordinates()
-    sections = TrackNetwork(draft, tracks.tracks, header.source)
-    relations, devices, travel_paths, systems = [], list(sections.devices), [], {}
-    cut = {device.name for device in devices}
-    for entity in draft.entities:
-        if entity.kind == "netRelation":
-            if relation := records.relation_of(entity, draft):
-                relations.append(relation)
-        elif entity.kind in _DEVICES and entity.name not in cut:
-            if device := records.device_of(entity):
-                devices.append(device)
-        elif entity.kind == "netTravelPath":
-            travel_paths += records.travel_paths_of(entity)
-        elif entity.kind == "linearPositioningSystem" and entity.name:
-            systems[entity.name] = records.system_of(entity, draft.findings)
-    if not draft.elements:
-        message = "The file has no net elements or tracks, so the graph has no topology."
-        draft.findings.add("no-topology", message, None)
-    settle_hierarchy(draft, relations, header.source)
-    geometries = resolve_sketches(draft)
-    sections.add_lines(geometries)
-    unstated = derive_lengths(draft, systems, geometries)
-    locations = place_locations(draft, systems, unstated)
-    return Network(
-        header,
-        draft.names,
-        draft.elements,
-        sorted(relations, key=lambda relation: relation.name),
-        travel_paths,
-        sorted(draft.entities, key=lambda entity: (entity.kind, entity.name)),
-        locations,
-        sorted(devices, key=lambda device: device.name),
-        systems,
-        geometries,
-    )

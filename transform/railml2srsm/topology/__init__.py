@@ -1,1 +1,1 @@
-"""Model to model, on networkx: junctions, joining, locations, levels, routes, comparison."""
+"""From a description to a railway, on networkx: junctions, joining, levels and devices."""

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from railml2srsm.findings import Findings
-from railml2srsm.model.network import Device, DeviceKind, Level, Network, Role
+from railml2srsm.model.description import Description
+from railml2srsm.model.elements import Device, DeviceKind, Level, Role
 from railml2srsm.topology.joining import Joining
 from railml2srsm.topology.junctions import RelationPorts
 from railml2srsm.topology.layout import Port
@@ -25,7 +26,7 @@ class Fitted(NamedTuple):
 
 
 def fit_devices(
-    network: Network, relations: RelationPorts, joining: Joining, findings: Findings
+    network: Description, relations: RelationPorts, joining: Joining, findings: Findings
 ) -> dict[str, Fitted]:
     """Return the devices by name. A port or passage goes to the first that claims it.
 

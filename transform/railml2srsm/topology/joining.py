@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator, Mapping
 from math import fsum
 from typing import NamedTuple
 
+import networkx as nx
 from msgspec import Struct
 
-from railml2srsm.model.network import Element, Level
-from railml2srsm.names import Names, as_suffix
+from railml2srsm.model.elements import Element, Level
+from railml2srsm.model.names import Names, as_suffix
 from railml2srsm.topology.layout import Layout, Port
 
 
@@ -51,7 +52,7 @@ def join(
     composites: Mapping[str, frozenset[str]] | None = None,
     unmeasured: bool = False,
 ) -> Joining:
-    """Dissolve every joint where all of this holds.
+    """Dissolve each node of degree 2 in the graph of the tracks, where all of this holds.
 
     1. Exactly two ports meet, of two different micro elements.
     2. Trains can pass both ways: a one-way, closed or unknown joint carries information.
@@ -64,10 +65,10 @@ def join(
         return element.level == Level.MICRO and element.length != 0 and (known or unmeasured)
 
     joints: dict[Port, Port] = {}
-    for a, junction in layout.junctions.items():
-        b = junction[-1]
+    for junction, degree in layout.tracks.degree:
+        a, b = junction[0], junction[-1]
         if (
-            len(junction) == 2
+            degree == len(junction) == 2
             and a.element != b.element
             and layout.is_open(a, b)
             and layout.is_open(b, a)
@@ -101,27 +102,20 @@ def join(
 
 def _chains(joints: dict[Port, Port], weight: Callable[[Port], float]) -> Iterator[Chain]:
     """Yield each chain the way the greater share of its length runs."""
-    seen: set[str] = set()
-    for smallest in sorted({port.element for port in joints}):
-        if smallest in seen:
-            continue
-        start = Port(smallest, 0)
-        chain = _follow(start, joints)
-        is_ring = joints.get(chain[-1].far) == start
-        if not is_ring:
-            chain = _turned(_follow(start.far, joints)[1:]) + chain
-        seen.update(port.element for port in chain)
+    rows: nx.Graph[Port] = nx.Graph()
+    rows.add_edges_from(
+        pair for port in joints for pair in ((port, joints[port]), (port, port.far))
+    )
+    for row in sorted(nx.connected_components(rows), key=min):
+        ends = [port for port in row if port not in joints]
+        start = min(ends or row)
+        if not ends:  # A ring is opened at its smallest element.
+            rows.remove_edge(start, joints[start])
+        chain = list(nx.dfs_preorder_nodes(rows, start))[::2]
         balance = fsum(-weight(port) if port.number else weight(port) for port in chain)
-        if round(balance, 6) < 0:
-            chain = _follow(start.far, joints) if is_ring else _turned(chain)
+        if (round(balance, 6) or 0.5 - min(chain).number) < 0:
+            chain = _turned(chain if ends else chain[1:] + chain[:1])
         yield chain
-
-
-def _follow(start: Port, joints: dict[Port, Port]) -> Chain:
-    chain = [start]
-    while (port := joints.get(chain[-1].far)) and port != start:
-        chain.append(port)
-    return chain
 
 
 def _turned(chain: Chain) -> Chain:
@@ -139,10 +133,9 @@ def _rewired(
         for port, junction in layout.junctions.items()
         if port == junction[0] and survives(port)
     ]
-    passages = {
-        (ports.get(leave, leave), ports.get(enter, enter)): passage
-        for (leave, enter), passage in layout.passages.items()
+    passages = (
+        (ports.get(leave, leave), ports.get(enter, enter), passage)
+        for leave, enter, passage in layout.passages()
         if survives(leave)
-    }
-    by_port = {port: junction for junction in junctions for port in junction}
-    return Layout(elements, by_port, passages, layout.nodes, layout.crossings)
+    )
+    return Layout(elements, junctions, passages, layout.crossings.edges(data="length"))

@@ -1,17 +1,21 @@
 """Builds the layout from a network's relations."""
 
 from collections import Counter
-from itertools import combinations, permutations
+from collections.abc import Iterator
+from itertools import combinations, permutations, product
 
-from railml2srsm import limits
+from msgspec.structs import replace
+
 from railml2srsm.findings import Findings
-from railml2srsm.model.network import Element, Level, Network, Relation
-from railml2srsm.topology.layout import Junction, Layout, Passage, Port, junctions_of
+from railml2srsm.io import limits
+from railml2srsm.model.description import Description
+from railml2srsm.model.elements import Element, Level, Relation, TravelPath
+from railml2srsm.topology.layout import UNMEASURED, Junction, Layout, Passage, Port, junctions_of
 
 RelationPorts = dict[str, tuple[Port, Port]]
 
 
-def build_layout(network: Network, findings: Findings) -> tuple[Layout, RelationPorts]:
+def build_layout(network: Description, findings: Findings) -> tuple[Layout, RelationPorts]:
     """Return the layout of the elements without parts, and the ports that each relation joins."""
     elements = {name: e for name, e in sorted(network.elements.items()) if not e.parts}
     ports = _Ports(network, findings)
@@ -34,26 +38,26 @@ def build_layout(network: Network, findings: Findings) -> tuple[Layout, Relation
             passages[way] = Passage(
                 is_open, (*(earlier.relations if earlier else ()), relation.name)
             )
-    layout = Layout(
-        elements,
-        junctions_of(joined.values()),
-        {way: passage for way, passage in passages.items() if way not in contradicted},
-        {name: ports.counts[name] for name, element in elements.items() if not element.linear},
-        _crossings(network, joined),
-    )
+    junctions = junctions_of(joined.values())
     unstated = {frozenset(pair): name for name, pair in joined.items()}
-    for junction in sorted(set(layout.junctions.values())):
+    for junction in junctions:
         line = network.names.lines.get(junction[0].element)
         limits.guard_junction(len(junction), network.header.source, line)
         if elements[junction[0].element].level == Level.MICRO:
             _review(junction, passages, unstated, findings)
+    layout = Layout(
+        {n: e if e.linear else replace(e, ports=ports.counts[n]) for n, e in elements.items()},
+        junctions,
+        ((*way, passage) for way, passage in passages.items() if way not in contradicted),
+        crossings_of(network.travel_paths, junctions),
+    )
     return layout, joined
 
 
 class _Ports:
     """Finds the two ports of each relation."""
 
-    def __init__(self, network: Network, findings: Findings) -> None:
+    def __init__(self, network: Description, findings: Findings) -> None:
         self._elements, self._findings = network.elements, findings
         self.counts: Counter[str] = Counter()
         """The ports handed out so far on each coarse node: one per relation."""
@@ -96,18 +100,17 @@ class _Ports:
         return None
 
 
-def _crossings(network: Network, joined: RelationPorts) -> dict[Port, tuple[Port, ...]]:
-    if not network.travel_paths:
-        return {}
+def crossings_of(
+    paths: list[TravelPath], junctions: list[Junction]
+) -> Iterator[tuple[Port, Port, float | None]]:
+    """Yield the ways from port to port that travel paths open, the shortest last."""
     facing: dict[tuple[str, str], list[Port]] = {}
-    for pair in joined.values():
-        for own, other in (pair, pair[::-1]):
+    for junction in junctions if paths else ():
+        for own, other in permutations(junction, 2):
             facing.setdefault((own.element, other.element), []).append(own)
-    crossings: dict[Port, set[Port]] = {}
-    for source, via, target in network.travel_paths:
-        for enter in facing.get((via, source), ()):
-            crossings.setdefault(enter, set()).update(facing.get((via, target), ()))
-    return {enter: tuple(sorted(exits)) for enter, exits in crossings.items()}
+    for source, via, target, length in sorted(paths, key=lambda p: -(p.length or UNMEASURED)):
+        for way in product(facing.get((via, source), ()), facing.get((via, target), ())):
+            yield *way, length
 
 
 def _review(

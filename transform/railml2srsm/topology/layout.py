@@ -1,13 +1,15 @@
 """The track layout: elements without parts, their ports, and the ways from port to port."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from functools import cached_property
 from math import fsum
 
 import networkx as nx
 from msgspec import Struct
 
-from railml2srsm.model.network import Element
+from railml2srsm.model.elements import Element, Level
+
+UNMEASURED = 1e9
 
 
 class Port(Struct, frozen=True, gc=False, order=True):
@@ -32,18 +34,38 @@ class Passage(Struct, frozen=True, gc=False):
 Junction = tuple[Port, ...]
 
 
-@dataclass(frozen=True, slots=True)
 class Layout:
-    """Which ports meet, and where trains can pass. An unknown passage is absent."""
+    """What meets what, as two networkx graphs.
 
-    elements: dict[str, Element]
-    junctions: dict[Port, Junction]
-    """For each connected port, all ports at its place, itself included."""
-    passages: dict[tuple[Port, Port], Passage]
-    nodes: dict[str, int] = field(default_factory=dict)
-    """The number of ports of each element that is not linear."""
-    crossings: dict[Port, tuple[Port, ...]] = field(default_factory=dict)
-    """For such an element: from the port of entry to the ports of exit."""
+    `tracks` has the junctions and ends as nodes, and the linear elements as edges. `ways` has
+    the ports as nodes. Its edges are the passages from port to port at a junction; one that is
+    unknown is absent.
+    """
+
+    def __init__(
+        self,
+        elements: dict[str, Element],
+        junctions: Iterable[Junction],
+        passages: Iterable[tuple[Port, Port, Passage]],
+        crossings: Iterable[tuple[Port, Port, float | None]] = (),
+    ) -> None:
+        """`crossings` lead through the elements that are not linear, each with its length."""
+        self.elements = elements
+        self.junctions = {port: junction for junction in junctions for port in junction}
+        """For each connected port, all ports at its place, itself included."""
+        self.ways: nx.DiGraph[Port] = nx.DiGraph()
+        self.ways.add_weighted_edges_from(passages, "passage")  # type: ignore[arg-type]
+        self.crossings: nx.DiGraph[Port] = nx.DiGraph()
+        self.crossings.add_weighted_edges_from(crossings, "length")
+
+    @cached_property
+    def tracks(self) -> "nx.MultiGraph[Junction]":
+        """The graph of junctions and ends. Each edge's key is the name of its element."""
+        graph: nx.MultiGraph[Junction] = nx.MultiGraph()
+        for name, element in self.elements.items():
+            if element.linear:
+                graph.add_edge(self.junction(Port(name, 0)), self.junction(Port(name, 1)), name)
+        return graph
 
     def length(self) -> float:
         """Return the sum of the lengths that are known."""
@@ -51,36 +73,67 @@ class Layout:
 
     def ports(self, element: str) -> list[Port]:
         """Return the ports of an element."""
-        return [Port(element, number) for number in range(self.nodes.get(element, 2))]
+        return [Port(element, number) for number in range(self.elements[element].ports)]
+
+    def junction(self, port: Port) -> Junction:
+        """Return all ports at a port's place. At an end, that is the port alone."""
+        return self.junctions.get(port) or (port,)
 
     def neighbours(self, port: Port) -> list[Port]:
         """Return the ports that a port is connected with."""
         return [other for other in self.junctions.get(port, ()) if other != port]
 
+    def passages(self) -> Iterable[tuple[Port, Port, Passage]]:
+        """Return every passage that is known, with the port left and the port entered."""
+        return self.ways.edges(data="passage")
+
+    def passage(self, leave: Port, enter: Port) -> Passage | None:
+        """Return what is known of the way from one port into another."""
+        edge = self.ways.get_edge_data(leave, enter)
+        return edge["passage"] if edge else None
+
     def is_open(self, leave: Port, enter: Port) -> bool | None:
         """Return whether a train can pass, if that is known."""
-        passage = self.passages.get((leave, enter))
-        return passage.is_open if passage else None
+        edge = self.ways.get_edge_data(leave, enter)
+        return edge["passage"].is_open if edge else None
 
-    def exits(self, enter: Port) -> tuple[Port, ...]:
+    def entries(self, leave: Port) -> list[Port]:
+        """Return the ports by which a train can go on."""
+        return [enter for enter in self.junctions.get(leave, ()) if self.is_open(leave, enter)]
+
+    def exits(self, enter: Port) -> Iterable[Port]:
         """Return where a train can leave the element that it enters by a port."""
-        return self.crossings.get(enter, ()) if enter.element in self.nodes else (enter.far,)
+        if self.elements[enter.element].linear:
+            return (enter.far,)
+        return sorted(self.crossings.adj.get(enter, ()))
 
     def arcs(self, leave: Port) -> Iterator[tuple[Port, Passage]]:
         """Yield the next ports of exit, each with the passage that leads there or does not."""
         for enter in self.junctions.get(leave, ()):
-            if passage := self.passages.get((leave, enter)):
+            if passage := self.passage(leave, enter):
                 for target in self.exits(enter):
                     yield target, passage
 
     def successors(self, leave: Port) -> list[Port]:
         """Return the ports that a port is navigable to."""
-        return [target for target, passage in self.arcs(leave) if passage.is_open]
+        return [target for enter in self.entries(leave) for target in self.exits(enter)]
+
+    def micro(self) -> "Layout":
+        """Return the micro level alone."""
+        elements = {name: e for name, e in self.elements.items() if e.level == Level.MICRO}
+        if len(elements) == len(self.elements):
+            return self
+        junctions = (j for port, j in self.junctions.items() if port.element in elements)
+        return Layout(elements, junctions, (w for w in self.passages() if w[0].element in elements))
 
 
-def junctions_of(connections: Iterable[tuple[Port, Port]]) -> dict[Port, Junction]:
+def junctions_of(connections: Iterable[tuple[Port, Port]]) -> list[Junction]:
     """Group ports into junctions. Two ports that each meet a third also meet each other."""
     graph: nx.Graph[Port] = nx.Graph()
     graph.add_edges_from(connections)
-    junctions = (tuple(sorted(group)) for group in nx.connected_components(graph))
-    return {port: junction for junction in junctions for port in junction}
+    return sorted(tuple(sorted(group)) for group in nx.connected_components(graph))
+
+
+def cost_of(element: Element) -> float:
+    """Return what it costs to run over an element: more than any known way, without a length."""
+    return UNMEASURED if element.length is None else element.length

@@ -8,9 +8,10 @@ import networkx as nx
 from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
-from railml2srsm.model.network import Element, Level, Network
-from railml2srsm.topology.layout import Layout, Port
-from railml2srsm.topology.routing import cost_of
+from railml2srsm.model.description import Description
+from railml2srsm.model.elements import Element, Level
+from railml2srsm.model.locations import Bounds, Location
+from railml2srsm.topology.layout import Layout, Port, cost_of
 
 Extents = dict[str, frozenset[str]]
 """For each composite, the elements without parts that it is made of."""
@@ -47,7 +48,9 @@ def extents_of(elements: dict[str, Element]) -> Extents:
     return {name: extent(name) for name in sorted(elements) if elements[name].parts}
 
 
-def derive_levels(network: Network, layout: Layout, extents: Extents, findings: Findings) -> Levels:
+def derive_levels(
+    network: Description, layout: Layout, extents: Extents, findings: Findings
+) -> Levels:
     """Give every composite its ports and arcs.
 
     1. Its ports stand on its surface ports: those connected to something outside it, or to nothing.
@@ -76,7 +79,7 @@ def derive_levels(network: Network, layout: Layout, extents: Extents, findings: 
     return levels
 
 
-def _coverage(extents: Extents, network: Network, findings: Findings) -> set[str]:
+def _coverage(extents: Extents, network: Description, findings: Findings) -> set[str]:
     """Return what the composites of one level cover, and report those that overlap."""
     owners: dict[str, str] = {}
     for name in sorted(extents, key=lambda name: (-len(extents[name]), name)):
@@ -88,7 +91,7 @@ def _coverage(extents: Extents, network: Network, findings: Findings) -> set[str
     return set(owners)
 
 
-def _contains(a: str, b: str, network: Network) -> bool:
+def _contains(a: str, b: str, network: Description) -> bool:
     return b in network.elements[a].parts or a in network.elements[b].parts
 
 
@@ -112,7 +115,7 @@ def _oriented(
 ) -> tuple[list[Port], float | None]:
     """Order two surface ports as most of the way between them runs, and measure that way."""
     surface = sorted(surface, key=lambda port: (port.number, port.element))
-    if any(name in layout.nodes for name in extent):
+    if any(not layout.elements[name].linear for name in extent):
         return surface, None
     if len(extent) == 1:
         return surface, layout.elements[surface[0].element].length
@@ -164,7 +167,7 @@ def _link(composites: list[Composite], layout: Layout, levels: Levels) -> None:
 
 
 def _compare_declared(
-    network: Network, layout: Layout, composites: dict[str, Composite], findings: Findings
+    network: Description, layout: Layout, composites: dict[str, Composite], findings: Findings
 ) -> None:
     """Report the relations between composites that their parts do not bear out."""
     relations = [
@@ -200,3 +203,17 @@ def _compare_declared(
             message = f"Contrary to the relation, {difference}. The parts were followed."
             findings.add("composite-relation", message, relation.name)
             break
+
+
+def on_parts(location: Location, extents: Extents, elements: dict[str, Element]) -> Location:
+    """Replace each piece that stands for a composite with the elements that it covers."""
+    if all(p.bounds != Bounds.EXTENT for p in location.pieces):
+        return location
+    pieces, on = [], set(location.on)
+    for piece in location.pieces:
+        for name in sorted(extents.get(piece.element, [piece.element])):
+            if elements[name].linear:
+                pieces.append(replace(piece, element=name))
+            else:
+                on.add(name)
+    return replace(location, pieces=tuple(dict.fromkeys(pieces)), on=tuple(sorted(on)))

@@ -3,12 +3,11 @@
 from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
-from railml2srsm.model.entities import Entity, Fact
-from railml2srsm.model.locations import OPPOSITE, Bounds, Location, Offset, Piece
+from railml2srsm.model.entities import Entity
+from railml2srsm.model.locations import Bounds, Location, Piece
+from railml2srsm.model.turning import mirrored, opposite, turned
 from railml2srsm.topology.joining import Joining, Part
 from railml2srsm.topology.paths import MILLIMETRE
-
-_RELATIVE_KEYS = ("mainDirection", "validForDirection", "usedForDirection")
 
 
 def relocate(location: Location, joining: Joining) -> Location:
@@ -36,16 +35,10 @@ def moved(piece: Piece, part: Part) -> Piece:
     """Return a piece on the joined element. On a reversed part, direction and side flip."""
     direction, begin_offset, end_offset = piece.direction, piece.begin_offset, piece.end_offset
     if part.is_reversed:
-        direction = OPPOSITE.get(direction or "", direction)
-        begin_offset, end_offset = _mirrored(begin_offset), _mirrored(end_offset)
+        direction = opposite(direction)
+        begin_offset, end_offset = mirrored(begin_offset), mirrored(end_offset)
     begin, end = part.at(piece.begin), part.at(piece.end)
     return Piece(part.whole, begin, end, direction, begin_offset, end_offset, piece.bounds)
-
-
-def _mirrored(offset: Offset | None) -> Offset | None:
-    if offset and offset.side:
-        return replace(offset, side=OPPOSITE.get(offset.side, offset.side))
-    return offset
 
 
 def _as_area(piece: Piece) -> Piece:
@@ -92,7 +85,7 @@ def reorient(
     for name in entity.locations:
         for piece in locations[name].pieces:
             reversals.add(piece.element in parts and parts[piece.element].is_reversed)
-    if True not in reversals or (flipped := _flipped(entity)) == entity:
+    if True not in reversals or (flipped := turned(entity)) == entity:
         return entity
     if False not in reversals:
         return flipped
@@ -102,14 +95,3 @@ def reorient(
     )
     findings.add("direction-kept", message, entity.name)
     return entity
-
-
-def _flipped(entity: Entity) -> Entity:
-    facts: list[Fact] = []
-    for key, value in entity.facts:
-        if isinstance(value, Entity) and not value.locations:
-            value = _flipped(value)
-        elif key in _RELATIVE_KEYS and value in ("normal", "reverse"):
-            value = OPPOSITE[str(value)]
-        facts.append((key, value))
-    return replace(entity, facts=tuple(facts))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from railml2srsm.errors import OutputError, cause_of
 from railml2srsm.findings import Finding, Severity, in_order
 from railml2srsm.options import Engine, require
-from railml2srsm.srsm.loading import GraphSource, graph_label, quads_of
+from railml2srsm.srsm.read.parsing import GraphSource, graph_label, quads_of
 from railml2srsm.validation.engines import Result, choose, vet
 from railml2srsm.validation.shapes import SH, Shapes, bundled
 from railml2srsm.validation.survey import BLANK, Survey

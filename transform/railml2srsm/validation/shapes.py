@@ -7,8 +7,8 @@ from functools import cache
 
 import pyoxigraph as ox
 
-from railml2srsm.srsm.loading import quads_of
 from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.read.parsing import quads_of
 from railml2srsm.validation.bundle import bundled_shapes
 
 SH = "http://www.w3.org/ns/shacl#"

@@ -9,8 +9,8 @@ from typing import Any
 import pyoxigraph as ox
 
 from railml2srsm.findings import Finding
-from railml2srsm.srsm.loading import GraphSource, quads_of
 from railml2srsm.srsm.namespaces import PREFIXES, expand
+from railml2srsm.srsm.read.parsing import GraphSource, quads_of
 from railml2srsm.text import plural
 from railml2srsm.validation.shapes import bundled
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from railml2srsm.findings import Finding, by_code
-from railml2srsm.views.canvas import asset, escaped
+from railml2srsm.views.markup import asset, escaped
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from math import fsum
 
 from railml2srsm.findings import Finding, count
-from railml2srsm.model.network import Level
+from railml2srsm.model.elements import Level
 from railml2srsm.text import metres, plural
-from railml2srsm.topology.system import RailSystem
+from railml2srsm.topology.railway import Railway
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,20 +46,20 @@ class Summary:
         ]
 
 
-def summarize(system: RailSystem) -> Summary:
-    """Count what a rail system holds."""
-    network, joined = system.network, system.micro_elements()
-    micro = sum(element.level == Level.MICRO for element in network.elements.values())
-    relations = sum(entity.kind == "netRelation" for entity in network.entities)
+def summarize(railway: Railway) -> Summary:
+    """Count what a railway holds."""
+    joined = railway.micro_elements()
+    micro = sum(element.level == Level.MICRO for element in railway.originals.values())
+    relations = sum(entity.kind == "netRelation" for entity in railway.entities)
     lengths = [element.length for element in joined if element.length is not None]
     return Summary(
-        network.header.version,
+        railway.header.version,
         micro,
         len(joined),
-        len(network.elements) - micro,
+        len(railway.originals) - micro,
         relations,
-        len(network.entities) - relations,
-        len(network.locations),
+        len(railway.entities) - relations,
+        len(railway.locations),
         round(fsum(lengths), 6) if lengths else None,
     )
 

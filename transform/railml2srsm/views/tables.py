@@ -8,10 +8,10 @@ from msgspec import structs
 
 from railml2srsm.errors import Error, UsageError
 from railml2srsm.findings import Finding
+from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
 from railml2srsm.model.locations import Location, Piece
-from railml2srsm.model.network import Level
-from railml2srsm.topology.system import RailSystem
+from railml2srsm.topology.railway import Railway
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +44,7 @@ def require_pandas() -> None:
         raise Error(f"tables and queries need pandas; {advice}") from error
 
 
-def table(name: str, system: RailSystem, findings: Sequence[Finding]) -> "pd.DataFrame":
+def table(name: str, railway: Railway, findings: Sequence[Finding]) -> "pd.DataFrame":
     """Return one of the fixed tables, or the table of a railML type."""
     if name == "findings":
         columns = [field.name for field in fields(Finding)][:5]
@@ -56,9 +56,8 @@ def table(name: str, system: RailSystem, findings: Sequence[Finding]) -> "pd.Dat
         "locations": _locations,
     }
     if name in makers:
-        return frame(_COLUMNS[name], makers[name](system))
-    network = system.network
-    records = [*network.entities, *(e.record for e in network.elements.values() if e.record)]
+        return frame(_COLUMNS[name], makers[name](railway))
+    records = [*railway.entities, *(e.record for e in railway.originals.values() if e.record)]
     everything = [nested for entity in records for nested in entity.walk() if nested.name]
     entities = [entity for entity in everything if entity.kind.lower() == name.lower()]
     if not entities:
@@ -66,14 +65,14 @@ def table(name: str, system: RailSystem, findings: Sequence[Finding]) -> "pd.Dat
         raise UsageError(
             f"there is no table {name!r}; try {', '.join([*makers, 'findings', *kinds])}"
         )
-    return frame(None, (_entity(entity, system) for entity in entities))
+    return frame(None, (_entity(entity, railway) for entity in entities))
 
 
-def _elements(system: RailSystem) -> Iterator[Row]:
+def _elements(railway: Railway) -> Iterator[Row]:
     parts: dict[str, list[str]] = {}
-    for name, part in system.parts.items():
+    for name, part in railway.parts.items():
         parts.setdefault(part.whole, []).append(name)
-    for element in system.micro_elements():
+    for element in railway.micro_elements():
         yield {
             "id": element.name,
             "name": element.record and element.record.label(),
@@ -83,9 +82,9 @@ def _elements(system: RailSystem) -> Iterator[Row]:
         }
 
 
-def _composites(system: RailSystem) -> Iterator[Row]:
-    coarse = [(c.element, len(c.surface)) for c in system.levels.composites.values()]
-    layout = system.layout
+def _composites(railway: Railway) -> Iterator[Row]:
+    coarse = [(c.element, len(c.surface)) for c in railway.levels.composites.values()]
+    layout = railway.layout
     coarse += [
         (e, len(layout.ports(n))) for n, e in layout.elements.items() if e.level != Level.MICRO
     ]
@@ -100,9 +99,9 @@ def _composites(system: RailSystem) -> Iterator[Row]:
         }
 
 
-def _ports(system: RailSystem) -> Iterator[Row]:
-    layout, names = system.layout, system.port_names
-    for element in system.micro_elements():
+def _ports(railway: Railway) -> Iterator[Row]:
+    layout, names = railway.layout, railway.port_names
+    for element in railway.micro_elements():
         for port in layout.ports(element.name):
             yield {
                 "id": names[port],
@@ -112,23 +111,22 @@ def _ports(system: RailSystem) -> Iterator[Row]:
             }
 
 
-def _locations(system: RailSystem) -> Iterator[Row]:
+def _locations(railway: Railway) -> Iterator[Row]:
     """Yield one row per piece, and one for a location that has none."""
-    network = system.network
     owners = {
         name: nested.name or entity.name
-        for entity in network.entities
+        for entity in railway.entities
         for nested in entity.walk()
         for name in nested.locations
     }
-    for name, location in sorted(network.locations.items()):
+    for name, location in sorted(railway.locations.items()):
         row = {"id": name, "entity": owners.get(name), "kind": location.kind}
-        places = [_place(piece, system) for piece in location.pieces]
-        yield from (row | place for place in places or [{"element": _on(location, system)}])
+        places = [_place(piece, railway) for piece in location.pieces]
+        yield from (row | place for place in places or [{"element": _on(location, railway)}])
 
 
-def _place(piece: Piece, system: RailSystem) -> Row:
-    length = system.layout.elements[piece.element].length
+def _place(piece: Piece, railway: Railway) -> Row:
+    length = railway.layout.elements[piece.element].length
     bounds = (piece.begin, piece.end)
     offset = piece.begin_offset or piece.end_offset
     values = [
@@ -141,17 +139,17 @@ def _place(piece: Piece, system: RailSystem) -> Row:
     return dict(zip(_PLACE, values, strict=True))
 
 
-def _on(location: Location, system: RailSystem) -> str | None:
+def _on(location: Location, railway: Railway) -> str | None:
     name = next(iter(location.on), None)
-    return system.parts[name].whole if name in system.parts else name
+    return railway.parts[name].whole if name in railway.parts else name
 
 
-def _entity(entity: Entity, system: RailSystem) -> Row:
+def _entity(entity: Entity, railway: Railway) -> Row:
     """Return one row: the entity's first spot, and its plain facts."""
     row: Row = {"id": entity.name, "name": entity.label()}
-    locations = [system.network.locations[name] for name in entity.locations]
+    locations = [railway.locations[name] for name in entity.locations]
     if spot := next((location for location in locations if location.kind == "spot"), None):
-        place = _place(spot.pieces[0], system) if spot.pieces else {"element": _on(spot, system)}
+        place = _place(spot.pieces[0], railway) if spot.pieces else {"element": _on(spot, railway)}
         row |= {
             "element": place["element"],
             "coordinate": place.get("begin"),

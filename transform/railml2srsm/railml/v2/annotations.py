@@ -2,11 +2,11 @@
 
 import posixpath
 
+from railml2srsm.io.sources import Input
 from railml2srsm.model.entities import ARCHIVE_ENTRY, Entity
-from railml2srsm.railml.objects import Objects
-from railml2srsm.railml.source import Input
-from railml2srsm.railml.stream import Node, attributes_of
-from railml2srsm.railml.tags import LANGUAGE
+from railml2srsm.railml.xml.objects import Objects
+from railml2srsm.railml.xml.stream import Node, attributes_of
+from railml2srsm.railml.xml.tags import LANGUAGE
 
 
 def read_annotation(objects: Objects, node: Node, file: Input) -> Entity:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from railml2srsm import limits
+from railml2srsm.io import limits
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.cutting import CutTrack, End

@@ -5,11 +5,17 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
+from railml2srsm.model.elements import Coordinate, Element
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.model.locations import Kind, Mileage, Offset
-from railml2srsm.model.network import Coordinate, Element
-from railml2srsm.railml.draft import Bound, Draft, Measure, StatedLocation, StatedPiece
-from railml2srsm.railml.positions import CLAMP_METRES
+from railml2srsm.railml.draft import (
+    CLAMP_METRES,
+    Bound,
+    Draft,
+    Measure,
+    StatedLocation,
+    StatedPiece,
+)
 from railml2srsm.railml.v2.tracks import ENDS, JUNCTIONS, Stop, Track
 from railml2srsm.text import metres
 

@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from itertools import pairwise, product
 
+from railml2srsm.model.elements import Device, DeviceKind, Role
 from railml2srsm.model.entities import Entity, Fact, Link
-from railml2srsm.model.geometry import Frame, Geometry, Point, stretch
-from railml2srsm.model.locations import OPPOSITE
-from railml2srsm.model.network import Device, DeviceKind, Role
-from railml2srsm.names import as_suffix
+from railml2srsm.model.geometry import Frame, Geometries, Geometry, Point, stretch
+from railml2srsm.model.names import as_suffix
+from railml2srsm.model.turning import opposite
 from railml2srsm.railml.draft import Draft
-from railml2srsm.railml.geometry import Geometries
 from railml2srsm.railml.v2.connections import Connections, Pair, ordered
 from railml2srsm.railml.v2.cutting import CutTrack, End
 from railml2srsm.railml.v2.tracks import ENDS, JUNCTIONS, Stop, Track
@@ -109,7 +108,7 @@ class TrackNetwork:
                 continue
             hand = _hand(branch.record, stop.record, branch.is_incoming)
             yield (
-                _HANDS.get(OPPOSITE.get(hand or "") if not branches[1:] else None, "other"),
+                _HANDS.get(opposite(hand) if not branches[1:] else None, "other"),
                 before,
                 after,
             )
@@ -137,7 +136,7 @@ def _hand(branch: Entity, switch: Entity, is_incoming: bool | None) -> str | Non
     """Return the side of a branch as seen from the toe. `course` looks towards the track's end."""
     side = branch.first("course", str)
     if side not in _HANDS:
-        side = OPPOSITE.get(switch.first("trackContinueCourse", str) or "")
+        side = opposite(switch.first("trackContinueCourse", str))
     if side not in _HANDS or is_incoming is None:
         return None
-    return OPPOSITE[side or ""] if is_incoming else side
+    return opposite(side) if is_incoming else side

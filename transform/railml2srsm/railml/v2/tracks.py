@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from railml2srsm.geo.crs import WGS84
 from railml2srsm.model.entities import Entity, Link
-from railml2srsm.railml.crs import WGS84
 from railml2srsm.railml.draft import Sketch
-from railml2srsm.railml.gml import point_of
-from railml2srsm.railml.objects import Objects, Open
-from railml2srsm.railml.stream import Node, attributes_of, line_of
+from railml2srsm.railml.xml.objects import Objects, Open
+from railml2srsm.railml.xml.points import point_of
+from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
 
 ENDS = ("trackBegin", "trackEnd")
 JUNCTIONS = ("switch", "crossing")

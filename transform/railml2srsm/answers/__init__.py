@@ -1,0 +1,1 @@
+"""What a network answers with. Each shows itself in a notebook."""

@@ -1,0 +1,96 @@
+"""`check`, and the report that it returns."""
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from railml2srsm.findings import Finding, by_code, count
+from railml2srsm.options import Engine
+from railml2srsm.srsm.formats import TurtleReader, to_rdflib
+from railml2srsm.srsm.read.parsing import GraphSource, graph_label
+from railml2srsm.text import printable
+from railml2srsm.validation.checking import Checker, Verdict
+from railml2srsm.validation.shapes import SH
+from railml2srsm.validation.w3c import w3c_report
+from railml2srsm.views import html
+from railml2srsm.views.summary import tally
+
+if TYPE_CHECKING:
+    import rdflib
+
+
+class Report:
+    """The result of checking one graph against the shapes."""
+
+    def __init__(self, source: str, verdict: Verdict) -> None:
+        self._source, self._verdict = source, verdict
+
+    @property
+    def conforms(self) -> bool:
+        """Whether the graph is sRSM and violates no rule. Warnings do not count."""
+        return not count(self.findings, "error")
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """One finding per result, its code being the rule. A violation is an `error`."""
+        return self._verdict.findings
+
+    @property
+    def engine(self) -> str:
+        """The engine that ran."""
+        return self._verdict.engine
+
+    @cached_property
+    def graph(self) -> "rdflib.Graph":
+        """The W3C validation report."""
+        graph = to_rdflib(TurtleReader([as_turtle(self)]).quads())
+        graph.bind("sh", SH)
+        return graph
+
+    def __repr__(self) -> str:
+        lines = [f"{self._source} {headline(self)}"]
+        lines += (f"  {len(group):,} × {group[0]}" for group in by_code(self.findings))
+        return "\n".join(map(printable, lines))
+
+    def _repr_html_(self) -> str:
+        rows = [("graph", self._source), ("checked", headline(self))]
+        return html.facts(rows) + html.findings_list(self.findings, most=20)
+
+
+def check(
+    graph: GraphSource,
+    *,
+    shapes: "GraphSource | Iterable[GraphSource] | None" = None,
+    engine: Engine = "auto",
+) -> Report:
+    """Check any sRSM graph: an rdflib graph, a path, or a binary file.
+
+    `shapes` adds your own rules, from one graph or several. With `engine="auto"` they run on
+    pySHACL, and the bundled ones on the fast engine where that is installed.
+    """
+    return Report(graph_label(graph), checker_for(shapes, engine).check(graph))
+
+
+def checker_for(shapes: Any, engine: Engine) -> Checker:
+    """Return a checker for no, one or several graphs of shapes."""
+    is_one = (
+        isinstance(shapes, str | os.PathLike)
+        or hasattr(shapes, "triples")
+        or hasattr(shapes, "read")
+    )
+    return Checker([shapes] if is_one else shapes or (), engine)
+
+
+def as_turtle(report: Report, number: int = 1) -> str:
+    """Return the W3C report. `number` keeps several apart."""
+    comments = [f"Graph: {printable(report._source)}", f"Engine: {printable(report.engine)}"]
+    comments += (finding.message for finding in report.findings if finding.focus is None)
+    results = report._verdict.results
+    return w3c_report(results, conforms=report.conforms, comments=comments, number=number)
+
+
+def headline(report: Report) -> str:
+    """Return the verdict in one line."""
+    verdict = "conforms" if report.conforms else "does not conform"
+    return f"{verdict}: {tally(report.findings, 'violation')}; engine: {report.engine}"

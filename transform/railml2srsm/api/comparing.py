@@ -1,0 +1,100 @@
+"""`compare`: are two descriptions the same network?"""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from railml2srsm.comparison.differences import differences
+from railml2srsm.comparison.matching import match_ports
+from railml2srsm.conversion import convert
+from railml2srsm.errors import Error, UsageError, unreadable
+from railml2srsm.findings import Finding
+from railml2srsm.model import collector
+from railml2srsm.model.names import Names
+from railml2srsm.network import Network, contents_of
+from railml2srsm.srsm.read.parsing import GraphSource, graph_label, is_rdf, quads_of
+from railml2srsm.srsm.read.tracks import read_layout
+from railml2srsm.text import metres, plural, printable
+from railml2srsm.topology.joining import join
+from railml2srsm.topology.layout import Layout
+from railml2srsm.views import html
+
+AnyNetwork: TypeAlias = "GraphSource | Network"
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Comparison:
+    """Whether two networks, A and B, are the same at the micro level."""
+
+    same: bool
+    mapping: dict[str, str]
+    """If so: for each joined element of A, that of B."""
+    differences: list[str]
+    """If not: where they differ, one sentence each."""
+    reversed: frozenset[str]
+    """The elements of A whose counterpart runs the other way."""
+    _length: float
+    _errors: tuple[tuple[Finding, ...], ...]
+
+    def __repr__(self) -> str:
+        lines = lines_of(self)
+        more = [f"and {len(lines) - 21:,} more"] if lines[21:] else []
+        return "\n  ".join(map(printable, lines[:21] + more))
+
+    def _repr_html_(self) -> str:
+        return html.facts(("", line.strip()) for line in repr(self).splitlines())
+
+
+def compare(a: AnyNetwork, b: AnyNetwork, *, tolerance: float = 0.5) -> Comparison:
+    """Compare two networks, whatever their ids, splits and orientations.
+
+    Each is a railML file of any version, an sRSM graph or a conversion. Connections and
+    navigability must agree, and the lengths of joined elements within `tolerance` metres.
+    """
+    if not 0 <= tolerance < float("inf"):
+        raise UsageError(f"the tolerance must be 0 or more metres, not {tolerance!r}")
+    with collector.paused():
+        (ours, our_errors), (theirs, their_errors) = _joined(a), _joined(b)
+        try:
+            match = match_ports(ours, theirs, tolerance)
+            found = [] if match else differences(ours, theirs, tolerance)
+        except RecursionError:
+            raise Error("the networks are too symmetric to be compared") from None
+    firsts = sorted((port, other) for port, other in (match or {}).items() if port.number == 0)
+    return Comparison(
+        match is not None,
+        {port.element: other.element for port, other in firsts},
+        found,
+        frozenset(port.element for port, other in firsts if other.number),
+        ours.length(),
+        (our_errors, their_errors),
+    )
+
+
+def _joined(source: Any) -> tuple[Layout, tuple[Finding, ...]]:
+    """Return the micro level, joined even where lengths are unknown, and the errors met."""
+    if not isinstance(source, Network) and is_rdf(source):
+        layout, errors, names = read_layout(quads_of(source), graph_label(source)), (), Names()
+        names.lines = dict.fromkeys(layout.elements, 0)
+        return join(layout, names, unmeasured=True).layout, errors
+    contents = contents_of(source if isinstance(source, Network) else convert(source))
+    micro = contents.railway.layout.micro()
+    if not micro.elements:
+        raise unreadable(contents.source, "has no micro level to compare")
+    left_out = tuple(finding for finding in contents.findings if finding.severity == "error")
+    return join(micro, contents.railway.names.fork(), unmeasured=True).layout, left_out
+
+
+def lines_of(comparison: Comparison) -> list[str]:
+    """Return a comparison in words."""
+    if not comparison.same:
+        return ["Different networks.", *comparison.differences]
+    elements = plural(len(comparison.mapping), "element")
+    lines = [f"The same network: {elements}, {metres(comparison._length)}."]
+    for ours, theirs in comparison.mapping.items():
+        lines.append(f"{ours} = {theirs}" + " (reversed)" * (ours in comparison.reversed))
+    return lines
+
+
+def errors_of(comparison: Comparison) -> tuple[tuple[Finding, ...], ...]:
+    """Return what was left out of A and of B as they were read."""
+    return comparison._errors

@@ -1,0 +1,1 @@
+"""Whole files: jobs, workers and their outcomes."""

@@ -1,0 +1,159 @@
+"""One file from start to finish: converted, written and checked."""
+
+import secrets
+import shutil
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from railml2srsm.answers.report import Report
+from railml2srsm.conversion import convert_with
+from railml2srsm.errors import Error, OutputError, cause_of
+from railml2srsm.findings import Finding, count
+from railml2srsm.io.output import is_device, replacing, require_writable
+from railml2srsm.io.sources import Source, label_of
+from railml2srsm.model import collector
+from railml2srsm.network import contents_of
+from railml2srsm.options import Format, Options
+from railml2srsm.srsm.write.origins import Origins
+from railml2srsm.validation.checking import Checker, scratch_folder
+from railml2srsm.views.summary import Summary, summarize
+
+Stage = Callable[[str, float], None]
+"""Is told what is being done, and how far the whole job has come."""
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    """What to do with one input. With paths alone, it can be sent to another process."""
+
+    source: Source
+    target: Path | IO[bytes]
+    options: Options
+    format: Format = "turtle"
+    check: bool = True
+    draw: bool = False
+    make_folder: bool = False
+    token: str = field(default_factory=lambda: secrets.token_hex(4))
+    """Names the hidden draft, so that it can be removed after a worker's death."""
+
+
+class Details(NamedTuple):
+    """What reports say of a file, beyond its findings."""
+
+    summary: Summary | None = None
+    triples: int | None = None
+    plan: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """What became of one file of a batch."""
+
+    source: str
+    output: Path | None = None
+    """Where the graph was written; None if the file failed."""
+    error: str | None = None
+    """Why it failed."""
+    findings: tuple[Finding, ...] = field(default=(), repr=False)
+    report: Report | None = field(default=None, repr=False)
+    """The check, unless it was switched off."""
+    _details: Details = field(default_factory=Details, repr=False)
+
+    @property
+    def ok(self) -> bool:
+        """Whether it was converted with no error and no violation."""
+        return not exit_code(self, strict=False)
+
+
+def run_job(job: Job, stage: Stage = lambda *_: None) -> Outcome:
+    """Do a job. What cannot be done is told in the outcome."""
+    try:
+        with collector.paused():
+            return _run(job, stage)
+    except Error as error:
+        return Outcome(label_of(job.source), error=str(error))
+    except MemoryError:
+        return Outcome(label_of(job.source), error=f"{label_of(job.source)}: ran out of memory")
+
+
+def _run(job: Job, stage: Stage) -> Outcome:
+    target = job.target
+    if isinstance(target, Path) and not job.make_folder and not is_device(target):
+        require_writable(target)
+    if isinstance(target, Path) and not is_device(target):
+        return _convert(job, stage, lambda: _beside(target, job))
+    # What is checked must be read again, which a pipe does not allow.
+    with scratch_folder() as folder:
+        outcome = _convert(job, stage, lambda: nullcontext(folder / "graph"))
+        try:
+            with (folder / "graph").open("rb") as graph, _opened(target) as file:
+                shutil.copyfileobj(graph, file)
+                file.flush()
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            name = target if isinstance(target, Path) else "standard output"
+            raise OutputError(f"{name}: cannot be written: {cause_of(error)}") from error
+    return outcome
+
+
+def _convert(
+    job: Job, stage: Stage, drafting: Callable[[], AbstractContextManager[Path]]
+) -> Outcome:
+    conversion = convert_with(job.source, job.options, lambda share: stage("reading", 0.3 * share))
+    outcome = Outcome(
+        label_of(job.source),
+        job.target if isinstance(job.target, Path) else None,
+        findings=conversion.findings,
+    )
+    contents = contents_of(conversion)
+    plan = conversion.draw(findings=True).svg if job.draw else None
+    with drafting() as draft:
+        stage("writing", 0.35)
+        with draft.open("wb") as file:
+            triples = contents.document.write(file, job.format)
+        outcome = replace(outcome, _details=Details(summarize(contents.railway), triples, plan))
+        if job.check:
+            stage("checking", 0.6)
+            origins = Origins(contents.railway, conversion.base)
+            del conversion, contents  # The engine needs the memory.
+            checker = Checker()
+            is_turtle = job.format in ("turtle", "ntriples")
+            verdict = (checker.check_turtle if is_turtle else checker.check)(draft, origins)
+            outcome = replace(
+                outcome, report=Report(str(outcome.output or outcome.source), verdict)
+            )
+    return outcome
+
+
+def _beside(target: Path, job: Job) -> AbstractContextManager[Path]:
+    if job.make_folder:
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise OutputError(f"{target.parent}: cannot be made: {cause_of(error)}") from error
+    return replacing(target, job.token)
+
+
+def _opened(target: Path | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
+    return target.open("wb") if isinstance(target, Path) else nullcontext(target)
+
+
+def exit_code(outcome: Outcome, *, strict: bool) -> int:
+    """Return 2 for a failure, 1 for faults, and else 0."""
+    findings = all_findings(outcome)
+    faults = count(findings, "error") + (strict and count(findings, "warning"))
+    return 2 if outcome.error else int(faults > 0)
+
+
+def all_findings(outcome: Outcome) -> tuple[Finding, ...]:
+    """Return the findings of the conversion and of the check."""
+    return outcome.findings + (outcome.report.findings if outcome.report else ())
+
+
+def details_of(outcome: Outcome) -> Details:
+    """Return what reports say of a file."""
+    return outcome._details

@@ -1,0 +1,94 @@
+"""Many files: which input becomes which output."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import (
+    Executor,
+)
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from railml2srsm.batch.jobs import Job, Outcome
+from railml2srsm.batch.workers import run_all
+from railml2srsm.errors import InputError, OutputError, UsageError, cause_of
+from railml2srsm.io.output import PathLike, identity
+from railml2srsm.io.sources import SUFFIXES, stem_of
+from railml2srsm.options import EXTENSIONS, Format, Join, LevelChoice, Options, base_for, require
+
+
+def convert_many(
+    paths: PathLike | Iterable[PathLike],
+    out_dir: PathLike,
+    *,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    format: Format = "turtle",
+    check: bool = True,
+    base: str | None = None,
+    join: Join = "all",
+    level: LevelChoice = "all",
+    same_as: bool = False,
+    topology_only: bool = False,
+    expect_identifier: str | int | None = None,
+    min_format: str | None = None,
+) -> list[Outcome]:
+    """Convert files and folders into `out_dir`, and return one outcome per file, in order.
+
+    The work runs on `executor` if one is given, else in `jobs` processes. A file that fails does
+    not stop the rest. `base` replaces what comes before each file's path; the other options are
+    those of `convert`.
+    """
+    require("format", format, Format)
+    options = Options(base, join, level, same_as, topology_only, expect_identifier, min_format)
+    inputs = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    planned = plan(inputs, Path(out_dir), Job("", Path(), options, format, check))
+    return [outcome for _, outcome in sorted(run_all(planned, jobs, executor), key=lambda p: p[0])]
+
+
+def plan(inputs: Sequence[PathLike], folder: Path, template: Job) -> list[Job]:
+    """Return one job per file. Outputs that would clash are refused before any is written."""
+    if folder.exists() and not folder.is_dir():
+        raise OutputError(f"{folder}: is a file, but several inputs need a folder")
+    found: dict[object, tuple[Path, PurePosixPath]] = {}
+    for source, below in _files(inputs):
+        found.setdefault((identity(source), below), (source, below))
+    sources = {key[0] for key in found}  # type: ignore[index]
+    claimed: dict[object, Path] = {}
+    jobs = []
+    for source, below in found.values():
+        stem = below.parent / stem_of(below.name)
+        target = folder / f"{stem}{EXTENSIONS[template.format][0]}"
+        if identity(target) in sources:
+            raise OutputError(f"{target}: is an input, and is never overwritten")
+        if (rival := claimed.setdefault(identity(target), source)) is not source:
+            raise UsageError(f"{rival} and {source} would both be written to {target}; rename one")
+        options = replace(template.options, base=base_for(str(stem), template.options.base))
+        jobs.append(
+            Job(source, target, options, template.format, template.check, template.draw, True)
+        )
+    return jobs
+
+
+def _files(inputs: Sequence[PathLike]) -> Iterator[tuple[Path, PurePosixPath]]:
+    """Yield each file with its path below the folder in which it was found."""
+    for path in map(Path, inputs):
+        if os.path.isdir(path):  # noqa: PTH112
+            files = files_below(path, SUFFIXES, "railML")
+            yield from ((file, PurePosixPath(file.relative_to(path).as_posix())) for file in files)
+        else:
+            yield path, PurePosixPath(path.name)
+
+
+def files_below(folder: Path, suffixes: tuple[str, ...], what: str) -> list[Path]:
+    """Return the files in a folder and below it, hidden ones aside."""
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot be read: {cause_of(error)}")
+
+    files = []
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = (name for name in folders if not name.startswith((".", "__MACOSX")))
+        files += [Path(parent, n) for n in names if n.lower().endswith(suffixes) and n[0] != "."]
+    if not files:
+        raise InputError(f"{folder}: holds no {what} file ({', '.join(suffixes)})")
+    return sorted(files)

@@ -1,0 +1,1 @@
+"""Two railways side by side: matching, differences and changes."""

@@ -1,0 +1,1 @@
+"""Coordinate reference systems, axis order, and lengths on the earth."""

@@ -1,0 +1,1 @@
+"""Bytes: archives, encodings, limits, strict values and safe writing."""

@@ -1,0 +1,1 @@
+"""The one owner of the question which mileage is where."""

@@ -1,0 +1,41 @@
+"""A network as its file describes it, resolved, before anything is joined."""
+
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from railml2srsm.model.elements import Device, Element, MileageSystem, Relation, TravelPath
+from railml2srsm.model.entities import Entity, Text
+from railml2srsm.model.geometry import Geometry
+from railml2srsm.model.locations import Location, Runs
+from railml2srsm.model.names import Names
+
+
+class Header(Struct, frozen=True, gc=False):
+    """What is known of the file itself."""
+
+    source: str
+    sha256: str
+    version: str | None
+    metadata: tuple[tuple[str, Text], ...]
+    """The header's elements, each by its IRI."""
+
+
+@dataclass(frozen=True, slots=True)
+class Description:
+    """All that one file holds."""
+
+    header: Header
+    names: Names
+    elements: dict[str, Element]
+    relations: list[Relation]
+    travel_paths: list[TravelPath]
+    entities: list[Entity]
+    """All objects but the elements, those of the relations included."""
+    locations: dict[str, Location]
+    devices: list[Device]
+    systems: dict[str, MileageSystem]
+    mileage: dict[str, Runs]
+    """By element."""
+    geometries: dict[str, list[Geometry]]
+    """By the name of the element, coordinate, entity or location that they show."""

@@ -1,0 +1,86 @@
+"""Net elements, and what connects and guides between them."""
+
+from enum import IntEnum
+from typing import Literal, NamedTuple
+
+from msgspec import Struct
+
+from railml2srsm.model.entities import Entity
+from railml2srsm.model.locations import Mileage
+
+
+class Level(IntEnum):
+    """How coarsely an element describes the tracks."""
+
+    MICRO = 0
+    MESO = 1
+    MACRO = 2
+
+    def __str__(self) -> str:
+        return self.name.lower()
+
+
+class Coordinate(Struct, frozen=True, gc=False):
+    """An intrinsic coordinate of an element, with its mileage."""
+
+    name: str | None
+    at: float
+    mileage: tuple[Mileage, ...] = ()
+
+
+class Element(Struct, frozen=True, gc=False):
+    """A net element."""
+
+    name: str
+    length: float | None = None
+    level: Level = Level.MICRO
+    parts: tuple[str, ...] = ()
+    """What a composite is made of."""
+    linear: bool = True
+    """Whether it has positions from 0 to 1. Composites and coarse nodes have none."""
+    coordinates: tuple[Coordinate, ...] = ()
+    record: Entity | None = None
+    """Its names and all else that the file says of it."""
+    ports: int = 2
+    """How many ports it has in a layout."""
+
+
+class Relation(Struct, frozen=True, gc=False):
+    """A net relation. None stands for what the file leaves open."""
+
+    name: str
+    a: str
+    end_a: int | None
+    b: str
+    end_b: int | None
+    a_to_b: bool | None
+    b_to_a: bool | None
+
+
+class TravelPath(NamedTuple):
+    """A way across a coarse node, from one neighbour to another."""
+
+    source: str
+    via: str
+    target: str
+    length: float | None = None
+
+
+DeviceKind = Literal["turnout", "diamond", "single slip", "double slip", "crossing", "buffer stop"]
+Role = Literal["left", "right", "through", "deviated", "other"]
+
+
+class Device(Struct, frozen=True, gc=False):
+    """A switch, crossing or buffer stop, with the relations that its branches stand for."""
+
+    name: str
+    kind: DeviceKind
+    branches: tuple[tuple[Role, str], ...] = ()
+
+
+class MileageSystem(Struct, frozen=True, gc=False):
+    """A linear positioning system."""
+
+    method: str | None
+    unit: float | None
+    """The metres in one unit of measure."""

@@ -1,0 +1,1 @@
+"""Questions about a railway: places, routes and what lies along them."""

@@ -1,0 +1,1 @@
+"""From what is stated to what is meant: lengths, positions and exporters' habits."""

@@ -1,0 +1,148 @@
+"""Chooses among the ways in which a file states one position."""
+
+from typing import NamedTuple
+
+from railml2srsm.io import values
+from railml2srsm.mileage.runs import run_for
+from railml2srsm.model.elements import Element, MileageSystem
+from railml2srsm.model.locations import Runs
+from railml2srsm.railml.draft import CLAMP_METRES, Bound, Draft, Measure
+from railml2srsm.text import metres
+
+DISAGREEMENT_METRES = 1.0
+_NOISE = 1e-9
+
+
+class _Reading(NamedTuple):
+    """Where one source puts a position."""
+
+    key: str
+    text: str
+    at: float
+    scale: float
+    """The intrinsic coordinates in one unit of `text`."""
+
+
+class Positions:
+    """Turns stated bounds into intrinsic coordinates."""
+
+    def __init__(
+        self,
+        draft: Draft,
+        systems: dict[str, MileageSystem],
+        mileage: dict[str, Runs],
+        unstated: set[str],
+    ) -> None:
+        self._draft, self._systems = draft, systems
+        self._unstated = unstated
+        self._mileage = mileage
+
+    def pos_is_off(self, bound: Bound, element: Element) -> bool:
+        """Return whether a bound's `pos` cannot be metres along the element."""
+        pos = None if bound.pos is None else values.number(bound.pos)
+        if pos is None or element.length is None:
+            return False
+        return not -CLAMP_METRES <= pos <= element.length + CLAMP_METRES
+
+    def resolve(
+        self, bound: Bound, element: Element, owner: str, line: int, *, doubt_pos: bool = False
+    ) -> float | None:
+        """Return the coordinate of a bound, or None if no source is usable.
+
+        1. The sources rank `pos`, `intrinsicCoord`, mileage. `pos` comes last if the element
+           states no length, since some exporters then fill it with line mileage.
+        2. A value up to half a metre off the element is clamped; one further off yields.
+        3. Sources that disagree by more than a metre and more than their rounding are reported.
+        """
+        if not doubt_pos and (at := self._plain(bound, element)) is not None:
+            return at
+        add, length = self._draft.findings.add, element.length
+        readings = self._readings(bound, element, owner, line, doubt_pos)
+        slack = (CLAMP_METRES / length if length else 0.0) + _NOISE
+        for rank, chosen in enumerate(readings):
+            if not -slack <= chosen.at <= 1 + slack:
+                continue
+            for off in readings[:rank]:
+                message = f"{_cite(off)} is off {element.name!r}, so {_cite(chosen)} was used."
+                add("position-off-element", message, owner, line)
+            at = min(max(chosen.at, 0.0), 1.0)
+            if length and abs(at - chosen.at) > _NOISE:
+                excess = metres(abs(at - chosen.at) * length)
+                message = f"{_cite(chosen)} is {excess} off {element.name!r}; its end was used."
+                add("position-clamped", message, owner, line)
+            for other in readings[rank + 1 :]:
+                apart = abs(other.at - chosen.at)
+                if (length or 0) * apart > DISAGREEMENT_METRES and apart > sum(
+                    map(_rounding, (chosen, other))
+                ):
+                    message = (
+                        f"{_cite(chosen)} and {_cite(other)} are {metres(apart * (length or 0))}"
+                        f" apart on {element.name!r}; {chosen.key} was used."
+                    )
+                    add("positions-disagree", message, owner, line)
+            return at
+        return None
+
+    def _plain(self, bound: Bound, element: Element) -> float | None:
+        """Settle the usual case quickly: `pos` is on the element, and any mileage agrees."""
+        length = element.length
+        if not length or not bound.pos or bound.intrinsic or element.name in self._unstated:
+            return None
+        pos = values.number(bound.pos)
+        if pos is None or not 0 <= pos <= length:
+            return None
+        for measure in bound.measures:
+            runs, value = self._mileage[element.name].get(measure.system), measure.value
+            if not runs or value is None:
+                continue
+            if len(runs) > 1 or abs(runs[0].at(value) * length - pos) > DISAGREEMENT_METRES:
+                return None
+        return pos / length
+
+    def _readings(
+        self, bound: Bound, element: Element, owner: str, line: int, doubt_pos: bool
+    ) -> list[_Reading]:
+        number, length = self._draft.number, element.length
+        readings = []
+        if bound.intrinsic is not None:
+            at = number("intrinsicCoord", bound.intrinsic, owner, line)
+            if at is not None:
+                # The ends are exact, however few digits they have.
+                readings.append(_Reading("intrinsicCoord", bound.intrinsic, at, at not in (0, 1)))
+        pos = number("pos", bound.pos, owner, line)
+        hint = readings[0].at if readings else pos / length if pos is not None and length else None
+        for measure in bound.measures:
+            if reading := self._by_mileage(measure, element, hint):
+                readings.append(reading)
+        if pos is None or bound.pos is None or length is None:
+            return readings
+        if not length:  # A boundary element: only the other sources can tell its ends apart.
+            return [*readings, _Reading("pos", bound.pos, 0 if abs(pos) <= CLAMP_METRES else 2, 0)]
+        by_pos = _Reading("pos", bound.pos, pos / length, 1 / length)
+        if element.name not in self._unstated and not doubt_pos:
+            return [by_pos, *readings]
+        is_mileage = any(self._holds(pos, measure) for measure in bound.measures)
+        return readings if readings and (is_mileage or doubt_pos) else [*readings, by_pos]
+
+    def _holds(self, pos: float, measure: Measure) -> bool:
+        system = self._systems.get(measure.system)
+        sizes = (1.0, system.unit if system and system.unit else 1.0)
+        return measure.value is not None and any(abs(pos - measure.value * s) < 1 for s in sizes)
+
+    def _by_mileage(
+        self, measure: Measure, element: Element, hint: float | None
+    ) -> _Reading | None:
+        runs, value = self._mileage[element.name].get(measure.system), measure.value
+        if not runs or value is None or not (run := run_for(runs, value, hint)):
+            return None
+        at = run.at(value)
+        scale = (run.end - run.begin) / abs(run.end_measure - run.begin_measure)
+        return _Reading("measure", measure.text, at, scale)
+
+
+def _cite(reading: _Reading) -> str:
+    return f"{reading.key}={reading.text.strip()}"
+
+
+def _rounding(reading: _Reading) -> float:
+    return values.rounding(reading.text) * reading.scale

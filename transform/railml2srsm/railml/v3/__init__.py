@@ -1,0 +1,1 @@
+"""railML 3's elements, relations and locations, as they are stated."""

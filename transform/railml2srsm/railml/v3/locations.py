@@ -1,0 +1,175 @@
+"""Reads railML 3's locations and intrinsic coordinates as they are stated."""
+
+from sys import intern
+
+from msgspec.structs import replace
+
+from railml2srsm.io import values
+from railml2srsm.model.elements import Coordinate
+from railml2srsm.model.geometry import Point
+from railml2srsm.model.locations import Kind, Mileage, Offset
+from railml2srsm.model.names import name_of
+from railml2srsm.railml.draft import Bound, Measure, Sketch, StatedLocation, StatedPiece
+from railml2srsm.railml.xml.objects import Objects, Open
+from railml2srsm.railml.xml.points import read_point
+from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
+
+_KINDS: dict[str, Kind] = {
+    "spotLocation": "spot",
+    "linearLocation": "linear",
+    "areaLocation": "area",
+}
+_NO_OFFSET = Offset()
+_DIRECTIONS = ("normal", "reverse", "both")
+
+
+class Locations:
+    """Handles the children of an object that say where it is."""
+
+    def __init__(self, objects: Objects) -> None:
+        self._objects, self._draft, self._tags = objects, objects.draft, objects.tags
+        self.coordinates: list[Coordinate] = []
+        """The intrinsic coordinates met since the list was last emptied."""
+        self._systems: dict[str, str] = {}
+        objects.handlers |= dict.fromkeys(_KINDS, self._location)
+        objects.handlers["intrinsicCoordinate"] = self._coordinate
+
+    def _location(self, node: Node, kind: str, parent: Open) -> None:
+        draft, attributes, line = self._draft, attributes_of(node), line_of(node)
+        name = draft.declare(attributes.pop("id", None), line, parent.owner, kind)
+        stated = attributes.pop("applicationDirection", None)
+        direction = draft.choose("applicationDirection", stated, _DIRECTIONS, name, line)
+        rest = Open(name, kind, name)
+        points: list[tuple[str, Point]] = []
+        if kind == "spotLocation":
+            element = intern(name_of(attributes.pop("netElementRef", "")))
+            measures = self._coordinates_in(node, "", rest, points)
+            pos, intrinsic = attributes.pop("pos", None), attributes.pop("intrinsicCoord", None)
+            pieces = [StatedPiece(element, line, Bound(pos, intrinsic, measures, bool(points)))]
+        else:
+            pieces = []
+            for child in node:
+                if self._tags[child.tag] == "associatedNetElement":
+                    pieces.append(self._piece(child, rest, points))
+                else:
+                    self._objects.add_children([child], rest)
+        if attributes:
+            self._objects.add_attributes(node, attributes, rest)
+        if points:
+            self._sketch(name, points, line)
+        parent.locations += (name, *rest.locations)
+        draft.locations.append(
+            StatedLocation(
+                name, _KINDS[kind], parent.kind, direction, tuple(pieces), tuple(rest.facts)
+            )
+        )
+
+    def _piece(self, node: Node, location: Open, points: list[tuple[str, Point]]) -> StatedPiece:
+        attributes, line = attributes_of(node), line_of(node)
+        take = attributes.pop
+        begin: tuple[Measure, ...] = ()
+        end: tuple[Measure, ...] = ()
+        begin_point = end_point = False
+        for child in node:
+            match self._tags[child.tag]:
+                case "linearCoordinateBegin":
+                    begin += (self._measure(child, "", location),)
+                case "linearCoordinateEnd":
+                    end += (self._measure(child, "", location),)
+                case "geometricCoordinateBegin":
+                    begin_point = True
+                    points += self._point(child, "", location.owner)
+                case "geometricCoordinateEnd":
+                    end_point = True
+                    points += self._point(child, "", location.owner)
+                case _:
+                    self._objects.add_children([child], location)
+        piece = StatedPiece(
+            intern(name_of(take("netElementRef", ""))),
+            line,
+            Bound(take("posBegin", None), take("intrinsicCoordBegin", None), begin, begin_point),
+            Bound(take("posEnd", None), take("intrinsicCoordEnd", None), end, end_point),
+            self._draft.number("sequence", take("sequence", None), location.owner, line),
+            values.BOOLEANS.get(take("keepsOrientation", "").strip().lower()) is False,
+        )
+        if attributes:
+            self._objects.add_attributes(node, attributes, location)
+        return piece
+
+    def _coordinate(self, node: Node, kind: str, parent: Open) -> None:
+        entity = self._objects.begin(node, kind, attributes_of(node), parent.owner)
+        # Since railML 3.3, the enclosing element alone names the positioning system.
+        enclosing = node.getparent()
+        system = "" if enclosing is None else enclosing.get("positioningSystemRef", "")
+        points: list[tuple[str, Point]] = []
+        measures = self._coordinates_in(node, system, entity, points)
+        if points:
+            self._sketch(entity.owner, points, line_of(node))
+        for measure in measures:
+            entity.facts += measure.offset.facts() if measure.offset else ()
+        record = entity.close()
+        parent.facts.append((kind, record))
+        at = record.first("intrinsicCoord", float)
+        if at is None or not 0 <= at <= 1:
+            message = "intrinsicCoord must be a number from 0 to 1; the point was not placed."
+            self._draft.findings.add("bad-value", message, record.name)
+            return
+        mileage = tuple([Mileage(m.system, m.value) for m in measures if m.value is not None])
+        self.coordinates.append(Coordinate(record.name, at, mileage))
+
+    def _coordinates_in(
+        self, node: Node, system: str, rest: Open, points: list[tuple[str, Point]]
+    ) -> tuple[Measure, ...]:
+        """Return the linear coordinates of a point, and add its geometric ones to `points`."""
+        measures: tuple[Measure, ...] = ()
+        for child in node:
+            kind = self._tags[child.tag]
+            if kind == "linearCoordinate":
+                measures += (self._measure(child, system, rest),)
+            elif kind == "geometricCoordinate":
+                points += self._point(child, system, rest.owner)
+            else:
+                self._objects.add_children([child], rest)
+        return measures
+
+    def _measure(self, node: Node, system: str, parent: Open) -> Measure:
+        draft, owner = self._draft, parent.owner
+        attributes = attributes_of(node)
+        reference = attributes.pop("positioningSystemRef", system)
+        if not (system := self._systems.get(reference, "")):
+            system = draft.refer(reference, "positioningSystemRef", owner, node).target
+            if system in draft.names.lines:
+                self._systems[reference] = system
+        text = attributes.pop("measure", "")
+        value = values.number(text)
+        if value is None:
+            draft.number("measure", text, owner, line_of(node))  # Says what is wrong with it.
+        if not attributes:
+            return Measure(system, value, text)
+        line, take = line_of(node), attributes.pop
+        sides, heights = ("left", "right", "both"), ("above", "under")
+        offset = Offset(
+            draft.choose("lateralSide", take("lateralSide", None), sides, owner, line),
+            draft.number("lateralDistance", take("lateralDistance", None), owner, line),
+            draft.choose("verticalSide", take("verticalSide", None), heights, owner, line),
+            draft.number("verticalDistance", take("verticalDistance", None), owner, line),
+        )
+        if attributes:
+            self._objects.add_attributes(node, attributes, parent)
+        return Measure(system, value, text, None if offset == _NO_OFFSET else offset)
+
+    def _point(self, node: Node, system: str, owner: str) -> list[tuple[str, Point]]:
+        if stated := node.get("positioningSystemRef"):
+            self._draft.refer(stated, "positioningSystemRef", owner, node)
+        point = read_point(self._objects, node, owner)
+        return [(name_of(stated or system), point)] if point else []
+
+    def _sketch(self, owner: str, points: list[tuple[str, Point]], line: int) -> None:
+        by_system: dict[str, list[Point]] = {}
+        for system, point in points:
+            by_system.setdefault(system, []).append(point)
+        for system, found in by_system.items():
+            sketch = Sketch(owner, "POINT", tuple(found), line, system)
+            self._draft.sketches.append(
+                replace(sketch, shape="MULTIPOINT") if found[1:] else sketch
+            )

@@ -1,0 +1,135 @@
+"""Takes from railML 3's generic records what the topology needs to know."""
+
+from railml2srsm.findings import Findings
+from railml2srsm.io import values
+from railml2srsm.model.elements import (
+    Coordinate,
+    Device,
+    DeviceKind,
+    Element,
+    MileageSystem,
+    Relation,
+    Role,
+    TravelPath,
+)
+from railml2srsm.model.entities import Entity, Link
+from railml2srsm.railml.draft import Draft
+
+_ENDS: dict[float | None, int] = {0: 0, 1: 1}
+_NAVIGABILITY: dict[str | None, tuple[bool | None, bool | None]] = {
+    "Both": (True, True),
+    "AB": (True, False),
+    "BA": (False, True),
+    "None": (False, False),
+}
+_BRANCHES: dict[str, Role] = {
+    "leftBranch": "left",
+    "rightBranch": "right",
+    "straightBranch": "through",
+    "turningBranch": "deviated",
+}
+_SLIPS: dict[str | None, DeviceKind] = {
+    "doubleSwitchCrossing": "double slip",
+    "singleSwitchCrossing": "single slip",
+}
+
+
+def element_of(record: Entity, coordinates: list[Coordinate], findings: Findings) -> Element:
+    """Return a net element with its stated length and parts."""
+    assert record.name
+    length = record.first("length", float)
+    child = record.first("length", Entity)
+    if length is None and child and (quantity := child.first("quantity", float)) is not None:
+        unit = values.metres_in(child.first("unit", str) or child.first("units", str) or "m")
+        length = quantity * unit if unit else None
+    if length is not None and length < 0:
+        findings.add("negative-length", f"The length {length:g} was left out.", record.name)
+        length = None
+    parts = {
+        part
+        for key, collection in record.facts
+        if key.startswith("elementCollection") and isinstance(collection, Entity)
+        for part in collection.targets("elementPart")
+    }
+    return Element(
+        record.name,
+        length,
+        parts=tuple(sorted(parts)),
+        coordinates=tuple(coordinates),
+        record=record,
+    )
+
+
+def relation_of(record: Entity, draft: Draft) -> Relation | None:
+    """Return a net relation, if it names two elements."""
+    assert record.name
+    facts = dict(record.facts)
+    a, b = facts.get("elementA"), facts.get("elementB")
+    if not isinstance(a, Link) or not isinstance(b, Link):
+        message = "The relation needs an elementA and an elementB; it connects nothing."
+        draft.findings.add("unusable-relation", message, record.name)
+        return None
+    for target in (a.target, b.target):
+        if target not in draft.elements:
+            if target in draft.names.lines:  # Otherwise it is reported as dangling.
+                message = f"{target!r} is not a net element, so the relation connects nothing."
+                draft.findings.add("unusable-relation", message, record.name)
+            return None
+    end_a, end_b = (_ENDS.get(record.first(key, float)) for key in ("positionOnA", "positionOnB"))
+    stated = record.first("navigability", str)
+    if stated and stated not in _NAVIGABILITY:
+        message = f"navigability={stated!r} is none of Both, AB, BA, None, so it is unknown."
+        draft.findings.add("bad-value", message, record.name)
+    a_to_b, b_to_a = _NAVIGABILITY.get(stated, (None, None))
+    return Relation(record.name, a.target, end_a, b.target, end_b, a_to_b, b_to_a)
+
+
+def travel_paths_of(record: Entity) -> list[TravelPath]:
+    """Return the ways that a `netTravelPath` opens without a change of direction."""
+    if record.first("changesDirection", bool) or record.first("numberOfDirectionChanges", float):
+        return []
+    paths = [
+        TravelPath(source, via, target)
+        for source in record.targets("from")
+        for via in record.targets("via")
+        for target in record.targets("to")
+    ]
+    if record.first("directed", bool) is False:
+        paths += [path._replace(source=path.target, target=path.source) for path in paths]
+    return paths
+
+
+def system_of(record: Entity, findings: Findings) -> MileageSystem:
+    """Return a linear positioning system."""
+    stated = record.first("units", str)
+    unit = values.metres_in(stated or "")
+    if unit is None:
+        what = f"The unit {stated!r} is not known" if stated else "No unit is stated"
+        message = f"{what}, so no length or offset is taken from this system."
+        findings.add("unknown-unit", message, record.name)
+    return MileageSystem(record.first("linearReferencingMethod", str), unit)
+
+
+def device_of(record: Entity) -> Device | None:
+    """Return the switch, crossing or buffer stop that a record describes."""
+    assert record.name
+    stated = record.first("type", str)
+    if stated == "switchCrossingPart":
+        return None
+    branches = [
+        (_BRANCHES[key], relation)
+        for key, branch in record.facts
+        if key in _BRANCHES and isinstance(branch, Entity)
+        for relation in branch.targets("netRelationRef")
+    ]
+    turning = sum(role == "deviated" for role, _ in branches)
+    kind: DeviceKind = "turnout"
+    if record.kind == "bufferStop":
+        kind = "buffer stop"
+    elif record.kind == "crossing":
+        kind = "diamond"
+    elif stated in _SLIPS:
+        kind = _SLIPS[stated]
+    elif turning and not stated:
+        kind = "double slip" if turning > 1 else "single slip"
+    return Device(record.name, kind, tuple(branches))

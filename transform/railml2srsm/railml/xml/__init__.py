@@ -1,0 +1,1 @@
+"""Streams the XML, and reads what all versions of railML share."""

@@ -1,0 +1,1 @@
+"""From any sRSM graph to a railway."""

@@ -1,0 +1,1 @@
+"""From a railway to Turtle."""

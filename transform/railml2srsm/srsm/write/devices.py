@@ -1,0 +1,48 @@
+"""Switches, crossings and buffer stops in the terms of sRSM's track ontology."""
+
+from railml2srsm.model.elements import DeviceKind, Role
+from railml2srsm.srsm.write.page import Page
+from railml2srsm.topology.devices import Fitted
+from railml2srsm.topology.layout import Port
+
+DEVICE_TYPES: dict[DeviceKind, str] = {
+    "turnout": "trfn:Turnout",
+    "diamond": "trfn:Crossing",
+    "crossing": "trfn:Crossing",
+    "single slip": "trfn:Crossing, trfn:SlipCrossing",
+    "double slip": "trfn:Crossing, trfn:SlipCrossing",
+    "buffer stop": "trfn:VehicleStop",
+}
+_CROSSING_TYPES: dict[DeviceKind, str] = {
+    "diamond": "trfn:DiamondCrossing",
+    "single slip": "trfn:SingleSlipCrossing",
+    "double slip": "trfn:DoubleSlipCrossing",
+}
+_LOCKS: dict[Role, str] = {
+    "left": "trfn:leftLock",
+    "right": "trfn:rightLock",
+    "through": "trfn:throughLock",
+    "deviated": "trfn:deviatedLock",
+    "other": "trfn:handlesNavigability",
+}
+
+Navigabilities = dict[tuple[Port, Port], str]
+"""The name of each open micro passage."""
+
+
+def device_statements(page: Page, device: Fitted, navigabilities: Navigabilities) -> list[str]:
+    """Return what a device handles.
+
+    `trfn:turnoutOrientation` is never written. The ontology declares it inverse functional, which
+    would make all left-hand turnouts one individual.
+    """
+    statements = []
+    if device.kind in _CROSSING_TYPES:
+        statements.append(f"trfn:crossingType {_CROSSING_TYPES[device.kind]}")
+    statements += page.links(
+        "trfn:handlesPorts", map(page.railway.port_names.__getitem__, device.ports)
+    )
+    for role, predicate in _LOCKS.items():
+        ways = [(leave, enter) for own, leave, enter in device.passages if own == role]
+        statements += page.links(predicate, (navigabilities[way] for way in ways))
+    return statements

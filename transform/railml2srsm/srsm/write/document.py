@@ -1,0 +1,128 @@
+"""A whole graph as Turtle, in a stable order."""
+
+from collections.abc import Container, Iterator
+from itertools import chain
+from typing import IO
+
+from railml2srsm.model import collector
+from railml2srsm.model.elements import Level
+from railml2srsm.model.entities import Entity
+from railml2srsm.options import Format, Options, require
+from railml2srsm.srsm import turtle
+from railml2srsm.srsm.formats import write_as
+from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.turtle import string
+from railml2srsm.srsm.write.elements import Elements, name_navigabilities
+from railml2srsm.srsm.write.entities import Records
+from railml2srsm.srsm.write.page import Page
+from railml2srsm.topology.railway import Railway
+from railml2srsm.version import __version__
+
+# What the topology refers to, and so stays under --topology-only.
+_TOPOLOGY_KINDS = frozenset(
+    {"netRelation", "network", "netTravelPath", "visualization", "infrastructureVisualization"}
+    | {"linearPositioningSystem", "geometricPositioningSystem", "screenPositioningSystem"}
+)
+_BLOCKS_PER_CHUNK = 400
+
+
+class Document:
+    """The graph of a railway under some options. Iterate over it for its text."""
+
+    def __init__(self, railway: Railway, base: str, options: Options) -> None:
+        self._railway, self.base, self._options = railway, base, options
+        self._only = None if options.level == "all" else Level[options.level.upper()]
+        self.triples = 0
+        """How many triples there are. Known once all text has been taken."""
+
+    def __iter__(self) -> Iterator[str]:
+        entities = [entity for entity in self._railway.entities if self._keeps(entity)]
+        page = Page(self._railway, self.base, self._written(entities))
+        prefixes = {"": self.base} | PREFIXES
+        yield "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items()) + "\n"
+        for _ in self._write(page, entities):
+            page.blocks.append("\n")
+            if len(page.blocks) >= _BLOCKS_PER_CHUNK:
+                yield page.take()
+        yield page.take()
+        self.triples = page.triples
+
+    def write(self, file: IO[bytes], format: Format) -> int:
+        """Write the graph, and return the number of its triples."""
+        require("format", format, Format)
+        with collector.paused():
+            write_as(self, file, format)
+        return self.triples
+
+    def _write(self, page: Page, entities: list[Entity]) -> Iterator[None]:
+        """Write the document, the elements and the entities, pausing after each."""
+        railway, alone = self._railway, bool(self._only)
+        navigabilities = name_navigabilities(page)
+        records = Records(page, navigabilities)
+        elements = Elements(
+            page, records, navigabilities, alone=alone, same_as=self._options.same_as
+        )
+        self._metadata(page)
+        yield
+        for element in railway.layout.elements.values():
+            if self._only in (None, element.level):
+                elements.element(element)
+                yield
+        for composite in railway.levels.composites.values():
+            if self._only in (None, composite.element.level):
+                elements.composite(composite)
+                yield
+        for entity in entities:
+            records.entity(entity, entity.name or "")
+            yield
+        frames = {g.frame for own in railway.geometries.values() for g in own}
+        if not alone and any(frame.kind == "local" and not frame.system for frame in frames):
+            comment = "Coordinates for which the file names no positioning system."
+            facts = [f"rdfs:comment {string(comment, 'en')}"]
+            page.block(
+                page.term(records.unknown_system), "railml:GeometricPositioningSystem", facts
+            )
+
+    def _metadata(self, page: Page) -> None:
+        header, options = self._railway.header, self._options
+        stated = (
+            f"{turtle.iri(iri)} {string(text.text, text.language)}" for iri, text in header.metadata
+        )
+        statements = list(dict.fromkeys(stated))
+        if header.version:
+            statements.append(f"rx:railmlVersion {string(header.version)}")
+        statements += [
+            f"rx:sourceSha256 {string(header.sha256)}",
+            f"rx:converterVersion {string(__version__)}",
+            f"rx:joinOption {string(options.join)}",
+            f"rx:levelOption {string(options.level)}",
+            f"rx:sameAsOption {str(options.same_as).lower()}",
+            f"rx:topologyOnlyOption {str(options.topology_only).lower()}",
+        ]
+        page.block(f"<{self.base.removesuffix('#')}>", "netw:TopologyGraph", statements)
+
+    def _keeps(self, entity: Entity) -> bool:
+        if self._only:  # Micro is 0: this is a coarse level, which stands alone.
+            return False
+        if self._only == Level.MICRO and entity.kind == "netRelation":
+            elements = self._railway.originals
+            ends = entity.targets("elementA") + entity.targets("elementB")
+            return all(elements[name].level == Level.MICRO for name in ends if name in elements)
+        return not self._options.topology_only or entity.kind in _TOPOLOGY_KINDS
+
+    def _written(self, entities: list[Entity]) -> Container[str]:
+        """Return the objects of the file that are in this graph."""
+        railway = self._railway
+        if self._only is None and not self._options.topology_only:
+            return railway.names.lines
+        elements = [e for e in railway.originals.values() if self._only in (None, e.level)]
+        waiting = [*entities, *(element.record for element in elements if element.record)]
+        written = set()
+        while waiting:
+            for entity in waiting.pop().walk():
+                for name in chain([entity.name] if entity.name else [], entity.locations):
+                    written.add(name)
+                    waiting += (g.record for g in railway.geometries.get(name, ()) if g.record)
+                for name in entity.locations:
+                    waiting.append(Entity(None, "", railway.locations[name].facts))
+        return written

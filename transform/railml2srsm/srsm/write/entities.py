@@ -1,0 +1,191 @@
+"""Entities by the generic rule, with their locations and geometries."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from railml2srsm.model import entities as keys
+from railml2srsm.model.entities import Entity, Fact, Link, Moment, Text, Value
+from railml2srsm.model.geometry import Geometry
+from railml2srsm.model.locations import Location
+from railml2srsm.srsm import turtle
+from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.turtle import decimal, string
+from railml2srsm.srsm.write.devices import DEVICE_TYPES, Navigabilities, device_statements
+from railml2srsm.srsm.write.page import Page
+from railml2srsm.srsm.write.positions import LOCATION_TYPES, Positions
+from railml2srsm.srsm.write.wkt import wkt
+
+_PREDICATES = {
+    keys.LABEL: "rdfs:label",
+    keys.COMMENT: "rdfs:comment",
+    keys.CONTENT: "rdf:value",
+    keys.ARCHIVE_ENTRY: "rx:archiveEntry",
+}
+_METHODS = {
+    "absolute": "rlrs:Absolute",
+    "relative": "rlrs:Relative",
+    "interpolation": "rlrs:Interpolative",
+}
+_UNITS = {
+    1: "unit:M",
+    1000: "unit:KiloM",
+    1609.344: "unit:MI",
+    0.9144: "unit:YD",
+    0.3048: "unit:FT",
+}
+
+
+@cache
+def predicate_of(key: str) -> str:
+    """Return the property for an attribute or a child element."""
+    return _PREDICATES.get(key) or turtle.iri(key if ":" in key else PREFIXES["railml"] + key)
+
+
+@cache
+def class_of(kind: str) -> str:
+    """Return the class for an element name: `signalIS` gives `railml:SignalIS`."""
+    local = _local(kind)
+    return predicate_of(kind.removesuffix(local) + local[:1].upper() + local[1:])
+
+
+@cache
+def _local(kind: str) -> str:
+    return re.split("[#/]", kind)[-1]
+
+
+def _literal(value: Value) -> str:
+    """Return a number, a text with its language, a date or a truth value."""
+    if isinstance(value, float):
+        return decimal(value)
+    if isinstance(value, Text):
+        return string(value.text, value.language)
+    if isinstance(value, Moment):
+        return f'"{value.text}"^^xsd:{value.datatype}'
+    return "true" if value else "false"
+
+
+class Records:
+    """Writes entities, and serves those who write elements and ports."""
+
+    def __init__(self, page: Page, navigabilities: Navigabilities) -> None:
+        self._page, self._navigabilities = page, navigabilities
+        self._railway = page.railway
+        self._geometries = self._railway.geometries
+        self.positions = Positions(page)
+        self._rich = {*page.railway.devices, *self.positions.methods, *self._geometries}
+        self.unknown_system = page.derive("unknown", "crs")
+        """Tags coordinates that name no positioning system."""
+        self.coordinates: dict[str | None, tuple[str, Location] | None] = {}
+        """The further types and the place of intrinsic coordinates; None for those of a port."""
+
+    def entity(self, entity: Entity, name: str, types: str = "", more: Sequence[str] = ()) -> str:
+        """Write an entity and all that is nested in it, and return its term."""
+        page = self._page
+        slot = page.reserve()
+        statements = (
+            self.describe(name, entity) if entity.locations else self.facts(name, entity.facts)
+        )
+        statements += more
+        if (
+            entity.name and (name in self._rich or name in self.coordinates)
+        ) or entity.kind == "anchor":
+            types += self._enrich(entity, name, statements)
+        term = page.term(name)
+        page.block(term, class_of(entity.kind) + types, statements, slot)
+        return term
+
+    def _enrich(self, entity: Entity, name: str, statements: list[str]) -> str:
+        """Add what sRSM has words for to an entity's statements, and return its further types."""
+        page, types = self._page, ""
+        if coordinate := self.coordinates.get(name):
+            types = coordinate[0]
+            statements += self.positions.of(coordinate[1])
+        elif device := page.railway.devices.get(name):
+            types = ", " + DEVICE_TYPES[device.kind]
+            statements += device_statements(page, device, self._navigabilities)
+        elif name in self.positions.methods:
+            types = ", rlrs:LinearElementForLinearReferencing"
+            statements.append(self._method(name))
+        elif entity.kind == "anchor" and (measure := entity.first("measure", float)) is not None:
+            types, value = ", rlrs:Referent", page.term(page.derive(name, "restart"))
+            statements.append(f"rlrs:restartValue {value}")
+            page.block(value, "rlrs:QuantityValue", [f"qudt:numericValue {decimal(measure)}"])
+        if name in self._geometries and self.coordinates.get(name, True):
+            statements += self.geometries(name, self._geometries[name])
+        return types
+
+    def describe(self, name: str, entity: Entity) -> list[str]:
+        """Return the statements for an entity's facts and locations, and write what they name."""
+        statements = self.facts(name, entity.facts)
+        if entity.locations:
+            written, locations = self._page.written, self._railway.locations
+            terms = [self.location(locations[own]) for own in entity.locations if own in written]
+            statements += self._page.objects("loca:relatedLocation", terms)
+        return statements
+
+    def facts(self, owner: str, facts: Iterable[Fact]) -> list[str]:
+        """Return one statement per fact, and write the nested entities."""
+        page = self._page
+        statements: list[str] = []
+        counts: dict[str, int] = {}
+        for key, value in facts:
+            if type(value) is str:
+                term = string(value)
+            elif type(value) is Link:
+                if value.target not in page.written:
+                    continue
+                term = page.term(value.target)
+            elif type(value) is Entity:
+                name = value.name
+                if name is None:
+                    counts[key] = number = counts.get(key, 0) + 1
+                    name = page.derive(owner, f"{_local(key)}_{number}")
+                term = self.entity(value, name)
+            else:
+                term = _literal(value)
+            statements.append(f"{predicate_of(key)} {term}")
+        return list(dict.fromkeys(statements)) if len(statements) > 1 else statements
+
+    def location(self, location: Location) -> str:
+        """Write a location, and return its term."""
+        page, name = self._page, location.name
+        slot = page.reserve()
+        statements = self.positions.of(location)
+        if location.facts:
+            statements += self.facts(name, location.facts)
+        if name in self._geometries:
+            statements += self.geometries(name, self._geometries[name])
+        term = page.term(name)
+        page.block(term, LOCATION_TYPES[location.kind], statements, slot)
+        return term
+
+    def geometries(self, owner: str, geometries: Sequence[Geometry]) -> list[str]:
+        """Write geometries. The first on the earth is the nominal one, of which there is one."""
+        page = self._page
+        nominal = next((geometry for geometry in geometries if geometry.frame.on_earth), None)
+        statements = []
+        for number, geometry in enumerate(geometries, 1):
+            record = geometry.record
+            name = (record and record.name) or page.derive(owner, f"geometry_{number}")
+            facts = [f"geo:asWKT {wkt(page, geometry, self.unknown_system)}"]
+            if geometry.frame.drawing:
+                facts.append(f"rx:inDrawing {page.term(geometry.frame.drawing)}")
+            if record:
+                self.entity(record, name, ", rgeo:Geometry", facts)
+            else:
+                page.block(page.term(name), "rgeo:Geometry", facts)
+            predicate = "rgeo:hasNominalGeometry" if geometry is nominal else "rgeo:hasGeometry"
+            statements.append(f"{predicate} {page.term(name)}")
+        return statements
+
+    def _method(self, name: str) -> str:
+        page, system = self._page, self._railway.systems[name]
+        statements = []
+        if system.method in _METHODS:
+            statements.append(f"rlrs:linearReferencingMethodType {_METHODS[system.method]}")
+        if system.unit in _UNITS:
+            statements.append(f"rlrs:unitOfMeasure {_UNITS[system.unit]}")
+        method = page.term(self.positions.methods[name])
+        page.block(method, "rlrs:LinearReferencingMethod", statements)
+        return f"rx:referencingMethod {method}"

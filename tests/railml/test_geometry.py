@@ -1,7 +1,7 @@
 import pytest
 
 from tests.graphs import graph
-from tests.tracks import BASE, element, point, tag
+from tests.tracks import BASE, TURNOUT, element, point, signal, tag
 
 LOCAL = "rgeo:hasGeometry"
 
@@ -81,7 +81,8 @@ def test_wgs_84_is_never_assumed(crs, code):
     ],
 )
 def test_gml(stated, wkt, codes):
-    g = graph([line("a", (10.6, 59.9), (10.8, 59.9))], "", stated, crs="EPSG:4326")
+    track = element("a", 11_200, (0, point(10.6, 59.8)), (1, point(10.8, 59.8)))
+    g = graph([track], "", stated, crs="EPSG:4326")
     assert (g.wkt("op"), g.codes) == (wkt, codes)
 
 
@@ -97,3 +98,65 @@ def test_3_1_draws_elements_as_lines_inside_the_infrastructure():
     )
     assert g.wkt("a_to_b", LOCAL) == f"<{BASE}vis> LINESTRING (0.0 0.0, 5.0 0.0, 9.0 0.0)"
     assert (g.one("a", LOCAL), g.wkt("a_to_b")) == ("lep_a", None)
+
+
+def east(name, y, length=1000):
+    ends = (0, point(500_000, 6_000_000 + y)), (1, point(501_000, 6_000_000 + y))
+    return element(name, length, *ends)
+
+
+@pytest.mark.parametrize(
+    ("length", "codes"), [(1010, []), (800, ["geometry-disagrees"]), (5000, ["geometry-disagrees"])]
+)
+def test_a_line_is_held_against_its_length(length, codes):
+    assert graph([east("a", 0, length)], crs="EPSG:25832").codes == codes
+
+
+@pytest.mark.parametrize(("pos", "codes"), [(300, []), (700, ["geometry-disagrees"])])
+def test_a_spots_coordinates_are_held_against_its_position(pos, codes):
+    spot = signal("s", "a", point(500_300, 6_000_003), pos=pos)
+    assert graph([east("a", 0)], "", spot, crs="EPSG:25832").codes == codes
+
+
+@pytest.mark.parametrize(
+    ("y", "place"), [(-3, [("a", 250)]), (9, [("b", 250)]), (5, []), (-80, [])]
+)
+def test_coordinates_alone_place_an_object_where_one_track_is_nearest(y, place):
+    thing = gml(f"<pos>500250 {6_000_000 + y}</pos>", "EPSG:25832")
+    g = graph([east("a", 0), east("b", 10)], "", thing, crs="EPSG:25832")
+    assert g.places("op_location") == [(name, pytest.approx(at, abs=0.05)) for name, at in place]
+    assert g.codes == ["position-projected"] * len(place)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:25832", None])
+def test_a_spot_with_only_coordinates_lies_on_the_element_that_it_names(crs):
+    g = graph(
+        [east("a", 0), east("b", 4)], "", signal("s", "a", point(500_600, 6_000_003)), crs=crs
+    )
+    assert g.places("s_loc") == [("a", pytest.approx(600, abs=0.05))]
+    assert "3 m" in g.result.findings[0].message
+
+
+def test_one_stray_point_swaps_no_axes():
+    tracks = [line(name, (10, 50), (10.0001, 50)) for name in "abc"]
+    g = graph([*tracks, element("d", 9, (0, point(50, 100)))], crs="EPSG:4326")
+    assert (g.wkt("a_port_0"), g.codes) == ("POINT (10.0 50.0)", ["unknown-crs"])
+
+
+@pytest.mark.parametrize(("north", "codes"), [(30, []), (-30, ["course-disagrees"])])
+def test_a_turnouts_left_is_held_against_its_coordinates(north, codes):
+    def leg(name, begin, end):
+        return element(
+            name, 300, *((i, point(500_000 + x, 6e6 + y)) for i, (x, y) in enumerate((begin, end)))
+        )
+
+    legs = [
+        leg("a", (0, 0), (300, 0)),
+        leg("b", (300, 0), (600, north)),
+        leg("c", (300, 0), (600, 0)),
+    ]
+    branches = (
+        tag("leftBranch", netRelationRef="nr_a1_b0"),
+        tag("rightBranch", netRelationRef="nr_a1_c0"),
+    )
+    assert graph(legs, TURNOUT, tag("switchIS", *branches, id="w"), crs="EPSG:25832").codes == codes

@@ -84,7 +84,7 @@ def test_what_srsm_cannot_say_of_a_side_keeps_railmls_term():
 def test_geographic_coordinates_alone_give_a_geometry_and_no_position():
     bounds = point(10, 50, "geometricCoordinateBegin"), point(11, 50, "geometricCoordinateEnd")
     objects = signal("s", "a", point(10.5, 50)), stretch("x", piece("a", None, None, *bounds))
-    g = graph([RISING], "", *objects, crs="EPSG:4326")
+    g = graph([RISING], "", *objects, crs="EPSG:4326")  # The element has no line.
     assert g.places("s_loc") == g.places("x_loc") == []
     assert g.wkt("s") == g.wkt("s_loc") == "POINT (10.5 50.0)"
     assert g.wkt("x_loc") == "MULTIPOINT ((10.0 50.0), (11.0 50.0))"

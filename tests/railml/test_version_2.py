@@ -32,7 +32,7 @@ def test_a_switch_cuts_its_track(orientation, course, toe, branch_lock):
     assert is_same(g, "a:30 b:70 c:50" if orientation == "outgoing" else "a:70 b:30 c:50", TURNOUT)
     assert exits(g, "w", branch_lock) == {toe, "s_section_1_port_0"}
     assert g.pieces("m_location") == [("m_section_1", 0, 30), ("m_section_2", 0, 70)]
-    assert g.codes == []
+    assert g.codes == ["course-assumed"] * (orientation == "incoming")
 
 
 def test_a_switch_at_a_tracks_begin_has_its_toe_on_the_track_before():

@@ -71,9 +71,22 @@ def test_an_opposed_piece_is_turned_only_where_its_direction_means_nothing():
     assert sorted(found) == [("a_to_c", 0, 100), ("a_to_c", 300, 100), ("a_to_c", 300, 600)]
 
 
-def test_keeps_orientation_counts_only_without_bounds():
-    assert located(FORK, piece("a", keepsOrientation="false"))[1] == [("a", 100, 0)]
-    assert located(FORK, piece("a", 10, 20, keepsOrientation="false"))[1] == [("a", 10, 20)]
+@pytest.mark.parametrize(
+    ("version", "pieces", "expected"),
+    [
+        ("3.1", [piece("a", keepsOrientation="false")], [("a", 100, 0)]),
+        ("3.2", [piece("a", keepsOrientation="false")], [("a", 0, 100)]),
+        ("3.1", [piece("a", 10, 20, keepsOrientation="false")], [("a", 10, 20)]),
+        (
+            "3.1",
+            [piece("a", sequence=1), piece("b", sequence=2, keepsOrientation="false")],
+            [("a", 0, 100), ("b", 0, 50)],
+        ),
+    ],
+)
+def test_keeps_orientation_counts_in_3_1_where_nothing_else_does(version, pieces, expected):
+    g = graph("a:100 b:50 c:9", "a.1=b.0 a.1=c.0 b.0|c.0", stretch("x", *pieces), version=version)
+    assert (g.pieces("x_loc"), g.codes) == (expected, [])
 
 
 def test_reverse_with_falling_bounds_is_not_negated_twice():

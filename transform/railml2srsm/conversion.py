@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 from railml2srsm.findings import Finding, in_order
+from railml2srsm.io.output import PathLike
 from railml2srsm.io.sources import Progress, Source, stem_of
 from railml2srsm.model import collector
 from railml2srsm.network import Contents, Network
 from railml2srsm.options import Join, LevelChoice, Options
 from railml2srsm.railml.reader import read
 from railml2srsm.railml.resolving import resolve
-from railml2srsm.railml.xml.header import Expectations
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.topology.building import build_railway
 from railml2srsm.topology.railway import Railway
@@ -28,6 +28,7 @@ def convert(
     topology_only: bool = False,
     expect_identifier: str | int | None = None,
     min_format: str | None = None,
+    schema: PathLike | None = None,
 ) -> "Conversion":
     """Convert a railML file, given as a path or a binary file, packed or not.
 
@@ -39,8 +40,11 @@ def convert(
         topology_only: Leave the entities and their locations out of the graph.
         expect_identifier: Refuse the file unless its `dc:identifier` is this.
         min_format: Refuse the file unless its `dc:format` is at least this.
+        schema: The main file of your copy of the railML schemas, to validate the input against.
     """
-    options = Options(base, join, level, same_as, topology_only, expect_identifier, min_format)
+    options = Options(
+        base, join, level, same_as, topology_only, expect_identifier, min_format, schema
+    )
     return convert_with(source, options)
 
 
@@ -48,9 +52,8 @@ def convert_with(
     source: Source, options: Options, progress: Progress | None = None
 ) -> "Conversion":
     """Run the pipeline."""
-    identifier = None if options.expect_identifier is None else str(options.expect_identifier)
     with collector.paused():
-        stated = read(source, Expectations(identifier, options.min_format), progress)
+        stated = read(source, options, progress)
         findings = stated.draft.findings
         description = resolve(stated)
         del stated

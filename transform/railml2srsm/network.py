@@ -15,8 +15,9 @@ from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, replacing, require_not_input
 from railml2srsm.model import collector
 from railml2srsm.options import Engine, Format, format_of
+from railml2srsm.query.closures import closures_of
 from railml2srsm.query.places import Places, Position
-from railml2srsm.query.routing import shortest_way
+from railml2srsm.query.routing import Closures, shortest_way
 from railml2srsm.srsm.formats import TurtleReader, to_rdflib
 from railml2srsm.srsm.read.parsing import GraphSource
 from railml2srsm.srsm.sparql import Store
@@ -123,9 +124,9 @@ class Network:
         """
         places = self._places
         if mileage is not None and element is None and coordinate is None:
-            return places.at_mileage(mileage, system and places.name(system))
+            return places.at_mileage(mileage, system and places.catalogue.name(system))
         if mileage is None and element is not None and coordinate is not None:
-            return places.position(places.name(element), coordinate)
+            return places.position(places.catalogue.name(element), coordinate)
         raise UsageError("give an element and a coordinate, or mileage=... and perhaps system=...")
 
     def route(self, start: str, goal: str) -> Route | None:
@@ -133,11 +134,8 @@ class Network:
 
         It runs between their nearest points, whichever way a signal faces.
         """
-        ends = [self._places.pieces(self._places.name(name)) for name in (start, goal)]
-        for name, pieces in zip((start, goal), ends, strict=True):
-            if not pieces:
-                raise UsageError(f"{name!r} has no position on the tracks")
-        way = shortest_way(self._railway.layout, ends, {})
+        stops = [self._places.stop(place) for place in (start, goal)]
+        way = shortest_way(self._railway.layout, stops, self._closures)
         if way is None:
             return None
         return Route(start, goal, [move.piece.element for move in way.moves], way.length, way)
@@ -160,6 +158,10 @@ class Network:
     @cached_property
     def _places(self) -> Places:
         return Places(self._railway)
+
+    @cached_property
+    def _closures(self) -> Closures:
+        return closures_of(self._places)
 
     @cached_property
     def _store(self) -> Store:

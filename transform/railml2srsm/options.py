@@ -1,5 +1,6 @@
 """The options of a conversion, checked once."""
 
+import os
 import re
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -51,6 +52,7 @@ class Options:
     topology_only: bool = False
     expect_identifier: str | int | None = None
     min_format: str | None = None
+    schema: str | os.PathLike[str] | None = None
 
     def __post_init__(self) -> None:
         require("join", self.join, Join)

@@ -21,3 +21,8 @@ def plural(number: int, noun: str) -> str:
     if number != 1:
         noun = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
     return f"{number:,} {noun}"
+
+
+def figure(number: float) -> str:
+    """Return a number as a file would state it, so that one can search for it."""
+    return repr(round(number, 9) + 0.0).removesuffix(".0")

@@ -20,6 +20,11 @@ class Route:
     """In metres; None if it runs over an element without a length."""
     _way: Way | None = field(default=None, compare=False)
 
+    @property
+    def closed(self) -> list[str]:
+        """The ids of what it runs over though that is closed, since there is no other way."""
+        return list(self._way.closed) if self._way else []
+
     def __repr__(self) -> str:
         return "\n".join(printable(f"{heading:6}{text}") for heading, text in route_rows(self))
 
@@ -38,4 +43,5 @@ def route_rows(route: Route) -> list[tuple[str, str]]:
     return [
         ("route", f"{route.start} → {route.goal}, {length}"),
         ("over", " → ".join(route.elements)),
+        *[("note", f"no open way; this is closed: {', '.join(route.closed)}")] * bool(route.closed),
     ]

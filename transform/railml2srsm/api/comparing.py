@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+from msgspec.structs import replace
+
 from railml2srsm.comparison.differences import differences
 from railml2srsm.comparison.matching import match_ports
 from railml2srsm.conversion import convert
@@ -75,13 +77,24 @@ def _joined(source: Any) -> tuple[Layout, tuple[Finding, ...]]:
     if not isinstance(source, Network) and is_rdf(source):
         layout, errors, names = read_layout(quads_of(source), graph_label(source)), (), Names()
         names.lines = dict.fromkeys(layout.elements, 0)
-        return join(layout, names, unmeasured=True).layout, errors
+        return _measured(layout, names), errors
     contents = contents_of(source if isinstance(source, Network) else convert(source))
     micro = contents.railway.layout.micro()
     if not micro.elements:
         raise unreadable(contents.source, "has no micro level to compare")
     left_out = tuple(finding for finding in contents.findings if finding.severity == "error")
-    return join(micro, contents.railway.names.fork(), unmeasured=True).layout, left_out
+    return _measured(micro, contents.railway.names.fork()), left_out
+
+
+def _measured(layout: Layout, names: Names) -> Layout:
+    """Join all chains. One of unknown length keeps the sum of the lengths that are known."""
+    joining = join(layout, names, unmeasured=True)
+    elements = joining.layout.elements
+    for name, part in joining.parts.items():
+        if (whole := elements[part.whole]).length is None:
+            known = whole.known + (layout.elements[name].length or 0)
+            elements[whole.name] = replace(whole, known=known)
+    return joining.layout
 
 
 def lines_of(comparison: Comparison) -> list[str]:

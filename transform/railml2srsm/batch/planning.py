@@ -31,6 +31,7 @@ def convert_many(
     topology_only: bool = False,
     expect_identifier: str | int | None = None,
     min_format: str | None = None,
+    schema: PathLike | None = None,
 ) -> list[Outcome]:
     """Convert files and folders into `out_dir`, and return one outcome per file, in order.
 
@@ -39,7 +40,9 @@ def convert_many(
     those of `convert`.
     """
     require("format", format, Format)
-    options = Options(base, join, level, same_as, topology_only, expect_identifier, min_format)
+    options = Options(
+        base, join, level, same_as, topology_only, expect_identifier, min_format, schema
+    )
     inputs = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     planned = plan(inputs, Path(out_dir), Job("", Path(), options, format, check))
     return [outcome for _, outcome in sorted(run_all(planned, jobs, executor), key=lambda p: p[0])]

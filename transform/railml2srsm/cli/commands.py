@@ -65,6 +65,7 @@ def railml2srsm() -> None:
     "--expect-identifier", metavar="N", help="Refuse a file whose dc:identifier is not N."
 )
 @click.option("--min-format", metavar="V", help="Refuse a file whose dc:format is below V.")
+@click.option("--schema", metavar="XSD", help="Validate against your copy of the railML schemas.")
 @click.option("--no-check", is_flag=True, help="Do not check the graph against the shapes.")
 @click.option(
     "-j",

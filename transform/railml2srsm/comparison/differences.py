@@ -30,6 +30,9 @@ def _of_length(a: Layout, b: Layout, match: dict[Port, Port], tolerance: float) 
         other = b.elements[match[Port(name, 0)].element]
         ours, theirs = element.length, other.length
         if _is_close(ours, theirs, tolerance):
+            if not _is_close(element.known, other.known, tolerance):
+                known = f"{metres(element.known)} of {name} in A and {metres(other.known)}"
+                yield f"of lengths that are partly known, {known} of {other.name} in B are stated"
             continue
         if ours is None or theirs is None:
             yield f"{name} in A has {_length(ours)} and {other.name} in B has {_length(theirs)}"

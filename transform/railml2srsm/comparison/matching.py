@@ -21,7 +21,7 @@ Colours = Mapping[int, Hashable]
 
 _SAME_ELEMENT = -1
 _PASSAGE_KINDS = {None: 0, False: 1, True: 2}
-_UNKNOWN_LENGTH = -1e18
+_UNKNOWN_LENGTH = -1e8
 # Where there is no exact match, the best of a few tries tells the differences well enough.
 _TRIES, _TRYING_DEPTH = 4, 3
 _NEARBY_NODES = 48
@@ -63,8 +63,9 @@ class _Matcher:
             index = {port: len(self.ports) + number for number, port in enumerate(ports)}
             self.ports += ports
             for port in ports:
-                length = layout.elements[port.element].length
-                self._lengths.append(_UNKNOWN_LENGTH if length is None else length)
+                element = layout.elements[port.element]
+                unknown = _UNKNOWN_LENGTH - element.known
+                self._lengths.append(unknown if element.length is None else element.length)
                 self._stated.append([(index[port.far], _SAME_ELEMENT)])
                 for other in layout.neighbours(port):
                     out, back = layout.is_open(port, other), layout.is_open(other, port)

@@ -1,9 +1,11 @@
 """What a coordinate reference system means. pyproj is loaded only for those other than WGS 84."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from railml2srsm.model.geometry import CRS84, Frame, Geometry, Point
@@ -13,14 +15,31 @@ if TYPE_CHECKING:
 
 _EPSG = re.compile(r"(?:.*epsg.*?[:/# ]|epsg)?(\d{4,6})/?", re.IGNORECASE | re.ASCII)
 _WGS84 = 4326
+# A national grid is often used somewhat beyond its zone.
+_MARGIN_DEGREES = 6
 
 
 class Crs(NamedTuple):
-    """A two-dimensional reference system on the earth."""
+    """A reference system on the earth."""
 
     code: int
     geographic: bool
     northing_first: bool
+    height: bool = False
+    """Whether it has a third axis."""
+    area: tuple[float, float, float, float] = (-180, -90, 180, 90)
+    """Where it is used: west, south, east and north."""
+    easting_listed_first: bool = False
+    """Whether lists of coordinates under this name of it have x first, whatever its axes."""
+
+    def is_used_at(self, point: Point) -> bool:
+        """Return whether a point (x first) lies in or near the area of use."""
+        if not (found := lonlat(self.frame, self.kept([point]) or ())):
+            return False
+        (x, y), (west, south, east, north) = found[0][:2], self.area
+        width = east - west + 360 * (east < west) + 2 * _MARGIN_DEGREES
+        is_level = south - _MARGIN_DEGREES <= y <= north + _MARGIN_DEGREES
+        return is_level and (x - west + _MARGIN_DEGREES) % 360 <= width
 
     @property
     def frame(self) -> Frame:
@@ -56,6 +75,9 @@ def crs_named(name: str) -> Crs | None:
     if not match:
         return None
     code = int(match[1])
+    if "epsg.xml#" in name.lower():  # By convention, this form has the easting first.
+        crs_of_code = crs_named(match[1])
+        return crs_of_code and crs_of_code._replace(easting_listed_first=True)
     if code == _WGS84:
         return WGS84
     import pyproj
@@ -68,20 +90,48 @@ def crs_named(name: str) -> Crs | None:
     if not (crs.is_geographic or crs.is_projected):
         return None
     first, second = (axis.direction for axis in crs.axis_info[:2])
-    return Crs(code, crs.is_geographic, first in ("north", "south") and second in ("east", "west"))
+    northing_first = first in ("north", "south") and second in ("east", "west")
+    area = crs.area_of_use.bounds if crs.area_of_use else WGS84.area
+    return Crs(code, crs.is_geographic, northing_first, len(crs.axis_info) > 2, area)
+
+
+def lonlat(frame: Frame, points: Sequence[Point]) -> Sequence[Point] | None:
+    """Return points as longitude and latitude, if they are on the earth."""
+    if frame.kind == "projected" and crs_named(frame.system):
+        return _to_crs84(int(frame.system), points)
+    return points if frame.kind == "geographic" else None
+
+
+def metres_per_degree(latitude: float) -> tuple[float, float]:
+    """Return the size of a degree of longitude and of latitude, on the WGS 84 ellipsoid."""
+    angle = math.radians(latitude)
+    flattened = 1 - 0.00669438 * math.sin(angle) ** 2
+    across = 111_319.491 / math.sqrt(flattened)
+    return across * math.cos(angle), across * 0.99330562 / flattened
+
+
+def rough_length(points: Sequence[Point]) -> float:
+    """Return the metres along a line in degrees, closely enough for a check and without pyproj."""
+    total = 0.0
+    for a, b in pairwise(points):
+        east, north = metres_per_degree((a[1] + b[1]) / 2)
+        total += math.hypot(((b[0] - a[0] + 180) % 360 - 180) * east, (b[1] - a[1]) * north)
+    return total
 
 
 def geodesic_length(line: Geometry) -> float | None:
     """Return the length on the WGS 84 ellipsoid of a line in a known CRS."""
     from pyproj import Geod
 
-    points = line.points if line.frame == CRS84 else _to_crs84(int(line.frame.system), line.points)
+    points = lonlat(line.frame, line.points)
     if points is None:
         return None
     return Geod(ellps="WGS84").line_length([p[0] for p in points], [p[1] for p in points])
 
 
 def _to_crs84(code: int, points: Sequence[Point]) -> tuple[Point, ...] | None:
+    if not points:
+        return ()
     with _offline():
         moved = list(_transformer(code).itransform([point[:2] for point in points]))
     if not all(abs(x) <= 180 and abs(y) <= 90 for x, y in moved):

@@ -8,7 +8,7 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePath
 from typing import IO, NamedTuple, cast
@@ -19,7 +19,7 @@ from railml2srsm.io import limits
 Source = str | os.PathLike[str] | IO[bytes]
 Progress = Callable[[float], None]
 
-SUFFIXES = (".xml", ".railml", ".railmlx", ".zip", ".xml.gz", ".railml.gz")
+SUFFIXES = (".xml", ".railml", ".railml2", ".railml3", ".railmlx", ".zip", ".xml.gz", ".railml.gz")
 _CHUNK, _BUFFER = 1 << 16, 1 << 20
 _ROOT = re.compile(rb"<([\w.-]+:)?railml[\s/>]", re.IGNORECASE)
 _DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile)
@@ -34,6 +34,8 @@ class Input(NamedTuple):
     entry: str = ""
     """In an archive: the entry that is read."""
     entries: frozenset[str] = frozenset()
+    skipped: Sequence[str] = ()
+    """Its other entries that are railML."""
 
 
 def label_of(source: Source) -> str:
@@ -64,14 +66,15 @@ def opened(source: Source, progress: Progress | None = None) -> Iterator[Input]:
             file.seek(0)
             magic = file.read(4)
             file.seek(0)
-            content, entry, entries = file, "", frozenset[str]()
+            content, entry, entries, skipped = file, "", frozenset[str](), list[str]()
             if magic.startswith(b"\x1f\x8b"):
                 content = cast(
                     IO[bytes], stack.enter_context(gzip.GzipFile(None, "rb", fileobj=file))
                 )
             elif magic in (b"PK\x03\x04", b"PK\x05\x06"):
                 archive = stack.enter_context(zipfile.ZipFile(file))
-                entry, entries = _railml_entry(archive, label), frozenset(archive.namelist())
+                entry, *skipped = _railml_entries(archive, label)
+                entries = frozenset(archive.namelist())
                 content = stack.enter_context(archive.open(entry))
 
             def chunks() -> Iterator[bytes]:
@@ -83,7 +86,7 @@ def opened(source: Source, progress: Progress | None = None) -> Iterator[Input]:
                         progress(file.tell() / size)
                     yield chunk
 
-            yield Input(label, digest.hexdigest(), chunks(), entry, entries)
+            yield Input(label, digest.hexdigest(), chunks(), entry, entries, skipped)
     except _DAMAGED as error:
         raise unreadable(label, f"the archive is damaged or cut short ({error})") from error
     except OSError as error:
@@ -118,7 +121,8 @@ def _guard_size(unpacked: int, packed: int, label: str) -> None:
         raise unreadable(label, f"{cause}; if you trust it, unpack it yourself")
 
 
-def _railml_entry(archive: zipfile.ZipFile, label: str) -> str:
+def _railml_entries(archive: zipfile.ZipFile, label: str) -> list[str]:
+    found: list[str] = []
     for info in archive.infolist():
         if info.is_dir():
             continue
@@ -126,10 +130,15 @@ def _railml_entry(archive: zipfile.ZipFile, label: str) -> str:
             with archive.open(info) as member:
                 head = member.read(_CHUNK)
         except (RuntimeError, NotImplementedError) as error:
+            if found:
+                continue
             cause = f"entry {info.filename!r} is encrypted, or packed in an unknown way"
             raise unreadable(label, f"{cause}; unpack it yourself") from error
         text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
         if text.startswith(b"<") and _ROOT.search(text):
-            _guard_size(info.file_size, info.compress_size, label)
-            return info.filename
-    raise unreadable(label, "the archive holds no railML file")
+            if not found:
+                _guard_size(info.file_size, info.compress_size, label)
+            found.append(info.filename)
+    if not found:
+        raise unreadable(label, "the archive holds no railML file")
+    return found

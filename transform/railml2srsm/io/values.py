@@ -23,6 +23,11 @@ _MOMENT = re.compile(
     r"(\d{4}-\d\d-\d\d)(?:T(\d\d:\d\d:\d\d)(?:\.\d{1,18})?)?(?:Z|[+-](?:0\d|1[0-3]):[0-5]\d)?",
     re.ASCII,
 )
+_DURATION = re.compile(
+    r"-?P(?=.)(\d{1,6}Y)?(\d{1,6}M)?(\d{1,6}D)?"
+    r"(T(?=.)(\d{1,6}H)?(\d{1,6}M)?(\d{1,9}(\.\d{1,9})?S)?)?",
+    re.ASCII,
+)
 # RFC 5646, section 2.1, without the grandfathered tags.
 _LANGUAGE = re.compile(
     r"""(?:[a-z]{2,3}(?:-[a-z]{3}){0,3}|[a-z]{4,8})
@@ -57,7 +62,9 @@ def rounding(text: str) -> float:
 
 
 def moment(text: str) -> Moment | None:
-    """Return a valid date, or date and time."""
+    """Return a valid date, time, or both."""
+    if re.fullmatch(r"([01]\d|2[0-3])(:[0-5]\d){2}", text, re.ASCII):
+        return Moment(text, "time")
     match = _MOMENT.fullmatch(text)
     if not match:
         return None
@@ -67,6 +74,11 @@ def moment(text: str) -> Moment | None:
     except ValueError:
         return None
     return Moment(text, "dateTime" if match[2] else "date")
+
+
+def duration(text: str) -> Moment | None:
+    """Return a valid duration."""
+    return Moment(text, "duration") if _DURATION.fullmatch(text) else None
 
 
 def metres_in(unit: str) -> float | None:

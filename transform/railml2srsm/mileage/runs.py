@@ -1,67 +1,99 @@
-"""From a mileage to a place on an element."""
+"""Asks the runs of an element, from a measure to a place and back."""
 
-from itertools import pairwise
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import accumulate
 
-from railml2srsm.model.elements import Element
-from railml2srsm.model.locations import Run, Runs
+from railml2srsm.model.locations import Run
 
-
-def runs_of(element: Element) -> Runs:
-    """Return the runs between an element's own coordinates, by positioning system.
-
-    Two measures at one coordinate are a jump. Their order means nothing in railML, so each run
-    takes the one that suits its length best.
-    """
-    stated: dict[str, dict[float, list[float]]] = {}
-    for coordinate in element.coordinates:
-        for system, measure in coordinate.mileage:
-            stated.setdefault(system, {}).setdefault(coordinate.at, []).append(measure)
-    runs = {}
-    for system, measures in stated.items():
-        stops = sorted(measures)
-        options = [
-            [Run(a, b, m, n) for m in measures[a] for n in measures[b] if m != n]
-            for a, b in pairwise(stops)
-        ]
-        if all(len(choices) < 2 for choices in options):
-            runs[system] = [choices[0] for choices in options if choices]
-        else:
-            runs[system] = _most_even([choices for choices in options if choices])
-    return runs
+NOISE = 1e-9
 
 
-def _most_even(options: list[list[Run]]) -> list[Run]:
-    """Choose one run per stretch, so that all run at as nearly one rate as they can."""
+class Chart:
+    """The runs of one element in one positioning system, in order along the element."""
 
-    def rate(run: Run) -> float:
-        return (run.end_measure - run.begin_measure) / (run.end - run.begin)
+    def __init__(self, runs: list[Run]) -> None:
+        self.runs = runs
+        self._by_measure = sorted(runs, key=_low)
+        self._reach = list(accumulate((_high(run) for run in self._by_measure), max))
 
-    def following(first: Run) -> list[Run]:
-        chosen, wanted = [first], rate(first)
-        for choices in options[1:]:
-            jumped = [run for run in choices if run.begin_measure != chosen[-1].end_measure]
-            chosen.append(min(jumped or choices, key=lambda run: abs(rate(run) - wanted)))
-        return chosen
+    def holding(self, measure: float) -> Iterator[Run]:
+        """Yield the runs on which a measure lies."""
+        index = bisect_right(self._by_measure, measure + NOISE, key=_low)
+        while index and self._reach[index - 1] >= measure - NOISE:
+            index -= 1
+            if _high(self._by_measure[index]) >= measure - NOISE:
+                yield self._by_measure[index]
 
-    def unevenness(runs: list[Run]) -> float:
-        rates = [rate(run) for run in runs]
-        return max(rates) - min(rates)
+    def choices(self, measure: float, hint: float | None = None) -> list[Run]:
+        """Return the run that places a measure; two, if it fits several places.
 
-    return min((following(first) for first in sorted(options[0])), key=unevenness)
+        `hint` is where the file says that it lies otherwise. A measure beyond an end of the
+        element gets the run at that end.
+        """
+        if hint is not None:
+            nearby = [r for r in around(self.runs, hint) if r.overshoot(r.at(measure)) <= NOISE]
+            if found := nearby or list(self.holding(measure)):
+                return [min(found, key=lambda run: abs(run.at(measure) - hint))]
+        places: dict[float, Run] = {}
+        for run in self.holding(measure):
+            places.setdefault(round(run.at(measure), 9), run)
+            if len(places) > 1:
+                break
+        if places:
+            return [places[at] for at in sorted(places)]
+        first, last = self.runs[0], self.runs[-1]
+        beyond = [first] * (first.begin == 0 and first.at(measure) < 0)
+        beyond += [last] * (last.end == 1 and 1 < last.at(measure) < math.inf)
+        return sorted(beyond, key=lambda run: run.overshoot(run.at(measure)))[:1]
 
 
-def run_for(runs: list[Run], measure: float, hint: float | None) -> Run | None:
-    """Return the run that places a measure. Of several, that nearest to `hint` does."""
-    holding = [run for run in runs if run.overshoot(run.at(measure)) <= 1e-9]
-    if hint is None and len({round(run.at(measure), 9) for run in holding}) > 1:
-        return None
-    if holding:
-        return min(holding, key=lambda run: abs(run.at(measure) - (hint or 0)))
-    run = min(runs, key=lambda run: run.overshoot(run.at(measure)))
-    return None if 0 <= run.at(measure) <= 1 else run
+def around(runs: list[Run], at: float) -> list[Run]:
+    """Return the runs that hold a coordinate. At a jump there are two."""
+    first = bisect_left(runs, at - NOISE, key=lambda run: run.end)
+    return runs[first : bisect_right(runs, at + NOISE, key=lambda run: run.begin)]
 
 
 def places_of(runs: list[Run], measure: float) -> list[float]:
     """Return every coordinate that has a measure."""
-    found = (run.at(measure) for run in runs if run.overshoot(run.at(measure)) < 1e-9)
-    return [min(max(at, 0.0), 1.0) for at in found]
+    held = (run for run in runs if _low(run) - NOISE <= measure <= _high(run) + NOISE)
+    return [min(max(run.at(measure), run.begin), run.end) for run in held]
+
+
+def measures_at(runs: list[Run], at: float) -> list[float]:
+    """Return the measures at a coordinate."""
+    return [run.measure(at) for run in around(runs, at)]
+
+
+def covered(runs: list[Run]) -> float | None:
+    """Return how much mileage lies on the element, if that is known for all of it."""
+    if abs(math.fsum(run.end - run.begin for run in runs) - 1) > NOISE:
+        return None
+    return math.fsum(abs(run.end_measure - run.begin_measure) for run in runs)
+
+
+def excess(run: Run, span: float) -> float:
+    """Return how much more mileage than track a run has, on an element that is `span` long."""
+    return abs(run.end_measure - run.begin_measure) - (run.end - run.begin) * span
+
+
+def section(runs: list[Run], low: float, high: float) -> list[Run]:
+    """Return the runs of a stretch, as those of an element of its own."""
+    found = []
+    for run in runs[bisect_left(runs, low, key=lambda run: run.end) :]:
+        begin, end = max(run.begin, low), min(run.end, high)
+        if begin > end:
+            break
+        if end - begin > NOISE or run.begin == run.end:
+            shares = (round((at - low) / (high - low), 14) for at in (begin, end))
+            found.append(Run(*shares, *(round(run.measure(at), 9) for at in (begin, end))))
+    return found
+
+
+def _low(run: Run) -> float:
+    return min(run.begin_measure, run.end_measure)
+
+
+def _high(run: Run) -> float:
+    return max(run.begin_measure, run.end_measure)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from msgspec import Struct
 
-from railml2srsm.model.elements import Device, Element, MileageSystem, Relation, TravelPath
+from railml2srsm.model.elements import Device, Element, MileageSystem, Relation, Total, TravelPath
 from railml2srsm.model.entities import Entity, Text
 from railml2srsm.model.geometry import Geometry
 from railml2srsm.model.locations import Location, Runs
@@ -19,6 +19,8 @@ class Header(Struct, frozen=True, gc=False):
     version: str | None
     metadata: tuple[tuple[str, Text], ...]
     """The header's elements, each by its IRI."""
+    sources: frozenset[str] = frozenset()
+    """In a merged network: the stems with which the names of its sources begin."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +32,7 @@ class Description:
     elements: dict[str, Element]
     relations: list[Relation]
     travel_paths: list[TravelPath]
+    totals: list[Total]
     entities: list[Entity]
     """All objects but the elements, those of the relations included."""
     locations: dict[str, Location]

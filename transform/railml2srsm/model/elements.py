@@ -26,6 +26,8 @@ class Coordinate(Struct, frozen=True, gc=False):
     name: str | None
     at: float
     mileage: tuple[Mileage, ...] = ()
+    expired: bool = False
+    """Whether a later mileage has replaced this one."""
 
 
 class Element(Struct, frozen=True, gc=False):
@@ -43,6 +45,10 @@ class Element(Struct, frozen=True, gc=False):
     """Its names and all else that the file says of it."""
     ports: int = 2
     """How many ports it has in a layout."""
+    order: tuple[str, ...] = ()
+    """The parts in their order, if the composite states one."""
+    known: float = 0.0
+    """Of a chain without a length: the metres of those of its parts that have one."""
 
 
 class Relation(Struct, frozen=True, gc=False):
@@ -55,6 +61,14 @@ class Relation(Struct, frozen=True, gc=False):
     end_b: int | None
     a_to_b: bool | None
     b_to_a: bool | None
+
+
+class Total(NamedTuple):
+    """Elements of which only the sum of the lengths is known, from the track over them."""
+
+    track: str
+    elements: frozenset[str]
+    length: float
 
 
 class TravelPath(NamedTuple):
@@ -84,3 +98,21 @@ class MileageSystem(Struct, frozen=True, gc=False):
     method: str | None
     unit: float | None
     """The metres in one unit of measure."""
+    jumps: tuple[tuple[float, float], ...] = ()
+    """The measures before and after each jump that its anchors show."""
+
+
+def travel_paths_of(record: Entity) -> list[TravelPath]:
+    """Return the ways that a `netTravelPath` opens without a change of direction."""
+    if record.first("changesDirection", bool) or record.first("numberOfDirectionChanges", float):
+        return []
+    vias = record.targets("via")
+    paths = [
+        TravelPath(source, via, target, None if vias[1:] else record.first("distance", float))
+        for source in record.targets("from")
+        for via in vias
+        for target in record.targets("to")
+    ]
+    if record.first("directed", bool) is False:
+        paths += [path._replace(source=path.target, target=path.source) for path in paths]
+    return paths

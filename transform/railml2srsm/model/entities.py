@@ -30,7 +30,7 @@ class Link(Struct, frozen=True, gc=False):
 
 
 class Moment(Struct, frozen=True, gc=False):
-    """A valid `date` or `dateTime`, as it was written."""
+    """A valid date, time or duration, as it was written."""
 
     text: str
     datatype: str
@@ -44,6 +44,8 @@ class Entity(Struct, frozen=True, gc=False):
     kind: str
     facts: tuple[Fact, ...] = ()
     locations: tuple[str, ...] = ()
+    holds_on: str | None = None
+    """For a change point: the location on which its value holds."""
 
     def every(self, key: str, kind: type[T]) -> list[T]:
         """Return the values of one key that are of the given type."""

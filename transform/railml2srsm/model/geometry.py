@@ -45,6 +45,7 @@ class Geometry(Struct, frozen=True, gc=False):
     """For the line of an element: the intrinsic coordinate of each point."""
     record: Entity | None = None
     """The object of the file that gives it, if that has an id."""
+    holes: tuple[tuple[Point, ...], ...] = ()
 
 
 Geometries = dict[str, list[Geometry]]
@@ -78,3 +79,8 @@ def stretch(line: Geometry, low: float, high: float) -> Geometry:
     points = (first, *(point for _, point in inner), last)
     along = (0.0, *((t - low) / (high - low) for t, _ in inner), 1.0)
     return Geometry(line.frame, "LINESTRING", points, along)
+
+
+def swapped(points: Sequence[Point]) -> tuple[Point, ...]:
+    """Return points with their first two axes exchanged."""
+    return tuple((point[1], point[0], *point[2:]) for point in points)

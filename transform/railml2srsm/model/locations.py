@@ -1,5 +1,6 @@
 """Where things are on the network."""
 
+import math
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
@@ -18,7 +19,7 @@ class Mileage(NamedTuple):
 
 
 class Run(Struct, frozen=True, gc=False, order=True):
-    """A stretch of an element over which its mileage runs evenly."""
+    """A stretch of an element over which its mileage runs evenly, or a single point."""
 
     begin: float
     end: float
@@ -27,8 +28,15 @@ class Run(Struct, frozen=True, gc=False, order=True):
 
     def at(self, measure: float) -> float:
         """Return the intrinsic coordinate of a measure, which may lie outside the run."""
+        if self.begin_measure == self.end_measure:
+            return self.begin if measure == self.begin_measure else math.inf
         share = (measure - self.begin_measure) / (self.end_measure - self.begin_measure)
         return self.begin + share * (self.end - self.begin)
+
+    def measure(self, at: float) -> float:
+        """Return the measure at an intrinsic coordinate."""
+        share = (at - self.begin) / (self.end - self.begin) if self.begin < self.end else 0
+        return self.begin_measure + share * (self.end_measure - self.begin_measure)
 
     def overshoot(self, at: float) -> float:
         """Return how far a coordinate lies outside the run."""
@@ -100,3 +108,5 @@ class Location(Struct, frozen=True, gc=False):
     """Whether a piece may be turned round to fit the path without changing the meaning."""
     closed: bool = False
     """Whether the path is a loop whose start the file leaves open."""
+    signed: bool = False
+    """Whether a sign is meant from each piece's begin to its end, so that none may be turned."""

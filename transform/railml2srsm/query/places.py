@@ -1,12 +1,20 @@
-"""Finds things on the joined layout."""
+"""Finds things on the joined layout, in the mileage and on the map."""
 
-from dataclasses import dataclass
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from railml2srsm.errors import UsageError
-from railml2srsm.mileage.runs import places_of
-from railml2srsm.model.entities import Entity
-from railml2srsm.model.locations import Piece
-from railml2srsm.model.names import name_of
+from railml2srsm.geo.crs import lonlat
+from railml2srsm.mileage.runs import NOISE, measures_at, places_of
+from railml2srsm.model.geometry import Point, point_at
+from railml2srsm.model.locations import Location, Piece
+from railml2srsm.query.catalogue import Catalogue
+from railml2srsm.topology.joining import Part
+from railml2srsm.topology.layout import Port
+from railml2srsm.topology.lines import Lines, aligned, lines_by_frame, on_earth
 from railml2srsm.topology.railway import Railway
 
 
@@ -21,60 +29,196 @@ class Position:
     """The distance from port 0, if the element has a length."""
     reversed: bool
     """Whether the railML element runs against the joined one."""
+    mileage: dict[str, float] = field(default_factory=dict, compare=False)
+    """The measure in each positioning system that has one here."""
+    lonlat: tuple[float, float] | None = field(default=None, compare=False)
+    """Longitude and latitude, if the network is on the earth."""
+
+
+def exact(at: float) -> float:
+    """Return a coordinate as the graph has it, so that a stored network gives the same answers."""
+    return round(float(at), 12)
 
 
 class Places:
     """Looks up the places of elements, entities and mileage."""
 
-    def __init__(self, system: Railway) -> None:
-        self._system = system
-        self._entities: dict[str | None, Entity] = {e.name: e for e in system.entities}
+    def __init__(self, railway: Railway) -> None:
+        self.railway = railway
 
-    def name(self, identifier: str) -> str:
-        """Return the name for a railML id, or for a name that the output uses."""
-        system = self._system
-        known = (self._system.names.lines, system.layout.elements, system.levels.composites)
-        for name in (name_of(identifier), identifier):
-            if any(name in names for names in known):
-                return name
-        raise UsageError(f"there is nothing with the id {identifier!r}")
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        """The objects."""
+        return Catalogue(self.railway)
+
+    @cached_property
+    def parts(self) -> dict[str, list[tuple[str, Part]]]:
+        """The parts of each joined element, from its port 0."""
+        found: dict[str, list[tuple[str, Part]]] = {}
+        for name, part in self.railway.parts.items():
+            found.setdefault(part.whole, []).append((name, part))
+        return found
+
+    @cached_property
+    def earth(self) -> Lines:
+        """The line of each element, as longitude and latitude."""
+        railway = self.railway
+        frames = lines_by_frame(
+            railway.layout.elements,
+            railway.entities,
+            railway.locations,
+            railway.geometries,
+            earth=True,
+        )
+        return aligned(on_earth(frames), railway.layout)
 
     def position(self, name: str, coordinate: float) -> Position:
         """Return where an intrinsic coordinate of a railML or a joined element lies."""
         if not 0 <= coordinate <= 1:
             raise UsageError(f"an intrinsic coordinate lies from 0 to 1, unlike {coordinate!r}")
-        layout, is_reversed = self._system.layout, False
-        if part := self._system.parts.get(name):
-            name, coordinate, is_reversed = part.whole, part.at(coordinate), part.is_reversed
-        elif name not in layout.elements or not layout.elements[name].linear:
+        layout = self.railway.layout
+        if part := self.railway.parts.get(name):
+            at = exact(part.starts_at) + coordinate * (exact(part.ends_at) - exact(part.starts_at))
+            spans = self.railway.joining.vague.get(part.whole, ())
+            if any(low + NOISE < at < high - NOISE for low, high in spans):
+                raise UsageError(f"where {name!r} lies on {part.whole!r} is not known")
+            own = self._measures(name, coordinate)
+            return self._position(part.whole, at, part.is_reversed, own)
+        if name not in layout.elements or not layout.elements[name].linear:
             raise UsageError(f"{name!r} is not a linear net element, so it has no positions")
-        length = layout.elements[name].length
-        metres = None if length is None else round(coordinate * length, 6)
-        return Position(name, round(float(coordinate), 12), metres, is_reversed)
+        return self._position(name, coordinate, False, {})
+
+    def position_of(self, name: str) -> Position:
+        """Return where an object is: at its first spot, or else where its stretch begins."""
+        railway = self.railway
+        if name in railway.layout.elements or name in railway.originals:
+            raise UsageError(f"{name!r} is a net element; give an intrinsic coordinate on it too")
+        pieces = [p for p in self.pieces(name) if railway.layout.elements[p.element].linear]
+        if not pieces:
+            raise UsageError(f"{name!r} has no position on the tracks")
+        element, at = pieces[0].element, exact(pieces[0].begin)
+        spot = next((own for own in self._main(name) if own.kind == "spot"), None)
+        stated = {s.system: s.begin for s in spot.mileage if s.begin is not None} if spot else {}
+        is_reversed = any(part.is_reversed for _, part in self._parts_at(element, at)[:1])
+        return self._position(element, at, is_reversed, stated, self.own_point(name))
+
+    def _position(
+        self,
+        name: str,
+        at: float,
+        is_reversed: bool,
+        stated: dict[str, float],
+        point: Point | None = None,
+    ) -> Position:
+        at, point = exact(at), point or self.point(name, at)
+        degrees = (round(point[0], 9), round(point[1], 9)) if point else None
+        mileage = self.mileage(name, at) | stated
+        return Position(name, at, self.metres(name, at), is_reversed, mileage, degrees)
+
+    def metres(self, element: str, at: float) -> float | None:
+        """Return how far a coordinate is from port 0."""
+        length = self.railway.layout.elements[element].length
+        return None if length is None else round(exact(at) * length, 6)
+
+    def mileage(self, element: str, at: float) -> dict[str, float]:
+        """Return the measures at a place of a joined element; at a jump, the lower one."""
+        found = self._measures(element, at)
+        for name, part in self._parts_at(element, at):
+            if part.is_known and (width := exact(part.ends_at) - exact(part.starts_at)):
+                own = min(max((at - exact(part.starts_at)) / width, 0), 1)
+                for system, measure in self._measures(name, own).items():
+                    found[system] = min(measure, found.get(system, measure))
+        return dict(sorted(found.items()))
+
+    def _measures(self, original: str, at: float) -> dict[str, float]:
+        runs = self.railway.mileage.get(original, {})
+        return {s: round(min(m), 6) for s, own in runs.items() if (m := measures_at(own, at))}
+
+    def _parts_at(self, element: str, at: float) -> list[tuple[str, Part]]:
+        parts = self.parts.get(element, [])
+        first = bisect_left(parts, at - 1e-12, key=lambda p: max(p[1].starts_at, p[1].ends_at))
+        last = bisect_right(parts, at + 1e-12, key=lambda p: min(p[1].starts_at, p[1].ends_at))
+        return parts[first:last]
+
+    def point(self, element: str, at: float) -> Point | None:
+        """Return the longitude and latitude of a place on an element."""
+        line = self.earth.get(element)
+        return point_at(line.points, line.along, at) if line else None
+
+    def own_point(self, name: str) -> Point | None:
+        """Return the longitude and latitude that an object, or else its spot, states."""
+        for owner in (name, *(location.name for location in self._main(name)[:1])):
+            for geometry in self.railway.geometries.get(owner, ()):
+                if geometry.shape == "POINT" and (found := lonlat(geometry.frame, geometry.points)):
+                    return found[0]
+        return None
 
     def at_mileage(self, measure: float, system: str | None) -> list[Position]:
         """Return every place with that mileage, in one positioning system or in any."""
-        if system is not None and system not in self._system.systems:
+        if system is not None and system not in self.railway.systems:
             raise UsageError(f"{system!r} is not a linear positioning system")
         found: dict[tuple[str, float], Position] = {}
-        for name, by_system in sorted(self._system.mileage.items()):
-            for own, runs in by_system.items():
-                for at in places_of(runs, measure) if system in (None, own) else ():
-                    position = self.position(name, at)
-                    found.setdefault((position.element, round(position.coordinate, 9)), position)
+        for name, own, at in sorted(self._holding(measure, system)):
+            with suppress(UsageError):  # It may lie between joints that are not known.
+                position = self.position(name, at)
+                position.mileage[own] = measure
+                found.setdefault((position.element, round(position.coordinate, 9)), position)
         return [found[key] for key in sorted(found)]
+
+    def _holding(self, measure: float, system: str | None) -> Iterator[tuple[str, str, float]]:
+        for name, by_system in self.railway.mileage.items():
+            for own, runs in by_system.items():
+                if system in (None, own):
+                    yield from ((name, own, at) for at in places_of(runs, measure))
+
+    def locations(self, name: str) -> list[Location]:
+        """Return the locations of an entity, or the location of that name."""
+        locations, entity = self.railway.locations, self.catalogue.entities.get(name)
+        if name in locations:
+            return [locations[name]]
+        return [locations[own] for own in entity.locations] if entity else []
+
+    def _main(self, name: str) -> list[Location]:
+        own = [location for location in self.locations(name) if location.pieces]
+        return [location for location in own if location.kind == "spot"] or own
 
     def pieces(self, name: str) -> list[Piece]:
         """Return where an element, a location or an entity lies; its spots, if it has any."""
-        system, locations = self._system, self._system.locations
-        if name in self._system.originals or name in system.levels.composites:
-            return list(system.extent(name).pieces)
-        if name in system.layout.elements:
+        railway = self.railway
+        if name in railway.layout.elements:
             return [Piece(name, 0.0, 1.0)]
-        if name in locations:
-            return list(locations[name].pieces)
-        own = (
-            [locations[n] for n in self._entities[name].locations] if name in self._entities else []
-        )
-        spots = [location for location in own if location.kind == "spot" and location.pieces]
-        return [piece for location in spots or own for piece in location.pieces]
+        if name in railway.originals or name in railway.levels.composites:
+            return list(railway.extent(name).pieces)
+        return [piece for location in self._main(name) for piece in location.pieces]
+
+    def extent(self, name: str) -> list[Piece]:
+        """Return the stretches that an element or an entity covers, its spots aside."""
+        if name in self.railway.layout.elements or name in self.railway.originals:
+            return self.pieces(name)
+        return [p for own in self.locations(name) if own.kind != "spot" for p in own.pieces]
+
+    def junction_of(self, name: str) -> list[Piece]:
+        """Return all ends at which a switch or crossing stands, whichever its spot names."""
+        railway, device = self.railway, self.railway.devices.get(name)
+        if not device or device.kind == "buffer stop":
+            return []
+        own = [Port(p.element, round(p.begin)) for p in self.pieces(name) if p.begin in (0, 1)]
+        ports = {other for port in device.ports or own for other in railway.layout.junction(port)}
+        ordered = sorted(ports, key=lambda port: (port not in own, port))
+        return [Piece(port.element, float(port.number), float(port.number)) for port in ordered]
+
+    def stop(self, place: "str | Position") -> Sequence[Piece]:
+        """Return the pieces from any of which a route can leave, or at which it can arrive."""
+        railway = self.railway
+        if isinstance(place, Position):
+            found = self.position(self.catalogue.name(place.element), place.coordinate)
+            return [Piece(found.element, found.coordinate, found.coordinate)]
+        name = self.catalogue.name(place)
+        pieces = self.junction_of(name) or self.pieces(name)
+        if not pieces:  # A station may lie on a composite or a node, with no position.
+            on = (element for location in self.locations(name) for element in location.on)
+            areas = (e for e in on if e in railway.originals and railway.originals[e].level)
+            pieces = [piece for element in areas for piece in self.pieces(element)]
+        if not pieces:
+            raise UsageError(f"{place!r} has no position on the tracks")
+        return [Piece(piece.element, exact(piece.begin), exact(piece.end)) for piece in pieces]

@@ -97,7 +97,12 @@ def shortest_way(
     for here, there in pairwise(nodes):
         for move in graph.adj[here][there]["moves"]:
             last = moves[-1] if moves else None
-            if last and not last.reverses and _continues(last, move):
+            if (
+                last
+                and not last.reverses
+                and _continues(last, move)
+                and layout.elements[move.piece.element].linear
+            ):
                 piece = Piece(move.piece.element, last.piece.begin, move.piece.end)
                 move = journey.move(piece, move.forward)._replace(reverses=move.reverses)
                 moves.pop()
@@ -147,8 +152,8 @@ class _Journey:
                 if metres is None:
                     metres = UNMEASURED * (abs(piece.end - piece.begin) or 1)
                 cost += round(metres * 1e6) * (_PER_METRE // 10**6)
-                if piece.element in self._closures and self.closed_on(piece):
-                    cost += _CLOSED
+                if piece.element in self._closures:
+                    cost += _CLOSED * len(self.closed_on(piece))
             if following not in edges or cost < edges[following]["cost"]:
                 edges[following] = {"cost": cost, "moves": moves}
         return edges
@@ -162,6 +167,12 @@ class _Journey:
                 for goal in self._goals[0].get(start.element, ())
             )
             places = [(at, forward) for at in inner for forward in (True, False)]
+            element = self._layout.elements[start.element]
+            if not element.linear:
+                for port in self._layout.ports(element.name):
+                    here = Move(Piece(element.name, port.number, port.number), True, 0.0)
+                    yield from self._leaving(port, here, 0, 0)
+                continue
             for at, forward in [*places, (low, False), (high, True)]:
                 yield _Train(start.element, at, forward, 0, 0), [], min(rank, 1)
 
@@ -182,13 +193,14 @@ class _Journey:
             ways = layout.crossings.adj.get(Port(name, int(at)), {})
             onward = [(p, Move(Piece(name, at, at), True, w["length"])) for p, w in ways.items()]
         for leave, move in onward:
-            for enter in layout.entries(leave):
-                beyond = _Train(
-                    enter.element, float(enter.number), not enter.number, leg, reversals
-                )
-                yield beyond, [move], 0
-                if reversals < self._reversals:
-                    yield from self._clearing(beyond, [move])
+            yield from self._leaving(leave, move, leg, reversals)
+
+    def _leaving(self, leave: Port, move: Move, leg: int, reversals: int) -> Iterator[_Step]:
+        for enter in self._layout.entries(leave):
+            beyond = _Train(enter.element, float(enter.number), not enter.number, leg, reversals)
+            yield beyond, [move], 0
+            if reversals < self._reversals:
+                yield from self._clearing(beyond, [move])
 
     def _arrivals(self, train: _Train, move: Move) -> Iterator[_Step]:
         if train.leg + 1 == len(self._goals):

@@ -33,7 +33,10 @@ class Bound(Struct, frozen=True, gc=False):
     pos: str | None = None
     intrinsic: str | None = None
     measures: tuple[Measure, ...] = ()
-    has_point: bool = False
+    point: tuple[str, Point] | None = None
+    """Its coordinates, with their positioning system."""
+    origin: float = 0.0
+    """The `pos` of the element's begin, where `pos` counts along a longer track."""
 
 
 NO_BOUND = Bound()
@@ -48,6 +51,7 @@ class StatedPiece(Struct, frozen=True, gc=False):
     end: Bound = NO_BOUND
     sequence: float | None = None
     backwards: bool = False
+    """Whether it says that it does not keep its orientation, where that has a meaning."""
 
 
 class StatedLocation(Struct, frozen=True, gc=False):
@@ -74,18 +78,22 @@ class Sketch(Struct, frozen=True, gc=False):
     """The CRS as named, for coordinates in its own axis order."""
     drawing: str = ""
     record: Entity | None = None
+    holes: tuple[tuple[Point, ...], ...] = ()
 
 
 class Draft:
     """The state that the parts of the reader share."""
 
-    def __init__(self) -> None:
+    def __init__(self, label: str) -> None:
+        self.label = label
         self.names = Names()
         self.findings = Findings(self.names.lines)
         self.entities: list[Entity] = []
         self.elements: dict[str, Element] = {}
         self.locations: list[StatedLocation] = []
         self.sketches: list[Sketch] = []
+        self.tracks_of: dict[str, list[str]] = {}
+        """For an object of railML 2 without `pos`: the elements of its track."""
         self._lines = self.names.lines
         self._awaited: list[tuple[str, str, str, int]] = []
         self._languages: dict[str, str] = {}
@@ -105,6 +113,12 @@ class Draft:
         elif NIL_UUID in name and uuid_in((identifier or "").strip()):
             message = "The nil UUID identifies nothing, so it is valid in this file only."
             self.findings.add("nil-uuid", message, name, line)
+        self._lines[name] = line
+        return name
+
+    def name_after(self, owner: str, suffix: str, line: int) -> str:
+        """Return the name of an object that the file implies. All ids must be known by now."""
+        name = self.names.derive(owner, suffix)
         self._lines[name] = line
         return name
 

@@ -4,14 +4,17 @@ Versions are told apart by what an element contains, not by what the file claims
 """
 
 import re
+from collections.abc import Iterator
+from itertools import tee
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from railml2srsm.io.decoding import as_utf8
-from railml2srsm.io.sources import Input, Progress, Source, opened
+from railml2srsm.io.sources import Input, Progress, Source, label_of, opened
 from railml2srsm.model.description import Header
 from railml2srsm.model.entities import Entity, Link, Text
+from railml2srsm.options import Options
 from railml2srsm.railml.draft import Draft, StatedLocation, StatedPiece
 from railml2srsm.railml.v2.annotations import read_annotation
 from railml2srsm.railml.v2.tracks import Tracks
@@ -21,6 +24,7 @@ from railml2srsm.railml.v3.locations import Locations
 from railml2srsm.railml.xml.drawings import read_drawing
 from railml2srsm.railml.xml.header import DC, Expectations, version_of
 from railml2srsm.railml.xml.objects import Objects, Open
+from railml2srsm.railml.xml.schema import load_schema, validate
 from railml2srsm.railml.xml.stream import Node, Stream, attributes_of, line_of
 from railml2srsm.railml.xml.tags import LANGUAGE, Tags, split
 
@@ -43,14 +47,18 @@ class Stated(NamedTuple):
     """Those of railML 2."""
 
 
-def read(
-    source: Source, expectations: Expectations | None = None, progress: Progress | None = None
-) -> Stated:
+def read(source: Source, options: Options, progress: Progress | None = None) -> Stated:
     """Read a file as it is stated."""
-    draft = Draft()
+    draft = Draft(label_of(source))
+    schema = load_schema(options.schema) if options.schema else None
+    identifier = None if options.expect_identifier is None else str(options.expect_identifier)
     with opened(source, progress) as file:
-        reader = _Reader(draft, file, expectations or Expectations())
+        chunks = as_utf8(file.chunks, file.label, draft.findings)
+        chunks, copy = tee(chunks) if schema else (chunks, iter(()))
+        reader = _Reader(draft, file, chunks, Expectations(identifier, options.min_format))
         header = reader.read_document()
+        if schema:
+            validate(copy, schema, draft.findings)
     draft.report_dangling()
     return Stated(header, draft, reader.tracks)
 
@@ -58,19 +66,24 @@ def read(
 class _Reader:
     """One pass over the document."""
 
-    def __init__(self, draft: Draft, file: Input, expectations: Expectations) -> None:
+    def __init__(
+        self, draft: Draft, file: Input, chunks: Iterator[bytes], expectations: Expectations
+    ) -> None:
         self._draft, self._file, self._expectations = draft, file, expectations
-        self._stream = Stream(as_utf8(file.chunks, file.label, draft.findings), file.label)
+        self._stream = Stream(chunks, file.label)
         self._tags = Tags(split(self._stream.root.tag)[0])
         self._objects = Objects(draft, self._tags)
-        self._locations = Locations(self._objects)
+        self._version = version_of(self._stream.root, file.label, draft.findings)
+        self._locations = Locations(self._objects, self._version)
         self._metadata: list[tuple[str, Text]] = []
         self.tracks = Tracks(self._objects)
         Gml(self._objects)
 
     def read_document(self) -> Header:
         stream, label = self._stream, self._file.label
-        version = version_of(stream.root, label, self._draft.findings)
+        for entry in self._file.skipped:
+            message = f"Of the archive, {self._file.entry!r} was read and {entry!r} was not."
+            self._draft.findings.add("entry-skipped", message, None)
         is_section = self._tags[stream.root.tag] == "infrastructure"
         for node in [stream.root] if is_section else stream.children(stream.root):
             kind = self._tags[node.tag]
@@ -86,7 +99,7 @@ class _Reader:
                 self._skip(node, kind)
         self._expectations.enforce(self._metadata, label, None)
         self._objects.handlers.clear()  # They form a cycle, which would keep the model alive.
-        return Header(label, self._file.sha256, version, tuple(self._metadata))
+        return Header(label, self._file.sha256, self._version, tuple(self._metadata))
 
     def _header(self, node: Node) -> None:
         for child in node:

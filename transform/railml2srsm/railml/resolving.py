@@ -1,14 +1,22 @@
 """Works out what a file means, once all of it has been read."""
 
-from railml2srsm.mileage.runs import runs_of
+from msgspec.structs import replace
+
 from railml2srsm.model.description import Description
+from railml2srsm.model.elements import travel_paths_of
 from railml2srsm.railml.reader import Stated
+from railml2srsm.railml.resolve.agreement import cross_check
+from railml2srsm.railml.resolve.chains import chains_of
 from railml2srsm.railml.resolve.frames import resolve_sketches
 from railml2srsm.railml.resolve.hierarchy import settle_hierarchy
 from railml2srsm.railml.resolve.lengths import derive_lengths
-from railml2srsm.railml.resolve.placement import place_locations
+from railml2srsm.railml.resolve.measures import Measures
+from railml2srsm.railml.resolve.placement import Placer
+from railml2srsm.railml.resolve.positions import Positions
 from railml2srsm.railml.v2.sections import TrackNetwork
+from railml2srsm.railml.v2.switches import devices_of
 from railml2srsm.railml.v3 import resources
+from railml2srsm.railml.v3.connectors import attach_connectors
 
 _DEVICES = ("switchIS", "crossing", "bufferStop")
 
@@ -16,40 +24,54 @@ _DEVICES = ("switchIS", "crossing", "bufferStop")
 def resolve(stated: Stated) -> Description:
     """Return the network that a file describes. `stated` is used up, to spare its memory."""
     header, draft, tracks = stated
-    tracks.settle_coordinates()
-    sections = TrackNetwork(draft, tracks.tracks, header.source)
-    relations, devices, travel_paths, systems = [], list(sections.devices), [], {}
-    cut = {device.name for device in devices}
+    tracks.apply_default_crs()
+    sections = TrackNetwork(draft, tracks.tracks)
+    relations, travel_paths, systems = [], [], {}
     for entity in draft.entities:
         if entity.kind == "netRelation":
             if relation := resources.relation_of(entity, draft):
                 relations.append(relation)
-        elif entity.kind in _DEVICES and entity.name not in cut:
-            if device := resources.device_of(entity):
-                devices.append(device)
         elif entity.kind == "netTravelPath":
-            travel_paths += resources.travel_paths_of(entity)
+            travel_paths += travel_paths_of(entity)
         elif entity.kind == "linearPositioningSystem" and entity.name:
             systems[entity.name] = resources.system_of(entity, draft.findings)
+    relations += attach_connectors(draft)
     if not draft.elements:
         message = "The file has no net elements or tracks, so the graph has no topology."
         draft.findings.add("no-topology", message, None)
     settle_hierarchy(draft, relations, header.source)
-    geometries = resolve_sketches(draft)
+
+    geometries, frames = resolve_sketches(draft, tracks.tracks)
     sections.add_lines(geometries)
-    unstated = derive_lengths(draft, systems, geometries)
-    mileage = {name: runs_of(e) for name, e in draft.elements.items() if e.linear}
-    locations = place_locations(draft, systems, mileage, unstated)
-    return Description(
-        header,
-        draft.names,
-        draft.elements,
-        sorted(relations, key=lambda relation: relation.name),
-        travel_paths,
-        sorted(draft.entities, key=lambda entity: (entity.kind, entity.name)),
-        locations,
-        sorted(devices, key=lambda device: device.name),
-        systems,
-        mileage,
-        geometries,
+    devices = {device.name: device for device in devices_of(sections, geometries, header)}
+    for entity in draft.entities:
+        if entity.kind in _DEVICES and entity.name not in devices:
+            devices |= {d.name: d for d in [resources.device_of(entity)] if d}
+
+    measures = Measures(draft, systems)
+    unstated, totals = derive_lengths(draft, measures, geometries)
+    composites = {
+        name: (replace(e := draft.elements[name], length=e.length or chain.joints[-1]), chain)
+        for name, chain in chains_of(draft.elements, relations).items()
+    }
+    linear = {n: e for n, e in draft.elements.items() if e.linear and n not in sections.mileage}
+    linear |= {name: whole for name, (whole, _) in composites.items()}
+    mileage = sections.mileage | measures.chart_all(linear, unstated)
+    positions = Positions(draft, systems, mileage, unstated)
+    locations = Placer(draft, systems, positions, composites, frames, geometries).place_all()
+    description = Description(
+        header=header,
+        names=draft.names,
+        elements=draft.elements,
+        relations=sorted(relations, key=lambda relation: relation.name),
+        travel_paths=travel_paths,
+        totals=totals,
+        entities=sorted(draft.entities, key=lambda entity: (entity.kind, entity.name)),
+        locations=locations,
+        devices=[devices[name] for name in sorted(devices)],
+        systems=systems,
+        mileage={name: runs for name, runs in mileage.items() if runs and name not in composites},
+        geometries=geometries,
     )
+    cross_check(description, draft.findings)
+    return description

@@ -4,16 +4,18 @@ import dataclasses
 
 from railml2srsm.findings import Findings
 from railml2srsm.model.description import Description
+from railml2srsm.model.elements import Level
 from railml2srsm.options import Join
-from railml2srsm.topology.devices import fit_devices
+from railml2srsm.topology.devices import check_hands, fit_devices
 from railml2srsm.topology.joining import Joining, join
 from railml2srsm.topology.junctions import build_layout
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.levels import Extents, Levels, derive_levels, extents_of, on_parts
-from railml2srsm.topology.lines import joined_lines
+from railml2srsm.topology.lines import aligned, joined_lines, lines_by_frame, on_earth
 from railml2srsm.topology.paths import arrange
 from railml2srsm.topology.railway import Railway
-from railml2srsm.topology.relocation import relocate, reorient
+from railml2srsm.topology.relocation import relocate
+from railml2srsm.topology.reorienting import reorient
 
 
 def build_railway(network: Description, mode: Join, findings: Findings) -> Railway:
@@ -25,20 +27,25 @@ def build_railway(network: Description, mode: Join, findings: Findings) -> Railw
         joining = Joining(layout, {}, {})
     else:
         within = _membership(extents) if mode == "within" else None
-        joining = join(layout, network.names, composites=within)
+        joining = join(layout, network.names, composites=within, totals=network.totals)
+    _report_lengths(layout, joining, findings)
     levels = derive_levels(network, layout, extents, findings)
     locations = dict(network.locations)
     for name, location in locations.items():
         if location.kind != "spot":
             covered = on_parts(location, extents, network.elements)
             locations[name] = arrange(covered, layout, findings)
-    entities = [
-        reorient(entity, locations, joining.parts, findings) if entity.locations else entity
-        for entity in network.entities
-    ]
+    entities = reorient(network.entities, locations, joining.parts, findings)
     for name, location in locations.items():
-        locations[name] = relocate(location, joining)
+        locations[name] = moved = relocate(location, joining)
+        if location.pieces and not moved.pieces:
+            message = "Where the joints of its elements lie is not known; position left out."
+            findings.add("position-missing", message, name)
     geometries = network.geometries | joined_lines(joining.parts, network.geometries)
+    devices = fit_devices(network, relations, joining, locations, findings)
+    micro = {name: None for name, e in joining.layout.elements.items() if e.level == Level.MICRO}
+    lines = on_earth(lines_by_frame(micro, entities, locations, geometries, earth=True))
+    check_hands(devices, aligned(lines, joining.layout), joining.layout, findings)
     return Railway(
         header=network.header,
         names=network.names,
@@ -46,7 +53,7 @@ def build_railway(network: Description, mode: Join, findings: Findings) -> Railw
         relations=network.relations,
         joining=joining,
         levels=levels,
-        devices=fit_devices(network, relations, joining, findings),
+        devices=devices,
         port_names=_name_ports(network, joining.layout, levels),
         entities=entities,
         locations=locations,
@@ -54,6 +61,18 @@ def build_railway(network: Description, mode: Join, findings: Findings) -> Railw
         mileage=network.mileage,
         geometries=geometries,
     )
+
+
+def _report_lengths(layout: Layout, joining: Joining, findings: Findings) -> None:
+    for name, element in layout.elements.items():
+        if element.length is not None or element.level != Level.MICRO:
+            continue
+        if name in joining.parts:
+            message = "Only the length of its track is known, so it was joined without its joints."
+            findings.add("length-derived", message, name)
+        else:
+            message = "No length is stated or can be derived, so the element is not joined."
+            findings.add("length-unknown", message, name)
 
 
 def _membership(extents: Extents) -> dict[str, frozenset[str]]:

@@ -1,13 +1,18 @@
 """Finds the ports and passages that each switch and crossing handles."""
 
+from collections.abc import Iterable
+from itertools import combinations
 from typing import NamedTuple
 
 from railml2srsm.findings import Findings
 from railml2srsm.model.description import Description
 from railml2srsm.model.elements import Device, DeviceKind, Level, Role
+from railml2srsm.model.locations import Location
 from railml2srsm.topology.joining import Joining
 from railml2srsm.topology.junctions import RelationPorts
-from railml2srsm.topology.layout import Port
+from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.lines import Lines, left_of, leg
+from railml2srsm.topology.paths import MILLIMETRE
 
 _LOCKS: dict[DeviceKind, tuple[Role, ...]] = {
     "turnout": ("left", "right"),
@@ -26,7 +31,11 @@ class Fitted(NamedTuple):
 
 
 def fit_devices(
-    network: Description, relations: RelationPorts, joining: Joining, findings: Findings
+    network: Description,
+    relations: RelationPorts,
+    joining: Joining,
+    locations: dict[str, Location],
+    findings: Findings,
 ) -> dict[str, Fitted]:
     """Return the devices by name. A port or passage goes to the first that claims it.
 
@@ -34,8 +43,13 @@ def fit_devices(
     """
     owners: dict[object, str] = {}
     fitted = {}
-    for device in network.devices:
-        branches = _branches(device, relations, joining, findings)
+    bare = {d.name for d in network.devices if not d.branches and d.kind != "buffer stop"}
+    places = {e.name: e.locations for e in network.entities if e.name in bare} if bare else {}
+    for device in sorted(network.devices, key=lambda device: device.name in bare):
+        spots = [locations[name] for name in places.get(device.name, ())]
+        branches = _by_place(device, spots, joining.layout, findings) or _branches(
+            device, relations, joining, findings
+        )
         ports = sorted({port for _, *pair in branches for port in pair})
         passages = [
             (role if role in _LOCKS.get(device.kind, ()) else "other", leave, enter)
@@ -53,6 +67,25 @@ def fit_devices(
             tuple(passage for passage in passages if owners[passage[1:]] == device.name),
         )
     return fitted
+
+
+def _by_place(
+    device: Device, locations: list[Location], layout: Layout, findings: Findings
+) -> list[tuple[Role, Port, Port]]:
+    """Return the branches of a device that names none, if it stands at a junction of its size."""
+    junctions = {
+        layout.junction(Port(piece.element, round(piece.begin)))
+        for location in locations
+        for piece in (location.pieces if location.kind == "spot" else ())
+        if min(piece.begin, 1 - piece.begin) * (layout.elements[piece.element].length or 1e6)
+        < MILLIMETRE
+    }
+    if [len(junction) for junction in junctions] != [3 if device.kind == "turnout" else 4]:
+        return []
+    if device.kind in _LOCKS:
+        message = f"The {device.kind} names no branch, so it has its junction's ports but no locks."
+        findings.add("device-incomplete", message, device.name)
+    return [("other", a, b) for a, b in combinations(junctions.pop(), 2)]
 
 
 def _branches(
@@ -87,3 +120,31 @@ def _branches(
         return branches
     findings.add("device-incomplete", f"The {device.kind} {problem}.", device.name)
     return branches
+
+
+def hands_of(devices: Iterable[Fitted]) -> dict[Port, str]:
+    """Return for the branch ports of each turnout whether they are its left or its right."""
+    hands: dict[Port, str] = {}
+    for device in devices:
+        left, right = (
+            {p for role, *way in device.passages if role == side for p in way}
+            for side in ("left", "right")
+        )
+        if left and right:
+            hands |= dict.fromkeys(left - right, "left") | dict.fromkeys(right - left, "right")
+    return hands
+
+
+def check_hands(
+    devices: dict[str, Fitted], lines: Lines, layout: Layout, findings: Findings
+) -> None:
+    """Report the turnouts whose left branch lies on the right, by lines on the earth."""
+    for name, device in devices.items() if lines else ():
+        legs = {
+            hand: leg(lines[port.element], port.number, layout.elements[port.element].length)
+            for port, hand in hands_of([device]).items()
+            if port.element in lines
+        }
+        if len(legs) == 2 and left_of(legs["left"], legs["right"]) is False:
+            message = "By its coordinates, its left branch lies on the right. It is kept as stated."
+            findings.add("course-disagrees", message, name)

@@ -61,7 +61,9 @@ def derive_levels(
     levels = Levels({}, {}, {})
     for level in (Level.MESO, Level.MACRO):
         own = {name: e for name, e in extents.items() if network.elements[name].level == level}
-        composites = [_composite(network.elements[n], extent, layout) for n, extent in own.items()]
+        composites = [
+            _composite(network.elements[n], extent, layout, extents) for n, extent in own.items()
+        ]
         covered = _coverage(own, network, findings)
         below = {layout.elements[name].level for name in covered} - {level}
         for name, element in layout.elements.items():
@@ -69,7 +71,7 @@ def derive_levels(
                 stand_in = Element(
                     network.names.derive(name, str(level)), None, level, (name,), False
                 )
-                composite = _composite(stand_in, frozenset([name]), layout)
+                composite = _composite(stand_in, frozenset([name]), layout, extents)
                 composites.append(composite._replace(is_stand_in=True))
                 message = f"It is in no {level} composite, so {stand_in.name!r} stands in for it."
                 findings.add("stand-in", message, name)
@@ -95,7 +97,9 @@ def _contains(a: str, b: str, network: Description) -> bool:
     return b in network.elements[a].parts or a in network.elements[b].parts
 
 
-def _composite(element: Element, extent: frozenset[str], layout: Layout) -> Composite:
+def _composite(
+    element: Element, extent: frozenset[str], layout: Layout, extents: Extents
+) -> Composite:
     surface = [
         port
         for name in sorted(extent)
@@ -107,6 +111,10 @@ def _composite(element: Element, extent: frozenset[str], layout: Layout) -> Comp
     if len(surface) == 2:
         surface, route = _oriented(surface, extent, layout)
         length = route if length is None else length
+        first = element.order[0] if element.order[1:] else ""
+        inside = [port.element in extents.get(first, (first,)) for port in surface]
+        if inside == [False, True]:
+            surface.reverse()
     return Composite(replace(element, length=length), extent, tuple(surface))
 
 

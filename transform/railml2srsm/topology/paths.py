@@ -59,6 +59,13 @@ def arrange(location: Location, layout: Layout, findings: Findings) -> Location:
     path = [_turned(piece) if against else piece for piece, against in steps or ()]
     points = sorted((p for p in location.pieces if paths.is_point(p)), key=_order)
     if (path or not pieces) and (whole := paths.with_points(path, points)):
+        directed = (piece for piece in path if piece.direction in ("normal", "reverse"))
+        if len({piece.begin < piece.end for piece in directed}) > 1:
+            message = (
+                "Its elements point against each other, and its direction was read for each of"
+                " them. So it applies to no train all the way."
+            )
+            findings.add("direction-per-element", message, location.name)
         return replace(location, pieces=tuple(whole), closed=closed)
     message = "Its pieces do not form one unbranched path, so it is written as an area."
     findings.add("linear-as-area", message, location.name)

@@ -46,6 +46,11 @@ class Railway:
         """The elements that were joined."""
         return self.joining.parts
 
+    def source_of(self, name: str) -> str | None:
+        """Return the source that a name of a merged network belongs to."""
+        stem = name.partition(":")[0]
+        return stem if stem in self.header.sources else None
+
     def micro_elements(self) -> list[Element]:
         """Return the micro elements after joining."""
         return [e for e in self.layout.elements.values() if e.level == Level.MICRO]

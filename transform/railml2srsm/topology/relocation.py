@@ -2,7 +2,6 @@
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.model.turning import mirrored, opposite, turned
@@ -15,7 +14,11 @@ def relocate(location: Location, joining: Joining) -> Location:
     parts = joining.parts
     if location.kind == "spot" and location.pieces and location.pieces[0].element not in parts:
         return location
+    stated = location
     pieces = [moved(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
+    if location.facts and pieces and all(is_reversed(p, parts) for p in location.pieces):
+        facts = ((k, turned(v) if isinstance(v, Entity) else v) for k, v in location.facts)
+        location = replace(location, facts=tuple(facts))
     if location.kind == "area":
         pieces = sorted({_as_area(piece) for piece in pieces}, key=_area_order)
     if len(pieces) > 1:
@@ -28,7 +31,13 @@ def relocate(location: Location, joining: Joining) -> Location:
         if location.closed and merged[1:] and (both := _merged(merged[-1], merged[0], joining)):
             merged = [both, *merged[1:-1]]
         pieces = merged
-    return replace(location, pieces=tuple(pieces))
+    location = replace(location, pieces=tuple(pieces))
+    return _without_vague(stated, location, joining) if joining.vague else location
+
+
+def is_reversed(piece: Piece, parts: dict[str, Part]) -> bool:
+    """Return whether joining reverses the element that a piece lies on."""
+    return piece.element in parts and parts[piece.element].is_reversed
 
 
 def moved(piece: Piece, part: Part) -> Piece:
@@ -74,24 +83,16 @@ def _merged(first: Piece, second: Piece, joining: Joining) -> Piece | None:
     )
 
 
-def reorient(
-    entity: Entity, locations: dict[str, Location], parts: dict[str, Part], findings: Findings
-) -> Entity:
-    """Flip the directions that an entity states, if all of its place has been reversed.
+def _without_vague(location: Location, moved: Location, joining: Joining) -> Location:
+    """Take a position away if it lies where the joints of its element are not known."""
 
-    `locations` are those before joining.
-    """
-    reversals = set()
-    for name in entity.locations:
-        for piece in locations[name].pieces:
-            reversals.add(piece.element in parts and parts[piece.element].is_reversed)
-    if True not in reversals or (flipped := turned(entity)) == entity:
-        return entity
-    if False not in reversals:
-        return flipped
-    message = (
-        "Joining reversed only some of its elements, so mainDirection and the like were kept as"
-        " stated. They hold for the elements of the file; --join none keeps those."
-    )
-    findings.add("direction-kept", message, entity.name)
-    return entity
+    def is_vague(piece: Piece) -> bool:
+        spans = joining.vague.get(piece.element, ())
+        bounds = (piece.begin, piece.end)
+        return any(low + 1e-12 < at < high - 1e-12 for low, high in spans for at in bounds)
+
+    if not any(map(is_vague, moved.pieces)):
+        return moved
+    facts = {("applicationDirection", p.direction): None for p in location.pieces if p.direction}
+    on = {*location.on, *(piece.element for piece in location.pieces)}
+    return replace(location, pieces=(), on=tuple(sorted(on)), facts=(*location.facts, *facts))

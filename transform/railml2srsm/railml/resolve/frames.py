@@ -1,20 +1,22 @@
 """Gives every sketch its frame, and every element its lines."""
 
-from collections.abc import Iterable
-
 from msgspec.structs import replace
 
-from railml2srsm.geo.crs import Crs, crs_named
+from railml2srsm.geo.axes import are_degrees, proof_of_swap
+from railml2srsm.geo.crs import WGS84, Crs, crs_named
 from railml2srsm.model.entities import Entity, Link
-from railml2srsm.model.geometry import CRS84, Frame, Geometries, Geometry, Point, shares
+from railml2srsm.model.geometry import Frame, Geometries, Geometry, Point, swapped
 from railml2srsm.railml.draft import Draft, Sketch
+from railml2srsm.railml.resolve.evidence import Evidence
+from railml2srsm.railml.v2.tracks import DEFAULT_CRS, Track
+from railml2srsm.topology.lines import shares_of
 
 _NEARBY_DEGREES = 1.0
 
 
-def resolve_sketches(draft: Draft) -> Geometries:
-    """Return the geometries of the file by their owner."""
-    frames = _Frames(draft)
+def resolve_sketches(draft: Draft, tracks: list[Track]) -> tuple[Geometries, "Frames"]:
+    """Return the geometries of the file by their owner, and what their coordinates mean."""
+    frames = Frames(draft, tracks)
     geometries: Geometries = {}
     # Coordinates given as x and y come first: they show the axis order of the others.
     for sketch in sorted(draft.sketches, key=lambda sketch: sketch.crs is not None):
@@ -30,7 +32,7 @@ def resolve_sketches(draft: Draft) -> Geometries:
             taken = {geometry.frame for geometry in own}
             points = (g for g in geometries[entity.locations[0]] if g.shape == "POINT")
             own += (replace(g, record=None) for g in points if g.frame not in taken)
-    return geometries
+    return geometries, frames
 
 
 def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
@@ -39,7 +41,7 @@ def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
         if element.parts:
             continue
         lines = [
-            replace(geometry, along=shares(geometry.points))
+            replace(geometry, along=shares_of(geometry))
             if geometry.shape == "LINESTRING" and not geometry.along
             else geometry
             for geometry in geometries.get(element.name, ())
@@ -57,10 +59,10 @@ def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
             geometries[element.name] = lines
 
 
-class _Frames:
+class Frames:
     """Works out what the coordinates of a sketch mean, and says each doubt once."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, tracks: list[Track]) -> None:
         self._draft = draft
         wanted = {name for sketch in draft.sketches for name in (sketch.system, sketch.drawing)}
         self._records: dict[str | None, Entity] = {
@@ -69,17 +71,59 @@ class _Frames:
         self._said: set[tuple[str, str]] = set()
         self._drawings: dict[str, Frame] = {}
         self._squares: set[tuple[int, int]] = set()
+        self._swapped: set[tuple[int, bool]] = set()
+        """Each CRS whose axes are swapped, and whether that is so in lists or in x and y."""
+        self._has_default = True
+        self._weigh(tracks)
+
+    def _weigh(self, tracks: list[Track]) -> None:
+        """Decide the file's habits, once for each CRS and way of writing."""
+        groups: dict[tuple[int, bool], list[Sketch]] = {}
+        systems: dict[int, Crs] = {}
+        for sketch in self._draft.sketches:
+            if not sketch.drawing and (crs := crs_named(self._crs_name(sketch) or "")):
+                listed = _swapped_in_lists(sketch, crs)
+                systems[crs.code] = crs
+                own = replace(sketch, points=swapped(sketch.points)) if listed else sketch
+                groups.setdefault((crs.code, sketch.crs is not None), []).append(own)
+        evidence = Evidence(self._draft, tracks) if groups else None
+        for key, sketches in groups.items():
+            assert evidence
+            assumed = [sketch for sketch in sketches if sketch.crs == DEFAULT_CRS]
+            yardsticks = evidence.yardsticks(assumed)
+            ways = [[s.points[0] for s in assumed]] + [
+                [swapped(s.points)[0] for s in assumed]
+            ] * bool(yardsticks)
+            if assumed and not (any(map(WGS84.kept, ways)) and are_degrees(yardsticks)):
+                self._has_default = False
+                sketches = [sketch for sketch in sketches if sketch.crs != DEFAULT_CRS]
+            points = [sketch.points[0] for sketch in sketches]
+            if proof := proof_of_swap(systems[key[0]], points, evidence.yardsticks(sketches)):
+                self._swapped.add(key)
+                message = (
+                    f"The coordinates in EPSG:{key[0]} fit {proof} only with their axes swapped,"
+                    " and were all read so."
+                )
+                self._once("axis-order", message, sketches[0].system, sketches[0])
 
     def geometry_of(self, sketch: Sketch) -> Geometry:
+        """Return a sketch in its frame."""
         frame, points = self._resolve(sketch)
-        return Geometry(frame, sketch.shape, points, (), sketch.record)
+        holes = (self._resolve(replace(sketch, points=hole))[1] for hole in sketch.holes)
+        return Geometry(
+            frame, sketch.shape, points, (), sketch.record, tuple(holes) if sketch.holes else ()
+        )
+
+    def _crs_name(self, sketch: Sketch) -> str | None:
+        if system := self._records.get(sketch.system):
+            return system.first("crsDefinition", str)
+        return sketch.crs if self._has_default or sketch.crs != DEFAULT_CRS else None
 
     def _resolve(self, sketch: Sketch) -> tuple[Frame, tuple[Point, ...]]:
         if sketch.drawing:
             return self._drawing(sketch.drawing), sketch.points
-        system = self._records.get(sketch.system)
-        local = Frame("local", sketch.system if system else "")
-        named = system.first("crsDefinition", str) if system else sketch.crs
+        local = Frame("local", sketch.system if sketch.system in self._records else "")
+        named = self._crs_name(sketch)
         crs = crs_named(named) if named else None
         if not named:
             message = "Coordinates have no CRS, so they are not placed on the earth."
@@ -95,16 +139,11 @@ class _Frames:
         return local, sketch.points
 
     def _on_earth(self, sketch: Sketch, crs: Crs) -> tuple[Point, ...] | None:
-        if sketch.crs is None:
-            points = crs.kept(sketch.points)
-            if points and crs.frame == CRS84:
-                self._squares.add(_square(points[0]))
-            return points
-        standard = _swapped(sketch.points) if crs.northing_first else sketch.points
-        points = crs.kept(standard)
-        if points is None and (points := crs.kept(_swapped(standard))):
-            message = "The values only fit their CRS with the axes swapped, and were read so."
-            self._draft.findings.add("axis-order", message, sketch.owner, sketch.line)
+        is_swapped = (crs.code, sketch.crs is not None) in self._swapped
+        turn = is_swapped != _swapped_in_lists(sketch, crs)
+        points = crs.kept(swapped(sketch.points) if turn else sketch.points)
+        if points and crs.geographic and sketch.crs is None:
+            self._squares.add(_square(points[0]))
         elif points and crs.geographic and self._lies_near_only_if_swapped(points[0]):
             message = (
                 "The point was read in the axis order of its CRS, but lies near the tracks only"
@@ -138,5 +177,6 @@ def _square(point: Point) -> tuple[int, int]:
     return int(point[0] // _NEARBY_DEGREES), int(point[1] // _NEARBY_DEGREES)
 
 
-def _swapped(points: Iterable[Point]) -> tuple[Point, ...]:
-    return tuple((point[1], point[0], *point[2:]) for point in points)
+def _swapped_in_lists(sketch: Sketch, crs: Crs) -> bool:
+    """Return whether, by the specification, the sketch has y before x."""
+    return sketch.crs is not None and crs.northing_first and not crs.easting_listed_first

@@ -1,6 +1,5 @@
 """Finds a length for the elements that state none."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -8,96 +7,160 @@ from msgspec.structs import replace
 
 from railml2srsm.geo.crs import geodesic_length
 from railml2srsm.io import values
-from railml2srsm.mileage.runs import places_of, runs_of
-from railml2srsm.model.elements import Element, Level, MileageSystem
+from railml2srsm.mileage.runs import covered, places_of
+from railml2srsm.model.elements import Element, Level, Total
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometries
-from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, StatedPiece
+from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, StatedLocation, StatedPiece
+from railml2srsm.railml.resolve.measures import Measures
 from railml2srsm.text import metres
+
+_ENDS = {0, 1}
 
 
 def derive_lengths(
-    draft: Draft, systems: dict[str, MileageSystem], geometries: Geometries
-) -> set[str]:
-    """Give micro elements the first length found, and return those that state none.
+    draft: Draft, measures: Measures, geometries: Geometries
+) -> tuple[set[str], list[Total]]:
+    """Give micro elements the first length found.
 
     1. The length of a track that covers exactly this element.
-    2. The mileage between its two ends.
-    3. Its line on the earth, or that of such a track.
+    2. The `pos` of a piece's bounds that are also stated to be its two ends.
+    3. The mileage between its two ends.
+    4. Its line on the earth, or that of such a track.
+    5. What the other elements of a track leave of its length.
+
+    Return the elements that state none, and the groups of which only the sum is known.
     """
     lacking = {name for name, e in draft.elements.items() if e.linear and e.length is None}
-    tracks = _covering_tracks(draft, lacking) if lacking else {}
+    if not lacking:
+        return lacking, []
+    tracks, bounded = _covering_tracks(draft, lacking, measures), dict(_by_bounds(draft, lacking))
 
     def candidates(element: Element) -> Iterator[tuple[float | None, str]]:
         for track in tracks.get(element.name, ()):
-            yield _length_of(track), f"the track {track.name!r}"
-        for system, runs in sorted(runs_of(element).items()):
-            unit = systems[system].unit if system in systems else None
-            if unit and abs(sum(run.end - run.begin for run in runs) - 1) < 1e-9:
-                covered = math.fsum(abs(r.end_measure - r.begin_measure) for r in runs)
-                yield unit * covered, "its mileage"
+            yield physical_length(track), f"the track {track.name!r}"
+        yield bounded.get(element.name), "the bounds of a piece on it"
+        for system, runs in measures.of(element).items():
+            yield (measures.ruler(element, system).unit or 0) * (covered(runs) or 0), "its mileage"
         for owner in (element.name, *(track.name for track in tracks.get(element.name, ()))):
             for line in geometries.get(owner or "", ()):
                 if line.shape == "LINESTRING" and line.frame.on_earth:
                     length = geodesic_length(line)
                     yield length and round(length, 3), "its geometry"
 
+    def assign(name: str, length: float | None, origin: str) -> bool:
+        if not length or (length := round(length, 6)) <= 0:
+            return False
+        draft.elements[name] = replace(draft.elements[name], length=length)
+        message = f"No length is stated; {metres(length)} was taken from {origin}."
+        draft.findings.add("length-derived", message, name)
+        return True
+
     for name in sorted(lacking):
-        element = draft.elements[name]
-        if element.level != Level.MICRO:
-            continue
-        for length, origin in candidates(element):
-            if length and (length := round(length, 6)) > 0:
-                draft.elements[name] = replace(element, length=length)
-                message = f"No length is stated; {metres(length)} was taken from {origin}."
-                draft.findings.add("length-derived", message, name)
+        if draft.elements[name].level == Level.MICRO:
+            any(assign(name, *found) for found in candidates(draft.elements[name]))
+    for total in _remainders(draft, measures):
+        if len(total.elements) == 1:
+            assign(min(total.elements), total.length, f"what is left of the track {total.track!r}")
+    return lacking, [total for total in _remainders(draft, measures) if len(total.elements) > 1]
+
+
+def _by_bounds(draft: Draft, wanted: set[str]) -> Iterator[tuple[str, float]]:
+    for piece in (p for own in draft.locations for p in own.pieces if p.element in wanted):
+        bounds = piece.begin, piece.end
+        begin, end = (values.number(bound.pos or "") for bound in bounds)
+        is_whole = {values.number(bound.intrinsic or "") for bound in bounds} == _ENDS
+        # From elsewhere than 0, `pos` is line mileage, which may jump.
+        if is_whole and begin is not None and end is not None and 0 in (begin, end):
+            yield piece.element, abs(end - begin)
+
+
+def _remainders(draft: Draft, measures: Measures) -> Iterator[Total]:
+    """Yield what each track's length leaves for the elements of unknown length under it."""
+    for track, location in _located_tracks(draft):
+        unknown, rest = set(), physical_length(track) or 0
+        for piece in location.pieces:
+            element = draft.elements.get(piece.element)
+            if (length := metres_covered(piece, element)) is not None:
+                rest -= length
+            elif (
+                element
+                and element.level == Level.MICRO
+                and _is_whole(piece, element, track, measures, alone=False)
+            ):
+                unknown.add(element.name)
+            else:
                 break
         else:
-            message = "No length is stated or can be derived, so the element is not joined."
-            draft.findings.add("length-unknown", message, name)
-    return lacking
+            if unknown and rest > 0:
+                yield Total(track.name or "", frozenset(unknown), rest)
 
 
-def _covering_tracks(draft: Draft, wanted: set[str]) -> dict[str, list[Entity]]:
-    located = {loc.name: loc for loc in draft.locations if loc.owner_kind == "track"}
-    users = Counter(piece.element for loc in located.values() for piece in loc.pieces)
-    tracks: dict[str, list[Entity]] = {}
+def metres_covered(piece: StatedPiece, element: Element | None) -> float | None:
+    """Return the length of a piece, where that is plain from its bounds."""
+    if element is None or element.length is None:
+        return None
+    if piece.begin == piece.end == NO_BOUND:
+        return element.length
+    for scale, texts in (
+        (1, (piece.begin.pos, piece.end.pos)),
+        (element.length, (piece.begin.intrinsic, piece.end.intrinsic)),
+    ):
+        begin, end = (values.number(text or "") for text in texts)
+        if begin is not None and end is not None:
+            return abs(end - begin) * scale
+    return None
+
+
+def _located_tracks(draft: Draft) -> Iterator[tuple[Entity, StatedLocation]]:
+    located = {own.name: own for own in draft.locations if own.owner_kind == "track"}
     for track in sorted(
         (e for e in draft.entities if e.kind == "track"), key=lambda e: e.name or ""
     ):
-        for location in (located[name] for name in track.locations if name in located):
-            if location.kind == "spot" or len(location.pieces) != 1:
-                continue
-            piece = location.pieces[0]
-            if piece.element in wanted and _is_whole(
-                piece, draft.elements[piece.element], track, alone=users[piece.element] == 1
+        for name in track.locations:
+            if name in located and located[name].kind != "spot":
+                yield track, located[name]
+
+
+def _covering_tracks(draft: Draft, wanted: set[str], measures: Measures) -> dict[str, list[Entity]]:
+    located = list(_located_tracks(draft))
+    users = Counter(piece.element for _, location in located for piece in location.pieces)
+    tracks: dict[str, list[Entity]] = {}
+    for track, location in located:
+        for piece in location.pieces if len(location.pieces) == 1 else ():
+            name = piece.element
+            if name in wanted and _is_whole(
+                piece, draft.elements[name], track, measures, alone=users[name] == 1
             ):
-                tracks.setdefault(piece.element, []).append(track)
+                tracks.setdefault(name, []).append(track)
     return tracks
 
 
-def _is_whole(piece: StatedPiece, element: Element, track: Entity, *, alone: bool) -> bool:
+def _is_whole(
+    piece: StatedPiece, element: Element, track: Entity, measures: Measures, *, alone: bool
+) -> bool:
     if piece.begin == piece.end == NO_BOUND:
         return True
-    ends = {_end_at(piece.begin, element), _end_at(piece.end, element)}
+    ends = {_end_at(bound, element, measures) for bound in (piece.begin, piece.end)}
     if None not in ends:
         return ends == {0, 1}
     # With `pos` alone, the element's end cannot be told. One track from 0 to its own length is it.
     positions = {values.number(bound.pos or "") for bound in (piece.begin, piece.end)}
-    return alone and positions == {0, _length_of(track)}
+    return alone and positions == {0, physical_length(track)}
 
 
-def _end_at(bound: Bound, element: Element) -> float | None:
+def _end_at(bound: Bound, element: Element, measures: Measures) -> float | None:
     if bound.intrinsic is not None:
         return values.number(bound.intrinsic)
     for measure in bound.measures:
         if measure.value is not None:
-            for at in places_of(runs_of(element).get(measure.system, []), measure.value):
+            for at in places_of(measures.of(element).get(measure.system, []), measure.value):
                 return round(at, 9)
     return None
 
 
-def _length_of(track: Entity) -> float | None:
+def physical_length(track: Entity) -> float | None:
+    """Return the length that a track states."""
     for length in track.every("length", Entity):
         if length.first("type", str) in (None, "physical"):
             return length.first("value", float) or length.first("quantity", float)

@@ -1,62 +1,94 @@
 """Puts stated locations on their elements."""
 
-from railml2srsm.model.elements import Element, MileageSystem
-from railml2srsm.model.entities import Fact
-from railml2srsm.model.locations import Bounds, Location, Offset, Piece, Runs, Span
+from functools import cached_property
+
+from msgspec.structs import replace
+
+from railml2srsm.geo.nearness import Foot
+from railml2srsm.model.elements import Element, Level, MileageSystem
+from railml2srsm.model.entities import Entity, Fact
+from railml2srsm.model.geometry import Geometries, Geometry
+from railml2srsm.model.locations import Bounds, Location, Offset, Piece, Span
 from railml2srsm.model.names import id_of
 from railml2srsm.model.turning import SIGNED_KINDS
-from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, StatedLocation, StatedPiece
+from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, Sketch, StatedLocation, StatedPiece
+from railml2srsm.railml.resolve.chains import Chain
+from railml2srsm.railml.resolve.frames import Frames
 from railml2srsm.railml.resolve.positions import Positions
+from railml2srsm.railml.resolve.sighting import Sighting
+from railml2srsm.railml.v2.tracks import DIRECTIONS
+from railml2srsm.text import figure, metres
+from railml2srsm.topology.lines import lines_by_frame
 
 _UNDIRECTED_KINDS = ("track", "line")
 _IMPLAUSIBLE_OFFSET = 200.0
 
 
-def place_locations(
-    draft: Draft, systems: dict[str, MileageSystem], mileage: dict[str, Runs], unstated: set[str]
-) -> dict[str, Location]:
-    """Return the locations by name. `unstated` are the elements that state no length."""
-    placer = _Placer(draft, systems, Positions(draft, systems, mileage, unstated))
-    placed = {}
-    while draft.locations:  # Each is freed as it is placed.
-        stated = draft.locations.pop()
-        placed[stated.name] = placer.place(stated)
-    return placed
+class Placer:
+    """Places the locations of one file."""
 
-
-class _Placer:
     def __init__(
-        self, draft: Draft, systems: dict[str, MileageSystem], positions: Positions
+        self,
+        draft: Draft,
+        systems: dict[str, MileageSystem],
+        positions: Positions,
+        composites: dict[str, tuple[Element, Chain]],
+        frames: Frames,
+        geometries: Geometries,
     ) -> None:
+        """`composites` are those that have positions, each as if it were a linear element."""
         self._draft, self._systems, self._positions = draft, systems, positions
+        self._composites, self._frames, self._geometries = composites, frames, geometries
         self._add = draft.findings.add
+        self._placed: dict[str, Location] = {}
 
-    def place(self, location: StatedLocation) -> Location:
+    def place_all(self) -> dict[str, Location]:
+        """Return the locations by name. Each stated one is freed as it is placed."""
+        waiting = self._draft.locations
+        waiting.sort(key=lambda own: own.owner_kind == "track")  # They may bring the lines.
+        while waiting:
+            stated = waiting.pop()
+            self._placed[stated.name] = self._place(stated)
+        self._place_by_coordinates()
+        return self._placed
+
+    @cached_property
+    def _sighting(self) -> Sighting:
+        elements = {n: e for n, e in self._draft.elements.items() if e.level == Level.MICRO}
+        lines = lines_by_frame(elements, self._draft.entities, self._placed, self._geometries)
+        return Sighting(elements, lines)
+
+    def _place(self, location: StatedLocation) -> Location:
         pieces: list[Piece] = []
         spans: list[Span] = []
         on: list[str] = []
         facts: list[Fact] = []
+        place = self._spot if location.kind == "spot" else self._piece
         for stated in location.pieces:
             if stated.begin.measures or stated.end.measures:
                 spans += self._spans(stated)
             element = self._draft.elements.get(stated.element)
-            piece = None
             if element is None:
                 self._report_unknown(location, stated)
             elif element.linear:
-                piece = (self._spot if location.kind == "spot" else self._piece)(
-                    location, stated, element
-                )
+                if piece := place(location, stated, element):
+                    pieces.append(piece)
+                    continue
+            elif element.name in self._composites and _has_bounds(stated):
+                whole, chain = self._composites[element.name]
+                if piece := place(location, stated, whole):
+                    pieces += chain.on_links(piece)
             elif element.parts and location.kind != "spot":
                 pieces.append(self._extent(location, stated))
-            if piece:
-                pieces.append(piece)
-            else:
-                on += [element.name] if element else []
-                facts += self._unplaced_facts(location, stated)
+            elif element.parts and (stated.begin.pos or stated.begin.intrinsic):
+                message = f"The composite {element.name!r} is no ordered chain; position left out."
+                self._add("position-missing", message, location.name, stated.line)
+            on += [element.name] if element else []
+            facts += self._unplaced_facts(location, stated)
+        signed = location.owner_kind in SIGNED_KINDS
         turnable = (
             len(pieces) > 1
-            and location.owner_kind not in SIGNED_KINDS
+            and not signed
             and (
                 location.direction == "both"
                 or location.owner_kind in _UNDIRECTED_KINDS
@@ -71,10 +103,52 @@ class _Placer:
             tuple(sorted(set(on))) if on else (),
             (*location.facts, *facts) if facts else location.facts,
             turnable,
+            False,
+            signed,
         )
 
+    def _place_by_coordinates(self) -> None:
+        """Give a spot to each object that has coordinates and no location."""
+        draft = self._draft
+        for index, entity in enumerate(draft.entities):
+            name = entity.name or ""
+            if entity.locations or name not in self._geometries:
+                continue
+            points = (
+                g
+                for g in self._geometries[name]
+                if g.shape == "POINT" and g.frame.kind != "schematic"
+            )
+            if point := next(points, None):
+                line = draft.names.lines[name]
+                if foot := self._sight(point, draft.tracks_of.get(name), name, line):
+                    spot = draft.name_after(name, "location", line)
+                    piece = Piece(foot.element, foot.at, foot.at, *_stated_on(entity))
+                    self._placed[spot] = Location(spot, "spot", (piece,))
+                    draft.entities[index] = replace(entity, locations=(spot,))
+
+    def _sight(self, point: Geometry, among: list[str] | None, name: str, line: int) -> Foot | None:
+        if foot := self._sighting.place(point, among):
+            message = (
+                f"It has only coordinates, and was placed on {foot.element!r}, which passes"
+                f" {metres(round(foot.metres, 2))} from them."
+            )
+            self._add("position-projected", message, name, line)
+        return foot
+
+    def _at(
+        self, bound: Bound, on: Element, name: str, line: int, *, doubt_pos: bool = False
+    ) -> float | None:
+        at = self._positions.resolve(bound, on, name, line, doubt_pos=doubt_pos)
+        if at is None and bound.point:
+            system, point = bound.point
+            geometry = self._frames.geometry_of(Sketch(name, "POINT", (point,), line, system))
+            foot = self._sight(geometry, [on.name], name, line)
+            return foot and foot.at
+        return at
+
     def _spot(self, location: StatedLocation, stated: StatedPiece, on: Element) -> Piece | None:
-        at = self._positions.resolve(stated.begin, on, location.name, stated.line)
+        at = self._at(stated.begin, on, location.name, stated.line)
         if at is None:
             self._report_unplaced(location, stated, stated.begin)
             return None
@@ -85,8 +159,10 @@ class _Placer:
         name, line, positions = location.name, stated.line, self._positions
         bounds = (stated.begin, stated.end)
         ends = [1.0, 0.0] if stated.backwards else [0.0, 1.0]
-        unbounded = Bounds.EXTENT if location.kind == "area" else Bounds.DEFAULT
-        firmness = Bounds.STATED if stated.backwards else unbounded
+        is_aimless = location.kind == "area" and location.owner_kind not in SIGNED_KINDS
+        firmness = unbounded = (
+            Bounds.EXTENT if is_aimless and not stated.backwards else Bounds.DEFAULT
+        )
         # If one `pos` is line mileage, so is the other, though it may happen to fit the element.
         off = positions.pos_is_off(stated.begin, on), positions.pos_is_off(stated.end, on)
         for index, bound in enumerate(bounds):
@@ -97,7 +173,7 @@ class _Placer:
                     self._add("bound-assumed", message, name, line)
                 continue
             doubt_pos = off[1 - index] and not off[index]
-            at = positions.resolve(bound, on, name, line, doubt_pos=doubt_pos)
+            at = self._at(bound, on, name, line, doubt_pos=doubt_pos)
             if at is None:
                 self._report_unplaced(location, stated, bound)
                 return None
@@ -188,15 +264,46 @@ class _Placer:
         sources = [("pos", bound.pos), ("intrinsicCoord", bound.intrinsic)]
         sources += (("measure", measure.text) for measure in bound.measures)
         given = ", ".join(f"{key}={text.strip()}" for key, text in sources if text is not None)
-        if given:
-            length = self._draft.elements[stated.element].length
-            why = "whose length is unknown" if length is None else f"which is {length:g} m long"
+        element = self._composites.get(stated.element, (self._draft.elements[stated.element],))[0]
+        length = element.length
+        places = [
+            run.at(measure.value)
+            for measure in bound.measures
+            if measure.value is not None
+            and len(runs := self._positions.choices(measure, element)) > 1
+            for run in runs
+        ]
+        if places:
+            both = " and ".join(metres(at * length) if length else figure(at) for at in places[:2])
+            message = (
+                f"{given} fits two places on {stated.element!r}, at {both}; position left out."
+            )
+            self._add("unusable-position", message, location.name, stated.line)
+        elif given:
+            why = (
+                "whose length is unknown" if length is None else f"which is {figure(length)} m long"
+            )
             message = f"{given} gives no place on {stated.element!r}, {why}; position left out."
             self._add("unusable-position", message, location.name, stated.line)
         else:
-            what = "only geographic coordinates" if bound.has_point else "no position"
+            what = (
+                "only coordinates, which are not plainly beside its line"
+                if bound.point
+                else "no position"
+            )
             message = f"The location has {what}, so only its element is known."
             self._add("position-missing", message, location.name, stated.line)
+
+
+def _has_bounds(piece: StatedPiece) -> bool:
+    return any(b.pos or b.intrinsic or b.measures for b in (piece.begin, piece.end))
+
+
+def _stated_on(entity: Entity) -> tuple[str | None, Offset | None]:
+    """Return the direction and side that an object of railML 2 states without a `pos`."""
+    side = entity.first("side", str)
+    direction = DIRECTIONS.get(entity.first("dir", str) or "")
+    return direction, Offset(side) if side in ("left", "right", "both") else None
 
 
 def _span_order(span: Span) -> tuple[str, float, float, bool, bool]:

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from railml2srsm.io import values
-from railml2srsm.mileage.runs import run_for
+from railml2srsm.mileage.runs import Chart, around, excess
 from railml2srsm.model.elements import Element, MileageSystem
-from railml2srsm.model.locations import Runs
+from railml2srsm.model.locations import Run, Runs
 from railml2srsm.railml.draft import CLAMP_METRES, Bound, Draft, Measure
-from railml2srsm.text import metres
+from railml2srsm.text import figure, metres
 
 DISAGREEMENT_METRES = 1.0
 _NOISE = 1e-9
@@ -21,6 +21,8 @@ class _Reading(NamedTuple):
     at: float
     scale: float
     """The intrinsic coordinates in one unit of `text`."""
+    doubt: float = 0.0
+    """By how many metres the mileage around it differs from the length of the track."""
 
 
 class Positions:
@@ -36,13 +38,14 @@ class Positions:
         self._draft, self._systems = draft, systems
         self._unstated = unstated
         self._mileage = mileage
+        self._charts: dict[tuple[str, str], Chart] = {}
 
     def pos_is_off(self, bound: Bound, element: Element) -> bool:
         """Return whether a bound's `pos` cannot be metres along the element."""
         pos = None if bound.pos is None else values.number(bound.pos)
         if pos is None or element.length is None:
             return False
-        return not -CLAMP_METRES <= pos <= element.length + CLAMP_METRES
+        return not -CLAMP_METRES <= pos - bound.origin <= element.length + CLAMP_METRES
 
     def resolve(
         self, bound: Bound, element: Element, owner: str, line: int, *, doubt_pos: bool = False
@@ -62,14 +65,23 @@ class Positions:
         for rank, chosen in enumerate(readings):
             if not -slack <= chosen.at <= 1 + slack:
                 continue
+            if chosen.key != "measure":
+                self._doubt_measures(bound, element, chosen, owner, line)
             for off in readings[:rank]:
                 message = f"{_cite(off)} is off {element.name!r}, so {_cite(chosen)} was used."
                 add("position-off-element", message, owner, line)
             at = min(max(chosen.at, 0.0), 1.0)
             if length and abs(at - chosen.at) > _NOISE:
-                excess = metres(abs(at - chosen.at) * length)
-                message = f"{_cite(chosen)} is {excess} off {element.name!r}; its end was used."
+                beyond = metres(abs(at - chosen.at) * length)
+                message = f"{_cite(chosen)} is {beyond} off {element.name!r}; its end was used."
                 add("position-clamped", message, owner, line)
+            if chosen.doubt > DISAGREEMENT_METRES:
+                message = (
+                    f"{_cite(chosen)} was placed in proportion, so it may be up to"
+                    f" {metres(chosen.doubt)} off: the mileage does not fit the length of"
+                    f" {element.name!r}."
+                )
+                add("mileage-uneven", message, owner, line)
             for other in readings[rank + 1 :]:
                 apart = abs(other.at - chosen.at)
                 if (length or 0) * apart > DISAGREEMENT_METRES and apart > sum(
@@ -83,19 +95,42 @@ class Positions:
             return at
         return None
 
+    def _doubt_measures(
+        self, bound: Bound, element: Element, chosen: _Reading, owner: str, line: int
+    ) -> None:
+        """Say so if a measure lies in a gap of the mileage, though the place has another one."""
+        for measure in bound.measures:
+            there = around(self._mileage[element.name].get(measure.system, []), chosen.at)
+            if there and measure.value is not None and not self.choices(measure, element):
+                expected = figure(round(there[0].measure(chosen.at), 3))
+                if (
+                    abs(there[0].at(measure.value) - chosen.at) * (element.length or 0)
+                    > DISAGREEMENT_METRES
+                ):
+                    message = (
+                        f"At {_cite(chosen)} the mileage of {element.name!r} is {expected}, not"
+                        f" {measure.text.strip()}; {chosen.key} was used."
+                    )
+                    self._draft.findings.add("positions-disagree", message, owner, line)
+
     def _plain(self, bound: Bound, element: Element) -> float | None:
         """Settle the usual case quickly: `pos` is on the element, and any mileage agrees."""
         length = element.length
         if not length or not bound.pos or bound.intrinsic or element.name in self._unstated:
             return None
         pos = values.number(bound.pos)
+        if pos and bound.origin:
+            pos = round(pos - bound.origin, 9)
+        elif bound.origin:
+            return None
         if pos is None or not 0 <= pos <= length:
             return None
         for measure in bound.measures:
             runs, value = self._mileage[element.name].get(measure.system), measure.value
             if not runs or value is None:
                 continue
-            if len(runs) > 1 or abs(runs[0].at(value) * length - pos) > DISAGREEMENT_METRES:
+            run = runs[0] if len(runs) == 1 else next(iter(around(runs, pos / length)), runs[0])
+            if abs(run.at(value) * length - pos) > DISAGREEMENT_METRES:
                 return None
         return pos / length
 
@@ -110,6 +145,8 @@ class Positions:
                 # The ends are exact, however few digits they have.
                 readings.append(_Reading("intrinsicCoord", bound.intrinsic, at, at not in (0, 1)))
         pos = number("pos", bound.pos, owner, line)
+        if pos is not None and bound.origin:
+            pos = round(pos - bound.origin, 9)
         hint = readings[0].at if readings else pos / length if pos is not None and length else None
         for measure in bound.measures:
             if reading := self._by_mileage(measure, element, hint):
@@ -129,15 +166,28 @@ class Positions:
         sizes = (1.0, system.unit if system and system.unit else 1.0)
         return measure.value is not None and any(abs(pos - measure.value * s) < 1 for s in sizes)
 
+    def choices(self, measure: Measure, element: Element, hint: float | None = None) -> list[Run]:
+        """Return the runs that can place a measure."""
+        key = element.name, measure.system
+        runs = self._mileage[element.name].get(measure.system)
+        if not runs or measure.value is None:
+            return []
+        if key not in self._charts:
+            self._charts[key] = Chart(runs)
+        return self._charts[key].choices(measure.value, hint)
+
     def _by_mileage(
         self, measure: Measure, element: Element, hint: float | None
     ) -> _Reading | None:
-        runs, value = self._mileage[element.name].get(measure.system), measure.value
-        if not runs or value is None or not (run := run_for(runs, value, hint)):
+        runs, value = self.choices(measure, element, hint), measure.value
+        if len(runs) != 1 or value is None:
             return None
-        at = run.at(value)
-        scale = (run.end - run.begin) / abs(run.end_measure - run.begin_measure)
-        return _Reading("measure", measure.text, at, scale)
+        run, system = runs[0], self._systems.get(measure.system)
+        scale = (run.end - run.begin) / (abs(run.end_measure - run.begin_measure) or 1)
+        doubt = 0.0
+        if system and system.unit and element.length and run.begin < run.at(value) < run.end:
+            doubt = abs(excess(run, element.length / system.unit)) * system.unit
+        return _Reading("measure", measure.text, run.at(value), scale, doubt)
 
 
 def _cite(reading: _Reading) -> str:

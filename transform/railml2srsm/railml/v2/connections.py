@@ -39,10 +39,22 @@ class Connection(NamedTuple):
         return orientation == "incoming" if orientation in ("incoming", "outgoing") else None
 
     @property
+    def bends(self) -> bool:
+        """Whether the track itself takes a curved route of a slip, with a branch straight ahead."""
+        record = self.stop.record
+        return (
+            record.first("type", str) in ("doubleSwitchCrossing", "simpleSwitchCrossing")
+            and record.first("trackContinueCourse", str) in ("left", "right")
+            and any(
+                c.first("course", str) == "straight" for c in record.every("connection", Entity)
+            )
+        )
+
+    @property
     def turns(self) -> bool | None:
         """Whether trains can pass between this branch and the through track."""
         passable, stated = self.record.first("passable", bool), self.stop.record.first("type", str)
-        if self.stop.record.kind == "switch" or stated == "doubleSwitchCrossing":
+        if self.stop.record.kind == "switch" or stated == "doubleSwitchCrossing" or self.bends:
             return passable is not False
         return False if stated == "simpleCrossing" else passable
 
@@ -58,7 +70,7 @@ class Connections:
             self._gather(track)
         self._partners = self._pair_up()
 
-    def pairs(self, label: str) -> Iterator[tuple[Pair, bool | None]]:
+    def pairs(self) -> Iterator[tuple[Pair, bool | None]]:
         """Yield every two ends that meet, and whether trains can pass between them."""
         meeting: nx.Graph[End | str] = nx.Graph()
         meeting.add_edges_from(self._partners.items())
@@ -71,7 +83,7 @@ class Connections:
             meeting.add_edge(name, self._own_port(connection))
         for group in nx.connected_components(meeting):
             ends = sorted(member for member in group if isinstance(member, tuple))
-            limits.guard_junction(len(ends), label, self._draft.names.lines[ends[0][0]])
+            limits.guard_junction(len(ends), self._draft.label, self._draft.names.lines[ends[0][0]])
             links = [name for name in group if isinstance(name, str) and name in self._partners]
             sure, possible = (
                 {
@@ -91,6 +103,33 @@ class Connections:
         """Return the ends that a train enters when it leaves through a connection."""
         partner = self._partners.get(name)
         return self._reach(partner, hoping) if partner else set()
+
+    def onward(self, track: CutTrack, end: int) -> tuple[Connection, End] | None:
+        """Return the connection and port that a track's end leads to, if there is one way on."""
+        names = self._at_cut.get((track.name, len(track.elements) * end), [])
+        own = [name for name in names if not self.by_name[name].is_branch]
+        if len(own) != 1 or self.forks(track, len(track.elements) * end, forward=bool(end)):
+            return None
+        ports = self.beyond(own[0], hoping=True)
+        if len(ports) != 1 or ports != self.beyond(own[0]):
+            return None
+        entered = self.by_name[self._partners[own[0]]]
+        if not entered.is_branch and self.forks(
+            entered.track, entered.cut, forward=not entered.cut
+        ):
+            return None
+        return entered, ports.pop()
+
+    def forks(self, track: CutTrack, cut: int, *, forward: bool) -> bool:
+        """Return whether a train on a track can turn off at a cut."""
+        branches = (self.by_name[name] for name in self._at_cut.get((track.name, cut), ()))
+        return any(
+            c.is_branch
+            and c.turns is not False
+            and c.is_incoming is not forward
+            and c.record.name in self._partners
+            for c in branches
+        )
 
     def through(self, connection: Connection, *, after: bool) -> set[End]:
         """Return the ends on the through track, before or after a junction."""
@@ -130,6 +169,8 @@ class Connections:
             facing = incoming is None or other.is_incoming is not incoming
             is_straight_on = other.stop is entered.stop and entered.stop.record.kind == "crossing"
             is_only_other = len(entered.stop.record.every("connection", Entity)) == 2
+            if entered.bends and entered.stop.record.first("type", str) != "doubleSwitchCrossing":
+                continue  # The track has taken the slip's only curve.
             if (is_straight_on and is_only_other) or (facing and hoping):
                 exits.append(name)
         return ports, exits

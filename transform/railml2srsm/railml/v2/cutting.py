@@ -1,36 +1,35 @@
-"""Cuts a track into net elements at its switches and crossings, and places things on them."""
+"""Cuts a track into net elements at its switches and crossings."""
 
 from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
-from msgspec.structs import replace
-
+from railml2srsm.mileage.charting import Mark, Ruler, chart, report_misfit
+from railml2srsm.mileage.runs import section
 from railml2srsm.model.elements import Coordinate, Element
 from railml2srsm.model.entities import Entity, Link
-from railml2srsm.model.locations import Kind, Mileage, Offset
+from railml2srsm.model.locations import Mileage, Offset, Run, Runs
 from railml2srsm.railml.draft import (
     CLAMP_METRES,
     Bound,
     Draft,
     Measure,
-    StatedLocation,
     StatedPiece,
 )
 from railml2srsm.railml.v2.tracks import ENDS, JUNCTIONS, Stop, Track
-from railml2srsm.text import metres
+from railml2srsm.text import figure
 
 End = tuple[str, int]
 """An element, and 0 or 1."""
 
-_LINEAR_KINDS = ("platformEdge", "tunnel", "bridge", "brigde")  # The schema misspells it.
+_TRENDS: dict[str | None, int] = {"raising": 1, "falling": -1}
 
 
 class CutTrack:
     """A track as a row of elements, which all run the way it does."""
 
     def __init__(self, draft: Draft, track: Track, system: str) -> None:
-        self._draft, self._system = draft, system
-        self.name, self.stops = track.record.name or "", track.stops
+        self._draft, self.system = draft, system
+        self.name, self.stops = track.record.name or "", list(track.stops)
         self.ends = [next((s for s in self.stops if s.record.kind == k), None) for k in ENDS]
         self.cuts = self._cuts()
         """The `pos` of the begin, each inner junction and the end; empty if unknown."""
@@ -39,17 +38,52 @@ class CutTrack:
             for number in range(1, max(len(self.cuts), 2))
         ]
         self._add_elements()
-        line = draft.names.lines[self.name]
-        whole = [StatedPiece(name, line, sequence=i) for i, name in enumerate(self.elements)]
-        self._locate(track.record, "linear", None, whole)
+        self.record = track.record
+        self.runs = self._chart()
+        """The mileage of the whole track."""
+
+    def holds(self, pos: float) -> bool:
+        """Return whether a `pos` lies on the track."""
+        return (
+            bool(self.cuts) and self.cuts[0] - CLAMP_METRES <= pos <= self.cuts[-1] + CLAMP_METRES
+        )
+
+    def share(self, pos: float) -> float:
+        """Return how far along the track a `pos` lies, from 0 to 1."""
+        return min(max((pos - self.cuts[0]) / (self.cuts[-1] - self.cuts[0] or 1), 0), 1)
+
+    def mileage(self) -> dict[str, Runs]:
+        """Return the mileage of each element."""
+        found = {}
+        for name, bounds in zip(self.elements, pairwise(self.cuts), strict=False):
+            runs = section(self.runs, *map(self.share, bounds)) if self.runs else []
+            found[name] = {self.system: runs} if runs else {}
+        return found
+
+    def _chart(self) -> list[Run]:
+        if not self.system or not self.cuts or self.cuts[0] == self.cuts[-1]:
+            return []
+        marks = []
         for stop in self.stops:
-            self._place(stop)
+            if stop.pos is None or stop.mileage is None or not self.holds(stop.pos):
+                continue
+            at, kind = self.share(stop.pos), stop.record.kind
+            trend = _TRENDS.get(stop.record.first("absDir", str), 0)
+            before = stop.record.first("absPosIn", float)
+            if kind == "mileageChange" or before is not None:
+                marks.append(Mark(at, stop.mileage, "after", trend))
+                marks += [] if before is None else [Mark(at, before, "before")]
+            else:
+                is_own = kind in ENDS or kind in JUNCTIONS
+                marks.append(Mark(at, stop.mileage, "fixed" if is_own else "object", trend))
+        ruler = Ruler(self.cuts[-1] - self.cuts[0], 1.0)
+        runs = chart(marks, ruler, unbroken=True)
+        report_misfit(self.name, runs, ruler, self._draft.findings)
+        return runs
 
     def cut_at(self, pos: float | None) -> int | None:
         """Return the index in `cuts` of a junction's `pos`, if that is on the track."""
-        if pos is None or not self.cuts:
-            return None
-        if not self.cuts[0] - CLAMP_METRES <= pos <= self.cuts[-1] + CLAMP_METRES:
+        if pos is None or not self.holds(pos):
             return None
         return min(bisect_left(self.cuts, pos), len(self.cuts) - 1)
 
@@ -76,7 +110,7 @@ class CutTrack:
             low, high = self.cuts[index : index + 2] if self.cuts else (0, 1)
             if low < high:
                 at = (pos - low) / (high - low)
-                coordinates[index].append(Coordinate(None, at, (Mileage(self._system, measure),)))
+                coordinates[index].append(Coordinate(None, at, (Mileage(self.system, measure),)))
         lengths = [round(high - low, 9) for low, high in pairwise(self.cuts)]
         for index, name in enumerate(self.elements):
             self._draft.names.lines[name] = self._draft.names.lines[self.name]
@@ -88,7 +122,7 @@ class CutTrack:
             )
 
     def _mileage(self) -> list[tuple[int, float, float]]:
-        """Return (element index, pos, measure) at the ends, the junctions and each jump."""
+        """Return (element index, pos, measure) as stated at the ends, junctions and jumps."""
         if not self.cuts:
             ends = enumerate(self.ends)
             return [(0, at, s.mileage) for at, s in ends if s and s.mileage is not None]
@@ -109,57 +143,32 @@ class CutTrack:
             if measure is not None and 0 <= (index := find(self.cuts, pos) - 1) < len(self.elements)
         ]
 
-    def _place(self, stop: Stop) -> None:
-        if stop.pos is None:
-            self._draft.entities.append(stop.record)
-            return
-        length = stop.record.first("length", float)
-        if stop.record.kind in _LINEAR_KINDS and length and length > 0 and self.cuts:
-            pieces = self._pieces(stop, stop.pos, stop.pos + length)
-            self._locate(stop.record, "linear", stop.direction, pieces)
-            return
-        # What stands right at a junction belongs to the element from which a train meets it.
-        index = self._index(stop.pos, after=stop.direction == "reverse")
-        spot = StatedPiece(self.elements[index], stop.line, self._bound(index, stop.pos, stop))
-        self._locate(stop.record, "spot", stop.direction, [spot])
+    def spot(self, pos: float, stop: Stop) -> StatedPiece:
+        """Return a spot. At a junction it lies on the element from which a train meets it."""
+        index = self._index(pos, after=stop.direction == "reverse")
+        return StatedPiece(self.elements[index], stop.line, self._bound(index, pos, stop))
 
-    def _pieces(self, stop: Stop, begin: float, end: float) -> list[StatedPiece]:
-        if begin < self.cuts[-1] < end - CLAMP_METRES:
-            message = f"It reaches {metres(end - self.cuts[-1])} beyond its track, and was cut off."
-            self._draft.findings.add("position-clamped", message, stop.name)
-            end = self.cuts[-1]
-        first, last = self._index(begin, after=True), self._index(end, after=False)
+    def pieces(self, begin: float, end: float, stop: Stop) -> list[StatedPiece]:
+        """Return the pieces from one `pos` to another. The stop's mileage is that of `begin`."""
+        low, high = sorted((begin, end))
+        first, last = self._index(low, after=True), self._index(high, after=False)
         beside = stop._replace(mileage=None)
-        return [
-            StatedPiece(
-                self.elements[i],
-                stop.line,
-                self._bound(i, begin, stop) if i == first else self._bound(i, self.cuts[i], beside),
-                self._bound(i, end if i == last else self.cuts[i + 1], beside),
-                sequence=i,
-            )
-            for i in range(first, max(first, last) + 1)
-        ]
+        pieces = []
+        for i in range(first, max(first, last) + 1):
+            ends = low if i == first else self.cuts[i], high if i >= last else self.cuts[i + 1]
+            bounds = [self._bound(i, pos, stop if pos == begin else beside) for pos in ends]
+            near, far = bounds if begin <= end else bounds[::-1]
+            pieces.append(StatedPiece(self.elements[i], stop.line, near, far))
+        return pieces if begin <= end else pieces[::-1]
 
     def _index(self, pos: float, *, after: bool) -> int:
         index = (bisect_right if after else bisect_left)(self.cuts, pos) - 1
         return min(max(index, 0), len(self.elements) - 1)
 
     def _bound(self, index: int, pos: float, stop: Stop) -> Bound:
-        along = round(pos - self.cuts[index], 9) if self.cuts else pos
-        if stop.mileage is None and stop.side is None:
-            return Bound(repr(along))
-        text = "" if stop.mileage is None else repr(stop.mileage)
-        measure = Measure(
-            self._system, stop.mileage, text, Offset(stop.side) if stop.side else None
-        )
-        return Bound(repr(along), measures=(measure,))
-
-    def _locate(
-        self, record: Entity, kind: Kind, direction: str | None, pieces: list[StatedPiece]
-    ) -> None:
-        draft = self._draft
-        name = draft.names.derive(record.name or "", "location")
-        draft.names.lines[name] = pieces[0].line
-        draft.locations.append(StatedLocation(name, kind, record.kind, direction, tuple(pieces)))
-        draft.entities.append(replace(record, locations=(*record.locations, name)))
+        measures: tuple[Measure, ...] = ()
+        if stop.mileage is not None or stop.side:
+            text = "" if stop.mileage is None else figure(stop.mileage)
+            offset = Offset(stop.side) if stop.side else None
+            measures = (Measure(self.system, stop.mileage, text, offset),)
+        return Bound(figure(pos), None, measures, None, self.cuts[index] if self.cuts else 0.0)

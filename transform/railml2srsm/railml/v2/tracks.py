@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from railml2srsm.geo.crs import WGS84
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.railml.draft import Sketch
 from railml2srsm.railml.xml.objects import Objects, Open
@@ -14,11 +13,14 @@ from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
 
 ENDS = ("trackBegin", "trackEnd")
 JUNCTIONS = ("switch", "crossing")
+ON_THE_AXIS = (*ENDS, *JUNCTIONS, "geoMapping")
+"""Signals and the like stand beside the track, so they do not show where it runs."""
 
 _FOLDERS = ("trackTopology", "trackElements", "ocsElements")
-_DIRECTIONS = {"up": "normal", "down": "reverse", "both": "both"}
-_MAIN_DIRECTIONS = _DIRECTIONS | {"none": "both"}
-_DEFAULT_CRS = "WGS 84"
+DIRECTIONS = {"up": "normal", "down": "reverse", "both": "both"}
+_MAIN_DIRECTIONS = DIRECTIONS | {"none": "both"}
+DEFAULT_CRS = "WGS_84"
+"""Stands for a missing EPSG code."""
 
 
 class Stop(NamedTuple):
@@ -85,7 +87,7 @@ class Tracks:
         """Read one object. A track's end also yields what closes it, such as a buffer stop."""
         draft, kind, line = self._draft, self._tags[node.tag], line_of(node)
         attributes = attributes_of(node)
-        keys = ("pos", "absPos", "dir", "side") if "pos" in attributes else ()
+        keys = ("pos", "absPos", "dir", "side") if "pos" in attributes or kind == ENDS[0] else ()
         stated = {key: attributes.pop(key) for key in keys if key in attributes}
         entity = self._objects.begin(node, kind, attributes, track.owner)
         name = entity.owner
@@ -98,13 +100,13 @@ class Tracks:
                 entity.facts.append((child_kind, Link(closers[-1][0].name or "")))
             else:
                 self._objects.add_children([child], entity)
-        direction = draft.choose("dir", stated.get("dir"), (*_DIRECTIONS, "none"), name, line)
+        direction = draft.choose("dir", stated.get("dir"), (*DIRECTIONS, "none"), name, line)
         stop = Stop(
             entity.close(),
             line,
-            draft.number("pos", stated.get("pos"), name, line),
+            draft.number("pos", stated.get("pos", "0" if kind == ENDS[0] else None), name, line),
             draft.number("absPos", stated.get("absPos"), name, line),
-            _DIRECTIONS.get(direction or ""),
+            DIRECTIONS.get(direction or ""),
             draft.choose("side", stated.get("side"), ("left", "right", "both"), name, line),
         )
         return [stop, *(Stop(record, at, stop.pos, stop.mileage) for record, at in closers)]
@@ -112,7 +114,7 @@ class Tracks:
     def _geo_coord(self, node: Node, kind: str, parent: Open) -> None:
         attributes = attributes_of(node)
         point = point_of(attributes.pop("coord", "").split())
-        crs = attributes.pop("epsgCode", "").strip() or _DEFAULT_CRS
+        crs = attributes.pop("epsgCode", "").strip() or DEFAULT_CRS
         if point:
             self._draft.sketches.append(
                 Sketch(parent.owner, "POINT", (point,), line_of(node), crs=crs)
@@ -134,12 +136,24 @@ class Tracks:
         if len(node) or node.keys():
             self._objects.nest(node, kind, parent)
 
-    def settle_coordinates(self) -> None:
-        """Keep the default, WGS 84, only if every coordinate without an EPSG code can be it."""
+    def apply_default_crs(self) -> None:
+        """Give coordinates without an EPSG code that of their track's attribute groups."""
+        stated = {
+            group.name: code
+            for group in self._draft.entities
+            if group.kind == "infraAttributes"
+            for own in group.every("epsgCode", Entity)
+            if (code := own.first("default", str))
+        }
+        defaults: dict[str | None, str] = {}
+        for track in self.tracks if stated else ():
+            groups = [
+                name for own in track.record.walk() for name in own.targets("infraAttrGroupRef")
+            ]
+            for code in [stated[name] for name in groups if name in stated][:1]:
+                records = (own for stop in track.stops for own in stop.record.walk())
+                defaults |= {record.name: code for record in (track.record, *records)}
         sketches = self._draft.sketches
-        if not all(
-            WGS84.kept([sketch.points[0][1::-1]])
-            for sketch in sketches
-            if sketch.crs == _DEFAULT_CRS
-        ):
-            sketches[:] = (replace(s, crs="") if s.crs == _DEFAULT_CRS else s for s in sketches)
+        for index, sketch in enumerate(sketches if defaults else ()):
+            if sketch.crs == DEFAULT_CRS and sketch.owner in defaults:
+                sketches[index] = replace(sketch, crs=defaults[sketch.owner])

@@ -1,5 +1,6 @@
 """Reads the GML points, lines and polygons of railML 3."""
 
+from railml2srsm.geo.crs import crs_named
 from railml2srsm.model.geometry import Point, Shape
 from railml2srsm.railml.draft import Sketch
 from railml2srsm.railml.xml.objects import Objects, Open
@@ -27,31 +28,41 @@ class Gml:
                 self._objects.add_children([child], parent)
                 continue
             shape, least = _SHAPES[kind.lower()]
-            points, draft = self._points(child), self._objects.draft
-            if len(points) < least or (shape == "POINT" and len(points) > 1):
+            draft = self._objects.draft
+            crs = _inherited("srsName", child, node)
+            stated = _inherited("srsDimension", child, node).strip()
+            known = crs_named(crs) if crs and not stated else None
+            points, *holes = self._rings(
+                child, 3 if stated == "3" or (known and known.height) else 2
+            )
+            if any(len(ring) < least for ring in (points, *holes)) or (
+                shape == "POINT" and len(points) > 1
+            ):
                 message = f"The GML {kind} has no usable coordinates, so it was left out."
                 draft.findings.add("bad-coordinate", message, parent.name, line_of(child))
                 continue
-            if shape == "POLYGON" and points[0] != points[-1]:
-                points.append(points[0])
-            crs = next((name for n in (*child.iter(), node) if (name := n.get("srsName"))), "")
+            if shape == "POLYGON":
+                points, *holes = (r if r[0] == r[-1] else (*r, r[0]) for r in (points, *holes))
             draft.sketches.append(
-                Sketch(parent.name, shape, tuple(points), line_of(child), crs=crs)
+                Sketch(parent.name, shape, points, line_of(child), crs=crs, holes=tuple(holes))
             )
 
-    def _points(self, node: Node) -> list[Point]:
-        """Return the points of a shape, or none if any is malformed."""
-        rows: list[list[str]] = []
+    def _rings(self, node: Node, size: int) -> list[tuple[Point, ...]]:
+        """Return the points of a shape, then those of each hole; none if any is malformed."""
+        rings: list[list[list[str]]] = [[]]
         for part in node.iter():
             kind, words = self._tags[part.tag], (part.text or "").split()
             if kind == "interior":
-                break
-            if kind == "pos":
-                rows.append(words)
+                rings.append([])
+            elif kind == "pos":
+                rings[-1].append(words)
             elif kind == "coordinates":
-                rows += (word.split(",") for word in words)
+                rings[-1] += (word.split(",") for word in words)
             elif kind == "posList":
-                size = 3 if (part.get("srsDimension") or node.get("srsDimension")) == "3" else 2
-                rows += (words[start : start + size] for start in range(0, len(words), size))
-        points = [point for row in rows if (point := point_of(row))]
-        return points if len(points) == len(rows) else []
+                rings[-1] += (words[start : start + size] for start in range(0, len(words), size))
+        found = [tuple(point for row in rows if (point := point_of(row))) for rows in rings]
+        return found if list(map(len, found)) == list(map(len, rings)) else [()]
+
+
+def _inherited(key: str, shape: Node, location: Node) -> str:
+    return next((value for node in (*shape.iter(), location) if (value := node.get(key))), "")

@@ -1,5 +1,6 @@
 """Reads railML 3's locations and intrinsic coordinates as they are stated."""
 
+import re
 from sys import intern
 
 from msgspec.structs import replace
@@ -26,7 +27,9 @@ _DIRECTIONS = ("normal", "reverse", "both")
 class Locations:
     """Handles the children of an object that say where it is."""
 
-    def __init__(self, objects: Objects) -> None:
+    def __init__(self, objects: Objects, version: str | None) -> None:
+        # From 3.2 on, keepsOrientation is required but has no meaning.
+        self._orients = not re.match(r"3\.([2-9]|\d\d)", version or "")
         self._objects, self._draft, self._tags = objects, objects.draft, objects.tags
         self.coordinates: list[Coordinate] = []
         """The intrinsic coordinates met since the list was last emptied."""
@@ -45,7 +48,11 @@ class Locations:
             element = intern(name_of(attributes.pop("netElementRef", "")))
             measures = self._coordinates_in(node, "", rest, points)
             pos, intrinsic = attributes.pop("pos", None), attributes.pop("intrinsicCoord", None)
-            pieces = [StatedPiece(element, line, Bound(pos, intrinsic, measures, bool(points)))]
+            pieces = [
+                StatedPiece(
+                    element, line, Bound(pos, intrinsic, measures, next(iter(points), None))
+                )
+            ]
         else:
             pieces = []
             for child in node:
@@ -69,7 +76,7 @@ class Locations:
         take = attributes.pop
         begin: tuple[Measure, ...] = ()
         end: tuple[Measure, ...] = ()
-        begin_point = end_point = False
+        begin_point = end_point = None
         for child in node:
             match self._tags[child.tag]:
                 case "linearCoordinateBegin":
@@ -77,11 +84,11 @@ class Locations:
                 case "linearCoordinateEnd":
                     end += (self._measure(child, "", location),)
                 case "geometricCoordinateBegin":
-                    begin_point = True
-                    points += self._point(child, "", location.owner)
+                    points += (found := self._point(child, "", location.owner))
+                    begin_point = next(iter(found), begin_point)
                 case "geometricCoordinateEnd":
-                    end_point = True
-                    points += self._point(child, "", location.owner)
+                    points += (found := self._point(child, "", location.owner))
+                    end_point = next(iter(found), end_point)
                 case _:
                     self._objects.add_children([child], location)
         piece = StatedPiece(
@@ -90,7 +97,8 @@ class Locations:
             Bound(take("posBegin", None), take("intrinsicCoordBegin", None), begin, begin_point),
             Bound(take("posEnd", None), take("intrinsicCoordEnd", None), end, end_point),
             self._draft.number("sequence", take("sequence", None), location.owner, line),
-            values.BOOLEANS.get(take("keepsOrientation", "").strip().lower()) is False,
+            values.BOOLEANS.get(take("keepsOrientation", "").strip().lower()) is False
+            and self._orients,
         )
         if attributes:
             self._objects.add_attributes(node, attributes, location)

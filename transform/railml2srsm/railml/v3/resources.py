@@ -1,5 +1,9 @@
 """Takes from railML 3's generic records what the topology needs to know."""
 
+from itertools import pairwise
+
+from msgspec.structs import replace
+
 from railml2srsm.findings import Findings
 from railml2srsm.io import values
 from railml2srsm.model.elements import (
@@ -10,11 +14,11 @@ from railml2srsm.model.elements import (
     MileageSystem,
     Relation,
     Role,
-    TravelPath,
 )
-from railml2srsm.model.entities import Entity, Link
+from railml2srsm.model.entities import Entity, Link, Moment
 from railml2srsm.railml.draft import Draft
 
+_FOREVER = "9999-99"
 _ENDS: dict[float | None, int] = {0: 0, 1: 1}
 _NAVIGABILITY: dict[str | None, tuple[bool | None, bool | None]] = {
     "Both": (True, True),
@@ -55,9 +59,48 @@ def element_of(record: Entity, coordinates: list[Coordinate], findings: Findings
         record.name,
         length,
         parts=tuple(sorted(parts)),
-        coordinates=tuple(coordinates),
+        coordinates=tuple(_dated(record, coordinates, findings)),
         record=record,
+        order=_order(record) if parts else (),
     )
+
+
+def _order(record: Entity) -> tuple[str, ...]:
+    """Return the parts of the one ordered collection: by their sequence, or else as listed."""
+    collections = record.every("elementCollectionOrdered", Entity)
+    if len(collections) != 1 or record.every("elementCollectionUnordered", Entity):
+        return ()
+    numbers = {
+        name: part.first("sequence", float) or 0
+        for part in collections[0].every("elementPart", Entity)
+        for name in part.targets("ref")
+    }
+    names = dict.fromkeys(collections[0].targets("elementPart"))
+    return tuple(sorted(names, key=lambda name: numbers.get(name, 0)))
+
+
+def _dated(record: Entity, coordinates: list[Coordinate], findings: Findings) -> list[Coordinate]:
+    """Mark the mileage that a later one has replaced. That needs no clock."""
+    groups = record.every("associatedPositioningSystem", Entity)
+    if len(groups) < 2:
+        return coordinates
+    ends: dict[str | None, str] = {}
+    for group in groups:
+        dates = [period.first("to", Moment) for period in group.every("isValid", Entity)]
+        last = max((date.text if date else _FOREVER for date in dates), default=_FOREVER)
+        ends |= {own.name: last for own in group.every("intrinsicCoordinate", Entity) if own.name}
+    latest: dict[str, str] = {}
+    for coordinate in coordinates:
+        for system, _ in coordinate.mileage:
+            latest[system] = max(latest.get(system, ""), ends.get(coordinate.name, _FOREVER))
+    dated = [
+        replace(c, expired=any(ends.get(c.name, _FOREVER) < latest[m.system] for m in c.mileage))
+        for c in coordinates
+    ]
+    if dated != coordinates:
+        message = "Some of its mileage has ended and was replaced; the later one places objects."
+        findings.add("mileage-expired", message, record.name)
+    return dated
 
 
 def relation_of(record: Entity, draft: Draft) -> Relation | None:
@@ -84,21 +127,6 @@ def relation_of(record: Entity, draft: Draft) -> Relation | None:
     return Relation(record.name, a.target, end_a, b.target, end_b, a_to_b, b_to_a)
 
 
-def travel_paths_of(record: Entity) -> list[TravelPath]:
-    """Return the ways that a `netTravelPath` opens without a change of direction."""
-    if record.first("changesDirection", bool) or record.first("numberOfDirectionChanges", float):
-        return []
-    paths = [
-        TravelPath(source, via, target)
-        for source in record.targets("from")
-        for via in record.targets("via")
-        for target in record.targets("to")
-    ]
-    if record.first("directed", bool) is False:
-        paths += [path._replace(source=path.target, target=path.source) for path in paths]
-    return paths
-
-
 def system_of(record: Entity, findings: Findings) -> MileageSystem:
     """Return a linear positioning system."""
     stated = record.first("units", str)
@@ -107,7 +135,24 @@ def system_of(record: Entity, findings: Findings) -> MileageSystem:
         what = f"The unit {stated!r} is not known" if stated else "No unit is stated"
         message = f"{what}, so no length or offset is taken from this system."
         findings.add("unknown-unit", message, record.name)
-    return MileageSystem(record.first("linearReferencingMethod", str), unit)
+    anchors = record.every("anchor", Entity)
+    anchors.sort(key=lambda anchor: anchor.first("sequenceNumber", float) or 0)
+    stops = [(a.first("measure", float), _to_next(a)) for a in anchors]
+    first, last = (record.first(key, float) or 0 for key in ("startMeasure", "endMeasure"))
+    sign = -1 if first > last else 1
+    jumps = [
+        (round(here + sign * step, 9), there)[::sign]
+        for (here, step), (there, _) in pairwise(stops)
+        if here is not None and there is not None and step is not None
+        if abs(here + sign * step - there) > 1e-9
+    ]
+    method = record.first("linearReferencingMethod", str)
+    return MileageSystem(method, unit, tuple((a, b) for a, b in jumps[::sign]))
+
+
+def _to_next(anchor: Entity) -> float | None:
+    distance = anchor.first("distanceToNext", float)
+    return anchor.first("measureToNext", float) if distance is None else distance
 
 
 def device_of(record: Entity) -> Device | None:

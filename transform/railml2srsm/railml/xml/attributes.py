@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-Type = Literal["number", "boolean", "date", "link", "choice", "text"]
+Type = Literal["number", "boolean", "date", "duration", "link", "choice", "text"]
 
 
 def _words(text: str) -> frozenset[str]:
@@ -12,44 +12,97 @@ def _words(text: str) -> frozenset[str]:
 
 
 _NUMBERS = _words("""
-    absPos absPosIn absPosOffset angle axleCount azimuthAngle brakePercentage cant deltaGradient
-    distance distanceToNext distanceToPredecessor endMeasure frequency gradient height
-    intrinsicCoord lateralDistance length lengthOfPlatform mVersion maxAxleLoad maxCantDeficiency
-    maxGradient maxMeterLoad measure measureToNext minRadius pos positionOnA positionOnB
-    positionOnElement priorityRank pxX pxY quantity radius sequence sequenceNumber sight slope
-    startMeasure superelevation trackContinueRadius vMax verticalDistance voltage width x y z
+    absPos absPosIn absPosInOffset absPosOffset angle axleCount axleLoad azimuth azimuthAngle
+    bitNr bitNumber brakePercentage branchDist cant cantDeficiency countryID crossSection
+    deltaAzimuth deltaGradient distNearestDangerPoint distance distanceToNext
+    distanceToPredecessor distanceToPredecessorBaliseWithinGroup elementNumber endDayOffset
+    endMeasure endSectionTimerStartLocation etcsID etcsTrainCategory etcsTrainCategoryNumber
+    exceedsAxleLoad exceedsMeterLoad frequency gradient groupID hasAssociatedVlan height
+    intrinsicCoord intrinsicCoordBegin intrinsicCoordEnd length lengthOfAcknowledgement
+    lengthOfPlatform lengthOfStoppingAreaBeforeLevelCrossing lengthPhaseSeparation
+    lengthSystemSeparation levelValue linkingAccuracy locationAccuracy longAxis loopID mVersion
+    maxAxleLoad maxCantDeficiency maxCurrent maxDisplacement maxGradient maxMeterLoad
+    maxTiltingAngle measure measureToNext meterLoad meterload minBrakePercentage minRadius
+    nidCountry nidRBC nid_ctraction numberInStack numberPantographsRaised operationType
+    overlapTimerStartLocation permittedMaxContactForce permittedStaticContactForce portNumber
+    portUDP pos posBegin posEnd positionInGroup positionOnA positionOnB positionOnElement power
+    priority priorityRank profileNumber pxX pxY pxZ quantity radius sequence sequenceNumber shift
+    shortAxis sight slope spacingPantographsRaised speed4PantographSpacing spreadSpectrumCode
+    startMeasure superelevation trackContinueRadius trackDist transitionLenght transitionRadius
+    turnAngle usesPackage44 vMax validFor virtualCoverageID voltage wagonCount width x y z
 """)
 _NUMBER_PATTERN = re.compile(r"numberOf(?!Tracks$).*|.*[a-z](Speed|Length|Distance|Height)")
 _BOOLEANS = _words("""
-    changesDirection crossesContraflowTraffic directed disabled locksAutomatically opensOnDemand
-    passable requiresShunting returnsToPreferredPosition switchable virtual
+    affectsRouteSignalling airport allowsCleaning allowsFueling allowsInfrastructureMaintenance
+    allowsLoading allowsLocalOperation allowsMaintenance allowsParking allowsPermanentOverride
+    allowsPreheating allowsRegenerativeBraking allowsRollingstockCleaning
+    allowsRollingstockFueling allowsRollingstockLoading allowsRollingstockMaintenance
+    allowsRollingstockParking allowsRollingstockPreheating allowsRollingstockSandRestocking
+    allowsRollingstockToiletDischarge allowsRollingstockWaterRestocking allowsSandRestocking
+    allowsSingleOverride allowsToiletDischarge allowsWaterRestocking axleCounting broadcastCalls
+    bus changesDirection chargeFrontier cleaning crossesContraflowTraffic deleteOnLeave directMode
+    directed directionDetection disabled ensuresTrainSequence exceedsOnly flashing frontier
+    fueling goodsIntermodal goodsLoading goodsMarshalling goodsSiding insulatedRailJoints
+    isolatedSection keepsOrientation lengthRestriction level_0 level_1 level_2 level_3
+    loadingFacility locksAutomatically lowerPantograph maintenance mandatoryStop maskableATC
+    maskableRoute opensOnDemand orderChangeable parking passable passenger powerstation preheating
+    publicEmergency publicNetworkRoaming ramp releaseTriggerHead requiresAutomaticDroppingDevice
+    requiresPowerLimitation requiresShunting requiresStopBeforeUnprotectedLevelCrossing
+    requiresTSIcompliance returnsToPreferredPosition service ship signalised
+    supportsBroadcastCalls supportsDirectMode supportsPublicEmergency supportsPublicNetworkRoaming
+    supportsTextMessageService switchOffBreaker switchable tariffpoint textMessageService virtual
+    withShuntingFunction
 """)
-_DATES = _words("date endDate from fromDate startDate to toDate")
+_DATES = _words("""
+    date endDate endDateTime endTime from fromDate holidayDate startDate startDateTime startTime
+    to toDate
+""")
+_DURATIONS = _words("""
+    approachReleaseDelay automaticReleaseDelay callOnAspectTime constantWarningTime delay
+    delayForLock endSectionTime invalidTolerationTime keyAuthoriseTime keyRequestTime maxThrowTime
+    maximumClosedTime minimumOpenTime overlapValidityTime partialRouteReleaseDelay
+    proceedAspectDelay processingDelay pulseDuration releaseDelay residualRouteCancellationDelay
+    residualRouteReleaseDelay selfTestInterval selfTestToleranceTime signalClosureDelay
+    switchoverTolerationTime technicalClosingTime technicalOpenTime timerValue typicalDelay
+    typicalNonPassableTime typicalThrowTime typicalTimeToClose typicalTimeToOpen
+""")
 _LINKS = _words("""
     basedOnTemplate belongsToBaliseGroup belongsToOperationalPoint belongsToParent
-    belongsToPlatform ref refersToElement
+    belongsToPlatform indicatingAspect installedInTunnel ref refersTo refersToElement
+    refersToTrackElement refersToTrainNumberField
+""")
+# These only look like references or truth values.
+_TEXTS = _words("externalIconRef hasIPv4Address hasIPv6Address hasMAC_Address hasTriggerMode")
+_VALUED = _words("""
+    axleWeight axleWeightChange exceedsOrEqualsAxleLoad gauge gaugeChange length resistanceFactor
+    trackGauge width
 """)
 _BY_KIND: dict[tuple[str, str], Type] = {
-    ("length", "value"): "number",
-    ("width", "value"): "number",
-    ("gaugeChange", "value"): "number",
-    ("trackGauge", "value"): "number",
+    **{(kind, "value"): "number" for kind in _VALUED},
+    ("hasLamp", "number"): "number",
+    ("hasRepeater", "number"): "number",
+    ("tunnel", "crossSection"): "number",
+    ("geoCoord", "extraHeight"): "number",
+    ("epsgCode", "extraHeight"): "text",
     ("mileageChange", "from"): "link",
     ("mileageChange", "to"): "link",
     ("border", "externalRef"): "text",
+    ("external", "ref"): "text",
 }
+SPEEDS = ("vMax", "maxSpeed")
+"""These may also be the word `end`."""
 
 _ENUMERATED = _words("""
-    applicationDirection branchCourse continueCourse course derailSide descriptionLevel dir
-    inPosition lateralSide linearReferencingMethod mainDir mainDirection navigability
-    operationalType orientation positionAtTrack side trackContinueCourse type usedForDirection
-    validForDirection verticalSide
+    absDir applicationDirection branchCourse continueCourse course derailSide descriptionLevel dir
+    flowDirection inPosition lateralSide linearReferencingMethod mainDir mainDirection
+    navigability operationalType orientation positionAtTrack side trackContinueCourse type
+    usedForDirection validForDirection verticalSide
 """)
 _CHOICES = _words("""
-    AB BA Micro Meso Macro above absolute axleCounter both clearancePoint connectingTrack
-    doubleSwitchCrossing down fixedBufferStop gap image incoming insideCurvedSwitch interpolation
-    left localName mainTrack none normal operationalName ordinarySwitch outgoing
-    outsideCurvedSwitch overlap physical relative reverse right rightAngled secondaryTrack
+    AB BA Macro Meso Micro above absolute axleCounter both clearancePoint connectingTrack
+    doubleSwitchCrossing down falling fixedBufferStop gap image incoming insideCurvedSwitch
+    interpolation left localName mainTrack none normal operationalName ordinarySwitch outgoing
+    outsideCurvedSwitch overlap physical raising relative reverse right rightAngled secondaryTrack
     sidingTrack simpleCrossing simpleSwitchCrossing singleSwitchCrossing station stoppingPoint
     straight switchCrossingPart symbol text threeWaySwitch trackCircuit trafficName under unknown
     up usable
@@ -65,9 +118,13 @@ def type_of(kind: str, key: str) -> Type:
     if ":" in key or ":" in kind:
         # Of an extension nothing is known but railML's habit of naming references.
         return "link" if key == "ref" or key.endswith("Ref") else "text"
+    if key in _TEXTS:
+        return "text"
+    if key in _DURATIONS:
+        return "duration"
     if key in _LINKS or key.endswith("Ref"):
         return "link"
-    if key in _BOOLEANS or re.match("(is|has)[A-Z]", key):
+    if key in _BOOLEANS or (re.match("(is|has)[A-Z]", key) and key not in _NUMBERS):
         return "boolean"
     if key in _NUMBERS or _NUMBER_PATTERN.fullmatch(key):
         return "number"

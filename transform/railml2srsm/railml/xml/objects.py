@@ -8,7 +8,7 @@ from msgspec import Struct, field
 from railml2srsm.io import values
 from railml2srsm.model.entities import COMMENT, CONTENT, LABEL, Entity, Fact, Value
 from railml2srsm.railml.draft import Draft
-from railml2srsm.railml.xml.attributes import choice, type_of
+from railml2srsm.railml.xml.attributes import SPEEDS, choice, type_of
 from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
 from railml2srsm.railml.xml.tags import LANGUAGE, Tags
 
@@ -76,11 +76,12 @@ class Objects:
         """Read a child as a link, as a plain text or as a nested entity."""
         attributes = attributes_of(node)
         draft, is_leaf = self.draft, not len(node)
-        if "ref" in attributes and is_leaf and len(attributes) == 1:
+        is_own = kind != "external"  # Its id and ref are those of another system.
+        if "ref" in attributes and is_leaf and len(attributes) == 1 and is_own:
             parent.facts.append((kind, draft.refer(attributes["ref"], kind, parent.owner, node)))
             return
         name = None
-        if "id" in attributes:
+        if "id" in attributes and is_own:
             name = draft.declare(attributes.pop("id"), line_of(node), parent.owner, kind)
         entity = Open(name, kind, name or parent.owner)
         if (content := node.text) and not content.isspace():
@@ -115,12 +116,14 @@ class Objects:
                 return key, self.draft.refer(text, role, entity.owner, node)
             case "choice":
                 value = choice(key, text)
-            case "number" if (key, stripped) != ("vMax", "end"):
+            case "number" if stripped != "end" or key not in SPEEDS:
                 value = values.number(text)
             case "boolean":
                 value = values.BOOLEANS.get(stripped.lower())
             case "date":
-                value = values.moment(stripped) or stripped  # `from` and `to` may be times.
+                value = values.moment(stripped) or stripped
+            case "duration":
+                value = values.duration(stripped) or stripped
         if value is None:
             cause = f"{key}={text!r} is neither true nor false"
             if type_of(entity.kind, key) == "number":

@@ -60,6 +60,8 @@ class Stream:
             no_network=True,
             huge_tree=False,  # Keeps libxml2's limits: 256 levels, 10 MB in one text.
             collect_ids=False,
+            remove_comments=True,  # A comment is no part of a text, and does not end it.
+            remove_pis=True,
         )
         self._feed(head)
         while not (event := next(self._parser.read_events(), None)):
@@ -121,7 +123,7 @@ class Stream:
             raise self._explain(error) from error
         # A pull parser that resolves no entities only logs one that is undefined, and stops.
         for entry in self._parser.feed_error_log:
-            if "Entity" in entry.message:
+            if "ENTITY" in entry.type_name:
                 raise unreadable(self._label, f"is not well-formed: {entry.message}", entry.line)
 
     def _explain(self, error: etree.XMLSyntaxError) -> InputError:

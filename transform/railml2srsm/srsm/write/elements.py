@@ -65,8 +65,8 @@ class Elements:
         for port in ports:
             self._port(port, at_ports.get(port, []))
         self._finish(element, ports, [], slot)
-        for part in parts:
-            self._part(part)
+        for number, part in enumerate(parts, 1):
+            self._part(part, number)
 
     def composite(self, composite: Composite) -> None:
         """Write a composite with its ports."""
@@ -121,13 +121,16 @@ class Elements:
             else statements
         )
 
-    def _part(self, element: Element) -> None:
+    def _part(self, element: Element, number: int) -> None:
         page, part = self._page, self._railway.parts[element.name]
         slot = page.reserve()
         statements = [
             f"rx:partOf {page.term(part.whole)}",
-            f"rx:startsAt {decimal(part.starts_at)}",
-            f"rx:endsAt {decimal(part.ends_at)}",
+            *(
+                (f"rx:startsAt {decimal(part.starts_at)}", f"rx:endsAt {decimal(part.ends_at)}")
+                if part.is_known
+                else (f"rx:partNumber {number}",)
+            ),
             *self._description(element, has_length=False),
         ]
         page.block(page.term(element.name), "rx:ElementPart", statements, slot)

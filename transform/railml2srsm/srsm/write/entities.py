@@ -122,6 +122,10 @@ class Records:
             written, locations = self._page.written, self._railway.locations
             terms = [self.location(locations[own]) for own in entity.locations if own in written]
             statements += self._page.objects("loca:relatedLocation", terms)
+        if entity.holds_on:
+            statements.append(
+                f"rx:holdsOn {self.location(self._railway.locations[entity.holds_on])}"
+            )
         return statements
 
     def facts(self, owner: str, facts: Iterable[Fact]) -> list[str]:

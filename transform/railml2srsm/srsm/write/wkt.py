@@ -1,6 +1,6 @@
 """Geometry as GeoSPARQL's well-known text."""
 
-from railml2srsm.model.geometry import Geometry
+from railml2srsm.model.geometry import Geometry, swapped
 from railml2srsm.srsm.turtle import decimal
 from railml2srsm.srsm.write.page import Page
 
@@ -10,11 +10,15 @@ _EPSG = "http://www.opengis.net/def/crs/EPSG/0/"
 def wkt(page: Page, geometry: Geometry, unknown_system: str) -> str:
     """Return a `geo:wktLiteral`. CRS84 needs no tag; any other system is named before the shape."""
     frame, points = geometry.frame, geometry.points
-    size = min(map(len, points))
-    if frame.northing_first:  # WKT follows the axis order of its CRS.
-        points = tuple((point[1], point[0], *point[2:]) for point in points)
-    positions = [" ".join([decimal(value) for value in point[:size]]) for point in points]
-    body = ("), (" if geometry.shape == "MULTIPOINT" else ", ").join(positions)
+    size = 3
+    rings = []
+    for ring in (points, *geometry.holes):
+        size = min(size, *map(len, ring))
+        rings.append(swapped(ring) if frame.northing_first else ring)  # As its CRS orders them.
+    separator = "), (" if geometry.shape == "MULTIPOINT" else ", "
+    body = "), (".join(
+        [separator.join([" ".join(map(decimal, p[:size])) for p in ring]) for ring in rings]
+    )
     if geometry.shape in ("MULTIPOINT", "POLYGON"):
         body = f"({body})"
     tag = ""

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from railml2srsm.model.geometry import CRS84, Frame, Geometry, Point, point_at, shares
+from railml2srsm.topology.devices import hands_of
 from railml2srsm.topology.layout import Port
+from railml2srsm.topology.lines import Lines, aligned, lines_by_frame
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.plan.lanes import lay_out
-
-Lines = dict[str, Geometry]
 
 MOST_DETAILED_ELEMENTS = 1500
 _COVERAGE = 0.8
@@ -47,7 +47,7 @@ def project(railway: Railway) -> Projection:
         spots = (own for own in railway.locations.values() if own.kind == "spot")
         load = Counter(piece.element for spot in spots for piece in spot.pieces)
         widths = {name: min(1 + load[name] // _SPOTS_PER_COLUMN, 8) for name in names}
-        points = lay_out(railway.layout, widths, _hands(railway))
+        points = lay_out(railway.layout, widths, hands_of(railway.devices.values()))
         drawn = {n: Geometry(CRS84, "LINESTRING", tuple(p), shares(p)) for n, p in points.items()}
         return _fitted(drawn, "the topology, not to scale", None)
     frame = min(usable, key=lambda f: (_PREFERENCE[f.kind], -len(frames[f]), f))
@@ -64,26 +64,10 @@ def project(railway: Railway) -> Projection:
 
 
 def _lines_by_frame(railway: Railway, names: list[str]) -> dict[Frame, Lines]:
-    stops: dict[tuple[Frame, str], dict[float, Point]] = {}
-    for track in (entity for entity in railway.entities if entity.kind == "track"):
-        pieces = [piece for name in track.locations for piece in railway.locations[name].pieces]
-        for line in railway.geometries.get(track.name or "", ()) if len(pieces) == 1 else ():
-            if line.shape == "LINESTRING":
-                name, begin, end = pieces[0].element, pieces[0].begin, pieces[0].end
-                along = (round(begin + share * (end - begin), 9) for share in shares(line.points))
-                stops.setdefault((line.frame, name), {}).update(
-                    zip(along, line.points, strict=True)
-                )
-    frames: dict[Frame, Lines] = {}
-    for (frame, name), points in stops.items():
-        if 0 in points and 1 in points and name in railway.layout.elements:
-            order = tuple(sorted(points))
-            line = Geometry(frame, "LINESTRING", tuple(points[at] for at in order), order)
-            frames.setdefault(frame, {})[name] = line
-    for name in names:
-        for line in railway.geometries.get(name, ()):
-            if line.along:
-                frames.setdefault(line.frame, {})[name] = line
+    stated = lines_by_frame(
+        dict.fromkeys(names), railway.entities, railway.locations, railway.geometries
+    )
+    frames = {frame: aligned(lines, railway.layout) for frame, lines in stated.items()}
     for frame, lines in frames.items():
         _bridge_gaps(railway, names, frame, lines)
     return {frame: {n: lines[n] for n in names if n in lines} for frame, lines in frames.items()}
@@ -104,19 +88,6 @@ def _bridge_gaps(railway: Railway, names: list[str], frame: Frame, lines: Lines)
             lines[name] = Geometry(frame, "LINESTRING", (first, last), (0.0, 1.0))
 
 
-def _hands(railway: Railway) -> dict[Port, str]:
-    """Return for the branch ports of each turnout whether they are its left or its right."""
-    hands: dict[Port, str] = {}
-    for device in railway.devices.values():
-        left, right = (
-            {p for role, *way in device.passages if role == side for p in way}
-            for side in ("left", "right")
-        )
-        if left and right:
-            hands |= dict.fromkeys(left - right, "left") | dict.fromkeys(right - left, "right")
-    return hands
-
-
 def _handedness(railway: Railway, lines: Lines) -> int:
     """Return above 0 if most left branches go left when y runs downwards."""
 
@@ -126,7 +97,7 @@ def _handedness(railway: Railway, lines: Lines) -> int:
         ahead = point_at(line.points, line.along, 0.75 if port.number else 0.25)
         return ahead[0] - start[0], ahead[1] - start[1]
 
-    hands, votes = _hands(railway), 0
+    hands, votes = hands_of(railway.devices.values()), 0
     for device in railway.devices.values():
         branches = {hands[p]: heading(p) for p in device.ports if p in hands and p.element in lines}
         if len(branches) == 2:

@@ -1,0 +1,62 @@
+import pytest
+
+from tests.graphs import graph
+from tests.tracks import mileage, piece, signal, stretch, tag
+
+OPPOSED = "a:600 b:400", "a.1=b.1"
+
+
+def thing(kind, direction=None, **attributes):
+    spot = tag(
+        "spotLocation", id="x_loc", netElementRef="b", pos=100, applicationDirection=direction
+    )
+    return tag(kind, spot, id="x", **attributes)
+
+
+@pytest.mark.parametrize(
+    ("stated", "key", "value"),
+    [
+        (thing("derailerIS", "normal", derailSide="left"), "derailSide", "left"),
+        (thing("derailerIS", "both", derailSide="left"), "derailSide", "right"),
+        (thing("geometryPoint", gradient=4), "gradient", -4),
+        (thing("geometryPoint", azimuth=270), "azimuth", 90),
+        (thing("geometryPoint", "reverse", radius=300), "radius", 300),
+        (thing("gradientCurve", radius=5000), "radius", 5000),
+        (thing("gradientCurve", deltaGradient=2), "deltaGradient", 2),
+        (thing("switchIS", branchCourse="left"), "branchCourse", "left"),
+    ],
+)
+def test_on_a_reversed_part_a_value_turns_if_it_is_relative_to_the_element(stated, key, value):
+    g = graph(*OPPOSED, stated)
+    assert g.one("x", f"railml:{key}") == value
+    assert "direction-kept" not in g.codes
+
+
+def test_an_unknown_attribute_that_sounds_directed_gets_a_finding():
+    [finding] = graph(*OPPOSED, thing("signalIS", hinge="left")).result.findings
+    assert (finding.code, finding.id, "hinge='left'" in finding.message) == (
+        "direction-kept",
+        "x",
+        True,
+    )
+    assert graph("a:600 b:400", "a.1=b.0", thing("signalIS", hinge="left")).codes == []
+
+
+@pytest.mark.parametrize("join", ["all", "none"])
+def test_a_directed_section_over_opposed_elements_is_read_per_element(join):
+    section = stretch("x", piece("a", 500, 600), piece("b", 400, 300), direction="normal")
+    assert graph(*OPPOSED, section, options={"join": join}).codes == ["direction-per-element"]
+
+
+def test_positions_on_an_ordered_composite_turn_with_its_parts():
+    parts = tag(
+        "elementCollectionOrdered", tag("elementPart", ref="b"), tag("elementPart", ref="a")
+    )
+    spot = signal(
+        "s", "whole", mileage(0, lateralSide="left"), direction="normal", intrinsicCoord=0.1
+    )
+    section = stretch("x", piece("whole", 300, 500))
+    g = graph([OPPOSED[0], tag("netElement", parts, id="whole")], OPPOSED[1], spot, section)
+    assert (g.places("s_loc"), g.pieces("x_loc")) == ([("a_to_b", 900)], [("a_to_b", 700, 500)])
+    assert g.stated("s_loc", "rlrs:applicationDirection") == ["rx:Reverse"]
+    assert g.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]

@@ -1,0 +1,62 @@
+"""Finds the tracks that pass near a point."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise, product
+from typing import NamedTuple
+
+from railml2srsm.geo.crs import metres_per_degree
+from railml2srsm.model.geometry import Geometry, Point
+
+_CELL_DEGREES = 0.005
+_MOST_CELLS = 500
+
+
+class Foot(NamedTuple):
+    """The point of a line that is nearest to another point."""
+
+    metres: float
+    element: str
+    at: float
+
+
+def feet(point: Point, name: str, line: Geometry, scale: tuple[float, float]) -> list[Foot]:
+    """Return where each segment of a line comes nearest. `scale` is the metres in a unit."""
+    found = []
+    flat = [((p[0] - point[0]) * scale[0], (p[1] - point[1]) * scale[1]) for p in line.points]
+    for ((x0, y0), (x1, y1)), (low, high) in zip(pairwise(flat), pairwise(line.along), strict=True):
+        dx, dy = x1 - x0, y1 - y0
+        share = min(max(-(x0 * dx + y0 * dy) / (dx * dx + dy * dy or 1), 0), 1)
+        distance = math.hypot(x0 + share * dx, y0 + share * dy)
+        found.append(Foot(distance, name, low + share * (high - low)))
+    return found
+
+
+class Grid:
+    """Lines in degrees, indexed by the cells that they cross."""
+
+    def __init__(self, lines: Mapping[str, Geometry]) -> None:
+        self._lines = lines
+        self._cells: dict[tuple[int, int] | None, set[str]] = defaultdict(set)
+        for name, line in lines.items():
+            for a, b in pairwise(line.points):
+                steps = int(2 * math.dist(a[:2], b[:2]) / _CELL_DEGREES) + 1
+                if steps > _MOST_CELLS:
+                    self._cells[None].add(name)
+                    continue
+                for share in (step / steps for step in range(steps + 1)):
+                    cell = _cell(a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share)
+                    self._cells[cell].add(name)
+
+    def near(self, point: Point) -> list[Foot]:
+        """Return the feet on the lines that pass within some tens of metres, and on some more."""
+        x, y = _cell(*point[:2])
+        cells = [None, *product((x - 1, x, x + 1), (y - 1, y, y + 1))]
+        names = {name for cell in cells for name in self._cells.get(cell, ())}
+        scale = metres_per_degree(point[1])
+        return [foot for name in names for foot in feet(point, name, self._lines[name], scale)]
+
+
+def _cell(x: float, y: float) -> tuple[int, int]:
+    return int(x // _CELL_DEGREES), int(y // _CELL_DEGREES)

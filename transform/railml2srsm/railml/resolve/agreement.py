@@ -1,0 +1,73 @@
+"""Holds against each other the things that a file says twice."""
+
+from math import fsum
+
+from railml2srsm.findings import Findings
+from railml2srsm.geo.axes import disagrees
+from railml2srsm.geo.crs import lonlat, rough_length
+from railml2srsm.model.description import Description
+from railml2srsm.railml.resolve.lengths import physical_length
+from railml2srsm.text import metres
+from railml2srsm.topology.lines import Lines, lines_by_frame, on_earth
+
+_BESIDE_METRES = 50.0
+
+
+def cross_check(description: Description, findings: Findings) -> None:
+    """Report lengths that disagree with tracks or lines, and spots far from their coordinates."""
+    _tracks(description, findings)
+    elements = description.elements
+    frames = lines_by_frame(
+        elements, description.entities, description.locations, description.geometries, earth=True
+    )
+    lines = on_earth(frames)
+    for name, line in list(lines.items()):
+        length = elements[name].length
+        if length and (drawn := disagrees(line.points, length)):
+            message = f"It is {metres(length)} long, but its line measures {metres(round(drawn))}."
+            findings.add("geometry-disagrees", message, name)
+            del lines[name]
+    if lines:
+        _spots(description, lines, findings)
+
+
+def _tracks(description: Description, findings: Findings) -> None:
+    elements = description.elements
+    for track in description.entities:
+        if track.kind != "track" or not (stated := physical_length(track)):
+            continue
+        own = [description.locations[name] for name in track.locations]
+        own = [location for location in own if location.kind != "spot"]
+        if len(own) != 1 or own[0].on or not own[0].pieces:
+            continue
+        lengths = [(abs(p.end - p.begin), elements[p.element].length) for p in own[0].pieces]
+        total = fsum(share * (length or 0) for share, length in lengths)
+        if all(length is not None for _, length in lengths) and abs(total - stated) > 1:
+            message = f"The track is {metres(stated)} long, but covers {metres(total)} of elements."
+            findings.add("lengths-disagree", message, track.name)
+
+
+def _spots(description: Description, lines: Lines, findings: Findings) -> None:
+    """No point is further from an end of its element than the way there."""
+    geometries = description.geometries
+    for entity in description.entities:
+        for name in entity.locations:
+            owner = name if name in geometries or entity.locations[1:] else entity.name or ""
+            location = description.locations[name]
+            if owner not in geometries or location.kind != "spot" or not location.pieces:
+                continue
+            piece = location.pieces[0]
+            line, length = lines.get(piece.element), description.elements[piece.element].length
+            found = (lonlat(g.frame, g.points) for g in geometries[owner] if g.shape == "POINT")
+            if not line or not length or not (point := next(filter(None, found), None)):
+                continue
+            apart = [rough_length((point[0], end)) for end in (line.points[0], line.points[-1])]
+            ways = piece.begin * length * 1.02, (1 - piece.begin) * length * 1.02
+            beyond = min(
+                max(a - w for a, w in zip(apart, ways[::order], strict=True))
+                # A GML line need not run the way its element does.
+                for order in ((1,) if description.elements[piece.element].coordinates else (1, -1))
+            )
+            if beyond > _BESIDE_METRES and entity.kind not in ("operationalPoint", "ocp"):
+                message = f"Its coordinates are at least {metres(round(beyond))} from its position."
+                findings.add("geometry-disagrees", message, name)

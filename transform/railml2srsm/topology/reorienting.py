@@ -1,0 +1,71 @@
+"""Turns what entities say of directions, where joining has reversed their elements."""
+
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from railml2srsm.findings import Findings
+from railml2srsm.model.entities import Entity
+from railml2srsm.model.locations import Location
+from railml2srsm.model.turning import turned, unknown_directions
+from railml2srsm.topology.joining import Part
+from railml2srsm.topology.relocation import is_reversed
+
+
+def reorient(
+    entities: list[Entity],
+    locations: dict[str, Location],
+    parts: dict[str, Part],
+    findings: Findings,
+) -> list[Entity]:
+    """Return the entities for the joined elements. `locations` are those before joining."""
+    backwards = {name for name, part in parts.items() if part.is_reversed}
+    touched = {
+        name
+        for name, location in (locations.items() if backwards else ())
+        if any(piece.element in backwards for piece in location.pieces)
+    }
+    if not touched:
+        return entities
+    borrowed = dict(_fields(entities))
+
+    def visit(entity: Entity, owner: str | None) -> Entity:
+        owner = entity.name or owner
+        names = entity.locations or borrowed.get(entity.name or "", ())
+        if touched.isdisjoint(names):
+            return entity
+        facts = ((k, visit(v, owner) if isinstance(v, Entity) else v) for k, v in entity.facts)
+        entity = replace(entity, facts=tuple(facts))
+        own = [locations[name] for name in names]
+        pieces = [piece for location in own for piece in location.pieces]
+        aimless = not any(
+            location.signed and location.kind != "spot" for location in own
+        ) and not any(piece.direction in ("normal", "reverse") for piece in pieces)
+        flipped = turned(entity, aimless=aimless)
+        kept = unknown_directions(entity)
+        if not all(is_reversed(piece, parts) for piece in pieces):
+            nested = (v for k in own for _, v in k.facts if isinstance(v, Entity))
+            if flipped != entity or any(turned(value) != value for value in nested):
+                kept.insert(0, "mainDirection, a side or the like")
+            flipped = entity
+        if kept:
+            message = (
+                f"Joining reversed elements under it, but {' and '.join(kept)} stays as stated,"
+                " and so holds for the elements of the file; --join none keeps those."
+            )
+            findings.add("direction-kept", message, owner)
+        return flipped
+
+    return [visit(entity, None) for entity in entities]
+
+
+def _fields(entities: list[Entity]) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Yield each train number field with the locations of the track that it belongs to."""
+    if not any(entity.kind == "trainNumberField" for entity in entities):
+        return
+    named = {entity.name: entity for entity in entities}
+    for link in (e for own in entities for e in own.walk() if e.kind == "hasTrainNumberField"):
+        assets = [named[name] for name in link.targets("refersToTrackElement") if name in named]
+        assets += [named[n] for asset in assets for n in asset.targets("refersTo") if n in named]
+        for field in link.targets("refersToTrainNumberField"):
+            yield field, tuple(name for asset in assets for name in asset.locations)

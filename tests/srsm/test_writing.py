@@ -66,11 +66,11 @@ def test_numbers_are_plain_decimals(number):
 )
 def test_one_block_per_subject_no_blank_node_and_no_dangling_link(path, options):
     result = railml2srsm.convert(path, base=BASE, **options)
-    document = contents_of(result).document
-    text = "".join(document)
+    document = contents_of(result).rdf
+    text = "".join(document.chunks())
     quads = list(ox.parse(text, ox.RdfFormat.TURTLE))
     subjects = {quad.subject for quad in quads}
-    assert len(re.findall(r"^[:<]", text, re.MULTILINE)) == len(subjects)
+    assert len(re.findall(r"^[:<r]", text, re.MULTILINE)) == len(subjects)
     assert document.triples == len(quads) == len(set(quads))
     links = {
         q.object

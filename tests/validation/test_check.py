@@ -35,7 +35,7 @@ def test_every_format_that_we_write_can_be_checked(name, tmp_path):
         ("", "empty"),
         (":a a <http://xmlns.com/foaf/0.1/Person> .", "http://xmlns.com/foaf/0.1/"),
         (
-            ":a a <http://cdm.ovh/rsm/topology/0.1/topology#Port> ;"
+            ":a a <http://cdm.ovh/rsm/topology/0.1/topology#Gate> ;"
             ' <http://www.opengis.net/ont/geosparql#asWKT> "x" .',
             "another sRSM version, http://cdm.ovh/rsm/topology/0.1/topology#",
         ),
@@ -48,10 +48,10 @@ def test_a_graph_in_which_nothing_is_targeted_does_not_conform(text, found):
     assert (None, SH.conforms, Literal(False)) in report.graph
 
 
-def test_older_terms_beside_current_ones_are_a_warning():
+def test_unknown_older_terms_beside_current_ones_are_a_warning():
     graph = convert(railml("a:1")).graph
     graph.add(
-        (URIRef(BASE + "old"), RDF.type, URIRef("http://cdm.ovh/rsm/topology/0.1/topology#Port"))
+        (URIRef(BASE + "old"), RDF.type, URIRef("http://cdm.ovh/rsm/topology/0.1/topology#Gate"))
     )
     assert [finding.code for finding in railml2srsm.check(graph).findings] == ["other-namespace"]
 
@@ -122,7 +122,7 @@ def test_without_the_fast_engine_pyshacl_runs(monkeypatch):
         (b'{"@id": ', "cannot be read as RDF"),
         (b"\x00\xff\x01", "cannot be read as RDF"),
         (railml("a:1").encode(), "is railML, not RDF"),
-        (b'<?xml version="1.0"?><!DOCTYPE r [<!ENTITY a "b">]><r/>', "has a DTD"),
+        (b'<?xml version="1.0"?><!DOCTYPE r [<!ENTITY a SYSTEM "b">]><r/>', "has a DTD"),
     ],
 )
 def test_unparsable_rdf(data, cause):

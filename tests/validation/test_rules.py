@@ -3,10 +3,12 @@
 import io
 import re
 
+import pyshacl
 import pytest
 from rdflib import RDF, SH, Graph
 
 import railml2srsm
+from railml2srsm.validation import shards
 from railml2srsm.validation.bundle import bundled_shapes
 from tests.tracks import ROOT, composite, convert, mileage, railml, signal, stretch, tag
 from tests.tracks import piece as on
@@ -36,10 +38,9 @@ DAMAGE = [
     ("linear-element-ports", "+ :a topo:port :b_port_0"),
     ("ports-distinct", "- :a topo:port1 ?o + :a topo:port1 :a_port_0"),
     ("nonlinear-element-ports", "- :st topo:port :st_port_0"),
-    ("port-type", "- :a_port_0 a ?o"),
     ("port-type", "+ :a_port_0 topo:connectedWith :nowhere"),
-    ("element-type", "- :edge a ?o"),
-    ("port-element", "- :a_port_0 topo:onElement ?o"),
+    ("element-type", "+ :lost topo:onElement :nowhere"),
+    ("port-element", "+ :lost a topo:Port"),
     ("port-element", "+ :a_port_0 topo:onElement :b"),
     ("port-agreement", "- :a_port_0 topo:onElement ?o + :a_port_0 topo:onElement :b"),
     ("port-agreement", "+ :st topo:port :a_port_0"),
@@ -57,7 +58,16 @@ DAMAGE = [
     ("navigability-ports", "- :nr_a1_b0_ab topo:toPort ?o"),
     ("navigability-ports", "+ :nr_a1_b0_ab topo:fromPort :b_port_0"),
     ("navigability-ports", "+ :nr_a1_b0_ab topo:toPort :p_to_q_port_1"),
-    ("navigability-arc", "- :a_port_1 topo:navigableTo :b_port_1"),
+    ("navigable-and-not-from", "+ :b_port_1 topo:nonNavigableFrom :a_port_1"),
+    ("navigable-and-not", "+ :p_to_q_port_1 topo:navigableFrom :b_port_0"),
+    ("boundary-length", "+ :edge rgeo:hasMetricLength 3.0"),
+    ("nonlinear-length", "+ :st rgeo:hasNominalMetricLength 3.0"),
+    ("geometry-owner", "+ :s rgeo:hasGeometry :w_geometry_1"),
+    ("mileage-value", "- :s_loc_m0_value qudt:numericValue ?o"),
+    (
+        "mileage-value",
+        '- :s_loc_m0_value qudt:numericValue ?o + :s_loc_m0_value qudt:numericValue "5"',
+    ),
     ("connection-one-way", "- :a_port_1 topo:connectedWith :b_port_0"),
     ("far-port", "+ :a_port_1 topo:navigableTo :b_port_0"),
     ("far-port", "+ :a_port_0 topo:navigableTo :edge_port_1"),
@@ -136,7 +146,35 @@ DAMAGE = [
     ("source-digest", "- ?s rx:sourceSha256 ?o"),
     ("source-digest", '+ <https://example.org/test> rx:sourceSha256 "abc"'),
 ]
+# What is checked on the network, and not by a shape.
+BEYOND = [
+    ("arc-inferred", "- :a_port_1 topo:navigableTo :b_port_1"),
+    (
+        "connection-inferred",
+        "- :b_port_1 topo:connectedWith ?o - :edge_port_0 topo:connectedWith ?o",
+    ),
+    ("device-junction", "+ :w trfn:handlesPorts :a_port_0"),
+    ("device-junction", "+ :w trfn:handlesNavigability :nr_b1_edge0_ab"),
+    (
+        "device-junction",
+        "+ :v a trfn:Crossing + :v trfn:handlesPorts :a_port_0 + :v trfn:handlesPorts :b_port_1",
+    ),
+    ("device-branches", "- :w trfn:leftLock :nr_a1_b0_ab + :w trfn:rightLock :nr_a1_b0_ab"),
+    (
+        "device-branches",
+        "- :w ?p ?o + :w a trfn:SlipCrossing + :w trfn:throughLock :nr_a1_b0_ab + :w"
+        " trfn:throughLock :nr_a1_p0_ab",
+    ),
+    ("location-path", "- :y_loc a ?o + :y_loc a loca:LinearLocation"),
+    ("piece-bounds", "- :x_loc_p1_at rlrs:linearElement ?o + :x_loc_p1_at rlrs:linearElement :b"),
+    ("parts-cover", "- :q rx:endsAt ?o + :q rx:endsAt 0.9"),
+    ("part-length", "- :q railml:length ?o + :q railml:length 21.0"),
+    ("composite-port", "- :st rx:hasPart :q"),
+    ("wkt-syntax", '+ :z geo:asWKT "POLYGON ((0 0, 1 1))"^^geo:wktLiteral'),
+]
 WARNINGS = {
+    "arc-inferred",
+    "connection-inferred",
     "length-missing",
     "connection-one-way",
     "navigability-unstated",
@@ -169,7 +207,7 @@ def test_the_good_graph_is_good():
     assert check_on_both(damage("")).findings == ()
 
 
-@pytest.mark.parametrize(("rule", "changes"), DAMAGE)
+@pytest.mark.parametrize(("rule", "changes"), DAMAGE + BEYOND)
 def test_the_rule_fires(rule, changes):
     report = check_on_both(damage(changes))
     severity = "warning" if rule in WARNINGS else "error"
@@ -185,7 +223,7 @@ def rules():
 
 def test_every_rule_is_named_explained_documented_and_tested():
     graph, named = rules()
-    assert set(named) == {rule for rule, _ in DAMAGE}
+    assert set(named) == {rule for rule, _ in DAMAGE} | {"navigability-arc"}
     assert all(graph.value(s, SH.name) and graph.value(s, SH.message) for s in named.values())
     table = dict(
         re.findall(
@@ -194,7 +232,9 @@ def test_every_rule_is_named_explained_documented_and_tested():
             re.MULTILINE,
         )
     )
-    assert table == {rule: "warning" if rule in WARNINGS else "violation" for rule in named}
+    assert table == {
+        rule: "warning" if rule in WARNINGS else "violation" for rule in [*named, *dict(BEYOND)]
+    }
 
 
 def test_the_shapes_are_valid_shacl_core_and_the_pure_ones_are_pure():
@@ -241,3 +281,38 @@ def test_the_ontologys_own_spellings_are_accepted():
         "- :s_loc_p0 list:hasNext ?o + :s_loc_p0 <https://w3id.org/list#hasNext> list:emptyList"
     )
     assert check_on_both(graph).findings == ()
+
+
+@pytest.mark.parametrize(
+    ("rule", "changes"),
+    [
+        ("navigability-arc", "- :a_port_1 topo:navigableTo :b_port_1"),
+        ("connection-one-way", "- :a_port_1 topo:connectedWith :b_port_0"),
+        ("port-element", "- :a_port_0 topo:onElement ?o"),
+        ("port-type", "- :a_port_0 a ?o"),
+        ("element-type", "- :edge a ?o"),
+    ],
+)
+def test_a_plain_validator_flags_what_we_infer(rule, changes):
+    graph = damage(changes)
+    assert railml2srsm.check(graph).conforms
+    report = pyshacl.validate(graph, shacl_graph=rules()[0])[1]
+    assert rule in {shape.partition("#")[2] for shape in report.objects(None, SH.sourceShape)}
+
+
+def test_arcs_to_the_near_port_are_not_excused_by_missing_connections():
+    graph = damage(
+        "- ?s topo:connectedWith ?o - ?s topo:navigableTo ?o - ?s topo:fromPort ?o - ?s"
+        " topo:toPort ?o"
+        " + :b_port_1 topo:navigableTo :edge_port_0 + :edge_port_0 topo:navigableTo :b_port_1"
+    )
+    assert "far-port" in {finding.code for finding in railml2srsm.check(graph).findings}
+
+
+@pytest.mark.parametrize("start", range(4))
+def test_small_shards_find_what_pyshacl_finds_in_the_whole(start, monkeypatch):
+    pytest.importorskip("shacl")
+    graphs = [damage(changes) for _, changes in DAMAGE[start::4]]
+    whole = [railml2srsm.check(graph, engine="pyshacl").findings for graph in graphs]
+    monkeypatch.setattr(shards, "NODES", 3)
+    assert [railml2srsm.check(graph, engine="fast").findings for graph in graphs] == whole

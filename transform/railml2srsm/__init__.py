@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from railml2srsm.api.comparing import Comparison, compare
     from railml2srsm.batch.jobs import Outcome
     from railml2srsm.batch.planning import convert_many
-    from railml2srsm.conversion import Conversion, convert
+    from railml2srsm.conversion import Conversion, convert, load
     from railml2srsm.findings import Finding
     from railml2srsm.network import Network
     from railml2srsm.query.places import Position
@@ -40,6 +40,7 @@ __all__ = [
     "compare",
     "convert",
     "convert_many",
+    "load",
 ]
 
 # Imported on first use, so that `railml2srsm --help` loads none of the heavy libraries.
@@ -56,6 +57,7 @@ _MODULES = {
     "check": "answers.report",
     "compare": "api.comparing",
     "convert": "conversion",
+    "load": "conversion",
     "convert_many": "batch.planning",
 }
 

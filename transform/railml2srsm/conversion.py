@@ -1,25 +1,41 @@
-"""The pipeline: read as stated, resolve, join."""
+"""The pipelines: railML is read as stated, resolved and joined; a graph is loaded."""
 
-from typing import TYPE_CHECKING
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
-from railml2srsm.findings import Finding, in_order
+from railml2srsm.errors import UsageError, unreadable
+from railml2srsm.findings import in_order
 from railml2srsm.io.output import PathLike
-from railml2srsm.io.sources import Progress, Source, stem_of
+from railml2srsm.io.sources import Progress, Source, opened, stem_of
 from railml2srsm.model import collector
 from railml2srsm.network import Contents, Network
 from railml2srsm.options import Join, LevelChoice, Options
 from railml2srsm.railml.reader import read
 from railml2srsm.railml.resolving import resolve
+from railml2srsm.srsm.read.older import drop_unread
+from railml2srsm.srsm.read.parsing import (
+    GraphSource,
+    Stored,
+    from_input,
+    is_graph_object,
+    peeked,
+    stored,
+)
+from railml2srsm.srsm.read.reading import Reading
+from railml2srsm.srsm.rebasing import rebase
+from railml2srsm.srsm.rejoining import rejoin
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.topology.building import build_railway
-from railml2srsm.topology.railway import Railway
+from railml2srsm.validation.survey import not_srsm
 
 if TYPE_CHECKING:
     pass
 
 
 def convert(
-    source: Source,
+    source: GraphSource,
     *,
     base: str | None = None,
     join: Join = "all",
@@ -31,6 +47,8 @@ def convert(
     schema: PathLike | None = None,
 ) -> "Conversion":
     """Convert a railML file, given as a path or a binary file, packed or not.
+
+    A stored graph is brought into today's vocabulary and joined; only `base` and `join` apply.
 
     Args:
         base: The IRI that ids are appended to; by default one made from the file's name.
@@ -49,11 +67,17 @@ def convert(
 
 
 def convert_with(
-    source: Source, options: Options, progress: Progress | None = None
+    source: GraphSource, options: Options, progress: Progress | None = None
 ) -> "Conversion":
-    """Run the pipeline."""
+    """Run the pipeline for railML, or that for a graph."""
     with collector.paused():
-        stated = read(source, options, progress)
+        if is_graph_object(source):
+            return Conversion(_from_graph(stored(source), options, source))
+        with opened(cast(Source, source), progress) as file:
+            file, is_graph = peeked(file)
+            if is_graph:
+                return Conversion(_from_graph(from_input(file, source), options, source))
+            stated = read(file, options)
         findings = stated.draft.findings
         description = resolve(stated)
         del stated
@@ -62,13 +86,56 @@ def convert_with(
     if levels and options.level not in ("all", *levels):
         message = f"The file has no {options.level} level, so the graph has no topology."
         findings.add("no-topology", message, None)
-    return Conversion(railway, options, in_order(findings))
+    document = Document(railway, options.base_of(stem_of(file.label)), options)
+    return Conversion(Contents(file.label, document, in_order(findings), railway, _paths(source)))
 
 
 class Conversion(Network):
-    """A network that was converted from railML. `convert` makes one."""
+    """A network that `convert` has made. That of a railML file knows its ids and lines."""
 
-    def __init__(self, railway: Railway, options: Options, findings: tuple[Finding, ...]) -> None:
-        source = railway.header.source
-        document = Document(railway, options.base_of(stem_of(source)), options)
-        super().__init__(Contents(source, railway, document, findings))
+
+def load(source: GraphSource) -> Network:
+    """Open an sRSM graph as it is stored: a path, a binary file or an rdflib graph.
+
+    It may be in any format that we write, and in today's vocabulary or that of 2024.
+    """
+    with collector.paused():
+        graph = stored(source)
+        reading = _reading(graph)
+        findings = in_order(reading.findings)
+    return Network(
+        Contents(
+            graph.label, reading.stored, findings, reading.railway, _paths(source), as_read=graph
+        )
+    )
+
+
+def _reading(graph: Stored) -> Reading:
+    reading = Reading(graph)
+    if found := not_srsm(reading):
+        raise unreadable(graph.label, f"holds no sRSM. {found}")
+    for rule, focus, message, _ in reading.inferred:
+        if rule != "connection-one-way":
+            reading.findings.add("inferred", message, reading.context.names[focus])
+    return reading
+
+
+def _from_graph(graph: Stored, options: Options, source: object) -> Contents:
+    """Bring a graph into today's vocabulary and join it. Where neither is needed, it stays."""
+    plain = Options(options.base, options.join, default_base=options.default_base)
+    if unfit := [key for key, value in asdict(options).items() if value != getattr(plain, key)]:
+        raise UsageError(f"{graph.label}: is a graph, and {unfit[0]} applies to railML only")
+    reading = _reading(graph)
+    findings, result, railway = reading.findings, reading.stored, reading.railway
+    base = options.base_of("") if options.base else result.base
+    if reading.is_older:
+        drop_unread(reading.graph)
+    if rejoin(reading, options.join, findings) or reading.is_older or base != result.base:
+        rebase(reading.graph, result.base, base)
+        result = reading.graph.stored(base, graph.parsed()[1])
+        railway = Reading(result).railway
+    return Contents(graph.label, result, in_order(findings), railway, _paths(source))
+
+
+def _paths(source: object) -> tuple[Path, ...]:
+    return (Path(source).absolute(),) if isinstance(source, str | os.PathLike) else ()

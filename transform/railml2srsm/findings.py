@@ -17,6 +17,7 @@ CODES: dict[str, Severity] = {
     "contradictory-relations": "error",
     "dangling-connection": "error",
     "dangling-reference": "error",
+    "graph-fault": "error",
     "negative-length": "error",
     "repeated-id": "error",
     "schema-violation": "error",
@@ -37,6 +38,7 @@ CODES: dict[str, Severity] = {
     "end-assumed": "warning",
     "entry-skipped": "warning",
     "geometry-disagrees": "warning",
+    "inferred": "warning",
     "invalid-language": "warning",
     "kept-as-text": "warning",
     "length-derived": "warning",
@@ -68,6 +70,7 @@ CODES: dict[str, Severity] = {
     "linear-as-area": "info",
     "mileage-expired": "info",
     "no-crs": "info",
+    "older-vocabulary": "info",
     "section-skipped": "info",
 }
 

@@ -3,33 +3,36 @@
 import io
 import os
 from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, NamedTuple, overload
+from typing import IO, TYPE_CHECKING, overload
 
 from railml2srsm.answers.plan import Plan
-from railml2srsm.answers.report import Report, checker_for
+from railml2srsm.answers.report import Report
 from railml2srsm.answers.route import Route, pieces_of
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
-from railml2srsm.io.output import PathLike, replacing, require_not_input
+from railml2srsm.io.output import PathLike, replacing, require_not_input, scratch_folder
 from railml2srsm.model import collector
 from railml2srsm.options import Engine, Format, format_of
 from railml2srsm.query.closures import closures_of
 from railml2srsm.query.places import Places, Position
 from railml2srsm.query.routing import Closures, shortest_way
-from railml2srsm.srsm.formats import TurtleReader, to_rdflib
-from railml2srsm.srsm.read.parsing import GraphSource
+from railml2srsm.srsm.formats import Rdf, to_rdflib
+from railml2srsm.srsm.read.parsing import GraphSource, Stored
+from railml2srsm.srsm.read.reading import Reading
 from railml2srsm.srsm.sparql import Store
 from railml2srsm.srsm.write.document import Document
-from railml2srsm.srsm.write.origins import Origins
 from railml2srsm.text import printable
 from railml2srsm.topology.graphs import port_graph, track_graph
 from railml2srsm.topology.railway import Railway
-from railml2srsm.validation.checking import scratch_folder
+from railml2srsm.validation.checking import Checker
+from railml2srsm.validation.following import Follower
 from railml2srsm.views import html, tables
 from railml2srsm.views.plan.drawing import draw_plan
-from railml2srsm.views.summary import summarize, tally
+from railml2srsm.views.summary import Summary, summarize, tally
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -37,13 +40,39 @@ if TYPE_CHECKING:
     import rdflib
 
 
-class Contents(NamedTuple):
+@dataclass
+class Contents:
     """What a network is made of, for the layers that work on one."""
 
     source: str
-    railway: Railway
-    document: Document
+    rdf: Rdf
     findings: tuple[Finding, ...]
+    known: Railway | None
+    """None if it is to be read from the graph, once it is asked for."""
+    inputs: tuple[Path, ...]
+    """The files that must not be overwritten."""
+    summary: Summary | None = None
+    as_read: Stored | None = None
+    """What a check looks at, if the graph was translated."""
+
+    @property
+    def railway(self) -> Railway:
+        """The model."""
+        if self.known is None:
+            with collector.paused():
+                self.known = Reading(self.stored()).railway
+        return self.known
+
+    def stored(self) -> Stored:
+        """Return the graph as bytes."""
+        if isinstance(self.rdf, Stored):
+            return self.rdf
+        self.rdf.write(file := io.BytesIO(), "trig")
+        return Stored(self.source, file.getvalue(), "trig", base=self.rdf.base)
+
+    def summarized(self) -> Summary:
+        """Return what was read, in figures."""
+        return self.summary or summarize(self.railway, is_graph=isinstance(self.rdf, Stored))
 
 
 def contents_of(network: "Network") -> Contents:
@@ -56,19 +85,27 @@ class Network:
 
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
-        self._source, self._railway, self._document, findings = contents
-        self._input = Path(self._source).absolute()
-        self.findings = findings
+        self._source = contents.source
+        self.findings = contents.findings
         """What was left out, assumed or is worth knowing; the gravest first."""
-        self.base = self._document.base
+        self.base = contents.rdf.base
         """The IRI that ids are appended to."""
+
+    def __getstate__(self) -> Contents:
+        return self._contents  # All else is made again when it is asked for.
+
+    def __setstate__(self, contents: Contents) -> None:
+        Network.__init__(self, contents)
+
+    @property
+    def _railway(self) -> Railway:
+        return self._contents.railway
 
     @cached_property
     def graph(self) -> "rdflib.Graph":
         """The graph, with its prefixes bound. Changing it changes nothing else."""
         with collector.paused():
-            reader = TurtleReader(self._document)
-            graph = to_rdflib(reader.quads(), reader.spelling)
+            graph = to_rdflib(*self._contents.rdf.parsed())
         graph.bind("", self.base)
         return graph
 
@@ -85,13 +122,13 @@ class Network:
     def write(self, target: PathLike | IO[bytes], *, format: Format | None = None) -> None:
         """Write the graph to a path or a binary file; by default as the extension says."""
         if isinstance(target, str | os.PathLike):
-            require_not_input(target, [self._input])
+            require_not_input(target, self._contents.inputs)
             with replacing(target) as draft, draft.open("wb") as file:
-                self._document.write(file, format or format_of(os.fspath(target)) or "turtle")
+                self._contents.rdf.write(file, format or format_of(os.fspath(target)) or "turtle")
         elif isinstance(target, io.TextIOBase):
             raise UsageError("the file must be opened in binary mode ('wb')")
         else:
-            self._document.write(target, format or "turtle")
+            self._contents.rdf.write(target, format or "turtle")
 
     def check(
         self,
@@ -100,11 +137,13 @@ class Network:
         engine: Engine = "auto",
     ) -> Report:
         """Check the graph, as `railml2srsm.check` does. Results name their railML id and line."""
-        checker = checker_for(shapes, engine)
-        with scratch_folder() as folder:
-            with (folder / "graph").open("wb") as file:
-                self._document.write(file, "turtle")
-            return Report(self._source, checker.check_turtle(folder / "graph", self._origin))
+        checker, contents = Checker(shapes, engine), self._contents
+        if not isinstance(contents.rdf, Document):
+            return Report(self._source, checker.check(contents.as_read or contents.stored()))
+        with scratch_folder() as folder, closing(checker):
+            follower = Follower(checker, folder / "graph", folder)
+            follower.write(contents.rdf)
+            return Report(self._source, follower.verdict())
 
     @overload
     def locate(self, element: str, coordinate: float) -> Position: ...
@@ -166,14 +205,10 @@ class Network:
     @cached_property
     def _store(self) -> Store:
         with collector.paused():
-            return Store(self._document, self.base)
-
-    @cached_property
-    def _origin(self) -> Origins:
-        return Origins(self._railway, self.base)
+            return Store(self._contents.rdf)
 
     def _rows(self) -> list[tuple[str, str]]:
-        return [*summarize(self._railway).rows(), ("found", tally(self.findings))]
+        return [*self._contents.summarized().rows(), ("found", tally(self.findings))]
 
     def __repr__(self) -> str:
         lines = [self._source, *(f"  {heading:8}{text}" for heading, text in self._rows())]

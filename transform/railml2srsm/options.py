@@ -10,7 +10,7 @@ from railml2srsm.errors import UsageError
 
 Join = Literal["all", "within", "none"]
 LevelChoice = Literal["all", "micro", "meso", "macro"]
-Format = Literal["turtle", "ntriples", "jsonld", "rdfxml"]
+Format = Literal["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
 Engine = Literal["auto", "pyshacl", "fast"]
 
 EXTENSIONS: dict[Format, tuple[str, ...]] = {
@@ -18,6 +18,8 @@ EXTENSIONS: dict[Format, tuple[str, ...]] = {
     "ntriples": (".nt",),
     "jsonld": (".jsonld", ".json"),
     "rdfxml": (".rdf", ".xml", ".owl"),
+    "trig": (".trig",),
+    "nquads": (".nq",),
 }
 DEFAULT_BASE = "https://example.org/railml/"
 
@@ -53,6 +55,8 @@ class Options:
     expect_identifier: str | int | None = None
     min_format: str | None = None
     schema: str | os.PathLike[str] | None = None
+    default_base: str | None = None
+    """For railML, where no base is given. A graph keeps its own."""
 
     def __post_init__(self) -> None:
         require("join", self.join, Join)
@@ -73,6 +77,6 @@ class Options:
     def base_of(self, stem: str) -> str:
         """Return what the ids of a file are appended to."""
         if self.base is None:
-            return base_for(stem)
+            return self.default_base or base_for(stem)
         # Without a separator, the ids would run into the base's last word.
         return self.base + "#" if self.base[-1].isalnum() and "#" not in self.base else self.base

@@ -1,14 +1,13 @@
 """`check`, and the report that it returns."""
 
-import os
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from railml2srsm.findings import Finding, by_code, count
 from railml2srsm.options import Engine
 from railml2srsm.srsm.formats import TurtleReader, to_rdflib
-from railml2srsm.srsm.read.parsing import GraphSource, graph_label
+from railml2srsm.srsm.read.parsing import GraphSource, graph_label, stored
 from railml2srsm.text import printable
 from railml2srsm.validation.checking import Checker, Verdict
 from railml2srsm.validation.shapes import SH
@@ -69,17 +68,8 @@ def check(
     `shapes` adds your own rules, from one graph or several. With `engine="auto"` they run on
     pySHACL, and the bundled ones on the fast engine where that is installed.
     """
-    return Report(graph_label(graph), checker_for(shapes, engine).check(graph))
-
-
-def checker_for(shapes: Any, engine: Engine) -> Checker:
-    """Return a checker for no, one or several graphs of shapes."""
-    is_one = (
-        isinstance(shapes, str | os.PathLike)
-        or hasattr(shapes, "triples")
-        or hasattr(shapes, "read")
-    )
-    return Checker([shapes] if is_one else shapes or (), engine)
+    checker = Checker(shapes, engine)
+    return Report(graph_label(graph), checker.check(stored(graph)))
 
 
 def as_turtle(report: Report, number: int = 1) -> str:
@@ -93,4 +83,5 @@ def as_turtle(report: Report, number: int = 1) -> str:
 def headline(report: Report) -> str:
     """Return the verdict in one line."""
     verdict = "conforms" if report.conforms else "does not conform"
-    return f"{verdict}: {tally(report.findings, 'violation')}; engine: {report.engine}"
+    counts = tally(report.findings, "violation", report._verdict.unlisted)
+    return f"{verdict}: {counts}; engine: {report.engine}"

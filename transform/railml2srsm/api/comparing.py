@@ -13,8 +13,7 @@ from railml2srsm.findings import Finding
 from railml2srsm.model import collector
 from railml2srsm.model.names import Names
 from railml2srsm.network import Network, contents_of
-from railml2srsm.srsm.read.parsing import GraphSource, graph_label, is_rdf, quads_of
-from railml2srsm.srsm.read.tracks import read_layout
+from railml2srsm.srsm.read.parsing import GraphSource
 from railml2srsm.text import metres, plural, printable
 from railml2srsm.topology.joining import join
 from railml2srsm.topology.layout import Layout
@@ -74,10 +73,6 @@ def compare(a: AnyNetwork, b: AnyNetwork, *, tolerance: float = 0.5) -> Comparis
 
 def _joined(source: Any) -> tuple[Layout, tuple[Finding, ...]]:
     """Return the micro level, joined even where lengths are unknown, and the errors met."""
-    if not isinstance(source, Network) and is_rdf(source):
-        layout, errors, names = read_layout(quads_of(source), graph_label(source)), (), Names()
-        names.lines = dict.fromkeys(layout.elements, 0)
-        return _measured(layout, names), errors
     contents = contents_of(source if isinstance(source, Network) else convert(source))
     micro = contents.railway.layout.micro()
     if not micro.elements:

@@ -3,7 +3,7 @@
 import secrets
 import shutil
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -12,14 +12,16 @@ from railml2srsm.answers.report import Report
 from railml2srsm.conversion import convert_with
 from railml2srsm.errors import Error, OutputError, cause_of
 from railml2srsm.findings import Finding, count
-from railml2srsm.io.output import is_device, replacing, require_writable
+from railml2srsm.io.output import is_device, replacing, require_writable, scratch_folder
 from railml2srsm.io.sources import Source, label_of
 from railml2srsm.model import collector
 from railml2srsm.network import contents_of
 from railml2srsm.options import Format, Options
-from railml2srsm.srsm.write.origins import Origins
-from railml2srsm.validation.checking import Checker, scratch_folder
-from railml2srsm.views.summary import Summary, summarize
+from railml2srsm.srsm.read.parsing import stored
+from railml2srsm.srsm.write.document import Document
+from railml2srsm.validation.checking import Checker
+from railml2srsm.validation.following import Follower
+from railml2srsm.views.summary import Summary
 
 Stage = Callable[[str, float], None]
 """Is told what is being done, and how far the whole job has come."""
@@ -103,30 +105,34 @@ def _run(job: Job, stage: Stage) -> Outcome:
 def _convert(
     job: Job, stage: Stage, drafting: Callable[[], AbstractContextManager[Path]]
 ) -> Outcome:
-    conversion = convert_with(job.source, job.options, lambda share: stage("reading", 0.3 * share))
-    outcome = Outcome(
-        label_of(job.source),
-        job.target if isinstance(job.target, Path) else None,
-        findings=conversion.findings,
-    )
-    contents = contents_of(conversion)
-    plan = conversion.draw(findings=True).svg if job.draw else None
-    with drafting() as draft:
-        stage("writing", 0.35)
-        with draft.open("wb") as file:
-            triples = contents.document.write(file, job.format)
-        outcome = replace(outcome, _details=Details(summarize(contents.railway), triples, plan))
-        if job.check:
-            stage("checking", 0.6)
-            origins = Origins(contents.railway, conversion.base)
-            del conversion, contents  # The engine needs the memory.
-            checker = Checker()
-            is_turtle = job.format in ("turtle", "ntriples")
-            verdict = (checker.check_turtle if is_turtle else checker.check)(draft, origins)
-            outcome = replace(
-                outcome, report=Report(str(outcome.output or outcome.source), verdict)
-            )
-    return outcome
+    with ExitStack() as stack:
+        checker = stack.enter_context(closing(Checker())) if job.check else None
+        conversion = convert_with(
+            job.source, job.options, lambda share: stage("reading", 0.4 * share)
+        )
+        contents = contents_of(conversion)
+        plan = conversion.draw(findings=True).svg if job.draw else None
+        output = job.target if isinstance(job.target, Path) else None
+        outcome = Outcome(label_of(job.source), output, findings=contents.findings)
+        stage("writing", 0.5)
+        draft = stack.enter_context(drafting())
+        summary, rdf, follower, triples = contents.summarized(), contents.rdf, None, None
+        del conversion, contents
+        if checker and isinstance(rdf, Document):
+            folder = stack.enter_context(scratch_folder())
+            is_turtle = job.format in ("turtle", "trig")
+            follower = Follower(checker, draft if is_turtle else folder / "graph", folder)
+            written = follower.write(rdf)
+            triples = written if is_turtle else None
+        if triples is None:
+            with draft.open("wb") as file:
+                triples = rdf.write(file, job.format)
+        del rdf  # The engine needs the memory.
+        if checker:
+            stage("checking", 0.7)
+            verdict = follower.verdict() if follower else checker.check(stored(draft))
+            outcome = replace(outcome, report=Report(str(output or outcome.source), verdict))
+    return replace(outcome, _details=Details(summary, triples, plan))
 
 
 def _beside(target: Path, job: Job) -> AbstractContextManager[Path]:

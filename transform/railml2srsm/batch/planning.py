@@ -10,9 +10,10 @@ from pathlib import Path, PurePosixPath
 
 from railml2srsm.batch.jobs import Job, Outcome
 from railml2srsm.batch.workers import run_all
-from railml2srsm.errors import InputError, OutputError, UsageError, cause_of
+from railml2srsm.errors import OutputError, UsageError
+from railml2srsm.io.folders import networks_below
 from railml2srsm.io.output import PathLike, identity
-from railml2srsm.io.sources import SUFFIXES, stem_of
+from railml2srsm.io.sources import stem_of
 from railml2srsm.options import EXTENSIONS, Format, Join, LevelChoice, Options, base_for, require
 
 
@@ -65,7 +66,8 @@ def plan(inputs: Sequence[PathLike], folder: Path, template: Job) -> list[Job]:
             raise OutputError(f"{target}: is an input, and is never overwritten")
         if (rival := claimed.setdefault(identity(target), source)) is not source:
             raise UsageError(f"{rival} and {source} would both be written to {target}; rename one")
-        options = replace(template.options, base=base_for(str(stem), template.options.base))
+        base = base_for(str(stem), template.options.base)
+        options = replace(template.options, base=template.options.base and base, default_base=base)
         jobs.append(
             Job(source, target, options, template.format, template.check, template.draw, True)
         )
@@ -76,22 +78,7 @@ def _files(inputs: Sequence[PathLike]) -> Iterator[tuple[Path, PurePosixPath]]:
     """Yield each file with its path below the folder in which it was found."""
     for path in map(Path, inputs):
         if os.path.isdir(path):  # noqa: PTH112
-            files = files_below(path, SUFFIXES, "railML")
+            files = networks_below(path)
             yield from ((file, PurePosixPath(file.relative_to(path).as_posix())) for file in files)
         else:
             yield path, PurePosixPath(path.name)
-
-
-def files_below(folder: Path, suffixes: tuple[str, ...], what: str) -> list[Path]:
-    """Return the files in a folder and below it, hidden ones aside."""
-
-    def refuse(error: OSError) -> None:
-        raise InputError(f"{error.filename}: cannot be read: {cause_of(error)}")
-
-    files = []
-    for parent, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = (name for name in folders if not name.startswith((".", "__MACOSX")))
-        files += [Path(parent, n) for n in names if n.lower().endswith(suffixes) and n[0] != "."]
-    if not files:
-        raise InputError(f"{folder}: holds no {what} file ({', '.join(suffixes)})")
-    return sorted(files)

@@ -82,7 +82,8 @@ def _as_json(outcomes: Sequence[Outcome], command: str) -> dict[str, Any]:
                 "output": outcome.output and str(outcome.output),
                 "error": outcome.error,
                 "summary": (summary := details_of(outcome).summary)
-                and asdict(summary) | {"triples": details_of(outcome).triples},
+                and {k: v for k, v in asdict(summary).items() if k != "what"}
+                | {"triples": details_of(outcome).triples},
                 "findings": [asdict(finding) for finding in outcome.findings],
                 "check": outcome.report
                 and {

@@ -6,15 +6,14 @@ from typing import IO, Any
 
 from railml2srsm.answers.report import Report
 from railml2srsm.batch.jobs import Outcome
-from railml2srsm.batch.planning import files_below
 from railml2srsm.cli.outcomes import Reporting
 from railml2srsm.cli.terminal import source_of
 from railml2srsm.errors import Error
+from railml2srsm.io.folders import GRAPH_SUFFIXES, files_below
 from railml2srsm.io.sources import label_of
-from railml2srsm.options import EXTENSIONS, Engine
+from railml2srsm.options import Engine
+from railml2srsm.srsm.read.parsing import stored
 from railml2srsm.validation.checking import Checker
-
-_SUFFIXES = tuple(extensions[0] for extensions in EXTENSIONS.values())
 
 
 def run_check(
@@ -25,14 +24,16 @@ def run_check(
     sources: list[str | Path | IO[bytes]] = []
     for graph in graphs:
         is_folder = graph != "-" and os.path.isdir(graph)  # noqa: PTH112
-        sources += files_below(Path(graph), _SUFFIXES, "RDF") if is_folder else [source_of(graph)]
+        sources += (
+            files_below(Path(graph), GRAPH_SUFFIXES, "RDF") if is_folder else [source_of(graph)]
+        )
     reporting.vet([*sources, *shapes])
     checker = Checker(shapes, engine)
     outcomes = []
     for source in sources:
         label = label_of(source)
         try:
-            outcomes.append(Outcome(label, report=Report(label, checker.check(source))))
+            outcomes.append(Outcome(label, report=Report(label, checker.check(stored(source)))))
         except Error as error:
             outcomes.append(Outcome(label, error=str(error)))
         reporting.show(outcomes[-1])

@@ -7,6 +7,10 @@ UNPACKED_BYTES = 4 * 2**30
 PACKING_RATIO = 200
 PACKED_GRACE_BYTES = 32 * 2**20
 COMPOSITE_DEPTH = 32
+# As libxml2 has them for XML.
+NESTING, TEXT_BYTES = 256, 10_000_000
+# What internal entities may stand for, and by how much they may swell a document.
+ENTITY_BYTES, ENTITY_RATIO = 2048, 10
 # Every pair of ports at a junction is connected, so the output grows with the square.
 JUNCTION_PORTS = 256
 # Native SHACL engines hold a decimal in 128 bits, 18 digits of which follow the point.

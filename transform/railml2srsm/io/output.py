@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -88,3 +89,16 @@ def require_not_input(target: PathLike, inputs: Iterable[object]) -> None:
     paths = (source for source in inputs if isinstance(source, str | os.PathLike))
     if not is_device(target) and identity(target) in map(identity, paths):
         raise OutputError(f"{target}: is an input, and is never overwritten; choose another name")
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """Yield a temporary folder."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="railml2srsm-") as folder:
+            yield Path(folder)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        where = os.fspath(error.filename or tempfile.gettempdir())
+        raise OutputError(f"{where}: cannot be written: {cause_of(error)}") from error

@@ -9,6 +9,7 @@ import unicodedata
 from urllib.parse import unquote
 
 UUID_SCHEME = "urn:uuid:"
+UUID_SIZE = len(UUID_SCHEME) + 36
 NIL_UUID = "00000000-0000-0000-0000-000000000000"
 
 _HEX = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"

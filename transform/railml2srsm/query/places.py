@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from railml2srsm.errors import UsageError
@@ -162,6 +162,8 @@ class Places:
             with suppress(UsageError):  # It may lie between joints that are not known.
                 position = self.position(name, at)
                 position.mileage[own] = measure
+                if any(part.is_reversed for _, part in self._parts_at(name, at)[:1]):
+                    position = replace(position, reversed=True)
                 found.setdefault((position.element, round(position.coordinate, 9)), position)
         return [found[key] for key in sorted(found)]
 

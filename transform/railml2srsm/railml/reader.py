@@ -11,7 +11,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from railml2srsm.io.decoding import as_utf8
-from railml2srsm.io.sources import Input, Progress, Source, label_of, opened
+from railml2srsm.io.sources import Input
 from railml2srsm.model.description import Header
 from railml2srsm.model.entities import Entity, Link, Text
 from railml2srsm.options import Options
@@ -47,18 +47,17 @@ class Stated(NamedTuple):
     """Those of railML 2."""
 
 
-def read(source: Source, options: Options, progress: Progress | None = None) -> Stated:
+def read(file: Input, options: Options) -> Stated:
     """Read a file as it is stated."""
-    draft = Draft(label_of(source))
+    draft = Draft(file.label)
     schema = load_schema(options.schema) if options.schema else None
     identifier = None if options.expect_identifier is None else str(options.expect_identifier)
-    with opened(source, progress) as file:
-        chunks = as_utf8(file.chunks, file.label, draft.findings)
-        chunks, copy = tee(chunks) if schema else (chunks, iter(()))
-        reader = _Reader(draft, file, chunks, Expectations(identifier, options.min_format))
-        header = reader.read_document()
-        if schema:
-            validate(copy, schema, draft.findings)
+    chunks = as_utf8(file.chunks, file.label, draft.findings)
+    chunks, copy = tee(chunks) if schema else (chunks, iter(()))
+    reader = _Reader(draft, file, chunks, Expectations(identifier, options.min_format))
+    header = reader.read_document()
+    if schema:
+        validate(copy, schema, draft.findings)
     draft.report_dangling()
     return Stated(header, draft, reader.tracks)
 

@@ -70,7 +70,12 @@ def resolve(stated: Stated) -> Description:
         locations=locations,
         devices=[devices[name] for name in sorted(devices)],
         systems=systems,
-        mileage={name: runs for name, runs in mileage.items() if runs and name not in composites},
+        mileage={
+            name: own
+            for name, runs in mileage.items()
+            if name not in composites
+            and (own := {s: r for s, r in runs.items() if r and s in systems})
+        },
         geometries=geometries,
     )
     cross_check(description, draft.findings)

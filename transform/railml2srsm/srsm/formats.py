@@ -1,13 +1,16 @@
-"""From our Turtle to the other formats and to rdflib, streamed through pyoxigraph."""
+"""A graph as text, written in any format or handed to rdflib through pyoxigraph."""
 
 import io
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
 from typing import IO, TYPE_CHECKING, Any, cast
 
 import pyoxigraph as ox
 
-from railml2srsm.options import Format
+from railml2srsm.model import collector
+from railml2srsm.options import Format, require
 from railml2srsm.srsm.namespaces import PREFIXES
 
 if TYPE_CHECKING:
@@ -18,13 +21,17 @@ RDF_FORMATS: dict[Format, ox.RdfFormat] = {
     "ntriples": ox.RdfFormat.N_TRIPLES,
     "jsonld": ox.RdfFormat.JSON_LD,
     "rdfxml": ox.RdfFormat.RDF_XML,
+    "trig": ox.RdfFormat.TRIG,
+    "nquads": ox.RdfFormat.N_QUADS,
 }
 _MIXED_CASE_TAG = re.compile(r'"@([a-z0-9-]*[A-Z][A-Za-z0-9-]*) [;.]\n')
 _TAGGED: dict[Format, str] = {
-    "ntriples": '"@{} .\n',
+    **dict.fromkeys(("turtle", "ntriples", "trig", "nquads"), '"@{} '),
     "jsonld": '"@language":"{}"',
     "rdfxml": ' xml:lang="{}"',
 }
+DATASETS = ("trig", "nquads")
+"""The formats in which named graphs stay apart."""
 _XSD_STRING = PREFIXES["xsd"] + "string"
 
 
@@ -50,7 +57,7 @@ class TurtleReader(io.RawIOBase):
 
     def quads(self) -> Iterator[ox.Quad]:
         """Parse it."""
-        return ox.parse(cast(IO[bytes], self), ox.RdfFormat.TURTLE)
+        return ox.parse(cast(IO[bytes], self), ox.RdfFormat.TRIG)
 
 
 class _Mender(io.RawIOBase):
@@ -77,19 +84,66 @@ class _Mender(io.RawIOBase):
         self._file.write(self._held)
 
 
-def write_as(text: Iterable[str], file: IO[bytes], name: Format) -> None:
-    """Write our Turtle in any format."""
-    if name == "turtle":
-        for chunk in text:
-            file.write(chunk.encode())
-        return
-    reader = TurtleReader(text)
-    output = _Mender(file, _TAGGED[name], reader.spelling)
-    prefixes = PREFIXES if name == "rdfxml" else None
-    ox.serialize(reader.quads(), cast(IO[bytes], output), RDF_FORMATS[name], prefixes=prefixes)
-    output.finish()
-    if name != "ntriples":
-        file.write(b"\n")
+class Rdf(ABC):
+    """A graph, or several named ones, that can be read any number of times."""
+
+    base: str
+
+    @abstractmethod
+    def parsed(self) -> tuple[Iterator[ox.Quad], Mapping[str, str]]:
+        """Return the quads, and the spelling of language tags as far as they have been read."""
+
+    @abstractmethod
+    def load_into(self, store: ox.Store) -> None:
+        """Add the quads to a store."""
+
+    def write(self, file: IO[bytes], format: Format) -> int:
+        """Write the graph, and return the number of its triples."""
+        require("format", format, Format)
+        quads, spelling = self.parsed()
+        counter = count()
+        counted = (quad for quad, _ in zip(quads, counter, strict=False))
+        output = _Mender(file, _TAGGED[format], spelling)
+        prefixes = {"rdfxml": PREFIXES} | dict.fromkeys(
+            ("turtle", "trig"), {"": self.base} | PREFIXES
+        )
+        with collector.paused():
+            ox.serialize(
+                counted if format in DATASETS else (quad.triple for quad in counted),
+                cast(IO[bytes], output),
+                RDF_FORMATS[format],
+                prefixes=prefixes.get(format),
+            )
+        output.finish()
+        if format in ("jsonld", "rdfxml"):
+            file.write(b"\n")
+        return next(counter)
+
+
+class OwnText(Rdf):
+    """A graph that we spell out ourselves, as Turtle or TriG."""
+
+    triples: int = 0
+    """How many triples there are. Known once all text has been taken."""
+
+    @abstractmethod
+    def chunks(self, *, named: bool = False) -> Iterator[str]:
+        """Yield the text. With `named`, named graphs stay apart."""
+
+    def parsed(self) -> tuple[Iterator[ox.Quad], Mapping[str, str]]:
+        reader = TurtleReader(self.chunks(named=True))
+        return reader.quads(), reader.spelling
+
+    def load_into(self, store: ox.Store) -> None:
+        store.bulk_load(cast(IO[bytes], TurtleReader(self.chunks(named=True))), ox.RdfFormat.TRIG)
+
+    def write(self, file: IO[bytes], format: Format) -> int:
+        if format not in ("turtle", "trig"):
+            return super().write(file, format)
+        with collector.paused():
+            for chunk in self.chunks(named=format == "trig"):
+                file.write(chunk.encode())
+        return self.triples
 
 
 def to_rdflib(

@@ -1,13 +1,13 @@
-"""SPARQL over a converted graph, with answers as plain Python values."""
+"""SPARQL over a graph, with answers as plain Python values."""
 
 import re
-from collections.abc import Iterable
-from typing import IO, Any, cast
+from contextlib import suppress
+from typing import Any
 
 import pyoxigraph as ox
 
 from railml2srsm.errors import UsageError
-from railml2srsm.srsm.formats import TurtleReader
+from railml2srsm.srsm.formats import Rdf
 from railml2srsm.srsm.namespaces import PREFIXES, shorten
 
 _NOT_CODE = re.compile(
@@ -21,16 +21,21 @@ _INTEGERS = ("integer", "int", "long", "nonNegativeInteger")
 class Store:
     """A graph, indexed for queries."""
 
-    def __init__(self, text: Iterable[str], base: str) -> None:
-        self._base, self._store = base, ox.Store()
-        self._store.bulk_load(cast(IO[bytes], TurtleReader(text)), ox.RdfFormat.TURTLE)
+    def __init__(self, rdf: Rdf) -> None:
+        self._base, self._store = rdf.base, ox.Store()
+        rdf.load_into(self._store)
+        self._is_dataset = any(self._store.named_graphs())
 
     def query(self, sparql: str) -> tuple[list[str], list[list[Any]]]:
         """Return the column names and rows of an answer."""
         if re.search(r"SERVICE(?!\w*:)|SERVICE\s*:", _NOT_CODE.sub(" ", sparql), re.IGNORECASE):
             raise UsageError("SERVICE is not supported: railml2srsm never uses the network")
         try:
-            answer = self._store.query(sparql, prefixes={"": self._base} | PREFIXES)
+            answer = self._store.query(
+                sparql,
+                prefixes={"": self._base} | PREFIXES,
+                use_default_graph_as_union=self._is_dataset,
+            )
             if isinstance(answer, ox.QueryBoolean):
                 return ["answer"], [[bool(answer)]]
             columns = ["subject", "predicate", "object"]
@@ -46,8 +51,9 @@ class Store:
         if not isinstance(term, ox.Literal):
             return None if term is None else str(term)
         datatype = term.datatype.value.removeprefix(PREFIXES["xsd"])
-        if datatype in ("decimal", "double", "float"):
-            return float(term.value)
-        if datatype in _INTEGERS:
-            return int(term.value)
+        with suppress(ValueError):  # A stored graph may hold a number that is none.
+            if datatype in ("decimal", "double", "float"):
+                return float(term.value)
+            if datatype in _INTEGERS:
+                return int(term.value)
         return term.value == "true" if datatype == "boolean" else term.value

@@ -26,7 +26,7 @@ def build_railway(network: Description, mode: Join, findings: Findings) -> Railw
     if mode == "none":
         joining = Joining(layout, {}, {})
     else:
-        within = _membership(extents) if mode == "within" else None
+        within = membership(extents) if mode == "within" else None
         joining = join(layout, network.names, composites=within, totals=network.totals)
     _report_lengths(layout, joining, findings)
     levels = derive_levels(network, layout, extents, findings)
@@ -75,7 +75,8 @@ def _report_lengths(layout: Layout, joining: Joining, findings: Findings) -> Non
             findings.add("length-unknown", message, name)
 
 
-def _membership(extents: Extents) -> dict[str, frozenset[str]]:
+def membership(extents: Extents) -> dict[str, frozenset[str]]:
+    """Return the composites that each element is in."""
     members: dict[str, set[str]] = {}
     for composite, extent in extents.items():
         for name in extent:

@@ -1,5 +1,6 @@
 """Derives the meso and macro levels from the layout below them, before anything is joined."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from math import fsum
 from typing import NamedTuple
@@ -213,7 +214,7 @@ def _compare_declared(
             break
 
 
-def on_parts(location: Location, extents: Extents, elements: dict[str, Element]) -> Location:
+def on_parts(location: Location, extents: Extents, elements: Mapping[str, Element]) -> Location:
     """Replace each piece that stands for a composite with the elements that it covers."""
     if all(p.bounds != Bounds.EXTENT for p in location.pieces):
         return location

@@ -1,6 +1,7 @@
 """The finished model: a network with its layout joined and everything moved along."""
 
 import dataclasses
+from collections import ChainMap
 
 from railml2srsm.model.description import Header
 from railml2srsm.model.elements import Element, Level, MileageSystem, Relation
@@ -60,5 +61,6 @@ class Railway:
         composite = self.levels.composites.get(name)
         whole = Piece(name, 0.0, 1.0, bounds=Bounds.EXTENT)
         extents = {name: composite.extent} if composite else {}
-        area = on_parts(Location(name, "area", (whole,)), extents, self.originals)
+        elements = ChainMap(self.layout.elements, self.originals)
+        area = on_parts(Location(name, "area", (whole,)), extents, elements)
         return relocate(area, self.joining)

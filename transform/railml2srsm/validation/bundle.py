@@ -9,9 +9,10 @@ def _folder() -> Path:
     return package / "shapes" if (package / "shapes").is_dir() else package.parents[1] / "shapes"
 
 
-def bundled_shapes() -> str:
-    """Return all shapes as one Turtle document, the pure sRSM ones first."""
+def bundled_shapes(names: tuple[str, ...] = ()) -> str:
+    """Return the shapes of some files, or all, as one document with pure sRSM first."""
     paths = [path for path in _folder().glob("*.ttl") if path.stem != "vocabulary"]
+    paths = [path for path in paths if path.stem in names or not names]
     prefixes: dict[str, None] = {}
     bodies = []
     for path in sorted(paths, key=lambda path: (path.name.startswith("rx-"), path.name)):

@@ -1,26 +1,31 @@
-"""Runs the shapes on a graph."""
+"""Runs the shapes, and the rules beyond them, on a graph."""
 
 import os
-import shutil
-import tempfile
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from pathlib import Path
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from typing import Any, NamedTuple
 
-from railml2srsm.errors import OutputError, cause_of
 from railml2srsm.findings import Finding, Severity, in_order
+from railml2srsm.model import collector
 from railml2srsm.options import Engine, require
-from railml2srsm.srsm.read.parsing import GraphSource, graph_label, quads_of
-from railml2srsm.validation.engines import Result, choose, vet
+from railml2srsm.srsm.read.inference import Remark
+from railml2srsm.srsm.read.parsing import GraphSource, Stored, graph_label, is_graph_object, stored
+from railml2srsm.srsm.read.reading import Reading
+from railml2srsm.srsm.read.triples import Triples
+from railml2srsm.validation.engines import Result, Validator, choose, vet
+from railml2srsm.validation.sense import WARNINGS, nonsense_in
 from railml2srsm.validation.shapes import SH, Shapes, bundled
-from railml2srsm.validation.survey import BLANK, Survey
+from railml2srsm.validation.shards import shards_of, unnamed
+from railml2srsm.validation.survey import holders_of, survey
 
 Origin = Callable[[str], tuple[str | None, int | None]]
 """Gives the railML id and line that an IRI comes from."""
 
+MOST_RESULTS = 1000
+"""For each rule. The rest is counted."""
 _SEVERITIES: dict[str, Severity] = {f"<{SH}Warning>": "warning", f"<{SH}Info>": "info"}
+_RULES = "urn:railml2srsm:shapes#"
 
 
 class Verdict(NamedTuple):
@@ -29,97 +34,115 @@ class Verdict(NamedTuple):
     engine: str
     results: tuple[Result, ...]
     findings: tuple[Finding, ...]
+    unlisted: dict[tuple[Severity, str], int]
+    """How many more results there are of each rule."""
+
+
+class Results:
+    """Gathers results in bounded memory."""
+
+    def __init__(self) -> None:
+        self._kept: dict[tuple[Severity, str], set[Result]] = {}
+        self._unlisted: Counter[tuple[Severity, str]] = Counter()
+
+    def add(self, results: Iterable[Result]) -> None:
+        """Keep or count results."""
+        for result in sorted(set(results), key=_order):
+            key = _SEVERITIES.get(result.severity, "error"), result.code
+            kept = self._kept.setdefault(key, set())
+            if len(kept) < MOST_RESULTS:
+                kept.add(
+                    result._replace(
+                        focus=unnamed(result.focus), value=result.value and unnamed(result.value)
+                    )
+                )
+            else:
+                self._unlisted[key] += 1
+
+    def add_remarks(self, remarks: Iterable[Remark], term: Callable[[str], str] = str) -> None:
+        """Keep or count what was found beside the shapes."""
+        self.add(
+            Result(
+                rule,
+                term(focus),
+                value,
+                None,
+                f"<{_RULES}{rule}>",
+                f"<{_RULES}NetworkConstraintComponent>",
+                f"<{SH}{'Warning' if rule in WARNINGS else 'Violation'}>",
+                message,
+            )
+            for rule, focus, message, value in remarks
+        )
+
+    def add_shards(self, graph: Triples, shapes: Shapes, engine: Validator) -> None:
+        """Check a graph against bundled shapes."""
+        for text, context in shards_of(graph, shapes):
+            self.add(
+                result for result in engine.validate(text, shapes) if result.focus not in context
+            )
+
+    def verdict(self, engine: str, origin: Origin, notes: Iterable[Finding] = ()) -> Verdict:
+        """Return the results, each with its finding."""
+        results = sorted((result for kept in self._kept.values() for result in kept), key=_order)
+        findings = list(notes)
+        for result in results:
+            focus, value = (
+                t[1:-1] if t and t[0] == "<" else t for t in (result.focus, result.value)
+            )
+            severity = _SEVERITIES.get(result.severity, "error")
+            findings.append(
+                Finding(severity, result.code, result.message, *origin(focus or ""), focus, value)
+            )
+        for (severity, code), number in self._unlisted.items():
+            message = f"There are {number:,} more results of this rule, which are not listed."
+            findings.append(Finding(severity, code, message))
+        return Verdict(engine, tuple(results), in_order(findings), dict(self._unlisted))
+
+
+def _order(result: Result) -> list[str]:
+    return [part or "" for part in result]
 
 
 class Checker:
     """The bundled shapes, and a user's own on top."""
 
-    def __init__(self, shapes: Iterable[GraphSource] = (), engine: Engine = "auto") -> None:
+    def __init__(self, shapes: Any = None, engine: Engine = "auto") -> None:
+        """`shapes` are no, one or several graphs."""
         require("engine", engine, Engine)
-        self._bundled_engine = choose(engine, for_bundled=True)
+        self.engine = choose(engine, for_bundled=True)
         self._own_engine = choose(engine, for_bundled=False)
-        sources = list(shapes)
-        self._own = None
+        is_one = (
+            isinstance(shapes, str | os.PathLike)
+            or is_graph_object(shapes)
+            or hasattr(shapes, "read")
+        )
+        sources: list[GraphSource] = [shapes] if is_one else list(shapes or ())
+        self.own = None
         if sources:
-            quads = [q for i, source in enumerate(sources) for q in quads_of(source, f"u{i}x")]
-            self._own = Shapes(quads, ", ".join(map(graph_label, sources)))
-            vet(self._own)
+            quads = [q for i, source in enumerate(sources) for q in stored(source).quads(f"u{i}x")]
+            self.own = Shapes(quads, ", ".join(map(graph_label, sources)))
+            vet(self.own)
 
-    def check(self, source: GraphSource, origin: Origin | None = None) -> Verdict:
-        """Check a graph of unknown origin."""
-        with scratch_folder() as folder:
-            data = own_data = folder / "data.nt"
-            survey = Survey(source, data)
-            if self._own:
-                own_data = folder / "own.nt"
-                _restore_blanks(data, own_data)
-            verdict = self._run(data, own_data, origin, survey.holder_of)
-        return verdict._replace(findings=in_order([*survey.findings(), *verdict.findings]))
+    def check(self, source: Stored, origin: Origin | None = None) -> Verdict:
+        """Check any graph: by our rules once it is completed, and by a user's as it is stated."""
+        results, name = Results(), self.engine.name
+        with collector.paused(), closing(self):
+            reading = Reading(source)
+            notes = survey(reading)
+            results.add_remarks([*reading.inferred, *reading.context.remarks])
+            results.add_remarks(nonsense_in(reading.railway), reading.context.names.term)
+            graph, stated = reading.graph, reading.stored
+            del reading
+            results.add_shards(graph, bundled(), self.engine)
+            if self.own:
+                text = "".join(f"{quad.triple} .\n" for quad in stated.quads())
+                results.add(self._own_engine.validate(text, self.own))
+                if self._own_engine.name != name:
+                    name += f", and {self._own_engine.name} for {self.own.label}"
+            return results.verdict(name, origin or holders_of(graph), notes)
 
-    def check_turtle(self, path: Path, origin: Origin) -> Verdict:
-        """Check Turtle or N-Triples that we wrote ourselves, which needs no survey."""
-        with scratch_folder() as folder:
-            data = folder / "data.ttl"  # The fast engine goes by the extension.
-            try:
-                data.symlink_to(path.absolute())
-            except OSError:
-                shutil.copyfile(path, data)
-            return self._run(data, data, origin, lambda _: None)
-
-    def _run(
-        self, data: Path, own_data: Path, origin: Origin | None, holder: Callable[[str], str | None]
-    ) -> Verdict:
-        name = self._bundled_engine.name
-        results = self._bundled_engine.validate(data, bundled())
-        if self._own:
-            results += self._own_engine.validate(own_data, self._own)
-            if self._own_engine.name != name:
-                name += f", and {self._own_engine.name} for {self._own.label}"
-        results = [
-            r._replace(focus=_blank(r.focus), value=r.value and _blank(r.value)) for r in results
-        ]
-        results = sorted(set(results), key=lambda result: [part or "" for part in result])
-        findings = []
-        for result in results:
-            finding = _finding(result)
-            if result.focus.startswith("_:") and (held_by := holder(result.focus)):
-                finding = replace(finding, id=held_by.rpartition("#")[2])
-            elif origin:
-                identifier, line = origin(finding.focus or "")
-                finding = replace(finding, id=identifier, line=line)
-            findings.append(finding)
-        return Verdict(name, tuple(results), in_order(findings))
-
-
-def _finding(result: Result) -> Finding:
-    focus, value = (t[1:-1] if t and t[0] == "<" else t for t in (result.focus, result.value))
-    severity = _SEVERITIES.get(result.severity, "error")
-    return Finding(severity, result.code, result.message, focus=focus, value=value)
-
-
-def _blank(term: str) -> str:
-    return f"_:{term[len(BLANK) + 1 : -1]}" if term.startswith("<" + BLANK) else term
-
-
-def _restore_blanks(data: Path, copy: Path) -> None:
-    """A user's shapes may ask whether a node is blank."""
-    with (
-        data.open(encoding="utf-8", newline="\n") as lines,
-        copy.open("w", encoding="utf-8") as file,
-    ):
-        for line in lines:
-            subject, predicate, rest = line.split(" ", 2)
-            file.write(f"{_blank(subject)} {predicate} {_blank(rest[:-3])} .\n")
-
-
-@contextmanager
-def scratch_folder() -> Iterator[Path]:
-    """Yield a temporary folder. The engines read files."""
-    try:
-        with tempfile.TemporaryDirectory(prefix="railml2srsm-") as folder:
-            yield Path(folder)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        where = os.fspath(error.filename or tempfile.gettempdir())
-        raise OutputError(f"{where}: cannot be written: {cause_of(error)}") from error
+    def close(self) -> None:
+        """End the engines' processes. They start again if they are needed."""
+        self.engine.close()
+        self._own_engine.close()

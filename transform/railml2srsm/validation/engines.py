@@ -7,7 +7,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
@@ -44,8 +44,11 @@ class Validator(Protocol):
     def name(self) -> str:
         """Its name and version."""
 
-    def validate(self, data: Path, shapes: Shapes) -> list[Result]:
-        """Check a `.ttl` or `.nt` file, with no inference and no imports."""
+    def validate(self, data: str, shapes: Shapes) -> list[Result]:
+        """Check Turtle, with no inference and no imports."""
+
+    def close(self) -> None:
+        """Let go of what it holds."""
 
 
 def choose(engine: Engine, *, for_bundled: bool) -> Validator:
@@ -69,30 +72,73 @@ class Fast:
 
         return f"fast (shacl {shacl.__version__})"
 
-    def validate(self, data: Path, shapes: Shapes) -> list[Result]:
+    _process: "subprocess.Popen[bytes] | None" = None
+
+    def send(self, data: bytes) -> None:
+        """Write to the engine's process, which is started if need be."""
         import shacl
 
-        site = Path(shacl.__file__).parents[1]
-        command = [sys.executable, "-I", "-S", fast_engine.__file__, str(site), str(data)]
-        done = subprocess.run(command, input=shapes.text.encode(), capture_output=True, check=False)
-        if done.returncode == fast_engine.BROKEN:
-            raise _broken(shapes, ValueError(json.loads(done.stdout)))
-        if done.returncode:
-            said = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            raise Error(f"the fast SHACL engine died: {said or 'it may have run out of memory'}")
-        return [
-            Result(
-                shapes.code_of(result["root_shape"] or "_:"),
-                result["focus_node"],
-                result["value"],
-                shapes.path_of(result["source_shape"] or "") or _plain_path(result["path"]),
-                result["source_shape"] or "_:shape",
-                f"<{result['component_iri']}>",
-                f"<{result['severity_iri']}>",
-                min(result["messages"], default=f"{result['component']} is not met."),
+        if self._process is None:
+            command = [
+                sys.executable,
+                "-I",
+                "-S",
+                fast_engine.__file__,
+                str(Path(shacl.__file__).parents[1]),
+            ]
+            pipe = subprocess.PIPE
+            self._process = subprocess.Popen(
+                command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
             )
-            for result in json.loads(done.stdout)
-        ]
+        assert self._process.stdin
+        with suppress(OSError):  # If it has died, its answer will be missing.
+            self._process.stdin.write(data)
+            self._process.stdin.flush()
+
+    def ask(self, **request: Any) -> None:
+        """Send a request."""
+        self.send(json.dumps(request).encode() + b"\n")
+
+    def answer(self, shapes: Shapes) -> dict[str, Any]:
+        """Wait for the answer to a request."""
+        assert self._process and self._process.stdout
+        line = self._process.stdout.readline()
+        if not line.endswith(b"\n"):
+            raise Error("the fast SHACL engine died; it may have run out of memory")
+        answer: dict[str, Any] = json.loads(line)
+        if "error" in answer:
+            raise _broken(shapes, ValueError(answer["error"]))
+        return answer
+
+    def validate(self, data: str, shapes: Shapes) -> list[Result]:
+        payload = data.encode()
+        self.ask(shapes=shapes.text, size=len(payload))
+        self.send(payload)
+        return results_of(self.answer(shapes)["rows"], shapes)
+
+    def close(self) -> None:
+        if process := self._process:
+            self._process = None
+            process.kill()
+            with suppress(OSError, ValueError):
+                process.communicate()
+
+
+def results_of(rows: list[dict[str, Any]], shapes: Shapes) -> list[Result]:
+    """Return what the fast engine has answered."""
+    return [
+        Result(
+            shapes.code_of(row["root_shape"] or "_:"),
+            row["focus_node"],
+            row["value"],
+            shapes.path_of(row["source_shape"] or "") or _plain_path(row["path"]),
+            row["source_shape"] or "_:shape",
+            f"<{row['component_iri']}>",
+            f"<{row['severity_iri']}>",
+            min(row["messages"], default=f"{row['component']} is not met."),
+        )
+        for row in rows
+    ]
 
 
 class Reference:
@@ -104,14 +150,17 @@ class Reference:
 
         return f"pyshacl {pyshacl.__version__}"
 
-    def validate(self, data: Path, shapes: Shapes) -> list[Result]:
+    def close(self) -> None:
+        pass
+
+    def validate(self, data: str, shapes: Shapes) -> list[Result]:
         import pyshacl
         import rdflib
 
         with _contained():
-            graph = to_rdflib(ox.parse(path=data), normalize=False)
+            graph = to_rdflib(ox.parse(data, ox.RdfFormat.TURTLE), normalize=False)
             with _blaming(shapes):
-                rules = to_rdflib(shapes.quads)
+                rules = to_rdflib(shapes.quads, normalize=False)
                 report = pyshacl.validate(graph, shacl_graph=rules, inference="none", **_OPTIONS)[1]
                 if isinstance(report, Exception):
                     raise report

@@ -1,30 +1,121 @@
-"""A script that runs the fast engine: shapes on standard input, results as JSON on standard output.
+"""A script that runs the fast engine. It answers each request with one line of JSON.
 
 The engine gets a process of its own because its threads do not survive a fork: after one check,
-every forked worker would hang in the next. It also gives its memory back, and can be interrupted.
+every forked worker would hang in the next. It also gives its memory back, can be interrupted, and
+works while we write.
+
+A request is a line of JSON. `{"shapes": ..., "size": n}` is followed by n bytes to check.
+`{"follow": path, ...}` is followed by the size of that file each time it has grown, and an empty
+line.
 """
 
 import json
+import re
 import sys
+from functools import cache
+from typing import IO, Any
 
-BROKEN = 3
+_KEYS = (
+    *("focus_node", "value", "path", "source_shape", "root_shape"),
+    *("component", "component_iri", "severity_iri", "messages"),
+)
+_END = b" .\n"
+_LINEAR = re.compile(rb"(\S+) a topo:LinearElement")
+_POSITIONED = re.compile(rb"rlrs:linearElement (\S+) ; rlrs:icValue")
+_OWNED = re.compile(rb"(?:loca:relatedLocation|rgeo:has(?:Nominal)?Geometry) ([^;]+?) [;.]\n")
+_MOST_RESULTS = 3000
 
 
-def main(site: str, data: str) -> None:
-    """Check the file `data` with the engine installed in the folder `site`."""
-    sys.path.append(site)
+@cache
+def _compiled(text: str) -> Any:
     import shacl
 
-    try:
-        report = shacl.Shapes.from_turtle(sys.stdin.buffer.read().decode()).validate_file(data)
-    except ValueError as error:
-        print(json.dumps(str(error)))
-        sys.exit(BROKEN)
-    keys = (
-        *("focus_node", "value", "path", "source_shape", "root_shape"),
-        *("component", "component_iri", "severity_iri", "messages"),
+    return shacl.Shapes.from_turtle(text)
+
+
+def _rows(report: Any) -> list[dict[str, Any]]:
+    return [{key: getattr(result, key) for key in _KEYS} for result in report.results]
+
+
+def _follow(request: dict[str, Any], sizes: IO[bytes]) -> dict[str, Any]:
+    """Check our own Turtle as it is written.
+
+    Each chunk holds whole locations, so their rules need only the classes of the elements beside
+    it. The blocks that any other rule aims at are gathered in one file.
+    """
+    local = _compiled(request["local"])
+    markers = [marker.encode() for marker in request["markers"]]
+    linear: set[bytes] = set()
+    owned: set[int] = set()
+    rows: list[dict[str, Any]] = []
+    waiting: list[tuple[bytes, set[bytes]]] = []
+    is_whole, prefixes = True, b""
+
+    def check(chunk: bytes, elements: set[bytes]) -> None:
+        classes = b"".join(name + b" a topo:LinearElement .\n" for name in elements & linear)
+        if len(rows) < _MOST_RESULTS:
+            text = (prefixes + classes + chunk).decode()
+            rows.extend(_rows(local.validate_text(text, "turtle", max_results=_MOST_RESULTS)))
+
+    with open(request["follow"], "rb") as file, open(request["core"], "wb") as core:  # noqa: PTH123
+        while size := sizes.readline().strip():
+            chunk = file.read(int(size) - file.tell())
+            if not prefixes:
+                prefixes, _, chunk = chunk.partition(b"\n\n")
+                core.write(prefixes + b"\n")
+            blocks = _blocks(chunk, markers)
+            core.write(blocks)
+            linear.update(_LINEAR.findall(blocks))
+            own = {
+                hash(name)
+                for found in _OWNED.findall(chunk)
+                for name in found.replace(b",", b"").split()
+            }
+            is_whole &= owned.isdisjoint(own)
+            owned |= own
+            if (elements := set(_POSITIONED.findall(chunk))) <= linear:
+                check(chunk, elements)
+            else:
+                waiting.append((chunk, elements))
+    for chunk, elements in waiting:
+        check(chunk, elements)
+    del owned, waiting
+    sizes.readline()  # The writer frees its memory first.
+    rest = _rows(
+        _compiled(request["shapes"]).validate_file(request["core"], max_results=_MOST_RESULTS)
     )
-    print(json.dumps([{key: getattr(result, key) for key in keys} for result in report.results]))
+    return {
+        "local": rows if is_whole and len(rows) < _MOST_RESULTS else None,
+        "core": rest if len(rest) < _MOST_RESULTS else None,
+    }
+
+
+def _blocks(chunk: bytes, markers: list[bytes]) -> bytes:
+    """Return the blocks in which one of the markers stands."""
+    found = {}
+    for marker in markers:
+        end = 0
+        while (at := chunk.find(marker, end)) >= 0:
+            end = chunk.index(_END, at) + len(_END)
+            before = chunk.rfind(_END, 0, at)
+            found[end] = chunk[before + len(_END) if before >= 0 else 0 : end]
+    return b"".join(found.values())
+
+
+def main(site: str) -> None:
+    """Serve requests with the engine installed in the folder `site`."""
+    sys.path.append(site)
+    while line := sys.stdin.buffer.readline():
+        request = json.loads(line)
+        try:
+            if "follow" in request:
+                answer = _follow(request, sys.stdin.buffer)
+            else:
+                data = sys.stdin.buffer.read(request["size"]).decode()
+                answer = {"rows": _rows(_compiled(request["shapes"]).validate_text(data, "turtle"))}
+        except ValueError as error:
+            answer = {"error": str(error)}
+        print(json.dumps(answer), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,13 @@
 """A set of shapes, indexed so that a result can be traced to its rule."""
 
-import io
 import re
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 
 import pyoxigraph as ox
 
 from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.read.parsing import quads_of
+from railml2srsm.srsm.read.parsing import Stored
 from railml2srsm.validation.bundle import bundled_shapes
 
 SH = "http://www.w3.org/ns/shacl#"
@@ -28,7 +27,7 @@ class Shapes:
             if quad.predicate.value == SH + "property":
                 self._parents[value] = subject
 
-    @property
+    @cached_property
     def text(self) -> str:
         """The shapes as N-Triples."""
         return "".join(f"{quad.triple} .\n" for quad in self.quads)
@@ -41,6 +40,10 @@ class Shapes:
             for predicate, value in facts
             if predicate.startswith(SH + "target")
         }
+
+    def terms(self) -> set[str]:
+        """Return every IRI that the shapes name."""
+        return {value for facts in self._facts.values() for _, value in facts if value[0] == "<"}
 
     def code_of(self, shape: str) -> str:
         """Return the local name of a shape, or of the named shape that it is a property of."""
@@ -69,6 +72,7 @@ class Shapes:
 
 
 @cache
-def bundled() -> Shapes:
-    """Return the shapes that come with the package."""
-    return Shapes(quads_of(io.BytesIO(bundled_shapes().encode()), "s"), "the bundled shapes")
+def bundled(*names: str) -> Shapes:
+    """Return the shapes that come with the package: those of some files, or all."""
+    label = "the bundled shapes"
+    return Shapes(Stored(label, bundled_shapes(names).encode(), "turtle").quads("s"), label)

@@ -1,10 +1,11 @@
 """A conversion in a few figures and lines."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import fsum
 
-from railml2srsm.findings import Finding, count
+from railml2srsm.findings import Finding, Severity
 from railml2srsm.model.elements import Level
 from railml2srsm.text import metres, plural
 from railml2srsm.topology.railway import Railway
@@ -23,21 +24,24 @@ class Summary:
     locations: int
     length: float | None
     """Of all micro elements that have one, in metres."""
+    what: str = ""
+    """What was read, if not railML."""
 
     def rows(self) -> list[tuple[str, str]]:
         """Return headings with their text."""
         read = [
             plural(self.micro_elements, "micro element"),
             f"{self.coarse_elements:,} meso or macro" if self.coarse_elements else "",
-            plural(self.relations, "relation"),
+            plural(self.relations, "relation") if self.relations or not self.what else "",
             plural(self.entities, "entity"),
             plural(self.locations, "location"),
         ]
+        what = self.what or f"railML {self.railml_version or '(no version)'}"
         length = "no lengths" if self.length is None else metres(self.length)
         return [
             (
                 "read",
-                f"railML {self.railml_version or '(no version)'}: {', '.join(filter(None, read))}",
+                f"{what}: {', '.join(filter(None, read))}",
             ),
             (
                 "joined",
@@ -46,7 +50,7 @@ class Summary:
         ]
 
 
-def summarize(railway: Railway) -> Summary:
+def summarize(railway: Railway, *, is_graph: bool = False) -> Summary:
     """Count what a railway holds."""
     joined = railway.micro_elements()
     micro = sum(element.level == Level.MICRO for element in railway.originals.values())
@@ -61,15 +65,18 @@ def summarize(railway: Railway) -> Summary:
         len(railway.entities) - relations,
         len(railway.locations),
         round(fsum(lengths), 6) if lengths else None,
+        "an sRSM graph" if is_graph else "",
     )
 
 
-def tally(findings: Sequence[Finding], errors: str = "error") -> str:
+def tally(
+    findings: Sequence[Finding],
+    errors: str = "error",
+    unlisted: Mapping[tuple[Severity, str], int] | None = None,
+) -> str:
     """Return the number of findings by severity, as in `2 errors, 1 warning`."""
-    counts = [
-        plural(count(findings, "error"), errors),
-        plural(count(findings, "warning"), "warning"),
-    ]
-    if infos := count(findings, "info"):
-        counts.append(f"{infos:,} info")
-    return ", ".join(counts)
+    counts = Counter(finding.severity for finding in findings)
+    for (severity, _), number in (unlisted or {}).items():
+        counts[severity] += number - 1  # One finding stands for them.
+    infos = f", {counts['info']:,} info" if counts["info"] else ""
+    return f"{plural(counts['error'], errors)}, {plural(counts['warning'], 'warning')}{infos}"

@@ -131,7 +131,7 @@ def _place(piece: Piece, railway: Railway) -> Row:
     offset = piece.begin_offset or piece.end_offset
     values = [
         piece.element,
-        *(round(at, 12) for at in bounds),
+        *(round(float(at), 12) for at in bounds),
         *(None if length is None else round(at * length, 6) for at in bounds),
         piece.direction,
         offset.side if offset else None,

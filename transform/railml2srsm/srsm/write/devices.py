@@ -1,6 +1,7 @@
 """Switches, crossings and buffer stops in the terms of sRSM's track ontology."""
 
-from railml2srsm.model.elements import DeviceKind, Role
+from railml2srsm.model.elements import DeviceKind
+from railml2srsm.srsm.terms import CROSSING_TYPES, LOCKS
 from railml2srsm.srsm.write.page import Page
 from railml2srsm.topology.devices import Fitted
 from railml2srsm.topology.layout import Port
@@ -13,19 +14,6 @@ DEVICE_TYPES: dict[DeviceKind, str] = {
     "double slip": "trfn:Crossing, trfn:SlipCrossing",
     "buffer stop": "trfn:VehicleStop",
 }
-_CROSSING_TYPES: dict[DeviceKind, str] = {
-    "diamond": "trfn:DiamondCrossing",
-    "single slip": "trfn:SingleSlipCrossing",
-    "double slip": "trfn:DoubleSlipCrossing",
-}
-_LOCKS: dict[Role, str] = {
-    "left": "trfn:leftLock",
-    "right": "trfn:rightLock",
-    "through": "trfn:throughLock",
-    "deviated": "trfn:deviatedLock",
-    "other": "trfn:handlesNavigability",
-}
-
 Navigabilities = dict[tuple[Port, Port], str]
 """The name of each open micro passage."""
 
@@ -37,12 +25,12 @@ def device_statements(page: Page, device: Fitted, navigabilities: Navigabilities
     would make all left-hand turnouts one individual.
     """
     statements = []
-    if device.kind in _CROSSING_TYPES:
-        statements.append(f"trfn:crossingType {_CROSSING_TYPES[device.kind]}")
+    if device.kind in CROSSING_TYPES:
+        statements.append(f"trfn:crossingType {CROSSING_TYPES[device.kind]}")
     statements += page.links(
         "trfn:handlesPorts", map(page.railway.port_names.__getitem__, device.ports)
     )
-    for role, predicate in _LOCKS.items():
+    for role, predicate in LOCKS.items():
         ways = [(leave, enter) for own, leave, enter in device.passages if own == role]
         statements += page.links(predicate, (navigabilities[way] for way in ways))
     return statements

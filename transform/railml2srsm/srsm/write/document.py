@@ -2,14 +2,12 @@
 
 from collections.abc import Container, Iterator
 from itertools import chain
-from typing import IO
 
-from railml2srsm.model import collector
 from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import Entity
-from railml2srsm.options import Format, Options, require
+from railml2srsm.options import Options
 from railml2srsm.srsm import turtle
-from railml2srsm.srsm.formats import write_as
+from railml2srsm.srsm.formats import OwnText
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.turtle import string
 from railml2srsm.srsm.write.elements import Elements, name_navigabilities
@@ -26,18 +24,20 @@ _TOPOLOGY_KINDS = frozenset(
 _BLOCKS_PER_CHUNK = 400
 
 
-class Document:
-    """The graph of a railway under some options. Iterate over it for its text."""
+class Document(OwnText):
+    """The graph of a railway under some options."""
 
-    def __init__(self, railway: Railway, base: str, options: Options) -> None:
-        self._railway, self.base, self._options = railway, base, options
+    def __init__(
+        self, railway: Railway, base: str, options: Options, local: Container[str] = ()
+    ) -> None:
+        """`local` are the UUIDs that get an IRI below the base, since another source has them."""
+        self.railway, self.base, self._options = railway, base, options
         self._only = None if options.level == "all" else Level[options.level.upper()]
-        self.triples = 0
-        """How many triples there are. Known once all text has been taken."""
+        self._local = local
 
-    def __iter__(self) -> Iterator[str]:
-        entities = [entity for entity in self._railway.entities if self._keeps(entity)]
-        page = Page(self._railway, self.base, self._written(entities))
+    def chunks(self, *, named: bool = False) -> Iterator[str]:
+        entities = [entity for entity in self.railway.entities if self._keeps(entity)]
+        page = Page(self.railway, self.base, self._written(entities), self._local)
         prefixes = {"": self.base} | PREFIXES
         yield "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items()) + "\n"
         for _ in self._write(page, entities):
@@ -45,18 +45,13 @@ class Document:
             if len(page.blocks) >= _BLOCKS_PER_CHUNK:
                 yield page.take()
         yield page.take()
+        page.declare()
+        yield page.take()
         self.triples = page.triples
-
-    def write(self, file: IO[bytes], format: Format) -> int:
-        """Write the graph, and return the number of its triples."""
-        require("format", format, Format)
-        with collector.paused():
-            write_as(self, file, format)
-        return self.triples
 
     def _write(self, page: Page, entities: list[Entity]) -> Iterator[None]:
         """Write the document, the elements and the entities, pausing after each."""
-        railway, alone = self._railway, bool(self._only)
+        railway, alone = self.railway, bool(self._only)
         navigabilities = name_navigabilities(page)
         records = Records(page, navigabilities)
         elements = Elements(
@@ -84,7 +79,7 @@ class Document:
             )
 
     def _metadata(self, page: Page) -> None:
-        header, options = self._railway.header, self._options
+        header, options = self.railway.header, self._options
         stated = (
             f"{turtle.iri(iri)} {string(text.text, text.language)}" for iri, text in header.metadata
         )
@@ -105,14 +100,14 @@ class Document:
         if self._only:  # Micro is 0: this is a coarse level, which stands alone.
             return False
         if self._only == Level.MICRO and entity.kind == "netRelation":
-            elements = self._railway.originals
+            elements = self.railway.originals
             ends = entity.targets("elementA") + entity.targets("elementB")
             return all(elements[name].level == Level.MICRO for name in ends if name in elements)
         return not self._options.topology_only or entity.kind in _TOPOLOGY_KINDS
 
     def _written(self, entities: list[Entity]) -> Container[str]:
         """Return the objects of the file that are in this graph."""
-        railway = self._railway
+        railway = self.railway
         if self._only is None and not self._options.topology_only:
             return railway.names.lines
         elements = [e for e in railway.originals.values() if self._only in (None, e.level)]

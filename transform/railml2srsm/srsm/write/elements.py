@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from railml2srsm.model.elements import Coordinate, Element, Level
 from railml2srsm.model.entities import COMMENT, LABEL, Entity
 from railml2srsm.model.locations import Location, Piece, Span
+from railml2srsm.srsm.terms import LEVELS
 from railml2srsm.srsm.turtle import decimal
 from railml2srsm.srsm.write.devices import Navigabilities
 from railml2srsm.srsm.write.entities import Records
@@ -14,8 +15,6 @@ from railml2srsm.srsm.write.page import Page
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.levels import Composite
 from railml2srsm.topology.relocation import relocate
-
-_LEVELS = {Level.MICRO: "rx:Micro", Level.MESO: "rx:Meso", Level.MACRO: "rx:Macro"}
 
 
 def name_navigabilities(page: Page) -> Navigabilities:
@@ -90,7 +89,7 @@ class Elements:
         self, element: Element, ports: list[Port], more: list[str], slot: int, types: str = ""
     ) -> None:
         page, names = self._page, [self._names[port] for port in ports]
-        statements = [f"rx:level {_LEVELS[element.level]}"]
+        statements = [f"rx:level {LEVELS[element.level]}"]
         is_linear = len(ports) == 2
         if is_linear:
             types = "topo:LinearElement" + ", topo:BoundaryElement" * (element.length == 0) + types
@@ -114,12 +113,28 @@ class Elements:
             facts = tuple([fact for fact in record.facts if fact != ("length", stated)])
             record = replace(record, facts=facts)
         geometries = self._railway.geometries.get(element.name, ())
-        statements = self._records.describe(element.name, record)
+        statements = self._records.describe(element.name, record) + self._runs(element.name)
         return (
             statements + self._records.geometries(element.name, geometries)
             if geometries
             else statements
         )
+
+    def _runs(self, element: str) -> list[str]:
+        """Write the mileage as it was worked out, since the measures alone do not show it."""
+        page, terms = self._page, list[str]()
+        for system, runs in self._railway.mileage.get(element, {}).items():
+            for run in runs:
+                terms.append(page.term(page.derive(element, f"run_{len(terms) + 1}")))
+                facts = [
+                    f"rx:inSystem {page.term(system)}",
+                    f"rx:startsAt {decimal(run.begin)}",
+                    f"rx:endsAt {decimal(run.end)}",
+                    f"rx:startMeasure {decimal(run.begin_measure)}",
+                    f"rx:endMeasure {decimal(run.end_measure)}",
+                ]
+                page.block(terms[-1], "rx:MileageRun", facts)
+        return page.objects("rx:mileageRun", terms)
 
     def _part(self, element: Element, number: int) -> None:
         page, part = self._page, self._railway.parts[element.name]

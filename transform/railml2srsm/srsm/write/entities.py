@@ -4,49 +4,23 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from railml2srsm.model import entities as keys
 from railml2srsm.model.entities import Entity, Fact, Link, Moment, Text, Value
 from railml2srsm.model.geometry import Geometry
 from railml2srsm.model.locations import Location
 from railml2srsm.srsm import turtle
-from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.terms import LOCATION_TYPES, METHODS, UNITS, property_of
 from railml2srsm.srsm.turtle import decimal, string
+from railml2srsm.srsm.wkt import unevenly, wkt
 from railml2srsm.srsm.write.devices import DEVICE_TYPES, Navigabilities, device_statements
 from railml2srsm.srsm.write.page import Page
-from railml2srsm.srsm.write.positions import LOCATION_TYPES, Positions
-from railml2srsm.srsm.write.wkt import wkt
-
-_PREDICATES = {
-    keys.LABEL: "rdfs:label",
-    keys.COMMENT: "rdfs:comment",
-    keys.CONTENT: "rdf:value",
-    keys.ARCHIVE_ENTRY: "rx:archiveEntry",
-}
-_METHODS = {
-    "absolute": "rlrs:Absolute",
-    "relative": "rlrs:Relative",
-    "interpolation": "rlrs:Interpolative",
-}
-_UNITS = {
-    1: "unit:M",
-    1000: "unit:KiloM",
-    1609.344: "unit:MI",
-    0.9144: "unit:YD",
-    0.3048: "unit:FT",
-}
-
-
-@cache
-def predicate_of(key: str) -> str:
-    """Return the property for an attribute or a child element."""
-    return _PREDICATES.get(key) or turtle.iri(key if ":" in key else PREFIXES["railml"] + key)
+from railml2srsm.srsm.write.positions import Positions
 
 
 @cache
 def class_of(kind: str) -> str:
     """Return the class for an element name: `signalIS` gives `railml:SignalIS`."""
     local = _local(kind)
-    return predicate_of(kind.removesuffix(local) + local[:1].upper() + local[1:])
+    return turtle.iri(property_of(kind.removesuffix(local) + local[:1].upper() + local[1:]))
 
 
 @cache
@@ -135,20 +109,18 @@ class Records:
         counts: dict[str, int] = {}
         for key, value in facts:
             if type(value) is str:
-                term = string(value)
+                statements.append(f"{page.to_literals[key]} {string(value)}")
             elif type(value) is Link:
-                if value.target not in page.written:
-                    continue
-                term = page.term(value.target)
+                if value.target in page.written:
+                    statements.append(f"{page.to_objects[key]} {page.term(value.target)}")
             elif type(value) is Entity:
                 name = value.name
                 if name is None:
                     counts[key] = number = counts.get(key, 0) + 1
                     name = page.derive(owner, f"{_local(key)}_{number}")
-                term = self.entity(value, name)
+                statements.append(f"{page.to_objects[key]} {self.entity(value, name)}")
             else:
-                term = _literal(value)
-            statements.append(f"{predicate_of(key)} {term}")
+                statements.append(f"{page.to_literals[key]} {_literal(value)}")
         return list(dict.fromkeys(statements)) if len(statements) > 1 else statements
 
     def location(self, location: Location) -> str:
@@ -172,7 +144,11 @@ class Records:
         for number, geometry in enumerate(geometries, 1):
             record = geometry.record
             name = (record and record.name) or page.derive(owner, f"geometry_{number}")
-            facts = [f"geo:asWKT {wkt(page, geometry, self.unknown_system)}"]
+            facts = [
+                f"geo:asWKT {wkt(geometry, page.iri(geometry.frame.system or self.unknown_system))}"
+            ]
+            if along := unevenly(geometry):
+                facts.append(f"rx:along {along}")
             if geometry.frame.drawing:
                 facts.append(f"rx:inDrawing {page.term(geometry.frame.drawing)}")
             if record:
@@ -186,10 +162,10 @@ class Records:
     def _method(self, name: str) -> str:
         page, system = self._page, self._railway.systems[name]
         statements = []
-        if system.method in _METHODS:
-            statements.append(f"rlrs:linearReferencingMethodType {_METHODS[system.method]}")
-        if system.unit in _UNITS:
-            statements.append(f"rlrs:unitOfMeasure {_UNITS[system.unit]}")
+        if system.method in METHODS:
+            statements.append(f"rlrs:linearReferencingMethodType {METHODS[system.method]}")
+        if system.unit in UNITS:
+            statements.append(f"rlrs:unitOfMeasure {UNITS[system.unit]}")
         method = page.term(self.positions.methods[name])
         page.block(method, "rlrs:LinearReferencingMethod", statements)
         return f"rx:referencingMethod {method}"

@@ -2,17 +2,27 @@
 
 from collections.abc import Container, Iterable
 
-from railml2srsm.model.names import UUID_SCHEME
+from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
 from railml2srsm.srsm import turtle
+from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.terms import LITERAL, MIXED_PROPERTIES, OBJECT, OWN_PROPERTIES, property_of
 from railml2srsm.topology.railway import Railway
 
 _SEPARATOR = " ;\n  "
+_OURS = ("railml:", "rx:", "<" + PREFIXES["railml"])
+
+
+class _Predicates(dict[str, str]):
+    def __missing__(self, key: str) -> str:
+        return self.setdefault(key, turtle.iri(property_of(key)))
 
 
 class Page:
     """Gathers blocks. A statement is a predicate and its objects, as Turtle."""
 
-    def __init__(self, railway: Railway, base: str, written: Container[str]) -> None:
+    def __init__(
+        self, railway: Railway, base: str, written: Container[str], local: Container[str]
+    ) -> None:
         self.railway, self.base = railway, base
         self.written = written
         """The objects of the file that get a block, and so may be linked to."""
@@ -20,6 +30,10 @@ class Page:
         self.derive = self.names.derive
         self.blocks: list[str] = []
         self.triples = 0
+        self._local = local
+        self.to_objects, self.to_literals = _Predicates(), _Predicates()
+        """The property for each key of a fact, as it has been used so far."""
+        self._unseen = dict(OWN_PROPERTIES)
 
     def term(self, name: str) -> str:
         """Return a name as Turtle."""
@@ -29,7 +43,8 @@ class Page:
 
     def iri(self, name: str) -> str:
         """Return the IRI of a name."""
-        return name if name.startswith(UUID_SCHEME) else self.base + name
+        is_global = name.startswith(UUID_SCHEME) and name[:UUID_SIZE] not in self._local
+        return name if is_global else self.base + name.replace("#", "_")
 
     def links(self, predicate: str, names: Iterable[str]) -> list[str]:
         """Return one statement for any number of objects, or none for none."""
@@ -64,4 +79,18 @@ class Page:
         """Return the text gathered so far, and start afresh."""
         text = "".join(self.blocks)
         self.blocks.clear()
+        self._unseen = {p: kind for p, kind in self._unseen.items() if f" {p} " not in text}
         return text
+
+    def declare(self) -> None:
+        """Say of each property of ours that was used whether it takes objects or literals.
+
+        Ontology editors take any other for an annotation, which no reasoner sees.
+        """
+        kinds = {p: {kind} for p, kind in OWN_PROPERTIES.items() if p not in self._unseen}
+        for used, kind in ((self.to_objects, OBJECT), (self.to_literals, LITERAL)):
+            for predicate in used.values():
+                kinds.setdefault(predicate, set()).add(kind)
+        for predicate, own in sorted(kinds.items()):
+            if len(own) == 1 and predicate.startswith(_OURS) and predicate not in MIXED_PROPERTIES:
+                self.block(predicate, own.pop(), [])

@@ -4,27 +4,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from railml2srsm.model.locations import Location, Offset, Piece, Span
+from railml2srsm.srsm.terms import DIRECTIONS, SIDES
 from railml2srsm.srsm.turtle import decimal
 from railml2srsm.srsm.write.page import Page
 
-LOCATION_TYPES = {
-    "spot": "loca:SpotLocation",
-    "linear": "loca:LinearLocation",
-    "area": "loca:AreaLocation",
-}
 _END_OF_LIST = "list:emptyList"
-_DIRECTIONS = {
-    None: "",
-    "normal": " ; rlrs:applicationDirection rx:Normal",
-    "reverse": " ; rlrs:applicationDirection rx:Reverse",
-    "both": " ; rlrs:applicationDirection rx:Both",
-}
-_SIDES = {
-    "left": ("side:Left", -1),
-    "right": ("side:Right", 1),
-    "under": ("side:Lower", -1),
-    "above": ("side:Upper", 1),
-}
 
 
 class Positions:
@@ -71,7 +55,7 @@ class Positions:
         term = self._page.term(owner)
         if term[0] == ":":
             return term + "_", ""
-        return term[:-1] + ("#" if ":" in owner and "#" not in owner else "_"), ">"
+        return term[:-1] + ("#" if "#" not in term and term.startswith("<urn:uuid:") else "_"), ">"
 
     def _intrinsic(self, start: str, close: str, pieces: Sequence[Piece], is_spot: bool) -> str:
         page, index = self._page, 0
@@ -83,7 +67,7 @@ class Positions:
                 item = f"{start}p{index}"
                 index += 1
                 following = _END_OF_LIST if index == last else f"{start}p{index}{close}"
-                rest, count = _qualifiers(piece.direction, offset)
+                rest, count = qualifiers(piece.direction, offset)
                 page.triples += 6 + count
                 page.blocks.append(
                     f"{item}{close} a rlrs:IntrinsicPosition ;\n"
@@ -124,9 +108,11 @@ class Positions:
 
 
 @lru_cache(maxsize=1024)
-def _qualifiers(direction: str | None, offset: Offset | None) -> tuple[str, int]:
+def qualifiers(direction: str | None, offset: Offset | None) -> tuple[str, int]:
     """Return direction, side and offset as the end of a block, and how many triples they are."""
-    text = _DIRECTIONS[direction] + (_beside(offset) if offset else "")
+    text = (f" ; rlrs:applicationDirection {DIRECTIONS[direction]}" if direction else "") + (
+        _beside(offset) if offset else ""
+    )
     return text, text.count(";")
 
 
@@ -137,8 +123,8 @@ def _beside(offset: Offset) -> str:
         ("lateral", offset.side, offset.distance),
         ("vertical", offset.vertical_side, offset.vertical_distance),
     ):
-        if side in _SIDES:
-            concept, sign = _SIDES[side]
+        if side in SIDES:
+            concept, sign = SIDES[side]
             text += f" ;\n  rlrs:{axis}Side {concept}"
             text += "" if distance is None else f" ; rlrs:{axis}Offset {decimal(sign * distance)}"
         else:

@@ -1,0 +1,211 @@
+"""A stored graph is a network like any other."""
+
+import gzip
+import io
+import pickle
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from rdflib import OWL, RDF, Graph, Literal
+from rdflib.compare import isomorphic
+
+import railml2srsm
+from tests.command import run
+from tests.networks import descriptions
+from tests.release.test_promises import STORED, stored
+from tests.tracks import ROOT, SAMPLE, TWIN, convert, railml, signal, turtle
+
+FORMATS = ["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
+CASES = ROOT / "tests" / "cases"
+HEAD = """@prefix : <https://example.org/case#> .
+@prefix topo: <https://cdm.ovh/rsm/topology/topo#> .
+@prefix rlrs: <https://cdm.ovh/rsm/linearReferencing/rlrs#> . @prefix rx: <urn:railml2srsm:core#> .
+@prefix loca: <https://cdm.ovh/rsm/localisation/loca#> .
+@prefix list: <https://cdm.ovh/rsm/list2/list2#> . :a topo:port0 :a0 ; topo:port1 :a1 .
+"""
+
+
+def reloaded(network, format="turtle"):
+    return railml2srsm.load(io.BytesIO(turtle(network, format)))
+
+
+def rows(network, name):
+    return network.table(name).to_json(orient="records", double_precision=12)
+
+
+def assert_same_tables(a, b, names=("elements", "locations", "ports", "composites")):
+    for name in names:
+        assert rows(a, name) == rows(b, name), name
+
+
+@given(descriptions(grouped=True), st.sampled_from(FORMATS), st.sampled_from(["all", "none"]))
+def test_a_loaded_network_answers_as_before(description, format, join):
+    before = convert(description.xml, join=join)
+    after = reloaded(before, format)
+    assert after.findings == ()
+    assert_same_tables(before, after, ("elements", "locations", "ports", "signalIS"))
+    assert before.route("s0", "s1") == after.route("s0", "s1")
+    part = description.parts[0].name
+    assert before.locate(part, 0.25) == after.locate(part, 0.25)
+    assert list(before.track_graph.edges(data=True)) == list(after.track_graph.edges(data=True))
+    assert set(before.topology.edges) == set(after.topology.edges)
+    assert before.draw().svg.count("<path") == after.draw().svg.count("<path")
+
+
+@given(descriptions(grouped=True), st.sampled_from(["none", "within"]))
+def test_joining_a_stored_graph_gives_what_joining_the_file_does(description, join):
+    direct = convert(description.xml)
+    later = convert(turtle(convert(description.xml, join=join)))
+    assert later.check().conforms, later.check()
+    assert railml2srsm.compare(direct, later, tolerance=0).same
+    assert len(later.table("elements")) == len(description.network.lengths)
+    if join == "none":
+        assert_same_tables(direct, later, ("elements", "signalIS", "ports"))
+
+
+@pytest.mark.parametrize("path", sorted(CASES.glob("railml*/*.xml")), ids=lambda path: path.stem)
+def test_every_case_loads_with_the_tables_of_its_conversion(path):
+    before = railml2srsm.convert(path)
+    assert_same_tables(before, after := reloaded(before))
+    assert before.locate(mileage=2550) == after.locate(mileage=2550)
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_what_the_first_release_wrote_opens_whole(name):
+    old = railml2srsm.load(stored(name))
+    new = railml2srsm.convert(TWIN if "2.5" in name else SAMPLE)
+    assert_same_tables(old, new, ("elements", "composites"))
+    ids = set(old.table("locations")["id"])
+    places = new.table("locations")
+    assert rows(old, "locations") == places[places["id"].isin(ids)].to_json(
+        orient="records", double_precision=12
+    )
+    assert all(own.endswith(("_stretch", "_location", "~2")) for own in set(places["id"]) - ids)
+    assert old.locate(mileage=1750) == new.locate(mileage=1750) != []
+    assert old.route("sig_a1", "sig_b4").length == 4020
+    format = {"ttl": "turtle", "rdf": "xml", "jsonld": "json-ld"}.get(name.split(".")[-1], "nt")
+    assert isomorphic(Graph().parse(data=turtle(old)), Graph().parse(stored(name), format=format))
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_what_we_do_not_understand_comes_back(format):
+    text = (
+        HEAD
+        + """:a <urn:x:note> "tür"@el-Latn, "1.50"^^<http://www.w3.org/2001/XMLSchema#decimal>,
+        [ <urn:x:list> ( 1 "a\\r\\nb" ) ] ."""
+    )
+    there = reloaded(railml2srsm.load(io.BytesIO(text.encode())), format)
+    assert isomorphic(there.graph, Graph().parse(data=text))
+    assert b"el-Latn" in turtle(there)
+    assert b"1.50" in turtle(there)
+
+
+def test_it_takes_an_rdflib_graph_and_a_packed_file_and_survives_pickle(sample):
+    for source in (sample.graph, io.BytesIO(gzip.compress(turtle(sample)))):
+        network = pickle.loads(pickle.dumps(railml2srsm.load(source)))
+        assert_same_tables(network, sample)
+        assert (network.base, network.check().conforms) == (sample.base, True)
+        assert network.query("SELECT ?s { ?s a trfn:Turnout } ORDER BY ?s")["s"][0] == "swi_1"
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        ":b topo:port0 :a1 ; topo:port1 :b1 .",
+        ":s a loca:LinearLocation ; rlrs:positionedBy :p . :p list:hasNext :p ;"
+        " rlrs:hasPositionExpression [ rlrs:linearElement :a ; rlrs:icValue 0 ] .",
+        ":x a topo:NonlinearElement ; rx:hasPart :y, :a . :y a topo:NonlinearElement ;"
+        " rx:hasPart :x .",
+        ":a1 topo:navigableTo :nowhere .",
+        ":p a rx:ElementPart ; rx:partOf :p .",
+    ],
+)
+def test_a_faulty_graph_loads_as_far_as_it_can(fault):
+    network = railml2srsm.load(io.BytesIO((HEAD + fault).encode()))
+    assert "graph-fault" in {finding.code for finding in network.findings}
+    assert "a" in set(network.table("elements")["id"])
+    assert 'data-id="a"' in network.draw(findings=True).svg
+
+
+RDF_XML = """<?xml version="1.0"?>{}
+<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:topo="&topo;">
+<rdf:Description rdf:about="urn:x:a"><rdf:type rdf:resource="&topo;LinearElement"/>
+<topo:port0 rdf:resource="urn:x:a0"/><topo:port1 rdf:resource="urn:x:a1"/></rdf:Description>
+</rdf:RDF>"""
+TOPO = '<!ENTITY rsm "https://cdm.ovh/rsm/"> <!ENTITY topo "&rsm;topology/topo#" >'
+LAUGHS = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
+
+
+def with_entities(entities):
+    return RDF_XML.format(f"<!DOCTYPE rdf:RDF [ {entities} ]>")
+
+
+def test_plain_entities_are_read():
+    assert len(railml2srsm.load(io.BytesIO(with_entities(TOPO).encode())).table("elements")) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("no RDF", "cannot be read as RDF"),
+        (HEAD[:-5], "cannot be read as RDF"),
+        ("<urn:a> <urn:b> <urn:c> .", "holds no sRSM"),
+        (with_entities(TOPO)[:-10], "truncated"),
+        (with_entities('<!ENTITY topo SYSTEM "topo.txt">'), "never loaded"),
+        (with_entities(TOPO + '<!ENTITY e0 "ha">' + LAUGHS), "limit"),
+        ('{"urn:x:p": ' * 300 + "1" + "}" * 300, "limit of 256"),
+        ('<rdf:RDF xmlns:rdf="x">' + "<a>" * 300, "limit of 256"),
+        (HEAD + f':a <urn:x:p> "{"x" * 11_000_000}" .', "limit of 10 MB"),
+        (HEAD + "".join(f":a0 topo:connectedWith :p{i} ." for i in range(300)), "limit of 256"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_what_cannot_be_loaded_gets_one_error(text, cause):
+    with pytest.raises(railml2srsm.InputError, match=cause):
+        railml2srsm.load(io.BytesIO(text.encode()))
+
+
+def test_every_command_takes_a_graph(sample, tmp_path):
+    sample.write(tmp_path / "a.ttl")
+    assert run("convert", "a.ttl", "-o", "a.jsonld", cwd=tmp_path).returncode == 0
+    assert isomorphic(Graph().parse(tmp_path / "a.jsonld"), sample.graph)
+    assert run("draw", "a.jsonld", "-o", "a.svg", cwd=tmp_path).returncode == 0
+    piped = run("compare", "-", SAMPLE, input=turtle(sample).decode(), cwd=tmp_path)
+    assert piped.returncode == 0
+    assert "never overwritten" in run("convert", "a.ttl", cwd=tmp_path).stderr
+    assert (
+        "railML only" in run("convert", "a.ttl", "-o", "-", "--level", "meso", cwd=tmp_path).stderr
+    )
+
+
+def test_each_property_of_ours_is_declared_as_it_is_used(sample):
+    for graph in (sample.graph, convert(railml("a", "", signal("s", "a"))).graph):
+        for key in {key for key in graph.predicates() if key.startswith("urn:railml2srsm:")}:
+            is_literal = isinstance(next(graph.objects(None, key)), Literal)
+            kind = OWL.DatatypeProperty if is_literal else OWL.ObjectProperty
+            is_mixed = key.endswith(("#length", "#from", "#to", "#crossSection"))
+            assert list(graph.objects(key, RDF.type)) == ([] if is_mixed else [kind])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "advanced-example-3.2.xml",
+        "simplest-example-2.4.xml",
+        "osm2railml-3.1.xml",
+        "osrd-tiny-infra-3.1.xml",
+        "ftia-2.2.xml",
+    ],
+)
+def test_the_corpus_comes_back(converted, name):
+    assert_same_tables(converted(name), loaded := reloaded(converted(name)))
+    if name.startswith("advanced"):
+        assert loaded.route("sig4", "ope162").length == 13_950
+        assert_same_tables(
+            converted(name), loaded, ("signalIS", "speedSection", "operationalPoint")
+        )
+
+
+def test_uics_example_has_its_two_locations(corpus):
+    assert railml2srsm.load(corpus / "uic-example.ttl").table("locations")["id"].nunique() == 2

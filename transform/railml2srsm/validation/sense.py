@@ -1,0 +1,103 @@
+"""The rules that SHACL Core cannot say, checked on the railway."""
+
+from collections.abc import Iterator
+from itertools import combinations, pairwise
+
+from railml2srsm.model.locations import Piece
+from railml2srsm.srsm.read.inference import Remark
+from railml2srsm.topology.devices import Fitted
+from railml2srsm.topology.joining import Part
+from railml2srsm.topology.layout import Junction, Layout, Port
+from railml2srsm.topology.paths import MILLIMETRE
+from railml2srsm.topology.railway import Railway
+
+WARNINGS = ("arc-inferred", "connection-inferred", "connection-one-way")
+_SLACK = 2.5 * MILLIMETRE
+
+
+def nonsense_in(railway: Railway) -> Iterator[Remark]:
+    """Yield the violations. Each has the name of its resource as the focus."""
+    layout = railway.layout
+    for name, device in railway.devices.items():
+        yield from _device(name, device, layout)
+    for name, location in railway.locations.items():
+        if location.kind == "linear" and not all(
+            _follows(*pair, layout) for pair in pairwise(location.pieces)
+        ):
+            message = "Each piece of a linear location must begin where the one before it ends."
+            yield Remark("location-path", name, message)
+    yield from _parts(railway)
+    for name, composite in railway.levels.composites.items():
+        covered = None
+        for number, below in enumerate(composite.surface):
+            if below.element != name and below.element not in composite.extent:
+                covered = covered or {
+                    Port(part.whole, int(at))
+                    for own in composite.extent
+                    if (part := railway.parts.get(own))
+                    for at in ((part.starts_at, part.ends_at) if part.is_known else (0, 1))
+                    if at in (0, 1)
+                }
+                if below not in covered:
+                    message = "A port of a composite must coincide with a port of one of its parts."
+                    yield Remark("composite-port", railway.port_names[Port(name, number)], message)
+
+
+def _device(name: str, device: Fitted, layout: Layout) -> Iterator[Remark]:
+    ports = {*device.ports, *(port for _, *way in device.passages for port in way)}
+    junctions: set[Junction] = {layout.junction(port) for port in ports}
+    # The two tracks of a diamond need not be connected with each other.
+    is_apart = device.kind in ("diamond", "crossing") and [len(own) for own in junctions] == [2, 2]
+    if len(junctions) > 1 and not is_apart:
+        message = "The ports that a device handles, and those that its locks open, must all meet."
+        yield Remark("device-junction", name, message)
+    routes = {(role, frozenset(way)) for role, *way in device.passages if role != "other"}
+    for (role, way), (other_role, other) in combinations(routes, 2):
+        shared = len(way & other)
+        if shared == 2 or shared != {("left", "right"): 1, ("through", "through"): 0}.get(
+            (min(role, other_role), max(role, other_role)), shared
+        ):
+            message = (
+                "Each position of a device must open its own branch: those of a turnout"
+                " share the toe, and the through routes of a slip no port."
+            )
+            yield Remark("device-branches", name, message)
+            return
+
+
+def _follows(first: Piece, second: Piece, layout: Layout) -> bool:
+    def ports(piece: Piece, at: float) -> set[Port]:
+        length = layout.elements[piece.element].length
+        scale = 1e6 if length is None else length
+        return {Port(piece.element, end) for end in (0, 1) if abs(end - at) * scale <= _SLACK}
+
+    if first.element == second.element:
+        length = layout.elements[first.element].length
+        if abs(first.end - second.begin) * (1e6 if length is None else length) <= _SLACK:
+            return True
+    entries = ports(second, second.begin)
+    return any(not entries.isdisjoint(layout.junction(own)) for own in ports(first, first.end))
+
+
+def _parts(railway: Railway) -> Iterator[Remark]:
+    rows: dict[str, list[Part]] = {}
+    for name, part in railway.parts.items():
+        rows.setdefault(part.whole, []).append(part)
+        record, length = railway.originals[name].record, railway.layout.elements[part.whole].length
+        stated = record and record.first("length", float)
+        share = abs(part.ends_at - part.starts_at) * (length or 0)
+        if stated and stated > 0 and length and part.is_known and abs(share - stated) > _SLACK:
+            message = "A part's share of its element must be as long as the part says it is."
+            yield Remark("part-length", name, message)
+    for whole, row in rows.items():
+        slack = _SLACK / max(railway.layout.elements[whole].length or 1e6, 1)
+        reached: float | None = 0.0
+        for part in [*row, Part(whole, 1.0, 1.0, False)]:
+            low, high = sorted((part.starts_at, part.ends_at))
+            if part.is_known and reached is not None and abs(low - reached) > slack:
+                message = (
+                    "The parts of a joined element must cover it once, with no gap or overlap."
+                )
+                yield Remark("parts-cover", whole, message)
+                break
+            reached = high if part.is_known else None

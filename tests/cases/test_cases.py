@@ -110,7 +110,7 @@ CASES = [
     pytest.param(table.parent / case["file"], case, id=name)
     for table in sorted(HERE.glob("*/cases.toml"))
     for name, case in tomllib.loads(table.read_text("utf-8")).items()
-    if "expect" in case and case["kind"] != "profiles"
+    if "expect" in case
 ]
 
 

@@ -37,6 +37,8 @@ def test_locate_a_mileage(sample):
         lambda r: r.locate(mileage=1, system="ne_a1"),
         lambda r: r.locate("ne_a1"),
         lambda r: r.route("sig_a1", "im_coast"),
+        lambda r: r.route("sig_a1", "sig_b4", reversals=-1),
+        lambda r: r.route("sig_a1", "sig_b4").profile("cant"),
         lambda r: r.table("unicorns"),
         lambda r: r.query("SELECT oops"),
     ],

@@ -61,7 +61,9 @@ def test_joining_a_stored_graph_gives_what_joining_the_file_does(description, jo
     assert railml2srsm.compare(direct, later, tolerance=0).same
     assert len(later.table("elements")) == len(description.network.lengths)
     if join == "none":
-        assert_same_tables(direct, later, ("elements", "signalIS", "ports"))
+        assert_same_tables(direct, later, ("elements", "ports"))
+        a, b = (own.table("locations").drop(columns=["begin", "end"]) for own in (direct, later))
+        assert a.round(4).equals(b.round(4))
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("railml*/*.xml")), ids=lambda path: path.stem)

@@ -2,6 +2,7 @@
 
 import io
 import os
+import warnings
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
@@ -16,10 +17,9 @@ from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, replacing, require_not_input, scratch_folder
 from railml2srsm.model import collector
-from railml2srsm.options import Engine, Format, format_of
-from railml2srsm.query.closures import closures_of
-from railml2srsm.query.places import Places, Position
-from railml2srsm.query.routing import Closures, shortest_way
+from railml2srsm.options import Engine, OutputFormat, format_of, require, unknown_extension
+from railml2srsm.query.guide import Guide
+from railml2srsm.query.places import Position
 from railml2srsm.srsm.formats import Rdf, to_rdflib
 from railml2srsm.srsm.read.parsing import GraphSource, Stored
 from railml2srsm.srsm.read.reading import Reading
@@ -30,7 +30,8 @@ from railml2srsm.topology.graphs import port_graph, track_graph
 from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checking import Checker
 from railml2srsm.validation.following import Follower
-from railml2srsm.views import html, tables
+from railml2srsm.views import html, maps, tables
+from railml2srsm.views.frames import Table, copied, frame, require_pandas
 from railml2srsm.views.plan.drawing import draw_plan
 from railml2srsm.views.summary import Summary, summarize, tally
 
@@ -63,6 +64,20 @@ class Contents:
                 self.known = Reading(self.stored()).railway
         return self.known
 
+    @cached_property
+    def guide(self) -> Guide:
+        """The indexes for questions."""
+        return Guide(self.railway)
+
+    def write(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> int:
+        """Write the graph or a map, and return the number of its triples or features."""
+        require("format", format, OutputFormat)
+        if format == "geojson":
+            return maps.write_geojson(maps.on_map(self.guide, crs, self.source), file)
+        if crs is not None:
+            raise UsageError("a CRS can be named for GeoJSON only")
+        return self.rdf.write(file, format)
+
     def stored(self) -> Stored:
         """Return the graph as bytes."""
         if isinstance(self.rdf, Stored):
@@ -86,6 +101,7 @@ class Network:
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
         self._source = contents.source
+        self._tables: dict[str, pd.DataFrame] = {}
         self.findings = contents.findings
         """What was left out, assumed or is worth knowing; the gravest first."""
         self.base = contents.rdf.base
@@ -119,16 +135,27 @@ class Network:
         """The micro level: junctions and ends, and elements as edges that are keyed by name."""
         return track_graph(self._railway)
 
-    def write(self, target: PathLike | IO[bytes], *, format: Format | None = None) -> None:
-        """Write the graph to a path or a binary file; by default as the extension says."""
+    def write(
+        self,
+        target: PathLike | IO[bytes],
+        *,
+        format: OutputFormat | None = None,
+        crs: str | int | None = None,
+    ) -> None:
+        """Write the graph, or a map, to a path or a binary file; by default as the extension says.
+
+        For GeoJSON, `crs` names the CRS of coordinates that have none.
+        """
         if isinstance(target, str | os.PathLike):
             require_not_input(target, self._contents.inputs)
+            if not format and (doubt := unknown_extension(os.fspath(target))):
+                warnings.warn(doubt, stacklevel=2)
             with replacing(target) as draft, draft.open("wb") as file:
-                self._contents.rdf.write(file, format or format_of(os.fspath(target)) or "turtle")
+                self._contents.write(file, format or format_of(os.fspath(target)) or "turtle", crs)
         elif isinstance(target, io.TextIOBase):
             raise UsageError("the file must be opened in binary mode ('wb')")
         else:
-            self._contents.rdf.write(target, format or "turtle")
+            self._contents.write(target, format or "turtle", crs)
 
     def check(
         self,
@@ -146,7 +173,7 @@ class Network:
             return Report(self._source, follower.verdict())
 
     @overload
-    def locate(self, element: str, coordinate: float) -> Position: ...
+    def locate(self, element: str, coordinate: float | None = None) -> Position: ...
     @overload
     def locate(self, *, mileage: float, system: str | None = None) -> list[Position]: ...
     def locate(
@@ -157,50 +184,71 @@ class Network:
         mileage: float | None = None,
         system: str | None = None,
     ) -> Position | list[Position]:
-        """Find an intrinsic coordinate of a railML element on the joined one.
+        """Find an object, or an intrinsic coordinate of a railML element, on the joined element.
 
         Or find every place with a `mileage`, in the unit of its positioning `system`.
         """
-        places = self._places
+        places = self._contents.guide.places
         if mileage is not None and element is None and coordinate is None:
             return places.at_mileage(mileage, system and places.catalogue.name(system))
-        if mileage is None and element is not None and coordinate is not None:
-            return places.position(places.catalogue.name(element), coordinate)
-        raise UsageError("give an element and a coordinate, or mileage=... and perhaps system=...")
+        if mileage is None and element is not None:
+            name = places.catalogue.name(element)
+            return (
+                places.position_of(name)
+                if coordinate is None
+                else places.position(name, coordinate)
+            )
+        raise UsageError(
+            "give an object, an element and a coordinate, or mileage=... and perhaps system=..."
+        )
 
-    def route(self, start: str, goal: str) -> Route | None:
-        """Return the shortest way without reversal between two located entities or elements.
+    def route(
+        self,
+        start: str | Position,
+        goal: str | Position,
+        *,
+        via: Iterable[str | Position] = (),
+        reversals: int = 0,
+        train_length: float = 0,
+    ) -> Route | None:
+        """Return the shortest way, or None if there is none.
 
-        It runs between their nearest points, whichever way a signal faces.
+        A place is an id, a name that is unique, or a position. The route runs between their
+        nearest points, whichever way a signal faces. It has at most so many `reversals`, for each
+        of which the train clears the junction by `train_length` metres.
         """
-        stops = [self._places.stop(place) for place in (start, goal)]
-        way = shortest_way(self._railway.layout, stops, self._closures)
+        guide, stops = self._contents.guide, [via] if isinstance(via, str | Position) else via
+        way = guide.way([start, *stops, goal], reversals, train_length)
         if way is None:
             return None
-        return Route(start, goal, [move.piece.element for move in way.moves], way.length, way)
+        return Route(start, goal, way.elements(), way.length, way, guide)
 
     def query(self, sparql: str) -> "pd.DataFrame":
         """Run a SPARQL query on the graph. Its prefixes are bound, `:` to the base."""
-        tables.require_pandas()
-        return tables.frame(*self._store.query(sparql))
+        require_pandas()
+        return frame(Table(*self._store.query(sparql)))
 
-    def table(self, name: str) -> "pd.DataFrame":
-        """Return `elements`, `composites`, `ports`, `locations`, `findings`, or a railML type."""
-        return tables.table(name, self._railway, self.findings)
+    def table(
+        self, name: str, *, geometry: bool = False, crs: str | int | None = None
+    ) -> "pd.DataFrame":
+        """Return `elements`, `composites`, `ports`, `locations`, `findings`, or a railML type.
+
+        With `geometry`, it is a GeoDataFrame. `crs` names the CRS of coordinates that have none.
+        """
+        require_pandas()
+        if not geometry and crs is None:
+            if name not in self._tables:
+                self._tables[name] = frame(tables.table(name, self._contents.guide, self.findings))
+            return copied(self._tables[name])
+        guide = maps.on_map(self._contents.guide, crs, self._source)
+        rows = tables.table(name, guide, self.findings)
+        return maps.geo_frame(name, rows, guide) if geometry else frame(rows)
 
     def draw(self, *, route: Route | None = None, findings: bool = False) -> Plan:
         """Return the track plan, with a route or the places of errors and warnings on request."""
         pieces, marked = pieces_of(route) if route else (), self.findings if findings else ()
         svg = draw_plan(self._railway, Path(self._source).name, pieces, marked)
         return Plan(svg, self._source)
-
-    @cached_property
-    def _places(self) -> Places:
-        return Places(self._railway)
-
-    @cached_property
-    def _closures(self) -> Closures:
-        return closures_of(self._places)
 
     @cached_property
     def _store(self) -> Store:

@@ -3,6 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Literal, get_args
 from urllib.parse import quote
 
@@ -11,15 +12,17 @@ from railml2srsm.errors import UsageError
 Join = Literal["all", "within", "none"]
 LevelChoice = Literal["all", "micro", "meso", "macro"]
 Format = Literal["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
+OutputFormat = Literal[Format, "geojson"]
 Engine = Literal["auto", "pyshacl", "fast"]
 
-EXTENSIONS: dict[Format, tuple[str, ...]] = {
+EXTENSIONS: dict[OutputFormat, tuple[str, ...]] = {
     "turtle": (".ttl",),
     "ntriples": (".nt",),
     "jsonld": (".jsonld", ".json"),
     "rdfxml": (".rdf", ".xml", ".owl"),
     "trig": (".trig",),
     "nquads": (".nq",),
+    "geojson": (".geojson",),
 }
 DEFAULT_BASE = "https://example.org/railml/"
 
@@ -30,9 +33,19 @@ def require(name: str, value: object, choices: object) -> None:
         raise UsageError(f"{name} must be one of {', '.join(get_args(choices))}, not {value!r}")
 
 
-def format_of(path: str) -> Format | None:
-    """Return the RDF format that a file name's extension stands for."""
+def format_of(path: str) -> OutputFormat | None:
+    """Return the format that a file name's extension stands for."""
     return next((name for name, ends in EXTENSIONS.items() if path.lower().endswith(ends)), None)
+
+
+def unknown_extension(path: str) -> str | None:
+    """Say so if a file name has an extension that stands for none of our formats."""
+    extension = PurePath(path).suffix
+    if not extension or format_of(path):
+        return None
+    known = ", ".join(f"{name} ({ends[0]})" for name, ends in EXTENSIONS.items())
+    cause = f"the extension {extension} is not known, so it holds Turtle"
+    return f"{path}: {cause}; the formats are {known}"
 
 
 def base_for(path: str, root: str | None = None) -> str:

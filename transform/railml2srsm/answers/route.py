@@ -1,29 +1,53 @@
-"""A route."""
+"""A route, and what lies along it."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
+from railml2srsm.errors import UsageError
 from railml2srsm.model.locations import Piece
+from railml2srsm.options import require
+from railml2srsm.query.along import Holding, Met, Profile
+from railml2srsm.query.guide import Guide
+from railml2srsm.query.places import Position
 from railml2srsm.query.routing import Way
-from railml2srsm.text import metres, printable
+from railml2srsm.text import metres, plural, printable
 from railml2srsm.views import html
+from railml2srsm.views.frames import Table, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Route:
-    """The shortest way without reversal."""
+    """The shortest way from a start to a goal."""
 
-    start: str
-    goal: str
+    start: str | Position
+    goal: str | Position
     elements: list[str]
     """The joined elements that it runs over, in order."""
     length: float | None
     """In metres; None if it runs over an element without a length."""
-    _way: Way | None = field(default=None, compare=False)
+    _way: Way = field(default=Way((), None, ()), compare=False)
+    _guide: Guide | None = field(default=None, compare=False)
 
     @property
     def closed(self) -> list[str]:
         """The ids of what it runs over though that is closed, since there is no other way."""
-        return list(self._way.closed) if self._way else []
+        return list(self._way.closed)
+
+    @property
+    def reversals(self) -> int:
+        """How often the train changes its direction."""
+        return sum(move.reverses for move in self._way.moves)
+
+    def objects(self, type: str | None = None) -> "pd.DataFrame":
+        """Return the objects that the train passes, in order: all, or those of a railML type."""
+        return frame(objects_along(self, type))
+
+    def profile(self, name: Profile) -> "pd.DataFrame":
+        """Return `speed`, `gradient`, `radius` or `electrification` in metres along the route."""
+        return frame(profile_along(self, name))
 
     def __repr__(self) -> str:
         return "\n".join(printable(f"{heading:6}{text}") for heading, text in route_rows(self))
@@ -32,16 +56,47 @@ class Route:
         return html.facts(route_rows(self))
 
 
+def objects_along(route: Route, kind: str | None = None) -> Table:
+    """Return what `Route.objects` does, as plain rows."""
+    rows = route._guide.along.objects(route._way) if route._guide else []
+    if kind is not None and route._guide:
+        known = route._guide.places.catalogue.kinds
+        if kind.lower() not in map(str.lower, known):
+            located = (own for own, entities in known.items() if any(e.locations for e in entities))
+            raise UsageError(
+                f"there are no objects of the type {kind!r}; try {', '.join(sorted(located))}"
+            )
+        rows = [row for row in rows if row.type.lower() == kind.lower()]
+    return Table(list(Met._fields), rows)
+
+
+def profile_along(route: Route, name: Profile) -> Table:
+    """Return what `Route.profile` does, as plain rows."""
+    require("a profile", name, Profile)
+    rows = route._guide.along.profile(route._way, name) if route._guide else []
+    columns = list(Holding._fields)[: None if name == "speed" else -1]
+    return Table(columns, [row[: len(columns)] for row in rows])
+
+
 def pieces_of(route: Route) -> list[Piece]:
     """Return the stretches that a route runs over."""
-    return [move.piece for move in route._way.moves] if route._way else []
+    return [move.piece for move in route._way.moves]
 
 
 def route_rows(route: Route) -> list[tuple[str, str]]:
     """Return a route as headings with their text."""
     length = "length unknown" if route.length is None else metres(route.length)
+    turns = f", {plural(route.reversals, 'reversal')}" * bool(route.reversals)
     return [
-        ("route", f"{route.start} → {route.goal}, {length}"),
+        ("route", f"{_said(route.start)} → {_said(route.goal)}, {length}{turns}"),
         ("over", " → ".join(route.elements)),
         *[("note", f"no open way; this is closed: {', '.join(route.closed)}")] * bool(route.closed),
     ]
+
+
+def _said(place: str | Position) -> str:
+    if isinstance(place, str):
+        return place
+    return (
+        f"{place.element} at {place.coordinate if place.metres is None else metres(place.metres)}"
+    )

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from railml2srsm.answers.report import Report
 from railml2srsm.conversion import convert_with
@@ -16,8 +16,8 @@ from railml2srsm.io.output import is_device, replacing, require_writable, scratc
 from railml2srsm.io.sources import Source, label_of
 from railml2srsm.model import collector
 from railml2srsm.network import contents_of
-from railml2srsm.options import Format, Options
-from railml2srsm.srsm.read.parsing import stored
+from railml2srsm.options import Options, OutputFormat
+from railml2srsm.srsm.read.parsing import Stored
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.validation.checking import Checker
 from railml2srsm.validation.following import Follower
@@ -34,10 +34,11 @@ class Job:
     source: Source
     target: Path | IO[bytes]
     options: Options
-    format: Format = "turtle"
+    format: OutputFormat = "turtle"
     check: bool = True
     draw: bool = False
     make_folder: bool = False
+    crs: str | int | None = None
     token: str = field(default_factory=lambda: secrets.token_hex(4))
     """Names the hidden draft, so that it can be removed after a worker's death."""
 
@@ -48,6 +49,8 @@ class Details(NamedTuple):
     summary: Summary | None = None
     triples: int | None = None
     plan: str | None = None
+    is_map: bool = False
+    """If so, `triples` counts features."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,23 +119,23 @@ def _convert(
         outcome = Outcome(label_of(job.source), output, findings=contents.findings)
         stage("writing", 0.5)
         draft = stack.enter_context(drafting())
-        summary, rdf, follower, triples = contents.summarized(), contents.rdf, None, None
-        del conversion, contents
-        if checker and isinstance(rdf, Document):
+        summary, follower, count = contents.summarized(), None, None
+        if checker and isinstance(contents.rdf, Document):
             folder = stack.enter_context(scratch_folder())
-            is_turtle = job.format in ("turtle", "trig")
+            is_turtle = job.format in ("turtle", "trig") and job.crs is None
             follower = Follower(checker, draft if is_turtle else folder / "graph", folder)
-            written = follower.write(rdf)
-            triples = written if is_turtle else None
-        if triples is None:
+            written = follower.write(contents.rdf)
+            count = written if is_turtle else None
+        if count is None:
             with draft.open("wb") as file:
-                triples = rdf.write(file, job.format)
-        del rdf  # The engine needs the memory.
+                count = contents.write(file, job.format, job.crs)
+        graph = contents.stored() if checker and not follower else None
+        del conversion, contents  # The engine needs the memory.
         if checker:
             stage("checking", 0.7)
-            verdict = follower.verdict() if follower else checker.check(stored(draft))
+            verdict = follower.verdict() if follower else checker.check(cast(Stored, graph))
             outcome = replace(outcome, report=Report(str(output or outcome.source), verdict))
-    return replace(outcome, _details=Details(summary, triples, plan))
+    return replace(outcome, _details=Details(summary, count, plan, job.format == "geojson"))
 
 
 def _beside(target: Path, job: Job) -> AbstractContextManager[Path]:

@@ -14,7 +14,15 @@ from railml2srsm.errors import OutputError, UsageError
 from railml2srsm.io.folders import networks_below
 from railml2srsm.io.output import PathLike, identity
 from railml2srsm.io.sources import stem_of
-from railml2srsm.options import EXTENSIONS, Format, Join, LevelChoice, Options, base_for, require
+from railml2srsm.options import (
+    EXTENSIONS,
+    Join,
+    LevelChoice,
+    Options,
+    OutputFormat,
+    base_for,
+    require,
+)
 
 
 def convert_many(
@@ -23,7 +31,7 @@ def convert_many(
     *,
     jobs: int = 1,
     executor: Executor | None = None,
-    format: Format = "turtle",
+    format: OutputFormat = "turtle",
     check: bool = True,
     base: str | None = None,
     join: Join = "all",
@@ -33,6 +41,7 @@ def convert_many(
     expect_identifier: str | int | None = None,
     min_format: str | None = None,
     schema: PathLike | None = None,
+    crs: str | int | None = None,
 ) -> list[Outcome]:
     """Convert files and folders into `out_dir`, and return one outcome per file, in order.
 
@@ -40,12 +49,12 @@ def convert_many(
     not stop the rest. `base` replaces what comes before each file's path; the other options are
     those of `convert`.
     """
-    require("format", format, Format)
+    require("format", format, OutputFormat)
     options = Options(
         base, join, level, same_as, topology_only, expect_identifier, min_format, schema
     )
     inputs = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    planned = plan(inputs, Path(out_dir), Job("", Path(), options, format, check))
+    planned = plan(inputs, Path(out_dir), Job("", Path(), options, format, check, crs=crs))
     return [outcome for _, outcome in sorted(run_all(planned, jobs, executor), key=lambda p: p[0])]
 
 
@@ -69,7 +78,16 @@ def plan(inputs: Sequence[PathLike], folder: Path, template: Job) -> list[Job]:
         base = base_for(str(stem), template.options.base)
         options = replace(template.options, base=template.options.base and base, default_base=base)
         jobs.append(
-            Job(source, target, options, template.format, template.check, template.draw, True)
+            Job(
+                source,
+                target,
+                options,
+                template.format,
+                template.check,
+                template.draw,
+                True,
+                template.crs,
+            )
         )
     return jobs
 

@@ -49,7 +49,9 @@ def rows_of(outcome: Outcome) -> list[tuple[str, str]]:
         return [("failed", outcome.error)]
     rows = []
     if summary := details_of(outcome).summary:
-        triples = plural(details_of(outcome).triples or 0, "triple")
+        triples = plural(
+            details_of(outcome).triples or 0, "feature" if details_of(outcome).is_map else "triple"
+        )
         written = f"{triples} to {outcome.output or 'standard output'}"
         rows = [*summary.rows(), ("wrote", written), ("found", tally(outcome.findings))]
     return [*rows, ("checked", headline(outcome.report) if outcome.report else "no")]
@@ -83,7 +85,7 @@ def _as_json(outcomes: Sequence[Outcome], command: str) -> dict[str, Any]:
                 "error": outcome.error,
                 "summary": (summary := details_of(outcome).summary)
                 and {k: v for k, v in asdict(summary).items() if k != "what"}
-                | {"triples": details_of(outcome).triples},
+                | {"triples": None if details_of(outcome).is_map else details_of(outcome).triples},
                 "findings": [asdict(finding) for finding in outcome.findings],
                 "check": outcome.report
                 and {

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import click
 
 from railml2srsm.model import collector
-from railml2srsm.options import Engine, Format, Join, LevelChoice
+from railml2srsm.options import Engine, Join, LevelChoice, OutputFormat
 from railml2srsm.version import __version__
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -25,6 +25,11 @@ def _choice(name: str, choices: object, text: str, default: str | None = "all") 
 
 
 _join = _choice("--join", Join, "Join all chains, only those within the same composites, or none.")
+
+
+_crs = click.option(
+    "--crs", metavar="EPSG", help="For a map: the CRS of coordinates that have none."
+)
 
 
 def _reporting(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -55,7 +60,9 @@ def railml2srsm() -> None:
 @click.option(
     "-o", "--output", metavar="PATH", help="A file, a folder or -.  [default: <stem>.ttl]"
 )
-@_choice("--format", Format, "The RDF format.  [default: by the extension of -o]", None)
+@_choice(
+    "--format", OutputFormat, "An RDF format, or a map.  [default: by the extension of -o]", None
+)
 @click.option("--base", metavar="IRI", help="What ids are appended to.")
 @_join
 @_choice("--level", LevelChoice, "Write all levels, or one alone.")
@@ -66,6 +73,7 @@ def railml2srsm() -> None:
 )
 @click.option("--min-format", metavar="V", help="Refuse a file whose dc:format is below V.")
 @click.option("--schema", metavar="XSD", help="Validate against your copy of the railML schemas.")
+@_crs
 @click.option("--no-check", is_flag=True, help="Do not check the graph against the shapes.")
 @click.option(
     "-j",
@@ -79,7 +87,7 @@ def railml2srsm() -> None:
 def convert(**arguments: Any) -> int:
     """Convert railML to sRSM, and check the result.
 
-    INPUT is a file (also .gz, .zip or .railmlx), a folder, or - for standard input.
+    INPUT is railML (also .gz, .zip or .railmlx), a stored graph, a folder, or - for standard input.
     """
     with collector.paused():  # Importing is most of a small run, and makes no garbage.
         from railml2srsm.cli.converting import run_convert
@@ -97,7 +105,7 @@ def convert(**arguments: Any) -> int:
 def check(**arguments: Any) -> int:
     """Check sRSM graphs against the shapes.
 
-    GRAPH is a file in Turtle, N-Triples, JSON-LD or RDF/XML, a folder, or - for standard input.
+    GRAPH is a file in any RDF format that we write, a folder, or - for standard input.
     """
     from railml2srsm.cli.checking import run_check
 
@@ -120,7 +128,7 @@ def shapes() -> int:
 @click.option("--route", nargs=2, metavar="FROM TO", help="Show the shortest way between two ids.")
 @click.option("--findings", is_flag=True, help="Mark the places with errors and warnings.")
 def draw(**arguments: Any) -> int:
-    """Draw the track plan of a railML file."""
+    """Draw the track plan of a railML file or a graph."""
     from railml2srsm.cli.looking import run_draw
 
     return run_draw(**arguments)
@@ -146,3 +154,44 @@ def compare(**arguments: Any) -> int:
     from railml2srsm.cli.looking import run_compare
 
     return run_compare(**arguments)
+
+
+@railml2srsm.command()
+@click.argument("source", metavar="FILE")
+@click.argument("start")
+@click.argument("goal")
+@click.option("--via", multiple=True, metavar="PLACE", help="A place to pass; may be repeated.")
+@click.option(
+    "--reversals", type=click.IntRange(min=0), default=0, metavar="N", help="The most allowed."
+)
+@click.option(
+    "--train-length",
+    type=float,
+    default=0,
+    metavar="METRES",
+    help="By how much a reversing train clears the junction.",
+)
+@click.option("--type", "kind", metavar="TYPE", help="List objects of this railML type alone.")
+def route(**arguments: Any) -> int:
+    """Print the shortest route, with the objects, speeds and gradients along it.
+
+    START and GOAL are ids, or names that are unique. Exits with 1 if there is no way.
+    """
+    from railml2srsm.cli.asking import run_route
+
+    return run_route(**arguments)
+
+
+@railml2srsm.command()
+@click.argument("source", metavar="FILE")
+@click.argument("name")
+@click.option("-o", "--output", metavar="FILE", help="A .csv file.  [default: standard output]")
+@_join
+def table(**arguments: Any) -> int:
+    """Write a table as CSV.
+
+    NAME is elements, composites, ports, locations, findings, or a railML type such as signalIS.
+    """
+    from railml2srsm.cli.asking import run_table
+
+    return run_table(**arguments)

@@ -14,22 +14,23 @@ from railml2srsm.cli.terminal import clear_progress, progress, source_of
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import require_not_input
 from railml2srsm.io.sources import label_of, stem_of
-from railml2srsm.options import EXTENSIONS, Format, Options, format_of
+from railml2srsm.options import EXTENSIONS, Options, OutputFormat, format_of
 
 
 def run_convert(
     *,
     inputs: tuple[str, ...],
     output: str | None,
-    format: Format | None,
+    format: OutputFormat | None,
     no_check: bool,
     jobs: int,
+    crs: str | None,
     **rest: Any,
 ) -> int:
     """Convert one input or many, and return the exit code."""
     reporting = Reporting(*(rest.pop(key) for key in ("strict", "report", "quiet", "verbose")))
     draws = bool(reporting.report and reporting.report.suffix.lower().startswith(".htm"))
-    template = Job("", Path(), Options(**rest), format or "turtle", not no_check, draws)
+    template = Job("", Path(), Options(**rest), format or "turtle", not no_check, draws, crs=crs)
     if len(inputs) == 1 and (inputs[0] == "-" or not os.path.isdir(inputs[0])):  # noqa: PTH112
         job = _single(inputs[0], output, format, template)
         folder = Path(output) if output and job.make_folder else None
@@ -48,7 +49,7 @@ def run_convert(
     return reporting.finish(_run_batch(planned, jobs, reporting), "convert", is_batch=True)
 
 
-def _single(argument: str, output: str | None, format: Format | None, template: Job) -> Job:
+def _single(argument: str, output: str | None, format: OutputFormat | None, template: Job) -> Job:
     job = replace(template, source=source_of(argument))
     if output == "-" or (output is None and argument == "-"):
         return replace(job, target=sys.stdout.buffer)

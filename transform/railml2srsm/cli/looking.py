@@ -1,11 +1,9 @@
 """Runs `draw` and `compare`."""
 
-import click
-
 from railml2srsm.answers.plan import require_plan_path
 from railml2srsm.answers.route import route_rows
 from railml2srsm.api.comparing import compare, errors_of, lines_of
-from railml2srsm.cli.terminal import say, show_findings, source_of, styled
+from railml2srsm.cli.terminal import put, say, show_errors, show_findings, source_of, styled
 from railml2srsm.conversion import convert
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import require_writable
@@ -27,9 +25,7 @@ def run_draw(
     say(repr(conversion))
     for heading, text in [*(route_rows(way) if way else ()), ("drew", output)]:
         say(f"  {heading:8}{printable(text)}")
-    errors = [finding for finding in conversion.findings if finding.severity == "error"]
-    show_findings(errors, everything=False)
-    return 1 if errors else 0
+    return show_errors(conversion.findings)
 
 
 def run_compare(*, a: str, b: str, tolerance: float) -> int:
@@ -38,5 +34,5 @@ def run_compare(*, a: str, b: str, tolerance: float) -> int:
     for side, name, errors in zip("AB", (a, b), errors_of(comparison), strict=True):
         say(styled(f"{side}: {name}", bold=True))
         show_findings(errors, everything=False)
-    click.echo("\n  ".join(map(printable, lines_of(comparison))).encode(errors="backslashreplace"))
+    put("\n  ".join(map(printable, lines_of(comparison))) + "\n")
     return 0 if comparison.same else 1

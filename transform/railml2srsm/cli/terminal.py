@@ -1,6 +1,7 @@
 """What is said on standard error. Colour and progress bars appear on a terminal only."""
 
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from typing import IO
 
 import click
 
+from railml2srsm.errors import OutputError
 from railml2srsm.findings import Finding, by_code
 from railml2srsm.text import printable
 
@@ -29,6 +31,29 @@ def styled(text: str, colour: str | None = None, *, bold: bool = False) -> str:
 def say(line: str = "") -> None:
     """Show a line. All of the user's text in it must have passed through `styled`."""
     click.echo(line, err=True, color=False if os.environ.get("NO_COLOR") else None)
+
+
+def put(text: str) -> None:
+    """Write data to standard output: as UTF-8, or for a terminal without control characters."""
+    output = standard_output()
+    if output.isatty():
+        click.echo("\n".join(map(printable, re.split("\r?\n", text))), nl=False)
+    else:
+        output.write(text.encode(errors="backslashreplace"))
+
+
+def standard_output() -> IO[bytes]:
+    """Return standard output, which the caller may have closed."""
+    if sys.stdout is None:
+        raise OutputError("standard output: cannot be written: it is closed")
+    return sys.stdout.buffer
+
+
+def show_errors(findings: Sequence[Finding]) -> int:
+    """Show what was left out of a file, and return the exit code for that."""
+    errors = [finding for finding in findings if finding.severity == "error"]
+    show_findings(errors, everything=False)
+    return int(bool(errors))
 
 
 def complain(message: str) -> None:

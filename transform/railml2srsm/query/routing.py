@@ -38,6 +38,14 @@ class Way(NamedTuple):
     closed: tuple[str, ...]
     """What it runs over though that is closed."""
 
+    def elements(self) -> list[str]:
+        """Return the elements in order. That on which the train reverses is there once."""
+        return [self.moves[0].piece.element] + [
+            move.piece.element
+            for before, move in pairwise(self.moves)
+            if not before.reverses or before.piece.element != move.piece.element
+        ]
+
 
 class _Train(NamedTuple):
     """Where the front of a train is, and how far its journey has come."""
@@ -128,6 +136,7 @@ class _Journey:
     ) -> None:
         self._layout, self._starts, self._closures = layout, stops[0], closures
         self._reversals, self._train_length = reversals, train_length
+        self._fewest: dict[object, int] = {}
         self._goals: list[dict[str, list[Piece]]] = [{} for _ in stops[1:]]
         for goals, pieces in zip(self._goals, stops[1:], strict=True):
             for piece in pieces:
@@ -147,6 +156,11 @@ class _Journey:
 
     def edges(self, node: Any) -> dict[Any, _Edge]:
         edges: dict[Any, _Edge] = {}
+        if node != _START:
+            # Being somewhere again, later and after more reversals, leads nowhere new.
+            if self._fewest.get(node[:4], inf) <= node.reversals:
+                return edges
+            self._fewest[node[:4]] = node.reversals
         for following, moves, cost in self._departures() if node == _START else self._steps(node):
             for piece, _, metres, _ in moves:
                 if metres is None:

@@ -1,20 +1,23 @@
 """The network as rows and columns."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
-from typing import TYPE_CHECKING, Any
+from math import fsum
+from typing import Any
 
 from msgspec import structs
 
-from railml2srsm.errors import Error, UsageError
+from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
 from railml2srsm.model.locations import Location, Piece
+from railml2srsm.query.catalogue import Catalogue
+from railml2srsm.query.guide import Guide
+from railml2srsm.query.places import Places, exact
+from railml2srsm.query.signals import SIGNAL_KINDS
 from railml2srsm.topology.railway import Railway
-
-if TYPE_CHECKING:
-    import pandas as pd
+from railml2srsm.views.frames import Table
 
 Row = dict[str, Any]
 
@@ -27,28 +30,11 @@ _COLUMNS = {
 }
 
 
-def frame(columns: Sequence[str] | None, rows: Iterable[Any]) -> "pd.DataFrame":
-    """Return a DataFrame, or say what to install."""
-    require_pandas()
-    import pandas as pd
-
-    return pd.DataFrame(list(rows), columns=None if columns is None else list(columns))
-
-
-def require_pandas() -> None:
-    """Say what to install if pandas is missing."""
-    try:
-        import pandas  # noqa: F401
-    except ImportError as error:
-        advice = 'install railml2srsm[notebook]: pip install ".[notebook]" in its folder'
-        raise Error(f"tables and queries need pandas; {advice}") from error
-
-
-def table(name: str, railway: Railway, findings: Sequence[Finding]) -> "pd.DataFrame":
+def table(name: str, guide: Guide, findings: Sequence[Finding]) -> Table:
     """Return one of the fixed tables, or the table of a railML type."""
     if name == "findings":
         columns = [field.name for field in fields(Finding)][:5]
-        return frame(columns, (astuple(finding)[:5] for finding in findings))
+        return Table(columns, [astuple(finding)[:5] for finding in findings])
     makers = {
         "elements": _elements,
         "composites": _composites,
@@ -56,33 +42,32 @@ def table(name: str, railway: Railway, findings: Sequence[Finding]) -> "pd.DataF
         "locations": _locations,
     }
     if name in makers:
-        return frame(_COLUMNS[name], makers[name](railway))
-    records = [*railway.entities, *(e.record for e in railway.originals.values() if e.record)]
-    everything = [nested for entity in records for nested in entity.walk() if nested.name]
-    entities = [entity for entity in everything if entity.kind.lower() == name.lower()]
-    if not entities:
-        kinds = sorted({entity.kind for entity in everything if ":" not in entity.kind})
-        raise UsageError(
-            f"there is no table {name!r}; try {', '.join([*makers, 'findings', *kinds])}"
-        )
-    return frame(None, (_entity(entity, railway) for entity in entities))
+        columns, rows = _COLUMNS[name], list(makers[name](guide.places))
+    else:
+        catalogue = guide.places.catalogue
+        kinds = [kind for kind in catalogue.kinds if kind.lower() == str(name).lower()]
+        if not kinds:
+            known = [*makers, "findings", *sorted(k for k in catalogue.kinds if ":" not in k)]
+            raise UsageError(f"there is no table {name!r}; try {', '.join(known)}")
+        rows = [row_of(entity, guide) for entity in catalogue.of_kind(*kinds)]
+        columns = list(dict.fromkeys(column for row in rows for column in row))
+    return Table(columns, [[row.get(column) for column in columns] for row in rows])
 
 
-def _elements(railway: Railway) -> Iterator[Row]:
-    parts: dict[str, list[str]] = {}
-    for name, part in railway.parts.items():
-        parts.setdefault(part.whole, []).append(name)
+def _elements(places: Places) -> Iterator[Row]:
+    railway = places.railway
     for element in railway.micro_elements():
         yield {
             "id": element.name,
             "name": element.record and element.record.label(),
             "level": str(element.level),
             "length": element.length,
-            "parts": parts.get(element.name, []),
+            "parts": [name for name, _ in places.parts.get(element.name, ())],
         }
 
 
-def _composites(railway: Railway) -> Iterator[Row]:
+def _composites(places: Places) -> Iterator[Row]:
+    railway = places.railway
     coarse = [(c.element, len(c.surface)) for c in railway.levels.composites.values()]
     layout = railway.layout
     coarse += [
@@ -99,7 +84,8 @@ def _composites(railway: Railway) -> Iterator[Row]:
         }
 
 
-def _ports(railway: Railway) -> Iterator[Row]:
+def _ports(places: Places) -> Iterator[Row]:
+    railway = places.railway
     layout, names = railway.layout, railway.port_names
     for element in railway.micro_elements():
         for port in layout.ports(element.name):
@@ -111,18 +97,13 @@ def _ports(railway: Railway) -> Iterator[Row]:
             }
 
 
-def _locations(railway: Railway) -> Iterator[Row]:
+def _locations(places: Places) -> Iterator[Row]:
     """Yield one row per piece, and one for a location that has none."""
-    owners = {
-        name: nested.name or entity.name
-        for entity in railway.entities
-        for nested in entity.walk()
-        for name in nested.locations
-    }
+    railway, owners = places.railway, places.catalogue.owners
     for name, location in sorted(railway.locations.items()):
         row = {"id": name, "entity": owners.get(name), "kind": location.kind}
-        places = [_place(piece, railway) for piece in location.pieces]
-        yield from (row | place for place in places or [{"element": _on(location, railway)}])
+        found = [_place(piece, railway) for piece in location.pieces]
+        yield from (row | place for place in found or [{"element": _on(location, railway)}])
 
 
 def _place(piece: Piece, railway: Railway) -> Row:
@@ -131,8 +112,8 @@ def _place(piece: Piece, railway: Railway) -> Row:
     offset = piece.begin_offset or piece.end_offset
     values = [
         piece.element,
-        *(round(float(at), 12) for at in bounds),
-        *(None if length is None else round(at * length, 6) for at in bounds),
+        *(exact(at) for at in bounds),
+        *(None if length is None else round(exact(at) * length, 6) for at in bounds),
         piece.direction,
         offset.side if offset else None,
     ]
@@ -144,10 +125,12 @@ def _on(location: Location, railway: Railway) -> str | None:
     return railway.parts[name].whole if name in railway.parts else name
 
 
-def _entity(entity: Entity, railway: Railway) -> Row:
-    """Return one row: the entity's first spot, and its plain facts."""
-    row: Row = {"id": entity.name, "name": entity.label()}
-    locations = [railway.locations[name] for name in entity.locations]
+def row_of(entity: Entity, guide: Guide) -> Row:
+    """Return one row: where the entity is, and its facts."""
+    name, places, railway = entity.name or "", guide.places, guide.railway
+    row: Row = {"id": name, "name": entity.label()}
+    locations = [railway.locations[own] for own in entity.locations]
+    pieces = places.extent(name) if locations else []
     if spot := next((location for location in locations if location.kind == "spot"), None):
         place = _place(spot.pieces[0], railway) if spot.pieces else {"element": _on(spot, railway)}
         row |= {
@@ -158,12 +141,81 @@ def _entity(entity: Entity, railway: Railway) -> Row:
             "side": place.get("side"),
             "mileage": spot.mileage[0].begin if spot.mileage else None,
         }
-    elif pieces := [piece for location in locations for piece in location.pieces]:
+    elif pieces:
         row["elements"] = list(dict.fromkeys(piece.element for piece in pieces))
     facts: dict[str, list[Any]] = {}
+    for column, value in _facts(entity, places.catalogue):
+        facts.setdefault(f"railml:{column}" if column in row else column, []).append(value)
+    stated = {
+        key: own if (own := list(dict.fromkeys(values)))[1:] else own[0]
+        for key, values in facts.items()
+    }
+    if entity.holds_on:
+        pieces = list(railway.locations[entity.holds_on].pieces)
+    for column, value in _whereabouts(entity, spot, pieces, guide):
+        if row.get(column) is None:
+            row[column] = value
+    return row | stated  # What the file states keeps its column.
+
+
+def _whereabouts(
+    entity: Entity, spot: Location | None, pieces: list[Piece], guide: Guide
+) -> Iterator[tuple[str, Any]]:
+    name, places, elements = entity.name or "", guide.places, guide.railway.layout.elements
+    if entity.kind in SIGNAL_KINDS:
+        yield "kind", guide.signal_kinds.get(name)
+    point = places.own_point(name)
+    if not entity.locations and not point:
+        return
+    position = places.position_of(name) if places.pieces(name) else None
+    mileage = position.mileage if position else {}
+    system = spot.mileage[0].system if spot and spot.mileage else next(iter(mileage), None)
+    point = position.lonlat if position else point
+    yield from {"mileage": mileage.get(system or ""), "mileage_system": system}.items()
+    yield from zip(("longitude", "latitude"), point or (None, None), strict=False)
+    station = guide.stations.of(name)
+    record = places.catalogue.entities.get(station or "")
+    yield from {"station": station, "station_name": record and record.label()}.items()
+    if not pieces:
+        return
+    is_path = entity.holds_on or [
+        own.kind for own in places.locations(name) if own.kind != "spot"
+    ] == ["linear"]
+    for bound, piece, at in (
+        ("begin", pieces[0], pieces[0].begin),
+        ("end", pieces[-1], pieces[-1].end),
+    ):
+        if is_path or len(pieces) == 1:
+            yield bound, places.metres(piece.element, at)
+            yield f"{bound}_element", piece.element
+            yield f"{bound}_mileage", places.mileage(piece.element, exact(at)).get(system or "")
+    lengths = [(abs(exact(p.end) - exact(p.begin)), elements[p.element].length) for p in pieces]
+    is_known = all(length is not None for _, length in lengths)
+    yield (
+        "length",
+        round(fsum(share * (length or 0) for share, length in lengths), 6) if is_known else None,
+    )
+
+
+def _facts(entity: Entity, catalogue: Catalogue, path: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield the plain values, and those that are nested two deep under their path."""
     for key, value in entity.facts:
-        if key != LABEL and not isinstance(value, Entity):
-            plain = structs.astuple(value)[0] if isinstance(value, Text | Link | Moment) else value
-            column = "description" if key == COMMENT else key.lstrip("@")
-            facts.setdefault(f"railml:{column}" if column in row else column, []).append(plain)
-    return row | {key: values if values[1:] else values[0] for key, values in facts.items()}
+        column = path + ("description" if key == COMMENT else key.lstrip("@"))
+        if key == LABEL:
+            continue
+        if isinstance(value, Entity) and value.name:
+            value = Link(value.name)  # As a graph has it.
+        if not isinstance(value, Entity):
+            yield (
+                column,
+                structs.astuple(value)[0] if isinstance(value, Text | Link | Moment) else value,
+            )
+        nested = catalogue.entities.get(value.target) if isinstance(value, Link) else value
+        if (
+            isinstance(nested, Entity)
+            and nested.kind == key
+            and not nested.locations
+            and path.count(".") < 2
+        ):
+            yield from [(column, True)] if not nested.facts and not nested.name else ()
+            yield from _facts(nested, catalogue, column + ".")

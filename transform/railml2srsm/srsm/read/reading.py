@@ -140,7 +140,7 @@ class Reading:
         }
 
     def _mileage(self) -> dict[str, Runs]:
-        """Return the runs that are stated. Where there are none, chart the measures."""
+        """Return the runs that are stated. For a writer that states none, chart the measures."""
         graph, names, railway = self.graph, self.context.names, self.railway
         found: dict[str, Runs] = {}
         for name, subject in self.tracks.subjects.items():
@@ -164,6 +164,10 @@ class Reading:
                     )
         for runs in (runs for own in found.values() for runs in own.values()):
             runs.sort()
+        documents = self.context.of_type("netw:TopologyGraph")
+        versions = {graph.one(document, "rx:converterVersion") for document in documents}
+        if versions and versions.isdisjoint({None, '"0.1.0"'}):
+            return found
         charted = {railway.parts[name].whole if name in railway.parts else name for name in found}
         marks: dict[tuple[str, str], list[Mark]] = defaultdict(list)
         changes = {n for e in railway.entities if e.kind == "mileageChange" for n in e.locations}

@@ -1,0 +1,252 @@
+"""What a train meets along a way: objects, and the values that hold under it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from railml2srsm.model.entities import Entity
+from railml2srsm.model.locations import Piece
+from railml2srsm.model.turning import opposite
+from railml2srsm.query.places import Places, exact
+from railml2srsm.query.routing import Move, Way
+from railml2srsm.text import figure
+from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.layout import Port
+
+Profile = Literal["speed", "gradient", "radius", "electrification"]
+
+# The kinds of each profile, with the attribute that holds the value.
+_SOURCES: dict[Profile, dict[str, str]] = {
+    "speed": {"speedSection": "maxSpeed", "speedChange": "vMax"},
+    "gradient": {"gradientCurve": "gradient", "gradientChange": "slope"},
+    "radius": {"horizontalCurve": "radius", "radiusChange": "radius"},
+    "electrification": {
+        "electrificationSection": "contactLineType",
+        "electrificationChange": "type",
+    },
+}
+_NOISE = 1e-10
+
+
+class Met(NamedTuple):
+    """An object as a train meets it."""
+
+    id: str
+    type: str
+    name: str | None
+    metres: float | None
+    facing: bool
+    side: str | None
+    branch: str | None = None
+    """For a switch or crossing: the way taken over it."""
+    end: float | None = None
+    """For what is not a spot: where the train leaves it."""
+
+
+class Holding(NamedTuple):
+    """A value that holds over a stretch of a route."""
+
+    id: str
+    start: float | None
+    end: float | None
+    value: float | str
+    profile: str | None
+    """The speed profiles that it is for."""
+
+
+class _Overlap(NamedTuple):
+    entity: Entity
+    piece: Piece
+    move: Move
+    start: float | None
+    end: float | None
+    order: tuple[int, float]
+
+
+class Along:
+    """The objects of a railway, indexed by the elements that they lie on."""
+
+    def __init__(self, places: Places) -> None:
+        self.places, railway = places, places.railway
+        self._on: dict[str, dict[str, list[tuple[Entity, Piece]]]] = {
+            role: defaultdict(list) for role in ("spot", "stretch", "holding")
+        }
+        for name, owner in places.catalogue.owners.items():
+            entity, location = places.catalogue.entities.get(owner), railway.locations.get(name)
+            if entity and location and (name in entity.locations or name == entity.holds_on):
+                role = (
+                    "holding"
+                    if name == entity.holds_on
+                    else "spot"
+                    if location.kind == "spot"
+                    else "stretch"
+                )
+                for piece in location.pieces:
+                    self._on[role][piece.element].append((entity, piece))
+        self._devices: dict[Port, list[str]] = defaultdict(list)
+        """The switches and crossings at each port."""
+        for name in railway.devices:
+            for piece in places.junction_of(name):
+                self._devices[Port(piece.element, int(piece.begin))].append(name)
+
+    def objects(self, way: Way) -> list[Met]:
+        """Return what is met, in order. What has a spot on the way counts by that alone."""
+        found = list(self._junctions(way))
+        named = {met.id for _, met in found}
+        at_junctions = set(named)
+        for spot in self._overlaps(way, "spot"):
+            if spot.entity.name not in at_junctions:
+                found.append((spot.order, self._met(spot)))
+                named.add(spot.entity.name or "")
+        reached: dict[str, tuple[int, int]] = {}
+        """For each stretch, its latest row and the move on which that ends."""
+        for overlap in self._overlaps(way, "stretch"):
+            if (name := overlap.entity.name or "") in named:
+                continue
+            row, move = reached.get(name, (0, -2))
+            last = found[row][1] if move >= overlap.order[0] - 1 else None
+            if last and (
+                last.end is None or overlap.start is None or overlap.start <= last.end + 1e-3
+            ):
+                end = overlap.end and max(overlap.end, last.end or 0)
+                found[row] = found[row][0], last._replace(end=end)
+            else:
+                row = len(found)
+                found.append((overlap.order, self._met(overlap)._replace(end=overlap.end)))
+            reached[name] = row, overlap.order[0]
+
+        def order(row: tuple[tuple[int, float], Met]) -> tuple[object, ...]:
+            place, met = row
+            return (0, met.metres, met.id) if met.metres is not None else (1, place, met.id)
+
+        rows: dict[object, Met] = {}
+        for place, met in sorted(
+            found, key=order
+        ):  # One row for what ends a move and begins the next.
+            rows.setdefault(
+                (met.id, place if met.metres is None else met.metres, met.facing, met.branch), met
+            )
+        return list(rows.values())
+
+    def _met(self, overlap: _Overlap) -> Met:
+        entity, piece, move = overlap[:3]
+        offset = piece.begin_offset or piece.end_offset
+        side = offset.side if offset else None
+        if side is None:
+            posts = self.places.catalogue.children(entity, "signalConstruction")
+            side = next((post.first("positionAtTrack", str) for post in posts), None)
+            side = opposite(side) if piece.direction == "reverse" else side
+        side = (side if move.forward else opposite(side)) if side in ("left", "right") else None
+        return Met(
+            entity.name or "",
+            entity.kind,
+            entity.label(),
+            overlap.start,
+            _applies(piece, move),
+            side,
+        )
+
+    def _junctions(self, way: Way) -> Iterator[tuple[tuple[int, float], Met]]:
+        """Yield the switches and crossings, whichever of their ends their spots name."""
+        railway, entities = self.places.railway, self.places.catalogue.entities
+        moves, starts = way.moves, _starts(way)
+        for index, (before, after) in enumerate(pairwise([None, *moves, None])):
+            leave = _port(before, before.piece.end) if before and not before.reverses else None
+            enter = _port(after, after.piece.begin) if after else None
+            if before and after and not (leave and enter):
+                continue
+            for name in self._devices.get(leave or enter or Port("", 0), ()):
+                device, entity = railway.devices[name], entities.get(name)
+                roles = [role for role, *ports in device.passages if ports == [leave, enter]]
+                branch = next((role for role in roles if role != "other"), None)
+                branch = "through" if device.kind == "diamond" and leave and enter else branch
+                hands = hands_of([device])
+                facing = not hands or (leave not in hands if leave else enter in hands)
+                if entity:
+                    met = Met(
+                        name, entity.kind, entity.label(), starts[index], facing, None, branch
+                    )
+                    yield (index, 0.0), met
+
+    def profile(self, way: Way, name: Profile) -> list[Holding]:
+        """Return the values that hold for the train, with signs as it meets them."""
+        rows: list[tuple[tuple[int, float], Holding]] = []
+        latest: dict[object, int] = {}
+        overlaps = [*self._overlaps(way, "stretch"), *self._overlaps(way, "holding")]
+        for entity, piece, move, start, end, order in sorted(overlaps, key=lambda own: own.order):
+            if entity.kind not in _SOURCES[name] or (name == "speed" and not _applies(piece, move)):
+                continue
+            value = self._value(entity, name, against=(piece.begin < piece.end) != move.forward)
+            if value is None:
+                continue
+            profiles = entity.targets("validForSpeedProfile") + entity.targets("profileRef")
+            row = Holding(entity.name or "", start, end, value, ", ".join(sorted(profiles)) or None)
+            index = latest.get((row.id, value))
+            last = None if index is None else rows[index][1]
+            if index is not None and last and start is not None and start <= (last.end or 0) + 1e-3:
+                rows[index] = rows[index][0], last._replace(end=end and max(end, last.end or 0))
+            else:
+                latest[row.id, value] = len(rows)
+                rows.append((order, row))
+        rows.sort(
+            key=lambda own: (
+                (0, own[1].start, own[1].id) if own[1].start is not None else (1, own[0], own[1].id)
+            )
+        )
+        return [row for _, row in rows]
+
+    def _value(self, entity: Entity, name: Profile, *, against: bool) -> float | str | None:
+        key = _SOURCES[name][entity.kind]
+        if name == "electrification":
+            systems = [entity, *self.places.catalogue.children(entity, "electrificationSystemRef")]
+            words = [entity.first(key, str)] + [
+                f"{figure(number)} {unit}"
+                for system in systems
+                for own, unit in (("voltage", "V"), ("frequency", "Hz"))
+                if (number := system.first(own, float))
+            ]
+            return ", ".join(filter(None, words)) or "electrified"
+        value = entity.first(key, float)
+        if value is None or name == "speed" or not against:
+            return value
+        # A gradient that changes is stated for its begin, which this train meets last.
+        return 0.0 - value - (entity.first("deltaGradient", float) or 0)
+
+    def _overlaps(self, way: Way, role: str) -> Iterator[_Overlap]:
+        """Yield where the train runs over a piece, in the order in which it does."""
+        for index, (move, origin) in enumerate(zip(way.moves, _starts(way), strict=False)):
+            begin, (low, high) = move.piece.begin, sorted((move.piece.begin, move.piece.end))
+            length = self.places.railway.layout.elements[move.piece.element].length
+            found = []
+            for entity, piece in self._on[role].get(move.piece.element, ()):
+                a, b = sorted(map(exact, (piece.begin, piece.end)))
+                a, b = max(a, low), min(b, high)
+                if b - a > _NOISE or (role == "spot" and b - a > -_NOISE):
+                    near, far = sorted((abs(a - begin), abs(b - begin)))
+                    start, end = (_metres(origin, share, length) for share in (near, far))
+                    found.append(_Overlap(entity, piece, move, start, end, (index, near)))
+            yield from sorted(found, key=lambda own: own.order)
+
+
+def _starts(way: Way) -> list[float | None]:
+    """Return the metres at which each move begins, and the last one ends."""
+    starts: list[float | None] = [0.0]
+    for move in way.moves:
+        before = starts[-1]
+        starts.append(None if before is None or move.metres is None else before + move.metres)
+    return [start and round(start, 5) for start in starts]
+
+
+def _metres(origin: float | None, share: float, length: float | None) -> float | None:
+    if origin is None or (share and length is None):
+        return None
+    return round(origin + share * (length or 0), 5)
+
+
+def _applies(piece: Piece, move: Move) -> bool:
+    return piece.direction != ("reverse" if move.forward else "normal")
+
+
+def _port(move: Move, at: float) -> Port | None:
+    return Port(move.piece.element, int(at)) if at in (0, 1) else None

@@ -1,0 +1,54 @@
+"""All the indexes that questions need. Each is built when it is first used."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+from railml2srsm.errors import UsageError
+from railml2srsm.query.along import Along
+from railml2srsm.query.closures import closures_of
+from railml2srsm.query.places import Places, Position
+from railml2srsm.query.routing import Closures, Way, shortest_way
+from railml2srsm.query.signals import kinds_of_signals
+from railml2srsm.query.stations import Stations
+from railml2srsm.topology.railway import Railway
+
+
+class Guide:
+    """Knows its way around one railway."""
+
+    def __init__(self, railway: Railway) -> None:
+        self.railway, self.places = railway, Places(railway)
+
+    def __reduce__(self) -> tuple[type["Guide"], tuple[Railway]]:
+        return Guide, (self.railway,)
+
+    @cached_property
+    def along(self) -> Along:
+        """What lies on each element."""
+        return Along(self.places)
+
+    @cached_property
+    def stations(self) -> Stations:
+        """What each station covers."""
+        return Stations(self.places)
+
+    @cached_property
+    def signal_kinds(self) -> dict[str, str]:
+        """The kind of each signal that states one."""
+        return kinds_of_signals(self.places.catalogue)
+
+    @cached_property
+    def _closures(self) -> Closures:
+        return closures_of(self.places)
+
+    def way(
+        self, places: Sequence[str | Position], reversals: int, train_length: float
+    ) -> Way | None:
+        """Return the shortest way over some places in turn."""
+        if not hasattr(reversals, "__index__") or reversals < 0:
+            raise UsageError(f"reversals must be 0 or more, not {reversals!r}")
+        if not hasattr(train_length, "__float__") or not 0 <= train_length < math.inf:
+            raise UsageError(f"the train's length must be 0 or more metres, not {train_length!r}")
+        stops = [self.places.stop(place) for place in places]
+        return shortest_way(self.railway.layout, stops, self._closures, reversals, train_length)

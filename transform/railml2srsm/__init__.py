@@ -14,16 +14,21 @@ if TYPE_CHECKING:
     from railml2srsm.answers.report import Report, check
     from railml2srsm.answers.route import Route
     from railml2srsm.api.comparing import Comparison, compare
+    from railml2srsm.api.diffing import Diff, diff
+    from railml2srsm.api.merging import merge
     from railml2srsm.batch.jobs import Outcome
     from railml2srsm.batch.planning import convert_many
+    from railml2srsm.comparison.sentences import Change
     from railml2srsm.conversion import Conversion, convert, load
     from railml2srsm.findings import Finding
     from railml2srsm.network import Network
     from railml2srsm.query.places import Position
 
 __all__ = [
+    "Change",
     "Comparison",
     "Conversion",
+    "Diff",
     "Error",
     "Finding",
     "InputError",
@@ -40,11 +45,15 @@ __all__ = [
     "compare",
     "convert",
     "convert_many",
+    "diff",
     "load",
+    "merge",
 ]
 
 # Imported on first use, so that `railml2srsm --help` loads none of the heavy libraries.
 _MODULES = {
+    "Change": "comparison.sentences",
+    "Diff": "api.diffing",
     "Comparison": "api.comparing",
     "Conversion": "conversion",
     "Finding": "findings",
@@ -58,6 +67,8 @@ _MODULES = {
     "compare": "api.comparing",
     "convert": "conversion",
     "load": "conversion",
+    "merge": "api.merging",
+    "diff": "api.diffing",
     "convert_many": "batch.planning",
 }
 

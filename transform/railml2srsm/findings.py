@@ -25,6 +25,7 @@ CODES: dict[str, Severity] = {
     "unusable-position": "error",
     "unusable-relation": "error",
     "axis-order": "warning",
+    "border-ambiguous": "warning",
     "bound-assumed": "warning",
     "composite-overlap": "warning",
     "composite-relation": "warning",
@@ -60,10 +61,12 @@ CODES: dict[str, Severity] = {
     "position-projected": "warning",
     "positions-disagree": "warning",
     "sequence-ignored": "warning",
+    "sources-overlap": "warning",
     "stand-in": "warning",
     "unknown-crs": "warning",
     "unknown-unit": "warning",
     "version-mismatch": "warning",
+    "border-open": "info",
     "change-ends": "info",
     "course-read": "info",
     "junction-all-navigable": "info",
@@ -71,6 +74,7 @@ CODES: dict[str, Severity] = {
     "mileage-expired": "info",
     "no-crs": "info",
     "older-vocabulary": "info",
+    "seam": "info",
     "section-skipped": "info",
 }
 

@@ -1,5 +1,6 @@
 """`check`, and the report that it returns."""
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -83,5 +84,13 @@ def as_turtle(report: Report, number: int = 1) -> str:
 def headline(report: Report) -> str:
     """Return the verdict in one line."""
     verdict = "conforms" if report.conforms else "does not conform"
-    counts = tally(report.findings, "violation", report._verdict.unlisted)
+    counts = tally(counts_of(report), "violation")
     return f"{verdict}: {counts}; engine: {report.engine}"
+
+
+def counts_of(report: Report) -> Counter[str]:
+    """Return the number of results by severity, those that are not listed included."""
+    counts: Counter[str] = Counter(finding.severity for finding in report.findings)
+    for (severity, _), number in report._verdict.unlisted.items():
+        counts[severity] += number - 1  # One finding stands for them.
+    return counts

@@ -1,7 +1,7 @@
 """`compare`: are two descriptions the same network?"""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from msgspec.structs import replace
 
@@ -12,7 +12,7 @@ from railml2srsm.errors import Error, UsageError, unreadable
 from railml2srsm.findings import Finding
 from railml2srsm.model import collector
 from railml2srsm.model.names import Names
-from railml2srsm.network import Network, contents_of
+from railml2srsm.network import Contents, Network, contents_of
 from railml2srsm.srsm.read.parsing import GraphSource
 from railml2srsm.text import metres, plural, printable
 from railml2srsm.topology.joining import join
@@ -20,6 +20,7 @@ from railml2srsm.topology.layout import Layout
 from railml2srsm.views import html
 
 AnyNetwork: TypeAlias = "GraphSource | Network"
+SCOPE = "Only the tracks were compared; diff also looks at the objects on them."
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -39,7 +40,7 @@ class Comparison:
     def __repr__(self) -> str:
         lines = lines_of(self)
         more = [f"and {len(lines) - 21:,} more"] if lines[21:] else []
-        return "\n  ".join(map(printable, lines[:21] + more))
+        return "\n  ".join(map(printable, [*lines[:21], *more, SCOPE]))
 
     def _repr_html_(self) -> str:
         return html.facts(("", line.strip()) for line in repr(self).splitlines())
@@ -51,8 +52,7 @@ def compare(a: AnyNetwork, b: AnyNetwork, *, tolerance: float = 0.5) -> Comparis
     Each is a railML file of any version, an sRSM graph or a conversion. Connections and
     navigability must agree, and the lengths of joined elements within `tolerance` metres.
     """
-    if not 0 <= tolerance < float("inf"):
-        raise UsageError(f"the tolerance must be 0 or more metres, not {tolerance!r}")
+    require_tolerance(tolerance)
     with collector.paused():
         (ours, our_errors), (theirs, their_errors) = _joined(a), _joined(b)
         try:
@@ -71,12 +71,24 @@ def compare(a: AnyNetwork, b: AnyNetwork, *, tolerance: float = 0.5) -> Comparis
     )
 
 
-def _joined(source: Any) -> tuple[Layout, tuple[Finding, ...]]:
-    """Return the micro level, joined even where lengths are unknown, and the errors met."""
+def require_tolerance(tolerance: float) -> None:
+    """Refuse a tolerance that makes no sense."""
+    if not 0 <= tolerance < float("inf"):
+        raise UsageError(f"the tolerance must be 0 or more metres, not {tolerance!r}")
+
+
+def opened(source: AnyNetwork) -> Contents:
+    """Return a network that has tracks to compare."""
     contents = contents_of(source if isinstance(source, Network) else convert(source))
-    micro = contents.railway.layout.micro()
-    if not micro.elements:
+    if not contents.railway.micro_elements():
         raise unreadable(contents.source, "has no micro level to compare")
+    return contents
+
+
+def _joined(source: AnyNetwork) -> tuple[Layout, tuple[Finding, ...]]:
+    """Return the micro level, joined even where lengths are unknown, and the errors met."""
+    contents = opened(source)
+    micro = contents.railway.layout.micro()
     left_out = tuple(finding for finding in contents.findings if finding.severity == "error")
     return _measured(micro, contents.railway.names.fork()), left_out
 

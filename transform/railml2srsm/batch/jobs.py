@@ -12,10 +12,10 @@ from railml2srsm.answers.report import Report
 from railml2srsm.conversion import convert_with
 from railml2srsm.errors import Error, OutputError, cause_of
 from railml2srsm.findings import Finding, count
-from railml2srsm.io.output import is_device, replacing, require_writable, scratch_folder
+from railml2srsm.io.output import is_device, replacing, require_writable, scratch_folder, writing
 from railml2srsm.io.sources import Source, label_of
 from railml2srsm.model import collector
-from railml2srsm.network import contents_of
+from railml2srsm.network import Network, contents_of
 from railml2srsm.options import Options, OutputFormat
 from railml2srsm.srsm.read.parsing import Stored
 from railml2srsm.srsm.write.document import Document
@@ -23,6 +23,8 @@ from railml2srsm.validation.checking import Checker
 from railml2srsm.validation.following import Follower
 from railml2srsm.views.summary import Summary
 
+Landing = Callable[["Outcome"], None]
+"""Is told the outcome before the output takes its place, and can still prevent that."""
 Stage = Callable[[str, float], None]
 """Is told what is being done, and how far the whole job has come."""
 
@@ -39,6 +41,8 @@ class Job:
     draw: bool = False
     make_folder: bool = False
     crs: str | int | None = None
+    make: Callable[[], Network] | None = None
+    """What gives the network, if that is not the conversion of `source`."""
     token: str = field(default_factory=lambda: secrets.token_hex(4))
     """Names the hidden draft, so that it can be removed after a worker's death."""
 
@@ -73,45 +77,42 @@ class Outcome:
         return not exit_code(self, strict=False)
 
 
-def run_job(job: Job, stage: Stage = lambda *_: None) -> Outcome:
+def run_job(job: Job, stage: Stage = lambda *_: None, landing: Landing = lambda _: None) -> Outcome:
     """Do a job. What cannot be done is told in the outcome."""
     try:
         with collector.paused():
-            return _run(job, stage)
+            return _run(job, stage, landing)
     except Error as error:
         return Outcome(label_of(job.source), error=str(error))
     except MemoryError:
         return Outcome(label_of(job.source), error=f"{label_of(job.source)}: ran out of memory")
 
 
-def _run(job: Job, stage: Stage) -> Outcome:
+def _run(job: Job, stage: Stage, landing: Landing) -> Outcome:
     target = job.target
     if isinstance(target, Path) and not job.make_folder and not is_device(target):
         require_writable(target)
     if isinstance(target, Path) and not is_device(target):
-        return _convert(job, stage, lambda: _beside(target, job))
+        return _convert(job, stage, landing, lambda: _beside(target, job))
     # What is checked must be read again, which a pipe does not allow.
     with scratch_folder() as folder:
-        outcome = _convert(job, stage, lambda: nullcontext(folder / "graph"))
-        try:
-            with (folder / "graph").open("rb") as graph, _opened(target) as file:
-                shutil.copyfileobj(graph, file)
-                file.flush()
-        except BrokenPipeError:
-            raise
-        except OSError as error:
-            name = target if isinstance(target, Path) else "standard output"
-            raise OutputError(f"{name}: cannot be written: {cause_of(error)}") from error
+        outcome = _convert(job, stage, landing, lambda: nullcontext(folder / "graph"))
+        name = target if isinstance(target, Path) else "standard output"
+        with writing(name), (folder / "graph").open("rb") as graph, _opened(target) as file:
+            shutil.copyfileobj(graph, file)
+            file.flush()
     return outcome
 
 
 def _convert(
-    job: Job, stage: Stage, drafting: Callable[[], AbstractContextManager[Path]]
+    job: Job, stage: Stage, landing: Landing, drafting: Callable[[], AbstractContextManager[Path]]
 ) -> Outcome:
     with ExitStack() as stack:
         checker = stack.enter_context(closing(Checker())) if job.check else None
-        conversion = convert_with(
-            job.source, job.options, lambda share: stage("reading", 0.4 * share)
+        conversion = (
+            job.make()
+            if job.make
+            else convert_with(job.source, job.options, lambda share: stage("reading", 0.4 * share))
         )
         contents = contents_of(conversion)
         plan = conversion.draw(findings=True).svg if job.draw else None
@@ -135,7 +136,9 @@ def _convert(
             stage("checking", 0.7)
             verdict = follower.verdict() if follower else checker.check(cast(Stored, graph))
             outcome = replace(outcome, report=Report(str(output or outcome.source), verdict))
-    return replace(outcome, _details=Details(summary, count, plan, job.format == "geojson"))
+        outcome = replace(outcome, _details=Details(summary, count, plan, job.format == "geojson"))
+        landing(outcome)
+    return outcome
 
 
 def _beside(target: Path, job: Job) -> AbstractContextManager[Path]:

@@ -1,16 +1,16 @@
 """The report of a whole run: JSON, HTML, or the W3C validation report."""
 
 import json
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from railml2srsm.answers.report import as_turtle, headline
-from railml2srsm.batch.jobs import Outcome, all_findings, details_of
+from railml2srsm.answers.report import as_turtle, counts_of, headline
+from railml2srsm.batch.jobs import Outcome, all_findings, details_of, exit_code
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import count
-from railml2srsm.io.output import write_text
 from railml2srsm.text import plural
 from railml2srsm.version import __version__
 from railml2srsm.views import html
@@ -31,8 +31,8 @@ def require_report_path(path: Path, *, checked: bool) -> None:
         raise UsageError(f"{path}: there is no validation report with --no-check; use .json")
 
 
-def write_report(path: Path, outcomes: Sequence[Outcome], command: str) -> None:
-    """Write the report in the form that the extension says."""
+def report_text(path: Path, outcomes: Sequence[Outcome], command: str) -> str:
+    """Return the report in the form that the extension says."""
     if path.suffix.lower() == ".json":
         text = json.dumps(_as_json(outcomes, command), indent=2, ensure_ascii=False) + "\n"
     elif path.suffix.lower() == ".ttl":
@@ -40,7 +40,7 @@ def write_report(path: Path, outcomes: Sequence[Outcome], command: str) -> None:
         text = "\n".join(reports)
     else:
         text = _as_html(outcomes, command)
-    write_text(path, text)
+    return text
 
 
 def rows_of(outcome: Outcome) -> list[tuple[str, str]]:
@@ -57,7 +57,7 @@ def rows_of(outcome: Outcome) -> list[tuple[str, str]]:
     return [*rows, ("checked", headline(outcome.report) if outcome.report else "no")]
 
 
-def table_row(outcome: Outcome) -> tuple[str, ...]:
+def table_row(outcome: Outcome, *, strict: bool = False) -> tuple[str, ...]:
     """Return a file's line in the closing table."""
     if outcome.error:
         return outcome.source, "", "", "", "failed"
@@ -65,8 +65,30 @@ def table_row(outcome: Outcome) -> tuple[str, ...]:
     result = "not checked"
     if outcome.report:
         result = "conforms" if outcome.report.conforms else "does not conform"
+    if result != "does not conform" and exit_code(outcome, strict=strict):
+        result = "has errors" if count(findings, "error") else "has warnings"
     counts = (f"{count(findings, 'error'):,}", f"{count(findings, 'warning'):,}")
     return outcome.source, f"{summary.joined_elements:,}" if summary else "", *counts, result
+
+
+def closing_line(outcomes: Sequence[Outcome], *, strict: bool) -> str:
+    """Return in words what the exit code of a run says."""
+    if failed := sum(bool(outcome.error) for outcome in outcomes):
+        return f"Failed: {failed:,} of {plural(len(outcomes), 'file')} could not be done."
+    found = [finding for outcome in outcomes for finding in outcome.findings]
+    checked: Counter[str] = Counter()
+    for report in (outcome.report for outcome in outcomes if outcome.report):
+        checked += counts_of(report)
+    faults = {
+        "error": count(found, "error"),
+        "violation": checked["error"],
+        "warning": strict * (count(found, "warning") + checked["warning"]),
+    }
+    if said := [plural(number, noun) for noun, number in faults.items() if number]:
+        return f"Done, but with {' and '.join(said)}."
+    if all(outcome.report for outcome in outcomes):
+        return "Done, with no error and no violation."
+    return "Done, with no error; not checked."
 
 
 def _as_json(outcomes: Sequence[Outcome], command: str) -> dict[str, Any]:
@@ -123,5 +145,5 @@ def _as_html(outcomes: Sequence[Outcome], command: str) -> str:
         if outcome.report and outcome.report.findings:
             lines += ["<h3>Check</h3>", html.findings_list(outcome.report.findings)]
     lines.append(f"<footer>railml2srsm {__version__}</footer>")
-    title = "Conversion report" if command == "convert" else "Conformance report"
+    title = "Conformance report" if command == "check" else "Conversion report"
     return html.page(title, "\n".join(lines))

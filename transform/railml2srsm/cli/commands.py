@@ -146,7 +146,7 @@ def draw(**arguments: Any) -> int:
     help="By how much the length of an element may differ.",
 )
 def compare(**arguments: Any) -> int:
-    """Tell whether two files describe the same network.
+    """Tell whether two files describe the same tracks; diff looks at the rest.
 
     A and B are railML of any version, or sRSM graphs. Ids, splits and orientations do not count.
     Exits with 0 if they are the same, 1 if they differ, and 2 if one cannot be read.
@@ -195,3 +195,58 @@ def table(**arguments: Any) -> int:
     from railml2srsm.cli.asking import run_table
 
     return run_table(**arguments)
+
+
+@railml2srsm.command(epilog=_EXIT_CODES)
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="FILE", required=True, help="A file, or -.")
+@_choice("--format", OutputFormat, "An RDF format, or a map.  [default: by the extension]", None)
+@click.option("--base", metavar="IRI", help="Below which each source gets its base.")
+@click.option("--links", metavar="CSV", help="Further ends that meet, two a row.")
+@click.option(
+    "--within",
+    type=float,
+    metavar="METRES",
+    help="Also pair ends that point at each other over this distance.",
+)
+@_crs
+@click.option("--no-check", is_flag=True, help="Do not check the graph against the shapes.")
+@_reporting
+def merge(**arguments: Any) -> int:
+    """Merge networks at their borders.
+
+    SOURCE is railML, a stored graph or a folder. Its stem names its resources, as in north:sig4;
+    NAME=FILE gives it another. TriG and N-Quads keep each source in a named graph.
+    """
+    from railml2srsm.cli.combining import run_merge
+
+    return run_merge(**arguments)
+
+
+@railml2srsm.command()
+@click.argument("old")
+@click.argument("new")
+@click.option(
+    "--tolerance",
+    type=float,
+    default=0.5,
+    show_default=True,
+    metavar="METRES",
+    help="By how much a place or a length may differ.",
+)
+@click.option(
+    "-o",
+    "--output",
+    "--report",
+    metavar="FILE",
+    help="Also write .json, .csv, or .html with the plan; - is JSON.",
+)
+def diff(**arguments: Any) -> int:
+    """Tell what has changed on the ground between two states.
+
+    OLD and NEW are railML of any version, or sRSM graphs. Ids, splits and orientations do not
+    count. Exits with 0 if nothing has changed, 1 if something has, and 2 if one cannot be read.
+    """
+    from railml2srsm.cli.combining import run_diff
+
+    return run_diff(**arguments)

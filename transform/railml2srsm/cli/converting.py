@@ -1,7 +1,7 @@
 """Runs `convert`."""
 
 import os
-import sys
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,11 @@ from railml2srsm.batch.jobs import Job, Outcome, run_job
 from railml2srsm.batch.planning import plan
 from railml2srsm.batch.workers import run_all
 from railml2srsm.cli.outcomes import Reporting
-from railml2srsm.cli.terminal import clear_progress, progress, source_of
-from railml2srsm.errors import UsageError
+from railml2srsm.cli.terminal import clear_progress, progress, source_of, standard_output, warn
+from railml2srsm.errors import Error, UsageError
 from railml2srsm.io.output import require_not_input
 from railml2srsm.io.sources import label_of, stem_of
-from railml2srsm.options import EXTENSIONS, Options, OutputFormat, format_of
+from railml2srsm.options import EXTENSIONS, Options, OutputFormat, format_of, unknown_extension
 
 
 def run_convert(
@@ -29,19 +29,22 @@ def run_convert(
 ) -> int:
     """Convert one input or many, and return the exit code."""
     reporting = Reporting(*(rest.pop(key) for key in ("strict", "report", "quiet", "verbose")))
-    draws = bool(reporting.report and reporting.report.suffix.lower().startswith(".htm"))
-    template = Job("", Path(), Options(**rest), format or "turtle", not no_check, draws, crs=crs)
+    template = Job(
+        "", Path(), Options(**rest), format or "turtle", not no_check, reporting.draws, crs=crs
+    )
     if len(inputs) == 1 and (inputs[0] == "-" or not os.path.isdir(inputs[0])):  # noqa: PTH112
         job = _single(inputs[0], output, format, template)
-        folder = Path(output) if output and job.make_folder else None
-        reporting.vet([job.source], [job.target], checked=job.check, folder=folder)
-        with progress(hidden=reporting.quiet) as advance:
-            outcome = run_job(job, advance)
-        reporting.show(outcome)
-        return reporting.finish([outcome], "convert", is_batch=False)
+        return run_single(
+            job, ["/dev/stdin" if inputs[0] == "-" else inputs[0]], reporting, "convert"
+        )
     if "-" in inputs or output == "-":
         raise UsageError(
             "- stands for one file, so it cannot be used with a folder or several inputs"
+        )
+    if output and not output.endswith(("/", os.sep)) and format_of(output):
+        warn(
+            f"{output} is taken for a folder, with one graph for each input; for one"
+            " graph, use merge"
         )
     planned = plan(inputs, Path(output or "."), template)
     sources, targets = [job.source for job in planned], [job.target for job in planned]
@@ -51,15 +54,36 @@ def run_convert(
 
 def _single(argument: str, output: str | None, format: OutputFormat | None, template: Job) -> Job:
     job = replace(template, source=source_of(argument))
-    if output == "-" or (output is None and argument == "-"):
-        return replace(job, target=sys.stdout.buffer)
-    if not output or output.endswith(("/", os.sep)) or os.path.isdir(output):  # noqa: PTH112
+    if output is None and argument == "-":
+        return aimed(job, "-", format)
+    if output != "-" and (not output or output.endswith(("/", os.sep)) or os.path.isdir(output)):  # noqa: PTH112
         name = stem_of(label_of(job.source)) + EXTENSIONS[job.format][0]
-        job = replace(job, target=Path(output or "", name), make_folder=bool(output))
-    else:
-        job = replace(job, target=Path(output), format=format or format_of(output) or "turtle")
-    require_not_input(str(job.target), ["/dev/stdin" if argument == "-" else argument])
-    return job
+        return replace(job, target=Path(output or "", name), make_folder=bool(output))
+    return aimed(job, output, format)
+
+
+def aimed(job: Job, output: str, format: OutputFormat | None) -> Job:
+    """Return a job that writes to a file or to standard output."""
+    if output == "-":
+        return replace(job, target=standard_output(), format=format or "turtle")
+    if not format and (doubt := unknown_extension(output)):
+        warn(doubt)
+    return replace(job, target=Path(output), format=format or format_of(output) or "turtle")
+
+
+def run_single(job: Job, inputs: list[object], reporting: Reporting, command: str) -> int:
+    """Do one job, and return the exit code. Graph and report land together or not at all."""
+    folder = None
+    if isinstance(job.target, Path):
+        require_not_input(job.target, inputs)
+        folder = job.target.parent if job.make_folder else None
+    reporting.vet(inputs, [job.target], checked=job.check, folder=folder)
+    with progress(hidden=reporting.quiet) as advance, ExitStack() as landing:
+        outcome = run_job(job, advance, lambda done: reporting.draft([done], command, landing))
+        if outcome.error:
+            raise Error(outcome.error)
+    reporting.show(outcome)
+    return reporting.verdict([outcome])
 
 
 def _run_batch(planned: list[Job], processes: int, reporting: Reporting) -> list[Outcome]:

@@ -2,7 +2,7 @@
 
 from railml2srsm.answers.plan import require_plan_path
 from railml2srsm.answers.route import route_rows
-from railml2srsm.api.comparing import compare, errors_of, lines_of
+from railml2srsm.api.comparing import SCOPE, compare, errors_of, lines_of
 from railml2srsm.cli.terminal import put, say, show_errors, show_findings, source_of, styled
 from railml2srsm.conversion import convert
 from railml2srsm.errors import UsageError
@@ -34,5 +34,5 @@ def run_compare(*, a: str, b: str, tolerance: float) -> int:
     for side, name, errors in zip("AB", (a, b), errors_of(comparison), strict=True):
         say(styled(f"{side}: {name}", bold=True))
         show_findings(errors, everything=False)
-    put("\n  ".join(map(printable, lines_of(comparison))) + "\n")
+    put("\n  ".join(map(printable, [*lines_of(comparison), SCOPE])) + "\n")
     return 0 if comparison.same else 1

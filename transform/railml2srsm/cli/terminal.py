@@ -61,6 +61,11 @@ def complain(message: str) -> None:
     say(f"{styled('error:', 'red', bold=True)} {printable(message)}")
 
 
+def warn(message: str) -> None:
+    """Show that something was done otherwise than the user may expect."""
+    say(f"{styled('warning:', 'yellow', bold=True)} {printable(message)}")
+
+
 def show_findings(findings: Sequence[Finding], *, everything: bool, error: str = "error") -> None:
     """Show findings by code, with their count. Those that say the same share one line."""
     for group in by_code(findings):

@@ -10,7 +10,7 @@ from railml2srsm.comparison.matching import match_ports
 from railml2srsm.text import metres, plural
 from railml2srsm.topology.layout import Junction, Layout, Port
 
-_STATES = {True: "navigable", False: "not navigable", None: "of unknown navigability"}
+STATES = {True: "navigable", False: "not navigable", None: "of unknown navigability"}
 _EXAMPLES = 10
 
 
@@ -55,9 +55,9 @@ def _of_navigability(a: Layout, b: Layout, match: dict[Port, Port]) -> Iterator[
         ours, theirs = _navigable_pairs(a, junction), _navigable_pairs(b, twin)
         p, q = changed[0]
         example = (
-            f"from {p.element} to {q.element} is {_STATES[a.is_open(p, q)]} in A, and from"
+            f"from {p.element} to {q.element} is {STATES[a.is_open(p, q)]} in A, and from"
             f" {match[p].element} to {match[q].element}"
-            f" is {_STATES[b.is_open(match[p], match[q])]} in B"
+            f" is {STATES[b.is_open(match[p], match[q])]} in B"
         )
         if ours != theirs:
             counts = f"has {plural(ours, 'navigable pair')} in A and {theirs} in B"

@@ -8,12 +8,12 @@ its own each piece that the refinement leaves undecided.
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, deque
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import islice, pairwise
+from itertools import islice
 from typing import NamedTuple
 
-from railml2srsm.comparison.partition import grouped, refine
+from railml2srsm.comparison.partition import classes_of, grouped, refine
 from railml2srsm.topology.layout import Layout, Port
 
 Match = dict[int, int]
@@ -36,14 +36,22 @@ class _Piece(NamedTuple):
 
 
 def match_ports(
-    a: Layout, b: Layout, tolerance: float, *, lengths: bool = True, navigability: bool = True
+    a: Layout,
+    b: Layout,
+    tolerance: float,
+    *,
+    lengths: bool = True,
+    navigability: bool = True,
+    marks: Sequence[Hashable] = (),
 ) -> dict[Port, Port] | None:
     """Return which port of `b` each port of `a` is, if the layouts are the same.
 
-    What is switched off need not agree. The match that comes closest is then looked for.
+    What is switched off need not agree. The match that comes closest is then looked for. `marks`
+    must agree too: one for each port of `a`, then of `b`.
     """
     matcher = _Matcher(a, b, tolerance, lengths, navigability)
-    match = matcher.solve(matcher.first_colours(), 0)
+    colours = matcher.first_colours()
+    match = matcher.solve({n: (c, marks[n]) for n, c in colours.items()} if marks else colours, 0)
     return None if match is None else {matcher.ports[i]: matcher.ports[j] for i, j in match.items()}
 
 
@@ -74,10 +82,7 @@ class _Matcher:
         self._edges = self._stated
         if not navigability:
             self._edges = [[(other, min(kind, 0)) for other, kind in own] for own in self._stated]
-        # Lengths with a gap wider than the tolerance between them can never match.
-        self._classes = dict.fromkeys(sorted(self._lengths), 0)
-        for shorter, longer in pairwise(self._classes):
-            self._classes[longer] = self._classes[shorter] + (longer - shorter > self._tolerance)
+        self._classes = classes_of(self._lengths, self._tolerance)
         self._frequency = Counter(map(self._look, range(len(self.ports))))
 
     def first_colours(self) -> Colours:

@@ -1,6 +1,7 @@
 """Colour refinement: splits the nodes of a graph until all in one cell have alike neighbours."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import pairwise
 
 Edges = Sequence[Sequence[tuple[int, int]]]
 """For each node, its neighbours, each with the kind of the edge."""
@@ -44,3 +45,11 @@ def grouped(pairs: Iterable[tuple[Hashable, int]]) -> list[list[int]]:
     for key, number in pairs:
         groups.setdefault(key, []).append(number)
     return list(groups.values())
+
+
+def classes_of(numbers: Iterable[float], tolerance: float) -> dict[float, int]:
+    """Number figures so that those with a gap wider than the tolerance between them differ."""
+    classes = dict.fromkeys(sorted(numbers), 0)
+    for lower, higher in pairwise(classes):
+        classes[higher] = classes[lower] + (higher - lower > tolerance)
+    return classes

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from railml2srsm.errors import InputError, cause_of
-from railml2srsm.io.sources import SUFFIXES
+from railml2srsm.io.sources import SUFFIXES, stem_of
 
 GRAPH_SUFFIXES = (".ttl", ".nt", ".jsonld", ".rdf", ".trig", ".nq")
 
@@ -28,3 +28,14 @@ def files_below(folder: Path, suffixes: tuple[str, ...], what: str) -> list[Path
     if not files:
         raise InputError(f"{folder}: holds no {what} file ({', '.join(suffixes)})")
     return sorted(files)
+
+
+def sources_below(folder: Path) -> list[Path]:
+    """Return a folder's railML files, and its graphs but for those named after one of them."""
+    files = files_below(folder, SUFFIXES + GRAPH_SUFFIXES, "railML or RDF")
+    stems = {(f.parent, stem_of(f.name)) for f in files if f.name.lower().endswith(SUFFIXES)}
+    return [
+        f
+        for f in files
+        if f.name.lower().endswith(SUFFIXES) or (f.parent, stem_of(f.name)) not in stems
+    ]

@@ -16,7 +16,7 @@ PathLike = str | os.PathLike[str]
 @contextmanager
 def replacing(target: PathLike, token: str | None = None) -> Iterator[Path]:
     """Yield a path beside the target, which takes the target's place if all goes well."""
-    try:
+    with writing(target):
         if is_device(target):
             yield Path(target)
             return
@@ -34,6 +34,13 @@ def replacing(target: PathLike, token: str | None = None) -> Iterator[Path]:
         finally:
             with suppress(OSError):
                 draft.unlink()
+
+
+@contextmanager
+def writing(target: object) -> Iterator[None]:
+    """Name the file in whatever the system has against writing it."""
+    try:
+        yield
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from railml2srsm.errors import UsageError
 from railml2srsm.model.entities import LABEL, Entity, Link, Text
-from railml2srsm.model.names import id_of, name_of
+from railml2srsm.model.names import escape, id_of, name_of
 from railml2srsm.topology.railway import Railway
 
 _LISTED = 10
@@ -53,7 +53,7 @@ class Catalogue:
             raise UsageError(f"a place is an id, a name or a Position, not {wanted!r}")
         stem, colon, rest = wanted.partition(":")
         own = name_of(rest) if colon else ""
-        for name in (name_of(wanted), wanted, f"{stem}:{own}", own if ":" in own else ""):
+        for name in (name_of(wanted), wanted, f"{escape(stem)}:{own}", own if ":" in own else ""):
             if self._has(name):
                 return name
         found = sorted(self._aliases.get(wanted.strip(), ()))

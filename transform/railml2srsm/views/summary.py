@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from math import fsum
 
-from railml2srsm.findings import Finding, Severity
+from railml2srsm.findings import Finding
 from railml2srsm.model.elements import Level
 from railml2srsm.text import metres, plural
 from railml2srsm.topology.railway import Railway
@@ -69,14 +69,20 @@ def summarize(railway: Railway, *, is_graph: bool = False) -> Summary:
     )
 
 
-def tally(
-    findings: Sequence[Finding],
-    errors: str = "error",
-    unlisted: Mapping[tuple[Severity, str], int] | None = None,
-) -> str:
+def together(sources: Sequence[Summary], seams: int) -> Summary:
+    """Count what a merged network holds."""
+    micro, joined, *rest = (sum(astuple(own)[index] for own in sources) for index in range(1, 7))
+    lengths = [own.length for own in sources if own.length is not None]
+    what = f"{plural(len(sources), 'source')} with {plural(seams, 'seam')}"
+    coarse, relations, entities, locations = rest
+    length = round(fsum(lengths), 6) if lengths else None
+    return Summary(
+        None, micro + seams, joined + seams, coarse, relations, entities, locations, length, what
+    )
+
+
+def tally(counts: Mapping[str, int] | Sequence[Finding], errors: str = "error") -> str:
     """Return the number of findings by severity, as in `2 errors, 1 warning`."""
-    counts = Counter(finding.severity for finding in findings)
-    for (severity, _), number in (unlisted or {}).items():
-        counts[severity] += number - 1  # One finding stands for them.
-    infos = f", {counts['info']:,} info" if counts["info"] else ""
-    return f"{plural(counts['error'], errors)}, {plural(counts['warning'], 'warning')}{infos}"
+    found = Counter(counts if isinstance(counts, Mapping) else (own.severity for own in counts))
+    infos = f", {found['info']:,} info" if found["info"] else ""
+    return f"{plural(found['error'], errors)}, {plural(found['warning'], 'warning')}{infos}"

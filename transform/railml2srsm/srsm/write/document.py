@@ -35,6 +35,10 @@ class Document(OwnText):
         self._only = None if options.level == "all" else Level[options.level.upper()]
         self._local = local
 
+    def under(self, base: str, local: Container[str]) -> "Document":
+        """Return the whole graph as a source of a merged one."""
+        return Document(self.railway, base, Options(join=self._options.join), local)
+
     def chunks(self, *, named: bool = False) -> Iterator[str]:
         entities = [entity for entity in self.railway.entities if self._keeps(entity)]
         page = Page(self.railway, self.base, self._written(entities), self._local)

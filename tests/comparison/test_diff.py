@@ -1,0 +1,123 @@
+"""What has changed between two states."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from railml2srsm import diff
+from tests.command import run
+from tests.networks import FLIP, descriptions, networks
+from tests.tracks import ROOT, SAMPLE, TURNOUT, TWIN, convert, railml, signal, tag
+
+LATER = ROOT / "data" / "sample-later.xml"
+LOOP = "a.1=b.0 a.1=c.0 b.0|c.0 b.1=d.0 c.1=d.0 b.1|c.1"
+
+
+def changes(old, new, **options):
+    found = diff(convert(old), convert(new), **options).changes
+    return sorted((own.kind, own.type, own.old or "", own.new or "") for own in found)
+
+
+def named(name, label, on, **place):
+    return signal(name, on, **place).replace("</signalIS>", tag("name", name=label) + "</signalIS>")
+
+
+def test_the_later_sample():
+    assert [change.sentence for change in diff(SAMPLE, LATER).changes] == [
+        "signal B1 was removed",
+        "signal K1 moved 30 m towards Birch Hill",
+        "speed section sps_birch changed: maxSpeed is 80, and was 60",
+    ]
+
+
+def test_another_version_or_a_graph_is_no_change(sample, tmp_path):
+    sample.write(tmp_path / "sample.ttl")
+    assert diff(SAMPLE, tmp_path / "sample.ttl").changes == []
+    assert diff(SAMPLE, TWIN).changes == []
+
+
+@pytest.mark.parametrize(("tolerance", "count"), [(0.5, 0), (0.3, 1), (0, 1)])
+def test_the_tolerance(tolerance, count):
+    old, new = (railml("a:100", "", signal("s", "a", pos=pos)) for pos in (10, 10.4))
+    assert len(changes(old, new, tolerance=tolerance)) == count
+
+
+def test_an_id_alone_is_no_match():
+    old = railml("a:100 b:200 c:300", TURNOUT, named("s", "A", "a", pos=10))
+    new = railml("a:100 b:200 c:300", TURNOUT, named("s", "B", "c", pos=250))
+    assert changes(old, new) == [("added", "signalIS", "", "s"), ("removed", "signalIS", "s", "")]
+
+
+def test_a_new_turnout_moves_nothing():
+    old = railml("a:1000", "", named("s", "A", "a", pos=100), named("t", "B", "a", pos=900))
+    signals = named("x", "A", "a", pos=100), named("y", "B", "b", pos=500)
+    new = railml("a:400 b:600 c:50", TURNOUT, *signals)
+    assert changes(old, new) == [("added", "netElement", "", "c")]
+    assert changes(new, old) == [("removed", "netElement", "c", "")]
+
+
+def test_a_longer_loop():
+    signals = named("s", "A", "d", pos=10), named("t", "B", "c", pos=20)
+    old, new = (railml(f"a:100 b:500 c:{c} d:300", LOOP, *signals) for c in (510, 560))
+    assert changes(old, new) == [("changed", "netElement", "c", "c")]
+
+
+def test_a_closed_passage():
+    old, new = (railml("a:100 b:200 c:300", f"a.1=b.0 a.1{s}c.0 b.0|c.0") for s in "=|")
+    assert [own[:2] for own in changes(old, new)] == [("changed", "netRelation")]
+
+
+@given(networks(), st.data())
+def test_another_description_is_no_change(network, data):
+    old, new = (data.draw(descriptions(network)).xml for _ in "ab")
+    assert changes(old, new.replace('"s', '"other')) == []
+
+
+def labelled(description, numbers):
+    text = description.xml
+    for index, number in enumerate(numbers):
+        start = f'<signalIS id="s{index}">'
+        text = text.replace(start, start + tag("designator", register="R", entry=number))
+    return text
+
+
+@given(networks(lengths=st.integers(10_000, 9_000_000)), st.data())
+def test_planted_changes_are_found(network, data):
+    """Four anchors on each track leave no doubt which track is which."""
+    signals = [
+        (track, length * n // 5, "normal", None)
+        for track, length in network.lengths.items()
+        for n in range(1, 5)
+    ]
+    network = replace(network, signals=[*signals, *network.signals])
+    kept, planted = list(enumerate(signals)), []
+    for number, (track, at, direction, side) in list(enumerate(network.signals))[len(signals) :]:
+        kind = data.draw(st.sampled_from(["moved", "turned", "removed", None]))
+        if kind == "moved":
+            at += 2000 if at < 5000 else -2000
+        if kind == "turned":
+            kind, direction = direction in FLIP and kind, FLIP.get(direction, direction)
+        planted += [(kind, f"s{number}")] if kind else []
+        kept += [(number, (track, at, direction, side))] * (kind != "removed")
+    if data.draw(st.booleans()):
+        kept.append((-1, ("t0", 1234, None, None)))
+        planted.append(("added", ""))
+    later = replace(network, signals=[spot for _, spot in kept])
+    old = labelled(data.draw(descriptions(network)), range(len(network.signals)))
+    new = labelled(data.draw(descriptions(later)), [number for number, _ in kept])
+    assert sorted((kind, was) for kind, _, was, _ in changes(old, new)) == sorted(planted)
+
+
+def test_the_command(tmp_path):
+    assert run("diff", SAMPLE, SAMPLE, cwd=tmp_path).returncode == 0
+    for name in ("changes.json", "changes.html"):
+        done = run("diff", SAMPLE, LATER, "-o", name, cwd=tmp_path)
+        assert done.returncode == 1
+        assert "signal K1 moved 30 m" in done.stdout
+        assert "signal K1 moved 30 m" in (tmp_path / name).read_text(encoding="utf-8")
+    stored = json.loads((tmp_path / "changes.json").read_text(encoding="utf-8"))["changes"]
+    assert [own["sentence"] for own in stored] == list(diff(SAMPLE, LATER).table()["sentence"])
+    assert "diff" in run("compare", SAMPLE, LATER, cwd=tmp_path).stdout

@@ -1,0 +1,195 @@
+"""One state of a railway as `diff` sees it: its tracks joined, and its objects in metres."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from railml2srsm.findings import Findings
+from railml2srsm.model.entities import LABEL, Entity, Link, Moment, Text
+from railml2srsm.model.locations import Piece
+from railml2srsm.model.names import UUID_SCHEME
+from railml2srsm.model.turning import RelativeTo, relative_to, turned
+from railml2srsm.query.places import Places
+from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.joining import join
+from railml2srsm.topology.relocation import moved
+from railml2srsm.topology.reorienting import reorient
+
+NOMINAL_METRES = 1000.0
+"""Stands in for a length that is not known."""
+
+# How a railway is written down, as opposed to what it is.
+_BOOKKEEPING = frozenset(
+    """netElement netRelation netTravelPath netConnectorRelation network level infrastructure common
+    interlocking intrinsicCoordinate associatedPositioningSystem elementCollectionOrdered
+    elementCollectionUnordered linearPositioningSystem geometricPositioningSystem anchor
+    screenPositioningSystem visualization infrastructureVisualization usesSymbol trackBegin trackEnd
+    connection geoMapping assetsForIL assetsForInterlocking""".split()  # noqa: SIM905
+)
+_AS_IN_3 = {
+    "signal": "signalIS",
+    "switch": "switchIS",
+    "derailer": "derailerIS",
+    "levelCrossing": "levelCrossingIS",
+    "trainDetector": "trainDetectionElement",
+    "ocp": "operationalPoint",
+    **{kind: kind for kind in ("bufferStop", "platformEdge", "crossing")},
+}
+_SIGNS = {
+    "gradientCurve": "gradient",
+    "gradientChange": "slope",
+    "horizontalCurve": "radius",
+    "radiusChange": "radius",
+}
+_UNSIGNED = ("radius", "superelevation", "angle", "trackDist")
+_PLACING = ("netElementRef", "netRelationRef", "absPos", "azimuth", "deltaAzimuth")
+
+Facts = frozenset[tuple[str, object]]
+
+
+class Stretch(NamedTuple):
+    """Where an object lies on a track, in metres. A spot has no length."""
+
+    track: Any
+    """The name of an element, or the number of a corridor."""
+    low: float
+    high: float
+    direction: str | None
+    side: str | None
+    value: float | None = None
+    """A gradient or radius, as seen along the track."""
+
+
+@dataclass(eq=False)
+class Item:
+    """An object, by what it is and where."""
+
+    name: str
+    kind: str
+    entity: Entity
+    label: str | None
+    keys: set[tuple[str | None, ...]]
+    facts: Facts
+    links: set[tuple[str, str]]
+    stretches: list[Stretch] = field(default_factory=list)
+    is_junction: bool = False
+    """If so, its stretches are the ends that meet there, any of which is its place."""
+
+
+class Inventory:
+    """With `plain`, only what railML 2 and 3 say alike counts."""
+
+    def __init__(self, places: Places, *, plain: bool) -> None:
+        self.places, self.plain, railway = places, plain, places.railway
+        self.joining = join(railway.layout.micro(), railway.names.fork())
+        self.layout = self.joining.layout
+        self.hands = {
+            own: hand
+            for port, hand in hands_of(railway.devices.values()).items()
+            if (own := self.joining.surviving(port))
+        }
+        entities = [e for e in places.catalogue.entities.values() if self._counts(e)]
+        entities = reorient(entities, railway.locations, self.joining.parts, Findings({}))
+        self.items = {item.name: item for item in map(self._item, entities)}
+        self.on: dict[object, list[tuple[Item, Stretch]]] = defaultdict(list)
+        for item in self.items.values():
+            for stretch in item.stretches:
+                self.on[stretch.track].append((item, stretch))
+
+    def length(self, element: str) -> float:
+        """Return the metres of an element, or what stands in for them."""
+        length = self.layout.elements[element].length
+        return NOMINAL_METRES if length is None else length
+
+    def is_ring(self, element: str) -> bool:
+        """Return whether an element closes on itself, with nothing to mark where it begins."""
+        a, b = self.layout.ports(element)
+        return self.layout.neighbours(a) == [b] and all(
+            self.layout.is_open(*way) for way in ((a, b), (b, a))
+        )
+
+    def _counts(self, entity: Entity) -> bool:
+        if self.plain:
+            is_half = entity.first("type", str) == "switchCrossingPart"
+            return (entity.kind in _AS_IN_3 or entity.kind in _AS_IN_3.values()) and not is_half
+        # Where railML 2 cuts its tracks is only a way of writing.
+        ends = (
+            self.places.catalogue.children(entity, "trackBegin") if entity.kind == "track" else []
+        )
+        return entity.kind not in _BOOKKEEPING and not any(end.kind == "trackBegin" for end in ends)
+
+    def _item(self, entity: Entity) -> Item:
+        name, places = entity.name or "", self.places
+        keys: set[tuple[str | None, ...]] = {
+            ("designator", own.first("register", str), entry)
+            for own in places.catalogue.children(entity, "designator")
+            if (entry := own.first("entry", str))
+        }
+        keys |= {("code", "", code) for code in entity.every("code", str)}
+        if UUID_SCHEME in name:
+            keys.add(("uuid", "", name.partition(UUID_SCHEME)[2]))
+        kind = _AS_IN_3.get(entity.kind, entity.kind) if self.plain else entity.kind
+        pieces = junction = places.junction_of(name)
+        if self.plain and junction:
+            kind = "switchIS"  # A slip is a switch in railML 3, and a crossing in railML 2.
+        if entity.holds_on:
+            pieces = list(places.railway.locations[entity.holds_on].pieces)
+        elif not junction:
+            pieces = [piece for own in places.locations(name) for piece in own.pieces]
+            pieces = places.pieces(name) if self.plain else pieces
+        links = {
+            (path, value.target) for path, value in self._values(entity) if isinstance(value, Link)
+        }
+        stretches = [own for piece in pieces if (own := self._stretch(piece, entity))]
+        facts = self.facts_of(entity)
+        return Item(
+            name, kind, entity, entity.label(), keys, facts, links, stretches, bool(junction)
+        )
+
+    def _stretch(self, piece: Piece, entity: Entity) -> Stretch | None:
+        if part := self.joining.parts.get(piece.element):
+            piece = moved(piece, part)
+        if piece.element not in self.layout.elements:
+            return None
+        low, high = sorted(at * self.length(piece.element) for at in (piece.begin, piece.end))
+        offset, value = piece.begin_offset or piece.end_offset, None
+        if low < high and (value := entity.first(_SIGNS.get(entity.kind, ""), float)) is not None:
+            value += (entity.first("deltaGradient", float) or 0) / 2
+            value = round(value if piece.begin < piece.end else 0.0 - value, 9)
+        direction = None if piece.direction == "both" else piece.direction
+        return Stretch(piece.element, low, high, direction, offset.side if offset else None, value)
+
+    def facts_of(self, entity: Entity) -> Facts:
+        """Return the plain values of an entity, each under its path."""
+        return frozenset(
+            (path, value.text.strip() if isinstance(value, Text | Moment) else value)
+            for path, value in self._values(entity)
+            if not isinstance(value, Link)
+        )
+
+    def turned_facts(self, item: Item) -> Facts:
+        """Return an object's facts as the reversed track would have them."""
+        aimless = not any(own.direction or own.value is not None for own in item.stretches)
+        return self.facts_of(turned(item.entity, aimless=aimless))
+
+    def _values(self, entity: Entity, path: str = "") -> Iterator[tuple[str, object]]:
+        is_stretch = entity.holds_on or any(
+            self.places.railway.locations[name].kind != "spot" for name in entity.locations
+        )
+        for key, value in () if self.plain else entity.facts:
+            is_written_so = (
+                relative_to(entity.kind, key) is RelativeTo.SOURCE and key not in _UNSIGNED
+            )
+            if is_written_so or key in _PLACING or key in _BOOKKEEPING or key == LABEL:
+                continue
+            if is_stretch and key == _SIGNS.get(entity.kind):
+                continue
+            if not isinstance(value, Entity):
+                yield path + key.lstrip("@"), value
+            elif value.name:
+                yield path + key, Link(value.name)
+            else:
+                yield from (
+                    self._values(value, f"{path}{key}.") if value.facts else [(path + key, True)]
+                )

@@ -1,0 +1,1 @@
+"""Several railways side by side: their open ends, and which of those meet."""

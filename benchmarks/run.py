@@ -1,38 +1,45 @@
-"""Measure whole processes against a bare parse of the same file, and print the tables.
+"""Measure whole processes against release 0.1.0 and a bare parse, and print the tables.
 
-python benchmarks/run.py [FILE] [--quick]
+python benchmarks/run.py [FILE] [--rounds N] [--quick] [--old PYTHON]
 
 FILE is the railML file to repeat; by default the Advanced Example in the reference folder, or
-else the sample. Needs a POSIX system. Without --quick it takes 11 GB of memory and 20 minutes.
+else the sample. Needs Linux. 0.1.0 is installed from this repository's history, unless --old names
+a Python that has it.
 """
 
 import argparse
 import os
 import platform
-import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).resolve().parent
 REFERENCE = Path(os.environ.get("RAILML2SRSM_REFERENCE", HERE.parents[1] / "shared"))
 EXAMPLE = REFERENCE / "corpus" / "advanced-example-3.2.xml"
-TARGET_BYTES = 28.5e6
-BYTES_PER_STATION = 33_500
+RELEASE = "bde2f9d591eac6845b1867edd1e44da7b09865d5"
+TARGET_BYTES, BYTES_PER_STATION = 28.5e6, 33_500
 
 PARSE = "import sys, lxml.etree; lxml.etree.parse(sys.argv[1])"
-IMPORTS = "import rdflib, networkx, lxml.etree"
-USUAL_WAY = """
-import sys, railml2srsm, pyshacl, rdflib
-from railml2srsm.validation.bundle import bundled_shapes
-graph = railml2srsm.convert(sys.argv[1]).graph
-graph.serialize(sys.argv[2], "turtle")
-pyshacl.validate(graph, shacl_graph=rdflib.Graph().parse(data=bundled_shapes()))
+LOAD = """
+import sys, railml2srsm
+network = railml2srsm.load(sys.argv[1])
+network.route(*sys.argv[2:])
 """
+ENDS = """
+import sys, railml2srsm
+print(*sorted(key for *_, key in railml2srsm.convert(sys.argv[1]).track_graph.edges(keys=True)))
+"""
+# For each job: the run of 0.1.0 that its time is a ratio to, and the most time and memory.
+TARGETS = {
+    "convert --no-check": ("old --no-check", 0.85, 0.6),
+    "convert": ("old", 0.85, 1),
+    "load, route": ("old --no-check", 2, 2),
+}
 
 Arguments = list[object]
 
@@ -42,31 +49,56 @@ class Cost(NamedTuple):
     megabytes: float
 
 
+def resident(pid: int | str) -> int:
+    """Return the bytes that a process and all below it hold."""
+    with suppress(OSError):
+        own = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        lists = Path(f"/proc/{pid}/task").glob("*/children")
+        return own + sum(resident(child) for path in lists for child in path.read_text().split())
+    return 0
+
+
 def run(arguments: Arguments) -> Cost:
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status):
+    start, peak = time.perf_counter(), 0
+    with subprocess.Popen(list(map(str, arguments)), stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            peak = max(peak, resident(process.pid))
+            time.sleep(0.02)
+    if process.returncode:
         sys.exit(f"failed: {arguments}")
-    unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / unit)
+    return Cost(time.perf_counter() - start, peak / 1e6)
 
 
-def measure(rounds: int, *commands: Arguments) -> list[Cost]:
-    """Return each command's median. They take turns, so that a noisy machine slows all alike."""
-    costs = [[run(command) for command in commands] for _ in range(rounds)]
-    return [Cost(*map(median, zip(*own, strict=True))) for own in zip(*costs, strict=True)]
+def measure(rounds: int, commands: dict[str, Arguments]) -> dict[str, Cost]:
+    """Return each command's best. They take turns, so that a noisy machine slows all alike."""
+    costs = zip(*([run(own) for own in commands.values()] for _ in range(rounds)), strict=True)
+    return {
+        name: Cost(*map(min, zip(*own, strict=True)))
+        for name, own in zip(commands, costs, strict=True)
+    }
 
 
-def convert(source: Path, folder: Path, *flags: object) -> Arguments:
-    target = folder / ("out" if source.is_dir() else "out.ttl")
-    return ["-m", "railml2srsm", "convert", source, "-q", "-o", target, *flags]
+def jobs(source: Path, folder: Path) -> dict[str, Arguments]:
+    command, graph = [sys.executable, "-m", "railml2srsm"], folder / "out.ttl"
+    names = subprocess.check_output([sys.executable, "-c", ENDS, source], text=True).split()
+    return {
+        "convert --no-check": [*command, "convert", source, "-q", "-o", graph, "--no-check"],
+        "convert": [*command, "convert", source, "-q", "-o", graph],
+        "load, route": [sys.executable, "-c", LOAD, graph, names[0], names[-1]],
+        "check": [*command, "check", graph, "-q"],
+        "compare": [*command, "compare", source, source],
+        "diff": [*command, "diff", source, source],
+        "merge --no-check": [*command, "merge", source, "-q", "-o", graph, "--no-check"],
+    }
 
 
-def make(script: str, *arguments: object) -> Path:
-    """Make an input in a process of its own: a child's peak memory starts at its parent's."""
-    run([HERE / script, *arguments])
-    return Path(str(arguments[-1]))
+def inputs(source: Path, folder: Path, factor: float) -> dict[str, Path]:
+    times = round(factor * TARGET_BYTES / source.stat().st_size)
+    stations = round(factor * TARGET_BYTES / BYTES_PER_STATION)
+    repeated, generated = (folder / f"{name}-{factor}.xml" for name in ("repeated", "generated"))
+    run([sys.executable, HERE / "repeat.py", source, times, repeated])
+    run([sys.executable, HERE / "generate.py", "country", stations, generated])
+    return {f"{source.stem} × {times:,}": repeated, f"{stations:,} stations": generated}
 
 
 def row(*cells: object) -> None:
@@ -79,101 +111,58 @@ def heading(*cells: str) -> None:
     row(*["---"] * len(cells))
 
 
-def against(cost: Cost, base: Cost) -> tuple[str, str]:
-    return (
-        f"{cost.seconds:.1f} s, {cost.seconds / base.seconds:.1f} ×",
-        f"{cost.megabytes:,.0f} MB, {cost.megabytes / base.megabytes:.2f} ×",
-    )
+def against(ratio: float, most: float) -> str:
+    return f"{ratio:.2f} ({'met' if ratio <= most else 'MISSED'}: {most})"
 
 
-def scale(name: str, path: Path, folder: Path, rounds: int) -> list[Cost]:
-    commands = convert(path, folder, "--no-check"), convert(path, folder)
-    parse, *costs = measure(rounds, ["-c", PARSE, path], *commands)
-    size = f"{path.stat().st_size / 1e6:.0f} MB"
-    bare = f"{parse.seconds:.2f} s, {parse.megabytes:,.0f} MB"
-    row(name, size, bare, *(cell for cost in costs for cell in against(cost, parse)))
-    return costs
+def targets(source: Path, folder: Path, old: Path, rounds: int) -> None:
+    heading("Input", "Job", "Time", "to 0.1.0", "to the parse", "Memory", "to the parse")
+    for name, path in inputs(source, folder, 1).items():
+        before: Arguments = [old, "-m", "railml2srsm", "convert", path, "-qo", folder / "old.ttl"]
+        commands = {job: own for job, own in jobs(path, folder).items() if job in TARGETS}
+        commands |= {"old": before, "old --no-check": [*before, "--no-check"]}
+        costs = measure(rounds, commands | {"parse": [sys.executable, "-c", PARSE, path]})
+        parse = costs["parse"]
+        row(name, "bare parse", f"{parse.seconds:.1f} s", "", "", f"{parse.megabytes:.0f} MB", "")
+        for job, (base, most_time, most_memory) in TARGETS.items():
+            seconds, megabytes = costs[job]
+            row(
+                *(name, job, f"{seconds:.1f} s", against(seconds / costs[base].seconds, most_time)),
+                *(f"{seconds / parse.seconds:.1f}", f"{megabytes:.0f} MB"),
+                against(megabytes / parse.megabytes, most_memory),
+            )
+
+
+def growth(source: Path, folder: Path, factor: float) -> None:
+    small, large = (list(inputs(source, folder, own).items())[1] for own in (factor / 10, factor))
+    heading(f"From {small[0]} to {large[0]}", "Time", "Growth", "Memory", "Growth")
+    before, after = (measure(1, jobs(path, folder)) for _, path in (small, large))
+    for job, (seconds, megabytes) in after.items():
+        row(
+            *(job, f"{seconds:.1f} s", f"{seconds / before[job].seconds:.1f} ×"),
+            *(f"{megabytes:,.0f} MB", f"{megabytes / before[job].megabytes:.1f} ×"),
+        )
+
+
+def released(folder: Path) -> Path:
+    run([sys.executable, "-m", "venv", folder / "old"])
+    run([folder / "old/bin/pip", "install", "-q", f"git+{HERE.parent.as_uri()}@{RELEASE}"])
+    return folder / "old/bin/python"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     default = EXAMPLE if EXAMPLE.exists() else HERE.parent / "data" / "sample.xml"
     parser.add_argument("file", nargs="?", type=Path, default=default)
-    parser.add_argument("--quick", action="store_true", help="leave out the tenfold inputs")
+    parser.add_argument("--rounds", type=int, default=6)
+    parser.add_argument("--quick", action="store_true", help="grow to 29 MB, and not to 300 MB")
+    parser.add_argument("--old", type=Path, help="a Python that has 0.1.0")
     options = parser.parse_args()
     print(platform.machine(), f"with {os.cpu_count()} cores, Python", platform.python_version())
     with tempfile.TemporaryDirectory() as name:
-        large_inputs(options.file, Path(name), (1,) if options.quick else (1, 10))
-        small_inputs(options.file, Path(name))
-
-
-def large_inputs(source: Path, folder: Path, factors: tuple[int, ...]) -> None:
-    times, stations = (
-        round(TARGET_BYTES / source.stat().st_size),
-        round(TARGET_BYTES / BYTES_PER_STATION),
-    )
-    path = folder / "in.xml"
-    heading(
-        "Input", "Size", "Bare parse", "`--no-check`: time", "memory", "With check: time", "memory"
-    )
-    repeated = [
-        scale(
-            f"{source.stem} × {times * n:,}",
-            make("repeat.py", source, times * n, path),
-            folder,
-            5 if n == 1 else 1,
-        )
-        for n in factors
-    ]
-    generated = [
-        scale(
-            f"{stations * n:,} stations",
-            make("generate.py", "country", stations * n, path),
-            folder,
-            5 if n == 1 else 1,
-        )
-        for n in factors
-    ]
-    for shape, size, words in (
-        ("chain", 100_000, "a chain of {:,} parts"),
-        ("pieces", 20_000, "a location of {:,} shuffled pieces"),
-        ("yard", 500, "a yard with {:,} ports"),
-    ):
-        scale(words.format(size), make("generate.py", shape, size, path), folder, 1)
-    if len(factors) > 1:
-        heading("Ten times the input", "`--no-check`: time", "memory", "With check: time", "memory")
-        for name, (small, large) in (("repeated", repeated), ("generated", generated)):
-            pairs = zip(large, small, strict=True)
-            row(name, *(f"{a / b:.1f} ×" for pair in pairs for a, b in zip(*pair, strict=True)))
-
-
-def small_inputs(source: Path, folder: Path) -> None:
-    def compare(what: str, other: str, rounds: int, *commands: Arguments) -> None:
-        ours, theirs = (cost.seconds for cost in measure(rounds, *commands))
-        row(what, f"{ours:.2f} s", other, f"{theirs:.2f} s", f"{ours / theirs:.2f} ×")
-
-    heading("Run", "Time", "Against", "Time", "Ratio")
-    checked = convert(source, folder)
-    compare(f"{source.stem}, with check", f"`{IMPORTS}`", 9, checked, ["-c", IMPORTS])
-    usual = ["-c", USUAL_WAY, source, folder / "out.ttl"]
-    compare("the same through rdflib and pySHACL", "ours", 3, usual, checked)
-    batch = folder / "batch"
-    batch.mkdir()
-    make("generate.py", "country", 100, batch / "0.xml")
-    for number in range(1, 16):
-        shutil.copy(batch / "0.xml", batch / f"{number}.xml")
-    for words, flags in (("with check", []), ("`--no-check`", ["--no-check"])):
-        one, two = (convert(batch, folder, *flags, "--jobs", jobs) for jobs in (1, 2))
-        compare(f"16 files of 100 stations, {words}, one job", "two jobs", 3, one, two)
-    network = make("generate.py", "country", 2000, folder / "in.xml")
-    comparing = ["-m", "railml2srsm", "compare", network, network]
-    compare(
-        "`compare`, 10,000 joined elements",
-        "`convert --no-check`",
-        1,
-        comparing,
-        convert(network, folder, "--no-check"),
-    )
+        folder = Path(name)
+        targets(options.file, folder, options.old or released(folder), options.rounds)
+        growth(options.file, folder, 1 if options.quick else 10)
 
 
 if __name__ == "__main__":

@@ -109,6 +109,8 @@ def _convert(
 ) -> Outcome:
     with ExitStack() as stack:
         checker = stack.enter_context(closing(Checker())) if job.check else None
+        if checker:
+            checker.engine.start()
         conversion = (
             job.make()
             if job.make
@@ -119,6 +121,9 @@ def _convert(
         output = job.target if isinstance(job.target, Path) else None
         outcome = Outcome(label_of(job.source), output, findings=contents.findings)
         stage("writing", 0.5)
+        if isinstance(contents.rdf, Document):
+            doing = "writing, checking" if checker else "writing"
+            contents.rdf.progress = lambda share: stage(doing, 0.5 + 0.4 * share)
         draft = stack.enter_context(drafting())
         summary, follower, count = contents.summarized(), None, None
         if checker and isinstance(contents.rdf, Document):
@@ -133,8 +138,14 @@ def _convert(
         graph = contents.stored() if checker and not follower else None
         del conversion, contents  # The engine needs the memory.
         if checker:
-            stage("checking", 0.7)
-            verdict = follower.verdict() if follower else checker.check(cast(Stored, graph))
+            stage("checking", 0.9)
+            verdict = (
+                follower.verdict()
+                if follower
+                else checker.check(
+                    cast(Stored, graph), None, lambda share: stage("checking", 0.9 + share / 10)
+                )
+            )
             outcome = replace(outcome, report=Report(str(output or outcome.source), verdict))
         outcome = replace(outcome, _details=Details(summary, count, plan, job.format == "geojson"))
         landing(outcome)

@@ -1,13 +1,14 @@
 """Runs `check`."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 from railml2srsm.answers.report import Report
 from railml2srsm.batch.jobs import Outcome
 from railml2srsm.cli.outcomes import Reporting
-from railml2srsm.cli.terminal import source_of
+from railml2srsm.cli.terminal import progress, source_of
 from railml2srsm.errors import Error
 from railml2srsm.io.folders import GRAPH_SUFFIXES, files_below
 from railml2srsm.io.sources import label_of
@@ -33,7 +34,10 @@ def run_check(
     for source in sources:
         label = label_of(source)
         try:
-            outcomes.append(Outcome(label, report=Report(label, checker.check(stored(source)))))
+            with progress(hidden=reporting.quiet) as advance:
+                advance("reading", 0)
+                verdict = checker.check(stored(source), None, partial(advance, "checking"))
+            outcomes.append(Outcome(label, report=Report(label, verdict)))
         except Error as error:
             outcomes.append(Outcome(label, error=str(error)))
         reporting.show(outcomes[-1])

@@ -103,7 +103,7 @@ def progress(*, hidden: bool) -> Iterator[Callable[[str, float], None]]:
     bar = click.progressbar(length=_BAR_STEPS, file=sys.stderr, show_eta=False, width=30)
 
     def advance(label: str, share: float) -> None:
-        bar.label = f"{printable(label):14}"
+        bar.label = f"{printable(label):18}"
         bar.update(int(share * _BAR_STEPS) - bar.pos)
 
     try:

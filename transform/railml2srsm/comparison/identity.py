@@ -28,12 +28,19 @@ class Identities:
     def by_place(self, overlays: Overlays) -> None:
         """Pair the rest.
 
-        1. Those that have stayed, under the same name or with all else alike.
+        1. Those that have stayed: in all respects, under the same name, or with all else alike.
         2. Those with the same name and id, or a name that is unique, or unique on their track.
         3. Those that have stayed, whatever else has changed, unless their keys differ.
         4. Those without a name that are alike, on one track: with the same id, or else the nearest.
         5. Those without a place, by what they state and refer to.
         """
+        self._pair(
+            (a, b)
+            for a in self.left()[0]
+            if (b := self._new.items.get(a.name))
+            and (a.kind, a.label, a.facts) == (b.kind, b.label, b.facts)
+            and overlays.old.of(a) == overlays.new.of(b) != []
+        )
         stayed = self._ranked(self._stayed(overlays), overlays)
         self._pair((a, b) for a, b in stayed if a.label and a.label == b.label)
         self._pair((a, b) for a, b in stayed if a.label == b.label and self._alike(a, b))

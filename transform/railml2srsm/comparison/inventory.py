@@ -1,8 +1,9 @@
 """One state of a railway as `diff` sees it: its tracks joined, and its objects in metres."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from railml2srsm.findings import Findings
@@ -75,6 +76,7 @@ class Item:
     stretches: list[Stretch] = field(default_factory=list)
     is_junction: bool = False
     """If so, its stretches are the ends that meet there, any of which is its place."""
+    turned: Facts | None = None
 
 
 class Inventory:
@@ -138,11 +140,10 @@ class Inventory:
         elif not junction:
             pieces = [piece for own in places.locations(name) for piece in own.pieces]
             pieces = places.pieces(name) if self.plain else pieces
-        links = {
-            (path, value.target) for path, value in self._values(entity) if isinstance(value, Link)
-        }
+        values = list(self._values(entity))
+        links = {(path, value.target) for path, value in values if isinstance(value, Link)}
         stretches = [own for piece in pieces if (own := self._stretch(piece, entity))]
-        facts = self.facts_of(entity)
+        facts = _facts(values)
         return Item(
             name, kind, entity, entity.label(), keys, facts, links, stretches, bool(junction)
         )
@@ -160,30 +161,19 @@ class Inventory:
         direction = None if piece.direction == "both" else piece.direction
         return Stretch(piece.element, low, high, direction, offset.side if offset else None, value)
 
-    def facts_of(self, entity: Entity) -> Facts:
-        """Return the plain values of an entity, each under its path."""
-        return frozenset(
-            (path, value.text.strip() if isinstance(value, Text | Moment) else value)
-            for path, value in self._values(entity)
-            if not isinstance(value, Link)
-        )
-
     def turned_facts(self, item: Item) -> Facts:
         """Return an object's facts as the reversed track would have them."""
         aimless = not any(own.direction or own.value is not None for own in item.stretches)
-        return self.facts_of(turned(item.entity, aimless=aimless))
+        if item.turned is None:
+            other = turned(item.entity, aimless=aimless)
+            item.turned = item.facts if other == item.entity else _facts(self._values(other))
+        return item.turned
 
     def _values(self, entity: Entity, path: str = "") -> Iterator[tuple[str, object]]:
-        is_stretch = entity.holds_on or any(
-            self.places.railway.locations[name].kind != "spot" for name in entity.locations
-        )
         for key, value in () if self.plain else entity.facts:
-            is_written_so = (
-                relative_to(entity.kind, key) is RelativeTo.SOURCE and key not in _UNSIGNED
-            )
-            if is_written_so or key in _PLACING or key in _BOOKKEEPING or key == LABEL:
-                continue
-            if is_stretch and key == _SIGNS.get(entity.kind):
+            if _is_ignored(entity.kind, key) or (
+                key == _SIGNS.get(entity.kind) and self._is_stretch(entity)
+            ):
                 continue
             if not isinstance(value, Entity):
                 yield path + key.lstrip("@"), value
@@ -193,3 +183,22 @@ class Inventory:
                 yield from (
                     self._values(value, f"{path}{key}.") if value.facts else [(path + key, True)]
                 )
+
+    def _is_stretch(self, entity: Entity) -> bool:
+        locations = self.places.railway.locations
+        return bool(entity.holds_on) or any(locations[n].kind != "spot" for n in entity.locations)
+
+
+@lru_cache(maxsize=4096)
+def _is_ignored(kind: str, key: str) -> bool:
+    is_written_so = relative_to(kind, key) is RelativeTo.SOURCE and key not in _UNSIGNED
+    return is_written_so or key in _PLACING or key in _BOOKKEEPING or key == LABEL
+
+
+def _facts(values: Iterable[tuple[str, object]]) -> Facts:
+    """Return the plain values, each under its path."""
+    return frozenset(
+        (path, value.text.strip() if isinstance(value, Text | Moment) else value)
+        for path, value in values
+        if not isinstance(value, Link)
+    )

@@ -121,6 +121,8 @@ class Overlays:
     def stayed(self, before: Item, after: Item) -> bool:
         """Return whether an old and a new object are at the same place."""
         ours, theirs = self.old.of(before), self.new.of(after)
+        if ours and ours == theirs:
+            return True
         if before.is_junction or after.is_junction:
             return any(self.coincide(a, b) for a in ours for b in theirs)
         return len(ours) == len(theirs) > 0 and all(map(self.coincide, ours, theirs))

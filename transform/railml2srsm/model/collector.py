@@ -4,6 +4,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_MANY = 200_000
+
 
 @contextmanager
 def paused() -> Iterator[None]:
@@ -14,4 +16,7 @@ def paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            if gc.get_count()[0] > _MANY and not gc.get_freeze_count():
+                gc.freeze()  # With the next line, this ages all objects without a look at them.
+                gc.unfreeze()
             gc.enable()

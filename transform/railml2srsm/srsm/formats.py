@@ -1,5 +1,7 @@
 """A graph as text, written in any format or handed to rdflib through pyoxigraph."""
 
+from __future__ import annotations
+
 import io
 import re
 from abc import ABC, abstractmethod
@@ -7,22 +9,21 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 from typing import IO, TYPE_CHECKING, Any, cast
 
-import pyoxigraph as ox
-
 from railml2srsm.model import collector
 from railml2srsm.options import Format, require
 from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.oxigraph import ox
 
 if TYPE_CHECKING:
     import rdflib
 
-RDF_FORMATS: dict[Format, ox.RdfFormat] = {
-    "turtle": ox.RdfFormat.TURTLE,
-    "ntriples": ox.RdfFormat.N_TRIPLES,
-    "jsonld": ox.RdfFormat.JSON_LD,
-    "rdfxml": ox.RdfFormat.RDF_XML,
-    "trig": ox.RdfFormat.TRIG,
-    "nquads": ox.RdfFormat.N_QUADS,
+_SYNTAXES: dict[Format, str] = {
+    "turtle": "TURTLE",
+    "ntriples": "N_TRIPLES",
+    "jsonld": "JSON_LD",
+    "rdfxml": "RDF_XML",
+    "trig": "TRIG",
+    "nquads": "N_QUADS",
 }
 _MIXED_CASE_TAG = re.compile(r'"@([a-z0-9-]*[A-Z][A-Za-z0-9-]*) [;.]\n')
 _TAGGED: dict[Format, str] = {
@@ -33,6 +34,11 @@ _TAGGED: dict[Format, str] = {
 DATASETS = ("trig", "nquads")
 """The formats in which named graphs stay apart."""
 _XSD_STRING = PREFIXES["xsd"] + "string"
+
+
+def syntax_of(format: Format) -> ox.RdfFormat:
+    """Return a format as pyoxigraph has it."""
+    return cast(ox.RdfFormat, getattr(ox.RdfFormat, _SYNTAXES[format]))
 
 
 class TurtleReader(io.RawIOBase):
@@ -111,7 +117,7 @@ class Rdf(ABC):
             ox.serialize(
                 counted if format in DATASETS else (quad.triple for quad in counted),
                 cast(IO[bytes], output),
-                RDF_FORMATS[format],
+                syntax_of(format),
                 prefixes=prefixes.get(format),
             )
         output.finish()
@@ -148,7 +154,7 @@ class OwnText(Rdf):
 
 def to_rdflib(
     quads: Iterable[ox.Quad], spelling: Mapping[str, str] | None = None, *, normalize: bool = True
-) -> "rdflib.Graph":
+) -> rdflib.Graph:
     """Return an rdflib graph with our prefixes bound."""
     import rdflib
 

@@ -1,6 +1,6 @@
 """Joins the chains of a stored graph in place, and leaves all its other triples as they are."""
 
-import pyoxigraph as ox
+from __future__ import annotations
 
 from railml2srsm.findings import Findings
 from railml2srsm.model.entities import Entity
@@ -8,6 +8,7 @@ from railml2srsm.model.locations import Location
 from railml2srsm.model.turning import turned
 from railml2srsm.options import Join
 from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.lists import BESIDE, NEXT
 from railml2srsm.srsm.read.reading import Reading
 from railml2srsm.srsm.read.things import key_of, value_of

@@ -1,14 +1,15 @@
 """SPARQL over a graph, with answers as plain Python values."""
 
+from __future__ import annotations
+
 import re
 from contextlib import suppress
 from typing import Any
 
-import pyoxigraph as ox
-
 from railml2srsm.errors import UsageError
 from railml2srsm.srsm.formats import Rdf
 from railml2srsm.srsm.namespaces import PREFIXES, shorten
+from railml2srsm.srsm.oxigraph import ox
 
 _NOT_CODE = re.compile(
     r'''"""(?:\\.|[^\\])*?"""|\'\'\'(?:\\.|[^\\])*?\'\'\'|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'

@@ -3,6 +3,7 @@
 import dataclasses
 
 from railml2srsm.findings import Findings
+from railml2srsm.io import limits
 from railml2srsm.model.description import Description
 from railml2srsm.model.elements import Level
 from railml2srsm.options import Join
@@ -19,7 +20,7 @@ from railml2srsm.topology.reorienting import reorient
 
 
 def build_railway(network: Description, mode: Join, findings: Findings) -> Railway:
-    """Connect, derive the levels, join, and move every location."""
+    """Connect, derive the levels, join, and move every location. They move in place."""
     network = dataclasses.replace(network, names=network.names.fork())
     layout, relations = build_layout(network, findings)
     extents = extents_of(network.elements)
@@ -30,7 +31,8 @@ def build_railway(network: Description, mode: Join, findings: Findings) -> Railw
         joining = join(layout, network.names, composites=within, totals=network.totals)
     _report_lengths(layout, joining, findings)
     levels = derive_levels(network, layout, extents, findings)
-    locations = dict(network.locations)
+    locations = network.locations
+    _guard_spreading(network, extents)
     for name, location in locations.items():
         if location.kind != "spot":
             covered = on_parts(location, extents, network.elements)
@@ -61,6 +63,16 @@ def build_railway(network: Description, mode: Join, findings: Findings) -> Railw
         mileage=network.mileage,
         geometries=geometries,
     )
+
+
+def _guard_spreading(network: Description, extents: Extents) -> None:
+    pieces, elements = 0, len(network.elements)
+    for name, location in network.locations.items() if extents else ():
+        if location.kind != "spot":
+            pieces += sum(len(extents.get(piece.element, ())) for piece in location.pieces)
+            limits.guard_spreading(
+                pieces, elements, network.header.source, network.names.lines.get(name)
+            )
 
 
 def _report_lengths(layout: Layout, joining: Joining, findings: Findings) -> None:

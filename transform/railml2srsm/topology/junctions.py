@@ -21,6 +21,7 @@ def build_layout(network: Description, findings: Findings) -> tuple[Layout, Rela
     ports = _Ports(network, findings)
     joined: RelationPorts = {}
     passages: dict[tuple[Port, Port], Passage] = {}
+    repeated: dict[tuple[Port, Port], list[str]] = {}
     contradicted = set()
     for relation in network.relations:
         if not (pair := ports.of(relation)):
@@ -35,9 +36,12 @@ def build_layout(network: Description, findings: Findings) -> tuple[Layout, Rela
                     message = f"It contradicts {earlier.relations[0]!r}, so neither was followed."
                     findings.add("contradictory-relations", message, relation.name)
                 contradicted.add(way)
-            passages[way] = Passage(
-                is_open, (*(earlier.relations if earlier else ()), relation.name)
-            )
+            if earlier:
+                repeated.setdefault(way, list(earlier.relations)).append(relation.name)
+            else:
+                passages[way] = Passage(is_open, (relation.name,))
+    for way, names in repeated.items():
+        passages[way] = Passage(passages[way].is_open, tuple(names))
     junctions = junctions_of(joined.values())
     unstated = {frozenset(pair): name for name, pair in joined.items()}
     for junction in junctions:

@@ -7,6 +7,7 @@ from contextlib import closing
 from typing import Any, NamedTuple
 
 from railml2srsm.findings import Finding, Severity, in_order
+from railml2srsm.io.sources import Progress
 from railml2srsm.model import collector
 from railml2srsm.options import Engine, require
 from railml2srsm.srsm.read.inference import Remark
@@ -75,9 +76,13 @@ class Results:
             for rule, focus, message, value in remarks
         )
 
-    def add_shards(self, graph: Triples, shapes: Shapes, engine: Validator) -> None:
+    def add_shards(
+        self, graph: Triples, shapes: Shapes, engine: Validator, progress: Progress | None = None
+    ) -> None:
         """Check a graph against bundled shapes."""
-        for text, context in shards_of(graph, shapes):
+        for text, context, share in shards_of(graph, shapes):
+            if progress:
+                progress(share)
             self.add(
                 result for result in engine.validate(text, shapes) if result.focus not in context
             )
@@ -124,17 +129,20 @@ class Checker:
             self.own = Shapes(quads, ", ".join(map(graph_label, sources)))
             vet(self.own)
 
-    def check(self, source: Stored, origin: Origin | None = None) -> Verdict:
+    def check(
+        self, source: Stored, origin: Origin | None = None, progress: Progress | None = None
+    ) -> Verdict:
         """Check any graph: by our rules once it is completed, and by a user's as it is stated."""
         results, name = Results(), self.engine.name
         with collector.paused(), closing(self):
+            self.engine.start()
             reading = Reading(source)
             notes = survey(reading)
             results.add_remarks([*reading.inferred, *reading.context.remarks])
             results.add_remarks(nonsense_in(reading.railway), reading.context.names.term)
             graph, stated = reading.graph, reading.stored
             del reading
-            results.add_shards(graph, bundled(), self.engine)
+            results.add_shards(graph, bundled(), self.engine, progress)
             if self.own:
                 text = "".join(f"{quad.triple} .\n" for quad in stated.quads())
                 results.add(self._own_engine.validate(text, self.own))

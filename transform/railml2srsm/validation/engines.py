@@ -1,5 +1,7 @@
 """The two SHACL engines, behind one interface."""
 
+from __future__ import annotations
+
 import json
 import logging
 import subprocess
@@ -12,11 +14,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-import pyoxigraph as ox
-
 from railml2srsm.errors import Error, InputError, UsageError, unreadable
 from railml2srsm.options import Engine
 from railml2srsm.srsm.formats import to_rdflib
+from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.validation import fast_engine
 from railml2srsm.validation.shapes import SH, Shapes
 
@@ -43,6 +44,9 @@ class Validator(Protocol):
     @property
     def name(self) -> str:
         """Its name and version."""
+
+    def start(self) -> None:
+        """Get ready. A process is cheapest to start while ours is small."""
 
     def validate(self, data: str, shapes: Shapes) -> list[Result]:
         """Check Turtle, with no inference and no imports."""
@@ -72,7 +76,10 @@ class Fast:
 
         return f"fast (shacl {shacl.__version__})"
 
-    _process: "subprocess.Popen[bytes] | None" = None
+    _process: subprocess.Popen[bytes] | None = None
+
+    def start(self) -> None:
+        self.send(b"")
 
     def send(self, data: bytes) -> None:
         """Write to the engine's process, which is started if need be."""
@@ -149,6 +156,9 @@ class Reference:
         import pyshacl
 
         return f"pyshacl {pyshacl.__version__}"
+
+    def start(self) -> None:
+        pass
 
     def close(self) -> None:
         pass

@@ -12,6 +12,8 @@ line.
 import json
 import re
 import sys
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import IO, Any
 
@@ -20,10 +22,15 @@ _KEYS = (
     *("component", "component_iri", "severity_iri", "messages"),
 )
 _END = b" .\n"
-_LINEAR = re.compile(rb"(\S+) a topo:LinearElement")
+_LINEAR = re.compile(rb"\n(\S+) a topo:LinearElement")
 _POSITIONED = re.compile(rb"rlrs:linearElement (\S+) ; rlrs:icValue")
-_OWNED = re.compile(rb"(?:loca:relatedLocation|rgeo:has(?:Nominal)?Geometry) ([^;]+?) [;.]\n")
+# Each begins with plain text, which makes it ten times as quick as one pattern for both.
+_OWNED = [
+    re.compile(start + rb" ((?:\S+,\s+)*\S+) [;.]\n")
+    for start in (rb"loca:relatedLocation", rb"rgeo:has(?:Nominal)?Geometry")
+]
 _MOST_RESULTS = 3000
+_THREADS = 2
 
 
 @cache
@@ -50,12 +57,17 @@ def _follow(request: dict[str, Any], sizes: IO[bytes]) -> dict[str, Any]:
     rows: list[dict[str, Any]] = []
     waiting: list[tuple[bytes, set[bytes]]] = []
     is_whole, prefixes = True, b""
+    pool, running = ThreadPoolExecutor(_THREADS), deque[Future[Any]]()
 
     def check(chunk: bytes, elements: set[bytes]) -> None:
         classes = b"".join(name + b" a topo:LinearElement .\n" for name in elements & linear)
         if len(rows) < _MOST_RESULTS:
             text = (prefixes + classes + chunk).decode()
-            rows.extend(_rows(local.validate_text(text, "turtle", max_results=_MOST_RESULTS)))
+            running.append(
+                pool.submit(local.validate_text, text, "trig", max_results=_MOST_RESULTS)
+            )
+        while len(running) > _THREADS:
+            rows.extend(_rows(running.popleft().result()))
 
     with open(request["follow"], "rb") as file, open(request["core"], "wb") as core:  # noqa: PTH123
         while size := sizes.readline().strip():
@@ -65,10 +77,11 @@ def _follow(request: dict[str, Any], sizes: IO[bytes]) -> dict[str, Any]:
                 core.write(prefixes + b"\n")
             blocks = _blocks(chunk, markers)
             core.write(blocks)
-            linear.update(_LINEAR.findall(blocks))
+            linear.update(_LINEAR.findall(b"\n" + blocks))
             own = {
                 hash(name)
-                for found in _OWNED.findall(chunk)
+                for pattern in _OWNED
+                for found in pattern.findall(chunk)
                 for name in found.replace(b",", b"").split()
             }
             is_whole &= owned.isdisjoint(own)
@@ -79,6 +92,8 @@ def _follow(request: dict[str, Any], sizes: IO[bytes]) -> dict[str, Any]:
                 waiting.append((chunk, elements))
     for chunk, elements in waiting:
         check(chunk, elements)
+    rows += (row for future in running for row in _rows(future.result()))
+    pool.shutdown()
     del owned, waiting
     sizes.readline()  # The writer frees its memory first.
     rest = _rows(

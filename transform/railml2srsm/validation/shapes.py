@@ -1,12 +1,13 @@
 """A set of shapes, indexed so that a result can be traced to its rule."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable
 from functools import cache, cached_property
 
-import pyoxigraph as ox
-
 from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.parsing import Stored
 from railml2srsm.validation.bundle import bundled_shapes
 

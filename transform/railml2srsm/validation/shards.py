@@ -33,6 +33,8 @@ class Shard(NamedTuple):
     text: str
     context: set[str]
     """The nodes that are there for the sake of others. What is found of them does not count."""
+    share: float = 0.0
+    """How much of the graph came before."""
 
 
 def shards_of(graph: Triples, shapes: Shapes) -> Iterator[Shard]:
@@ -59,7 +61,7 @@ def shards_of(graph: Triples, shapes: Shapes) -> Iterator[Shard]:
             ):
                 links[subject].append(value)
                 links[value].append(subject)
-    for focus in _batches(said, links):
+    for number, focus in enumerate(_batches(said, links)):
         near, rim = set(focus), focus
         for _ in range(_REACH):
             rim = [o for node in rim for o in links.get(node, ()) if not (o in near or near.add(o))]  # type: ignore[func-returns-value]
@@ -72,7 +74,11 @@ def shards_of(graph: Triples, shapes: Shapes) -> Iterator[Shard]:
         objects = {o for pairs in part.values() for p, o in pairs if p != TYPE and o[0] != '"'}
         for node in objects - part.keys():
             part[node] = [pair for pair in said.get(node, ()) if pair[0] == TYPE]
-        yield Shard(_text(part), {_named(node) for node in part.keys() - set(focus)})
+        yield Shard(
+            _text(part),
+            {_named(node) for node in part.keys() - set(focus)},
+            number * NODES / len(said),
+        )
 
 
 def _batches(said: Mapping[str, object], links: Mapping[str, list[str]]) -> Iterator[list[str]]:

@@ -1,5 +1,7 @@
 """Reads other people's RDF. Nothing that it refers to is ever fetched."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -8,13 +10,12 @@ from itertools import accumulate, chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import pyoxigraph as ox
-
 from railml2srsm.errors import InputError, unreadable
 from railml2srsm.io import limits
 from railml2srsm.io.sources import SUFFIXES, Input, Source, label_of, opened
 from railml2srsm.options import Format, format_of
-from railml2srsm.srsm.formats import RDF_FORMATS, Rdf
+from railml2srsm.srsm.formats import Rdf, syntax_of
+from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.rdfxml import plain_xml
 
 if TYPE_CHECKING:
@@ -53,10 +54,15 @@ class Stored(Rdf):
     """What relative IRIs are resolved against."""
     base: str = "file:///"
 
+    @property
+    def has_names(self) -> bool:
+        """Whether it may hold named graphs."""
+        return self.format in ("trig", "nquads", "jsonld")
+
     def raw(self) -> Iterator[ox.Quad]:
         """Yield the quads, with blank nodes named at random."""
         try:
-            yield from ox.parse(self.data, RDF_FORMATS[self.format], base_iri=self.location)
+            yield from ox.parse(self.data, syntax_of(self.format), base_iri=self.location)
         except (SyntaxError, OSError, ValueError) as error:
             cause = re.sub(
                 r"^Parser error (at|between) .*?: ", "", str(getattr(error, "msg", error))
@@ -90,7 +96,7 @@ class Stored(Rdf):
         return self.quads(), {tag.lower(): tag for tag in tags}
 
     def load_into(self, store: ox.Store) -> None:
-        store.bulk_load(self.data, RDF_FORMATS[self.format], base_iri=self.location)
+        store.bulk_load(self.data, syntax_of(self.format), base_iri=self.location)
 
 
 def too_long(label: str) -> InputError:
@@ -160,7 +166,7 @@ def _plain(head: bytes) -> bytes:
     return head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
 
 
-def _from_rdflib(graph: "rdflib.Graph") -> Stored:
+def _from_rdflib(graph: rdflib.Graph) -> Stored:
     import rdflib
 
     blanks: dict[Any, ox.BlankNode] = {}

@@ -224,11 +224,9 @@ def _is_extent(location: str, owner: str) -> bool:
 def _vocabulary(graph: Triples) -> set[str]:
     found: set[str] = set()
     for subject, own in graph.facts.items():
-        found.update(own[::2])
-        if TYPE in own:
-            found.update(
-                own[1:2]
-                if own[0] == TYPE and own.count(TYPE) == 1
-                else graph.all(subject, "rdf:type")
-            )
+        found.update(predicates := own[::2])
+        if (types := predicates.count(TYPE)) == 1 and own[0] == TYPE:
+            found.add(own[1])
+        elif types:
+            found.update(graph.all(subject, "rdf:type"))
     return found

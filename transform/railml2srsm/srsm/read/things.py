@@ -90,7 +90,7 @@ class Things:
     def entities(self, others: set[str]) -> list[Entity]:
         """Return all that is an object of its own. `others` are elements, ports and the like."""
         for subject, own in self._graph.facts.items():
-            if _RELATED in own[::2]:
+            if _RELATED in own and _RELATED in own[::2]:
                 self._kinds.setdefault(subject, "object")
         others = others.union(self._context.of_type("rgeo:Geometry"))
         found = {

@@ -121,8 +121,9 @@ def indexed(graph: Stored) -> Triples:
     blanks: dict[str, str] = {}
     known: dict[str, str] = {}
     shared, last, own, longest = known.setdefault, "", list[str](), limits.TEXT_BYTES
-    for quad in graph.raw():
-        subject, predicate, value = str(quad.triple).split(" ", 2)
+    quads = graph.raw()
+    for line in map(str, (quad.triple for quad in quads) if graph.has_names else quads):
+        subject, predicate, value = line.split(" ", 2)
         if subject != last:
             last = subject
             if subject[0] == "_":

@@ -1,6 +1,6 @@
 """A whole graph as Turtle, in a stable order."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from itertools import chain
 
 from railml2srsm.model.elements import Level
@@ -34,6 +34,8 @@ class Document(OwnText):
         self.railway, self.base, self._options = railway, base, options
         self._only = None if options.level == "all" else Level[options.level.upper()]
         self._local = local
+        self.progress: Callable[[float], None] | None = None
+        """Is told what share has been written."""
 
     def under(self, base: str, local: Container[str]) -> "Document":
         """Return the whole graph as a source of a merged one."""
@@ -44,10 +46,13 @@ class Document(OwnText):
         page = Page(self.railway, self.base, self._written(entities), self._local)
         prefixes = {"": self.base} | PREFIXES
         yield "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items()) + "\n"
-        for _ in self._write(page, entities):
+        total = len(entities) + len(self.railway.originals) + 1
+        for done, _ in enumerate(self._write(page, entities)):
             page.blocks.append("\n")
             if len(page.blocks) >= _BLOCKS_PER_CHUNK:
                 yield page.take()
+                if self.progress:
+                    self.progress(min(done / total, 1))
         yield page.take()
         page.declare()
         yield page.take()

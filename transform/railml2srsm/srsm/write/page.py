@@ -1,6 +1,8 @@
 """The Turtle being written: one block per subject, each before the blocks that it refers to."""
 
+import re
 from collections.abc import Container, Iterable
+from functools import lru_cache
 
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
 from railml2srsm.srsm import turtle
@@ -15,6 +17,15 @@ _OURS = ("railml:", "rx:", "<" + PREFIXES["railml"])
 class _Predicates(dict[str, str]):
     def __missing__(self, key: str) -> str:
         return self.setdefault(key, turtle.iri(property_of(key)))
+
+
+@lru_cache(maxsize=64)
+def _searches(properties: frozenset[str]) -> list[re.Pattern[str]]:
+    """Return one search for the properties of each prefix. Its last letter is quick to find."""
+    names: dict[str, list[str]] = {}
+    for prefix, _, name in (own.partition(":") for own in properties):
+        names.setdefault(prefix[-1], []).append(name)
+    return [re.compile(f"{letter}:(?:{'|'.join(own)}) ") for letter, own in names.items()]
 
 
 class Page:
@@ -33,7 +44,7 @@ class Page:
         self._local = local
         self.to_objects, self.to_literals = _Predicates(), _Predicates()
         """The property for each key of a fact, as it has been used so far."""
-        self._unseen = dict(OWN_PROPERTIES)
+        self._unseen = frozenset(OWN_PROPERTIES)
 
     def term(self, name: str) -> str:
         """Return a name as Turtle."""
@@ -79,7 +90,8 @@ class Page:
         """Return the text gathered so far, and start afresh."""
         text = "".join(self.blocks)
         self.blocks.clear()
-        self._unseen = {p: kind for p, kind in self._unseen.items() if f" {p} " not in text}
+        if any(search.search(text) for search in _searches(self._unseen)):
+            self._unseen = frozenset(p for p in self._unseen if f" {p} " not in text)
         return text
 
     def declare(self) -> None:

@@ -7,7 +7,7 @@ import pytest
 
 import railml2srsm
 from tests.command import run
-from tests.tracks import SAMPLE
+from tests.tracks import SAMPLE, convert, railml, signal
 
 HOSTILE = "<script>window.ran=1</script>"
 
@@ -25,33 +25,97 @@ def browser():
 @pytest.fixture
 def show(browser):
     """Open a file. Afterwards nothing else may have been loaded, and no script may have failed."""
-    page, requests, errors = browser.new_page(), [], []
+    page, opened, requests, errors = browser.new_page(), [], [], []
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
 
     def open_(path):
+        opened.append(path.as_uri())
         page.goto(path.as_uri())
         return page
 
     yield open_
     page.close()
-    assert (len(requests), errors) == (1, [])
+    assert (requests, errors) == (opened, [])
+
+
+def settle(page):
+    page.wait_for_timeout(300)
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
+def find(page, text):
+    page.fill("input", text)
+    page.keyboard.press("Enter")
+    settle(page)
+    return page.locator("output").text_content()
+
+
+def test_finding_an_object_goes_there_and_reveals_it(show, tmp_path):
+    signals = (
+        signal(f"s{n}", "a", pos=n).replace("</signalIS>", f'<name name="N{n}"/></signalIS>')
+        for n in range(300)
+    )
+    convert(railml("a:1000", "", *signals)).draw().save(tmp_path / "plan.html")
+    page = show(tmp_path / "plan.html")
+    symbol, label = page.locator("[data-id=s150]"), page.locator("text", has_text="N150")
+    assert (symbol.is_visible(), label.is_visible()) == (False, False)
+    assert find(page, "n150") == "N150 (s150)"
+    box, stage = symbol.bounding_box(), page.locator(".stage").bounding_box()
+    assert box["x"] == pytest.approx(stage["x"] + stage["width"] / 2, abs=10)
+    for _ in range(9):
+        page.get_by_label("Zoom in").click()
+    settle(page)
+    assert label.is_visible()
+    assert page.locator("[data-id=s151]").is_visible()
+    assert 10 < label.bounding_box()["height"] < 24
+
+
+def test_the_box_finds_stations_and_the_parts_of_an_element(show, sample, tmp_path):
+    sample.draw().save(tmp_path / "plan.html")
+    page = show(tmp_path / "plan.html")
+    assert find(page, "birch hill") == "Birch Hill (op_birch)"
+    assert find(page, "ne_l2") == "ne_a3_to_ne_b1"
+    assert "1 of 2" in find(page, "sig_k")
+    assert "Nothing" in find(page, "nowhere")
+
+
+def test_in_a_report_the_wheel_scrolls_and_with_ctrl_it_zooms(show, tmp_path):
+    run("convert", SAMPLE, "--report", "report.html", cwd=tmp_path)
+    page = show(tmp_path / "report.html")
+    page.set_viewport_size({"width": 1280, "height": 500})
+    settle(page)
+    page.locator(".stage").hover()
+    track = page.locator("[data-id=ne_a1]")
+    length, top = track.bounding_box()["width"], page.evaluate("scrollY")
+    page.mouse.wheel(0, 40)
+    settle(page)
+    assert page.evaluate("scrollY") > top
+    assert track.bounding_box()["width"] == pytest.approx(length)
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -40)
+    settle(page)
+    assert track.bounding_box()["width"] > 1.2 * length
 
 
 def test_the_plan_pans_zooms_and_resets(show, sample, tmp_path):
     sample.draw().save(tmp_path / "plan.html")
     page = show(tmp_path / "plan.html")
     signal = page.locator("[data-id=sig_k1]")
-    assert signal.locator("title").text_content() == "signal K1 (sig_k1), normal"
+    assert signal.locator("title").text_content() == "main signal K1 (sig_k1), normal"
     start = signal.bounding_box()
     page.mouse.move(400, 200)
     page.mouse.down()
     page.mouse.move(450, 220)
     page.mouse.up()
+    settle(page)
     assert signal.bounding_box()["x"] == pytest.approx(start["x"] + 50, abs=1)
+    track = page.locator("[data-id=ne_a1]")
+    length = track.bounding_box()["width"]
     page.mouse.wheel(0, -100)
-    page.wait_for_timeout(200)
-    assert signal.bounding_box()["width"] > 1.1 * start["width"]
+    settle(page)
+    assert track.bounding_box()["width"] > 1.2 * length
+    assert signal.bounding_box()["width"] == pytest.approx(start["width"], abs=0.5)
     page.mouse.dblclick(400, 200)
     assert signal.bounding_box() == pytest.approx(start)
 
@@ -60,7 +124,7 @@ def test_the_plan_pans_zooms_and_resets(show, sample, tmp_path):
 def test_labels_do_not_pile_up(show, network, request, tmp_path):
     request.getfixturevalue(network).draw().save(tmp_path / "plan.svg")
     boxes = show(tmp_path / "plan.svg").evaluate(
-        "[...document.querySelectorAll('text')].map(t => t.getBBox())"
+        "[...document.querySelectorAll('text:not([display])')].map(t => t.getBBox())"
         ".map(b => [b.x, b.y + 1, b.x + b.width, b.y + b.height - 1])"
     )
     assert len(boxes) > 20

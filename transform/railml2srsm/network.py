@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, overload
 
-from railml2srsm.answers.plan import Plan
+from railml2srsm.answers.plan import Plan, plan_of
 from railml2srsm.answers.report import Report
 from railml2srsm.answers.route import Route, pieces_of
 from railml2srsm.errors import UsageError
@@ -32,7 +32,8 @@ from railml2srsm.validation.checking import Checker
 from railml2srsm.validation.following import Follower
 from railml2srsm.views import html, maps, tables
 from railml2srsm.views.frames import Table, copied, frame, require_pandas
-from railml2srsm.views.plan.drawing import draw_plan
+from railml2srsm.views.plan.drawing import first_look
+from railml2srsm.views.plan.part import Place, part_around
 from railml2srsm.views.summary import Summary, summarize, tally
 
 if TYPE_CHECKING:
@@ -244,11 +245,22 @@ class Network:
         rows = tables.table(name, guide, self.findings)
         return maps.geo_frame(name, rows, guide) if geometry else frame(rows)
 
-    def draw(self, *, route: Route | None = None, findings: bool = False) -> Plan:
-        """Return the track plan, with a route or the places of errors and warnings on request."""
+    def draw(
+        self,
+        *,
+        route: Route | None = None,
+        findings: bool = False,
+        around: Place | None = None,
+        radius: float | None = None,
+    ) -> Plan:
+        """Return the track plan, with a route or the places of errors and warnings on request.
+
+        `around` an object, a station, a position or a mileage, it shows the tracks within `radius`
+        metres, by default 500.
+        """
         pieces, marked = pieces_of(route) if route else (), self.findings if findings else ()
-        svg = draw_plan(self._railway, Path(self._source).name, pieces, marked)
-        return Plan(svg, self._source)
+        guide = self._contents.guide
+        return plan_of(guide, part_around(guide, around, radius), self._source, pieces, marked)
 
     @cached_property
     def _store(self) -> Store:
@@ -264,4 +276,5 @@ class Network:
 
     def _repr_html_(self) -> str:
         summary = html.facts([("file", self._source), *self._rows()])
-        return summary + html.findings_list(self.findings, most=20) + self.draw()._repr_html_()
+        plan = plan_of(self._contents.guide, first_look(self._contents.guide), self._source)
+        return summary + html.findings_list(self.findings, most=20) + html.scroller(plan.svg)

@@ -1,6 +1,7 @@
 """A route, and what lies along it."""
 
 from dataclasses import dataclass, field
+from textwrap import shorten
 from typing import TYPE_CHECKING
 
 from railml2srsm.errors import UsageError
@@ -12,6 +13,7 @@ from railml2srsm.query.places import Position
 from railml2srsm.query.routing import Way
 from railml2srsm.text import metres, plural, printable
 from railml2srsm.views import html
+from railml2srsm.views.diagram import draw_diagram
 from railml2srsm.views.frames import Table, frame
 
 if TYPE_CHECKING:
@@ -53,7 +55,11 @@ class Route:
         return "\n".join(printable(f"{heading:6}{text}") for heading, text in route_rows(self))
 
     def _repr_html_(self) -> str:
-        return html.facts(route_rows(self))
+        facts = html.facts((k, shorten(v, 600, placeholder=" …")) for k, v in route_rows(self))
+        if not self._guide:
+            return facts
+        rows = objects_along(self), profile_along(self, "speed"), profile_along(self, "gradient")
+        return facts + html.scroller(draw_diagram(self._guide, self._way, *rows))
 
 
 def objects_along(route: Route, kind: str | None = None) -> Table:

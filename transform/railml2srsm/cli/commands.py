@@ -127,6 +127,14 @@ def shapes() -> int:
 @_join
 @click.option("--route", nargs=2, metavar="FROM TO", help="Show the shortest way between two ids.")
 @click.option("--findings", is_flag=True, help="Mark the places with errors and warnings.")
+@click.option(
+    "--around",
+    metavar="PLACE",
+    help="Draw only the part around an id, a name, a mileage or SYSTEM:MEASURE.",
+)
+@click.option(
+    "--radius", type=float, metavar="METRES", help="How far that part reaches.  [default: 500]"
+)
 def draw(**arguments: Any) -> int:
     """Draw the track plan of a railML file or a graph."""
     from railml2srsm.cli.looking import run_draw

@@ -7,12 +7,21 @@ from railml2srsm.cli.terminal import put, say, show_errors, show_findings, sourc
 from railml2srsm.conversion import convert
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import require_writable
+from railml2srsm.network import contents_of
 from railml2srsm.options import Join
 from railml2srsm.text import printable
+from railml2srsm.views.plan.part import place_in
 
 
 def run_draw(
-    *, source: str, output: str, join: Join, route: tuple[str, str] | None, findings: bool
+    *,
+    source: str,
+    output: str,
+    join: Join,
+    route: tuple[str, str] | None,
+    findings: bool,
+    around: str | None,
+    radius: float | None,
 ) -> int:
     """Draw a plan, and return the exit code."""
     require_plan_path(output)
@@ -21,7 +30,8 @@ def run_draw(
     way = conversion.route(*route) if route else None
     if route and way is None:
         raise UsageError(f"there is no way from {route[0]!r} to {route[1]!r} without reversal")
-    conversion.draw(route=way, findings=findings).save(output)
+    place = None if around is None else place_in(around, contents_of(conversion).guide)
+    conversion.draw(route=way, findings=findings, around=place, radius=radius).save(output)
     say(repr(conversion))
     for heading, text in [*(route_rows(way) if way else ()), ("drew", output)]:
         say(f"  {heading:8}{printable(text)}")

@@ -6,11 +6,16 @@ from railml2srsm.findings import Finding, by_code
 from railml2srsm.views.markup import asset, escaped
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+_TOOLS = (
+    '<div class="tools"><input type="search" placeholder="Find a name or id" aria-label="Find">'
+    '<output></output><button value="1.6" aria-label="Zoom in">+</button>'
+    '<button value="0.625" aria-label="Zoom out">−</button><button>Whole plan</button></div>'
+)
 
 
 def page(title: str, body: str) -> str:
     """Return a whole page."""
-    script = f"<script>{asset('viewer.js')}</script>\n" if 'class="viewer"' in body else ""
+    script = f"<script>{asset('viewer.js')}</script>\n" if '<div class="viewer' in body else ""
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
@@ -21,10 +26,15 @@ def page(title: str, body: str) -> str:
     )
 
 
-def viewer(svg: str) -> str:
-    """Return a plan that pans and zooms, for a whole page."""
-    hint = "Drag to pan, scroll or press + and - to zoom, double-click to reset. Hover for names."
-    return f'<div class="viewer" tabindex="0">{svg}</div>\n<p class="hint">{hint}</p>'
+def viewer(svg: str, *, alone: bool = False) -> str:
+    """Return a plan that pans and zooms. Unless it is `alone` on its page, the wheel scrolls."""
+    wheel = "scroll" if alone else "hold Ctrl and scroll"
+    hint = f"Drag to pan, {wheel} or press + and - to zoom, double-click to reset. Hover for names."
+    return (
+        f'<div class="viewer{" alone" * alone}">{_TOOLS}<div class="stage" tabindex="0">{svg}'
+        '<div class="ruler" hidden></div></div><div class="keys"></div></div>\n'
+        f'<p class="hint">{hint}</p>'
+    )
 
 
 def scroller(svg: str) -> str:

@@ -1,0 +1,166 @@
+"""Parts of a plan, and plans of networks from other sources than one railML file."""
+
+import io
+import math
+import re
+import shlex
+import shutil
+
+import pytest
+
+import railml2srsm
+from railml2srsm import Finding, UsageError
+from railml2srsm.network import contents_of
+from railml2srsm.views.plan.drawing import draw_plan
+from railml2srsm.views.plan.part import Part, part_around
+from tests.command import run
+from tests.test_docs import blocks
+from tests.tracks import (
+    ROOT,
+    SAMPLE,
+    TURNOUT,
+    TWIN,
+    convert,
+    element,
+    mileage,
+    railml,
+    signal,
+    tag,
+    turtle,
+)
+from tests.views.test_plan import NO_COORDINATES, NO_DRAWING, TEXT, points, shapes
+
+NO_GEOGRAPHY = re.sub("<geometricCoordinate [^>]*>", "", TEXT)
+
+
+def stretches(network, place, radius):
+    part = part_around(contents_of(network).guide, place, radius)
+    return [(p.element, round(p.begin, 6), round(p.end, 6)) for p in part.stretches.values()]
+
+
+def signals(svg):
+    return set(re.findall(r'class="signal[^>]*data-id="([^"]*)"', svg))
+
+
+def test_elements_are_cut_at_the_radius():
+    network = convert(railml("a:1000 b:2000 c:50", TURNOUT, signal("s", "a", pos=900)))
+    assert stretches(network, "s", 300) == [("a", 0.6, 1), ("b", 0, 0.1), ("c", 0, 1)]
+    assert len(shapes(network, "onward", around="s", radius=300)) == 2
+
+
+@pytest.mark.parametrize(
+    ("length", "shown"), [(2000, [("b", 0, 0.1), ("b", 0.9, 1)]), (500, [("b", 0, 1)])]
+)
+def test_a_loop_is_cut_twice_unless_little_would_be_missing(length, shown):
+    loop = "a.1=b.0 a.1=b.1 b.0|b.1"
+    network = convert(railml(f"a:100 b:{length}", loop, signal("s", "a", pos=0)))
+    assert stretches(network, "s", 300) == [("a", 0, 1), *shown]
+    assert shapes(network, "track", around="s", radius=300)["b"].get("d").count("M") == len(shown)
+
+
+def test_an_element_without_a_length_does_not_end_a_part():
+    network = convert(railml("a:100 b c:50", TURNOUT, signal("s", "a", pos=100)))
+    assert stretches(network, "s", 125) == [("a", 0, 1), ("b", 0, 0.5), ("c", 0, 1)]
+    assert "counts as 250 m" in network.draw(around="s").svg
+
+
+@pytest.mark.parametrize("document", [TEXT, NO_DRAWING, NO_COORDINATES], ids=range(3))
+def test_a_part_fills_the_page_and_keeps_its_objects_in_place(document):
+    # K2 stands 400 m before K1.
+    network, options = convert(document), {"around": "K1", "radius": 800}
+    assert signals(network.draw(**options).svg) == {"sig_k1", "sig_k2"}
+    [track] = shapes(network, "track", **options).values()
+    drawn = shapes(network, "signal", **options) | shapes(network, "signal main", **options)
+    width = abs(points(track)[-1][0] - points(track)[0][0])
+    assert width > 800
+    apart = points(drawn["sig_k1"])[0][0] - points(drawn["sig_k2"])[0][0]
+    assert apart / width == pytest.approx(400 / 1600, abs=0.06)
+
+
+@pytest.mark.parametrize("source", [SAMPLE, TWIN], ids=["railML 3", "railML 2"])
+def test_a_station_counts_with_its_extent(source):
+    svg = railml2srsm.convert(source).draw(around="Birch Hill").svg
+    assert {name[-2:] for name in signals(svg)} == {"be", "b1", "b2", "b3", "b4"}
+    assert ">Birch Hill<" in svg
+    assert ">Alder Bay<" not in svg
+
+
+def test_a_position_and_a_mileage_are_places(sample):
+    position = sample.locate("sig_k1")
+    for place in (position, [position], position.mileage["lps_coast"]):
+        assert stretches(sample, place, 100) == stretches(sample, "sig_k1", 100)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"radius": 5}, "needs a place"),
+        *(({"around": "K1", "radius": r}, "0 or more") for r in (-1, math.nan, math.inf, "5")),
+        ({"around": "K1", "radius": 0}, "is a point"),
+        ({"around": "K9"}, "nothing with the id"),
+        ({"around": 99_000}, "no track has the mileage 99000"),
+        *(({"around": place}, "a place is") for place in (True, math.nan, [], {}, ["K1"])),
+    ],
+)
+def test_bad_arguments(sample, options, words):
+    with pytest.raises(UsageError, match=words):
+        sample.draw(**options)
+
+
+@pytest.mark.parametrize(
+    ("place", "shown"), [("20", {"20"}), ("700", {"t"}), ("lps:50", {"s"}), ("other:50", {"u"})]
+)
+def test_on_the_command_line_a_number_is_an_id_or_else_a_mileage(place, shown, tmp_path):
+    other = [(at, mileage(100 * at, system="other")) for at in (0, 1)]
+    document = railml(
+        [element("a", 1000, (0, 0), (1, 1000)), element("b", 100, *other)],
+        "",
+        *(signal(n, "a", pos=pos) for n, pos in (("s", 50), ("20", 400), ("t", 700))),
+        signal("u", "b", pos=50),
+    ).replace("<systems>", "<systems>" + tag("linearPositioningSystem", id="other", units="m"))
+    (tmp_path / "a.xml").write_text(document, "utf-8")
+    run("draw", "a.xml", "-o", "a.svg", "--around", place, "--radius", "40", cwd=tmp_path)
+    assert signals((tmp_path / "a.svg").read_text("utf-8")) == shown
+    with pytest.raises(UsageError, match="several systems, such as lps, other"):
+        convert(document).draw(around=50)
+
+
+def test_a_stored_graph_gives_the_same_part(sample):
+    loaded = railml2srsm.load(io.BytesIO(turtle(sample)))
+    assert signals(loaded.draw(around="Alder Bay").svg) == {"sig_a1", "sig_a2", "sig_ae"}
+
+
+@pytest.fixture(scope="module")
+def merged():
+    """The sample twice, so that two drawings have the same coordinates."""
+    text = b""
+    for stem in ("north", "south"):
+        base = f"https://example.org/{stem}#"
+        text += turtle(convert(NO_GEOGRAPHY, base=base))
+        text += f'<{base[:-1]}> rx:sourceName "{stem}" .\n'.encode()
+    return railml2srsm.load(io.BytesIO(text))
+
+
+def test_the_drawings_of_two_sources_are_never_laid_over_each_other(merged):
+    tracks = shapes(merged, "track")
+    assert len({node.get("d") for node in tracks.values()}) == len(tracks) == 20
+    svg = merged.draw(around="south:Birch Hill").svg
+    assert "schematic" in svg
+    assert {name.partition(":")[0] for name in signals(svg)} == {"south"}
+
+
+def test_a_finding_of_a_merged_network_is_ringed(merged):
+    guide = contents_of(merged).guide
+    findings = [Finding("error", "e", "", "south:sig_k1")]
+    svg = draw_plan(guide, Part(guide.railway), "", findings=findings)
+    [ring] = re.findall(r'class="finding error"[^>]*(data-at="[^"]*")', svg)
+    assert re.search(f'data-id="south:sig_k1"[^>]*{ring}', svg)
+
+
+def test_the_manuals_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    for block in blocks("docs/plans.md", "python"):
+        exec(block, {})
+    for line in "".join(blocks("docs/plans.md", "sh")).splitlines():
+        assert run(*shlex.split(line)[1:], cwd=tmp_path).returncode == 0

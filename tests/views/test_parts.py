@@ -132,18 +132,17 @@ def test_a_stored_graph_gives_the_same_part(sample):
 
 @pytest.fixture(scope="module")
 def merged():
-    """The sample twice, so that two drawings have the same coordinates."""
+    """One source has a drawing that covers ten of the eleven elements."""
     text = b""
-    for stem in ("north", "south"):
+    for stem, document in (("north", railml("a:100")), ("south", NO_GEOGRAPHY)):
         base = f"https://example.org/{stem}#"
-        text += turtle(convert(NO_GEOGRAPHY, base=base))
+        text += turtle(convert(document, base=base))
         text += f'<{base[:-1]}> rx:sourceName "{stem}" .\n'.encode()
     return railml2srsm.load(io.BytesIO(text))
 
 
-def test_the_drawings_of_two_sources_are_never_laid_over_each_other(merged):
-    tracks = shapes(merged, "track")
-    assert len({node.get("d") for node in tracks.values()}) == len(tracks) == 20
+def test_the_drawing_of_one_source_is_used_only_for_a_part_of_it(merged):
+    assert {"north:a", "south:ne_a1"} <= set(shapes(merged, "track"))
     svg = merged.draw(around="south:Birch Hill").svg
     assert "schematic" in svg
     assert {name.partition(":")[0] for name in signals(svg)} == {"south"}

@@ -23,7 +23,8 @@ _SIDES = {"left": -1, "right": 1}
 
 def draw_diagram(guide: Guide, way: Way, objects: Table, speeds: Table, gradients: Table) -> str:
     """Return the diagram as SVG. The train runs from left to right, so its left is above."""
-    rows = [(met, style) for met in map(Met._make, objects.rows) if (style := _style(guide, met))]
+    passed = (Met(*row) for row in objects.rows)
+    rows = [(met, style) for met in passed if (style := _style(guide, met))]
     width = _width([met for met, style in rows if style != "detector"], way.length)
     diagram = _Diagram(guide, width, way.length or 0)
     diagram.line(way, rows)

@@ -1,7 +1,8 @@
 // Pans and zooms each track plan by changing its viewBox. Symbols and labels keep their size, and
 // show as far as there is room. Each names in `data-at` the point of the track that it keeps to.
-const CELL = 4, BLOCK = 100, MOST_IN_BLOCK = 20, MOST_SCALE = 400, LEAST_SCALE_FOR_SYMBOLS = 0.15;
+const CELL = 4, BLOCK = 100, MOST_IN_BLOCK = 20, MOST_SCALE = 400;
 const [STATION, SWITCH, MAJOR, MINOR, LABEL, STEM] = [0, 1, 2, 3, 4, 5];
+const LEAST_SCALE = [0, 0.15, 0.3, 0.45, 0.45]; // For each of these ranks.
 
 const made = (name, attributes, parent) => {
   const node = document.createElementNS("http://www.w3.org/2000/svg", name);
@@ -17,9 +18,11 @@ function moveLegend(svg, below) {
   for (const entry of [...legend.children]) {
     if (entry.tagName === "text") notes.push(entry.textContent);
     if (entry.tagName === "text" || entry.dataset.scale) continue;
-    const {x, y, width, height} = entry.getBBox();
-    const viewBox = `${x - 3} ${y + height / 2 - 14} ${width + 6} 28`;
-    made("svg", {class: "r2s", viewBox, width: width + 6, height: 28}, below).append(entry);
+    // Moved first: in a plan that is shrunk to fit, a text cannot be measured.
+    const key = made("svg", {class: "r2s", height: 28}, below);
+    const {x, y, width, height} = key.appendChild(entry).getBBox();
+    key.setAttribute("viewBox", `${x - 3} ${y + height / 2 - 14} ${width + 6} 28`);
+    key.setAttribute("width", width + 6);
   }
   below.appendChild(document.createElement("p")).textContent = notes.join(" ");
   legend.remove();
@@ -67,7 +70,7 @@ function reveal(items, scale, [left, top, right, bottom], found) {
   const inView = (x, y) => left < x && x < right && top < y && y < bottom;
   const block = ({at}) => Math.floor(at[0] * scale / BLOCK) + " " + Math.floor(at[1] * scale / BLOCK);
   const crowd = new Map(), symbols = new Set(), labels = new Set();
-  const isNear = scale >= LEAST_SCALE_FOR_SYMBOLS;
+  const isNear = scale >= LEAST_SCALE[SWITCH];
   for (const item of isNear ? items : []) {
     if (item.rank !== SWITCH && item.rank !== MAJOR) continue;
     if (inView(...item.at)) crowd.set(block(item), (crowd.get(block(item)) ?? 0) + 1);
@@ -79,7 +82,7 @@ function reveal(items, scale, [left, top, right, bottom], found) {
     if (item.isPinned || item.node === found) return true;
     const most = item.rank === MINOR && factor > 1 ? MOST_IN_BLOCK / 4 : MOST_IN_BLOCK;
     const isCrowded = scale < MOST_SCALE / 4 && crowd.get(block(item)) > most;
-    if (!item.isStation && (!isNear || isCrowded || scale < item.zoom)) return false;
+    if (!item.isStation && (isCrowded || scale < Math.max(item.zoom, LEAST_SCALE[item.rank]))) return false;
     // What was drawn with room to spare still has it, unless the plan is now smaller than drawn.
     const cells = cellsOf(item, scale, size), isTight = factor > 1 || item.zoom;
     const isFree = (taken) => !cells.some((cell) => taken.has(cell));

@@ -23,7 +23,7 @@ from railml2srsm.views.plan.symbols import SYMBOLS
 
 # The most elements, and the most entities and parts, that are drawn with their objects.
 MOST_DETAILED = 1500, 30_000
-MOST_ZOOMED = 6000, 100_000
+MOST_ZOOMED = 4000, 50_000
 MOST_UNASKED = 1500, 3000
 _MOST_NAMED_ELEMENTS = 20_000
 

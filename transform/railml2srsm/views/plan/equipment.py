@@ -83,8 +83,11 @@ class Equipment:
             offset = piece.begin_offset or piece.end_offset
             # With no side stated, it lies under the track.
             right = 10 * _SIDES.get((offset and offset.side) or "", 0)
-            steps = (piece.begin + (piece.end - piece.begin) * step / 8 for step in range(9))
-            poses = [pose for at in steps if (pose := surface.pose(piece.element, at))]
+            line = surface.points(piece)
+            poses = [
+                Pose.looking(point, line[max(index - 1, 0)], line[min(index + 1, len(line) - 1)])
+                for index, point in enumerate(line)
+            ]
             points = [pose.at(0, right) for pose in poses]
             title = titled("platform edge", entity.name, label)
             names = attributes(*poses, id=entity.name, name=label)

@@ -2,8 +2,9 @@
 
 import cmath
 import math
+from bisect import bisect_left
 from collections import Counter
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from statistics import median
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ _ORIGINS = {
 }
 _LEAST_WIDTH, _MOST_PIXELS = 900.0, 3600.0
 _ELEMENT_PIXELS, _TRACK_SPACING = 110.0, 64.0
-_MOST_PART_PIXELS, _PART_HEIGHT, _MOST_STRETCH = 1400.0, 800.0, 12
+_MOST_PART_PIXELS, _PART_HEIGHT, _MOST_STRETCH = 1400.0, 800.0, 24
 _METRES_APART = 4.5
 
 
@@ -208,9 +209,13 @@ def _unit(part: Part, lines: Lines) -> float | None:
 def _levelled(lines: Lines) -> Lines:
     """Turn lines so that most of the track runs from left to right."""
     pairs = (pair for line in lines.values() for pair in pairwise(line.points))
-    steps = (complex(b[0] - a[0], b[1] - a[1]) for a, b in pairs)
+    steps = [complex(b[0] - a[0], b[1] - a[1]) for a, b in pairs if a[:2] != b[:2]]
     # Squaring doubles the angles, so that opposite headings add up.
-    turn = cmath.rect(1, -cmath.phase(sum(step * step / abs(step) for step in steps if step)) / 2)
+    mean = cmath.rect(1, cmath.phase(sum(step * step / abs(step) for step in steps)))
+    # Crossovers tilt the mean, which stretching would show. They leave the median alone.
+    angles = sorted((cmath.phase(step * step / mean), abs(step)) for step in steps) or [(0, 0)]
+    run = list(accumulate(length for _, length in angles))
+    turn = cmath.rect(1, -(cmath.phase(mean) + angles[bisect_left(run, run[-1] / 2)][0]) / 2)
 
     def turned(point: Point) -> Point:
         new = complex(point[0], point[1]) * turn

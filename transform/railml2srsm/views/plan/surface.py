@@ -1,6 +1,5 @@
 """Finds the place on the page for a place on the tracks."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec.structs import replace
@@ -50,12 +49,7 @@ class Surface(Canvas):
             point_at(line.points, line.along, min(max(at + step, line.along[0]), line.along[-1]))
             for step in (0, -1e-7, 1e-7)
         )
-        distance = math.dist(behind, ahead)
-        if not distance:
-            return Pose(here[0], here[1])
-        return Pose(
-            here[0], here[1], (ahead[0] - behind[0]) / distance, (ahead[1] - behind[1]) / distance
-        )
+        return Pose.looking(here, behind, ahead)
 
     def middles(self, pieces: Iterable[Piece]) -> list[Pose]:
         """Return the middle of what is shown of each piece."""
@@ -66,7 +60,7 @@ class Surface(Canvas):
         """Draw a symbol on the track."""
         data, more = SYMBOLS[style][1](pose), attributes(pose, **names)
         self.path(style, data, title, more, beneath=style in ("detector", "road"))
-        size = 10 if style == "road" else 5
+        size = 10 if style.startswith(("road", "finding")) else 5
         self.occupy(around(pose.at(10 * (style == "onward"), 0), size, size))
 
     def _line(self, element: str, at: float) -> Geometry | None:

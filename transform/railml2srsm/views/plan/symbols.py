@@ -16,6 +16,14 @@ class Pose(NamedTuple):
     dx: float = 1.0
     dy: float = 0.0
 
+    @staticmethod
+    def looking(here: Point, behind: Point, ahead: Point) -> "Pose":
+        """Return the pose at a point that looks the way from one other to another."""
+        if not (distance := math.dist(behind, ahead)):
+            return Pose(here[0], here[1])
+        dx, dy = ((ahead[axis] - behind[axis]) / distance for axis in (0, 1))
+        return Pose(here[0], here[1], dx, dy)
+
     def at(self, ahead: float, right: float) -> Point:
         """Return the point so far ahead and to the right."""
         return (

@@ -1,7 +1,7 @@
 # Shortcuts for developers. Each sets up .venv first.
 BIN := .venv/bin
 
-.PHONY: test lint benchmark plan
+.PHONY: test lint benchmark plan tutorial
 
 $(BIN)/ruff: pyproject.toml
 	python3 -m venv .venv
@@ -22,3 +22,6 @@ benchmark: $(BIN)/ruff
 
 plan: $(BIN)/ruff
 	$(BIN)/railml2srsm draw data/sample.xml -o docs/sample-plan.svg
+
+tutorial: $(BIN)/ruff
+	PATH=$(abspath $(BIN)):$$PATH jupyter execute --inplace docs/tutorial.ipynb

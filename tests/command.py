@@ -16,6 +16,7 @@ def run(*arguments, cwd, **options):
         **options,
     )
     assert "Traceback" not in done.stderr, done.stderr
+    assert "internal error" not in done.stderr, done.stderr
     return done
 
 

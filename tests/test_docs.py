@@ -1,8 +1,10 @@
 """The manual says what the product does."""
 
+import os
 import re
-import shlex
 import shutil
+import subprocess
+import sysconfig
 
 import nbclient
 import nbformat
@@ -52,21 +54,50 @@ def test_the_queries(sample):
     ] == ANSWERS
 
 
-def test_the_readmes_examples(tmp_path, monkeypatch):
-    for name in ("data", "exports"):
-        shutil.copytree(ROOT / "data", tmp_path / name)
-    monkeypatch.chdir(tmp_path)
-    exec(blocks("README.md", "python")[0], {})
-    for line in blocks("README.md", "sh")[-1].splitlines():
-        assert run(*shlex.split(line)[1:], cwd=tmp_path).returncode == 0
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_tutorial_runs():
+@pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_as_they_stand(page, tmp_path):
+    """`.ci/run` runs the lines that install."""
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "capture_output": True}
+    for language, code in re.findall(r"```(sh|python)\n(.*?)```", text(page), re.DOTALL):
+        if language == "python":
+            (tmp_path / "example.py").write_text(code, encoding="utf-8")
+        for line in code.splitlines() if language == "sh" else ["python example.py"]:
+            own = line.rpartition("&& ")[2]
+            if own.startswith(("railml2srsm", "python example")):
+                done = subprocess.run(["sh", "-c", own], check=False, **options)
+                assert done.returncode == own.endswith("# exits with 1"), done.stderr
+            else:
+                assert "pip install" in line
+
+
+def test_the_readme_shows_what_comes_out(tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    said = run("convert", "data/sample.xml", cwd=tmp_path).stderr.splitlines()
+    assert set(blocks("README.md", "text")[0].splitlines()) - {"  …"} <= set(said)
+    written = text(tmp_path / "sample.ttl")
+    assert all(line[:-1] in written for line in blocks("README.md", "turtle")[0].splitlines())
+
+
+def test_the_tutorial_is_stored_with_what_it_shows_today():
+    def shown(notebook):
+        cells = (cell for cell in notebook.cells if cell.cell_type == "code")
+        return [cell.outputs[-1]["data"] for cell in cells]
+
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
+    stored = shown(notebook)
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT / "docs"}}).execute()
-    shown = [cell.outputs[-1]["data"] for cell in notebook.cells if cell.cell_type == "code"]
-    assert "<svg" in shown[0]["text/html"]
-    assert "The same network" in shown[-1]["text/plain"]
+    assert "<svg" in stored[0]["text/html"]
+    assert "signal K1 moved 30 m" in stored[-1]["text/plain"]
+    assert [list(data) for data in shown(notebook)] == [list(data) for data in stored]
+    assert [shown(notebook)[i]["text/plain"] for i in (0, -1)] == [
+        stored[i]["text/plain"] for i in (0, -1)
+    ]
 
 
 def test_every_finding_is_listed_and_can_occur():
@@ -84,9 +115,7 @@ def test_every_public_name_is_documented():
     assert [name for name in names if f"`{name}" not in text("docs/api.md")] == []
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text(page)):
         linked = text(page.parent / target if target else page)

@@ -5,11 +5,13 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 
 import pytest
 
 import railml2srsm
 from railml2srsm.batch import workers
+from tests import command
 from tests.command import files_in, run
 from tests.tracks import railml
 
@@ -28,14 +30,19 @@ def exports(tmp_path):
     return folder
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_a_folder_is_mirrored_and_a_bad_file_does_not_stop_the_rest(exports, jobs, tmp_path):
+@pytest.mark.parametrize(("jobs", "spawn"), [(1, False), (2, False), (2, True)])
+def test_a_folder_is_mirrored_and_a_bad_file_does_not_stop_the_rest(
+    exports, jobs, spawn, tmp_path, monkeypatch
+):
+    if spawn:  # As on Windows and macOS.
+        start = "import multiprocessing as m, railml2srsm.cli as c; m.set_start_method('spawn')"
+        monkeypatch.setattr(command, "COMMAND", [sys.executable, "-c", start + "; c.main()"])
     done = run("convert", "in", "-o", "out", "--jobs", jobs, "--report", "r.json", cwd=tmp_path)
     assert (done.returncode, files_in(tmp_path / "out")) == (2, WRITTEN)
-    assert [line.split()[-1] for line in done.stderr.splitlines()[-4:]] == [
+    assert [line.split()[-1] for line in done.stderr.splitlines()[-5:-1]] == [
         "conforms",
         "failed",
-        "conforms",
+        "errors",
         "conforms",
     ]
     report = json.loads((tmp_path / "r.json").read_text())
@@ -47,7 +54,15 @@ def test_a_folder_is_mirrored_and_a_bad_file_does_not_stop_the_rest(exports, job
     assert run("check", "out", cwd=tmp_path).returncode == 0
 
 
-@pytest.mark.parametrize("executor", [None, ThreadPoolExecutor, ProcessPoolExecutor])
+@pytest.mark.parametrize(
+    "executor",
+    [
+        None,
+        ThreadPoolExecutor,
+        ProcessPoolExecutor,
+        partial(ProcessPoolExecutor, mp_context=multiprocessing.get_context("spawn")),
+    ],
+)
 def test_convert_many_on_any_executor(exports, executor, tmp_path):
     pool = executor and executor(2)
     outcomes = railml2srsm.convert_many(

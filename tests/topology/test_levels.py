@@ -47,7 +47,12 @@ def test_an_element_in_no_composite_gets_a_stand_in():
 def test_a_coarse_level_stands_alone_but_for_same_as():
     g = graph([TRACKS, STATION, LINE], JOINTS, signal("s", "a", pos=1), options={"level": "meso"})
     ports = {"ln_port_0", "ln_port_1", "st_port_0", "st_port_1", "st_port_2"}
-    assert g.subjects == {"https://example.org/test", "st", "ln", *ports}
+    assert g.subjects - g.of_type("owl:DatatypeProperty") - g.of_type("owl:ObjectProperty") == {
+        "https://example.org/test",
+        "st",
+        "ln",
+        *ports,
+    }
     assert g.pairs("owl:sameAs") == {
         ("ln_port_0", "l_to_a_port_0"),
         ("st_port_1", "b_port_1"),
@@ -170,3 +175,11 @@ def test_an_arc_ends_at_the_first_surface_port_that_it_reaches():
     g = graph(row, "a.1=b.0 b.1=c.0")
     assert g.all("x_port_1", "topo:navigableTo") == {"y_port_1"}
     assert g.all("z_port_0", "topo:navigableTo") == {"y_port_0"}
+
+
+def test_locations_that_multiply_with_a_composite_are_refused():
+    names = [f"e{i}" for i in range(500)]
+    elements = [*(f"{name}:1" for name in names), composite("all", " ".join(names))]
+    areas = [stretch(f"a{i}", piece("all"), area=True) for i in range(500)]
+    with pytest.raises(railml2srsm.InputError, match="limit of 150,100 pieces"):
+        convert(railml(elements, "", *areas))

@@ -7,7 +7,7 @@ import pytest
 from rdflib import RDF, SH, Graph, Literal, URIRef
 
 import railml2srsm
-from tests.tracks import BASE, convert, line_with, railml, signal
+from tests.tracks import BASE, convert, line_with, railml, signal, turtle
 
 PREFIXES = """@prefix : <https://example.org/test#> . @prefix sh: <http://www.w3.org/ns/shacl#> .
 @prefix topo: <https://cdm.ovh/rsm/topology/topo#> . @prefix railml: <urn:railml2srsm:railml#> .
@@ -189,3 +189,65 @@ def test_nothing_is_fetched(server):
         with pytest.raises(railml2srsm.UsageError, match="SERVICE"):
             result.query(query.format(url))
     assert asked == []
+
+
+TARGET = 'sh:target [ a sh:SPARQLTarget ; sh:select "SELECT ?this {{ ?this a <{}> }}" ]'
+PORTS = TARGET.format("https://cdm.ovh/rsm/topology/topo#Port")
+
+
+def own_codes(shapes, engine="auto", data=""):
+    if engine == "fast":
+        pytest.importorskip("shacl")
+    graph = io.BytesIO(turtle(convert(railml("a:1"))) + data.encode())
+    report = railml2srsm.check(graph, shapes=ttl(shapes), engine=engine)
+    return [(finding.severity, finding.code) for finding in report.findings]
+
+
+@pytest.mark.parametrize("engine", ["auto", "fast"])
+@pytest.mark.parametrize(
+    "shape",
+    [f"{PORTS} ; sh:in ()", "sh:targetClass topo:Port ; sh:expression [ sh:path topo:onElement ]"],
+)
+def test_advanced_features_are_run(shape, engine):
+    assert own_codes(f":s a sh:NodeShape ; {shape} .", engine) == [("error", "s")] * 2
+
+
+@pytest.mark.parametrize(
+    ("shape", "name"),
+    [
+        ('sh:js [ sh:jsFunctionName "f" ]', "sh:js"),
+        ("sh:property [ sh:path :p ; sh:minCont 1 ]", "sh:minCont"),
+        ("sh:entailment :rdfs", "sh:entailment"),
+        ("sh:target [ a :Mine ]", "Mine"),
+        ('sh:target [ sh:select "SELECT ?this { SERVICE <a:b> { ?this ?p ?o } }" ]', "SERVICE"),
+    ],
+)
+def test_what_cannot_be_run_is_refused_by_name(shape, name):
+    with pytest.raises(railml2srsm.InputError, match=name):
+        own_codes(f":s a sh:NodeShape ; sh:targetClass topo:Port ; {shape} .")
+
+
+@pytest.mark.parametrize(
+    "target",
+    ["sh:targetClass topo:port", "sh:targetObjectsOf :p", TARGET.format("a:b"), 'sh:name "none"'],
+)
+def test_a_shape_that_targets_nothing_is_a_warning(target):
+    good = ":t a sh:NodeShape ; sh:targetClass topo:Port ; sh:node :u . :u a sh:NodeShape ."
+    shapes = f":s a sh:NodeShape ; {target} ; sh:in () . {good}"
+    assert own_codes(shapes) == [("warning", "no-target")]
+
+
+@pytest.mark.parametrize("engine", ["pyshacl", "fast"])
+@pytest.mark.parametrize("number", ["007", "2.5e0", "1.50", "+1"])
+@pytest.mark.parametrize("constraint", ["sh:hasValue {}", "sh:in ({})"])
+def test_numbers_stay_as_they_are_written(constraint, number, engine):
+    shape = f":s sh:targetNode :x ; sh:property [ sh:path :n ; {constraint.format(number)} ] ."
+    assert own_codes(shape, engine, f":x :n {number} .") == []
+    assert own_codes(shape, engine, ":x :n 3 .") == [("error", "s")]
+
+
+def test_results_beyond_the_cap_are_counted():
+    report = railml2srsm.check(ttl("".join(f":p{i} a topo:Port .\n" for i in range(7000))))
+    own = [finding for finding in report.findings if finding.code == "port-element"]
+    assert len(own) == 1001
+    assert [f.message for f in own if "6,000 more" in f.message]

@@ -8,9 +8,10 @@ import pytest
 from rdflib import RDF, SH, Graph
 
 import railml2srsm
-from railml2srsm.validation import shards
+from railml2srsm.srsm.write import document
+from railml2srsm.validation import following, shards
 from railml2srsm.validation.bundle import bundled_shapes
-from tests.tracks import ROOT, composite, convert, mileage, railml, signal, stretch, tag
+from tests.tracks import ROOT, composite, convert, mileage, railml, signal, stretch, tag, turtle
 from tests.tracks import piece as on
 
 BESIDE = mileage(5, lateralSide="left", lateralDistance=2, verticalSide="above", verticalDistance=3)
@@ -183,6 +184,22 @@ WARNINGS = {
 }
 
 
+PLANTED = [
+    ("rlrs:icValue 0.5", "rlrs:icValue 1.5"),
+    ("rlrs:linearElement :a ;", "rlrs:linearElement :st_port_0 ;"),
+    (" ; list:hasNext list:emptyList", ""),
+    ("list:hasNext :x_loc_p1", "list:hasNext :x_loc_p0"),
+    ("rlrs:lateralOffset -2.0", "rlrs:lateralOffset 2.0"),
+    ("qudt:numericValue 5.0", 'qudt:numericValue "five"'),
+    ("loca:relatedLocation :x_loc", "loca:relatedLocation :s_loc"),
+    ("^^geo:wktLiteral", ""),
+    ("topo:navigableTo :a_port_0", "topo:navigableTo :a_port_1"),
+    ("rgeo:hasNominalMetricLength 10.0", "rgeo:hasNominalMetricLength -10.0"),
+    ("topo:port1 :a_port_1", "topo:port1 :a_port_0"),
+    ("rx:partOf :p_to_q", "rx:partOf :nothing"),
+]
+
+
 def damage(changes):
     graph = convert(GOOD).graph
     for sign, triple in re.findall(r"([+-]) (\S+ \S+ (?:\".*\"\S*|\S+))", changes):
@@ -316,3 +333,36 @@ def test_small_shards_find_what_pyshacl_finds_in_the_whole(start, monkeypatch):
     whole = [railml2srsm.check(graph, engine="pyshacl").findings for graph in graphs]
     monkeypatch.setattr(shards, "NODES", 3)
     assert [railml2srsm.check(graph, engine="fast").findings for graph in graphs] == whole
+
+
+@pytest.mark.parametrize("chunk", [1, 1 << 19])
+@pytest.mark.parametrize("start", range(3))
+def test_checking_while_writing_finds_what_pyshacl_finds(start, chunk, monkeypatch):
+    """The faults are planted in the text, as a faulty writer would leave them."""
+    pytest.importorskip("shacl")
+    monkeypatch.setattr(following, "_CHUNK_BYTES", chunk)
+    monkeypatch.setattr(document, "_BLOCKS_PER_CHUNK", 1)
+    chunks, result = document.Document.chunks, convert(GOOD)
+    for old, new in PLANTED[start::3]:
+        monkeypatch.setattr(
+            document.Document,
+            "chunks",
+            lambda own, old=old, new=new, **how: (t.replace(old, new) for t in chunks(own, **how)),
+        )
+        graph = Graph().parse(data=turtle(result))
+        report = pyshacl.validate(graph, shacl_graph=rules()[0])[1]
+        expected = {
+            (report.value(r, SH.sourceShape).partition("#")[2], str(report.value(r, SH.focusNode)))
+            for r in report.objects(None, SH.result)
+        }
+        assert expected, old
+        found = {(finding.code, finding.focus) for finding in result.check().findings}
+        assert {own for own in found if own[0] in rules()[1]} == expected, old
+
+
+def test_no_shape_is_worded_in_a_way_that_trips_javascript_engines():
+    graph, _ = rules()
+    for key in (SH["not"], SH["or"], SH["and"]):
+        shapes = list(graph.subjects(key))
+        assert len(shapes) == len(set(shapes)), key
+    assert graph.value(rules()[1]["element-part"], SH.path) is None

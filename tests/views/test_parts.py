@@ -3,8 +3,6 @@
 import io
 import math
 import re
-import shlex
-import shutil
 
 import pytest
 
@@ -14,9 +12,7 @@ from railml2srsm.network import contents_of
 from railml2srsm.views.plan.drawing import draw_plan
 from railml2srsm.views.plan.part import Part, part_around
 from tests.command import run
-from tests.test_docs import blocks
 from tests.tracks import (
-    ROOT,
     SAMPLE,
     TURNOUT,
     TWIN,
@@ -154,12 +150,3 @@ def test_a_finding_of_a_merged_network_is_ringed(merged):
     svg = draw_plan(guide, Part(guide.railway), "", findings=findings)
     [ring] = re.findall(r'class="finding error"[^>]*(data-at="[^"]*")', svg)
     assert re.search(f'data-id="south:sig_k1"[^>]*{ring}', svg)
-
-
-def test_the_manuals_examples(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
-    for block in blocks("docs/plans.md", "python"):
-        exec(block, {})
-    for line in "".join(blocks("docs/plans.md", "sh")).splitlines():
-        assert run(*shlex.split(line)[1:], cwd=tmp_path).returncode == 0

@@ -17,6 +17,7 @@ from railml2srsm.text import plural, printable
 from railml2srsm.version import __version__
 from railml2srsm.views import html
 from railml2srsm.views.frames import Table, as_csv, frame
+from railml2srsm.views.plan.rings import CHANGE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,9 +111,7 @@ def _as_html(found: Diff) -> str:
         ("What was removed", old, [(own.old, own) for own in found.changes if not own.new]),
     ):
         if marks or state is new:
-            findings = tuple(
-                Finding("warning", own.kind, own.sentence, name) for name, own in marks
-            )
+            findings = tuple(Finding("warning", CHANGE, own.sentence, name) for name, own in marks)
             plan = Network(replace(state, findings=findings)).draw(findings=True)
             body += f"<h2>{title}</h2>", html.viewer(plan.svg)
             body.append(html.facts((own.kind, own.sentence) for _, own in marks))

@@ -95,7 +95,7 @@ def _run(job: Job, stage: Stage, landing: Landing) -> Outcome:
     if isinstance(target, Path) and not is_device(target):
         return _convert(job, stage, landing, lambda: _beside(target, job))
     # What is checked must be read again, which a pipe does not allow.
-    with scratch_folder() as folder:
+    with scratch_folder(job.token) as folder:
         outcome = _convert(job, stage, landing, lambda: nullcontext(folder / "graph"))
         name = target if isinstance(target, Path) else "standard output"
         with writing(name), (folder / "graph").open("rb") as graph, _opened(target) as file:
@@ -125,18 +125,21 @@ def _convert(
             doing = "writing, checking" if checker else "writing"
             contents.rdf.progress = lambda share: stage(doing, 0.5 + 0.4 * share)
         draft = stack.enter_context(drafting())
-        summary, follower, count = contents.summarized(), None, None
-        if checker and isinstance(contents.rdf, Document):
-            folder = stack.enter_context(scratch_folder())
-            is_turtle = job.format in ("turtle", "trig") and job.crs is None
-            follower = Follower(checker, draft if is_turtle else folder / "graph", folder)
-            written = follower.write(contents.rdf)
-            count = written if is_turtle else None
-        if count is None:
+        summary, follower, count = contents.summarized(), None, 0
+        document = contents.rdf if checker and isinstance(contents.rdf, Document) else None
+        is_followed = bool(document) and job.format in ("turtle", "trig") and job.crs is None
+        if not is_followed:
             with draft.open("wb") as file:
                 count = contents.write(file, job.format, job.crs)
+        if checker and document:
+            folder = stack.enter_context(scratch_folder(job.token))
+            stack.callback(checker.close)  # Windows removes no file that the engine has open.
+            follower = Follower(checker, draft if is_followed else folder / "graph", folder)
+            with writing(output if is_followed and output else folder):
+                written = follower.write(document)
+            count = count or written
         graph = contents.stored() if checker and not follower else None
-        del conversion, contents  # The engine needs the memory.
+        del conversion, contents, document  # The engine needs the memory.
         if checker:
             stage("checking", 0.9)
             verdict = (

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import (
@@ -20,8 +21,12 @@ from pathlib import Path
 
 from railml2srsm.batch.jobs import Job, Outcome, run_job
 from railml2srsm.errors import UsageError
-from railml2srsm.io.output import draft_of
+from railml2srsm.io.output import draft_of, remove_scratch
+from railml2srsm.io.signals import unwind_on_signals
 from railml2srsm.io.sources import label_of
+
+_GRACE_SECONDS = 5
+_MOST_WORKERS = 61 if os.name == "nt" else 4096  # Windows cannot wait for more.
 
 
 def run_all(
@@ -72,14 +77,14 @@ def _in_pool(
 ) -> Iterator[tuple[int, Outcome]]:
     """Work off `waiting` until the pool breaks. The jobs then running go to `broken`."""
     running: dict[Future[Outcome], tuple[int, Job]] = {}
-    size = min(size, len(waiting))
+    size = min(size, len(waiting), _MOST_WORKERS)
     pool = ProcessPoolExecutor(size, initializer=_start_worker, initargs=(size,))
     try:
         while running or (waiting and not broken):
             while waiting and not broken and len(running) < size:
                 entry = waiting.popleft()
                 try:
-                    running[pool.submit(_guarded, entry[1])] = entry
+                    running[pool.submit(_in_worker, entry[1])] = entry
                 except BrokenExecutor:
                     broken.append(entry)
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -90,7 +95,11 @@ def _in_pool(
                     yield index, future.result()
     finally:
         if running:  # Interrupted. Before Python 3.14 a pool has no public way to stop its workers.
-            for process in list((getattr(pool, "_processes", None) or {}).values()):
+            processes = list((getattr(pool, "_processes", None) or {}).values())
+            for process in processes:
+                process.terminate()
+            for process in processes:
+                process.join(_GRACE_SECONDS)
                 process.kill()
         pool.shutdown()
         for _, job in (*running.values(), *broken):
@@ -102,14 +111,23 @@ def _start_worker(workers: int) -> None:
     threads = max((os.cpu_count() or 1) // workers, 1)
     os.environ.setdefault("RAYON_NUM_THREADS", str(threads))  # Those of the fast SHACL engine.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    unwind_on_signals()
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
+            os.kill(os.getpid(), signal.SIGTERM)
+            time.sleep(_GRACE_SECONDS)
             os._exit(1)
 
     threading.Thread(target=follow_parent, daemon=True).start()
+
+
+def _in_worker(job: Job) -> Outcome:
+    try:
+        return _guarded(job)
+    except SystemExit:  # The job has cleaned up. The pool would hand this worker the next one.
+        os._exit(1)
 
 
 def _guarded(job: Job) -> Outcome:
@@ -124,6 +142,7 @@ def _failed(job: Job, cause: str) -> Outcome:
 
 
 def _remove_draft(job: Job) -> None:
+    remove_scratch(job.token)
     if isinstance(job.target, Path):
         with suppress(OSError):
             draft_of(job.target, job.token).unlink()

@@ -1,49 +1,61 @@
 """The command: arguments and terminal output."""
 
 import gc
+import io
 import os
-import signal
 import sys
+from contextlib import suppress
 from typing import NoReturn
 
 import click
 
 from railml2srsm.cli.commands import railml2srsm
-from railml2srsm.cli.terminal import complain
+from railml2srsm.cli.terminal import complain, say, silence
 from railml2srsm.errors import Error, cause_of
+from railml2srsm.io.signals import unwind_on_signals
+from railml2srsm.text import printable
 
 
 def main() -> NoReturn:
     """Run the command. Whatever goes wrong ends in one line, and in no traceback."""
-    signal.signal(signal.SIGTERM, _terminate)
-    try:
-        with railml2srsm.make_context("railml2srsm", sys.argv[1:]) as context:
-            code = railml2srsm.invoke(context)
-        sys.stdout.flush()
-    except click.exceptions.Exit as end:
-        code = end.exit_code
-    except click.ClickException as error:
-        error.show()
-        code = 2
-    except BrokenPipeError:
-        _drop_output()
-        code = 141
-    except (Error, OSError) as error:
-        _drop_output()
-        complain(f"cannot write: {cause_of(error)}" if isinstance(error, OSError) else str(error))
-        code = 2
-    except KeyboardInterrupt:
-        complain("interrupted")
-        code = 130
+    unwind_on_signals()
+    for number, stream in enumerate((sys.stdin, sys.stdout, sys.stderr)):
+        if stream is None:  # It is closed. No file of ours may take its number.
+            silence(number)
+    sys.stderr = sys.stderr or open(os.devnull, "w", encoding="utf-8", errors="ignore")  # noqa: PTH123, SIM115
+    code, cause = _run()
+    if cause:
+        complain(cause)
     gc.freeze()  # Spares Python a last search for cycles among all that was imported.
     sys.exit(code)
 
 
-def _terminate(number: int, _: object) -> NoReturn:
-    """Unwind, so that unfinished drafts are removed."""
-    sys.exit(128 + number)
+def _run() -> tuple[int, str | None]:
+    try:
+        with railml2srsm.make_context("railml2srsm", sys.argv[1:]) as context:
+            code = railml2srsm.invoke(context)
+        if sys.stdout:
+            sys.stdout.flush()
+    except click.exceptions.Exit as end:
+        return end.exit_code, None
+    except click.ClickException as error:
+        error.show(text := io.StringIO())
+        say("\n".join(map(printable, text.getvalue().rstrip().split("\n"))))
+        return 2, None
+    except KeyboardInterrupt:
+        return 130, "interrupted"
+    except Exception as error:
+        with suppress(OSError):
+            silence(1)  # Else Python would flush to a broken one again as it exits.
+        return (141, None) if isinstance(error, BrokenPipeError) else (2, _sentence(error))
+    return code, None
 
 
-def _drop_output() -> None:
-    """Keep Python from flushing to a broken standard output again as it exits."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+def _sentence(error: Exception) -> str:
+    if isinstance(error, Error):
+        return str(error)
+    if isinstance(error, MemoryError) or "failed to map segment" in str(error):
+        return "ran out of memory"
+    if isinstance(error, OSError):
+        return f"cannot write: {cause_of(error)}"
+    return f"internal error, please report it: {error!r}"

@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 import click
 
+from railml2srsm.cli.terminal import put
 from railml2srsm.model import collector
 from railml2srsm.options import Engine, Join, LevelChoice, OutputFormat
 from railml2srsm.version import __version__
@@ -117,7 +118,7 @@ def shapes() -> int:
     """Print the shapes as one Turtle document, for other validators."""
     from railml2srsm.validation.bundle import bundled_shapes
 
-    click.echo(bundled_shapes().encode(), nl=False)
+    put(bundled_shapes())
     return 0
 
 

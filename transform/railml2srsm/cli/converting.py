@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from railml2srsm.batch.jobs import Job, Outcome, run_job
-from railml2srsm.batch.planning import plan
 from railml2srsm.batch.workers import run_all
 from railml2srsm.cli.outcomes import Reporting
 from railml2srsm.cli.terminal import clear_progress, progress, source_of, standard_output, warn
@@ -46,7 +45,6 @@ def run_convert(
             f"{output} is taken for a folder, with one graph for each input; for one"
             " graph, use merge"
         )
-    planned = plan(inputs, Path(output or "."), template)
     sources, targets = [job.source for job in planned], [job.target for job in planned]
     reporting.vet(sources, targets, checked=template.check, folder=Path(output or "."))
     return reporting.finish(_run_batch(planned, jobs, reporting), "convert", is_batch=True)

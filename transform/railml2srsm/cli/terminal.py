@@ -4,12 +4,12 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 import click
 
-from railml2srsm.errors import OutputError
+from railml2srsm.errors import InputError, OutputError
 from railml2srsm.findings import Finding, by_code
 from railml2srsm.text import printable
 
@@ -20,6 +20,8 @@ _BAR_STEPS = 1000
 
 def source_of(argument: str) -> str | IO[bytes]:
     """Return the input that an argument stands for."""
+    if argument == "-" and sys.stdin is None:
+        raise InputError("standard input: cannot be read: it is closed")
     return sys.stdin.buffer if argument == "-" else argument
 
 
@@ -30,7 +32,19 @@ def styled(text: str, colour: str | None = None, *, bold: bool = False) -> str:
 
 def say(line: str = "") -> None:
     """Show a line. All of the user's text in it must have passed through `styled`."""
-    click.echo(line, err=True, color=False if os.environ.get("NO_COLOR") else None)
+    _tell(line + "\n")
+
+
+def _tell(text: str) -> None:
+    try:
+        click.echo(text, nl=False, err=True, color=False if os.environ.get("NO_COLOR") else None)
+    except OSError:  # That nobody listens is no reason to stop.
+        silence(2)
+
+
+def silence(number: int) -> None:
+    """Point a file descriptor at nothing."""
+    os.dup2(os.open(os.devnull, os.O_RDWR), number)
 
 
 def put(text: str) -> None:
@@ -110,10 +124,15 @@ def progress(*, hidden: bool) -> Iterator[Callable[[str, float], None]]:
         yield advance
     finally:
         clear_progress()
-        click.echo("\033[?25h", err=True, nl=False)  # The bar hides the cursor.
+        _steer("\033[?25h")  # The bar hides the cursor.
 
 
 def clear_progress() -> None:
     """Make room for a line of text where a progress bar may stand."""
     if sys.stderr.isatty():
-        click.echo("\r\033[K", err=True, nl=False)
+        _steer("\r\033[K")
+
+
+def _steer(code: str) -> None:
+    with suppress(OSError):  # The terminal may have hung up.
+        click.echo(code, err=True, nl=False)

@@ -99,13 +99,19 @@ def require_not_input(target: PathLike, inputs: Iterable[object]) -> None:
 
 
 @contextmanager
-def scratch_folder() -> Iterator[Path]:
-    """Yield a temporary folder."""
+def scratch_folder(token: str = "") -> Iterator[Path]:
+    """Yield a temporary folder, which another process can find by its token."""
     try:
-        with tempfile.TemporaryDirectory(prefix="railml2srsm-") as folder:
+        with tempfile.TemporaryDirectory(prefix=f"railml2srsm-{token}") as folder:
             yield Path(folder)
     except BrokenPipeError:
         raise
     except OSError as error:
         where = os.fspath(error.filename or tempfile.gettempdir())
         raise OutputError(f"{where}: cannot be written: {cause_of(error)}") from error
+
+
+def remove_scratch(token: str) -> None:
+    """Remove the temporary folders that a dead process has left."""
+    for folder in Path(tempfile.gettempdir()).glob(f"railml2srsm-{token}*"):
+        shutil.rmtree(folder, ignore_errors=True)

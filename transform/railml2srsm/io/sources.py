@@ -72,10 +72,13 @@ def opened(source: Source, progress: Progress | None = None) -> Iterator[Input]:
                     IO[bytes], stack.enter_context(gzip.GzipFile(None, "rb", fileobj=file))
                 )
             elif magic in (b"PK\x03\x04", b"PK\x05\x06"):
-                archive = stack.enter_context(zipfile.ZipFile(file))
-                entry, *skipped = _railml_entries(archive, label)
-                entries = frozenset(archive.namelist())
-                content = stack.enter_context(archive.open(entry))
+                try:
+                    archive = stack.enter_context(zipfile.ZipFile(file))
+                    entry, *skipped = _railml_entries(archive, label)
+                    entries = frozenset(archive.namelist())
+                    content = stack.enter_context(archive.open(entry))
+                except (ValueError, RuntimeError, LookupError, OverflowError) as error:
+                    raise zipfile.BadZipFile(error) from error
 
             def chunks() -> Iterator[bytes]:
                 total = 0

@@ -19,6 +19,12 @@ _NOT_CODE = re.compile(
 _INTEGERS = ("integer", "int", "long", "nonNegativeInteger")
 
 
+def calls_service(sparql: str) -> bool:
+    """Return whether a query would ask another machine."""
+    code = _NOT_CODE.sub(" ", sparql)
+    return bool(re.search(r"SERVICE(?!\w*:)|SERVICE\s*:", code, re.IGNORECASE))
+
+
 class Store:
     """A graph, indexed for queries."""
 
@@ -29,7 +35,7 @@ class Store:
 
     def query(self, sparql: str) -> tuple[list[str], list[list[Any]]]:
         """Return the column names and rows of an answer."""
-        if re.search(r"SERVICE(?!\w*:)|SERVICE\s*:", _NOT_CODE.sub(" ", sparql), re.IGNORECASE):
+        if calls_service(sparql):
             raise UsageError("SERVICE is not supported: railml2srsm never uses the network")
         try:
             answer = self._store.query(

@@ -13,12 +13,13 @@ from railml2srsm.options import Engine, require
 from railml2srsm.srsm.read.inference import Remark
 from railml2srsm.srsm.read.parsing import GraphSource, Stored, graph_label, is_graph_object, stored
 from railml2srsm.srsm.read.reading import Reading
-from railml2srsm.srsm.read.triples import Triples
-from railml2srsm.validation.engines import Result, Validator, choose, vet
+from railml2srsm.srsm.read.triples import Triples, indexed
+from railml2srsm.validation.engines import Reference, Result, Validator, choose, vet
 from railml2srsm.validation.sense import WARNINGS, nonsense_in
 from railml2srsm.validation.shapes import SH, Shapes, bundled
 from railml2srsm.validation.shards import shards_of, unnamed
 from railml2srsm.validation.survey import holders_of, survey
+from railml2srsm.validation.vetting import is_core, require_runnable, unchecked
 
 Origin = Callable[[str], tuple[str | None, int | None]]
 """Gives the railML id and line that an IRI comes from."""
@@ -127,7 +128,10 @@ class Checker:
         if sources:
             quads = [q for i, source in enumerate(sources) for q in stored(source).quads(f"u{i}x")]
             self.own = Shapes(quads, ", ".join(map(graph_label, sources)))
+            require_runnable(self.own)
             vet(self.own)
+            if not is_core(self.own):
+                self._own_engine = Reference(advanced=True)
 
     def check(
         self, source: Stored, origin: Origin | None = None, progress: Progress | None = None
@@ -146,6 +150,7 @@ class Checker:
             if self.own:
                 text = "".join(f"{quad.triple} .\n" for quad in stated.quads())
                 results.add(self._own_engine.validate(text, self.own))
+                notes += unchecked(self.own, indexed(stated), getattr(self._own_engine, "busy", ()))
                 if self._own_engine.name != name:
                     name += f", and {self._own_engine.name} for {self.own.label}"
             return results.verdict(name, origin or holders_of(graph), notes)

@@ -149,7 +149,12 @@ def results_of(rows: list[dict[str, Any]], shapes: Shapes) -> list[Result]:
 
 
 class Reference:
-    """pySHACL."""
+    """pySHACL, perhaps with SHACL's Advanced Features."""
+
+    def __init__(self, *, advanced: bool = False) -> None:
+        self._advanced = advanced
+        self.busy: set[str] = set()
+        """With those: the shapes that had focus nodes in the last run."""
 
     @property
     def name(self) -> str:
@@ -171,9 +176,13 @@ class Reference:
             graph = to_rdflib(ox.parse(data, ox.RdfFormat.TURTLE), normalize=False)
             with _blaming(shapes):
                 rules = to_rdflib(shapes.quads, normalize=False)
-                report = pyshacl.validate(graph, shacl_graph=rules, inference="none", **_OPTIONS)[1]
+                report = pyshacl.validate(
+                    graph, shacl_graph=rules, inference="none", advanced=self._advanced, **_OPTIONS
+                )[1]
                 if isinstance(report, Exception):
                     raise report
+                if self._advanced:
+                    self.busy = _busy(rules, graph)
         sh = rdflib.Namespace(SH)
         results = []
         for node in report.objects(None, sh.result):
@@ -195,12 +204,22 @@ class Reference:
         return results
 
 
+def _busy(rules: Any, graph: Any) -> set[str]:
+    from pyshacl.shapes_graph import ShapesGraph
+    from pyshacl.target import apply_target_types, gather_target_types
+
+    parsed = ShapesGraph(rules)
+    shapes = list(parsed.shapes)
+    apply_target_types(gather_target_types(parsed))
+    for shape in shapes:
+        shape.set_advanced(True)
+    return {_term(shape.node) for shape in shapes if shape.focus_nodes(graph)}
+
+
 def vet(shapes: Shapes) -> None:
-    """Refuse shapes that are not valid SHACL, or that can never apply."""
+    """Refuse shapes that are not valid SHACL."""
     from pyshacl.entrypoints import meta_validate
 
-    if not any(quad.predicate.value.startswith(SH) for quad in shapes.quads):
-        raise unreadable(shapes.label, "holds no SHACL shapes")
     with _contained(), _blaming(shapes):
         conforms, _, text = meta_validate(to_rdflib(shapes.quads), "none", **_OPTIONS)
         if not conforms:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 
 from railml2srsm.srsm.namespaces import PREFIXES
@@ -32,6 +32,10 @@ class Shapes:
     def text(self) -> str:
         """The shapes as N-Triples."""
         return "".join(f"{quad.triple} .\n" for quad in self.quads)
+
+    def triples(self) -> Iterator[tuple[str, str, str]]:
+        """Yield the triples. The predicate is a bare IRI."""
+        return ((subject, *fact) for subject, facts in self._facts.items() for fact in facts)
 
     def targets(self) -> set[str]:
         """Return the IRIs of the classes and properties that the shapes aim at."""

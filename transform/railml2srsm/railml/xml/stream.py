@@ -15,6 +15,7 @@ _LAST_COUNTED_LINE = 65535
 _DTD = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE[^>]*?(?:\[|SYSTEM|PUBLIC)", re.DOTALL)
 _NO_DTD = "has a DTD, which is never loaded and which railML does not need; remove the DOCTYPE"
 _ROOT = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+<([^\s/>!?]+)[\s/>]", re.DOTALL)
+_NO_MEMORY = 2
 _PROLOG_BYTES = 1 << 20
 
 
@@ -128,6 +129,8 @@ class Stream:
 
     def _explain(self, error: etree.XMLSyntaxError) -> InputError:
         cause = re.sub(r",? line \d+, column \d+.*", "", str(error.msg), flags=re.DOTALL).strip()
+        if getattr(error, "code", None) == _NO_MEMORY:
+            raise MemoryError from error
         if "depth" in cause:
             cause = "elements are nested deeper than the limit of 256 levels"
         elif "HUGE" in cause:

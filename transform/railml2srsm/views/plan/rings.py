@@ -10,6 +10,9 @@ from railml2srsm.query.places import Places
 from railml2srsm.views.plan.surface import Surface
 from railml2srsm.views.plan.symbols import Pose
 
+CHANGE = "#change"
+"""The code of a finding that stands for a change between two states."""
+
 
 def ring_findings(places: Places, surface: Surface, findings: Sequence[Finding]) -> None:
     """Draw one ring for each place, that of its gravest finding."""
@@ -32,7 +35,10 @@ def ring_findings(places: Places, surface: Surface, findings: Sequence[Finding])
     for pose, own in spots.values():
         gravest = min(own, key=lambda finding: finding.severity != "error")
         more = f" (and {len(own) - 1} more here)" if own[1:] else ""
-        surface.mark(f"finding {gravest.severity}", pose, f"{gravest}{more}")
+        if gravest.code == CHANGE:
+            surface.mark("finding warning change", pose, gravest.message + more)
+        else:
+            surface.mark(f"finding {gravest.severity}", pose, f"{gravest}{more}")
 
 
 def _end(relation: Relation, places: Places) -> list[Piece]:

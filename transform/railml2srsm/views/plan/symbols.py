@@ -149,6 +149,7 @@ SYMBOLS: dict[str, tuple[str, Callable[[Pose], str]]] = {
     ),
     "route": ("route", _bar),
     "finding error": ("error", lambda p: circle(p, 8) + circle(p, 12)),
+    "finding warning change": ("change", lambda p: circle(p, 10)),
     "finding warning": ("warning", lambda p: circle(p, 10)),
 }
 """By style, in the order of the legend: what a symbol means, and its shape."""

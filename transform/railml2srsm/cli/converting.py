@@ -40,6 +40,7 @@ def run_convert(
         raise UsageError(
             "- stands for one file, so it cannot be used with a folder or several inputs"
         )
+    planned = plan(inputs, Path(output or "."), template)
     if output and not output.endswith(("/", os.sep)) and format_of(output):
         warn(
             f"{output} is taken for a folder, with one graph for each input; for one"

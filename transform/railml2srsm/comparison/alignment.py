@@ -81,12 +81,16 @@ class _Side:
     def distances(self, port: Port) -> Iterator[tuple[Item, float, Hashable]]:
         if self.inventory.is_ring(port.element):
             return  # A ring begins anywhere.
+        start = port.number * self.inventory.length(port.element)
+        nearest: dict[Item, tuple[float, Hashable]] = {}
         for item, own in self.inventory.on.get(port.element, ()):
+            way = (opposite(own.direction), opposite(own.side)) if port.number else own[3:5]
+            metres = min(abs(start - own.low), abs(start - own.high))
             if own.low == own.high and not item.is_junction:
-                way = (opposite(own.direction), opposite(own.side)) if port.number else own[3:5]
-                yield item, abs(port.number * self.inventory.length(port.element) - own.low), way
-            elif not item.is_junction and own.value is None and not own.direction:
-                yield item, 0.0, None
+                yield item, metres, way
+            elif not item.is_junction and metres < nearest.get(item, (inf,))[0]:
+                nearest[item] = metres, way
+        yield from ((item, *found) for item, found in nearest.items())
 
 
 class _Aligner:

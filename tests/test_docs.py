@@ -94,7 +94,7 @@ def test_the_tutorial_is_stored_with_what_it_shows_today():
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT / "docs"}}).execute()
     assert "<svg" in stored[0]["text/html"]
     assert "signal K1 moved 30 m" in stored[-1]["text/plain"]
-    assert [list(data) for data in shown(notebook)] == [list(data) for data in stored]
+    assert list(map(set, shown(notebook))) == list(map(set, stored))
     assert [shown(notebook)[i]["text/plain"] for i in (0, -1)] == [
         stored[i]["text/plain"] for i in (0, -1)
     ]

@@ -108,6 +108,7 @@ def test_planted_changes_are_found(network, data):
     later = replace(network, signals=[spot for _, spot in kept])
     old = labelled(data.draw(descriptions(network)), range(len(network.signals)))
     new = labelled(data.draw(descriptions(later)), [number for number, _ in kept])
+    new = new.replace('id="s', 'id="other')
     assert sorted((kind, was) for kind, _, was, _ in changes(old, new)) == sorted(planted)
 
 

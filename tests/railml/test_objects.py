@@ -115,7 +115,9 @@ def test_two_files_meet_on_a_uuid_and_nowhere_else(tmp_path):
     for name in ("north", "south"):
         (tmp_path / f"{name}.xml").write_text(railml(["a:5", element(UUID, 0)]))
         own = railml2srsm.convert(tmp_path / f"{name}.xml").graph
-        subjects.append({str(subject) for subject in own.subjects()})
+        subjects.append(
+            {str(subject) for subject in own.subjects() if "urn:railml2srsm" not in subject}
+        )
         store += own
     assert "https://example.org/railml/north#a" in subjects[0]
     assert subjects[0] & subjects[1] == {

@@ -251,3 +251,9 @@ def test_results_beyond_the_cap_are_counted():
     own = [finding for finding in report.findings if finding.code == "port-element"]
     assert len(own) == 1001
     assert [f.message for f in own if "6,000 more" in f.message]
+
+
+def test_a_rule_for_what_the_graph_happens_to_lack_is_a_warning_only_alone():
+    idle = ":s a sh:NodeShape ; sh:targetSubjectsOf rlrs:icValue ; sh:in () ."
+    assert own_codes(idle) == [("warning", "no-target")]
+    assert own_codes(idle + " :t sh:targetClass topo:Port .") == [("info", "no-target")]

@@ -33,6 +33,16 @@ _crs = click.option(
 )
 
 
+_tolerance = click.option(
+    "--tolerance",
+    type=float,
+    default=0.5,
+    show_default=True,
+    metavar="METRES",
+    help="By how much a length or a place may differ.",
+)
+
+
 def _reporting(command: Callable[..., Any]) -> Callable[..., Any]:
     options = [
         click.option("--strict", is_flag=True, help="Exit with 1 on warnings too."),
@@ -146,14 +156,7 @@ def draw(**arguments: Any) -> int:
 @railml2srsm.command()
 @click.argument("a")
 @click.argument("b")
-@click.option(
-    "--tolerance",
-    type=float,
-    default=0.5,
-    show_default=True,
-    metavar="METRES",
-    help="By how much the length of an element may differ.",
-)
+@_tolerance
 def compare(**arguments: Any) -> int:
     """Tell whether two files describe the same tracks; diff looks at the rest.
 
@@ -235,14 +238,7 @@ def merge(**arguments: Any) -> int:
 @railml2srsm.command()
 @click.argument("old")
 @click.argument("new")
-@click.option(
-    "--tolerance",
-    type=float,
-    default=0.5,
-    show_default=True,
-    metavar="METRES",
-    help="By how much a place or a length may differ.",
-)
+@_tolerance
 @click.option(
     "-o",
     "--output",

@@ -20,6 +20,7 @@ Path = tuple[Port, ...]
 _ROUNDS = 5
 _LONGEST_PATH = 6
 _CONVINCING = 5.0
+_EXACT_METRES = 1e-4
 
 
 class Corridor(NamedTuple):
@@ -107,38 +108,36 @@ class _Aligner:
         for before, after in known.items():
             if len(before.stretches) == len(after.stretches) == 1:
                 self._votes[str(before.stretches[0].track)][str(after.stretches[0].track)] += 1
-        seen = [
+        self._seen = [
             (side, port, list(side.distances(port))) for side in self._sides for port in side.ports
         ]
-        numbers = [metres for *_, found in seen for _, metres, _ in found]
-        numbers += (side.length((port,)) for side, port, _ in seen)
+
+    def _sight(self, tolerance: float) -> list[Hashable]:
+        """Return what marks each port, if distances that near count as the same."""
+        numbers = [metres for *_, found in self._seen for _, metres, _ in found]
+        numbers += (side.length((port,)) for side, port, _ in self._seen)
         self._classes = classes_of(numbers, tolerance)
-        same = {after: before.name for before, after in known.items()} | {b: b.name for b in known}
-        for side, port, found in seen:
+        same = {after: before.name for before, after in self._known.items()}
+        same |= {before: before.name for before in self._known}
+        for side, port, found in self._seen:
             side.sights[port] = frozenset(
                 (
-                    item.kind,
-                    same.get(item),
-                    item.label,
-                    self._classes[metres],
-                    way,
+                    *(item.kind, same.get(item), item.label, self._classes[metres], way),
                     item.facts & side.inventory.turned_facts(item)
                     if item.facts and item not in same
                     else None,
                 )
                 for item, metres, way in found
             )
+        return [(side.sights[port], side.inventory.hands.get(port)) for side, port, _ in self._seen]
 
     def run(self) -> list[Corridor]:
         old, new = self._sides
-        marks = [
-            (side.sights[port], side.inventory.hands.get(port))
-            for side in self._sides
-            for port in side.ports
-        ]
-        with suppress(RecursionError):
-            if match := match_ports(old.layout, new.layout, self._tolerance, marks=marks):
-                return [Corridor((a,), (b,)) for a, b in sorted(match.items()) if not a.number]
+        for tolerance in sorted({min(self._tolerance, _EXACT_METRES), self._tolerance}):
+            marks = self._sight(tolerance)
+            with suppress(RecursionError):
+                if match := match_ports(old.layout, new.layout, self._tolerance, marks=marks):
+                    return [Corridor((a,), (b,)) for a, b in sorted(match.items()) if not a.number]
         self._look_ahead()
         for is_sure in (True, False):
             for ports in self._seeds(is_sure):

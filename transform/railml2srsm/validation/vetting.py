@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Container, Iterator
 
 from railml2srsm.errors import unreadable
-from railml2srsm.findings import Finding
+from railml2srsm.findings import Finding, Severity
 from railml2srsm.srsm.read.triples import TYPE, Triples, literal_of, term
 from railml2srsm.srsm.sparql import calls_service
-from railml2srsm.validation.shapes import SH, Shapes
+from railml2srsm.validation.shapes import SH, Shapes, bundled
 
 _BEYOND_CORE = ("target", "expression", "rule", "sparql", "parameter")
 _TARGETS = ("targetClass", "targetSubjectsOf", "targetObjectsOf", "targetNode", "target")
@@ -45,23 +45,29 @@ def unchecked(shapes: Shapes, graph: Triples, busy: Container[str]) -> Iterator[
         said[subject][key.removeprefix(SH)].append(value)
     held = {value for *_, value in shapes.triples()}
     properties, classes = _used(graph)
-    is_any_aimed, idle = False, []
+    is_any_busy, idle, known = False, [], {f"<{target}>" for target in bundled().targets()}
     for shape, own in said.items():
         kinds = own[TYPE[1:-1]]
         is_shape = any(kind in _KINDS for kind in kinds)
         own["targetClass"] += [shape] * (is_shape and any(kind in _CLASSES for kind in kinds))
         if any(value.startswith('"true"') for value in own["deactivated"]):
             continue
+        name = shapes.code_of(shape)
         if any(own[key] for key in _TARGETS):
-            is_any_aimed = True
             aims = own["targetSubjectsOf"] + own["targetObjectsOf"]
             is_hit = not (classes.isdisjoint(own["targetClass"]) and properties.isdisjoint(aims))
-            if not (is_hit or own["targetNode"] or shape in busy):
-                idle.append(f"The shape {shapes.code_of(shape)} targets nothing in this graph")
+            if is_hit or own["targetNode"] or shape in busy:
+                is_any_busy = True
+            else:
+                is_spelt_right = not own["target"] and known.issuperset(aims + own["targetClass"])
+                idle.append((f"The shape {name} targets nothing in this graph", is_spelt_right))
         elif is_shape and shape not in held:
-            idle.append(f"The shape {shapes.code_of(shape)} has no target")
-    for words in idle or [f"No shape of {shapes.label} has a target"] * (not is_any_aimed):
-        yield Finding("warning", "no-target", f"{words}, so it has checked nothing.")
+            idle.append((f"The shape {name} has no target", False))
+    if not (idle or is_any_busy):
+        idle.append((f"No shape of {shapes.label} has a target", False))
+    for words, is_spelt_right in idle:
+        severity: Severity = "info" if is_spelt_right and is_any_busy else "warning"
+        yield Finding(severity, "no-target", f"{words}, so it has checked nothing.")
     for _, key, value in shapes.triples():
         if f"<{key}>" == term("owl:imports"):
             message = f"The shapes import {value}, which is never loaded; pass it as shapes too."

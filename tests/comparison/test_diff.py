@@ -1,6 +1,7 @@
 """What has changed between two states."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
@@ -11,6 +12,7 @@ from railml2srsm import diff
 from tests.command import run
 from tests.networks import FLIP, descriptions, networks
 from tests.tracks import ROOT, SAMPLE, TURNOUT, TWIN, convert, railml, signal, tag
+from tests.tracks2 import document, link, track
 
 LATER = ROOT / "data" / "sample-later.xml"
 LOOP = "a.1=b.0 a.1=c.0 b.0|c.0 b.1=d.0 c.1=d.0 b.1|c.1"
@@ -88,20 +90,20 @@ def labelled(description, numbers):
 def test_planted_changes_are_found(network, data):
     """Four anchors on each track leave no doubt which track is which."""
     signals = [
-        (track, length * n // 5, "normal", None)
-        for track, length in network.lengths.items()
+        (on, length * n // 5, "normal", None)
+        for on, length in network.lengths.items()
         for n in range(1, 5)
     ]
     network = replace(network, signals=[*signals, *network.signals])
     kept, planted = list(enumerate(signals)), []
-    for number, (track, at, direction, side) in list(enumerate(network.signals))[len(signals) :]:
+    for number, (on, at, direction, side) in list(enumerate(network.signals))[len(signals) :]:
         kind = data.draw(st.sampled_from(["moved", "turned", "removed", None]))
         if kind == "moved":
             at += 2000 if at < 5000 else -2000
         if kind == "turned":
             kind, direction = direction in FLIP and kind, FLIP.get(direction, direction)
         planted += [(kind, f"s{number}")] if kind else []
-        kept += [(number, (track, at, direction, side))] * (kind != "removed")
+        kept += [(number, (on, at, direction, side))] * (kind != "removed")
     if data.draw(st.booleans()):
         kept.append((-1, ("t0", 1234, None, None)))
         planted.append(("added", ""))
@@ -122,3 +124,39 @@ def test_the_command(tmp_path):
     stored = json.loads((tmp_path / "changes.json").read_text(encoding="utf-8"))["changes"]
     assert [own["sentence"] for own in stored] == list(diff(SAMPLE, LATER).table()["sentence"])
     assert "diff" in run("compare", SAMPLE, LATER, cwd=tmp_path).stdout
+
+
+def two(**first):
+    return document(track("t", 100, **{"name_": "1", "type": "mainTrack"} | first))
+
+
+@pytest.mark.parametrize("edit", [{"type": "sidingTrack"}, {"name_": "7"}, {"mainDir": "up"}])
+def test_a_railml_2_track_changes(edit):
+    assert changes(two(), two(**edit)) == [("changed", "track", "t", "t")]
+
+
+def test_where_railml_2_cuts_a_track_is_no_change():
+    halves = (
+        track("u", 40, end=link("u>v"), type="mainTrack", name_="1a"),
+        track("v", 60, begin=link("v>u"), type="mainTrack", name_="1b"),
+    )
+    assert changes(two(), document(*halves)) == []
+
+
+def test_the_speed_over_a_railml_2_switch():
+    def turnout(speed):
+        branch = link("a>b", orientation="outgoing", course="left", maxSpeed=speed)
+        main = track("a", 100, junctions=tag("switch", branch, id="w", pos=30))
+        return document(main, track("b", 50, begin=link("b>a")))
+
+    assert changes(turnout(50), turnout(40)) == [("changed", "switch", "w", "w")]
+
+
+def test_other_ids_are_no_change_in_any_exporters_file(corpus):
+    for path in sorted(corpus.glob("*-[23].*")):
+        text = path.read_text(encoding="utf-8-sig")
+        ids = sorted(set(re.findall(r' id="([^"]+)"', text)), reverse=True)
+        names = {name: f"z{number:05}" for number, name in enumerate(ids)}
+        key = r' (id|ref|[\w:]+Ref|refersTo\w*|belongsTo\w+|basedOnTemplate|from|to)="([^"]+)"'
+        renamed = re.sub(key, lambda m, names=names: f' {m[1]}="{names.get(m[2], m[2])}"', text)
+        assert diff(convert(text), convert(renamed)).changes == [], path.name

@@ -25,7 +25,7 @@ from tests.tracks import (
     tag,
     turtle,
 )
-from tests.tracks2 import document
+from tests.tracks2 import document, link, track
 
 NEIGHBOUR = ROOT / "data" / "neighbour.xml"
 UUID = "0a1b2c3d-1111-4222-8333-444455556666"
@@ -88,8 +88,8 @@ def test_railml_2_meets_railml_3():
     begin = tag("trackBegin", tag("openEnd", id="o", code="X"), id="tb", pos=0)
     end = tag("trackEnd", tag("bufferStop", id="bs"), id="te", pos=200)
     signals = tag("ocsElements", tag("signals", tag("signal", id="s", pos=50)))
-    track = tag("track", tag("trackTopology", begin, end), signals, id="t")
-    assert across(merged(w=west(None, code="X"), e=document(track))) == 120
+    own = tag("track", tag("trackTopology", begin, end), signals, id="t")
+    assert across(merged(w=west(None, code="X"), e=document(own))) == 120
 
 
 def double(pos, names):
@@ -279,3 +279,37 @@ def test_a_network_cut_into_files_is_the_whole(whole, data):
     for ends in (("s0", "s1"), ("s1", "s0")):
         ours, theirs = network.route(*ends), convert(whole.xml).route(*ends)
         assert (ours and ours.length) == (theirs and pytest.approx(theirs.length, abs=2e-3))
+
+
+def test_railml_2_connections_that_name_each_other():
+    network = merged(
+        w=document(track("a", 100, tag("signal", id="s", pos=30), end=link("a>b"))),
+        e=document(track("b", 200, tag("signal", id="s", pos=50), begin=link("b>a"))),
+    )
+    assert (across(network), codes(network)) == (120, ["seam"])
+
+
+def parallel(xs, ys, pos):
+    lines = [
+        element(name, 100, *((at, point(x, y)) for at, x in enumerate(xs)))
+        for name, y in zip("ac", ys, strict=False)
+    ]
+    borders = [border(f"b{name}", name, pos, "X") for name in "ac"[: len(ys)]]
+    return railml(lines, "", *borders, signal("s", "a", pos=30), crs="EPSG:4326")
+
+
+@pytest.mark.parametrize(
+    ("ys", "length", "code"),
+    [((55, 55.00004), 100, "seam"), ((55.000036, 55.000076), None, "border-ambiguous")],
+)
+def test_a_double_track_is_paired_by_coordinates_unless_one_file_is_offset(ys, length, code):
+    network = merged(
+        w=parallel((10, 10.00156), (55, 55.00004), 100), e=parallel((10.00156, 10.00312), ys, 0)
+    )
+    assert (across(network), set(codes(network))) == (length, {code})
+
+
+@pytest.mark.parametrize(("xs", "pos"), [((11, 11.00156), 0), ((10, 10.00156), 100)])
+def test_a_seam_that_the_map_contradicts_is_a_warning(xs, pos):
+    network = merged(w=parallel((10, 10.00156), [55], 100), e=parallel(xs, [55], pos))
+    assert {"seam-doubtful", "seam"} <= set(codes(network))

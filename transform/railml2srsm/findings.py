@@ -61,6 +61,7 @@ CODES: dict[str, Severity] = {
     "position-projected": "warning",
     "positions-disagree": "warning",
     "sequence-ignored": "warning",
+    "seam-doubtful": "warning",
     "sources-overlap": "warning",
     "stand-in": "warning",
     "unknown-crs": "warning",

@@ -20,7 +20,7 @@ from railml2srsm.merging.ends import open_ends, qualified
 from railml2srsm.merging.links import Links
 from railml2srsm.merging.pairing import Pairing
 from railml2srsm.model import collector
-from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape
+from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape, id_of
 from railml2srsm.network import Contents, Network, contents_of
 from railml2srsm.options import DEFAULT_BASE, Options
 from railml2srsm.srsm.read.parsing import graph_label, is_graph_object
@@ -94,10 +94,12 @@ def _contents(
         findings.add("seam", message, name)
     pairing.report(findings)
     local = _overlaps(members, findings)
+    met = {(end.source, id_of(name)) for end in pairing.partners for name in end.connections}
     for stem, own in members.items():
         findings += (
             replace(f, id=qualified(_prefix(stem, own), f.id or "").rstrip(":") or None)
             for f in own.findings
+            if f.code != "dangling-connection" or (stem, f.id) not in met
         )
     parts = [
         Member(

@@ -87,9 +87,11 @@ class _Side:
         for item, own in self.inventory.on.get(port.element, ()):
             way = (opposite(own.direction), opposite(own.side)) if port.number else own[3:5]
             metres = min(abs(start - own.low), abs(start - own.high))
-            if own.low == own.high and not item.is_junction:
+            if item.is_junction:
+                yield item, metres, None
+            elif own.low == own.high:
                 yield item, metres, way
-            elif not item.is_junction and metres < nearest.get(item, (inf,))[0]:
+            elif metres < nearest.get(item, (inf,))[0]:
                 nearest[item] = metres, way
         yield from ((item, *found) for item, found in nearest.items())
 

@@ -22,6 +22,7 @@ def changes_between(old: Places, new: Places, tolerance: float) -> list[Change]:
     tracks = TrackChanges(overlays, identities.pairs)
     objects = ObjectChanges(overlays, identities.pairs)
     found = [change for pair in identities.pairs.items() for change in objects.of(*pair)]
+    found += objects.of_cuts()
     removed, added = identities.left()
     found += (
         Change("removed", i.entity.kind, i.name, None, f"{said(i)} was removed") for i in removed

@@ -130,6 +130,7 @@ class Identities:
                 apart // overlays.tolerance,
                 unlike,
                 not self._alike(*pair),
+                len(_aims(pair[0], self._old) ^ _aims(pair[1], self._new)),
                 pair[0].name != pair[1].name,
             )
 
@@ -158,10 +159,21 @@ class Identities:
                 if step == 5 or len(a) == len(b) == 1:
                     self._pair(zip(a, b, strict=False))
         self._pair(
+            self._unique(lambda i: [(i.label, i.facts)] if i.facts and not i.stretches else [])
+        )
+        self._pair(
             (a, b)
             for a, b in self._unique(lambda item: [] if item.stretches else [item.name])
-            if a.facts & b.facts or {(path, ours.get(n)) for path, n in a.links} & b.links
+            if a.facts & b.facts
+            or a.links & b.links
+            or {(path, ours.get(n)) for path, n in a.links} & b.links
         )
+
+
+def _aims(item: Item, state: Inventory) -> set[Hashable]:
+    """Return what an object refers to, without ids."""
+    found = ((path, state.items.get(name)) for path, name in item.links)
+    return {(path, other.label, other.facts) for path, other in found if other}
 
 
 def _rivals(a: Item, b: Item) -> bool:

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
+
 from railml2srsm.findings import Findings
-from railml2srsm.model.entities import LABEL, Entity, Link, Moment, Text
+from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import UUID_SCHEME
 from railml2srsm.model.turning import RelativeTo, relative_to, turned
@@ -43,6 +45,8 @@ _SIGNS = {
     "horizontalCurve": "radius",
     "radiusChange": "radius",
 }
+_NAMING = (LABEL, COMMENT, "code", "designator")
+_OF_A_BRANCH = ("maxSpeed", "passable", "branchDist")
 _UNSIGNED = ("radius", "superelevation", "angle", "trackDist")
 _PLACING = ("netElementRef", "netRelationRef", "absPos", "azimuth", "deltaAzimuth")
 
@@ -93,7 +97,13 @@ class Inventory:
         }
         entities = [e for e in places.catalogue.entities.values() if self._counts(e)]
         entities = reorient(entities, railway.locations, self.joining.parts, Findings({}))
-        self.items = {item.name: item for item in map(self._item, entities)}
+        self.items = {e.name or "": self._item(e) for e in entities if not self._is_cut(e)}
+        self.cuts = [
+            (self._item(_without(e, ())), self._item(_without(e, _NAMING)))
+            for e in entities
+            if self._is_cut(e)
+        ]
+        """The tracks of railML 2, with and without their names."""
         self.on: dict[object, list[tuple[Item, Stretch]]] = defaultdict(list)
         for item in self.items.values():
             for stretch in item.stretches:
@@ -115,11 +125,13 @@ class Inventory:
         if self.plain:
             is_half = entity.first("type", str) == "switchCrossingPart"
             return (entity.kind in _AS_IN_3 or entity.kind in _AS_IN_3.values()) and not is_half
-        # Where railML 2 cuts its tracks is only a way of writing.
-        ends = (
-            self.places.catalogue.children(entity, "trackBegin") if entity.kind == "track" else []
-        )
-        return entity.kind not in _BOOKKEEPING and not any(end.kind == "trackBegin" for end in ends)
+        return entity.kind not in _BOOKKEEPING
+
+    def _is_cut(self, entity: Entity) -> bool:
+        """Where railML 2 cuts its tracks is only a way of writing."""
+        catalogue = self.places.catalogue
+        ends = catalogue.children(entity, "trackBegin") if entity.kind == "track" else []
+        return any(end.kind == "trackBegin" for end in ends)
 
     def _item(self, entity: Entity) -> Item:
         name, places = entity.name or "", self.places
@@ -171,6 +183,8 @@ class Inventory:
 
     def _values(self, entity: Entity, path: str = "") -> Iterator[tuple[str, object]]:
         for key, value in () if self.plain else entity.facts:
+            if key == "connection" and isinstance(value, Entity):
+                yield from ((f"{key}.{k}", v) for k, v in value.facts if k in _OF_A_BRANCH)
             if _is_ignored(entity.kind, key) or (
                 key == _SIGNS.get(entity.kind) and self._is_stretch(entity)
             ):
@@ -202,3 +216,9 @@ def _facts(values: Iterable[tuple[str, object]]) -> Facts:
         for path, value in values
         if not isinstance(value, Link)
     )
+
+
+def _without(entity: Entity, keys: tuple[str, ...]) -> Entity:
+    """Return an entity without some keys, and without its links."""
+    facts = (f for f in entity.facts if f[0] not in keys and not isinstance(f[1], Link))
+    return replace(entity, facts=tuple(facts))

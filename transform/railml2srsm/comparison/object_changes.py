@@ -1,6 +1,7 @@
 """What has changed in an object that both states have."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
 
 from railml2srsm.comparison.inventory import Item, Stretch
 from railml2srsm.comparison.overlay import Overlays
@@ -8,6 +9,8 @@ from railml2srsm.comparison.sentences import Change, Kind, said, towards
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.text import figure, metres
+
+_TWIN_DEPTH = 2
 
 
 class ObjectChanges:
@@ -21,6 +24,43 @@ class ObjectChanges:
         )
         self._names = {before.name: after.name for before, after in pairs.items()}
         self._kept = set(self._names.values())
+        self._twins: dict[str, str] = {}
+        """Of new objects that nothing tells apart, one stands for all in references."""
+        referred = {name for item in self._new.items.values() for _, name in item.links}
+        for _ in range(_TWIN_DEPTH):
+            first: dict[Hashable, str] = {}
+            self._twins = {
+                name: first.setdefault(
+                    (item.kind, item.label, item.facts, self._aims(item.links), *item.stretches),
+                    name,
+                )
+                for name, item in self._new.items.items()
+                if name in referred
+            }
+
+    def _aims(self, links: Iterable[tuple[str, str]]) -> frozenset[tuple[str, str]]:
+        return frozenset((path, self._twins.get(n, n)) for path, n in links if n in self._kept)
+
+    def of_cuts(self) -> Iterator[Change]:
+        """Compare the railML 2 tracks that overlap. Their names count if they coincide."""
+        overlays, on = self._overlays, defaultdict(list)
+        for cut in self._new.cuts:
+            for own in overlays.new.of(cut[0]):
+                on[own.track].append((own, cut))
+        for old in self._old.cuts:
+            overlapping = {
+                new: None
+                for a in overlays.old.of(old[0])
+                for b, new in on[a.track]
+                if min(a.high, b.high) - max(a.low, b.low)
+                > overlays.tolerance
+                + abs(overlays.old.lengths[a.track] - overlays.new.lengths[a.track])
+            }
+            for new in overlapping:
+                index = 0 if overlays.stayed(old[0], new[0]) else 1
+                if edits := "; ".join(self._edits(old[index], new[index])):
+                    sentence = f"{said(new[0])} changed: {edits}"
+                    yield Change("changed", "track", old[0].name, new[0].name, sentence)
 
     def of(self, before: Item, after: Item) -> Iterator[Change]:
         ours, theirs = self._overlays.old.of(before), self._overlays.new.of(after)
@@ -76,10 +116,7 @@ class ObjectChanges:
             options.append(self._old.turned_facts(before))
         facts = min(options, key=lambda own: len(own ^ after.facts))
         links = {(path, self._names[name]) for path, name in before.links if name in self._names}
-        ours, theirs = (
-            facts | links,
-            after.facts | {link for link in after.links if link[1] in self._kept},
-        )
+        ours, theirs = facts | self._aims(links), after.facts | self._aims(after.links)
         for path in sorted({path for path, _ in ours ^ theirs}):
             was, now = (
                 " and ".join(sorted(_value(v) for p, v in own if p == path))

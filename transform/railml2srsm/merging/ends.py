@@ -28,6 +28,8 @@ class End:
     designators: set[str] = field(default_factory=set)
     labels: set[str] = field(default_factory=set)
     """These two tell the tracks at one border apart."""
+    connections: set[str] = field(default_factory=set)
+    """Those of railML 2 that name a partner in another file."""
     point: Point | None = None
     heading: Point | None = None
     """East and north, in which a train leaves."""
@@ -59,7 +61,9 @@ def open_ends(source: str, places: Places) -> dict[Port, End]:
             if entity.kind == "track":
                 _describe(end, entity, places)
             elif entity.kind not in BORDER_KINDS:
-                end.keys.update(_connections(entity, places))
+                for names in _connections(entity, places):
+                    end.keys.add("the connections " + " and ".join(sorted(names)))
+                    end.connections.add(names[0])
             else:
                 end.borders.append(qualified(source, entity.name or ""))
                 end.labels |= {f"border {entity.label()}"} if entity.label() else set()
@@ -118,9 +122,9 @@ def _keys(entity: Entity, places: Places) -> Iterator[str]:
         yield f"the externalRef {outside!r}"
 
 
-def _connections(end: Entity, places: Places) -> Iterator[str]:
+def _connections(end: Entity, places: Places) -> Iterator[tuple[str, str]]:
     """A railML 2 connection may name its partner in another file, and be named by it."""
     for connection in places.catalogue.children(end, "connection"):
         for target in connection.targets("ref"):
             if connection.name and target not in places.catalogue.entities:
-                yield "the connections " + " and ".join(sorted((connection.name, target)))
+                yield connection.name, target

@@ -111,6 +111,13 @@ class Pairing:
 
     def report(self, findings: Findings) -> None:
         """Note each end that stays open though it has a border or a candidate."""
+        groups = dict(_grouped(self._ends, lambda end: end.keys))
+        for seam in self.seams:
+            if doubt := _doubt_of(
+                seam, [end for key in sorted(seam.a.keys) for end in groups[key]]
+            ):
+                message = f"{seam.a} was joined to {seam.b}, but {doubt}."
+                findings.add("seam-doubtful", message, seam.a.name)
         for end in (end for end in self._ends if end not in self.partners):
             name = end.borders[0] if end.borders else end.name
             if doubt := self._doubts.get(end):
@@ -151,7 +158,23 @@ def _alike(ends: list[End], how: str) -> Iterator[tuple[End, End]]:
         )
         if is_plain and all(other.point for other in others):
             nearest[end] = others[0]
-    yield from ((a, b) for a, b in nearest.items() if nearest.get(b) is a)
+    pairs = [(a, b) for a, b in nearest.items() if nearest.get(b) is a]
+    # Ends left over on both sides may mean that one file is offset by a track.
+    if _sources([end for end in ends if end not in dict(pairs)]) < 2:
+        yield from pairs
+
+
+def _doubt_of(seam: Seam, others: Sequence[End]) -> str | None:
+    """Say what the map has against a seam. `others` are the ends at the same border."""
+    a, b, _ = seam
+    if not a.point or not b.point:
+        return None
+    if (apart := _apart(a, b)) > _BORDER_METRES:
+        return f"they are {metres(round(apart))} apart on the map"
+    if _cosine(a.heading, b.heading) > _LEAST_COSINE:
+        return "they point the same way, as two copies of one track would"
+    nearer = (o for o in others if o.source == b.source and 2 * _apart(a, o) + 1 < apart)
+    return next((f"{other} is nearer on the map" for other in nearer), None)
 
 
 def _apart(a: End, b: End) -> float:

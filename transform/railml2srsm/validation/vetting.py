@@ -45,7 +45,12 @@ def unchecked(shapes: Shapes, graph: Triples, busy: Container[str]) -> Iterator[
         said[subject][key.removeprefix(SH)].append(value)
     held = {value for *_, value in shapes.triples()}
     properties, classes = _used(graph)
-    is_any_busy, idle, known = False, [], {f"<{target}>" for target in bundled().targets()}
+    is_any_busy, idle = False, []
+    known = {
+        (key == SH + "targetClass", v)
+        for _, key, v in bundled().triples()
+        if key[len(SH) :] in _TARGETS
+    }
     for shape, own in said.items():
         kinds = own[TYPE[1:-1]]
         is_shape = any(kind in _KINDS for kind in kinds)
@@ -59,7 +64,9 @@ def unchecked(shapes: Shapes, graph: Triples, busy: Container[str]) -> Iterator[
             if is_hit or own["targetNode"] or shape in busy:
                 is_any_busy = True
             else:
-                is_spelt_right = not own["target"] and known.issuperset(aims + own["targetClass"])
+                is_spelt_right = known.issuperset(
+                    (key == "targetClass", value) for key in _TARGETS for value in own[key]
+                )
                 idle.append((f"The shape {name} targets nothing in this graph", is_spelt_right))
         elif is_shape and shape not in held:
             idle.append((f"The shape {name} has no target", False))

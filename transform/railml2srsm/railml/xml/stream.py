@@ -51,7 +51,7 @@ class Stream:
         if dtd := _DTD.match(head):
             raise unreadable(label, _NO_DTD, head.count(b"\n", 0, dtd.end()) + 1)
         root = _ROOT.match(head)
-        if not root:
+        if not root or not root[1].decode(errors="replace").isprintable():
             raise unreadable(label, "is not XML, or ends before its first element")
         self._parser = etree.XMLPullParser(
             events=("start",),

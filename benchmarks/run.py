@@ -60,7 +60,8 @@ def resident(pid: int | str) -> int:
 
 def run(arguments: Arguments) -> Cost:
     start, peak = time.perf_counter(), 0
-    with subprocess.Popen(list(map(str, arguments)), stdout=subprocess.DEVNULL) as process:
+    silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(list(map(str, arguments)), **silent) as process:
         while process.poll() is None:
             peak = max(peak, resident(process.pid))
             time.sleep(0.02)

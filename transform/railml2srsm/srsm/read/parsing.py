@@ -54,11 +54,6 @@ class Stored(Rdf):
     """What relative IRIs are resolved against."""
     base: str = "file:///"
 
-    @property
-    def has_names(self) -> bool:
-        """Whether it may hold named graphs."""
-        return self.format in ("trig", "nquads", "jsonld")
-
     def raw(self) -> Iterator[ox.Quad]:
         """Yield the quads, with blank nodes named at random."""
         try:

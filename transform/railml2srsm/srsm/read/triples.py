@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, suppress
 from functools import cache, lru_cache
+from itertools import chain
 
 from railml2srsm.io import limits, values
 from railml2srsm.srsm.namespaces import PREFIXES, expand
+from railml2srsm.srsm.read.lines import NotParsedError, blocks_of, is_worth_a_process, lines_of
 from railml2srsm.srsm.read.parsing import Stored, too_long
 
 Facts = list[str]
@@ -117,12 +120,18 @@ class Triples:
 
 def indexed(graph: Stored) -> Triples:
     """Read a stored graph, with blank nodes numbered as they appear."""
+    if is_worth_a_process(graph):
+        with suppress(NotParsedError), closing(blocks_of(graph)) as blocks:
+            return _indexed(graph, chain.from_iterable(blocks))
+    return _indexed(graph, lines_of(graph))
+
+
+def _indexed(graph: Stored, lines: Iterable[str]) -> Triples:
     facts: dict[str, Facts] = {}
     blanks: dict[str, str] = {}
     known: dict[str, str] = {}
     shared, last, own, longest = known.setdefault, "", list[str](), limits.TEXT_BYTES
-    quads = graph.raw()
-    for line in map(str, (quad.triple for quad in quads) if graph.has_names else quads):
+    for line in lines:
         subject, predicate, value = line.split(" ", 2)
         if subject != last:
             last = subject

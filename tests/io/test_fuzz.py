@@ -77,3 +77,14 @@ def test_damaged_graphs(kind, seed):
         assert "length" in network.table("elements")
         assert "moved" not in {own.kind for own in railml2srsm.diff(network, network).changes}
         assert turtle(convert(data))
+
+
+@pytest.mark.parametrize("root", [b"<a: >", b"<rail\x01ML>", b"<{a}b>"])
+def test_a_root_without_a_name(root):
+    with pytest.raises(railml2srsm.InputError, match="is not XML"):
+        convert(root)
+
+
+def test_a_document_that_is_a_blank_node(sample):
+    data = turtle(sample).replace(b"<https://example.org/railml/sample> a", b"_:document a")
+    assert b"sig_a1" in turtle(railml2srsm.load(io.BytesIO(data)))

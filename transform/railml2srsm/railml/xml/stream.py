@@ -51,11 +51,12 @@ class Stream:
         if dtd := _DTD.match(head):
             raise unreadable(label, _NO_DTD, head.count(b"\n", 0, dtd.end()) + 1)
         root = _ROOT.match(head)
-        if not root or not root[1].decode(errors="replace").isprintable():
+        name = root[1].rpartition(b":")[2].decode(errors="replace") if root else ""
+        if not re.fullmatch(r"[\w.-]+", name):
             raise unreadable(label, "is not XML, or ends before its first element")
         self._parser = etree.XMLPullParser(
             events=("start",),
-            tag="{*}" + root[1].rpartition(b":")[2].decode(errors="replace"),
+            tag="{*}" + name,
             resolve_entities=False,  # Nothing that the file names is opened or expanded.
             load_dtd=False,
             no_network=True,

@@ -10,6 +10,7 @@ class Naming(dict[str, str]):
     """From terms to names. What is not below a base is named by its IRI."""
 
     def __init__(self, graph: Triples, documents: list[str], elements: list[str]) -> None:
+        documents = [document for document in documents if document[0] == "<"]
         self.sources = {
             self._base_of(graph, document): literal_of(stem)[0]
             for document in documents

@@ -3,7 +3,7 @@
 import os
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from railml2srsm.errors import UsageError, unreadable
 from railml2srsm.findings import in_order
@@ -29,9 +29,6 @@ from railml2srsm.srsm.rejoining import rejoin
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.topology.building import build_railway
 from railml2srsm.validation.survey import not_srsm
-
-if TYPE_CHECKING:
-    pass
 
 
 def convert(

@@ -23,7 +23,7 @@ from railml2srsm.model import collector
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape, id_of
 from railml2srsm.network import Contents, Network, contents_of
 from railml2srsm.options import DEFAULT_BASE, Options
-from railml2srsm.srsm.read.parsing import graph_label, is_graph_object
+from railml2srsm.srsm.read.parsing import graph_label, is_one_source
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.srsm.write.merged import Member, Merged, Stitch
 from railml2srsm.text import metres
@@ -154,11 +154,7 @@ def _named(sources: Any) -> dict[str, Any]:
     if isinstance(sources, Mapping):
         found = [([str(name)], source) for name, source in sources.items()]
     else:
-        is_one = (
-            isinstance(sources, str | os.PathLike | Network)
-            or is_graph_object(sources)
-            or hasattr(sources, "read")
-        )
+        is_one = is_one_source(sources) or isinstance(sources, Network)
         found = list(_paths_of([sources] if is_one else sources))
     if not found:
         raise UsageError("there is nothing to merge")

@@ -90,9 +90,9 @@ def run_job(job: Job, stage: Stage = lambda *_: None, landing: Landing = lambda 
 
 def _run(job: Job, stage: Stage, landing: Landing) -> Outcome:
     target = job.target
-    if isinstance(target, Path) and not job.make_folder and not is_device(target):
-        require_writable(target)
     if isinstance(target, Path) and not is_device(target):
+        if not job.make_folder:
+            require_writable(target)
         return _convert(job, stage, landing, lambda: _beside(target, job))
     # What is checked must be read again, which a pipe does not allow.
     with scratch_folder(job.token) as folder:

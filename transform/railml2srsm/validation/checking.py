@@ -1,6 +1,5 @@
 """Runs the shapes, and the rules beyond them, on a graph."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import closing
@@ -11,7 +10,7 @@ from railml2srsm.io.sources import Progress
 from railml2srsm.model import collector
 from railml2srsm.options import Engine, require
 from railml2srsm.srsm.read.inference import Remark
-from railml2srsm.srsm.read.parsing import GraphSource, Stored, graph_label, is_graph_object, stored
+from railml2srsm.srsm.read.parsing import GraphSource, Stored, graph_label, is_one_source, stored
 from railml2srsm.srsm.read.reading import Reading
 from railml2srsm.srsm.read.triples import Triples, indexed
 from railml2srsm.validation.engines import Reference, Result, Validator, choose, vet
@@ -118,12 +117,7 @@ class Checker:
         require("engine", engine, Engine)
         self.engine = choose(engine, for_bundled=True)
         self._own_engine = choose(engine, for_bundled=False)
-        is_one = (
-            isinstance(shapes, str | os.PathLike)
-            or is_graph_object(shapes)
-            or hasattr(shapes, "read")
-        )
-        sources: list[GraphSource] = [shapes] if is_one else list(shapes or ())
+        sources: list[GraphSource] = [shapes] if is_one_source(shapes) else list(shapes or ())
         self.own = None
         if sources:
             quads = [q for i, source in enumerate(sources) for q in stored(source).quads(f"u{i}x")]

@@ -104,6 +104,11 @@ def is_graph_object(source: object) -> bool:
     return hasattr(source, "triples")
 
 
+def is_one_source(given: object) -> bool:
+    """Return whether an argument is a path, a file or an rdflib graph, and not several."""
+    return isinstance(given, str | os.PathLike) or is_graph_object(given) or hasattr(given, "read")
+
+
 def graph_label(source: GraphSource) -> str:
     """Return what messages call a graph."""
     return "<graph>" if is_graph_object(source) else label_of(source)  # type: ignore[arg-type]

@@ -23,7 +23,7 @@ def stored(name):
 
 
 def test_a_program_written_against_it_runs(tmp_path):
-    command = [sys.executable, HERE / "client.py", SAMPLE, TWIN]
+    command = [sys.executable, HERE / "0.1.0" / "client.py", SAMPLE, TWIN]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")
 

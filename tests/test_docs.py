@@ -1,5 +1,7 @@
 """The manual says what the product does."""
 
+import ast
+import inspect
 import os
 import re
 import shutil
@@ -9,11 +11,12 @@ import sysconfig
 import nbclient
 import nbformat
 import pytest
+from rdflib import Graph
 
 import railml2srsm
 from railml2srsm.findings import CODES
 from tests.command import run
-from tests.tracks import ROOT
+from tests.tracks import ROOT, SAMPLE, TWIN, turtle
 
 LINE = "ne_a3_to_ne_b1"
 # What data/sample.xml says, for each query of docs/mapping.md in turn.
@@ -57,62 +60,199 @@ def test_the_queries(sample):
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+# A block of code, and the text block right after it, which is what the code prints.
+EXAMPLE = re.compile(
+    r"```(?P<language>sh|python)\n(?P<code>.*?)```(?:\s*```text\n(?P<shown>.*?)```)?", re.DOTALL
+)
+
+
+def assert_shows(shown, printed):
+    """All lines must agree, in order. A line `…` stands for one or more that are left out."""
+    pattern = ""
+    for line in shown.splitlines():
+        pattern += r"(.*\n)+" if line.strip() == "…" else re.escape(line) + r"\n"
+    assert re.fullmatch(pattern, printed), f"The page shows\n{shown}but it prints\n{printed}"
+
+
+def commands_of(example, folder):
+    """Return the commands of an example. Those that install are left to `.ci/run`."""
+    if example["language"] == "python":
+        (folder / "example.py").write_text(example["code"], encoding="utf-8")
+        return ["python example.py"]
+    commands = []
+    for line in example["code"].splitlines():
+        command = line.split("&& ")[-1]
+        if command.startswith("railml2srsm"):
+            commands.append(command)
+        else:
+            assert "pip install" in line
+    return commands
+
+
+def run_example(command, folder):
+    """Run a command in a shell. Return its data, or its messages if it prints no data."""
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    done = subprocess.run(
+        ["sh", "-c", command],
+        cwd=folder,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+    )
+    expected_code = 1 if command.endswith("# exits with 1") else 0
+    assert done.returncode == expected_code, done.stderr
+    assert "Traceback" not in done.stderr
+    for name in re.findall(r" (?:-o|--report|>) (\S+)", command):
+        output = folder / name
+        is_written = any(output.iterdir()) if output.is_dir() else output.stat().st_size > 0
+        assert is_written, command
+    return done.stdout or done.stderr
+
+
 @pytest.mark.skipif(not shutil.which("sh"), reason="needs a POSIX shell")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run_as_they_stand(page, tmp_path):
-    """`.ci/run` runs the lines that install."""
+def test_the_examples_run_and_print_what_is_shown(page, tmp_path):
     shutil.copytree(ROOT / "data", tmp_path / "data")
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    options = {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "capture_output": True}
-    for language, code in re.findall(r"```(sh|python)\n(.*?)```", text(page), re.DOTALL):
-        if language == "python":
-            (tmp_path / "example.py").write_text(code, encoding="utf-8")
-        for line in code.splitlines() if language == "sh" else ["python example.py"]:
-            own = line.rpartition("&& ")[2]
-            if own.startswith(("railml2srsm", "python example")):
-                done = subprocess.run(["sh", "-c", own], check=False, **options)
-                assert done.returncode == own.endswith("# exits with 1"), done.stderr
-            else:
-                assert "pip install" in line
+    for example in EXAMPLE.finditer(text(page)):
+        printed = [run_example(command, tmp_path) for command in commands_of(example, tmp_path)]
+        if example["shown"]:
+            assert_shows(example["shown"], "".join(printed))
 
 
-def test_the_readme_shows_what_comes_out(tmp_path):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    said = run("convert", "data/sample.xml", cwd=tmp_path).stderr.splitlines()
-    assert set(blocks("README.md", "text")[0].splitlines()) - {"  …"} <= set(said)
-    written = text(tmp_path / "sample.ttl")
-    assert all(line[:-1] in written for line in blocks("README.md", "turtle")[0].splitlines())
+def test_compare_words_a_difference_as_shown(tmp_path):
+    """The page quotes one line of output. No two samples differ in that way, so one is made."""
+    longer = text(SAMPLE).replace('"ne_b4" length="500.0"', '"ne_b4" length="520.0"')
+    (tmp_path / "longer.xml").write_text(longer, encoding="utf-8")
+    printed = run("compare", TWIN, "longer.xml", cwd=tmp_path).stdout
+    [shown] = [block for block in blocks("docs/commands.md", "text") if "Same layout" in block]
+    assert shown.strip() in [line.strip() for line in printed.splitlines()]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/mapping.md"])
+def test_the_triples_that_are_shown_are_written(page, sample):
+    written = turtle(sample).decode()
+    prefixes = "".join(re.findall(r"^@prefix .*\n", written, re.MULTILINE))
+    shown = set(Graph().parse(data=prefixes + "".join(blocks(page, "turtle"))))
+    assert shown
+    assert shown - set(Graph().parse(data=written)) == set()
+
+
+def outputs_of(cell):
+    """Return what a cell shows, as pairs of a media type and a text."""
+    outputs = []
+    for output in cell.outputs:
+        if output.output_type != "stream":
+            outputs += sorted(output.data.items())
+        elif output.name == "stdout":  # On stderr, matplotlib may tell of its font cache.
+            outputs.append(("stdout", output.text))
+    return [(kind, comparable(kind, content)) for kind, content in outputs]
+
+
+def comparable(kind, content):
+    """Leave out what depends on the machine: a picture's pixels, and which engine is installed."""
+    if kind == "image/png":
+        return ""
+    return re.sub(r"engine: [^\n<]*", "engine", content)
 
 
 def test_the_tutorial_is_stored_with_what_it_shows_today():
-    def shown(notebook):
-        cells = (cell for cell in notebook.cells if cell.cell_type == "code")
-        return [cell.outputs[-1]["data"] for cell in cells]
-
+    """After a change that is meant, `make tutorial` stores it anew."""
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
-    stored = shown(notebook)
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    stored = [outputs_of(cell) for cell in cells]
+    assert all(stored)
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT / "docs"}}).execute()
-    assert "<svg" in stored[0]["text/html"]
-    assert "signal K1 moved 30 m" in stored[-1]["text/plain"]
-    assert list(map(set, shown(notebook))) == list(map(set, stored))
-    assert [shown(notebook)[i]["text/plain"] for i in (0, -1)] == [
-        stored[i]["text/plain"] for i in (0, -1)
-    ]
+    for cell, outputs in zip(cells, stored, strict=True):
+        assert outputs_of(cell) == outputs, cell.source
 
 
-def test_every_finding_is_listed_and_can_occur():
-    assert (
-        dict(re.findall(r"^\| `([\w-]+)` \| (\w+) \|", text("docs/findings.md"), re.MULTILINE))
-        == CODES
+def test_every_finding_is_listed_with_its_severity():
+    rows = re.findall(r"^\| `([\w-]+)` \| (\w+) \|", text("docs/findings.md"), re.MULTILINE)
+    assert sorted(rows) == sorted(CODES.items())
+
+
+def name_called_by(call):
+    """Return `add` for both `add(...)` and `findings.add(...)`."""
+    return ast.unparse(call.func).split(".")[-1]
+
+
+def calls_in(node):
+    return [call for call in ast.walk(node) if isinstance(call, ast.Call) and call.args]
+
+
+def adds_a_finding(call):
+    """A finding needs a code and a message; a set's `add` takes only one argument."""
+    return name_called_by(call) in ("add", "_add") and len(call.args) >= 2
+
+
+def passes_its_code_on(function):
+    """Tell whether a function adds a finding with the code that its caller gives it."""
+    if "code" not in [parameter.arg for parameter in function.args.args]:
+        return False
+    return any(
+        adds_a_finding(call) and ast.unparse(call.args[0]) == "code" for call in calls_in(function)
     )
-    paths = (path for path in (ROOT / "transform").rglob("*.py") if path.name != "findings.py")
-    source = "".join(path.read_text(encoding="utf-8") for path in paths)
-    assert [code for code in CODES if f'"{code}"' not in source] == []
+
+
+def strings_of(expression, function):
+    """Return the strings that an expression can be: a literal, a choice, or a local variable."""
+    if isinstance(expression, ast.Constant):
+        return {expression.value}
+    if isinstance(expression, ast.IfExp):
+        return strings_of(expression.body, function) | strings_of(expression.orelse, function)
+    strings = set()
+    if isinstance(expression, ast.Name):
+        for node in ast.walk(function):
+            if isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == expression.id:
+                strings |= strings_of(node.value, function)
+    return strings
+
+
+def test_every_finding_is_added_by_some_call():
+    functions = []
+    for path in (ROOT / "transform").rglob("*.py"):
+        nodes = ast.walk(ast.parse(text(path)))
+        functions += [node for node in nodes if isinstance(node, ast.FunctionDef)]
+    wrappers = {function.name for function in functions if passes_its_code_on(function)}
+    added = set()
+    for function in functions:
+        for call in calls_in(function):
+            if adds_a_finding(call) or name_called_by(call) in wrappers:
+                added |= strings_of(call.args[0], function)
+    assert added == set(CODES)
+
+
+def words_in_code(*pages):
+    """Return every word that the pages have between backticks."""
+    words = set()
+    for page in pages:
+        prose = re.sub(r"```.*?```", "", text(page), flags=re.DOTALL)
+        for span in re.findall(r"`([^`]+)`", prose):
+            words.update(re.findall(r"\w+", span))
+    return words
 
 
 def test_every_public_name_is_documented():
-    names = [name for name in railml2srsm.__all__ if getattr(railml2srsm, name)]
-    assert [name for name in names if f"`{name}" not in text("docs/api.md")] == []
+    assert set(railml2srsm.__all__) - words_in_code("docs/api.md") == set()
+
+
+def parts_of(public):
+    """Return a function's parameters, or a class's members and the parameters of its methods."""
+    if inspect.isfunction(public):
+        return set(inspect.signature(public).parameters) - {"self"}
+    parts = set()
+    if inspect.isclass(public) and not issubclass(public, Exception):
+        for name, member in inspect.getmembers(public):
+            if not name.startswith("_"):
+                parts |= {name} | parts_of(member)
+    return parts
+
+
+@pytest.mark.parametrize("name", railml2srsm.__all__)
+def test_every_member_and_parameter_is_documented(name):
+    documented = words_in_code("docs/api.md", "docs/questions.md")
+    assert parts_of(getattr(railml2srsm, name)) - documented == set()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

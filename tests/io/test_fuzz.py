@@ -223,3 +223,11 @@ def test_a_document_that_is_a_blank_node(sample):
     network = railml2srsm.load(io.BytesIO(data))
     assert len(quads_of(network)) == len(quads_of(sample))
     assert network.route("sig_a1", "sig_b4").length == 4020
+
+
+def test_a_graph_with_a_port_on_two_elements_does_not_differ_from_itself():
+    data = b"""@prefix : <urn:x:> . @prefix rx: <urn:railml2srsm:core#> .
+    @prefix topo: <https://cdm.ovh/rsm/topology/topo#> .
+    :a topo:port0 :p . :p topo:onElement :b . :b rx:level rx:Micro ."""
+    network = railml2srsm.load(io.BytesIO(data))
+    assert railml2srsm.diff(network, network).changes == []

@@ -76,10 +76,10 @@ def convert_with(
                 return Conversion(_from_graph(from_input(file, source), options, source))
             stated = read(file, options)
         findings = stated.draft.findings
-        description = resolve(stated)
+        resolved = resolve(stated)
         del stated
-        railway = build_railway(description, options.join, findings)
-    levels = {str(element.level) for element in description.elements.values()}
+        railway = build_railway(resolved, options.join, findings)
+    levels = {str(element.level) for element in resolved.elements.values()}
     if levels and options.level not in ("all", *levels):
         message = f"The file has no {options.level} level, so the graph has no topology."
         findings.add("no-topology", message, None)

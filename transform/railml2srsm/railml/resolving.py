@@ -2,8 +2,8 @@
 
 from msgspec.structs import replace
 
-from railml2srsm.model.description import Description
 from railml2srsm.model.elements import travel_paths_of
+from railml2srsm.model.resolved import Resolved
 from railml2srsm.railml.reader import Stated
 from railml2srsm.railml.resolve.agreement import cross_check
 from railml2srsm.railml.resolve.chains import chains_of
@@ -21,7 +21,7 @@ from railml2srsm.railml.v3.connectors import attach_connectors
 _DEVICES = ("switchIS", "crossing", "bufferStop")
 
 
-def resolve(stated: Stated) -> Description:
+def resolve(stated: Stated) -> Resolved:
     """Return the network that a file describes. `stated` is used up, to spare its memory."""
     header, draft, tracks = stated
     tracks.apply_default_crs()
@@ -59,7 +59,7 @@ def resolve(stated: Stated) -> Description:
     mileage = sections.mileage | measures.chart_all(linear, unstated)
     positions = Positions(draft, systems, mileage, unstated)
     locations = Placer(draft, systems, positions, composites, frames, geometries).place_all()
-    description = Description(
+    resolved = Resolved(
         header=header,
         names=draft.names,
         elements=draft.elements,
@@ -78,5 +78,5 @@ def resolve(stated: Stated) -> Description:
         },
         geometries=geometries,
     )
-    cross_check(description, draft.findings)
-    return description
+    cross_check(resolved, draft.findings)
+    return resolved

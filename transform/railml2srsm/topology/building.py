@@ -4,8 +4,8 @@ import dataclasses
 
 from railml2srsm.findings import Findings
 from railml2srsm.io import limits
-from railml2srsm.model.description import Description
 from railml2srsm.model.elements import Level
+from railml2srsm.model.resolved import Resolved
 from railml2srsm.options import Join
 from railml2srsm.topology.devices import check_hands, fit_devices
 from railml2srsm.topology.joining import Joining, join
@@ -19,7 +19,7 @@ from railml2srsm.topology.relocation import relocate
 from railml2srsm.topology.reorienting import reorient
 
 
-def build_railway(network: Description, mode: Join, findings: Findings) -> Railway:
+def build_railway(network: Resolved, mode: Join, findings: Findings) -> Railway:
     """Connect, derive the levels, join, and move every location. They move in place."""
     network = dataclasses.replace(network, names=network.names.fork())
     layout, relations = build_layout(network, findings)
@@ -65,7 +65,7 @@ def build_railway(network: Description, mode: Join, findings: Findings) -> Railw
     )
 
 
-def _guard_spreading(network: Description, extents: Extents) -> None:
+def _guard_spreading(network: Resolved, extents: Extents) -> None:
     pieces, elements = 0, len(network.elements)
     for name, location in network.locations.items() if extents else ():
         if location.kind != "spot":
@@ -96,7 +96,7 @@ def membership(extents: Extents) -> dict[str, frozenset[str]]:
     return {name: frozenset(composites) for name, composites in members.items()}
 
 
-def _name_ports(network: Description, layout: Layout, levels: Levels) -> dict[Port, str]:
+def _name_ports(network: Resolved, layout: Layout, levels: Levels) -> dict[Port, str]:
     counts = {name: element.ports for name, element in layout.elements.items()}
     counts |= {name: len(composite.surface) for name, composite in levels.composites.items()}
     return {

@@ -5,9 +5,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 from railml2srsm.findings import Findings
-from railml2srsm.model.description import Description
 from railml2srsm.model.elements import Device, DeviceKind, Level, Role
 from railml2srsm.model.locations import Location
+from railml2srsm.model.resolved import Resolved
 from railml2srsm.topology.joining import Joining
 from railml2srsm.topology.junctions import RelationPorts
 from railml2srsm.topology.layout import Layout, Port
@@ -31,7 +31,7 @@ class Fitted(NamedTuple):
 
 
 def fit_devices(
-    network: Description,
+    network: Resolved,
     relations: RelationPorts,
     joining: Joining,
     locations: dict[str, Location],

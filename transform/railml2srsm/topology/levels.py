@@ -9,9 +9,9 @@ import networkx as nx
 from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
-from railml2srsm.model.description import Description
 from railml2srsm.model.elements import Element, Level
 from railml2srsm.model.locations import Bounds, Location
+from railml2srsm.model.resolved import Resolved
 from railml2srsm.topology.layout import Layout, Port, cost_of
 
 Extents = dict[str, frozenset[str]]
@@ -50,7 +50,7 @@ def extents_of(elements: dict[str, Element]) -> Extents:
 
 
 def derive_levels(
-    network: Description, layout: Layout, extents: Extents, findings: Findings
+    network: Resolved, layout: Layout, extents: Extents, findings: Findings
 ) -> Levels:
     """Give every composite its ports and arcs.
 
@@ -82,7 +82,7 @@ def derive_levels(
     return levels
 
 
-def _coverage(extents: Extents, network: Description, findings: Findings) -> set[str]:
+def _coverage(extents: Extents, network: Resolved, findings: Findings) -> set[str]:
     """Return what the composites of one level cover, and report those that overlap."""
     owners: dict[str, str] = {}
     for name in sorted(extents, key=lambda name: (-len(extents[name]), name)):
@@ -94,7 +94,7 @@ def _coverage(extents: Extents, network: Description, findings: Findings) -> set
     return set(owners)
 
 
-def _contains(a: str, b: str, network: Description) -> bool:
+def _contains(a: str, b: str, network: Resolved) -> bool:
     return b in network.elements[a].parts or a in network.elements[b].parts
 
 
@@ -176,7 +176,7 @@ def _link(composites: list[Composite], layout: Layout, levels: Levels) -> None:
 
 
 def _compare_declared(
-    network: Description, layout: Layout, composites: dict[str, Composite], findings: Findings
+    network: Resolved, layout: Layout, composites: dict[str, Composite], findings: Findings
 ) -> None:
     """Report the relations between composites that their parts do not bear out."""
     relations = [

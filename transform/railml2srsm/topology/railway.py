@@ -3,12 +3,12 @@
 import dataclasses
 from collections import ChainMap
 
-from railml2srsm.model.description import Header
 from railml2srsm.model.elements import Element, Level, MileageSystem, Relation
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometries
 from railml2srsm.model.locations import Bounds, Location, Piece, Runs
 from railml2srsm.model.names import Names
+from railml2srsm.model.resolved import Header
 from railml2srsm.topology.devices import Fitted
 from railml2srsm.topology.joining import Joining, Part
 from railml2srsm.topology.layout import Layout, Port

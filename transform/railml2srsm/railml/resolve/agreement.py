@@ -5,7 +5,7 @@ from math import fsum
 from railml2srsm.findings import Findings
 from railml2srsm.geo.axes import disagrees
 from railml2srsm.geo.crs import lonlat, rough_length
-from railml2srsm.model.description import Description
+from railml2srsm.model.resolved import Resolved
 from railml2srsm.railml.resolve.lengths import physical_length
 from railml2srsm.text import metres
 from railml2srsm.topology.lines import Lines, lines_by_frame, on_earth
@@ -13,12 +13,12 @@ from railml2srsm.topology.lines import Lines, lines_by_frame, on_earth
 _BESIDE_METRES = 50.0
 
 
-def cross_check(description: Description, findings: Findings) -> None:
+def cross_check(resolved: Resolved, findings: Findings) -> None:
     """Report lengths that disagree with tracks or lines, and spots far from their coordinates."""
-    _tracks(description, findings)
-    elements = description.elements
+    _tracks(resolved, findings)
+    elements = resolved.elements
     frames = lines_by_frame(
-        elements, description.entities, description.locations, description.geometries, earth=True
+        elements, resolved.entities, resolved.locations, resolved.geometries, earth=True
     )
     lines = on_earth(frames)
     for name, line in list(lines.items()):
@@ -28,15 +28,15 @@ def cross_check(description: Description, findings: Findings) -> None:
             findings.add("geometry-disagrees", message, name)
             del lines[name]
     if lines:
-        _spots(description, lines, findings)
+        _spots(resolved, lines, findings)
 
 
-def _tracks(description: Description, findings: Findings) -> None:
-    elements = description.elements
-    for track in description.entities:
+def _tracks(resolved: Resolved, findings: Findings) -> None:
+    elements = resolved.elements
+    for track in resolved.entities:
         if track.kind != "track" or not (stated := physical_length(track)):
             continue
-        own = [description.locations[name] for name in track.locations]
+        own = [resolved.locations[name] for name in track.locations]
         own = [location for location in own if location.kind != "spot"]
         if len(own) != 1 or own[0].on or not own[0].pieces:
             continue
@@ -47,17 +47,17 @@ def _tracks(description: Description, findings: Findings) -> None:
             findings.add("lengths-disagree", message, track.name)
 
 
-def _spots(description: Description, lines: Lines, findings: Findings) -> None:
+def _spots(resolved: Resolved, lines: Lines, findings: Findings) -> None:
     """No point is further from an end of its element than the way there."""
-    geometries = description.geometries
-    for entity in description.entities:
+    geometries = resolved.geometries
+    for entity in resolved.entities:
         for name in entity.locations:
             owner = name if name in geometries or entity.locations[1:] else entity.name or ""
-            location = description.locations[name]
+            location = resolved.locations[name]
             if owner not in geometries or location.kind != "spot" or not location.pieces:
                 continue
             piece = location.pieces[0]
-            line, length = lines.get(piece.element), description.elements[piece.element].length
+            line, length = lines.get(piece.element), resolved.elements[piece.element].length
             found = (lonlat(g.frame, g.points) for g in geometries[owner] if g.shape == "POINT")
             if not line or not length or not (point := next(filter(None, found), None)):
                 continue
@@ -66,7 +66,7 @@ def _spots(description: Description, lines: Lines, findings: Findings) -> None:
             beyond = min(
                 max(a - w for a, w in zip(apart, ways[::order], strict=True))
                 # A GML line need not run the way its element does.
-                for order in ((1,) if description.elements[piece.element].coordinates else (1, -1))
+                for order in ((1,) if resolved.elements[piece.element].coordinates else (1, -1))
             )
             if beyond > _BESIDE_METRES and entity.kind not in ("operationalPoint", "ocp"):
                 message = f"Its coordinates are at least {metres(round(beyond))} from its position."

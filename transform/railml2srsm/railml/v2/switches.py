@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
-from railml2srsm.model.description import Header
 from railml2srsm.model.elements import Device, DeviceKind, Role
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Frame, Geometries
+from railml2srsm.model.resolved import Header
 from railml2srsm.model.turning import opposite
 from railml2srsm.railml.v2.connections import Connection, ordered
 from railml2srsm.railml.v2.cutting import End

@@ -9,11 +9,11 @@ from railml2srsm.findings import Findings
 from railml2srsm.geo.axes import disagrees
 from railml2srsm.geo.crs import rough_length
 from railml2srsm.mileage.charting import Mark, Ruler, chart
-from railml2srsm.model.description import Header
 from railml2srsm.model.elements import MileageSystem, travel_paths_of
 from railml2srsm.model.geometry import swapped
 from railml2srsm.model.locations import Kind, Location, Piece, Run, Runs
 from railml2srsm.model.names import Names
+from railml2srsm.model.resolved import Header
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.inference import complete
 from railml2srsm.srsm.read.lists import Lists

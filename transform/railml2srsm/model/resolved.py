@@ -1,4 +1,4 @@
-"""A network as its file describes it, resolved, before anything is joined."""
+"""A railML file with its lengths and positions worked out, before anything is connected."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ class Header(Struct, frozen=True, gc=False):
 
 
 @dataclass(frozen=True, slots=True)
-class Description:
+class Resolved:
     """All that one file holds."""
 
     header: Header

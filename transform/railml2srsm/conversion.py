@@ -27,7 +27,9 @@ from railml2srsm.srsm.read.reading import Reading
 from railml2srsm.srsm.rebasing import rebase
 from railml2srsm.srsm.rejoining import rejoin
 from railml2srsm.srsm.write.document import Document
-from railml2srsm.topology.building import build_railway
+from railml2srsm.topology.building import build
+from railml2srsm.topology.connecting import connect
+from railml2srsm.topology.review import review
 from railml2srsm.validation.survey import not_srsm
 
 
@@ -78,8 +80,9 @@ def convert_with(
         findings = stated.draft.findings
         resolved = resolve(stated)
         del stated
-        railway = build_railway(resolved, options.join, findings)
-    levels = {str(element.level) for element in resolved.elements.values()}
+        railway = build(connect(resolved, findings), options.join, findings)
+        review(railway, findings)
+    levels = {str(element.level) for element in railway.originals.values()}
     if levels and options.level not in ("all", *levels):
         message = f"The file has no {options.level} level, so the graph has no topology."
         findings.add("no-topology", message, None)

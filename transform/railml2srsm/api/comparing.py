@@ -3,19 +3,16 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from msgspec.structs import replace
-
 from railml2srsm.comparison.differences import differences
 from railml2srsm.comparison.matching import match_ports
 from railml2srsm.conversion import convert
 from railml2srsm.errors import Error, UsageError, unreadable
 from railml2srsm.findings import Finding
 from railml2srsm.model import collector
-from railml2srsm.model.names import Names
 from railml2srsm.network import Contents, Network, contents_of
 from railml2srsm.srsm.read.parsing import GraphSource
 from railml2srsm.text import metres, plural, printable
-from railml2srsm.topology.joining import join
+from railml2srsm.topology.building import build
 from railml2srsm.topology.layout import Layout
 from railml2srsm.views import html
 
@@ -88,20 +85,8 @@ def opened(source: AnyNetwork) -> Contents:
 def _joined(source: AnyNetwork) -> tuple[Layout, tuple[Finding, ...]]:
     """Return the micro level, joined even where lengths are unknown, and the errors met."""
     contents = opened(source)
-    micro = contents.railway.layout.micro()
     left_out = tuple(finding for finding in contents.findings if finding.severity == "error")
-    return _measured(micro, contents.railway.names.fork()), left_out
-
-
-def _measured(layout: Layout, names: Names) -> Layout:
-    """Join all chains. One of unknown length keeps the sum of the lengths that are known."""
-    joining = join(layout, names, unmeasured=True)
-    elements = joining.layout.elements
-    for name, part in joining.parts.items():
-        if (whole := elements[part.whole]).length is None:
-            known = whole.known + (layout.elements[name].length or 0)
-            elements[whole.name] = replace(whole, known=known)
-    return joining.layout
+    return build(contents.railway, "all", unmeasured=True).layout.micro(), left_out
 
 
 def lines_of(comparison: Comparison) -> list[str]:

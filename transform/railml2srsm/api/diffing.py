@@ -13,7 +13,9 @@ from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text
 from railml2srsm.model import collector
 from railml2srsm.network import Contents, Network
+from railml2srsm.query.places import Places
 from railml2srsm.text import plural, printable
+from railml2srsm.topology.building import build
 from railml2srsm.version import __version__
 from railml2srsm.views import html
 from railml2srsm.views.frames import Table, as_csv, frame
@@ -66,9 +68,8 @@ def diff(old: AnyNetwork, new: AnyNetwork, *, tolerance: float = 0.5) -> Diff:
     require_tolerance(tolerance)
     with collector.paused():
         before, after = opened(old), opened(new)
-        return Diff(
-            changes_between(before.guide.places, after.guide.places, tolerance), (before, after)
-        )
+        ours, theirs = (Places(build(state.railway, "all")) for state in (before, after))
+        return Diff(changes_between(ours, theirs, tolerance), (before, after))
 
 
 def require_diff_path(path: PathLike) -> None:

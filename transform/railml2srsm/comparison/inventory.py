@@ -8,16 +8,12 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import UUID_SCHEME
 from railml2srsm.model.turning import RelativeTo, relative_to, turned
 from railml2srsm.query.places import Places
 from railml2srsm.topology.devices import hands_of
-from railml2srsm.topology.joining import join
-from railml2srsm.topology.relocation import moved
-from railml2srsm.topology.reorienting import reorient
 
 NOMINAL_METRES = 1000.0
 """Stands in for a length that is not known."""
@@ -84,19 +80,13 @@ class Item:
 
 
 class Inventory:
-    """With `plain`, only what railML 2 and 3 say alike counts."""
+    """Of a fully joined railway. With `plain`, only what railML 2 and 3 say alike counts."""
 
     def __init__(self, places: Places, *, plain: bool) -> None:
         self.places, self.plain, railway = places, plain, places.railway
-        self.joining = join(railway.layout.micro(), railway.names.fork())
-        self.layout = self.joining.layout
-        self.hands = {
-            own: hand
-            for port, hand in hands_of(railway.devices.values()).items()
-            if (own := self.joining.surviving(port))
-        }
+        self.layout = railway.layout.micro()
+        self.hands = hands_of(railway.devices.values())
         entities = [e for e in places.catalogue.entities.values() if self._counts(e)]
-        entities = reorient(entities, railway.locations, self.joining.parts, Findings({}))
         self.items = {e.name or "": self._item(e) for e in entities if not self._is_cut(e)}
         self.cuts = [
             (self._item(_without(e, ())), self._item(_without(e, _NAMING)))
@@ -161,8 +151,6 @@ class Inventory:
         )
 
     def _stretch(self, piece: Piece, entity: Entity) -> Stretch | None:
-        if part := self.joining.parts.get(piece.element):
-            piece = moved(piece, part)
         if piece.element not in self.layout.elements:
             return None
         low, high = sorted(at * self.length(piece.element) for at in (piece.begin, piece.end))

@@ -74,7 +74,7 @@ def open_ends(source: str, places: Places) -> dict[Port, End]:
                     end.keys.update(_keys(own, places))
     for port, end in ends.items():
         length = railway.layout.elements[port.element].length
-        original = places.parts.get(port.element, [(port.element, None)])[-port.number][0]
+        original = railway.joining.former(port).element
         if record := catalogue.entities.get(original):
             _describe(end, record, places)
             end.keys.update(_keys(record, places) if length == 0 else ())

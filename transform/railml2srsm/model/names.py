@@ -53,8 +53,10 @@ def _escape_character(match: re.Match[str]) -> str:
 
 
 def as_suffix(name: str) -> str:
-    """Return a name in the form in which it can end another one."""
-    return name.removeprefix(UUID_SCHEME).replace("#", "_")
+    """Return a name in the form in which it can end another one: without source or namespace."""
+    if UUID_SCHEME in name:
+        return name.partition(UUID_SCHEME)[2].replace("#", "_")
+    return re.split("[:/#]", name)[-1]
 
 
 class Names:
@@ -71,8 +73,8 @@ class Names:
 
     def derive(self, owner: str, suffix: str) -> str:
         """Name something after its owner. All ids must be known by now."""
-        # Only a UUID has a colon. What is derived from it is a fragment.
-        name = f"{owner}#{suffix}" if ":" in owner and "#" not in owner else f"{owner}_{suffix}"
+        is_uuid = ":" in owner and owner.startswith(UUID_SCHEME) and "#" not in owner
+        name = f"{owner}#{suffix}" if is_uuid else f"{owner}_{suffix}"
         if name in self._derived or name in self.lines:
             name = self.numbered(name)
         self._derived.add(name)

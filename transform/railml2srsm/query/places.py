@@ -1,18 +1,16 @@
 """Finds things on the joined layout, in the mileage and on the map."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import lonlat
-from railml2srsm.mileage.runs import NOISE, measures_at, places_of
+from railml2srsm.mileage.runs import measures_at, places_of
 from railml2srsm.model.geometry import Point, point_at
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.query.catalogue import Catalogue
-from railml2srsm.topology.joining import Part
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.lines import Lines, aligned, lines_by_frame, on_earth
 from railml2srsm.topology.railway import Railway
@@ -52,14 +50,6 @@ class Places:
         return Catalogue(self.railway)
 
     @cached_property
-    def parts(self) -> dict[str, list[tuple[str, Part]]]:
-        """The parts of each joined element, from its port 0."""
-        found: dict[str, list[tuple[str, Part]]] = {}
-        for name, part in self.railway.parts.items():
-            found.setdefault(part.whole, []).append((name, part))
-        return found
-
-    @cached_property
     def earth(self) -> Lines:
         """The line of each element, as longitude and latitude."""
         railway = self.railway
@@ -79,8 +69,7 @@ class Places:
         layout = self.railway.layout
         if part := self.railway.parts.get(name):
             at = exact(part.starts_at) + coordinate * (exact(part.ends_at) - exact(part.starts_at))
-            spans = self.railway.joining.vague.get(part.whole, ())
-            if any(low + NOISE < at < high - NOISE for low, high in spans):
+            if self.railway.joining.is_vague(part.whole, at):
                 raise UsageError(f"where {name!r} lies on {part.whole!r} is not known")
             own = self._measures(name, coordinate)
             return self._position(part.whole, at, part.is_reversed, own)
@@ -99,7 +88,8 @@ class Places:
         element, at = pieces[0].element, exact(pieces[0].begin)
         spot = next((own for own in self._main(name) if own.kind == "spot"), None)
         stated = {s.system: s.begin for s in spot.mileage if s.begin is not None} if spot else {}
-        is_reversed = any(part.is_reversed for _, part in self._parts_at(element, at)[:1])
+        under = railway.joining.parts_under(Piece(element, at, at))
+        is_reversed = any(part.is_reversed for _, part in under)
         return self._position(element, at, is_reversed, stated, self.own_point(name))
 
     def _position(
@@ -123,7 +113,7 @@ class Places:
     def mileage(self, element: str, at: float) -> dict[str, float]:
         """Return the measures at a place of a joined element; at a jump, the lower one."""
         found = self._measures(element, at)
-        for name, part in self._parts_at(element, at):
+        for name, part in self.railway.joining.parts_at(element, at):
             if part.is_known and (width := exact(part.ends_at) - exact(part.starts_at)):
                 own = min(max((at - exact(part.starts_at)) / width, 0), 1)
                 for system, measure in self._measures(name, own).items():
@@ -133,12 +123,6 @@ class Places:
     def _measures(self, original: str, at: float) -> dict[str, float]:
         runs = self.railway.mileage.get(original, {})
         return {s: round(min(m), 6) for s, own in runs.items() if (m := measures_at(own, at))}
-
-    def _parts_at(self, element: str, at: float) -> list[tuple[str, Part]]:
-        parts = self.parts.get(element, [])
-        first = bisect_left(parts, at - 1e-12, key=lambda p: max(p[1].starts_at, p[1].ends_at))
-        last = bisect_right(parts, at + 1e-12, key=lambda p: min(p[1].starts_at, p[1].ends_at))
-        return parts[first:last]
 
     def point(self, element: str, at: float) -> Point | None:
         """Return the longitude and latitude of a place on an element."""
@@ -162,8 +146,6 @@ class Places:
             with suppress(UsageError):  # It may lie between joints that are not known.
                 position = self.position(name, at)
                 position.mileage[own] = measure
-                if any(part.is_reversed for _, part in self._parts_at(name, at)[:1]):
-                    position = replace(position, reversed=True)
                 found.setdefault((position.element, round(position.coordinate, 9)), position)
         return [found[key] for key in sorted(found)]
 

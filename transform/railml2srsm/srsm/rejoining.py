@@ -16,9 +16,9 @@ from railml2srsm.srsm.read.triples import TYPE, decimal_term, derived, term
 from railml2srsm.srsm.turtle import decimal, string
 from railml2srsm.srsm.wkt import unevenly, wkt
 from railml2srsm.srsm.write.positions import qualifiers
-from railml2srsm.topology.building import membership
-from railml2srsm.topology.joining import Joining, join
+from railml2srsm.topology.joining import join
 from railml2srsm.topology.lines import joined_lines
+from railml2srsm.topology.parts import Joining
 from railml2srsm.topology.relocation import is_reversed, relocate
 from railml2srsm.topology.reorienting import reorient
 
@@ -37,10 +37,12 @@ def rejoin(reading: Reading, mode: Join, findings: Findings) -> bool:
     railway = reading.railway
     within = None
     if mode == "within":
-        within = membership({name: own.extent for name, own in railway.levels.composites.items()})
+        within = dict[str, frozenset[str]]()
+        for composite, own in railway.levels.composites.items():
+            within |= {name: within.get(name, frozenset()) | {composite} for name in own.extent}
         within |= {p.whole: within[name] for name, p in railway.parts.items() if name in within}
     joining = (
-        None if mode == "none" else join(railway.layout, railway.names.fork(), composites=within)
+        None if mode == "none" else join(railway.joining, railway.names.fork(), composites=within)
     )
     if not joining or not joining.parts:
         return False
@@ -82,7 +84,9 @@ class _Surgery:
     def _entities(self, findings: Findings) -> None:
         railway = self._reading.railway
         terms = {name: own for own, name in self._names.items()}
-        after = reorient(railway.entities, railway.locations, self._joining.parts, findings)
+        after = reorient(
+            railway.entities, railway.locations, railway.joining, self._joining, findings
+        )
         for old, new in zip(railway.entities, after, strict=True):
             self._restate(terms[old.name or ""], old, new)
 

@@ -1,106 +1,100 @@
-"""From a description to a railway."""
+"""From a description to a railway. This is the only place where chains are joined."""
 
-import dataclasses
+from dataclasses import fields, replace
 
 from railml2srsm.findings import Findings
-from railml2srsm.io import limits
-from railml2srsm.model.elements import Level
-from railml2srsm.model.resolved import Resolved
+from railml2srsm.model.locations import Location
 from railml2srsm.options import Join
-from railml2srsm.topology.devices import check_hands, fit_devices
-from railml2srsm.topology.joining import Joining, join
-from railml2srsm.topology.junctions import build_layout
-from railml2srsm.topology.layout import Layout, Port
-from railml2srsm.topology.levels import Extents, Levels, derive_levels, extents_of, on_parts
-from railml2srsm.topology.lines import aligned, joined_lines, lines_by_frame, on_earth
-from railml2srsm.topology.paths import arrange
+from railml2srsm.topology.description import Description
+from railml2srsm.topology.devices import joined_devices
+from railml2srsm.topology.joining import join
+from railml2srsm.topology.layout import Port
+from railml2srsm.topology.lines import joined_lines
+from railml2srsm.topology.parts import Joining
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.relocation import relocate
 from railml2srsm.topology.reorienting import reorient
 
 
-def build_railway(network: Resolved, mode: Join, findings: Findings) -> Railway:
-    """Connect, derive the levels, join, and move every location. They move in place."""
-    network = dataclasses.replace(network, names=network.names.fork())
-    layout, relations = build_layout(network, findings)
-    extents = extents_of(network.elements)
-    if mode == "none":
-        joining = Joining(layout, {}, {})
-    else:
-        within = membership(extents) if mode == "within" else None
-        joining = join(layout, network.names, composites=within, totals=network.totals)
-    _report_lengths(layout, joining, findings)
-    levels = derive_levels(network, layout, extents, findings)
-    locations = network.locations
-    _guard_spreading(network, extents)
-    for name, location in locations.items():
-        if location.kind != "spot":
-            covered = on_parts(location, extents, network.elements)
-            locations[name] = arrange(covered, layout, findings)
-    entities = reorient(network.entities, locations, joining.parts, findings)
-    for name, location in locations.items():
-        locations[name] = moved = relocate(location, joining)
-        if location.pieces and not moved.pieces:
-            message = "Where the joints of its elements lie is not known; position left out."
-            findings.add("position-missing", message, name)
-    geometries = network.geometries | joined_lines(joining.parts, network.geometries)
-    devices = fit_devices(network, relations, joining, locations, findings)
-    micro = {name: None for name, e in joining.layout.elements.items() if e.level == Level.MICRO}
-    lines = on_earth(lines_by_frame(micro, entities, locations, geometries, earth=True))
-    check_hands(devices, aligned(lines, joining.layout), joining.layout, findings)
-    return Railway(
-        header=network.header,
-        names=network.names,
-        originals=network.elements,
-        relations=network.relations,
-        joining=joining,
-        levels=levels,
-        devices=devices,
-        port_names=_name_ports(network, joining.layout, levels),
-        entities=entities,
-        locations=locations,
-        systems=network.systems,
-        mileage=network.mileage,
-        geometries=geometries,
-    )
+def build(
+    description: Description,
+    mode: Join,
+    findings: Findings | None = None,
+    *,
+    unmeasured: bool = False,
+) -> Railway:
+    """Join the chains that `mode` allows, move all that lies on them, and name the ports.
+
+    A railway is a description too, so one that is not fully joined can be built again. With
+    `unmeasured`, elements are joined even where their lengths are unknown. Positions on them mean
+    nothing, so such a railway is only good for comparing layouts.
+    """
+    description = replace(description, names=description.names.fork())
+    if mode != "none":
+        step = join(
+            description.joining,
+            description.names,
+            composites=_composites_of(description) if mode == "within" else None,
+            totals=description.totals,
+            unmeasured=unmeasured,
+        )
+        if step.parts:
+            description = _joined(description, step, Findings({}) if findings is None else findings)
+    description = replace(description, port_names=_port_names(description))
+    return Railway(**{own.name: getattr(description, own.name) for own in fields(description)})
 
 
-def _guard_spreading(network: Resolved, extents: Extents) -> None:
-    pieces, elements = 0, len(network.elements)
-    for name, location in network.locations.items() if extents else ():
-        if location.kind != "spot":
-            pieces += sum(len(extents.get(piece.element, ())) for piece in location.pieces)
-            limits.guard_spreading(
-                pieces, elements, network.header.source, network.names.lines.get(name)
-            )
-
-
-def _report_lengths(layout: Layout, joining: Joining, findings: Findings) -> None:
-    for name, element in layout.elements.items():
-        if element.length is not None or element.level != Level.MICRO:
-            continue
-        if name in joining.parts:
-            message = "Only the length of its track is known, so it was joined without its joints."
-            findings.add("length-derived", message, name)
-        else:
-            message = "No length is stated or can be derived, so the element is not joined."
-            findings.add("length-unknown", message, name)
-
-
-def membership(extents: Extents) -> dict[str, frozenset[str]]:
-    """Return the composites that each element is in."""
+def _composites_of(description: Description) -> dict[str, frozenset[str]]:
+    """Return the composites that each element of the layout is in, stand-ins aside."""
     members: dict[str, set[str]] = {}
-    for composite, extent in extents.items():
-        for name in extent:
-            members.setdefault(name, set()).add(composite)
+    for name, composite in description.levels.composites.items():
+        for member in () if composite.is_stand_in else composite.extent:
+            part = description.parts.get(member)
+            members.setdefault(part.whole if part else member, set()).add(name)
     return {name: frozenset(composites) for name, composites in members.items()}
 
 
-def _name_ports(network: Resolved, layout: Layout, levels: Levels) -> dict[Port, str]:
-    counts = {name: element.ports for name, element in layout.elements.items()}
-    counts |= {name: len(composite.surface) for name, composite in levels.composites.items()}
-    return {
-        Port(name, number): network.names.derive(name, f"port_{number:0{len(str(count - 1))}}")
-        for name, count in counts.items()
-        for number in range(count)
-    }
+def _joined(description: Description, step: Joining, findings: Findings) -> Description:
+    """Return a description with everything moved onto the elements that one step has joined."""
+    earlier = description.joining
+    superseded = earlier.chains.keys() & step.parts.keys()
+    geometries = description.geometries | joined_lines(step.parts, description.geometries)
+    for name in superseded:
+        geometries.pop(name, None)
+    port_names = description.port_names.items()
+    return replace(
+        description,
+        joining=earlier.followed_by(step),
+        entities=reorient(description.entities, description.locations, earlier, step, findings),
+        locations=_relocated(description.locations, step, superseded, findings),
+        landmarks=_relocated(description.landmarks, step, superseded, Findings({})),
+        devices=joined_devices(description.devices, step, findings),
+        geometries=geometries,
+        totals=[total for total in description.totals if total.elements.isdisjoint(step.parts)],
+        port_names={port: name for port, name in port_names if port.element not in step.parts},
+    )
+
+
+def _relocated(
+    locations: dict[str, Location], step: Joining, superseded: set[str], findings: Findings
+) -> dict[str, Location]:
+    moved = {name: relocate(own, step, superseded) for name, own in locations.items()}
+    for name, location in locations.items() if step.vague else ():
+        if location.pieces and not moved[name].pieces:
+            message = "Where the joints of its elements lie is not known; position left out."
+            findings.add("position-missing", message, name)
+    return moved
+
+
+def _port_names(description: Description) -> dict[Port, str]:
+    """Return the name of every port. One that has none is named after its element."""
+    counts = {name: element.ports for name, element in description.layout.elements.items()}
+    counts |= {name: len(own.surface) for name, own in description.levels.composites.items()}
+    given, derive = description.port_names, description.names.derive
+    names = {}
+    for element, count in counts.items():
+        digits = len(str(count - 1))
+        for number in range(count):
+            port = Port(element, number)
+            names[port] = given.get(port) or derive(element, f"port_{number:0{digits}}")
+    return names

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from railml2srsm.findings import Findings
 from railml2srsm.model.elements import Device, DeviceKind, Level, Role
 from railml2srsm.model.locations import Location
+from railml2srsm.model.names import id_of
 from railml2srsm.model.resolved import Resolved
-from railml2srsm.topology.joining import Joining
 from railml2srsm.topology.junctions import RelationPorts
 from railml2srsm.topology.layout import Layout, Port
-from railml2srsm.topology.lines import Lines, left_of, leg
+from railml2srsm.topology.parts import Joining
 from railml2srsm.topology.paths import MILLIMETRE
 
 _LOCKS: dict[DeviceKind, tuple[Role, ...]] = {
@@ -19,10 +19,11 @@ _LOCKS: dict[DeviceKind, tuple[Role, ...]] = {
     "single slip": ("through", "deviated"),
     "double slip": ("through", "deviated"),
 }
+_LOST_BRANCH = "has a branch that lies at no junction, which was not used"
 
 
 class Fitted(NamedTuple):
-    """A device in the joined layout."""
+    """A device in a layout."""
 
     kind: DeviceKind
     ports: tuple[Port, ...] = ()
@@ -31,11 +32,7 @@ class Fitted(NamedTuple):
 
 
 def fit_devices(
-    network: Resolved,
-    relations: RelationPorts,
-    joining: Joining,
-    locations: dict[str, Location],
-    findings: Findings,
+    network: Resolved, relations: RelationPorts, layout: Layout, findings: Findings
 ) -> dict[str, Fitted]:
     """Return the devices by name. A port or passage goes to the first that claims it.
 
@@ -46,16 +43,16 @@ def fit_devices(
     bare = {d.name for d in network.devices if not d.branches and d.kind != "buffer stop"}
     places = {e.name: e.locations for e in network.entities if e.name in bare} if bare else {}
     for device in sorted(network.devices, key=lambda device: device.name in bare):
-        spots = [locations[name] for name in places.get(device.name, ())]
-        branches = _by_place(device, spots, joining.layout, findings) or _branches(
-            device, relations, joining, findings
+        spots = [network.locations[name] for name in places.get(device.name, ())]
+        branches = _by_place(device, spots, layout, findings) or _branches(
+            device, relations, layout, findings
         )
         ports = sorted({port for _, *pair in branches for port in pair})
         passages = [
             (role if role in _LOCKS.get(device.kind, ()) else "other", leave, enter)
             for role, a, b in branches
             for leave, enter in ((a, b), (b, a))
-            if joining.layout.is_open(leave, enter)
+            if layout.is_open(leave, enter)
         ]
         claims = [*ports, *(passage[1:] for passage in passages)]
         if rivals := sorted({owners.setdefault(c, device.name) for c in claims} - {device.name}):
@@ -64,7 +61,7 @@ def fit_devices(
         fitted[device.name] = Fitted(
             device.kind,
             tuple(port for port in ports if owners[port] == device.name),
-            tuple(passage for passage in passages if owners[passage[1:]] == device.name),
+            tuple(sorted(way for way in passages if owners[way[1:]] == device.name)),
         )
     return fitted
 
@@ -89,7 +86,7 @@ def _by_place(
 
 
 def _branches(
-    device: Device, relations: RelationPorts, joining: Joining, findings: Findings
+    device: Device, relations: RelationPorts, layout: Layout, findings: Findings
 ) -> list[tuple[Role, Port, Port]]:
     """Return the usable branches of a device, and say what is missing."""
     if device.kind == "buffer stop":
@@ -97,8 +94,8 @@ def _branches(
     roles: dict[tuple[Port, Port], set[Role]] = {}
     lost = 0
     for role, relation in device.branches:
-        ports = sorted(filter(None, map(joining.surviving, relations.get(relation, ()))))
-        if len(ports) == 2 and joining.layout.elements[ports[0].element].level == Level.MICRO:
+        ports = sorted(relations.get(relation, ()))
+        if len(ports) == 2 and layout.elements[ports[0].element].level == Level.MICRO:
             roles.setdefault((ports[0], ports[1]), set()).add(role)
         else:
             lost += 1
@@ -110,7 +107,7 @@ def _branches(
     if not device.branches:
         problem = "names no branch that is connected, so it handles no ports"
     elif lost:
-        problem = "has a branch that lies at no junction, which was not used"
+        problem = _LOST_BRANCH
     elif device.kind == "turnout" and len(hands) < 2:
         problem = "does not tell its left branch from its right, so a lock is missing"
     elif device.kind == "turnout" and not hands["left"] & hands["right"]:
@@ -120,6 +117,31 @@ def _branches(
         return branches
     findings.add("device-incomplete", f"The {device.kind} {problem}.", device.name)
     return branches
+
+
+def joined_devices(
+    devices: dict[str, Fitted], step: Joining, findings: Findings
+) -> dict[str, Fitted]:
+    """Return the devices on the joined elements. What lay at a dissolved joint is left out."""
+    incomplete = {finding.id for finding in findings if finding.code == "device-incomplete"}
+    joined = dict(devices)
+    for name, device in devices.items():
+        named = {*device.ports, *(port for _, *way in device.passages for port in way)}
+        if all(port.element not in step.parts for port in named):
+            continue
+        now = {port: outer for port in named if (outer := step.surviving(port))}
+        if len(now) < len(named) and id_of(name) not in incomplete:
+            findings.add("device-incomplete", f"The {device.kind} {_LOST_BRANCH}.", name)
+        passages = (
+            (role, now[leave], now[enter])
+            for role, leave, enter in device.passages
+            if leave in now and enter in now
+        )
+        joined[name] = device._replace(
+            ports=tuple(sorted(now[port] for port in device.ports if port in now)),
+            passages=tuple(sorted(passages)),
+        )
+    return joined
 
 
 def hands_of(devices: Iterable[Fitted]) -> dict[Port, str]:
@@ -133,18 +155,3 @@ def hands_of(devices: Iterable[Fitted]) -> dict[Port, str]:
         if left and right:
             hands |= dict.fromkeys(left - right, "left") | dict.fromkeys(right - left, "right")
     return hands
-
-
-def check_hands(
-    devices: dict[str, Fitted], lines: Lines, layout: Layout, findings: Findings
-) -> None:
-    """Report the turnouts whose left branch lies on the right, by lines on the earth."""
-    for name, device in devices.items() if lines else ():
-        legs = {
-            hand: leg(lines[port.element], port.number, layout.elements[port.element].length)
-            for port, hand in hands_of([device]).items()
-            if port.element in lines
-        }
-        if len(legs) == 2 and left_of(legs["left"], legs["right"]) is False:
-            message = "By its coordinates, its left branch lies on the right. It is kept as stated."
-            findings.add("course-disagrees", message, name)

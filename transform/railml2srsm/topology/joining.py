@@ -2,92 +2,48 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import fsum
-from typing import NamedTuple
 
 import networkx as nx
-from msgspec import Struct
 
 from railml2srsm.model.elements import Element, Level, Total
 from railml2srsm.model.names import Names, as_suffix
 from railml2srsm.topology.layout import Layout, Port
-
-
-class Part(Struct, frozen=True, gc=False):
-    """Where a former element lies on the joined one."""
-
-    whole: str
-    starts_at: float
-    ends_at: float
-    is_reversed: bool
-    is_known: bool = True
-    """If not, its share of the length is only a stand-in, which must never be shown."""
-
-    def at(self, coordinate: float) -> float:
-        """Return where one of its own intrinsic coordinates lies. The ends are exact."""
-        if coordinate == 1:
-            return self.ends_at
-        return self.starts_at + coordinate * (self.ends_at - self.starts_at)
-
-
-class Joining(NamedTuple):
-    """A joined layout, and what became of the elements and ports before."""
-
-    layout: Layout
-    parts: dict[str, Part]
-    """In the order in which they lie on their elements."""
-    ports: dict[Port, Port]
-    """The outer ports of the chains."""
-    vague: Mapping[str, Sequence[tuple[float, float]]] = {}
-    """The stretches of joined elements in which the joints are not known."""
-
-    def surviving(self, port: Port) -> Port | None:
-        """Return what a port is now, or None if it was dissolved."""
-        return self.ports.get(port) if port.element in self.parts else port
-
+from railml2srsm.topology.parts import Joining, Part
 
 Chain = list[Port]
 """The ports by which one enters the elements of a chain, in order."""
 
 
 def join(
-    layout: Layout,
+    earlier: Joining,
     names: Names,
     *,
     composites: Mapping[str, frozenset[str]] | None = None,
     totals: Sequence[Total] = (),
     unmeasured: bool = False,
 ) -> Joining:
-    """Dissolve each node of degree 2 in the graph of the tracks, where all of this holds.
+    """Join the elements of a layout, some of which may have been joined before.
+
+    A joint is dissolved where all of this holds.
 
     1. Exactly two ports meet, of two different micro elements.
     2. Trains can pass both ways: a one-way, closed or unknown joint carries information.
     3. Both lengths are above 0, and known: each by itself, or their sum by one of `totals`.
        With `unmeasured`, they need not be known.
     4. If `composites` is given, both elements belong to the same ones.
+
+    The elements of the file decide the name and the orientation of a joined element. So joining
+    in two steps gives what joining at once does.
     """
-
-    def is_plain(element: Element) -> bool:
-        return element.level == Level.MICRO and element.length != 0
-
-    joints: dict[Port, Port] = {}
-    for junction, degree in layout.tracks.degree:
-        a, b = junction[0], junction[-1]
-        if (
-            degree == len(junction) == 2
-            and a.element != b.element
-            and layout.is_open(a, b)
-            and layout.is_open(b, a)
-            and is_plain(layout.elements[a.element])
-            and is_plain(layout.elements[b.element])
-            and (composites is None or composites.get(a.element) == composites.get(b.element))
-        ):
-            joints[a], joints[b] = b, a
-
+    layout = earlier.layout
+    joints = _plain_joints(layout, composites)
     groups = _plain_totals(totals, joints)
     shares = {name: total.length / len(total.elements) for name, total in groups.items()}
     unknown = {n for n, e in layout.elements.items() if e.length is None and n not in shares}
     if unknown and not unmeasured:
         joints = {a: b for a, b in joints.items() if unknown.isdisjoint((a.element, b.element))}
+    if not joints:
+        return Joining(layout)
 
     def weight(port: Port) -> float:
         return layout.elements[port.element].length or shares.get(port.element, 1.0)
@@ -96,18 +52,23 @@ def join(
     parts: dict[str, Part] = {}
     ports: dict[Port, Port] = {}
     spans: dict[tuple[str, Total], list[float]] = {}
-    for chain in _chains(joints, weight):
-        name = names.derive(chain[0].element, f"to_{as_suffix(chain[-1].element)}")
-        is_measured = unknown.isdisjoint([elements.pop(port.element).name for port in chain])
+    for chain in _chains(joints, weight, earlier):
+        first, last = earlier.former(chain[0]), earlier.former(chain[-1].far)
+        name = names.derive(first.element, f"to_{as_suffix(last.element)}")
         total = fsum(map(weight, chain))
-        elements[name] = Element(name, round(total, 9) or total if is_measured else None)
+        if unknown.isdisjoint([elements.pop(port.element).name for port in chain]):
+            elements[name] = Element(name, round(total, 9) or total)
+        else:
+            known = fsum(weight(port) for port in chain if port.element not in unknown)
+            elements[name] = Element(name, known=known)
         ports[chain[0]], ports[chain[-1].far] = Port(name, 0), Port(name, 1)
         run = begin = 0.0
         for port in chain:
             run += weight(port)
             end = 1.0 if port is chain[-1] else min(run / total, 1.0)
-            bounds = (end, begin) if port.number else (begin, end)
-            parts[port.element] = Part(name, *bounds, bool(port.number), port.element not in shares)
+            is_reversed = port.number == 1
+            bounds = (end, begin) if is_reversed else (begin, end)
+            parts[port.element] = Part(name, *bounds, is_reversed, port.element not in shares)
             if port.element in groups:
                 spans.setdefault((name, groups[port.element]), []).extend(bounds)
             begin = end
@@ -116,6 +77,31 @@ def join(
         vague.setdefault(name, []).append((min(ats), max(ats)))
     joined = _rewired(layout, dict(sorted(elements.items())), joints, ports)
     return Joining(joined, parts, ports, vague)
+
+
+def _plain_joints(
+    layout: Layout, composites: Mapping[str, frozenset[str]] | None
+) -> dict[Port, Port]:
+    """Return for each port at a plain joint the port that it meets."""
+
+    def is_plain(element: Element) -> bool:
+        return element.level == Level.MICRO and element.length != 0 and element.linear
+
+    joints: dict[Port, Port] = {}
+    for port, junction in layout.junctions.items():
+        if len(junction) != 2 or port != junction[0]:
+            continue
+        a, b = junction
+        if (
+            a.element != b.element
+            and layout.is_open(a, b)
+            and layout.is_open(b, a)
+            and is_plain(layout.elements[a.element])
+            and is_plain(layout.elements[b.element])
+            and (composites is None or composites.get(a.element) == composites.get(b.element))
+        ):
+            joints[a], joints[b] = b, a
+    return joints
 
 
 def _plain_totals(totals: Sequence[Total], joints: dict[Port, Port]) -> dict[str, Total]:
@@ -134,7 +120,9 @@ def _plain_totals(totals: Sequence[Total], joints: dict[Port, Port]) -> dict[str
     return found
 
 
-def _chains(joints: dict[Port, Port], weight: Callable[[Port], float]) -> Iterator[Chain]:
+def _chains(
+    joints: dict[Port, Port], weight: Callable[[Port], float], earlier: Joining
+) -> Iterator[Chain]:
     """Yield each chain the way the greater share of its length runs."""
     rows: nx.Graph[Port] = nx.Graph()
     rows.add_edges_from(
@@ -146,10 +134,23 @@ def _chains(joints: dict[Port, Port], weight: Callable[[Port], float]) -> Iterat
         if not ends:  # A ring is opened at its smallest element.
             rows.remove_edge(start, joints[start])
         chain = list(nx.dfs_preorder_nodes(rows, start))[::2]
-        balance = fsum(-weight(port) if port.number else weight(port) for port in chain)
-        if (round(balance, 6) or 0.5 - min(chain).number) < 0:
+        if _runs_backwards(chain, weight, earlier):
             chain = _turned(chain if ends else chain[1:] + chain[:1])
         yield chain
+
+
+def _runs_backwards(chain: Chain, weight: Callable[[Port], float], earlier: Joining) -> bool:
+    """Return whether most of a chain runs against it; on a tie, its element of the smallest id."""
+    metres_along: dict[str, float] = {}
+    for port in chain:
+        metres = weight(port) if port.number == 0 else -weight(port)
+        if port.element in earlier.chains:
+            for name, part in earlier.chains[port.element]:
+                metres_along[name] = metres * (part.ends_at - part.starts_at)
+        else:
+            metres_along[port.element] = metres
+    balance = round(fsum(metres_along.values()), 6)
+    return (balance or metres_along[min(metres_along)]) < 0
 
 
 def _turned(chain: Chain) -> Chain:

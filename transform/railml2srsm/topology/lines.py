@@ -9,8 +9,8 @@ from railml2srsm.geo.crs import lonlat, metres_per_degree
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import CRS84, Frame, Geometries, Geometry, Point, point_at, shares
 from railml2srsm.model.locations import Location
-from railml2srsm.topology.joining import Part
 from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.parts import Part
 
 _LEAST_DEGREES, _LEG_METRES = 2.0, 60.0
 

@@ -1,51 +1,18 @@
 """The finished model: a network with its layout joined and everything moved along."""
 
-import dataclasses
 from collections import ChainMap
+from dataclasses import dataclass
 
-from railml2srsm.model.elements import Element, Level, MileageSystem, Relation
-from railml2srsm.model.entities import Entity
-from railml2srsm.model.geometry import Geometries
-from railml2srsm.model.locations import Bounds, Location, Piece, Runs
-from railml2srsm.model.names import Names
-from railml2srsm.model.resolved import Header
-from railml2srsm.topology.devices import Fitted
-from railml2srsm.topology.joining import Joining, Part
-from railml2srsm.topology.layout import Layout, Port
-from railml2srsm.topology.levels import Levels, on_parts
-from railml2srsm.topology.relocation import relocate
+from railml2srsm.model.elements import Element, Level
+from railml2srsm.model.locations import Bounds, Location, Piece
+from railml2srsm.topology.description import Description
+from railml2srsm.topology.levels import on_parts
+from railml2srsm.topology.relocation import relocate, tidied
 
 
-@dataclasses.dataclass(frozen=True, slots=True)
-class Railway:
-    """What is written, drawn and asked."""
-
-    header: Header
-    names: Names
-    originals: dict[str, Element]
-    """The elements of the file: those that were joined, those that were not, and composites."""
-    relations: list[Relation]
-    joining: Joining
-    levels: Levels
-    devices: dict[str, Fitted]
-    port_names: dict[Port, str]
-    entities: list[Entity]
-    locations: dict[str, Location]
-    """They lie on the joined elements."""
-    systems: dict[str, MileageSystem]
-    mileage: dict[str, Runs]
-    """By original element."""
-    geometries: Geometries
-
-    @property
-    def layout(self) -> Layout:
-        """The joined layout."""
-        return self.joining.layout
-
-    @property
-    def parts(self) -> dict[str, Part]:
-        """The elements that were joined."""
-        return self.joining.parts
+@dataclass(frozen=True)
+class Railway(Description):
+    """What is written, drawn and asked. Only `build` makes one."""
 
     def source_of(self, name: str) -> str | None:
         """Return the source that a name of a merged network belongs to."""
@@ -63,4 +30,4 @@ class Railway:
         extents = {name: composite.extent} if composite else {}
         elements = ChainMap(self.layout.elements, self.originals)
         area = on_parts(Location(name, "area", (whole,)), extents, elements)
-        return relocate(area, self.joining)
+        return tidied(relocate(area, self.joining), self.layout)

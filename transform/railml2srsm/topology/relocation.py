@@ -1,38 +1,55 @@
 """Moves locations onto the joined elements."""
 
+from collections.abc import Container
+
 from msgspec.structs import replace
 
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.model.turning import mirrored, opposite, turned
-from railml2srsm.topology.joining import Joining, Part
+from railml2srsm.topology.layout import Layout
+from railml2srsm.topology.parts import Joining, Part
 from railml2srsm.topology.paths import MILLIMETRE
 
 
-def relocate(location: Location, joining: Joining) -> Location:
-    """Return a location on the joined elements, with pieces merged that continue each other."""
+def relocate(location: Location, joining: Joining, superseded: Container[str] = ()) -> Location:
+    """Return a location on the joined elements.
+
+    Where it names an element without a position, it keeps that name, since the part stays on
+    record. But the `superseded` elements were joined ones themselves, and leave no record.
+    """
     parts = joining.parts
-    if location.kind == "spot" and location.pieces and location.pieces[0].element not in parts:
+    if location.on and any(name in superseded for name in location.on):
+        on = {parts[name].whole if name in superseded else name for name in location.on}
+        location = replace(location, on=tuple(sorted(on)))
+    if all(piece.element not in parts for piece in location.pieces):
         return location
-    stated = location
     pieces = [moved(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
-    if location.facts and pieces and all(is_reversed(p, parts) for p in location.pieces):
-        facts = ((k, turned(v) if isinstance(v, Entity) else v) for k, v in location.facts)
-        location = replace(location, facts=tuple(facts))
+    facts = location.facts
+    if facts and all(is_reversed(piece, parts) for piece in location.pieces):
+        facts = tuple((k, turned(v) if isinstance(v, Entity) else v) for k, v in facts)
+    result = tidied(replace(location, pieces=tuple(pieces), facts=facts), joining.layout)
+    if joining.vague and any(_is_vague(piece, joining) for piece in result.pieces):
+        return _without_position(location)
+    return result
+
+
+def tidied(location: Location, layout: Layout) -> Location:
+    """Put the pieces of an area in a fixed order, and merge pieces that continue each other."""
+    pieces = location.pieces
     if location.kind == "area":
-        pieces = sorted({_as_area(piece) for piece in pieces}, key=_area_order)
-    if len(pieces) > 1:
-        merged = pieces[:1]
-        for piece in pieces[1:]:
-            if both := _merged(merged[-1], piece, joining):
-                merged[-1] = both
-            else:
-                merged.append(piece)
-        if location.closed and merged[1:] and (both := _merged(merged[-1], merged[0], joining)):
-            merged = [both, *merged[1:-1]]
-        pieces = merged
-    location = replace(location, pieces=tuple(pieces))
-    return _without_vague(stated, location, joining) if joining.vague else location
+        pieces = tuple(_area_pieces(pieces))
+    elif len(pieces) < 2:
+        return location
+    merged = list(pieces[:1])
+    for piece in pieces[1:]:
+        if both := _merged(merged[-1], piece, layout):
+            merged[-1] = both
+        else:
+            merged.append(piece)
+    if location.closed and merged[1:] and (both := _merged(merged[-1], merged[0], layout)):
+        merged = [both, *merged[1:-1]]
+    return replace(location, pieces=tuple(merged))
 
 
 def is_reversed(piece: Piece, parts: dict[str, Part]) -> bool:
@@ -50,10 +67,19 @@ def moved(piece: Piece, part: Part) -> Piece:
     return Piece(part.whole, begin, end, direction, begin_offset, end_offset, piece.bounds)
 
 
-def _as_area(piece: Piece) -> Piece:
-    if piece.bounds == Bounds.EXTENT and piece.begin > piece.end:
-        piece = replace(piece, begin=piece.end, end=piece.begin)
-    return replace(piece, bounds=Bounds.STATED, sequence=None)
+def _area_pieces(pieces: tuple[Piece, ...]) -> list[Piece]:
+    """Return each piece once, in order. One that has no direction runs with its element."""
+    directed: set[Piece] = set()
+    undirected: set[Piece] = set()
+    for piece in pieces:
+        plain = replace(piece, bounds=Bounds.STATED, sequence=None)
+        if piece.bounds != Bounds.EXTENT:
+            directed.add(plain)
+        else:
+            low, high = sorted((piece.begin, piece.end))
+            undirected.add(replace(plain, begin=low, end=high))
+    extents = (replace(piece, bounds=Bounds.EXTENT) for piece in undirected - directed)
+    return sorted([*directed, *extents], key=_area_order)
 
 
 def _area_order(piece: Piece) -> tuple[object, ...]:
@@ -65,11 +91,11 @@ def _area_order(piece: Piece) -> tuple[object, ...]:
     return piece.element, *order, [offset is None for offset in offsets], repr(offsets[0])
 
 
-def _merged(first: Piece, second: Piece, joining: Joining) -> Piece | None:
+def _merged(first: Piece, second: Piece, layout: Layout) -> Piece | None:
     """Return one piece for two, if the second continues the first alike."""
     if first.element != second.element or first.direction != second.direction:
         return None
-    length = joining.layout.elements[first.element].length or 1e6
+    length = layout.elements[first.element].length or 1e6
     if abs(first.end - second.begin) * length > MILLIMETRE:
         return None
     if (first.end - first.begin) * (second.end - second.begin) < 0:
@@ -78,21 +104,24 @@ def _merged(first: Piece, second: Piece, joining: Joining) -> Piece | None:
     if len(beside) > 1 or beside != {second.begin_offset, second.end_offset} - {None}:
         return None
     begin_offset = first.begin_offset or (None if second.end_offset else next(iter(beside), None))
+    bounds = max(first.bounds, second.bounds)
     return Piece(
-        first.element, first.begin, second.end, first.direction, begin_offset, second.end_offset
+        first.element,
+        first.begin,
+        second.end,
+        first.direction,
+        begin_offset,
+        second.end_offset,
+        bounds,
     )
 
 
-def _without_vague(location: Location, moved: Location, joining: Joining) -> Location:
-    """Take a position away if it lies where the joints of its element are not known."""
+def _is_vague(piece: Piece, joining: Joining) -> bool:
+    return any(joining.is_vague(piece.element, at) for at in (piece.begin, piece.end))
 
-    def is_vague(piece: Piece) -> bool:
-        spans = joining.vague.get(piece.element, ())
-        bounds = (piece.begin, piece.end)
-        return any(low + 1e-12 < at < high - 1e-12 for low, high in spans for at in bounds)
 
-    if not any(map(is_vague, moved.pieces)):
-        return moved
+def _without_position(location: Location) -> Location:
+    """Keep only the elements and the direction of a location, in the terms of the file."""
     facts = {("applicationDirection", p.direction): None for p in location.pieces if p.direction}
     on = {*location.on, *(piece.element for piece in location.pieces)}
     return replace(location, pieces=(), on=tuple(sorted(on)), facts=(*location.facts, *facts))

@@ -6,20 +6,25 @@ from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.locations import Location
+from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.turning import turned, unknown_directions
-from railml2srsm.topology.joining import Part
+from railml2srsm.topology.parts import Joining
 from railml2srsm.topology.relocation import is_reversed
 
 
 def reorient(
     entities: list[Entity],
     locations: dict[str, Location],
-    parts: dict[str, Part],
+    earlier: Joining,
+    step: Joining,
     findings: Findings,
 ) -> list[Entity]:
-    """Return the entities for the joined elements. `locations` are those before joining."""
-    backwards = {name for name, part in parts.items() if part.is_reversed}
+    """Return the entities for the elements that `step` joins. `locations` are those before it.
+
+    A value stands turned exactly while all the file's elements under its object are reversed. An
+    `earlier` joining may have reversed some of them already.
+    """
+    backwards = {name for name, part in step.parts.items() if part.is_reversed}
     touched = {
         name
         for name, location in (locations.items() if backwards else ())
@@ -43,20 +48,28 @@ def reorient(
         ) and not any(piece.direction in ("normal", "reverse") for piece in pieces)
         flipped = turned(entity, aimless=aimless)
         kept = unknown_directions(entity)
-        if not all(is_reversed(piece, parts) for piece in pieces):
+        before, after = zip(*_reversals(pieces, earlier, step), strict=True)
+        if any(after) and not all(after):
             nested = (v for k in own for _, v in k.facts if isinstance(v, Entity))
             if flipped != entity or any(turned(value) != value for value in nested):
                 kept.insert(0, "mainDirection, a side or the like")
-            flipped = entity
         if kept:
             message = (
                 f"Joining reversed elements under it, but {' and '.join(kept)} stays as stated,"
                 " and so holds for the elements of the file; --join none keeps those."
             )
             findings.add("direction-kept", message, owner)
-        return flipped
+        return entity if all(before) == all(after) else flipped
 
     return [visit(entity, None) for entity in entities]
+
+
+def _reversals(pieces: list[Piece], earlier: Joining, step: Joining) -> Iterator[tuple[bool, bool]]:
+    """Yield for each element of the file under some pieces: was it reversed, and is it now?"""
+    for piece in pieces:
+        states = [part.is_reversed for _, part in earlier.parts_under(piece)] or [False]
+        for was_reversed in states:
+            yield was_reversed, was_reversed != is_reversed(piece, step.parts)
 
 
 def _fields(entities: list[Entity]) -> Iterator[tuple[str, tuple[str, ...]]]:

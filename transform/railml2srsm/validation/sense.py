@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 from railml2srsm.model.locations import Piece
 from railml2srsm.srsm.read.inference import Remark
 from railml2srsm.topology.devices import Fitted
-from railml2srsm.topology.joining import Part
 from railml2srsm.topology.layout import Junction, Layout, Port
+from railml2srsm.topology.parts import Part
 from railml2srsm.topology.paths import MILLIMETRE
 from railml2srsm.topology.railway import Railway
 

@@ -62,7 +62,7 @@ def _elements(places: Places) -> Iterator[Row]:
             "name": element.record and element.record.label(),
             "level": str(element.level),
             "length": element.length,
-            "parts": [name for name, _ in places.parts.get(element.name, ())],
+            "parts": [name for name, _ in railway.joining.chains.get(element.name, ())],
         }
 
 

@@ -9,7 +9,7 @@ from railml2srsm.model.locations import Kind, Location, Offset, Piece, Span
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.triples import literal_of, number_of, term
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
-from railml2srsm.topology.joining import Part
+from railml2srsm.topology.parts import Part
 
 NEXT = (term("list:hasNext"), "<https://w3id.org/list#hasNext>")
 _EXPRESSION, _ELEMENT, _VALUE = map(

@@ -13,10 +13,10 @@ from railml2srsm.srsm.read.context import ELEMENT_TYPES, Context
 from railml2srsm.srsm.read.triples import derived, number_of, term
 from railml2srsm.srsm.terms import CROSSING_TYPES, LEVELS, LOCKS
 from railml2srsm.topology.devices import Fitted
-from railml2srsm.topology.joining import Joining, Part
 from railml2srsm.topology.junctions import crossings_of
 from railml2srsm.topology.layout import Layout, Passage, Port, junctions_of
 from railml2srsm.topology.levels import Composite, Levels, extents_of
+from railml2srsm.topology.parts import Joining, Part
 
 _LEVELS = {term(name): level for level, name in LEVELS.items()}
 _CROSSINGS = {term(name): kind for kind, name in CROSSING_TYPES.items()}

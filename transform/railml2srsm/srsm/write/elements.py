@@ -47,16 +47,14 @@ class Elements:
         self._names = page.railway.port_names
         self._alone = alone
         self._coincidence = "owl:sameAs" if same_as or alone else "rx:coincidesWith"
-        self._parts: dict[str, list[str]] = {}
-        for name, part in page.railway.parts.items():
-            self._parts.setdefault(part.whole, []).append(name)
 
     def element(self, element: Element) -> None:
         """Write an element of the layout, with its ports and its parts."""
         page, layout = self._page, self._railway.layout
         slot = page.reserve()
         ports = layout.ports(element.name)
-        parts = [self._railway.originals[name] for name in self._parts.get(element.name, ())]
+        chain = self._railway.joining.chains.get(element.name, ())
+        parts = [self._railway.originals[name] for name, _ in chain]
         at_ports: dict[Port, list[Coordinate]] = {}
         if not self._alone:
             for original in parts or [element]:

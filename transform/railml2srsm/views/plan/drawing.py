@@ -100,7 +100,7 @@ def _tracks(guide: Guide, surface: Surface, *, is_detailed: bool) -> None:
         element = guide.railway.layout.elements[name]
         length = "length unknown" if element.length is None else metres(element.length)
         label = element.record.label() if element.record else None
-        parts = " ".join(own for own, _ in guide.places.parts.get(name, ()))
+        parts = " ".join(own for own, _ in guide.places.railway.joining.chains.get(name, ()))
         surface.path(
             style,
             "".join(path_data(line.points, 2) for line in lines),
@@ -114,7 +114,9 @@ def _tracks(guide: Guide, surface: Surface, *, is_detailed: bool) -> None:
 def _joints(guide: Guide, surface: Surface) -> None:
     layout = guide.railway.layout
     for name, lines in surface.lines.items():
-        for (before, _), (after, part) in pairwise(guide.places.parts.get(name, ())):
+        for (before, _), (after, part) in pairwise(
+            guide.places.railway.joining.chains.get(name, ())
+        ):
             if pose := surface.pose(name, min(part.starts_at, part.ends_at)):
                 surface.mark("joint", pose, f"joint of {before} and {after}")
         if layout.elements[name].length == 0 and (pose := surface.pose(name, 0.5)):

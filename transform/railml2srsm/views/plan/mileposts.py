@@ -7,8 +7,8 @@ from itertools import pairwise, product
 from railml2srsm.model.locations import Piece, Run
 from railml2srsm.query.places import Places
 from railml2srsm.text import figure
-from railml2srsm.topology.joining import Part
 from railml2srsm.topology.layout import Port
+from railml2srsm.topology.parts import Part
 from railml2srsm.views.plan.canvas import around, attributes
 from railml2srsm.views.plan.surface import Surface
 from railml2srsm.views.plan.symbols import Pose
@@ -61,7 +61,7 @@ def _candidates(places: Places, surface: Surface) -> Iterator[tuple[int, Pose, s
 def _runs(places: Places, element: str) -> Iterator[tuple[str, float | None, Run]]:
     """Yield the runs on a joined element, in metres where their system has a unit."""
     railway = places.railway
-    for name, part in [*places.parts.get(element, ()), (element, Part(element, 0, 1, False))]:
+    for name, part in railway.joining.chains.get(element, [(element, Part(element, 0, 1, False))]):
         for system, runs in railway.mileage.get(name, {}).items() if part.is_known else ():
             unit = railway.systems[system].unit if system in railway.systems else None
             for run in runs:

@@ -1,0 +1,52 @@
+"""From a resolved railML file to a description: what meets what, on the file's own elements."""
+
+from railml2srsm.findings import Findings
+from railml2srsm.io import limits
+from railml2srsm.model.resolved import Resolved
+from railml2srsm.topology.description import Description
+from railml2srsm.topology.devices import fit_devices
+from railml2srsm.topology.junctions import build_layout
+from railml2srsm.topology.levels import Extents, derive_levels, extents_of, on_parts
+from railml2srsm.topology.parts import Joining
+from railml2srsm.topology.paths import arrange
+from railml2srsm.topology.relocation import tidied
+
+
+def connect(network: Resolved, findings: Findings) -> Description:
+    """Connect the elements, derive the levels, order each path and fit the devices.
+
+    The locations of `network` are changed in place, to spare memory.
+    """
+    layout, relation_ports = build_layout(network, findings)
+    extents = extents_of(network.elements)
+    levels = derive_levels(network, layout, extents, findings)
+    _guard_spreading(network, extents)
+    for name, location in network.locations.items():
+        if location.kind != "spot":
+            covered = on_parts(location, extents, network.elements)
+            network.locations[name] = tidied(arrange(covered, layout, findings), layout)
+    return Description(
+        header=network.header,
+        names=network.names,
+        originals=network.elements,
+        joining=Joining(layout),
+        levels=levels,
+        devices=fit_devices(network, relation_ports, layout, findings),
+        entities=network.entities,
+        locations=network.locations,
+        systems=network.systems,
+        mileage=network.mileage,
+        geometries=network.geometries,
+        totals=network.totals,
+        relations=network.relations,
+    )
+
+
+def _guard_spreading(network: Resolved, extents: Extents) -> None:
+    pieces, elements = 0, len(network.elements)
+    for name, location in network.locations.items() if extents else ():
+        if location.kind != "spot":
+            pieces += sum(len(extents.get(piece.element, ())) for piece in location.pieces)
+            limits.guard_spreading(
+                pieces, elements, network.header.source, network.names.lines.get(name)
+            )

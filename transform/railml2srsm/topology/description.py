@@ -1,0 +1,55 @@
+"""What every reader gives: a connected network, whose chains may not be joined yet."""
+
+from dataclasses import dataclass, field
+
+from railml2srsm.model.elements import Element, MileageSystem, Relation, Total
+from railml2srsm.model.entities import Entity
+from railml2srsm.model.geometry import Geometries
+from railml2srsm.model.locations import Location, Runs
+from railml2srsm.model.names import Names
+from railml2srsm.model.resolved import Header
+from railml2srsm.topology.devices import Fitted
+from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.levels import Levels
+from railml2srsm.topology.parts import Joining, Part
+
+
+@dataclass(frozen=True)
+class Description:
+    """A network as a railML file, a stored graph or a merge has it. `build` takes it from here."""
+
+    header: Header
+    names: Names
+    originals: dict[str, Element]
+    """The elements of the file: those that were joined, those that were not, and composites."""
+    joining: Joining
+    """The layout, and what has been joined to make it."""
+    levels: Levels
+    """Composites are in terms of the original elements and their ports."""
+    devices: dict[str, Fitted]
+    entities: list[Entity]
+    """All objects but the elements, nested and ordered as the source has them."""
+    locations: dict[str, Location]
+    """They lie on the elements of the layout."""
+    systems: dict[str, MileageSystem]
+    mileage: dict[str, Runs]
+    """By original element."""
+    geometries: Geometries
+    totals: list[Total] = field(default_factory=list)
+    """Of the elements that are not joined yet."""
+    relations: list[Relation] = field(default_factory=list)
+    """Those of a railML file, after which its navigabilities are named."""
+    port_names: dict[Port, str] = field(default_factory=dict)
+    """`build` names the ports that the source does not."""
+    landmarks: dict[str, Location] = field(default_factory=dict)
+    """The locations of a stored graph that only describe an element or a port."""
+
+    @property
+    def layout(self) -> Layout:
+        """The elements without parts, and how they meet."""
+        return self.joining.layout
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        """The elements that were joined."""
+        return self.joining.parts

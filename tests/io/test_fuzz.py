@@ -228,6 +228,8 @@ def test_a_document_that_is_a_blank_node(sample):
 def test_a_graph_with_a_port_on_two_elements_does_not_differ_from_itself():
     data = b"""@prefix : <urn:x:> . @prefix rx: <urn:railml2srsm:core#> .
     @prefix topo: <https://cdm.ovh/rsm/topology/topo#> .
-    :a topo:port0 :p . :p topo:onElement :b . :b rx:level rx:Micro ."""
+    :a topo:port0 :p ; topo:port1 :q . :p topo:onElement :b . :b rx:level rx:Micro ."""
     network = railml2srsm.load(io.BytesIO(data))
+    faulty = {finding.id for finding in network.findings if finding.code == "graph-fault"}
+    assert faulty == {"p", "b"}
     assert railml2srsm.diff(network, network).changes == []

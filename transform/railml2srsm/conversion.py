@@ -14,7 +14,6 @@ from railml2srsm.network import Contents, Network
 from railml2srsm.options import Join, LevelChoice, Options
 from railml2srsm.railml.reader import read
 from railml2srsm.railml.resolving import resolve
-from railml2srsm.srsm.read.older import drop_unread
 from railml2srsm.srsm.read.parsing import (
     GraphSource,
     Stored,
@@ -23,9 +22,8 @@ from railml2srsm.srsm.read.parsing import (
     peeked,
     stored,
 )
-from railml2srsm.srsm.read.reading import Reading
-from railml2srsm.srsm.rebasing import rebase
-from railml2srsm.srsm.rejoining import rejoin
+from railml2srsm.srsm.read.reading import Reading, read_graph
+from railml2srsm.srsm.restating import restate
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.topology.building import build
 from railml2srsm.topology.connecting import connect
@@ -101,40 +99,34 @@ def load(source: GraphSource) -> Network:
     """
     with collector.paused():
         graph = stored(source)
-        reading = _reading(graph)
-        findings = in_order(reading.findings)
+        reading = _read(graph)
+        railway = build(reading.description, "none")
+        findings = in_order(reading.context.findings)
     return Network(
-        Contents(
-            graph.label, reading.stored, findings, reading.railway, _paths(source), as_read=graph
-        )
+        Contents(graph.label, reading.stored, findings, railway, _paths(source), as_read=graph)
     )
 
 
-def _reading(graph: Stored) -> Reading:
-    reading = Reading(graph)
+def _read(graph: Stored) -> Reading:
+    reading = read_graph(graph)
     if found := not_srsm(reading):
         raise unreadable(graph.label, f"holds no sRSM. {found}")
     for rule, focus, message, _ in reading.inferred:
         if rule != "connection-one-way":
-            reading.findings.add("inferred", message, reading.context.names[focus])
+            reading.context.findings.add("inferred", message, reading.context.names[focus])
     return reading
 
 
 def _from_graph(graph: Stored, options: Options, source: object) -> Contents:
-    """Bring a graph into today's vocabulary and join it. Where neither is needed, it stays."""
+    """Bring a graph into today's vocabulary and join it."""
     plain = Options(options.base, options.join, default_base=options.default_base)
     if unfit := [key for key, value in asdict(options).items() if value != getattr(plain, key)]:
         raise UsageError(f"{graph.label}: is a graph, and {unfit[0]} applies to railML only")
-    reading = _reading(graph)
-    findings, result, railway = reading.findings, reading.stored, reading.railway
-    base = options.base_of("") if options.base else result.base
-    if reading.is_older:
-        drop_unread(reading.graph)
-    if rejoin(reading, options.join, findings) or reading.is_older or base != result.base:
-        rebase(reading.graph, result.base, base)
-        result = reading.graph.stored(base, graph.parsed()[1])
-        railway = Reading(result).railway
-    return Contents(graph.label, result, in_order(findings), railway, _paths(source))
+    reading = _read(graph)
+    base = options.base_of("") if options.base else reading.stored.base
+    result, railway = restate(reading, options.join, base)
+    findings = in_order(reading.context.findings)
+    return Contents(graph.label, result, findings, railway, _paths(source))
 
 
 def _paths(source: object) -> tuple[Path, ...]:

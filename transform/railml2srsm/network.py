@@ -22,10 +22,11 @@ from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Position
 from railml2srsm.srsm.formats import Rdf, to_rdflib
 from railml2srsm.srsm.read.parsing import GraphSource, Stored
-from railml2srsm.srsm.read.reading import Reading
+from railml2srsm.srsm.read.reading import read_graph
 from railml2srsm.srsm.sparql import Store
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.text import printable
+from railml2srsm.topology.building import build
 from railml2srsm.topology.graphs import port_graph, track_graph
 from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checking import Checker
@@ -62,7 +63,7 @@ class Contents:
         """The model."""
         if self.known is None:
             with collector.paused():
-                self.known = Reading(self.stored()).railway
+                self.known = build(read_graph(self.stored()).description, "none")
         return self.known
 
     @cached_property

@@ -91,6 +91,13 @@ def section(runs: list[Run], low: float, high: float) -> list[Run]:
     return found
 
 
+def reversed_runs(runs: list[Run]) -> list[Run]:
+    """Return the runs of an element as those of the same element turned round."""
+    return sorted(
+        Run(1 - run.end, 1 - run.begin, run.end_measure, run.begin_measure) for run in runs
+    )
+
+
 def _low(run: Run) -> float:
     return min(run.begin_measure, run.end_measure)
 

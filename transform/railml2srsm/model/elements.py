@@ -66,7 +66,7 @@ class Relation(Struct, frozen=True, gc=False):
 class Total(NamedTuple):
     """Elements of which only the sum of the lengths is known, from the track over them."""
 
-    track: str
+    name: str
     elements: frozenset[str]
     length: float
 

@@ -46,6 +46,8 @@ class Entity(Struct, frozen=True, gc=False):
     locations: tuple[str, ...] = ()
     holds_on: str | None = None
     """For a change point: the location on which its value holds."""
+    stored_as: str | None = None
+    """For a nested object without id: the name that a stored graph has for it."""
 
     def every(self, key: str, kind: type[T]) -> list[T]:
         """Return the values of one key that are of the given type."""

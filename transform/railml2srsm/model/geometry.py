@@ -46,6 +46,8 @@ class Geometry(Struct, frozen=True, gc=False):
     record: Entity | None = None
     """The object of the file that gives it, if that has an id."""
     holes: tuple[tuple[Point, ...], ...] = ()
+    stored_as: str | None = None
+    """The name that a stored graph has for it."""
 
 
 Geometries = dict[str, list[Geometry]]

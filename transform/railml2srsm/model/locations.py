@@ -54,6 +54,11 @@ class Span(Struct, frozen=True, gc=False):
     begin: float | None
     end: float | None = None
 
+    def order(self) -> tuple[str, float, float, bool, bool]:
+        """Return what the spans of one location are sorted by."""
+        first = self.end if self.begin is None else self.begin
+        return self.system, first or 0, self.end or 0, self.begin is None, self.end is None
+
 
 class Offset(Struct, frozen=True, gc=False):
     """A place beside or above the track, seen from port 0. Distances are unsigned metres."""

@@ -1,22 +1,22 @@
 """Moves the resources of a stored graph to another base."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
-from railml2srsm.srsm.read.triples import Triples
 
 
-def rebase(graph: Triples, old: str, new: str, local: Container[str] = ()) -> None:
-    """Rename all below `old`, the document and the tags of WKT too. So also the `local` UUIDs."""
-    if old == new and not local:
-        return
+def rebasing(old: str, new: str, local: Container[str] = ()) -> Callable[[str], str]:
+    """Return what renames all below `old`, the document and the tags of WKT too.
+
+    The `local` UUIDs go below the new base as well.
+    """
     document = f"<{old.removesuffix('#')}>"
 
     def moved(term: str) -> str:
         if term == document:
             return f"<{new.removesuffix('#')}>"
         start = 2 if term.endswith("#wktLiteral>") and term[0] == '"' else 1
-        if term[start - 1] != "<":
+        if not term.startswith("<", start - 1):
             return term
         if term.startswith(old, start):
             return term[:start] + new + term[start + len(old) :]
@@ -26,4 +26,4 @@ def rebase(graph: Triples, old: str, new: str, local: Container[str] = ()) -> No
             )
         return term
 
-    graph.facts = {moved(subject): list(map(moved, own)) for subject, own in graph.facts.items()}
+    return moved

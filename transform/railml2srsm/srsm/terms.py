@@ -74,6 +74,9 @@ OWN_PROPERTIES = {
     **dict.fromkeys(("railml:lateralSide", "railml:lateralDistance"), LITERAL),
     **dict.fromkeys(("railml:verticalSide", "railml:verticalDistance"), LITERAL),
     "railml:netElementRef": OBJECT,
+    **dict.fromkeys(("rx:unresolvedReference", "rx:totalOf"), OBJECT),
+    **dict.fromkeys(("rx:attribute", "rx:missingId", "rx:totalLength"), LITERAL),
+    **dict.fromkeys(("rx:lengthStated", "rx:isReversed", "rx:undirected", "rx:isLoop"), LITERAL),
 }
 """Those that are written other than for a fact."""
 MIXED_PROPERTIES = ("railml:length", "railml:from", "railml:to", "railml:crossSection")

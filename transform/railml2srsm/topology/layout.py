@@ -29,6 +29,8 @@ class Passage(Struct, frozen=True, gc=False):
 
     is_open: bool
     relations: tuple[str, ...] = ()
+    stored_as: tuple[str, ...] = ()
+    """The navigabilities that a stored graph has for it."""
 
 
 Junction = tuple[Port, ...]

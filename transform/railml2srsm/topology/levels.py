@@ -26,6 +26,8 @@ class Composite(NamedTuple):
     surface: tuple[Port, ...]
     """For each of its ports, the port below on which it stands."""
     is_stand_in: bool = False
+    is_stored: bool = False
+    """If so, the places of its extent and its ports are landmarks, and need not be derived."""
 
 
 class Levels(NamedTuple):

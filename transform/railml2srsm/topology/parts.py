@@ -78,6 +78,10 @@ class Joining:
         """Return what a port was before joining."""
         return self._former_ports.get(port, port)
 
+    def originals(self, element: str) -> list[str]:
+        """Return the elements of the file that an element consists of."""
+        return [name for name, _ in self.chains.get(element, ())] or [element]
+
     def parts_at(self, element: str, at: float) -> list[tuple[str, Part]]:
         """Return the parts at a place of a joined element. At a joint there are two."""
         return self._between(element, at - _ROUNDING, at + _ROUNDING)

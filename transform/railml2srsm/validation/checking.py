@@ -11,7 +11,7 @@ from railml2srsm.model import collector
 from railml2srsm.options import Engine, require
 from railml2srsm.srsm.read.inference import Remark
 from railml2srsm.srsm.read.parsing import GraphSource, Stored, graph_label, is_one_source, stored
-from railml2srsm.srsm.read.reading import Reading
+from railml2srsm.srsm.read.reading import read_graph
 from railml2srsm.srsm.read.triples import Triples, indexed
 from railml2srsm.validation.engines import Reference, Result, Validator, choose, vet
 from railml2srsm.validation.sense import WARNINGS, nonsense_in
@@ -134,11 +134,11 @@ class Checker:
         results, name = Results(), self.engine.name
         with collector.paused(), closing(self):
             self.engine.start()
-            reading = Reading(source)
+            reading = read_graph(source)
             notes = survey(reading)
             results.add_remarks([*reading.inferred, *reading.context.remarks])
-            results.add_remarks(nonsense_in(reading.railway), reading.context.names.term)
-            graph, stated = reading.graph, reading.stored
+            results.add_remarks(nonsense_in(reading.description), reading.context.names.term)
+            graph, stated = reading.context.graph, reading.stored
             del reading
             results.add_shards(graph, bundled(), self.engine, progress)
             if self.own:

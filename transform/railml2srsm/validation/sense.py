@@ -1,46 +1,37 @@
-"""The rules that SHACL Core cannot say, checked on the railway."""
+"""The rules that SHACL Core cannot say, checked on the model."""
 
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 
 from railml2srsm.model.locations import Piece
 from railml2srsm.srsm.read.inference import Remark
+from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import Fitted
 from railml2srsm.topology.layout import Junction, Layout, Port
 from railml2srsm.topology.parts import Part
 from railml2srsm.topology.paths import MILLIMETRE
-from railml2srsm.topology.railway import Railway
 
 WARNINGS = ("arc-inferred", "connection-inferred", "connection-one-way")
 _SLACK = 2.5 * MILLIMETRE
 
 
-def nonsense_in(railway: Railway) -> Iterator[Remark]:
+def nonsense_in(network: Description) -> Iterator[Remark]:
     """Yield the violations. Each has the name of its resource as the focus."""
-    layout = railway.layout
-    for name, device in railway.devices.items():
+    layout = network.layout
+    for name, device in network.devices.items():
         yield from _device(name, device, layout)
-    for name, location in railway.locations.items():
+    for name, location in network.locations.items():
         if location.kind == "linear" and not all(
             _follows(*pair, layout) for pair in pairwise(location.pieces)
         ):
             message = "Each piece of a linear location must begin where the one before it ends."
             yield Remark("location-path", name, message)
-    yield from _parts(railway)
-    for name, composite in railway.levels.composites.items():
-        covered = None
+    yield from _parts(network)
+    for name, composite in network.levels.composites.items():
         for number, below in enumerate(composite.surface):
             if below.element != name and below.element not in composite.extent:
-                covered = covered or {
-                    Port(part.whole, int(at))
-                    for own in composite.extent
-                    if (part := railway.parts.get(own))
-                    for at in ((part.starts_at, part.ends_at) if part.is_known else (0, 1))
-                    if at in (0, 1)
-                }
-                if below not in covered:
-                    message = "A port of a composite must coincide with a port of one of its parts."
-                    yield Remark("composite-port", railway.port_names[Port(name, number)], message)
+                message = "A port of a composite must coincide with a port of one of its parts."
+                yield Remark("composite-port", network.port_names[Port(name, number)], message)
 
 
 def _device(name: str, device: Fitted, layout: Layout) -> Iterator[Remark]:
@@ -79,18 +70,17 @@ def _follows(first: Piece, second: Piece, layout: Layout) -> bool:
     return any(not entries.isdisjoint(layout.junction(own)) for own in ports(first, first.end))
 
 
-def _parts(railway: Railway) -> Iterator[Remark]:
-    rows: dict[str, list[Part]] = {}
-    for name, part in railway.parts.items():
-        rows.setdefault(part.whole, []).append(part)
-        record, length = railway.originals[name].record, railway.layout.elements[part.whole].length
+def _parts(network: Description) -> Iterator[Remark]:
+    for name, part in network.parts.items():
+        record, length = network.originals[name].record, network.layout.elements[part.whole].length
         stated = record and record.first("length", float)
         share = abs(part.ends_at - part.starts_at) * (length or 0)
         if stated and stated > 0 and length and part.is_known and abs(share - stated) > _SLACK:
             message = "A part's share of its element must be as long as the part says it is."
             yield Remark("part-length", name, message)
-    for whole, row in rows.items():
-        slack = _SLACK / max(railway.layout.elements[whole].length or 1e6, 1)
+    for whole, chain in network.joining.chains.items():
+        row = [part for _, part in chain]
+        slack = _SLACK / max(network.layout.elements[whole].length or 1e6, 1)
         reached: float | None = 0.0
         for part in [*row, Part(whole, 1.0, 1.0, False)]:
             low, high = sorted((part.starts_at, part.ends_at))

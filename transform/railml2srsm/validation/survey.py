@@ -34,7 +34,7 @@ def not_srsm(reading: Reading) -> str | None:
         return None
     if others := _other_versions(reading):
         return f"It uses another sRSM version, {others[0]}; {_ADVICE}."
-    if size := sum(len(own) // 2 for own in reading.graph.facts.values()):
+    if size := sum(len(own) // 2 for own in reading.context.graph.facts.values()):
         common = ", ".join(space for space, _ in _namespaces(reading).most_common(3))
         return f"Its {plural(size, 'triple')} hold no sRSM data, but terms from {common}."
     return "It is empty."
@@ -45,7 +45,9 @@ def survey(reading: Reading) -> list[Finding]:
     if found := not_srsm(reading):
         return [Finding("error", "nothing-to-check", f"No rule applies to this graph. {found}")]
     if reading.is_older:
-        note = next(finding for finding in reading.findings if finding.code == "older-vocabulary")
+        note = next(
+            finding for finding in reading.context.findings if finding.code == "older-vocabulary"
+        )
         return [replace(note, message=note.message + " The translation is what was checked.")]
     message = "Terms of another sRSM version, {}, were not checked: {}."
     return [

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -16,6 +17,12 @@ from railml2srsm.railml.resolve.measures import Measures
 from railml2srsm.text import metres
 
 _ENDS = {0, 1}
+
+
+class _Remainder(NamedTuple):
+    track: str
+    elements: frozenset[str]
+    length: float
 
 
 def derive_lengths(
@@ -59,10 +66,14 @@ def derive_lengths(
     for name in sorted(lacking):
         if draft.elements[name].level == Level.MICRO:
             any(assign(name, *found) for found in candidates(draft.elements[name]))
-    for total in _remainders(draft, measures):
-        if len(total.elements) == 1:
-            assign(min(total.elements), total.length, f"what is left of the track {total.track!r}")
-    return lacking, [total for total in _remainders(draft, measures) if len(total.elements) > 1]
+    for rest in _remainders(draft, measures):
+        if len(rest.elements) == 1:
+            assign(min(rest.elements), rest.length, f"what is left of the track {rest.track!r}")
+    return lacking, [
+        Total(draft.names.derive(rest.track, "total"), rest.elements, rest.length)
+        for rest in _remainders(draft, measures)
+        if len(rest.elements) > 1
+    ]
 
 
 def _by_bounds(draft: Draft, wanted: set[str]) -> Iterator[tuple[str, float]]:
@@ -75,7 +86,7 @@ def _by_bounds(draft: Draft, wanted: set[str]) -> Iterator[tuple[str, float]]:
             yield piece.element, abs(end - begin)
 
 
-def _remainders(draft: Draft, measures: Measures) -> Iterator[Total]:
+def _remainders(draft: Draft, measures: Measures) -> Iterator[_Remainder]:
     """Yield what each track's length leaves for the elements of unknown length under it."""
     for track, location in _located_tracks(draft):
         unknown, rest = set(), physical_length(track) or 0
@@ -93,7 +104,7 @@ def _remainders(draft: Draft, measures: Measures) -> Iterator[Total]:
                 break
         else:
             if unknown and rest > 0:
-                yield Total(track.name or "", frozenset(unknown), rest)
+                yield _Remainder(track.name or "", frozenset(unknown), rest)
 
 
 def metres_covered(piece: StatedPiece, element: Element | None) -> float | None:

@@ -99,7 +99,7 @@ class Placer:
             location.name,
             location.kind,
             tuple(pieces),
-            tuple(sorted(set(spans), key=_span_order) if spans[1:] else spans),
+            tuple(sorted(set(spans), key=Span.order) if spans[1:] else spans),
             tuple(sorted(set(on))) if on else (),
             (*location.facts, *facts) if facts else location.facts,
             turnable,
@@ -304,8 +304,3 @@ def _stated_on(entity: Entity) -> tuple[str | None, Offset | None]:
     side = entity.first("side", str)
     direction = DIRECTIONS.get(entity.first("dir", str) or "")
     return direction, Offset(side) if side in ("left", "right", "both") else None
-
-
-def _span_order(span: Span) -> tuple[str, float, float, bool, bool]:
-    begin, end = span.begin, span.end
-    return span.system, (end if begin is None else begin) or 0, end or 0, begin is None, end is None

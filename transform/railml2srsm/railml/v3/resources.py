@@ -40,15 +40,16 @@ _SLIPS: dict[str | None, DeviceKind] = {
 
 def element_of(record: Entity, coordinates: list[Coordinate], findings: Findings) -> Element:
     """Return a net element with its stated length and parts."""
-    assert record.name
+    name = record.name or ""
     length = record.first("length", float)
     child = record.first("length", Entity)
     if length is None and child and (quantity := child.first("quantity", float)) is not None:
         unit = values.metres_in(child.first("unit", str) or child.first("units", str) or "m")
         length = quantity * unit if unit else None
     if length is not None and length < 0:
-        findings.add("negative-length", f"The length {length:g} was left out.", record.name)
-        length = None
+        findings.add("negative-length", f"The length {length:g} was left out.", name)
+        facts = tuple(fact for fact in record.facts if fact != ("length", length))
+        record, length = replace(record, facts=facts), None
     parts = {
         part
         for key, collection in record.facts
@@ -56,7 +57,7 @@ def element_of(record: Entity, coordinates: list[Coordinate], findings: Findings
         for part in collection.targets("elementPart")
     }
     return Element(
-        record.name,
+        name,
         length,
         parts=tuple(sorted(parts)),
         coordinates=tuple(_dated(record, coordinates, findings)),

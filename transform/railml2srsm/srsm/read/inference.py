@@ -12,7 +12,7 @@ from railml2srsm.srsm.read.triples import TYPE, Triples, term
 _LISTING = ("topo:port0", "topo:port1", "topo:port")
 _LISTED = ("topo:port0onElement", "topo:port1onElement")
 _ARCS = ("topo:navigableTo", "topo:nonNavigableTo")
-_INVERSES = {
+INVERSES = {
     "topo:navigableFrom": _ARCS[0],
     "topo:nonNavigableFrom": _ARCS[1],
     "topo:port0onElement": "topo:port0",
@@ -44,7 +44,7 @@ def complete(graph: Triples) -> list[Remark]:
     4. The connection that an arc implies, where neither of the two ports states any.
     5. The other connections of each junction.
     """
-    names = (*_LISTING, *_ARCS, *_INVERSES.values(), *_INVERSES, "topo:onElement")
+    names = (*_LISTING, *_ARCS, *INVERSES.values(), *INVERSES, "topo:onElement")
     used = graph.using((*names, "topo:connectedWith", "rdfs:subClassOf"))
 
     def add(subject: str, name: str, value: str) -> bool:
@@ -52,7 +52,7 @@ def complete(graph: Triples) -> list[Remark]:
             used.setdefault(name, []).append((subject, value))
         return is_new
 
-    for name, inverse in _INVERSES.items():
+    for name, inverse in INVERSES.items():
         for subject, value in used[name]:
             if inverse != "rgeo:hasGeometry" or not graph.has(
                 value, term("rgeo:hasNominalGeometry"), subject

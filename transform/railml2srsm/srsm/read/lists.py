@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 from railml2srsm.model.elements import Element
-from railml2srsm.model.locations import Kind, Location, Offset, Piece, Span
+from railml2srsm.model.locations import Bounds, Kind, Location, Offset, Piece, Span
 from railml2srsm.srsm.read.context import Context
-from railml2srsm.srsm.read.triples import literal_of, number_of, term
+from railml2srsm.srsm.read.triples import is_true, literal_of, number_of, term
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
 from railml2srsm.topology.parts import Part
 
@@ -18,12 +18,12 @@ _EXPRESSION, _ELEMENT, _VALUE = map(
 _DIRECTION, _DISTANCE = term("rlrs:applicationDirection"), term("rlrs:distanceExpression")
 _DIRECTIONS = {term(name): word for word, name in DIRECTIONS.items()}
 _SIDES = {term(name): word for word, (name, _) in SIDES.items()}
-BESIDE = [
+_BESIDE = [
     term(name.format(axis))
     for axis in ("lateral", "vertical")
     for name in ("rlrs:{}Side", "railml:{}Side", "rlrs:{}Offset", "railml:{}Distance")
 ]
-_IS_PLAIN = frozenset(BESIDE).isdisjoint
+_IS_PLAIN = frozenset(_BESIDE).isdisjoint
 
 _Item = tuple[str, dict[str, str], dict[str, str]]
 """A position, what is said of it, and what is said of its expression."""
@@ -62,6 +62,8 @@ class Lists:
             on = [name for name in on if name in self._parts]
             covered = {self._parts[name].whole for name in on}
             on += (names[whole] for whole in wholes if names[whole] not in covered)
+        if spans[1:]:
+            spans.sort(key=Span.order)
         return Location(names[subject], kind, tuple(pieces), tuple(spans), tuple(sorted(on)))
 
     def _follow(self, item: str | None, owner: str) -> list[_Item]:
@@ -92,16 +94,17 @@ class Lists:
                     owner, "A position lies on no linear element; its list is left out."
                 )
                 return []
-            offset = None if _IS_PLAIN(said) else _offset(*map(said.get, BESIDE))
+            offset = None if _IS_PLAIN(said) else _offset(*map(said.get, _BESIDE))
             points.append((element.name, at, _DIRECTIONS.get(said.get(_DIRECTION, "")), offset))
         if kind == "spot":
             pieces = [
                 Piece(name, at, at, direction, offset) for name, at, direction, offset in points
             ]
         else:
-            pairs = list(zip(points[::2], points[1::2], strict=False))
             pieces = [
-                Piece(a[0], a[1], b[1], a[2] or b[2], a[3], b[3]) for a, b in pairs if a[0] == b[0]
+                Piece(a[0], a[1], b[1], a[2] or b[2], a[3], b[3], _bounds(said))
+                for a, b, (_, _, said) in zip(points[::2], points[1::2], items[::2], strict=False)
+                if a[0] == b[0]
             ]
             if 2 * len(pieces) < len(points):
                 message = "Each piece must have a begin and an end, on one element."
@@ -123,6 +126,11 @@ class Lists:
             Span(system, None, value) if bound == term("rx:End") else Span(system, value)
             for system, value, bound in measures
         ]
+
+
+def _bounds(expression: dict[str, str]) -> Bounds:
+    is_undirected = is_true(expression.get(term("rx:undirected"), ""))
+    return Bounds.EXTENT if is_undirected else Bounds.STATED
 
 
 @lru_cache(maxsize=1024)

@@ -10,6 +10,7 @@ class Naming(dict[str, str]):
     """From terms to names. What is not below a base is named by its IRI."""
 
     def __init__(self, graph: Triples, documents: list[str], elements: list[str]) -> None:
+        self._terms: dict[str, str] = {}
         documents = [document for document in documents if document[0] == "<"]
         self.sources = {
             self._base_of(graph, document): literal_of(stem)[0]
@@ -23,7 +24,7 @@ class Naming(dict[str, str]):
             if graph.one(d, "rx:converterVersion" if not self.sources else "rx:mergedFrom")
         ]
         spaces = Counter(_namespace(element) for element in elements if element[0] == "<")
-        usual = next((space for space, _ in spaces.most_common() if space), DEFAULT_BASE)
+        usual = max(sorted(filter(None, spaces)), key=spaces.__getitem__, default=DEFAULT_BASE)
         self.document = own[0] if len(own) == 1 else None
         self.base = self._base_of(graph, self.document) if self.document else usual
 
@@ -42,6 +43,8 @@ class Naming(dict[str, str]):
         elif iri.startswith(self.base) and iri != self.base:
             name = iri[len(self.base) :]
         self[term] = name
+        if ":" in name:
+            self._terms[name] = term
         return name
 
     def term(self, name: str) -> str:
@@ -49,6 +52,8 @@ class Naming(dict[str, str]):
         stem, colon, rest = name.partition(":")
         if not colon:
             return f"<{self.base}{name}>"
+        if name in self._terms:
+            return self._terms[name]
         base = next((base for base, own in self.sources.items() if own == stem), None)
         return name if stem == "_" else f"<{base}{rest}>" if base else f"<{name}>"
 

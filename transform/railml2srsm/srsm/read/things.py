@@ -1,21 +1,17 @@
-"""Reads entities, with their facts and their geometry."""
+"""Reads entities, with their facts."""
 
 import re
-from collections.abc import Container
 from functools import lru_cache
 
 from msgspec.structs import replace
 
-from railml2srsm.geo.crs import WGS84, crs_named
-from railml2srsm.io import limits, values
+from railml2srsm.io import limits
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Fact, Link, Moment, Text, Value
-from railml2srsm.model.geometry import Frame, Geometries, Geometry, swapped
+from railml2srsm.model.names import name_of
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.triples import literal_of, number_of, term
 from railml2srsm.srsm.terms import PREDICATES
-from railml2srsm.srsm.wkt import parse_wkt
-from railml2srsm.topology.lines import shares_of
 
 _RAILML = "<" + PREFIXES["railml"]
 _SPOKEN_FOR = re.compile(
@@ -23,6 +19,7 @@ _SPOKEN_FOR = re.compile(
 )
 _KEYS = {term(name): key for key, name in PREDICATES.items()}
 _RELATED, _HOLDS_ON = term("loca:relatedLocation"), term("rx:holdsOn")
+_UNRESOLVED = term("rx:unresolvedReference")
 _PLACED_BY = {
     _RELATED,
     *map(term, ("trfn:turnoutOrigin", "trfn:crossingCenter", "trfn:trackEntityLocation")),
@@ -73,7 +70,7 @@ class Things:
     def __init__(self, context: Context) -> None:
         self._context, self._graph, self._names = context, context.graph, context.names
         self._kinds: dict[str, str] = {}
-        for name, subjects in context.instances.items():
+        for name, subjects in sorted(context.instances.items()):
             if kind := _kind_of(name):
                 for subject in subjects:
                     if name.startswith(_RAILML) or subject not in self._kinds:
@@ -84,14 +81,12 @@ class Things:
         self._nested: set[str] = set()
         self.located: list[str] = []
         """The terms of the locations that entities have."""
-        self.subjects: dict[int, str] = {}
-        """The term of each nested entity, by its identity."""
-
-    def entities(self, others: set[str]) -> list[Entity]:
-        """Return all that is an object of its own. `others` are elements, ports and the like."""
         for subject, own in self._graph.facts.items():
             if _RELATED in own and _RELATED in own[::2]:
                 self._kinds.setdefault(subject, "object")
+
+    def entities(self, others: set[str]) -> list[Entity]:
+        """Return all that is an object of its own. `others` are elements, ports and the like."""
         others = others.union(self._context.of_type("rgeo:Geometry"))
         found = {
             subject: self.entity(subject, kind)
@@ -99,7 +94,19 @@ class Things:
             if subject not in others and subject not in self._nested
         }
         entities = (entity for subject, entity in found.items() if subject not in self._nested)
-        return sorted(entities, key=lambda entity: (entity.kind, entity.name))
+        in_order = sorted(entities, key=lambda entity: (entity.kind, entity.name))
+        return _with_children({entity.name or "": entity for entity in in_order})
+
+    def is_object(self, subject: str) -> bool:
+        """Return whether a resource has the class or the place of an entity."""
+        return subject in self._kinds
+
+    def record_of(self, subject: str) -> Entity | None:
+        """Return the facts of a geometry, if it has the class of an entity too."""
+        if subject not in self._kinds:
+            return None
+        record = self.entity(subject, self._kinds[subject])
+        return replace(record, locations=(), holds_on=None)
 
     def entity(self, subject: str, kind: str, depth: int = 0) -> Entity:
         """Read an entity, and what is nested in it."""
@@ -115,8 +122,7 @@ class Things:
                     facts.append((key, Text(str(own)) if is_bare else own))
                 elif depth < _DEEPEST and self._is_nested(value, subject, key):
                     self._nested.add(value)
-                    facts.append((key, nested := self.entity(value, key, depth + 1)))
-                    self.subjects[id(nested)] = value
+                    facts.append((key, self.entity(value, key, depth + 1)))
                 else:
                     facts.append((key, Link(names[value])))
             elif predicate in _PLACED_BY and value[0] != '"' and names[value] not in locations:
@@ -125,9 +131,10 @@ class Things:
             elif predicate == _HOLDS_ON and value[0] != '"':
                 holds_on = names[value]
                 self.located.append(value)
-        return Entity(
-            None if depth else names[subject], kind, tuple(facts), tuple(locations), holds_on
-        )
+            elif predicate == _UNRESOLVED:
+                facts += self._unresolved(value)
+        name, stored_as = (None, names[subject]) if depth else (names[subject], None)
+        return Entity(name, kind, tuple(facts), tuple(locations), holds_on, stored_as)
 
     def _is_nested(self, value: str, owner: str, key: str) -> bool:
         """What had no id is named after its owner and its key, with a number."""
@@ -144,59 +151,36 @@ class Things:
             not location.startswith(value[:-1]) and f"_{local}_location" in location
         )
 
-    def geometries(self, elements: Container[str]) -> Geometries:
-        """Return the geometries by their owner. An element's line runs from its 0 to its 1."""
-        graph, names = self._graph, self._names
-        used = graph.using(
-            ("rgeo:hasNominalGeometry", "rgeo:hasGeometry", "geo:hasGeometry", "geo:asWKT")
-        )
-        shapes = {
-            s: self._shape(s, text) for s, text in reversed(used.pop("geo:asWKT")) if text[0] == '"'
-        }
-        found: Geometries = {}
-        for owner, subject in dict.fromkeys(pair for pairs in used.values() for pair in pairs):
-            if not (shape := shapes.get(subject)):
-                continue
-            if shape.shape == "LINESTRING" and names[owner] in elements:
-                words = literal_of(graph.one(subject, "rx:along") or '""')[0].split()
-                along = tuple(values.number(word) or 0.0 for word in words)
-                fits = (
-                    len(along) == len(shape.points)
-                    and list(along) == sorted(along)
-                    and (along[0], along[-1]) == (0, 1)
-                )
-                shape = replace(shape, along=along if fits else shares_of(shape))
-            found.setdefault(names[owner], []).append(shape)
-        return found
+    def _unresolved(self, subject: str) -> list[Fact]:
+        """Return a reference whose target was not in the file."""
+        key, target = (self._graph.one(subject, name) for name in ("rx:attribute", "rx:missingId"))
+        if not key or not target or key[0] != '"' or target[0] != '"':
+            self._context.fault(subject, "The reference lacks its attribute or its id.")
+            return []
+        return [(literal_of(key)[0], Link(name_of(literal_of(target)[0])))]
 
-    def _shape(self, subject: str, literal: str) -> Geometry | None:
-        text, _, datatype = literal_of(literal)
-        try:
-            tag, shape = parse_wkt(text)
-        except ValueError:
-            rule = "wkt-syntax" if datatype == term("geo:wktLiteral")[1:-1] else None
-            self._context.fault(
-                subject, "A geo:wktLiteral must be WKT, and this text is not.", rule
-            )
-            return None
-        if shape is None:
-            return None
-        drawing = self._graph.one(subject, "rx:inDrawing")
-        system = self._names[f"<{tag}>"] if tag else ""
-        if drawing or tag.endswith("#Canvas"):
-            return replace(
-                shape, frame=Frame("schematic", system, self._names[drawing or f"<{tag}>"])
-            )
-        crs = WGS84._replace(northing_first=False) if not tag else None
-        crs = crs or (crs_named(tag) if re.search("opengis.net|^urn:ogc:", tag) else None)
-        rings = [
-            crs.kept(swapped(r) if crs.northing_first else r) if crs else None
-            for r in (shape.points, *shape.holes)
-        ]
-        if not crs or not all(rings):
-            return replace(shape, frame=Frame("local", system))
-        points, *holes = (ring for ring in rings if ring)
-        return Geometry(crs.frame, shape.shape, points, holes=tuple(holes))
+
+def _with_children(entities: dict[str, Entity]) -> list[Entity]:
+    """Nest the children that have an id again, so that they turn with their owner's place.
+
+    A graph has them as links. What a railML 2 track links to stands on it, and is no child.
+    """
+    adopted: set[str] = set()
+
+    def nested(owner: Entity, depth: int) -> Entity:
+        facts = list(owner.facts)
+        for index, (key, value) in enumerate(facts):
+            child = entities.get(value.target) if type(value) is Link else None
+            if child and child.kind == key and not child.locations and depth < _DEEPEST:
+                if child.name not in adopted:
+                    adopted.add(child.name or "")
+                    facts[index] = key, nested(child, depth + 1)
+            elif type(value) is Entity:
+                facts[index] = key, nested(value, depth + 1)
+        return replace(owner, facts=tuple(facts))
+
+    found = [nested(e, 0) if e.locations and e.kind != "track" else e for e in entities.values()]
+    return [entity for entity in found if entity.name not in adopted]
 
 
 @lru_cache(maxsize=4096)

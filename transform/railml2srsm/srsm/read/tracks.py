@@ -1,31 +1,20 @@
-"""Reads the elements of a graph at every level: their ports, parts, arcs and devices."""
+"""Reads the elements of a graph at every level, with their ports and arcs."""
 
 from collections.abc import Iterator
 
-import networkx as nx
 from msgspec.structs import replace
 
-from railml2srsm.errors import unreadable
-from railml2srsm.io import limits
-from railml2srsm.model.elements import DeviceKind, Element, Level, TravelPath
+from railml2srsm.model.elements import Element, Level, TravelPath
 from railml2srsm.model.entities import Entity
 from railml2srsm.srsm.read.context import ELEMENT_TYPES, Context
+from railml2srsm.srsm.read.parts import Parts
 from railml2srsm.srsm.read.triples import derived, number_of, term
-from railml2srsm.srsm.terms import CROSSING_TYPES, LEVELS, LOCKS
-from railml2srsm.topology.devices import Fitted
+from railml2srsm.srsm.terms import LEVELS
 from railml2srsm.topology.junctions import crossings_of
 from railml2srsm.topology.layout import Layout, Passage, Port, junctions_of
-from railml2srsm.topology.levels import Composite, Levels, extents_of
-from railml2srsm.topology.parts import Joining, Part
+from railml2srsm.topology.parts import Joining
 
 _LEVELS = {term(name): level for level, name in LEVELS.items()}
-_CROSSINGS = {term(name): kind for kind, name in CROSSING_TYPES.items()}
-_DEVICES: dict[str, DeviceKind] = {
-    "trfn:VehicleStop": "buffer stop",
-    "trfn:SlipCrossing": "crossing",
-    "trfn:Crossing": "crossing",
-    "trfn:Turnout": "turnout",
-}
 _OPEN, _CLOSED = Passage(True), Passage(False)
 
 
@@ -38,10 +27,11 @@ class Tracks:
         """By their terms."""
         self.subjects: dict[str, str] = {}
         """The term of each element and part."""
-        self._elements: dict[str, Element] = {}
+        self.elements: dict[str, Element] = {}
         for subject in sorted(context.of_type(*ELEMENT_TYPES, "topo:NetElement")):
             self._element(subject)
-        self._parts, self._vague = self._read_parts()
+        self._parts = Parts(context, self.elements)
+        self.subjects |= self._parts.subjects
 
     def _element(self, subject: str) -> None:
         graph, name = self._graph, self._names[subject]
@@ -61,6 +51,9 @@ class Tracks:
                 self._context.fault(
                     port, f"The port is on {self.ports[port].element!r}, so not on {name!r}."
                 )
+            elif elsewhere := set(graph.all(port, "topo:onElement")) - {subject}:
+                message = f"The port is on {name!r}, so not on {self._names[min(elsewhere)]!r}."
+                self._context.fault(port, message)
             if not port or port in self.ports:
                 port = derived(subject, f"missing_port_{number}")
             self.ports[port] = Port(name, number)
@@ -75,65 +68,42 @@ class Tracks:
             length = 0.0
         usual = Level.MICRO if is_linear and not parts else Level.MESO
         level = max(_LEVELS.get(graph.one(subject, "rx:level") or "", usual), Level(bool(parts)))
+        if level == Level.MICRO and not own:
+            self._context.fault(subject, "It has no ports, so it is no track of the micro level.")
+            level = Level.MESO
         self.subjects[name] = subject
-        self._elements[name] = Element(
+        self.elements[name] = Element(
             name, length, level, parts, is_linear and not parts, ports=len(own)
         )
 
-    def _read_parts(self) -> tuple[dict[str, Part], dict[str, list[tuple[float, float]]]]:
-        graph, rows = self._graph, dict[str, list[tuple[str, float | None, float | None]]]()
-        for subject in self._context.of_type("rx:ElementPart"):
-            name, whole = self._names[subject], graph.one(subject, "rx:partOf")
-            start, end = (graph.number(subject, key) for key in ("rx:startsAt", "rx:endsAt"))
-            element = self._elements.get(self._names[whole]) if whole else None
-            is_usable = start is end or all(at is not None and 0 <= at <= 1 for at in (start, end))
-            if element and element.linear and is_usable and name not in self._elements:
-                self.subjects[name] = subject
-                rows.setdefault(element.name, []).append((name, start, end))
-            else:
-                self._context.fault(subject, "The part lies on no linear element, or outside it.")
-        parts: dict[str, Part] = {}
-        vague: dict[str, list[tuple[float, float]]] = {}
-        for whole, row in rows.items():
-            known = [(name, a, b) for name, a, b in row if a is not None and b is not None]
-            order = [name for name, *_ in sorted(known, key=lambda own: sorted(own[1:]))]
-            found = {name: Part(whole, a, b, b < a) for name, a, b in known}
-            numbers = ((graph.number(self.subjects[n], "rx:partNumber") or 0, n) for n, *_ in row)
-            for number, name in sorted(pair for pair in numbers if pair[1] not in found):
-                order.insert(int(number) - 1 if number >= 1 else len(order), name)
-            low, pending = 0.0, []
-            for name in [*order, ""]:
-                if name and name not in found:
-                    pending.append(name)
-                    continue
-                bounds = (found[name].starts_at, found[name].ends_at) if name else (1.0,)
-                if pending:  # Not even which way such a part runs is stored.
-                    vague.setdefault(whole, []).append((low, min(bounds)))
-                    middle = (low + min(bounds)) / 2
-                    parts |= dict.fromkeys(pending, Part(whole, middle, middle, False, False))
-                parts |= {name: found[name]} if name else {}
-                low, pending = max(bounds), []
-        return parts, vague
-
     def originals(self, records: dict[str, Entity]) -> dict[str, Element]:
         """Return the elements as their file had them, and give each its record."""
-        wholes = {part.whole for part in self._parts.values()}
+        wholes = {part.whole for part in self._parts.parts.values()}
         found = {}
-        for name, part in self._parts.items():
-            length = self._elements[part.whole].length if part.is_known else None
-            share = abs(part.ends_at - part.starts_at)
-            found[name] = Element(name, length and round(length * share, 6), record=records[name])
-        for name, element in self._elements.items():
-            if name not in wholes or records[name].facts or records[name].locations:
-                self._elements[name] = replace(element, record=records[name])
+        for name, part in self._parts.parts.items():
+            length = self.elements[part.whole].length if part.is_known else None
+            length = length and round(length * (part.high - part.low), 6)
+            found[name] = Element(name, length, record=records[name])
+        for name, element in self.elements.items():
+            record = records[name]
             if name not in wholes:
-                found[name] = self._elements[name]
+                found[name] = replace(element, record=self._with_length(record, element))
+                self.elements[name] = found[name]
+            elif record.facts or record.locations:
+                self.elements[name] = replace(element, record=record)
         return found
+
+    def _with_length(self, record: Entity, element: Element) -> Entity:
+        """A nominal length is the one that the file stated, unless the graph says otherwise."""
+        is_derived = self._graph.flag(self.subjects[element.name], "rx:lengthStated") is False
+        if element.length is None or is_derived or record.first("length", float) is not None:
+            return record
+        return replace(record, facts=(("length", element.length), *record.facts))
 
     def joining(self, paths: list[TravelPath]) -> Joining:
         """Return the layout of the elements without parts."""
         graph, fault = self._graph, self._context.fault
-        elements = {name: e for name, e in sorted(self._elements.items()) if not e.parts}
+        elements = {name: e for name, e in sorted(self.elements.items()) if not e.parts}
         ports = {own: port for own, port in self.ports.items() if port.element in elements}
         connections = []
         for pair in graph.using(["topo:connectedWith"])["topo:connectedWith"]:
@@ -167,8 +137,11 @@ class Tracks:
                         if target and passage.is_open and not elements[enter.element].linear:
                             crossings.append((enter, target, None))
         crossings += crossings_of(paths, junctions)
+        for (leave, target), names in self._navigabilities().items():
+            if passages.get((leave, target.far)) == _OPEN:
+                passages[leave, target.far] = Passage(True, stored_as=tuple(names))
         known = ((*way, passage) for way, passage in passages.items() if passage)
-        return Joining(Layout(elements, junctions, known, crossings), self._parts, {}, self._vague)
+        return self._parts.joining(Layout(elements, junctions, known, crossings))
 
     def _entries(
         self, leave: Port, target: Port | None, junction: tuple[Port, ...]
@@ -176,70 +149,15 @@ class Tracks:
         for enter in junction:
             if not target or enter == leave or enter.element != target.element:
                 continue
-            if enter == target.far or not self._elements[enter.element].linear:
+            if enter == target.far or not self.elements[enter.element].linear:
                 yield enter
 
-    def levels(self, originals: dict[str, Element]) -> Levels:
-        """Return the composites. Their extents are in terms of the original elements."""
-        composites = {name: e for name, e in self._elements.items() if e.parts}
-        known = self._elements | originals
-        nesting = nx.DiGraph(
-            [(n, p) for n, e in composites.items() for p in e.parts if p in composites]
-        )
-        looped = {
-            name: min(group)
-            for group in nx.strongly_connected_components(nesting)
-            for name in group
-        }
-        for name, element in composites.items():
-            usable = [
-                p for p in element.parts if p in known and looped.get(p, "") != looped.get(name)
-            ]
-            if len(usable) < len(element.parts):
-                self._context.fault(self.subjects[name], "A part is no element, or contains it.")
-                nesting.remove_edges_from((name, p) for p in element.parts if p not in usable)
-            known[name] = originals[name] = replace(element, parts=tuple(usable))
-        if nx.dag_longest_path_length(nesting) >= limits.COMPOSITE_DEPTH:
-            cause = f"composites are nested deeper than the limit of {limits.COMPOSITE_DEPTH}"
-            raise unreadable(self._graph.label, cause)
-        extents, terms = extents_of(known), {port: own for own, port in self.ports.items()}
-        stand_ins = {self._names[subject] for subject in self._context.of_type("rx:StandIn")}
-        levels = Levels({}, {}, {})
-        for name in sorted(composites, key=lambda n: (known[n].level, n in stand_ins, n)):
-            ports = [Port(name, number) for number in range(known[name].ports)]
-            below = (self._graph.one(terms[port], "rx:coincidesWith") or "" for port in ports)
-            surface = tuple(self.ports.get(b, port) for b, port in zip(below, ports, strict=True))
-            extent = extents.get(name, frozenset())
-            levels.composites[name] = Composite(known[name], extent, surface, name in stand_ins)
-            if name in stand_ins:
-                del originals[name]
-        return levels
-
-    def devices(self) -> dict[str, Fitted]:
-        """Return the turnouts, crossings and buffer stops."""
-        graph, ports, devices = self._graph, self.ports, {}
-        for name, kind in _DEVICES.items():
-            for subject in self._context.of_type(name):
-                ways = [
-                    (
-                        role,
-                        ports.get(graph.one(way, "topo:fromPort") or ""),
-                        ports.get(graph.one(way, "topo:toPort") or ""),
-                    )
-                    for role, lock in LOCKS.items()
-                    for way in graph.all(subject, lock)
-                ]
-                handled = (ports.get(port) for port in graph.all(subject, "trfn:handlesPorts"))
-                devices[self._names[subject]] = Fitted(
-                    _CROSSINGS.get(graph.one(subject, "trfn:crossingType") or "", kind),
-                    tuple(sorted(port for port in handled if port and self._is_track(port))),
-                    tuple(
-                        (role, a, b.far)
-                        for role, a, b in ways
-                        if a and b and self._is_track(a) and self._is_track(b)
-                    ),
-                )
-        return dict(sorted(devices.items()))
-
-    def _is_track(self, port: Port) -> bool:
-        return self._elements[port.element].linear
+    def _navigabilities(self) -> dict[tuple[Port, Port], list[str]]:
+        """Return the names of the navigabilities, by the ports that they lead from and to."""
+        graph, found = self._graph, dict[tuple[Port, Port], list[str]]()
+        for subject in sorted(self._context.of_type("topo:Navigability")):
+            start = self.ports.get(graph.one(subject, "topo:fromPort") or "")
+            goal = self.ports.get(graph.one(subject, "topo:toPort") or "")
+            if start and goal:
+                found.setdefault((start, goal), []).append(self._names[subject])
+        return found

@@ -1,7 +1,7 @@
 """A graph in memory, by subject. Terms are strings in the syntax of N-Triples."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
 from functools import cache, lru_cache
 from itertools import chain
@@ -71,6 +71,11 @@ class Triples:
         found = self.one(subject, *path)
         return number_of(found) if found else None
 
+    def flag(self, subject: str, name: str) -> bool | None:
+        """Return the truth value that a subject has for a prefixed name, if it has one."""
+        found = self.one(subject, name)
+        return is_true(found) if found else None
+
     def has(self, subject: str, predicate: str, value: str) -> bool:
         """Return whether a triple is in the graph."""
         return value in self.facts.get(subject, ()) and (predicate, value) in self.pairs(subject)
@@ -107,15 +112,12 @@ class Triples:
                         found[wanted[predicate]].append((subject, value))
         return found
 
-    def stored(self, base: str, spelling: Mapping[str, str]) -> Stored:
-        """Return the graph as text. `spelling` gives language tags their letter case back."""
-
-        def spelled(value: str) -> str:
-            text, _, tag = value.rpartition('"@')
-            return f'{text}"@{spelling[tag]}' if text and tag in spelling else value
-
-        lines = dict.fromkeys(f"{s} {p} {spelled(o) if spelling else o} .\n" for s, p, o in self)
-        return Stored(self.label, "".join(lines).encode(), "ntriples", base=base)
+    def rename(self, renamed: Callable[[str], str]) -> None:
+        """Put other terms in the place of subjects, predicates and objects."""
+        facts: dict[str, Facts] = {}
+        for subject, own in self.facts.items():
+            facts.setdefault(renamed(subject), []).extend(map(renamed, own))
+        self.facts = facts
 
 
 def indexed(graph: Stored) -> Triples:
@@ -162,6 +164,11 @@ def number_of(value: str) -> float | None:
     text, _, datatype = value.partition('"^^<' + PREFIXES["xsd"])
     is_numeric = datatype == "decimal>" or _NUMERIC.fullmatch(datatype)
     return values.number(text[1:]) if is_numeric else None
+
+
+def is_true(value: str) -> bool:
+    """Return whether a term is the truth value true, in either of its spellings."""
+    return value.startswith(('"true"', '"1"'))
 
 
 def decimal_term(text: str) -> str:

@@ -14,8 +14,8 @@ DEVICE_TYPES: dict[DeviceKind, str] = {
     "double slip": "trfn:Crossing, trfn:SlipCrossing",
     "buffer stop": "trfn:VehicleStop",
 }
-Navigabilities = dict[tuple[Port, Port], str]
-"""The name of each open micro passage."""
+Navigabilities = dict[tuple[Port, Port], tuple[str, ...]]
+"""The names of each open micro passage. Only another writer's graph has several, or none."""
 
 
 def device_statements(page: Page, device: Fitted, navigabilities: Navigabilities) -> list[str]:
@@ -32,5 +32,7 @@ def device_statements(page: Page, device: Fitted, navigabilities: Navigabilities
     )
     for role, predicate in LOCKS.items():
         ways = [(leave, enter) for own, leave, enter in device.passages if own == role]
-        statements += page.links(predicate, (navigabilities[way] for way in ways))
+        statements += page.links(
+            predicate, (name for way in ways for name in navigabilities.get(way, ()))
+        )
     return statements

@@ -1,6 +1,7 @@
 """A whole graph as Turtle, in a stable order."""
 
 from collections.abc import Callable, Container, Iterator
+from functools import partial
 from itertools import chain
 
 from railml2srsm.model.elements import Level
@@ -12,7 +13,7 @@ from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.turtle import string
 from railml2srsm.srsm.write.elements import Elements, name_navigabilities
 from railml2srsm.srsm.write.entities import Records
-from railml2srsm.srsm.write.page import Page
+from railml2srsm.srsm.write.page import Page, iri_below
 from railml2srsm.topology.railway import Railway
 from railml2srsm.version import __version__
 
@@ -28,22 +29,26 @@ class Document(OwnText):
     """The graph of a railway under some options."""
 
     def __init__(
-        self, railway: Railway, base: str, options: Options, local: Container[str] = ()
+        self, railway: Railway, base: str, options: Options, iri: Callable[[str], str] | None = None
     ) -> None:
-        """`local` are the UUIDs that get an IRI below the base, since another source has them."""
+        """`iri` gives the IRIs of names, if they are not those of a single railML file."""
         self.railway, self.base, self._options = railway, base, options
         self._only = None if options.level == "all" else Level[options.level.upper()]
-        self._local = local
+        self._iri = iri or partial(iri_below, base, ())
         self.progress: Callable[[float], None] | None = None
         """Is told what share has been written."""
 
     def under(self, base: str, local: Container[str]) -> "Document":
-        """Return the whole graph as a source of a merged one."""
-        return Document(self.railway, base, Options(join=self._options.join), local)
+        """Return the whole graph as a source of a merged one.
+
+        `local` are the UUIDs that get an IRI below the base, since another source has them.
+        """
+        options = Options(join=self._options.join)
+        return Document(self.railway, base, options, partial(iri_below, base, local))
 
     def chunks(self, *, named: bool = False) -> Iterator[str]:
         entities = [entity for entity in self.railway.entities if self._keeps(entity)]
-        page = Page(self.railway, self.base, self._written(entities), self._local)
+        page = Page(self.railway, self._written(entities), self._iri)
         prefixes = {"": self.base} | PREFIXES
         yield "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items()) + "\n"
         total = len(entities) + len(self.railway.originals) + 1
@@ -79,6 +84,11 @@ class Document(OwnText):
         for entity in entities:
             records.entity(entity, entity.name or "")
             yield
+        for landmark in railway.landmarks.values():
+            records.location(landmark)
+            yield
+        for total in () if alone else railway.totals:
+            elements.total(total)
         frames = {g.frame for own in railway.geometries.values() for g in own}
         if not alone and any(frame.kind == "local" and not frame.system for frame in frames):
             comment = "Coordinates for which the file names no positioning system."

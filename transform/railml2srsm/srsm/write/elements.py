@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from railml2srsm.model.elements import Coordinate, Element, Level
+from railml2srsm.model.elements import Coordinate, Element, Level, Total
 from railml2srsm.model.entities import COMMENT, LABEL, Entity
 from railml2srsm.model.locations import Location, Piece, Span
 from railml2srsm.srsm.terms import LEVELS
@@ -23,10 +23,14 @@ def name_navigabilities(page: Page) -> Navigabilities:
     relations = {relation.name: relation for relation in railway.relations}
     names = {}
     for leave, enter, passage in railway.layout.passages():
-        if passage.is_open and railway.layout.elements[leave.element].level == Level.MICRO:
+        if not passage.is_open or railway.layout.elements[leave.element].level != Level.MICRO:
+            continue
+        if not passage.relations:
+            names[leave, enter] = passage.stored_as
+        else:
             relation = relations[passage.relations[0]]
             from_a = railway.joining.surviving(Port(relation.a, relation.end_a or 0)) == leave
-            names[leave, enter] = page.derive(relation.name, "ab" if from_a else "ba")
+            names[leave, enter] = (page.derive(relation.name, "ab" if from_a else "ba"),)
     return names
 
 
@@ -71,17 +75,23 @@ class Elements:
         slot = page.reserve()
         ports = [Port(element.name, number) for number in range(len(composite.surface))]
         for port, below in zip(ports, composite.surface, strict=True):
-            self._surface_port(port, below)
-        statements = []
-        if not self._alone:
+            self._surface_port(port, below, with_spot=not (self._alone or composite.is_stored))
+        statements = [] if self._alone else page.links("rx:hasPart", element.parts)
+        if not self._alone and not composite.is_stored:
             extent = self._railway.extent(element.name)
             extent = replace(extent, name=page.derive(element.name, "extent"))
-            statements += page.links("rx:hasPart", element.parts)
             statements.append(f"loca:relatedLocation {self._records.location(extent)}")
             for coordinate in element.coordinates:
                 place = Location(coordinate.name or "", "spot", (), _spans([coordinate]))
                 self._records.coordinates[coordinate.name] = "", place
         self._finish(element, ports, statements, slot, ", rx:StandIn" * composite.is_stand_in)
+
+    def total(self, total: Total) -> None:
+        """Write the sum of some unknown lengths, so that the graph can still be joined."""
+        page = self._page
+        statements = page.links("rx:totalOf", sorted(total.elements))
+        statements.append(f"rx:totalLength {decimal(total.length)}")
+        page.block(page.term(total.name), "rx:LengthTotal", statements)
 
     def _finish(
         self, element: Element, ports: list[Port], more: list[str], slot: int, types: str = ""
@@ -101,22 +111,22 @@ class Elements:
         page.block(page.term(element.name), types, statements, slot)
 
     def _description(self, element: Element, *, has_length: bool) -> list[str]:
-        """Return what the file says of an element, but for a length that is stated otherwise."""
+        """Return what the file says of an element. With `has_length`, sRSM's term says that."""
         record = element.record or Entity(element.name, "")
         if self._alone:
             words = [fact for fact in record.facts if fact[0] in (LABEL, COMMENT)]
             return self._records.facts(element.name, words)
         stated = record.first("length", float)
-        if stated is not None and (has_length or stated < 0):
+        if has_length and stated is not None and stated == element.length:
             facts = tuple([fact for fact in record.facts if fact != ("length", stated)])
             record = replace(record, facts=facts)
         geometries = self._railway.geometries.get(element.name, ())
         statements = self._records.describe(element.name, record) + self._runs(element.name)
-        return (
-            statements + self._records.geometries(element.name, geometries)
-            if geometries
-            else statements
-        )
+        if has_length and element.record and element.length is not None and stated is None:
+            statements.append("rx:lengthStated false")
+        if geometries:
+            statements += self._records.geometries(element.name, geometries)
+        return statements
 
     def _runs(self, element: str) -> list[str]:
         """Write the mileage as it was worked out, since the measures alone do not show it."""
@@ -142,7 +152,7 @@ class Elements:
             *(
                 (f"rx:startsAt {decimal(part.starts_at)}", f"rx:endsAt {decimal(part.ends_at)}")
                 if part.is_known
-                else (f"rx:partNumber {number}",)
+                else (f"rx:partNumber {number}", f"rx:isReversed {str(part.is_reversed).lower()}")
             ),
             *self._description(element, has_length=False),
         ]
@@ -176,8 +186,9 @@ class Elements:
         statements = self._wiring(port, layout.neighbours(port), opened)
         statements += page.links("topo:nonNavigableTo", map(self._names.__getitem__, closed))
         for enter in layout.junctions.get(port, ()):
-            navigability = self._navigabilities.get((port, enter))
-            if navigability and (passage := layout.passage(port, enter)):
+            for navigability in self._navigabilities.get((port, enter), ()):
+                passage = layout.passage(port, enter)
+                assert passage
                 facts = [
                     f"topo:fromPort {page.term(name)}",
                     f"topo:toPort {page.term(self._names[enter.far])}",
@@ -186,21 +197,29 @@ class Elements:
                 page.block(page.term(navigability), "topo:Navigability", facts)
         if coordinates:
             sources = [coordinate.name for coordinate in coordinates if coordinate.name]
-            geometries = [g for source in sources for g in self._railway.geometries.get(source, ())]
             statements += page.links("prov:wasDerivedFrom", sources)
             statements += self._records.positions.of(
                 Location(name, "spot", (), _spans(coordinates))
             )
-            statements += self._records.geometries(name, geometries)
+            statements += self._points(name, sources)
         page.block(page.term(name), "topo:Port", statements, slot)
 
-    def _surface_port(self, port: Port, below: Port) -> None:
+    def _points(self, port: str, coordinates: list[str]) -> list[str]:
+        """Give a port the points of its coordinates. Of several, each point names its own."""
+        known = self._railway.geometries
+        geometries = [geometry for name in coordinates for geometry in known.get(name, ())]
+        if len(coordinates) == 1:
+            return self._records.geometries(port, geometries)
+        origins = [name for name in coordinates for _ in known.get(name, ())]
+        return self._records.geometries(port, geometries, origins)
+
+    def _surface_port(self, port: Port, below: Port, *, with_spot: bool) -> None:
         page, levels, name = self._page, self._railway.levels, self._names[port]
         slot = page.reserve()
         statements = self._wiring(port, levels.connections[port], levels.arcs[port])
-        if same := self._railway.joining.surviving(below):
+        if below != port and (same := self._railway.joining.surviving(below)):
             statements.append(f"{self._coincidence} {page.term(self._names[same])}")
-        if not self._alone:
+        if with_spot:
             spot = self._spot(page.derive(name, "spot"), below.element, float(below.number), [])
             statements.append(f"loca:relatedLocation {self._records.location(spot)}")
         page.block(page.term(name), "topo:Port", statements, slot)

@@ -7,6 +7,7 @@ from functools import cache
 from railml2srsm.model.entities import Entity, Fact, Link, Moment, Text, Value
 from railml2srsm.model.geometry import Geometry
 from railml2srsm.model.locations import Location
+from railml2srsm.model.names import id_of
 from railml2srsm.srsm import turtle
 from railml2srsm.srsm.terms import LOCATION_TYPES, METHODS, UNITS, property_of
 from railml2srsm.srsm.turtle import decimal, string
@@ -107,14 +108,18 @@ class Records:
         page = self._page
         statements: list[str] = []
         counts: dict[str, int] = {}
+        missing = 0
         for key, value in facts:
             if type(value) is str:
                 statements.append(f"{page.to_literals[key]} {string(value)}")
             elif type(value) is Link:
                 if value.target in page.written:
                     statements.append(f"{page.to_objects[key]} {page.term(value.target)}")
+                elif value.target not in self._railway.names.lines:
+                    missing += 1
+                    statements.append(self._unresolved(owner, missing, key, value.target))
             elif type(value) is Entity:
-                name = value.name
+                name = value.name or value.stored_as
                 if name is None:
                     counts[key] = number = counts.get(key, 0) + 1
                     name = page.derive(owner, f"{_local(key)}_{number}")
@@ -123,11 +128,21 @@ class Records:
                 statements.append(f"{page.to_literals[key]} {_literal(value)}")
         return list(dict.fromkeys(statements)) if len(statements) > 1 else statements
 
+    def _unresolved(self, owner: str, number: int, key: str, target: str) -> str:
+        """Write a reference that leads nowhere. As a link, it would invent its target."""
+        page = self._page
+        term = page.term(page.derive(owner, f"unresolved_{number}"))
+        facts = [f"rx:attribute {string(key)}", f"rx:missingId {string(id_of(target))}"]
+        page.block(term, "rx:UnresolvedReference", facts)
+        return f"rx:unresolvedReference {term}"
+
     def location(self, location: Location) -> str:
         """Write a location, and return its term."""
         page, name = self._page, location.name
         slot = page.reserve()
         statements = self.positions.of(location)
+        if location.closed:
+            statements.append("rx:isLoop true")
         if location.facts:
             statements += self.facts(name, location.facts)
         if name in self._geometries:
@@ -136,14 +151,23 @@ class Records:
         page.block(term, LOCATION_TYPES[location.kind], statements, slot)
         return term
 
-    def geometries(self, owner: str, geometries: Sequence[Geometry]) -> list[str]:
-        """Write geometries. The first on the earth is the nominal one, of which there is one."""
+    def geometries(
+        self, owner: str, geometries: Sequence[Geometry], origins: Sequence[str] = ()
+    ) -> list[str]:
+        """Write geometries. The first on the earth is the nominal one, of which there is one.
+
+        `origins` says for each what it was derived from, where the owner does not show that.
+        """
         page = self._page
         nominal = next((geometry for geometry in geometries if geometry.frame.on_earth), None)
         statements = []
         for number, geometry in enumerate(geometries, 1):
             record = geometry.record
-            name = (record and record.name) or page.derive(owner, f"geometry_{number}")
+            name = (
+                geometry.stored_as
+                or (record and record.name)
+                or page.derive(owner, f"geometry_{number}")
+            )
             facts = [
                 f"geo:asWKT {wkt(geometry, page.iri(geometry.frame.system or self.unknown_system))}"
             ]
@@ -151,6 +175,8 @@ class Records:
                 facts.append(f"rx:along {along}")
             if geometry.frame.drawing:
                 facts.append(f"rx:inDrawing {page.term(geometry.frame.drawing)}")
+            if origins:
+                facts.append(f"prov:wasDerivedFrom {page.term(origins[number - 1])}")
             if record:
                 self.entity(record, name, ", rgeo:Geometry", facts)
             else:

@@ -10,9 +10,10 @@ from railml2srsm.model.names import UUID_SIZE
 from railml2srsm.options import base_for
 from railml2srsm.srsm.formats import OwnText
 from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.read.datasets import as_stored
 from railml2srsm.srsm.read.parsing import Stored
 from railml2srsm.srsm.read.triples import indexed
-from railml2srsm.srsm.rebasing import rebase
+from railml2srsm.srsm.rebasing import rebasing
 from railml2srsm.srsm.turtle import string
 from railml2srsm.srsm.write.document import Document
 
@@ -83,16 +84,13 @@ class Merged(OwnText):
         self, rdf: Stored, stem: str, stems: Collection[str], blank: str
     ) -> dict[str, list[str]]:
         """Return the triples of a stored graph by source. Those of seams have none."""
-        graph, spelling = indexed(rdf), rdf.parsed()[1]
-        rebase(graph, rdf.base, self._base_of(stem), self._local)
-        graph.facts = {
-            blank + s[2:] if s[0] == "_" else s: [blank + t[2:] if t[0] == "_" else t for t in own]
-            for s, own in graph.facts.items()
-        }
+        graph, moved = indexed(rdf), rebasing(rdf.base, self._base_of(stem), self._local)
+        graph.rename(lambda term: blank + term[2:] if term[0] == "_" else moved(term))
+        text = as_stored(((*triple, "") for triple in graph), rdf, "").data.decode()
         lines: dict[str, list[str]] = defaultdict(list)
         starts = {f"<{self._base_of(own)}": own for own in stems}
         seam, latest = f"<{self.base}seam_", stem or min(stems)
-        for line in graph.stored("", spelling).data.decode().split("\n")[:-1]:
+        for line in text.split("\n")[:-1]:
             if not stem:
                 subject, _, value = line.split(" ", 2)
                 latest = starts.get(

@@ -1,7 +1,7 @@
 """The Turtle being written: one block per subject, each before the blocks that it refers to."""
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Container, Iterable
 from functools import lru_cache
 
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
@@ -28,20 +28,27 @@ def _searches(properties: frozenset[str]) -> list[re.Pattern[str]]:
     return [re.compile(f"{letter}:(?:{'|'.join(own)}) ") for letter, own in names.items()]
 
 
+def iri_below(base: str, local: Container[str], name: str) -> str:
+    """Return the IRI of a name of a railML file. A UUID is one already, unless it is `local`."""
+    is_global = name.startswith(UUID_SCHEME) and name[:UUID_SIZE] not in local
+    return name if is_global else base + name.replace("#", "_")
+
+
 class Page:
     """Gathers blocks. A statement is a predicate and its objects, as Turtle."""
 
     def __init__(
-        self, railway: Railway, base: str, written: Container[str], local: Container[str]
+        self, railway: Railway, written: Container[str], iri: Callable[[str], str]
     ) -> None:
-        self.railway, self.base = railway, base
+        self.railway = railway
+        self.iri = iri
+        """Gives the IRI of a name. A plain name is always below the base."""
         self.written = written
         """The objects of the file that get a block, and so may be linked to."""
         self.names = railway.names.fork()
         self.derive = self.names.derive
         self.blocks: list[str] = []
         self.triples = 0
-        self._local = local
         self.to_objects, self.to_literals = _Predicates(), _Predicates()
         """The property for each key of a fact, as it has been used so far."""
         self._unseen = frozenset(OWN_PROPERTIES)
@@ -51,11 +58,6 @@ class Page:
         if (name.isidentifier() and name.isascii()) or turtle.is_local_name(name):
             return ":" + name
         return f"<{self.iri(name)}>"
-
-    def iri(self, name: str) -> str:
-        """Return the IRI of a name."""
-        is_global = name.startswith(UUID_SCHEME) and name[:UUID_SIZE] not in self._local
-        return name if is_global else self.base + name.replace("#", "_")
 
     def links(self, predicate: str, names: Iterable[str]) -> list[str]:
         """Return one statement for any number of objects, or none for none."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from railml2srsm.model.locations import Location, Offset, Piece, Span
+from railml2srsm.model.locations import Bounds, Kind, Location, Offset, Piece, Span
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
 from railml2srsm.srsm.turtle import decimal
 from railml2srsm.srsm.write.page import Page
@@ -33,7 +33,7 @@ class Positions:
         if self._absent:
             pieces = tuple(piece for piece in pieces if piece.element not in self._absent)
         start, close = self._stem(location.name)
-        heads = [self._intrinsic(start, close, pieces, is_spot)] if pieces else []
+        heads = [self._intrinsic(start, close, pieces, location.kind)] if pieces else []
         if location.mileage:
             heads += self._mileage(start, close, location.mileage, is_spot)
         statements = page.objects("rlrs:positionedBy", heads)
@@ -57,17 +57,18 @@ class Positions:
             return term + "_", ""
         return term[:-1] + ("#" if "#" not in term and term.startswith("<urn:uuid:") else "_"), ">"
 
-    def _intrinsic(self, start: str, close: str, pieces: Sequence[Piece], is_spot: bool) -> str:
-        page, index = self._page, 0
+    def _intrinsic(self, start: str, close: str, pieces: Sequence[Piece], kind: Kind) -> str:
+        page, index, is_spot = self._page, 0, kind == "spot"
         last = len(pieces) if is_spot else 2 * len(pieces)
         for piece in pieces:
             on = page.term(piece.element)
             bounds = (piece.begin, piece.begin_offset), (piece.end, piece.end_offset)
+            is_undirected = kind == "area" and piece.bounds == Bounds.EXTENT
             for at, offset in bounds[:1] if is_spot else bounds:
                 item = f"{start}p{index}"
                 index += 1
                 following = _END_OF_LIST if index == last else f"{start}p{index}{close}"
-                rest, count = qualifiers(piece.direction, offset)
+                rest, count = _qualifiers(piece.direction, offset, is_undirected)
                 page.triples += 6 + count
                 page.blocks.append(
                     f"{item}{close} a rlrs:IntrinsicPosition ;\n"
@@ -108,11 +109,15 @@ class Positions:
 
 
 @lru_cache(maxsize=1024)
-def qualifiers(direction: str | None, offset: Offset | None) -> tuple[str, int]:
+def _qualifiers(
+    direction: str | None, offset: Offset | None, is_undirected: bool
+) -> tuple[str, int]:
     """Return direction, side and offset as the end of a block, and how many triples they are."""
-    text = (f" ; rlrs:applicationDirection {DIRECTIONS[direction]}" if direction else "") + (
-        _beside(offset) if offset else ""
-    )
+    text = f" ; rlrs:applicationDirection {DIRECTIONS[direction]}" if direction else ""
+    if offset:
+        text += _beside(offset)
+    if is_undirected:
+        text += " ; rx:undirected true"
     return text, text.count(";")
 
 

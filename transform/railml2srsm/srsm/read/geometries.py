@@ -1,0 +1,108 @@
+"""Reads the geometries of a graph, and doubts lines that do not fit their lengths."""
+
+import re
+from collections.abc import Container
+
+from msgspec.structs import replace
+
+from railml2srsm.findings import Findings
+from railml2srsm.geo.axes import disagrees
+from railml2srsm.geo.crs import WGS84, crs_named, rough_length
+from railml2srsm.io import values
+from railml2srsm.model.geometry import Frame, Geometries, Geometry, swapped
+from railml2srsm.srsm.read.context import Context
+from railml2srsm.srsm.read.things import Things
+from railml2srsm.srsm.read.triples import literal_of, term
+from railml2srsm.srsm.wkt import parse_wkt
+from railml2srsm.text import metres, plural
+from railml2srsm.topology.description import Description
+from railml2srsm.topology.lines import lines_by_frame, on_earth, shares_of
+
+_HAVING = ("rgeo:hasNominalGeometry", "rgeo:hasGeometry", "geo:hasGeometry")
+
+
+def read_geometries(context: Context, things: Things, elements: Container[str]) -> Geometries:
+    """Return the geometries by their owner, the nominal one first.
+
+    An element's line runs from its 0 to its 1.
+    """
+    graph, names = context.graph, context.names
+    used = graph.using((*_HAVING, "geo:asWKT"))
+    texts = dict(sorted(pair for pair in used["geo:asWKT"] if pair[1][0] == '"'))
+    shapes = {
+        subject: replace(shape, record=things.record_of(subject), stored_as=names[subject])
+        for subject, text in texts.items()
+        if (shape := _shape(context, subject, text))
+    }
+    found: Geometries = {}
+    for owner, subject in dict.fromkeys(pair for name in _HAVING for pair in sorted(used[name])):
+        if not (shape := shapes.get(subject)):
+            continue
+        if shape.shape == "LINESTRING" and names[owner] in elements:
+            shape = replace(shape, along=_along(shape, graph.one(subject, "rx:along")))
+        found.setdefault(names[owner], []).append(shape)
+    return found
+
+
+def _along(line: Geometry, stated: str | None) -> tuple[float, ...]:
+    """Return the intrinsic coordinate of each point: as stated, or else by their spacing."""
+    along = tuple(values.number(word) or 0.0 for word in literal_of(stated or '""')[0].split())
+    fits = (
+        len(along) == len(line.points)
+        and list(along) == sorted(along)
+        and (along[0], along[-1]) == (0, 1)
+    )
+    return along if fits else shares_of(line)
+
+
+def _shape(context: Context, subject: str, literal: str) -> Geometry | None:
+    names = context.names
+    text, _, datatype = literal_of(literal)
+    try:
+        tag, shape = parse_wkt(text)
+    except ValueError:
+        rule = "wkt-syntax" if datatype == term("geo:wktLiteral")[1:-1] else None
+        context.fault(subject, "A geo:wktLiteral must be WKT, and this text is not.", rule)
+        return None
+    if shape is None:
+        return None
+    drawing = context.graph.one(subject, "rx:inDrawing")
+    system = names[f"<{tag}>"] if tag else ""
+    if drawing or tag.endswith("#Canvas"):
+        return replace(shape, frame=Frame("schematic", system, names[drawing or f"<{tag}>"]))
+    crs = WGS84._replace(northing_first=False) if not tag else None
+    crs = crs or (crs_named(tag) if re.search("opengis.net|^urn:ogc:", tag) else None)
+    rings = [
+        crs.kept(swapped(ring) if crs.northing_first else ring) if crs else None
+        for ring in (shape.points, *shape.holes)
+    ]
+    if not crs or not all(rings):
+        return replace(shape, frame=Frame("local", system))
+    points, *holes = (ring for ring in rings if ring)
+    return Geometry(crs.frame, shape.shape, points, holes=tuple(holes))
+
+
+def doubt_lines(network: Description, findings: Findings) -> None:
+    """Say so, once for the whole graph, if lengths and lines disagree."""
+    elements = network.layout.elements
+    frames = lines_by_frame(
+        elements, network.entities, network.locations, network.geometries, earth=True
+    )
+    lines = [
+        (name, line.points, length)
+        for name, line in sorted(on_earth(frames).items())
+        if (length := elements[name].length)
+    ]
+    odd = [name for name, points, length in lines if disagrees(points, length)]
+    if not odd:
+        return
+    stated = sum(length for _, _, length in lines)
+    drawn = sum(rough_length(points) for _, points, _ in lines)
+    message = (
+        f"The lengths and lines of {plural(len(odd), 'element')} disagree. In all,"
+        f" {metres(stated)} are stated and the lines measure {metres(round(drawn))}."
+        " What is stated was kept."
+    )
+    if abs(sum(rough_length(swapped(points)) for _, points, _ in lines) - stated) < 0.005 * stated:
+        message += " It is what the lines measure with their axes swapped."
+    findings.add("geometry-disagrees", message, odd[0])

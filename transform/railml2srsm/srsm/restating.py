@@ -1,0 +1,46 @@
+"""What `convert` makes of a stored graph: joined, in today's terms, and under a base."""
+
+from railml2srsm.options import Join
+from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
+from railml2srsm.srsm.read.older import drop_unread
+from railml2srsm.srsm.read.parsing import Stored
+from railml2srsm.srsm.read.reading import Reading
+from railml2srsm.srsm.read.triples import literal_of
+from railml2srsm.srsm.rebasing import rebasing
+from railml2srsm.srsm.revision import revise
+from railml2srsm.srsm.turtle import string
+from railml2srsm.topology.building import build
+from railml2srsm.topology.railway import Railway
+
+_JOINED_LESS: dict[Join, tuple[str, ...]] = {
+    "all": ("within", "none"),
+    "within": ("none",),
+    "none": (),
+}
+
+
+def restate(reading: Reading, mode: Join, base: str) -> tuple[Stored, Railway]:
+    """Return the new graph and its railway. Where nothing needs to change, the bytes stay.
+
+    The graph of the reading is used up.
+    """
+    source, graph = reading.stored, reading.context.graph
+    railway = build(reading.description, mode, reading.context.findings)
+    is_joined = railway.parts != reading.description.parts
+    outdated = [
+        document
+        for document, stated in graph.using(["rx:joinOption"])["rx:joinOption"]
+        if literal_of(stated)[0] in _JOINED_LESS[mode]
+    ]
+    if not (is_joined or outdated or reading.is_older or base != source.base):
+        return source, railway
+    graphs = NamedGraphs(source)
+    if reading.is_older:
+        drop_unread(graph)
+    if is_joined:
+        railway = revise(reading, graphs, build(reading.description, "none"), railway)
+    for document in outdated:
+        graph.put(document, "rx:joinOption", string(mode))
+    moved = rebasing(source.base, base)
+    quads = ((moved(s), moved(p), moved(o), moved(g)) for s, p, o, g in graphs.quads(graph))
+    return as_stored(quads, source, base), railway

@@ -1,0 +1,199 @@
+"""Brings a stored graph into line with its railway, once that has been joined.
+
+The graph may hold much that the model does not understand, so it is not written anew. Instead:
+
+1. The writer writes the railway twice: as it was stored, and as it is now.
+2. The outer ports of a chain get their new names, wherever the graph mentions them.
+3. What only the first text has is taken out of the graph, however that spells it.
+4. What only the second text has is added.
+
+Every other triple stays as it is. This module never decides what a triple of ours looks like.
+"""
+
+import io
+from dataclasses import replace
+
+from railml2srsm.model.entities import Entity
+from railml2srsm.model.locations import Location, Piece
+from railml2srsm.options import Options
+from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.read.datasets import NamedGraphs, Triple
+from railml2srsm.srsm.read.inference import INVERSES
+from railml2srsm.srsm.read.lists import NEXT
+from railml2srsm.srsm.read.naming import Naming
+from railml2srsm.srsm.read.parsing import Stored
+from railml2srsm.srsm.read.reading import Reading
+from railml2srsm.srsm.read.things import value_of
+from railml2srsm.srsm.read.triples import TYPE, Triples, derived, indexed, term
+from railml2srsm.srsm.write.document import Document
+from railml2srsm.topology.layout import Port
+from railml2srsm.topology.railway import Railway
+from railml2srsm.topology.relocation import relocate
+
+_TOPOLOGY = "<" + PREFIXES["topo"]
+_STRUCTURE = (
+    *("<" + PREFIXES[prefix] for prefix in ("topo", "loca", "rlrs", "rgeo", "trfn", "list")),
+    *("<" + PREFIXES[prefix] for prefix in ("rx", "geo", "qudt")),
+    *map(term, ("prov:wasDerivedFrom", "owl:NamedIndividual")),
+    *map(term, ("owl:ObjectProperty", "owl:DatatypeProperty")),
+    NEXT[1],
+)
+"""The terms that make up the structure of a network, as opposed to what is said about it."""
+_SYNONYMS = {
+    NEXT[1]: NEXT[0],
+    term("rgeo:hasMetricLength"): term("rgeo:hasNominalMetricLength"),
+}
+_INVERSES = {term(name): term(inverse) for name, inverse in INVERSES.items()}
+_SAME_AS = term("owl:sameAs")
+_BLANK = "urn:railml2srsm:blank:"
+"""The writer knows no blank nodes, so they pass through it as IRIs that begin like this."""
+
+
+def revise(reading: Reading, graphs: NamedGraphs, stored: Railway, joined: Railway) -> Railway:
+    """Change the graph of a reading from one railway to the other, and return the second.
+
+    That gains a spot for each dissolved port of which the graph says more than the model knows.
+    """
+    graph, names = reading.context.graph, reading.context.names
+    new_ports, dissolved = _ports(stored, joined, names)
+    joined = _with_spots(joined, _noted(dissolved, graph, stored), names)
+    renamed = _position_terms(reading) | new_ports
+    before, after = (_written(railway, names, renamed) for railway in (stored, joined))
+    graph.rename(lambda own: new_ports.get(own, own))
+    graphs.rename(new_ports)
+    for whole, chain in joined.joining.chains.items():
+        graphs.put_beside(names.term(whole), names.term(chain[0][0]))
+    _take_out(graph, before, after)
+    _add(graph, before, after)
+    return joined
+
+
+def _ports(
+    stored: Railway, joined: Railway, names: Naming
+) -> tuple[dict[str, str], dict[str, Port]]:
+    """Return the new terms of ports, and for each dissolved port what it was in the file."""
+    renamed, dissolved = {}, {}
+    for port, name in stored.port_names.items():
+        former = stored.joining.former(port)
+        now = joined.joining.surviving(former)
+        if now is None:
+            dissolved[names.term(name)] = former
+        elif now != port:
+            renamed[names.term(name)] = names.term(joined.port_names[now])
+    return renamed, dissolved
+
+
+def _noted(dissolved: dict[str, Port], graph: Triples, stored: Railway) -> dict[str, Port]:
+    """Return the dissolved ports that have a name, a mileage or the like, or are referred to."""
+    noted = {}
+    for subject, predicate, value in graph:
+        if value in dissolved and not predicate.startswith((*_STRUCTURE, _SAME_AS)):
+            noted[value] = dissolved[value]
+        if (port := dissolved.get(subject)) is None:
+            continue
+        coordinates = stored.originals[port.element].coordinates
+        is_handed_back = any(own.at == port.number for own in coordinates)
+        understood = _STRUCTURE if is_handed_back else (_TOPOLOGY, term("owl:NamedIndividual"))
+        if not _word(predicate, value).startswith(understood):
+            noted[subject] = port
+    return dict(sorted(noted.items()))
+
+
+def _with_spots(railway: Railway, ports: dict[str, Port], names: Naming) -> Railway:
+    spots = {}
+    for subject, port in ports.items():
+        name, at = names[subject], float(port.number)
+        spot = Location(name, "spot", (Piece(port.element, at, at),))
+        spots[name] = relocate(spot, railway.joining)
+    entities = [*railway.entities, *(Entity(name, "intrinsicCoordinate") for name in spots)]
+    return replace(railway, entities=entities, landmarks=spots | railway.landmarks)
+
+
+def _position_terms(reading: Reading) -> dict[str, str]:
+    """Return for the positions as the writer names them the terms that the graph has for them."""
+    graph, names, terms = reading.context.graph, reading.context.names, {}
+    for location, items in reading.positions.items():
+        for index, item in enumerate(items):
+            written = derived(location, f"p{index}")
+            if written not in names:  # Otherwise it is an object, and the writer steps aside.
+                terms[written] = item
+                expression = graph.one(item, "rlrs:hasPositionExpression") or ""
+                terms[derived(location, f"p{index}_at")] = expression
+    return terms
+
+
+def _written(railway: Railway, names: Naming, renamed: dict[str, str]) -> Triples:
+    """Return what the writer makes of a railway, in the terms of its stored graph."""
+
+    def iri_of(name: str) -> str:
+        own = names.term(name)
+        return _BLANK + own[2:] if own.startswith("_:") else own[1:-1]
+
+    def as_stored(own: str) -> str:
+        if own.startswith(_BLANK, 1):
+            own = "_:" + own[1 + len(_BLANK) : -1].replace("~", "-")
+        return renamed.get(own, own)
+
+    text = io.BytesIO()
+    Document(railway, names.base, Options(), iri_of).write(text, "turtle")
+    graph = indexed(Stored(railway.header.source, text.getvalue(), "turtle"))
+    graph.rename(as_stored)
+    return graph
+
+
+def _take_out(graph: Triples, before: Triples, after: Triples) -> None:
+    """Remove what the writer no longer says, and what the graph says of its structure besides."""
+    gone = {
+        (subject, *pair)
+        for subject, own in before.facts.items()
+        if own != after.facts.get(subject)
+        for pair in set(before.pairs(subject)).difference(after.pairs(subject))
+    }
+    changed_values = {(subject, predicate) for subject, predicate, value in gone if value[0] == '"'}
+    vanished = before.facts.keys() - after.facts.keys()
+    off_topology = _in_topology(before) - _in_topology(after)
+
+    def is_stale(triple: Triple) -> bool:
+        subject, predicate, value = triple = _as_written(triple)
+        word = _word(predicate, value)
+        if subject in vanished or value in vanished:
+            is_between_ports = predicate == _SAME_AS and {subject, value} <= before.facts.keys()
+            return word.startswith(_STRUCTURE) or is_between_ports
+        if (subject in off_topology or value in off_topology) and word.startswith(_TOPOLOGY):
+            return True
+        if value[0] == '"' and (subject, predicate) in changed_values:
+            still_there = (own for key, own in after.pairs(subject) if key == predicate)
+            return value_of(value) not in map(value_of, still_there)
+        return triple in gone
+
+    for subject in list(graph.facts):
+        graph.keep(subject, lambda p, o, s=subject: not is_stale((s, p, o)))  # type: ignore[misc]
+
+
+def _add(graph: Triples, before: Triples, after: Triples) -> None:
+    """Add what the writer says now, and did not say before."""
+    for subject, own in after.facts.items():
+        if own == before.facts.get(subject):
+            continue
+        earlier = set(before.pairs(subject))
+        for predicate, value in after.pairs(subject):
+            if (predicate, value) not in earlier:
+                graph.add(subject, predicate, value)
+
+
+def _as_written(triple: Triple) -> Triple:
+    """Return a triple with the property that the writer has for it."""
+    subject, predicate, value = triple
+    if predicate in _INVERSES:
+        return value, _INVERSES[predicate], subject
+    return subject, _SYNONYMS.get(predicate, predicate), value
+
+
+def _word(predicate: str, value: str) -> str:
+    """Return the term that tells which vocabulary a statement is in."""
+    return value if predicate == TYPE else predicate
+
+
+def _in_topology(graph: Triples) -> set[str]:
+    """Return the elements, ports and navigabilities."""
+    return {s for s, predicate, value in graph if predicate == TYPE and value.startswith(_TOPOLOGY)}

@@ -114,3 +114,50 @@ def test_objects_of_railml_2_whose_mileage_and_pos_disagree_are_reported():
         tag("signal", id="t", pos=600, absPos=5900),
     )
     assert Graph(convert(document(track("m", 900, *signals)))).codes == ["mileage-uneven"]
+
+
+def metres_at(network, measure):
+    return [position.metres for position in network.locate(mileage=measure)]
+
+
+def test_falling_mileage_of_railml_2_runs_on_after_the_last_mark():
+    change = tag("mileageChange", id="c", pos=0, absPos=5000, absDir="falling")
+    network = convert(document(track("m", 900, change)))
+    assert metres_at(network, 4700) == [300]
+    assert metres_at(network, 5300) == []
+
+
+def test_falling_mileage_of_railml_2_runs_on_to_both_ends_from_two_objects():
+    signals = (
+        tag("signal", id="s", pos=200, absPos=4800),
+        tag("signal", id="t", pos=500, absPos=4500),
+    )
+    network = convert(document(track("m", 900, *signals)))
+    assert metres_at(network, 4950) == [50]
+    assert metres_at(network, 4200) == [800]
+
+
+def test_falling_mileage_passes_two_jumps_between_anchors_in_reverse_order():
+    stretches = [(500, 3500, 3000), (300, 2300, 2000), (200, 1200, 1000)]
+    network = convert(version_3(stretches, "anchors", scale=1, measure=2100))
+    assert Graph(network).places("s_loc") == [("a", 700)]
+    assert metres_at(network, 3400) == [100]
+    assert metres_at(network, 1050) == [950]
+    assert metres_at(network, 2500) == []
+
+
+def test_a_mileage_change_is_stated_along_the_line_also_where_the_element_runs_against_it():
+    # The track is 1 % longer than its mileage, so no side of the jump fits its length exactly.
+    line = element("a", 1010, (0, 2100), (1, 1000))
+    change = tag(
+        "mileageChange",
+        tag("spotLocation", mileage(1500), id="low", netElementRef="a", pos=505),
+        tag("spotLocation", mileage(1600), id="high", netElementRef="a", pos=505),
+        tag("from", ref="low"),
+        tag("to", ref="high"),
+        id="c",
+    )
+    network = convert(railml([line], "", change))
+    assert metres_at(network, 2000) == [101]
+    assert metres_at(network, 1100) == [909]
+    assert metres_at(network, 1550) == []

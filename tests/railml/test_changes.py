@@ -105,6 +105,21 @@ def test_beyond_its_track_an_object_lies_where_pos_and_mileage_agree(backwards, 
     assert g.codes == ["position-carried" if place else "unusable-position"]
 
 
+def test_an_object_that_is_carried_onto_an_opposed_track_keeps_its_side_of_the_line():
+    place = {"pos": 130, "absPos": 1130, "dir": "up"}
+    things = (
+        tag("signal", id="s", side="left", **place),
+        tag("derailer", id="d", derailSide="left", **place),
+    )
+    first = track("a", 100, *things, km=1000, end=link("a>b"))
+    second = track("b", 50, km=1150, end=link("b>a")).replace('"1200"', '"1100"')
+    g = Graph(convert(document(first, second), join="none"))
+    assert g.places("s_location") == [("b_section_1", 20)]
+    assert g.stated("s_location", "rlrs:applicationDirection") == ["rx:Reverse"]
+    assert g.stated("s_location", "rlrs:lateralSide") == ["side:Right"]
+    assert g.one("d", "railml:derailSide") == "right"
+
+
 def test_few_objects_of_the_finnish_file_stay_unplaced(converted):
     assert Graph(converted("ftia-2.2.xml")).codes.count("unusable-position") <= 5
 

@@ -160,3 +160,22 @@ def test_a_turnouts_left_is_held_against_its_coordinates(north, codes):
         tag("rightBranch", netRelationRef="nr_a1_c0"),
     )
     assert graph(legs, TURNOUT, tag("switchIS", *branches, id="w"), crs="EPSG:25832").codes == codes
+
+
+@pytest.mark.parametrize(
+    ("begin", "end", "beside"),
+    [
+        ((9.001, 50.00002), (9.003, 50.00002), (9.0015, 49.99998)),
+        ((9.001, 49.99998), (9.003, 49.99998), (9.0015, 50.00002)),
+        ((9.00002, 50.001), (9.00002, 50.003), (8.99998, 50.0015)),
+        ((8.99998, 50.001), (8.99998, 50.003), (9.00002, 50.0015)),
+    ],
+    ids=["south of the track", "north of it", "west of it", "east of it"],
+)
+def test_coordinates_place_an_object_on_a_track_across_a_whole_degree(begin, end, beside):
+    """Tracks are looked up in a grid, whose cells end at round numbers."""
+    track = element("a", None, (0, point(*begin)), (1, point(*end)))
+    longitude, latitude = beside
+    g = graph([track], "", gml(f"<pos>{latitude} {longitude}</pos>"), crs="EPSG:4326")
+    assert g.stated("op_location", "rlrs:linearElement") == ["a"]
+    assert g.stated("op_location", "rlrs:icValue") == [pytest.approx(0.25, abs=1e-4)]

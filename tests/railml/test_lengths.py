@@ -91,3 +91,10 @@ def test_in_3_3_the_enclosing_element_names_the_positioning_system():
         "<associatedPositioningSystem", '<associatedPositioningSystem positioningSystemRef="lps"'
     )
     assert graph([stated], version="3.3").lengths() == {"a": 700}
+
+
+@pytest.mark.parametrize(("begin", "end"), [(0.25, 1), (1, 0.25)])
+def test_what_a_piece_with_intrinsic_coordinates_leaves_of_a_track_is_a_length(begin, end):
+    last_150_metres = piece("a", intrinsicCoordBegin=begin, intrinsicCoordEnd=end)
+    g = graph("a:200 b c:1", "a.1=b.0 a.1=c.0 b.0|c.0", track(last_150_metres, piece("b")))
+    assert g.lengths()["b"] == 450 - 150

@@ -60,3 +60,25 @@ def test_positions_on_an_ordered_composite_turn_with_its_parts():
     assert (g.places("s_loc"), g.pieces("x_loc")) == ([("a_to_b", 900)], [("a_to_b", 700, 500)])
     assert g.stated("s_loc", "rlrs:applicationDirection") == ["rx:Reverse"]
     assert g.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]
+
+
+@pytest.mark.parametrize(("join", "on"), [("all", "a_to_b"), ("none", "a")])
+def test_sides_turn_on_a_part_that_runs_against_its_ordered_composite(join, on):
+    # The composite runs along b, and then against a.
+    parts = tag(
+        "elementCollectionOrdered", tag("elementPart", ref="b"), tag("elementPart", ref="a")
+    )
+    left = mileage(0, lateralSide="left")
+    spot = signal("s", "whole", left, direction="normal", intrinsicCoord=0.9)
+    bounds = (
+        mileage(0, "linearCoordinateBegin", lateralSide="right"),
+        mileage(0, "linearCoordinateEnd", lateralSide="right"),
+    )
+    edge = stretch("x", piece("whole", 500, 700, *bounds), kind="platformEdge")
+    elements = [OPPOSED[0], tag("netElement", parts, id="whole")]
+    g = graph(elements, OPPOSED[1], spot, edge, options={"join": join})
+    assert g.places("s_loc") == [(on, 100)]
+    assert g.stated("s_loc", "rlrs:applicationDirection") == ["rx:Reverse"]
+    assert g.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]
+    assert g.pieces("x_loc") == [(on, 500, 300)]
+    assert g.stated("x_loc", "rlrs:lateralSide") == ["side:Left", "side:Left"]

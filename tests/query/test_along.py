@@ -177,6 +177,27 @@ def test_via_is_passed_and_a_train_may_reverse_there():
     assert network.route("t", "u", via=["v"], reversals=1).length == 140 + 160
 
 
+@pytest.mark.parametrize(
+    ("relations", "via_pos"),
+    [("a.0=b.0 a.0=c.0 b.0|c.0", 90), (TURNOUT, 10)],
+    ids=["arriving along the element", "arriving against it"],
+)
+def test_a_train_that_reverses_at_a_via_goes_on_from_where_its_tail_is(relations, via_pos):
+    # The via is 90 m behind the turnout, and 10 m before the end of the track.
+    spots = signal("t", "b", pos=50), signal("v", "a", pos=via_pos), signal("u", "c", pos=70)
+    network = convert(railml("a:100 b:200 c:300", relations, *spots))
+    route = network.route("t", "u", via=["v"], reversals=1, train_length=40)
+    assert route.length == (50 + 90) + (90 - 40 + 70)
+
+
+def test_a_gradient_that_changes_is_given_for_the_end_that_the_train_meets_first():
+    # It steepens from 4 to 10 per mille.
+    ramp = stretch("g", piece("a", 40, 80), kind="gradientCurve", gradient=4, deltaGradient=6)
+    network = fork(ramp)
+    assert network.route("s", "t").profile("gradient")["value"].tolist() == [4]
+    assert network.route("t", "s").profile("gradient")["value"].tolist() == [-10]
+
+
 def test_overlapping_limits_all_appear_and_a_gap_has_no_row():
     limits = [
         stretch(name, *pieces, maxSpeed=limit, more=tag("validForSpeedProfile", ref=name + "p"))

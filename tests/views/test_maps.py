@@ -45,6 +45,13 @@ def test_geopandas_reads_the_map_and_things_lie_where_they_should(tmp_path):
     assert [list(own) for own in shapes["p"].coords] == [north(700), north(800)]
 
 
+def test_a_stretch_against_its_element_is_drawn_from_its_begin_to_its_end():
+    southwards = document().replace('posBegin="300" posEnd="200"', 'posBegin="200" posEnd="300"')
+    features = json.loads(turtle(convert(southwards), "geojson"))["features"]
+    shapes = {feature["id"]: feature["geometry"] for feature in features}
+    assert shapes["p"] == {"type": "LineString", "coordinates": [north(800), north(700)]}
+
+
 def test_without_a_crs_there_is_no_map_unless_one_is_named(tmp_path):
     (tmp_path / "in.xml").write_text(document(None))
     done = run("convert", "in.xml", "-o", "x.geojson", cwd=tmp_path)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from railml2srsm import diff
 from tests.command import run
 from tests.networks import FLIP, descriptions, networks
-from tests.tracks import ROOT, SAMPLE, TURNOUT, TWIN, convert, railml, signal, tag
+from tests.tracks import ROOT, SAMPLE, TURNOUT, TWIN, convert, piece, railml, signal, stretch, tag
 from tests.tracks2 import document, link, track
 
 LATER = ROOT / "data" / "sample-later.xml"
@@ -65,6 +65,68 @@ def test_a_longer_loop():
     signals = named("s", "A", "d", pos=10), named("t", "B", "c", pos=20)
     old, new = (railml(f"a:100 b:500 c:{c} d:300", LOOP, *signals) for c in (510, 560))
     assert changes(old, new) == [("changed", "netElement", "c", "c")]
+
+
+def line_to_the_east(*objects, eastwards):
+    """1,000 m between two stations. The element runs eastwards or westwards."""
+    west, east = (0, 1000) if eastwards else (1000, 0)
+    stations = [
+        tag(
+            "operationalPoint",
+            tag("name", name=name),
+            tag("spotLocation", netElementRef="a", pos=pos),
+            id=name,
+        )
+        for name, pos in (("West", west), ("East", east))
+    ]
+    return railml("a:1000", "", *stations, *objects)
+
+
+def sentences(old, new):
+    return [change.sentence for change in diff(convert(old), convert(new)).changes]
+
+
+@pytest.mark.parametrize(
+    ("eastwards", "bounds", "gradient"),
+    [(True, (300, 100), -10), (False, (900, 700), 4), (False, (700, 900), -10)],
+)
+def test_a_gradient_is_the_same_from_either_end_and_its_opposite_is_not(
+    eastwards, bounds, gradient
+):
+    # Eastwards, the line climbs by 4 per mille at first, and by 10 at last.
+    def ramp(bounds, gradient):
+        on = piece("a", *bounds)
+        return stretch("g", on, kind="gradientCurve", gradient=gradient, deltaGradient=6)
+
+    old = line_to_the_east(ramp((100, 300), 4), eastwards=True)
+    same = line_to_the_east(ramp(bounds, gradient), eastwards=eastwards)
+    opposite = line_to_the_east(ramp(bounds[::-1], gradient), eastwards=eastwards)
+    assert changes(old, same) == []
+    assert changes(old, opposite) == [("changed", "gradientCurve", "g", "g")]
+
+
+@pytest.mark.parametrize("old_eastwards", [True, False])
+@pytest.mark.parametrize("new_eastwards", [True, False])
+@pytest.mark.parametrize(("moved_to", "goal"), [(330, "East"), (270, "West")])
+def test_a_move_is_towards_the_same_station_however_the_track_runs(
+    old_eastwards, new_eastwards, moved_to, goal
+):
+    def with_signal(from_west, eastwards):
+        pos = from_west if eastwards else 1000 - from_west
+        return line_to_the_east(named("s", "A", "a", pos=pos), eastwards=eastwards)
+
+    old, new = with_signal(300, old_eastwards), with_signal(moved_to, new_eastwards)
+    assert sentences(old, new) == [f"signal A moved 30 m towards {goal}"]
+
+
+@pytest.mark.parametrize("relations", [TURNOUT, "a.1=b.1 a.1=c.0 b.1|c.0"])
+def test_a_move_is_towards_what_lies_behind_the_next_turnout_however_that_track_runs(relations):
+    ahead = named("t", "B", "b", pos=120)
+    old, new = (
+        railml("a:100 b:200 c:300", relations, named("s", "A", "a", pos=pos), ahead)
+        for pos in (10, 40)
+    )
+    assert sentences(old, new) == ["signal A moved 30 m towards signal B"]
 
 
 def test_a_closed_passage():

@@ -107,6 +107,30 @@ def test_a_double_track_is_paired_by_name():
     assert network.route("w:s", "e:t").length == 110
 
 
+@pytest.mark.parametrize(
+    ("relations", "border_pos", "length"),
+    [
+        ("far1.1=near1.0 far2.1=near2.0", 100, 70 + 40),
+        ("near1.1=far1.0 near2.1=far2.0", 0, 30 + 40),
+    ],
+    ids=["border at port 1", "border at port 0"],
+)
+def test_a_joined_track_is_paired_by_the_name_that_it_has_at_the_border(
+    relations, border_pos, length
+):
+    # The two tracks swap their names on the way to the border.
+    names = {"near1": "1", "far1": "2", "near2": "2", "far2": "1"}
+    tracks = [
+        tag("netElement", tag("name", name=label), id=name, length=100)
+        for name, label in names.items()
+    ]
+    borders = border("b1", "near1", border_pos, "X"), border("b2", "near2", border_pos, "X")
+    joined = railml(tracks, relations, *borders, signal("s", "near1", pos=30))
+    network = merged(w=joined, e=double(0, "21"))
+    assert across(network) is None
+    assert network.route("w:s", "e:t").length == length
+
+
 def test_a_double_track_is_not_guessed():
     network = merged(w=double(100, [None, None]), e=double(0, [None, None]))
     assert set(codes(network)) == {"border-ambiguous"}

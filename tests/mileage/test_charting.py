@@ -161,3 +161,10 @@ def test_a_mileage_change_is_stated_along_the_line_also_where_the_element_runs_a
     assert metres_at(network, 2000) == [101]
     assert metres_at(network, 1100) == [909]
     assert metres_at(network, 1550) == []
+    assert network.findings == ()
+
+
+def test_the_finding_on_uneven_mileage_names_the_stretch():
+    line = element("a", 1000, (0, 0), (0.6, 600), (1, 900))
+    [finding] = graph([line]).result.findings
+    assert "from 600 to 900 over 400 m" in finding.message

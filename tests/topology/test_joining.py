@@ -2,8 +2,20 @@ from itertools import pairwise
 
 import pytest
 
+from railml2srsm import compare
 from tests.graphs import graph
-from tests.tracks import TURNOUT, composite, element, mileage, piece, signal, stretch, tag
+from tests.tracks import (
+    TURNOUT,
+    composite,
+    convert,
+    element,
+    mileage,
+    piece,
+    railml,
+    signal,
+    stretch,
+    tag,
+)
 
 # a and c run to the right, b to the left: a.0 --> a.1 b.1 <-- b.0 c.0 --> c.1
 CHAIN = "a:100 b:200 c:300", "a.1=b.1 b.0=c.0"
@@ -113,3 +125,72 @@ def test_a_long_chain_needs_no_deep_stack():
     names = [f"e{i:04}" for i in range(3000)]
     joints = " ".join(f"{a}.1={b}.0" for a, b in pairwise(names))
     assert graph(" ".join(f"{n}:0.1" for n in names), joints).lengths() == {"e0000_to_e2999": 300}
+
+
+def test_a_few_centimetres_decide_which_way_it_runs_and_stay_in_its_length():
+    assert graph("a:100.01 b:100.04", "a.1=b.1").lengths() == {"b_to_a": 200.05}
+
+
+def test_on_a_tie_it_runs_like_its_smallest_id_also_where_that_lies_in_the_middle():
+    assert graph("b:100 a:200 c:100", "b.1=a.1 a.0=c.0").lengths() == {"c_to_b": 400}
+
+
+def test_a_dissolved_joint_is_no_node_of_the_track_graph():
+    tracks = convert(railml(*CHAIN)).track_graph
+    assert set(tracks.nodes) == {"a_to_c_port_0", "a_to_c_port_1"}
+
+
+def test_a_length_is_the_plain_sum_of_its_parts():
+    network = convert(railml("a:0.1 b:0.2", "a.1=b.0"))
+    assert network.table("elements")["length"].tolist() == [0.3]
+
+
+def track(name, elements, length):
+    pieces = map(piece, elements.split())
+    return stretch(name, *pieces, kind="track", more=tag("length", value=length))
+
+
+@pytest.mark.parametrize("relations", ["a.0=b.0 c.1=d.1", "a.1=b.0 c.0=d.1"])
+def test_each_track_gives_its_own_chain_a_length(relations):
+    g = graph("a b c d", relations, track("t", "a b", 300), track("u", "c d", 500))
+    assert sorted(g.lengths().values()) == [300, 500]
+
+
+def test_a_track_with_a_turnout_half_way_gives_no_chain_a_length():
+    relations = "a.1=b.0 b.1=c.0 c.1=d.0 b.1=e.0 c.0|e.0"
+    g = graph("a b c d e:5", relations, track("t", "a b c d", 400))
+    assert g.lengths() == {"a": None, "b": None, "c": None, "d": None, "e": 5}
+
+
+def test_of_two_tracks_over_one_element_only_one_gives_a_length():
+    g = graph("a b c", "a.1=b.0 b.1=c.0", track("t", "a b", 300), track("u", "b c", 500))
+    assert g.lengths() in ({"a_to_b": 300, "c": None}, {"a": None, "b_to_c": 500})
+
+
+def test_for_comparing_a_chain_without_lengths_is_one_track_of_unknown_length():
+    chain = convert(railml("a b", "a.1=b.0"))
+    assert compare(chain, convert(railml("c"))).same
+
+
+def test_a_turnout_beside_a_chain_keeps_its_ports():
+    branches = (
+        tag("leftBranch", netRelationRef="nr_a1_b0"),
+        tag("rightBranch", netRelationRef="nr_a1_c0"),
+    )
+    g = graph("a:1 b:2 c:3 d:4", f"{TURNOUT} c.1=d.0", tag("switchIS", *branches, id="w"))
+    assert g.all("w", "trfn:leftLock", "topo:toPort", "topo:onElement") == {"a", "b"}
+    assert g.all("w", "trfn:rightLock", "topo:toPort", "topo:onElement") == {"a", "c_to_d"}
+
+
+def test_joining_keeps_the_way_across_a_coarse_node_and_its_length():
+    ends = tag("from", ref="west"), tag("via", ref="node"), tag("to", ref="east")
+    paths = tag("netTravelPaths", tag("netTravelPath", *ends, distance=70))
+    spots = signal("s", "west", pos=90), signal("t", "east", pos=5)
+    document = railml(
+        "west:100 node east:100",
+        "west.1=node east.0=node",
+        *spots,
+        levels={"Macro": "west node east"},
+        topology=paths,
+    )
+    assert convert(document).route("s", "t").length == 10 + 70 + 5

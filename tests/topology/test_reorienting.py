@@ -82,3 +82,42 @@ def test_sides_turn_on_a_part_that_runs_against_its_ordered_composite(join, on):
     assert g.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]
     assert g.pieces("x_loc") == [(on, 500, 300)]
     assert g.stated("x_loc", "rlrs:lateralSide") == ["side:Left", "side:Left"]
+
+
+def test_the_gradient_of_a_stretch_stays_and_that_of_a_spot_without_a_direction_turns():
+    ramp = stretch("ramp", piece("b", 0, 50), kind="gradientCurve", gradient=4)
+    g = graph(*OPPOSED, ramp, thing("gradientCurve", gradient=4))
+    assert g.one("ramp", "railml:gradient") == 4
+    assert g.one("x", "railml:gradient") == -4
+
+
+def test_a_side_that_is_meant_along_a_stretch_without_a_direction_turns():
+    post = tag("signalConstruction", positionAtTrack="left")
+    g = graph(*OPPOSED, stretch("x", piece("b", 0, 50), kind="signalIS", more=post))
+    assert g.one("x", "railml:signalConstruction", "railml:positionAtTrack") == "right"
+
+
+@pytest.mark.parametrize(("on", "side"), [("a", "left"), ("b", "right")])
+def test_what_is_nested_turns_with_its_own_location(on, side):
+    sign = tag("sign", tag("spotLocation", netElementRef=on, pos=10), side="left")
+    g = graph(*OPPOSED, stretch("x", piece("b"), kind="platform", more=sign))
+    assert g.one("x", "railml:sign", "railml:side") == side
+
+
+def test_a_finding_on_what_is_nested_names_its_owner():
+    sign = tag("sign", tag("spotLocation", netElementRef="b", pos=10), hinge="up")
+    g = graph(*OPPOSED, stretch("x", piece("b"), kind="platform", more=sign))
+    assert [(f.code, f.id) for f in g.result.findings] == [("direction-kept", "x")]
+
+
+@pytest.mark.parametrize("asset", ["track", "track_logic"])
+@pytest.mark.parametrize(("on", "direction"), [("a", "normal"), ("b", "reverse")])
+def test_a_train_number_field_turns_with_the_track_that_it_belongs_to(asset, on, direction):
+    link = tag("hasTrainNumberField", refersToTrainNumberField="field", refersToTrackElement=asset)
+    objects = (
+        stretch("track", piece(on), kind="track"),
+        tag("trackIL", tag("refersTo", ref="track"), id="track_logic"),
+        tag("tvdSection", link, id="section"),
+        tag("trainNumberField", id="field", usedForDirection="normal"),
+    )
+    assert graph(*OPPOSED, *objects).one("field", "railml:usedForDirection") == direction

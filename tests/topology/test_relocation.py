@@ -1,0 +1,142 @@
+"""Locations move onto the joined elements, and pieces that continue each other merge."""
+
+from itertools import permutations
+
+import pytest
+
+from tests.graphs import graph
+from tests.tracks import mileage, piece, signal, stretch, tag
+
+# a and c run to the right, b to the left: a.0 --> a.1 b.1 <-- b.0 c.0 --> c.1
+CHAIN = "a:100 b:200 c:300", "a.1=b.1 b.0=c.0"
+LEFT, RIGHT = "side:Left", "side:Right"
+
+
+def beside(on, begin, end, sides):
+    """A piece that states a side at each bound for which `sides` has one."""
+    kinds = "linearCoordinateBegin", "linearCoordinateEnd"
+    stated = [
+        mileage(None, kind, lateralSide=side)
+        for kind, side in zip(kinds, sides, strict=True)
+        if side
+    ]
+    return piece(on, begin, end, *stated)
+
+
+def test_on_a_reversed_part_the_sides_at_both_bounds_flip():
+    g = graph(*CHAIN, stretch("x", beside("b", 0, 50, ("left", "right"))))
+    assert g.pieces("x_loc") == [("a_to_c", 300, 250)]
+    assert g.stated("x_loc", "rlrs:lateralSide") == [RIGHT, LEFT]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "merged"),
+    [
+        (("left", "left"), ("left", "left"), [LEFT, LEFT]),
+        (("left", None), (None, "left"), [LEFT, LEFT]),
+        ((None, "left"), (None, "left"), [None, LEFT]),
+        ((None, "left"), ("left", None), [LEFT, None]),
+    ],
+)
+def test_a_merged_piece_keeps_the_direction_and_the_side(first, second, merged):
+    pieces = beside("a", 0, 100, first), beside("b", 0, 50, second)
+    g = graph("a:100 b:200", "a.1=b.0", stretch("x", *pieces, direction="reverse"))
+    assert g.pieces("x_loc") == [("a_to_b", 0, 150)]
+    assert g.stated("x_loc", "rlrs:lateralSide") == merged
+    assert g.stated("x_loc", "rlrs:applicationDirection") == ["rx:Reverse"] * 2
+
+
+def test_pieces_that_each_change_sides_do_not_merge():
+    pieces = beside("a", 0, 100, ("left", "right")), beside("b", 0, 50, ("right", "left"))
+    g = graph("a:100 b:200", "a.1=b.0", stretch("x", *pieces))
+    assert g.stated("x_loc", "rlrs:lateralSide") == [LEFT, RIGHT, RIGHT, LEFT]
+
+
+@pytest.mark.parametrize(
+    ("gap", "pieces"), [(0.0005, [("a", 0, 90)]), (0.002, [("a", 0, 40), ("a", 40.002, 90)])]
+)
+def test_pieces_merge_over_a_gap_of_up_to_a_millimetre(gap, pieces):
+    area = stretch("x", piece("a", 0, 40), piece("a", 40 + gap, 90), area=True)
+    assert graph("a:100", "", area).pieces("x_loc") == pieces
+
+
+def test_a_piece_of_no_length_at_a_dissolved_joint_merges_too():
+    g = graph(*CHAIN, stretch("x", piece("a", 100, 100), piece("b", 200, 150)))
+    assert g.pieces("x_loc") == [("a_to_c", 100, 150)]
+    g = graph(*CHAIN, stretch("x", piece("a", 50, 100), piece("b", 200, 200)))
+    assert g.pieces("x_loc") == [("a_to_c", 50, 100)]
+
+
+def test_the_pieces_of_an_area_merge_whichever_way_they_run_and_in_any_order():
+    falling = piece("c", 50, 0), piece("b", 0, 200), piece("a", 100, 60)
+    rising = piece("b", 100, 50)
+    for pieces in permutations([*falling, rising]):
+        g = graph(*CHAIN, stretch("x", *pieces, area=True))
+        assert sorted(g.pieces("x_loc")) == [("a_to_c", 200, 250), ("a_to_c", 350, 60)]
+
+
+def test_each_side_of_an_area_merges_by_itself():
+    pieces = [
+        beside("a", begin, end, (side, side))
+        for begin, end in ((0, 40), (40, 90))
+        for side in ("left", "right")
+    ]
+    g = graph("a:100", "", stretch("x", *pieces, area=True))
+    assert g.pieces("x_loc") == [("a", 0, 90)] * 2
+    assert sorted(g.stated("x_loc", "rlrs:lateralSide")) == [LEFT, LEFT, RIGHT, RIGHT]
+
+
+def test_a_piece_that_an_area_states_twice_is_written_once():
+    pieces = piece("a", sequence=1), piece("a", 0, 100, sequence=2)
+    assert graph("a:100", "", stretch("x", *pieces, area=True)).pieces("x_loc") == [("a", 0, 100)]
+
+
+def test_a_loop_is_not_cut_at_a_dissolved_joint():
+    # The loop runs over z, a, b, m and n. Sidings keep all joints but that of z and a.
+    elements = "a:10 z:20 b:30 m:40 n:50 s1:1 s2:1 s3:1 s4:1"
+    loop = "z.1=a.0 a.1=b.0 b.1=m.0 m.1=n.0 n.1=z.0"
+    sidings = "a.1=s1.0 b.1=s2.0 m.1=s3.0 n.1=s4.0"
+    g = graph(elements, [loop, sidings], stretch("x", *map(piece, "abmnz")))
+    assert g.pieces("x_loc") == [("z_to_a", 0, 30), ("b", 0, 30), ("m", 0, 40), ("n", 0, 50)]
+
+
+def with_a_side(*pieces):
+    """A stretch whose location states a side of its own."""
+    return stretch("x", *pieces, mileage(None, lateralSide="left"))
+
+
+@pytest.mark.parametrize(
+    ("on", "side", "codes"),
+    [("a", "left", []), ("b", "right", []), ("ab", "left", ["direction-kept"])],
+)
+def test_a_locations_own_side_flips_only_if_all_of_it_is_reversed(on, side, codes):
+    g = graph(*CHAIN, with_a_side(*map(piece, on)))
+    assert g.one("x_loc", "railml:linearCoordinate", "railml:lateralSide") == side
+    assert g.codes == codes
+
+
+def between_unknown_joints(*objects):
+    """b and c are 400 m long together, and it is not known where they meet."""
+    pieces = piece("a"), piece("b"), piece("c")
+    track = stretch("t", *pieces, kind="track", more=tag("length", value=450))
+    return graph("a:50 b c d:9", "a.1=b.0 b.1=c.0", track, *objects)
+
+
+def test_between_unknown_joints_only_the_outer_ends_are_places():
+    objects = (
+        signal("first", "b", intrinsicCoord=0),
+        signal("inner", "b", intrinsicCoord=1),
+        signal("last", "c", intrinsicCoord=1),
+        stretch("apart", piece("d", 4, 6)),
+    )
+    g = between_unknown_joints(*objects)
+    assert g.places("first_loc") == [("a_to_c", 50)]
+    assert g.places("inner_loc") == []
+    assert g.places("last_loc") == [("a_to_c", 450)]
+    assert g.pieces("apart_loc") == [("d", 4, 6)]
+
+
+def test_a_spot_between_unknown_joints_keeps_its_direction_in_railmls_terms():
+    g = between_unknown_joints(signal("s", "b", intrinsicCoord=0.5, direction="reverse"))
+    assert g.one("s_loc", "railml:netElementRef") == "b"
+    assert g.one("s_loc", "railml:applicationDirection") == "reverse"

@@ -1,7 +1,7 @@
 # Shortcuts for developers. Each sets up .venv first.
 BIN := .venv/bin
 
-.PHONY: test lint benchmark plan tutorial
+.PHONY: test lint mutants benchmark plan tutorial
 
 $(BIN)/ruff: pyproject.toml
 	python3 -m venv .venv
@@ -16,6 +16,23 @@ lint: $(BIN)/ruff
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+$(BIN)/mutmut: $(BIN)/ruff
+	$(BIN)/pip install -q -e ".[mutants]"
+	touch $@
+
+# Plants small faults, one at a time, and lists those that no test notices. pyproject.toml says where.
+# mutmut finds a package only in src/, so it works on a copy in .mutants/.
+#   make mutants ONLY='*.joining.*' JOBS=4
+#   cd .mutants && ../.venv/bin/mutmut show NAME
+JOBS := 1
+mutants: $(BIN)/mutmut
+	rm -rf .mutants
+	mkdir .mutants
+	cp -R transform .mutants/src
+	cp -R data shapes tests pyproject.toml .mutants
+	cd .mutants && $(abspath $(BIN))/mutmut run --max-children $(JOBS) $(if $(ONLY),'$(ONLY)')
+	cd .mutants && $(abspath $(BIN))/mutmut results | sed '/not checked/d'
 
 benchmark: $(BIN)/ruff
 	$(BIN)/python benchmarks/run.py

@@ -3,7 +3,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 import railml2srsm
 from tests.tracks import ROOT, SAMPLE
@@ -15,6 +15,10 @@ settings.register_profile(
     deadline=None,
     max_examples=int(os.environ.get("RAILML2SRSM_EXAMPLES", "100")),
     suppress_health_check=list(HealthCheck),
+)
+# `make mutants` asks only whether a test fails, and not for the smallest example.
+settings.register_profile(
+    "mutants", settings.get_profile("seeded"), max_examples=30, phases=[Phase.generate]
 )
 settings.load_profile("seeded")
 

@@ -168,3 +168,13 @@ def test_the_finding_on_uneven_mileage_names_the_stretch():
     line = element("a", 1000, (0, 0), (0.6, 600), (1, 900))
     [finding] = graph([line]).result.findings
     assert "from 600 to 900 over 400 m" in finding.message
+
+
+def test_the_mileage_of_railml_2_runs_on_to_both_ends_from_two_switches():
+    switches = (
+        tag("switch", id="v", pos=200, absPos=1200),
+        tag("switch", id="w", pos=700, absPos=1700),
+    )
+    network = convert(document(track("m", 1000, junctions="".join(switches))))
+    assert metres_at(network, 1900) == [900]
+    assert metres_at(network, 1100) == [100]

@@ -225,6 +225,12 @@ def test_unbroken_mileage_runs_on_to_both_ends_from_objects():
     assert_runs(objects, [(0, 1000, 1000, 2000)], unbroken=True)
 
 
+def test_unbroken_mileage_runs_on_to_both_ends_from_marks_of_the_track():
+    marks = [(200, 1200), (700, 1700)]
+    assert_runs(marks, [(200, 700, 1200, 1700)])
+    assert_runs(marks, [(0, 1000, 1000, 2000)], unbroken=True)
+
+
 def test_unbroken_mileage_runs_on_from_one_end_over_an_object_to_the_other():
     assert_runs([(200, 1200, "object"), (1000, 2000)], [(0, 1000, 1000, 2000)], unbroken=True)
 

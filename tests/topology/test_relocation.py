@@ -140,3 +140,9 @@ def test_a_spot_between_unknown_joints_keeps_its_direction_in_railmls_terms():
     g = between_unknown_joints(signal("s", "b", intrinsicCoord=0.5, direction="reverse"))
     assert g.one("s_loc", "railml:netElementRef") == "b"
     assert g.one("s_loc", "railml:applicationDirection") == "reverse"
+
+
+def test_a_spot_between_unknown_joints_keeps_its_side_in_railmls_terms():
+    left = mileage(None, lateralSide="left")
+    g = between_unknown_joints(signal("s", "b", left, intrinsicCoord=0.5))
+    assert g.one("s_loc", "railml:lateralSide") == "left"

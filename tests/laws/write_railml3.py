@@ -1,0 +1,254 @@
+"""Writes a railway as railML 3, in a given spelling.
+
+Objects, their locations and the relations at junctions have the same ids in every spelling.
+An object at a plain joint is put on either of the two parts, by chance.
+"""
+
+from itertools import pairwise
+
+from tests.tracks import element, mileage, piece, point, railml, relation, tag
+
+SWITCH_TYPES = {"single slip": "singleSwitchCrossing", "double slip": "doubleSwitchCrossing"}
+SECOND_SYSTEM = tag(
+    "linearPositioningSystem", id="lps2", units="m", linearReferencingMethod="absolute"
+)
+
+
+def write_railml3(railway, spelling, chance):
+    writer = Writer(railway, spelling, chance)
+    elements = [writer.element(t, part) for t in railway.tracks for part in spelling.parts[t.name]]
+    elements += [writer.composite(composite) for composite in railway.composites]
+    relations = [text for track in railway.tracks for text in writer.plain_joints(track)]
+    relations += [text for junction in railway.junctions for text in writer.relations(junction)]
+    objects = [writer.thing(thing) for thing in railway.things]
+    objects += [writer.device(j) for j in railway.junctions if j.kind != "joint"]
+    objects += [
+        writer.mileage_change(track)
+        for track in railway.tracks
+        if track.jump and track.jump.is_mileage_change
+    ]
+    objects.append(closures(railway))
+    levels = {"Micro": " ".join(part.name for part in spelling.all_parts())}
+    for level in ("Meso", "Macro"):
+        levels[level] = " ".join(c.name for c in railway.composites if c.level == level)
+    text = railml(elements, relations, *objects, levels=levels, crs="EPSG:4326")
+    return text.replace("</systems>", SECOND_SYSTEM + "</systems>").encode()
+
+
+def closures(railway):
+    states = [
+        tag("elementState", id=f"{t.name}_state", refersToElement=f"{t.name}_track", value="closed")
+        for t in railway.tracks
+        if t.is_closed
+    ]
+    return tag("infrastructureState", *states, id="states")
+
+
+def relation_name(junction, a, b):
+    return f"{junction.name}_" + "_".join(sorted([a.name, b.name]))
+
+
+def measures_at(track, part, at):
+    """Return the measures that a part states at one of its posts or ends."""
+    if at in (part.low, part.high):
+        measures = [mileage(track.mileage(at, after_jump=at == part.low))]
+        if track.has_second_mileage:
+            measures.append(mileage(track.second_mileage(at), system="lps2"))
+        return measures
+    if track.jumps_at(at) and not track.jump.is_mileage_change:
+        return [mileage(track.mileage(at)), mileage(track.mileage(at, after_jump=True))]
+    return []
+
+
+def passages(junction):
+    """Return each pair of a west and an east track with its sign, the straight ones first."""
+    west, east = junction.west, junction.east
+    if junction.kind in ("joint", "turnout"):
+        return [(a, junction.passage, b) for a in west for b in east]
+    first, second = {"crossing": "||", "single slip": "=|", "double slip": "=="}[junction.kind]
+    straight = [(west[0], "=", east[0]), (west[1], "=", east[1])]
+    return [*straight, (west[0], first, east[1]), (west[1], second, east[0])]
+
+
+class Writer:
+    def __init__(self, railway, spelling, chance):
+        self.railway, self.spelling, self.chance = railway, spelling, chance
+
+    def element(self, track, part):
+        if not track.is_measured:
+            return element(part.name)
+        places = [at for at in (0, *track.posts, track.length) if part.low <= at <= part.high]
+        coordinates = []
+        for at in sorted(places, key=part.pos):
+            first, *others = measures_at(track, part, at) or [""]
+            position = point(*track.lonlat(at))
+            if at in (part.low, part.high):
+                coordinates.append((part.coordinate(at), first, *others, position))
+            else:
+                coordinates.append((part.coordinate(at), first, position))
+                coordinates += [(part.coordinate(at), other) for other in others]
+        return element(part.name, part.length, *coordinates)
+
+    def composite(self, composite):
+        names = composite.members
+        if composite.level == "Meso":
+            names = [part.name for s in composite.members for part, _, _ in self.spelling.pieces(s)]
+        if not composite.is_ordered:
+            members = [tag("elementPart", ref=name) for name in names]
+            return tag("netElement", tag("elementCollectionUnordered", *members), id=composite.name)
+        members = [tag("elementPart", ref=name, sequence=n) for n, name in enumerate(names, 1)]
+        return tag("netElement", tag("elementCollectionOrdered", *members), id=composite.name)
+
+    def relation(self, a, sign, b, name):
+        """Relate two ports, with either of them as A."""
+        if self.chance.random() < 0.5:
+            return relation(*a, sign, *b, name=name)
+        return relation(*b, {">": "<", "<": ">"}.get(sign, sign), *a, name=name)
+
+    def plain_joints(self, track):
+        for west, east in pairwise(self.spelling.parts[track.name]):
+            ports = [(part.name, round(part.coordinate(west.high))) for part in (west, east)]
+            yield self.relation(ports[0], "=", ports[1], f"nr_{east.name}")
+
+    def port(self, junction, track):
+        at = track.length if track in junction.west else 0
+        [part] = self.spelling.parts_at(track, at)
+        return part.name, round(part.coordinate(at))
+
+    def relations(self, junction):
+        pairs = passages(junction)
+        pairs += [(side[0], "|", side[1]) for side in (junction.west, junction.east) if side[1:]]
+        for a, sign, b in pairs:
+            ports = self.port(junction, a), self.port(junction, b)
+            yield self.relation(ports[0], sign, ports[1], relation_name(junction, a, b))
+
+    def device(self, junction):
+        if junction.kind == "turnout":
+            return self.turnout(junction)
+        track = junction.west[0]
+        children = [self.spot(f"{junction.name}_spot", track, track.length)]
+        for number, (a, sign, b) in enumerate(passages(junction)):
+            if sign == "=":
+                kind = "straightBranch" if number < 2 else "turningBranch"
+                children.append(tag(kind, netRelationRef=relation_name(junction, a, b)))
+        if junction.kind == "crossing":
+            return tag("crossing", *children, id=junction.name)
+        return tag("switchIS", *children, id=junction.name, type=SWITCH_TYPES[junction.kind])
+
+    def turnout(self, junction):
+        [toe], legs = sorted([junction.west, junction.east], key=len)
+        south, north = sorted(legs, key=lambda leg: leg.north[1])
+        if toe in junction.west:
+            left, right = north, south
+            spot = self.spot(f"{junction.name}_spot", toe, toe.length, "normal")
+        else:
+            left, right = south, north
+            spot = self.spot(f"{junction.name}_spot", toe, 0, "reverse")
+        courses = {}
+        if junction.straight is left:
+            courses = {"continueCourse": "left", "branchCourse": "right"}
+        if junction.straight is right:
+            courses = {"continueCourse": "right", "branchCourse": "left"}
+        return tag(
+            "switchIS",
+            spot,
+            tag("leftBranch", netRelationRef=relation_name(junction, toe, left)),
+            tag("rightBranch", netRelationRef=relation_name(junction, toe, right)),
+            id=junction.name,
+            type="ordinarySwitch",
+            **courses,
+        )
+
+    def mileage_change(self, track):
+        at, name = track.jump.at, f"{track.name}_change"
+        parts = self.spelling.parts_at(track, at)
+        sides = [
+            ("west", parts[0], track.mileage(at)),
+            ("east", parts[-1], track.mileage(at, after_jump=True)),
+        ]
+        spots = [
+            tag(
+                "spotLocation",
+                mileage(measure),
+                id=f"{name}_{side}",
+                netElementRef=part.name,
+                pos=part.pos(at),
+            )
+            for side, part, measure in sides
+        ]
+        before, after = ("west", "east") if track.mileage_step > 0 else ("east", "west")
+        return tag(
+            "mileageChange",
+            *spots,
+            id=name,
+            type="gap" if track.jump.by > 0 else "overlap",
+            from_=f"{name}_{before}",
+            to=f"{name}_{after}",
+        )
+
+    def spot(self, name, track, at, direction=None, side=None, *, with_mileage=False):
+        parts = self.spelling.parts_at(track, at)
+        # What states its mileage at a jump belongs to the west side, whose measure it has.
+        part = parts[0] if side and track.jumps_at(at) else self.chance.choice(parts)
+        beside = [mileage(track.mileage(at))] if with_mileage else []
+        if side:
+            beside = [mileage(track.mileage(at), lateralSide=part.seen(side), lateralDistance=2.5)]
+        return tag(
+            "spotLocation",
+            *beside,
+            id=name,
+            netElementRef=part.name,
+            pos=part.pos(at),
+            applicationDirection=part.seen(direction),
+        )
+
+    def pieces(self, thing, stretches):
+        found = [(s.track, *row) for s in stretches for row in self.spelling.pieces(s)]
+        for number, (track, part, begin, end) in enumerate(found, 1):
+            if not thing.has_bounds:
+                yield piece(part.name)
+                continue
+            beside = [
+                mileage(track.mileage(at), kind, lateralSide=part.seen(thing.side))
+                for kind, at in (("linearCoordinateBegin", begin), ("linearCoordinateEnd", end))
+                if thing.side
+            ]
+            sequence = number if thing.is_numbered else None
+            yield piece(part.name, part.pos(begin), part.pos(end), *beside, sequence=sequence)
+
+    def thing(self, thing):
+        name, values = thing.name, dict(thing.values)
+        children = [tag("name", name=text, language=language) for language, text in thing.labels]
+        children += [tag("designator", register=key, entry=text) for key, text in thing.designators]
+        for number, spot in enumerate(thing.spots):
+            place = spot.track, spot.at, spot.direction, spot.side
+            is_station = thing.kind == "operationalPoint"
+            children.append(self.spot(f"{name}_spot{number}", *place, with_mileage=is_station))
+        if thing.path:
+            first, _, _ = self.spelling.pieces(thing.path[0])[0]
+            values["mainDirection"] = first.seen(thing.main_direction)
+            pieces, direction = self.pieces(thing, thing.path), first.seen(thing.direction)
+            children.append(
+                tag("linearLocation", *pieces, id=f"{name}_path", applicationDirection=direction)
+            )
+        if thing.area:
+            children.append(tag("areaLocation", *self.pieces(thing, thing.area), id=f"{name}_area"))
+        if thing.composite:
+            children.append(location_on_composite(thing))
+        if thing.signals:
+            children.append(tag("opEquipment", *(tag("ownsSignal", ref=s) for s in thing.signals)))
+        return tag(thing.kind, *children, id=name, **values)
+
+
+def location_on_composite(thing):
+    name = f"{thing.name}_on_composite"
+    if thing.kind == "trainDetectionElement":
+        return tag(
+            "spotLocation",
+            id=name,
+            netElementRef=thing.composite,
+            intrinsicCoord=0.3,
+            applicationDirection="normal",
+        )
+    form = "linearLocation" if thing.kind == "line" else "areaLocation"
+    return tag(form, piece(thing.composite), id=name)

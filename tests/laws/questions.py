@@ -1,0 +1,193 @@
+"""Asks a network every question, and gives the answers as plain rows.
+
+A `Survey` holds what to ask about: tables, objects, points, mileages and journeys. It is drawn
+once, and then put to both networks of a law. A question is a function that yields names with
+their rows. To add one, write it and mark it with `@question`.
+"""
+
+import io
+import json
+from dataclasses import dataclass, field, replace
+
+from railml2srsm import UsageError
+
+FIXED_TABLES = ["elements", "composites", "ports", "locations"]
+PROFILES = ["speed", "gradient", "radius", "electrification"]
+REFUSED = {"refused": True}
+QUESTIONS = []
+
+
+@dataclass(frozen=True)
+class Point:
+    """A place on a ground track. `at` is in the measure of the parts: metres, or a share."""
+
+    track: str
+    at: float
+
+
+@dataclass(frozen=True)
+class Journey:
+    places: tuple
+    """The start, the vias and the goal: ids or points."""
+    reversals: int = 0
+    train_length: float = 0
+
+    def __str__(self):
+        places = " > ".join(map(str, self.places))
+        return f"{places}, reversals={self.reversals}, train_length={self.train_length}"
+
+
+@dataclass
+class Survey:
+    types: list
+    objects: list
+    points: list
+    mileages: list
+    """Pairs of a measure and a positioning system, or None for any."""
+    journeys: list
+
+
+@dataclass
+class Subject:
+    """A network, and how to name in its terms what a survey asks about."""
+
+    network: object
+    parts: list
+    """Where its railML elements lie on the ground."""
+    ids: dict = field(default_factory=dict)
+    """Its own id for each id of the survey, where they differ."""
+
+    def id(self, name):
+        return self.ids.get(name, name)
+
+    def locate(self, place):
+        if not isinstance(place, Point):
+            return self.network.locate(self.id(place))
+        part = next(p for p in self.parts if p.track == place.track and p.low <= place.at <= p.high)
+        return self.network.locate(self.id(part.name), part.coordinate(place.at))
+
+    def route(self, journey):
+        start, *via, goal = [
+            self.locate(place) if isinstance(place, Point) else self.id(place)
+            for place in journey.places
+        ]
+        return self.network.route(
+            start, goal, via=via, reversals=journey.reversals, train_length=journey.train_length
+        )
+
+    def with_network(self, network):
+        return replace(self, network=network)
+
+
+def answers(subject, survey):
+    """Return the rows of each answer, by the name of its question."""
+    return {name: rows for ask in QUESTIONS for name, rows in ask(subject, survey)}
+
+
+def question(function):
+    QUESTIONS.append(function)
+    return function
+
+
+def rows_of(frame):
+    """Return a DataFrame as dicts, with None for what is missing."""
+    columns = list(frame.columns)
+    return [
+        {column: None if cell != cell else cell for column, cell in zip(columns, row, strict=True)}
+        for row in frame.to_numpy(dtype=object).tolist()
+    ]
+
+
+def table(network, name):
+    try:
+        return rows_of(network.table(name))
+    except UsageError:
+        return []
+
+
+def position_row(position):
+    longitude, latitude = position.lonlat or (None, None)
+    return {
+        "element": position.element,
+        "coordinate": position.coordinate,
+        "metres": position.metres,
+        "reversed": position.reversed,
+        "mileage": position.mileage,
+        "longitude": longitude,
+        "latitude": latitude,
+    }
+
+
+def located(subject, place):
+    try:
+        return position_row(subject.locate(place))
+    except UsageError:
+        return REFUSED
+
+
+@question
+def tables(subject, survey):
+    for name in FIXED_TABLES + survey.types:
+        rows = table(subject.network, name)
+        yield f"table {name}", rows
+        yield f"columns of {name}", [{"columns": list(rows[0])}] if rows else []
+
+
+@question
+def findings(subject, _survey):
+    yield "findings", table(subject.network, "findings")
+
+
+@question
+def places(subject, survey):
+    yield "locate object", [{"id": name} | located(subject, name) for name in survey.objects]
+    yield "locate point", [{"point": str(at)} | located(subject, at) for at in survey.points]
+
+
+@question
+def mileages(subject, survey):
+    rows = []
+    for measure, system in survey.mileages:
+        found = subject.network.locate(mileage=measure, system=subject.id(system))
+        rows += [{"asked": f"{measure} in {system}"} | position_row(place) for place in found]
+    yield "locate mileage", rows
+
+
+@question
+def routes(subject, survey):
+    """A route of no length has no heading, so what it meets is a question of its own."""
+    names = ["route", "route objects", "route objects, at no length"]
+    found = {name: [] for name in names + [f"route profile {name}" for name in PROFILES]}
+    for journey in survey.journeys:
+        asked = {"journey": str(journey)}
+        try:
+            route = subject.route(journey)
+        except UsageError:
+            found["route"].append(asked | REFUSED)
+            continue
+        if route is None:
+            found["route"].append(asked)
+            continue
+        facts = {key: getattr(route, key) for key in ("length", "reversals", "elements", "closed")}
+        found["route"].append(asked | facts)
+        name = "route objects, at no length" if route.length == 0 else "route objects"
+        found[name] += [asked | row for row in rows_of(route.objects())]
+        for name in PROFILES:
+            found[f"route profile {name}"] += [asked | row for row in rows_of(route.profile(name))]
+    yield from found.items()
+
+
+@question
+def geojson(subject, _survey):
+    file = io.BytesIO()
+    try:
+        subject.network.write(file, format="geojson")
+    except UsageError:
+        yield "map", [REFUSED]
+        return
+    rows = []
+    for feature in json.loads(file.getvalue())["features"]:
+        geometry = feature["geometry"] or {}
+        shape = {"shape": geometry.get("type"), "geometry": geometry.get("coordinates")}
+        rows.append(feature["properties"] | shape)
+    yield "map", rows

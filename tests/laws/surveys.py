@@ -1,0 +1,72 @@
+"""Chooses what to ask about a network, by looking at its file and its tables."""
+
+from contextlib import suppress
+from random import Random
+
+from lxml import etree
+
+from railml2srsm import UsageError
+from tests.laws.questions import Journey, Point, Survey, table
+from tests.laws.spelling import Part
+
+# The converter makes these for railML 2, which has no such tags.
+DERIVED_TYPES = {"netElement", "netRelation", "linearPositioningSystem"}
+MOST_OBJECTS, MOST_POINTS, MOST_MILEAGES, JOURNEYS = 150, 40, 12, 24
+
+
+def parts_of(network):
+    """Take the joined elements as the ground, and return where the railML elements lie on it."""
+    parts = []
+    for row in table(network, "elements"):
+        with suppress(UsageError):  # The joints of a chain may be unknown.
+            for name in row["parts"]:
+                begin, end = (network.locate(name, at).coordinate for at in (0, 1))
+                parts.append(Part(name, row["id"], begin, end))
+        if not any(part.track == row["id"] for part in parts):
+            parts.append(Part(row["id"], row["id"], 0, 1))
+    return parts
+
+
+def points_on(parts):
+    return [
+        Point(part.track, at)
+        for part in parts
+        for at in (part.low, part.low + 0.37 * part.length, part.high)
+    ]
+
+
+def types_in(document):
+    nodes = etree.fromstring(document).iter("{*}*")
+    return sorted({etree.QName(node).localname for node in nodes if node.get("id")} | DERIVED_TYPES)
+
+
+def some(chance, items, most):
+    return chance.sample(items, min(most, len(items)))
+
+
+def draw_survey(document, network, points, without_types=frozenset()):
+    chance = Random(0)
+    types = [name for name in types_in(document) if name not in without_types]
+    rows = [row for name in types for row in table(network, name)]
+    placed = {row["entity"] for row in table(network, "locations")}
+    objects = sorted({row["id"] for row in rows} & placed)
+    points = some(chance, points, MOST_POINTS)
+    measures = {(row.get("mileage"), row.get("mileage_system")) for row in rows}
+    for name in objects:
+        with suppress(UsageError):
+            measures |= {(m, system) for system, m in network.locate(name).mileage.items()}
+    measures = sorted(pair for pair in measures if None not in pair)
+    mileages = some(chance, measures, MOST_MILEAGES)
+    mileages += [(measure + 12.5, None) for measure, _ in mileages[:4]]
+    journeys = draw_journeys(chance, objects + points[:8])
+    return Survey(types, some(chance, objects, MOST_OBJECTS), points, mileages, journeys)
+
+
+def draw_journeys(chance, places):
+    journeys = []
+    for _ in range(min(JOURNEYS, 2 * len(places))):
+        stops = chance.choices(places, k=chance.choice([2, 2, 2, 3]))
+        reversals = chance.choice([0, 0, 1, 2])
+        train_length = chance.choice([0, 60, 250]) if reversals else 0
+        journeys.append(Journey(tuple(stops), reversals, train_length))
+    return journeys

@@ -1,0 +1,76 @@
+"""Store a network as a graph and read it again: every answer is the same.
+
+A graph has no findings of the file that it came from, so those are left aside. The samples are
+stored in every way, and each other network in one way, by turns.
+"""
+
+import io
+from random import Random
+
+import pyoxigraph
+import pytest
+
+import railml2srsm
+from tests.laws.differences import differences, fail_on, reported_changes
+from tests.laws.sources import CASES, CORPUS_3, NETWORKS, SAMPLES, original_of, read
+from tests.tracks import convert, turtle
+
+WAYS = [
+    *("turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"),
+    *("shuffled-ntriples", "shuffled-nquads", "through-a-store"),
+]
+# What building a network finds, be it from railML or from a graph.
+FINDINGS_ON_THE_NETWORK = {
+    "course-disagrees",
+    "junction-all-navigable",
+    "length-unknown",
+    "navigability-unknown",
+}
+
+
+def in_turn(ways):
+    others = [name for name in NETWORKS + CASES if name not in SAMPLES]
+    pairs = [(name, way) for name in SAMPLES for way in ways]
+    return pairs + [(name, ways[number % len(ways)]) for number, name in enumerate(others)]
+
+
+UNJOINED = [(name, "none") for name in NETWORKS + CASES]
+# Without composites, joining within them is joining all.
+UNJOINED += [(name, "within") for name in NETWORKS if name.startswith(("railml3", "data/"))]
+UNJOINED += [(name, "within") for name in CORPUS_3 if "example" in name]
+
+
+def stored(network, way):
+    if way == "through-a-store":
+        store = pyoxigraph.Store()
+        store.load(turtle(network, "nquads"), pyoxigraph.RdfFormat.N_QUADS)
+        return store.dump(format=pyoxigraph.RdfFormat.N_QUADS)
+    if way.startswith("shuffled-"):
+        lines = turtle(network, way.removeprefix("shuffled-")).splitlines(keepends=True)
+        return b"".join(Random(0).sample(lines, len(lines)))
+    return turtle(network, way)
+
+
+def with_findings(answers, codes):
+    found = {(row["code"], row["id"] or "") for row in answers["findings"] if row["code"] in codes}
+    return answers | {"findings": [{"code": code, "id": id} for code, id in sorted(found)]}
+
+
+@pytest.mark.parametrize(("name", "way"), in_turn(WAYS))
+def test_written_and_loaded(name, way, request):
+    original = original_of(read(name, request))
+    network = railml2srsm.load(io.BytesIO(stored(original.network, way)))
+    before = with_findings(original.answers, ())
+    after = with_findings(original.answers_of(network), ())
+    fail_on(differences(before, after, exact=True) + reported_changes(original.network, network))
+
+
+@pytest.mark.parametrize(("name", "join"), UNJOINED)
+def test_joined_later(name, join, request):
+    """A graph rounds its numbers, and joining rounds them again: so within a millimetre."""
+    document = read(name, request)
+    original = original_of(document)
+    network = convert(turtle(convert(document, join=join)))
+    before = with_findings(original.answers, FINDINGS_ON_THE_NETWORK)
+    after = with_findings(original.answers_of(network), FINDINGS_ON_THE_NETWORK)
+    fail_on(differences(before, after, exact=False) + reported_changes(original.network, network))

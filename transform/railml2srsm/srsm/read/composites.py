@@ -23,9 +23,12 @@ def read_levels(
     terms = {port: subject for subject, port in tracks.ports.items()}
     stand_ins = {context.names[subject] for subject in context.of_type("rx:StandIn")}
 
-    def linked(port: Port, *properties: str) -> list[Port]:
-        values = (value for name in properties for value in graph.all(terms[port], name))
+    def linked(port: Port, name: str) -> list[Port]:
+        values = graph.all(terms[port], name)
         return sorted(tracks.ports[value] for value in values if value in tracks.ports)
+
+    def coarse(ports: list[Port]) -> list[Port]:
+        return [port for port in ports if port.element in composites]
 
     levels = Levels({}, {}, {})
     for name in sorted(composites, key=lambda n: (composites[n].level, n in stand_ins, n)):
@@ -33,8 +36,8 @@ def read_levels(
         for port in (Port(name, number) for number in range(element.ports)):
             below = linked(port, "rx:coincidesWith")
             surface.append(joining.former(below[0]) if below else port)
-            levels.connections[port] = linked(port, "topo:connectedWith")
-            levels.arcs[port] = linked(port, "topo:navigableTo")
+            levels.connections[port] = coarse(linked(port, "topo:connectedWith"))
+            levels.arcs[port] = coarse(linked(port, "topo:navigableTo"))
         extent = frozenset(
             original for member in extents.get(name, ()) for original in joining.originals(member)
         )

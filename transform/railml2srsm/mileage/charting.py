@@ -81,7 +81,7 @@ def chart(marks: Iterable[Mark], ruler: Ruler, *, unbroken: bool = False) -> lis
     2. Where a place has two measures, each side takes the one that suits its length.
     3. Objects' measures refine a stretch that does not fit its length, and chart one that the
        element's own marks leave open, where they agree with each other.
-    4. If every jump is known to be stated (`unbroken`), the mileage runs on beyond the last mark.
+    4. If every jump is known to be stated (`unbroken`), the mileage runs on to both ends.
     5. A mark that lies on no run is a point of its own.
     """
     stops: dict[float, list[Mark]] = {}
@@ -91,6 +91,7 @@ def chart(marks: Iterable[Mark], ruler: Ruler, *, unbroken: bool = False) -> lis
     groups = [group[:_MOST_MEASURES] for group in stops.values()]
     pairs = _pair_up(groups, ruler)
     runs: list[Run] = []
+    opening: Mark | None = None
     loose = [mark for group in groups for mark in group]
     for before, after in pairwise([[], *groups, []]):
         first = bisect_right(objects, before[0].at, key=_at) if before else 0
@@ -105,7 +106,10 @@ def chart(marks: Iterable[Mark], ruler: Ruler, *, unbroken: bool = False) -> lis
         found = (ruler.between(a, b) for a, b in pairwise(chain) if a.at < b.at)
         runs += (run for own in found if ruler.bears(own) for run in own)
         if unbroken and ruler.span and chain:
-            runs = _run_on(runs, chain, before, after, ruler.span)
+            runs += _run_on(runs, chain[-1], after[0].at if after else 1.0, ruler.span)
+            opening = opening if before else chain[0]
+    if opening and ruler.span:
+        runs[:0] = _run_back(runs, opening, ruler.span)
     slack = SLACK_METRES / (ruler.unit or 1)
     points = {
         Run(mark.at, mark.at, mark.measure, mark.measure)
@@ -197,19 +201,20 @@ def _refined(a: Mark, b: Mark, inner: list[Mark], ruler: Ruler) -> list[Mark]:
     return [*chain, b]
 
 
-def _run_on(
-    runs: list[Run], chain: list[Mark], before: list[Mark], after: list[Mark], span: float
-) -> list[Run]:
-    """Continue the mileage behind the last mark of a stretch, and before the first of all."""
-    first, last = chain[0], chain[-1]
-    end = after[0].at if after else 1.0
+def _run_on(runs: list[Run], last: Mark, end: float, span: float) -> list[Run]:
+    """Return the run from the last mark of a stretch to its end, if the trend is known."""
     trend = last.trend or (_trend(runs[-1]) if runs and runs[-1].end == last.at else 0)
-    if trend and last.at < end:
-        runs.append(Run(last.at, end, last.measure, last.measure + trend * (end - last.at) * span))
-    if not before and runs and 0 < first.at == runs[0].begin:
-        start = first.measure - _trend(runs[0]) * first.at * span
-        runs.insert(0, Run(0.0, first.at, start, first.measure))
-    return runs
+    if not trend or last.at >= end:
+        return []
+    return [Run(last.at, end, last.measure, last.measure + trend * (end - last.at) * span)]
+
+
+def _run_back(runs: list[Run], first: Mark, span: float) -> list[Run]:
+    """Return the run from the element's begin to its first mark. Behind a jump, it may turn."""
+    if not runs or first.role == "before" or not 0 < first.at == runs[0].begin:
+        return []
+    start = first.measure - _trend(runs[0]) * first.at * span
+    return [Run(0.0, first.at, start, first.measure)]
 
 
 def _trend(run: Run) -> int:

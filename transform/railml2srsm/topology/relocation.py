@@ -121,7 +121,12 @@ def _is_vague(piece: Piece, joining: Joining) -> bool:
 
 
 def _without_position(location: Location) -> Location:
-    """Keep only the elements and the direction of a location, in the terms of the file."""
-    facts = {("applicationDirection", p.direction): None for p in location.pieces if p.direction}
-    on = {*location.on, *(piece.element for piece in location.pieces)}
-    return replace(location, pieces=(), on=tuple(sorted(on)), facts=(*location.facts, *facts))
+    """Keep only the elements, the direction and the side, in the terms of the file."""
+    facts = list(location.facts)
+    for piece in location.pieces:
+        if piece.direction:
+            facts.append(("applicationDirection", piece.direction))
+        for offset in filter(None, (piece.begin_offset, piece.end_offset)):
+            facts += offset.facts()
+    on = sorted({*location.on, *(piece.element for piece in location.pieces)})
+    return replace(location, pieces=(), on=tuple(on), facts=tuple(dict.fromkeys(facts)))

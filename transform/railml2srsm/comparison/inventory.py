@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
+from railml2srsm.model.kinds import GRADIENT, RADIUS, SWITCH, VALUE_ATTRIBUTE, in_railml3
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import UUID_SCHEME
 from railml2srsm.model.turning import RelativeTo, relative_to, turned
@@ -26,21 +27,7 @@ _BOOKKEEPING = frozenset(
     screenPositioningSystem visualization infrastructureVisualization usesSymbol trackBegin trackEnd
     connection geoMapping assetsForIL assetsForInterlocking""".split()  # noqa: SIM905
 )
-_AS_IN_3 = {
-    "signal": "signalIS",
-    "switch": "switchIS",
-    "derailer": "derailerIS",
-    "levelCrossing": "levelCrossingIS",
-    "trainDetector": "trainDetectionElement",
-    "ocp": "operationalPoint",
-    **{kind: kind for kind in ("bufferStop", "platformEdge", "crossing")},
-}
-_SIGNS = {
-    "gradientCurve": "gradient",
-    "gradientChange": "slope",
-    "horizontalCurve": "radius",
-    "radiusChange": "radius",
-}
+_SIGNS = {kind: VALUE_ATTRIBUTE[kind] for kind in (*GRADIENT, *RADIUS)}
 _NAMING = (LABEL, COMMENT, "code", "designator")
 _OF_A_BRANCH = ("maxSpeed", "passable", "branchDist")
 _UNSIGNED = ("radius", "superelevation", "angle", "trackDist")
@@ -114,7 +101,7 @@ class Inventory:
     def _counts(self, entity: Entity) -> bool:
         if self.plain:
             is_half = entity.first("type", str) == "switchCrossingPart"
-            return (entity.kind in _AS_IN_3 or entity.kind in _AS_IN_3.values()) and not is_half
+            return in_railml3(entity.kind) is not None and not is_half
         return entity.kind not in _BOOKKEEPING
 
     def _is_cut(self, entity: Entity) -> bool:
@@ -133,10 +120,10 @@ class Inventory:
         keys |= {("code", "", code) for code in entity.every("code", str)}
         if UUID_SCHEME in name:
             keys.add(("uuid", "", name.partition(UUID_SCHEME)[2]))
-        kind = _AS_IN_3.get(entity.kind, entity.kind) if self.plain else entity.kind
+        kind = (in_railml3(entity.kind) if self.plain else None) or entity.kind
         pieces = junction = places.junction_of(name)
         if self.plain and junction:
-            kind = "switchIS"  # A slip is a switch in railML 3, and a crossing in railML 2.
+            kind = SWITCH.railml3  # A slip is a switch in railML 3, and a crossing in railML 2.
         if entity.holds_on:
             pieces = list(places.railway.locations[entity.holds_on].pieces)
         elif not junction:

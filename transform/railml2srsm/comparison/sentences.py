@@ -6,16 +6,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from railml2srsm.comparison.inventory import Inventory, Item
-from railml2srsm.query.stations import STATION_KINDS
+from railml2srsm.model.kinds import STATION, TRAIN_DETECTOR
 from railml2srsm.topology.layout import Port
 
 Kind = Literal["added", "removed", "moved", "turned", "changed"]
 
-_NOUNS = {
-    "operationalPoint": "station",
-    "ocp": "station",
-    "trainDetectionElement": "train detector",
-}
+_NOUNS = dict.fromkeys(STATION, "station") | dict.fromkeys(TRAIN_DETECTOR, "train detector")
 _FURTHEST_ELEMENTS = 200
 
 
@@ -51,7 +47,7 @@ def towards(state: Inventory, element: str, at: float, forward: bool) -> str:
             if item.label and (gap := own.low - at if forward else at - own.high) > 1e-3
         ]
         for _, label, item in sorted(ahead, key=lambda found: found[:2]):
-            if item.entity.kind in STATION_KINDS:
+            if item.entity.kind in STATION:
                 return f" towards {label}"
             fallback = fallback or f" towards {said(item)}"
         for enter in state.layout.entries(Port(name, int(forward))):

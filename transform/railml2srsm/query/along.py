@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from railml2srsm.model.entities import Entity
+from railml2srsm.model.kinds import ELECTRIFICATION, GRADIENT, RADIUS, SPEED, VALUE_ATTRIBUTE, Kinds
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.turning import opposite
 from railml2srsm.query.places import Places, exact
@@ -16,15 +17,11 @@ from railml2srsm.topology.layout import Port
 
 Profile = Literal["speed", "gradient", "radius", "electrification"]
 
-# The kinds of each profile, with the attribute that holds the value.
-_SOURCES: dict[Profile, dict[str, str]] = {
-    "speed": {"speedSection": "maxSpeed", "speedChange": "vMax"},
-    "gradient": {"gradientCurve": "gradient", "gradientChange": "slope"},
-    "radius": {"horizontalCurve": "radius", "radiusChange": "radius"},
-    "electrification": {
-        "electrificationSection": "contactLineType",
-        "electrificationChange": "type",
-    },
+_KINDS: dict[Profile, Kinds] = {
+    "speed": SPEED,
+    "gradient": GRADIENT,
+    "radius": RADIUS,
+    "electrification": ELECTRIFICATION,
 }
 _NOISE = 1e-10
 
@@ -175,7 +172,7 @@ class Along:
         latest: dict[object, int] = {}
         overlaps = [*self._overlaps(way, "stretch"), *self._overlaps(way, "holding")]
         for entity, piece, move, start, end, order in sorted(overlaps, key=lambda own: own.order):
-            if entity.kind not in _SOURCES[name] or (name == "speed" and not _applies(piece, move)):
+            if entity.kind not in _KINDS[name] or (name == "speed" and not _applies(piece, move)):
                 continue
             value = self._value(entity, name, against=(piece.begin < piece.end) != move.forward)
             if value is None:
@@ -197,7 +194,7 @@ class Along:
         return [row for _, row in rows]
 
     def _value(self, entity: Entity, name: Profile, *, against: bool) -> float | str | None:
-        key = _SOURCES[name][entity.kind]
+        key = VALUE_ATTRIBUTE[entity.kind]
         if name == "electrification":
             systems = [entity, *self.places.catalogue.children(entity, "electrificationSystemRef")]
             words = [entity.first(key, str)] + [

@@ -35,7 +35,7 @@ class Catalogue:
 
     def of_kind(self, *kinds: str) -> list[Entity]:
         """Return the objects of some kinds, by name."""
-        found = (entity for kind in kinds for entity in self.kinds.get(kind, ()))
+        found = (entity for kind in set(kinds) for entity in self.kinds.get(kind, ()))
         return sorted(found, key=lambda entity: entity.name or "")
 
     def children(self, entity: Entity, *path: str) -> list[Entity]:

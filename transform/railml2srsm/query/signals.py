@@ -3,9 +3,9 @@
 import re
 
 from railml2srsm.model.entities import Entity
+from railml2srsm.model.kinds import SIGNAL
 from railml2srsm.query.catalogue import Catalogue
 
-SIGNAL_KINDS = ("signalIS", "signal")
 _MAIN = {"entry", "exit", "block", "junction", "intermediate", "group", "home", "blocking"}
 _FLAG = re.compile(r"is([A-Z]\w*?)Signal|is(Milepost|StopPost)")
 
@@ -24,7 +24,7 @@ def kinds_of_signals(catalogue: Catalogue) -> dict[str, str]:
         for target in signal.targets("refersTo")
     }
     found = {}
-    for signal in catalogue.of_kind(*SIGNAL_KINDS):
+    for signal in catalogue.of_kind(*SIGNAL):
         name = signal.name or ""
         typed: list[Entity] = [signal, *catalogue.children(signal, "isTrainMovementSignal")]
         words = [own.first("type", str) for own in typed]

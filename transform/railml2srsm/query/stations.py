@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
+from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.places import Places, exact
 
-STATION_KINDS = ("operationalPoint", "ocp")
 _OWNING = (
     *("ownsSignal", "ownsInfrastructureElement", "ownsTrack", "ownsPlatform"),
     *("ownsPlatformEdge", "ownsServiceSection", "ownsStoppingPlace"),
@@ -20,7 +20,7 @@ class Stations:
         self._areas: dict[str, list[tuple[float, str, float, float]]] = defaultdict(list)
         self._owners: dict[str, str] = {}
         catalogue, railway = places.catalogue, places.railway
-        for station in catalogue.of_kind(*STATION_KINDS):
+        for station in catalogue.of_kind(*STATION):
             name = station.name or ""
             pieces = self.area(name)
             size = sum(
@@ -46,7 +46,7 @@ class Stations:
     def of(self, name: str) -> str | None:
         """Return the smallest station that covers all of an object, or else that which owns it."""
         entity = self._places.catalogue.entities[name]
-        if entity.kind in STATION_KINDS:
+        if entity.kind in STATION:
             return name
         covering = None
         for piece in self._places.pieces(name):

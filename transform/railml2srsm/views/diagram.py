@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from statistics import median
 
+from railml2srsm.model.kinds import PLATFORM_EDGE, SIGNAL, STATION
 from railml2srsm.query.along import Met
 from railml2srsm.query.guide import Guide
 from railml2srsm.query.routing import Way
-from railml2srsm.query.signals import SIGNAL_KINDS
-from railml2srsm.query.stations import STATION_KINDS
 from railml2srsm.text import figure, metres, plural
 from railml2srsm.views.frames import Table
 from railml2srsm.views.plan import symbols
@@ -53,11 +52,11 @@ def _width(objects: Sequence[Met], length: float | None) -> int:
 def _style(guide: Guide, met: Met) -> str | None:
     if device := guide.railway.devices.get(met.id):
         return symbols.device_style(device.kind)
-    if met.type in SIGNAL_KINDS:
+    if met.type in SIGNAL:
         return symbols.signal_style(guide.signal_kinds.get(met.id))
-    if met.type in (*STATION_KINDS, "crossSection"):
+    if met.type in (*STATION, "crossSection"):
         return "station"
-    return "platform" if met.type == "platformEdge" else symbols.EQUIPMENT.get(met.type)
+    return "platform" if met.type in PLATFORM_EDGE else symbols.EQUIPMENT.get(met.type)
 
 
 class _Diagram:

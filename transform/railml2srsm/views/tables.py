@@ -11,11 +11,11 @@ from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
+from railml2srsm.model.kinds import SIGNAL
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Places, exact
-from railml2srsm.query.signals import SIGNAL_KINDS
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.frames import Table
 
@@ -162,7 +162,7 @@ def _whereabouts(
     entity: Entity, spot: Location | None, pieces: list[Piece], guide: Guide
 ) -> Iterator[tuple[str, Any]]:
     name, places, elements = entity.name or "", guide.places, guide.railway.layout.elements
-    if entity.kind in SIGNAL_KINDS:
+    if entity.kind in SIGNAL:
         yield "kind", guide.signal_kinds.get(name)
     point = places.own_point(name)
     if not entity.locations and not point:

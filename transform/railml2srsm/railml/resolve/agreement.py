@@ -5,6 +5,7 @@ from math import fsum
 from railml2srsm.findings import Findings
 from railml2srsm.geo.axes import disagrees
 from railml2srsm.geo.crs import lonlat, rough_length
+from railml2srsm.model.kinds import STATION
 from railml2srsm.model.resolved import Resolved
 from railml2srsm.railml.resolve.lengths import physical_length
 from railml2srsm.text import metres
@@ -68,6 +69,6 @@ def _spots(resolved: Resolved, lines: Lines, findings: Findings) -> None:
                 # A GML line need not run the way its element does.
                 for order in ((1,) if resolved.elements[piece.element].coordinates else (1, -1))
             )
-            if beyond > _BESIDE_METRES and entity.kind not in ("operationalPoint", "ocp"):
+            if beyond > _BESIDE_METRES and entity.kind not in STATION:
                 message = f"Its coordinates are at least {metres(round(beyond))} from its position."
                 findings.add("geometry-disagrees", message, name)

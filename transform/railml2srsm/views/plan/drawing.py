@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from railml2srsm.findings import Finding
 from railml2srsm.model import collector
+from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.guide import Guide
-from railml2srsm.query.stations import STATION_KINDS
 from railml2srsm.text import metres
 from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.canvas import attributes, path_data, text_width
@@ -74,7 +74,7 @@ def first_look(guide: Guide) -> Part:
     whole = Part(railway)
     if _fits(guide, whole, MOST_UNASKED) or not whole.stretches:
         return whole
-    stations = (e.name or "" for e in railway.entities if e.kind in STATION_KINDS and e.locations)
+    stations = (e.name or "" for e in railway.entities if e.kind in STATION and e.locations)
     pieces = (p for name in stations for p in guide.places.pieces(name))
     first = next(iter(whole.stretches.values()))
     return part_near(railway, next((p for p in pieces if p.element in whole.stretches), first))

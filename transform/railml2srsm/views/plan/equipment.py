@@ -5,10 +5,9 @@ from itertools import product
 from statistics import fmean
 
 from railml2srsm.model.entities import Entity
+from railml2srsm.model.kinds import PLATFORM_EDGE, SIGNAL, STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.guide import Guide
-from railml2srsm.query.signals import SIGNAL_KINDS
-from railml2srsm.query.stations import STATION_KINDS
 from railml2srsm.views.plan import symbols
 from railml2srsm.views.plan.canvas import Anchors, attributes, path_data
 from railml2srsm.views.plan.surface import Surface
@@ -31,11 +30,11 @@ class Equipment:
         for entity in entities:
             if entity.name in self._guide.railway.devices:
                 self._device(entity)
-            elif entity.kind in SIGNAL_KINDS:
+            elif entity.kind in SIGNAL:
                 signals.append(entity)
-            elif entity.kind == "platformEdge":
+            elif entity.kind in PLATFORM_EDGE:
                 self._platform(entity)
-            elif entity.locations and entity.name and entity.kind not in STATION_KINDS:
+            elif entity.locations and entity.name and entity.kind not in STATION:
                 self._other(entity)
         for entity in signals:
             self._signal(entity)
@@ -123,7 +122,7 @@ class Equipment:
         for section in places.catalogue.of_kind("crossSection"):
             for target in section.targets("ocpRef"):
                 sections.setdefault(target, []).extend(self._pieces(section))
-        for entity in places.catalogue.of_kind(*STATION_KINDS):
+        for entity in places.catalogue.of_kind(*STATION):
             name = entity.name or ""
             locations = places.locations(name)
             area = [piece for location in locations for piece in location.pieces]

@@ -10,11 +10,11 @@ from railml2srsm.errors import UsageError
 from railml2srsm.model import collector
 from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import Entity
+from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import name_of
 from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Position
-from railml2srsm.query.stations import STATION_KINDS
 from railml2srsm.text import figure, metres
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway
@@ -111,7 +111,7 @@ def part_around(guide: Guide, place: Place | None, radius: float | None) -> Part
         words += f"; an element without a length counts as {metres(_UNMEASURED)}"
     catalogue = guide.places.catalogue
     entity = catalogue.entities.get(catalogue.name(place)) if isinstance(place, str) else None
-    is_station = entity and entity.kind in STATION_KINDS  # Its name marks it.
+    is_station = entity and entity.kind in STATION  # Its name marks it.
     return Part(railway, stretches, () if is_station else centre, words + ". ")
 
 
@@ -170,7 +170,7 @@ def _centre(guide: Guide, place: object) -> tuple[Sequence[Piece], str]:
     if isinstance(place, str):
         name = places.catalogue.name(place)
         entity = places.catalogue.entities.get(name)
-        extent = _extent(guide, name) if entity and entity.kind in STATION_KINDS else None
+        extent = _extent(guide, name) if entity and entity.kind in STATION else None
         return extent or places.stop(name), (entity and entity.label()) or name
     if isinstance(place, Real) and _is_number(place):
         found = _at_mileage(guide, float(place), None)

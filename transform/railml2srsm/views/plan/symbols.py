@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from railml2srsm.model.geometry import Point
+from railml2srsm.model.kinds import DERAILER, LEVEL_CROSSING, TRAIN_DETECTOR
 from railml2srsm.views.plan.canvas import Anchors, Box, Canvas, around, path_data
 
 
@@ -155,9 +156,9 @@ SYMBOLS: dict[str, tuple[str, Callable[[Pose], str]]] = {
 """By style, in the order of the legend: what a symbol means, and its shape."""
 
 EQUIPMENT = {
-    **dict.fromkeys(("trainDetectionElement", "trainDetector", "trackCircuitBorder"), "detector"),
-    **dict.fromkeys(("derailerIS", "derailer"), "derailer"),
-    **dict.fromkeys(("levelCrossingIS", "levelCrossing"), "road"),
+    **dict.fromkeys((*TRAIN_DETECTOR, "trackCircuitBorder"), "detector"),
+    **dict.fromkeys(DERAILER, "derailer"),
+    **dict.fromkeys(LEVEL_CROSSING, "road"),
 }
 """The style of each railML type that is one symbol on the track."""
 

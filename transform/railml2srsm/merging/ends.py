@@ -12,6 +12,7 @@ from railml2srsm.topology.lines import leg
 
 BORDER_KINDS = ("border", "openEnd", "netConnector", "macroscopicNode")
 AT_END_METRES = 1.0
+"""A border is often stated in whole metres, and so a little short of its track's end."""
 
 
 @dataclass(eq=False)
@@ -88,15 +89,13 @@ def open_ends(source: str, places: Places) -> dict[Port, End]:
 
 def ports_at(name: str, places: Places) -> set[Port]:
     """Return the ports that an object lies at or reaches to."""
-    found = set()
+    layout, found = places.railway.layout, set()
     for piece in (*places.pieces(name), *places.extent(name)):
-        element = places.railway.layout.elements[piece.element]
-        scale = 1e6 if element.length is None else element.length
+        if layout.elements[piece.element].length == 0:
+            found.update(layout.ports(piece.element))
         for at in (piece.begin, piece.end):
-            nearest = [end for end in (0, 1) if abs(end - at) * scale <= AT_END_METRES]
-            nearest = nearest if element.length == 0 or not nearest[1:] else [round(at)]
-            found |= {Port(piece.element, end) for end in nearest}
-    layout = places.railway.layout
+            if port := layout.port_at(piece.element, at, within=AT_END_METRES):
+                found.add(port)
     for onward in [layout.neighbours(port) for port in found]:
         if len(onward) == 1 and layout.elements[onward[0].element].length == 0:
             found.add(onward[0].far)

@@ -149,8 +149,11 @@ class Along:
         railway, entities = self.places.railway, self.places.catalogue.entities
         moves, starts = way.moves, _starts(way)
         for index, (before, after) in enumerate(pairwise([None, *moves, None])):
-            leave = _port(before, before.piece.end) if before and not before.reverses else None
-            enter = _port(after, after.piece.begin) if after else None
+            leave = enter = None
+            if before and not before.reverses:
+                leave = railway.layout.port_at(before.piece.element, before.piece.end)
+            if after:
+                enter = railway.layout.port_at(after.piece.element, after.piece.begin)
             if before and after and not (leave and enter):
                 continue
             for name in self._devices.get(leave or enter or Port("", 0), ()):
@@ -243,7 +246,3 @@ def _metres(origin: float | None, share: float, length: float | None) -> float |
 
 def _applies(piece: Piece, move: Move) -> bool:
     return piece.direction != ("reverse" if move.forward else "normal")
-
-
-def _port(move: Move, at: float) -> Port | None:
-    return Port(move.piece.element, int(at)) if at in (0, 1) else None

@@ -11,7 +11,6 @@ from railml2srsm.mileage.runs import measures_at, places_of
 from railml2srsm.model.geometry import Point, point_at
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.query.catalogue import Catalogue
-from railml2srsm.topology.layout import Port
 from railml2srsm.topology.lines import Lines, aligned, lines_by_frame, on_earth
 from railml2srsm.topology.railway import Railway
 
@@ -186,7 +185,8 @@ class Places:
         railway, device = self.railway, self.railway.devices.get(name)
         if not device or device.kind == "buffer stop":
             return []
-        own = [Port(p.element, round(p.begin)) for p in self.pieces(name) if p.begin in (0, 1)]
+        spots = (railway.layout.port_at(piece.element, piece.begin) for piece in self.pieces(name))
+        own = [port for port in spots if port]
         ports = {other for port in device.ports or own for other in railway.layout.junction(port)}
         ordered = sorted(ports, key=lambda port: (port not in own, port))
         return [Piece(port.element, float(port.number), float(port.number)) for port in ordered]

@@ -12,7 +12,6 @@ from railml2srsm.model.resolved import Resolved
 from railml2srsm.topology.junctions import RelationPorts
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Joining
-from railml2srsm.topology.paths import MILLIMETRE
 
 _LOCKS: dict[DeviceKind, tuple[Role, ...]] = {
     "turnout": ("left", "right"),
@@ -70,13 +69,9 @@ def _by_place(
     device: Device, locations: list[Location], layout: Layout, findings: Findings
 ) -> list[tuple[Role, Port, Port]]:
     """Return the branches of a device that names none, if it stands at a junction of its size."""
-    junctions = {
-        layout.junction(Port(piece.element, round(piece.begin)))
-        for location in locations
-        for piece in (location.pieces if location.kind == "spot" else ())
-        if min(piece.begin, 1 - piece.begin) * (layout.elements[piece.element].length or 1e6)
-        < MILLIMETRE
-    }
+    spots = (piece for own in locations if own.kind == "spot" for piece in own.pieces)
+    ports = (layout.port_at(piece.element, piece.begin) for piece in spots)
+    junctions = {layout.junction(port) for port in ports if port and layout.neighbours(port)[1:]}
     if [len(junction) for junction in junctions] != [3 if device.kind == "turnout" else 4]:
         return []
     if device.kind in _LOCKS:

@@ -10,6 +10,10 @@ from msgspec import Struct
 from railml2srsm.model.elements import Element, Level
 
 UNMEASURED = 1e9
+SAME_PLACE = 0.0005
+"""Places that are no more metres apart are one, since we are exact to the millimetre."""
+_NOMINAL_METRES = 1e6
+"""Stands in for an unknown length when places are compared, so that only rounding is forgiven."""
 
 
 class Port(Struct, frozen=True, gc=False, order=True):
@@ -76,6 +80,18 @@ class Layout:
     def ports(self, element: str) -> list[Port]:
         """Return the ports of an element."""
         return [Port(element, number) for number in range(self.elements[element].ports)]
+
+    def metres_apart(self, element: str, a: float, b: float) -> float:
+        """Return the distance between two places of an element, for telling whether they are one.
+
+        The two ends of an element of length 0 stay apart, since they meet different things.
+        """
+        return abs(a - b) * (self.elements[element].length or _NOMINAL_METRES)
+
+    def port_at(self, element: str, at: float, within: float = SAME_PLACE) -> Port | None:
+        """Return the port that a place is at. Of two that are `within` reach, the nearer."""
+        end = 0 if at <= 0.5 else 1
+        return Port(element, end) if self.metres_apart(element, at, end) <= within else None
 
     def junction(self, port: Port) -> Junction:
         """Return all ports at a port's place. At an end, that is the port alone."""

@@ -9,9 +9,7 @@ from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
 from railml2srsm.model.locations import Bounds, Location, Piece
-from railml2srsm.topology.layout import Layout, Port
-
-MILLIMETRE = 0.001
+from railml2srsm.topology.layout import SAME_PLACE, Layout, Port
 
 
 class _Tip(Struct, frozen=True, gc=False):
@@ -91,7 +89,7 @@ class _Paths:
         self._layout = layout
 
     def is_point(self, piece: Piece) -> bool:
-        return abs(piece.end - piece.begin) * self._scale(piece) < MILLIMETRE / 2
+        return self._layout.metres_apart(piece.element, piece.begin, piece.end) <= SAME_PLACE
 
     def in_sequence(self, pieces: Sequence[Piece]) -> list[_Step] | None:
         tips = [self._tips(piece) for piece in pieces]
@@ -169,13 +167,7 @@ class _Paths:
         return self._tip(piece, piece.begin, piece.end), self._tip(piece, piece.end, piece.begin)
 
     def _tip(self, piece: Piece, at: float, towards: float) -> _Tip:
-        scale = self._scale(piece)
-        if min(at, 1 - at) * scale < MILLIMETRE / 2:
-            port = Port(piece.element, round(at))
-            return _Tip(self._layout.junctions.get(port) or (port,), port)
-        place = piece.element, round(at * scale / MILLIMETRE)
-        return _Tip(place, Port(piece.element, int(towards > at)))
-
-    def _scale(self, piece: Piece) -> float:
-        """Return the element's length; without one, a length that makes rounding harmless."""
-        return max(self._layout.elements[piece.element].length or 1e6, MILLIMETRE)
+        if port := self._layout.port_at(piece.element, at):
+            return _Tip(self._layout.junction(port), port)
+        millimetres = round(self._layout.metres_apart(piece.element, 0, at) / (2 * SAME_PLACE))
+        return _Tip((piece.element, millimetres), Port(piece.element, int(towards > at)))

@@ -7,9 +7,8 @@ from msgspec.structs import replace
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.model.turning import mirrored, opposite, turned
-from railml2srsm.topology.layout import Layout
+from railml2srsm.topology.layout import SAME_PLACE, Layout
 from railml2srsm.topology.parts import Joining, Part
-from railml2srsm.topology.paths import MILLIMETRE
 
 
 def relocate(location: Location, joining: Joining, superseded: Container[str] = ()) -> Location:
@@ -95,8 +94,8 @@ def _merged(first: Piece, second: Piece, layout: Layout) -> Piece | None:
     """Return one piece for two, if the second continues the first alike."""
     if first.element != second.element or first.direction != second.direction:
         return None
-    length = layout.elements[first.element].length or 1e6
-    if abs(first.end - second.begin) * length > MILLIMETRE:
+    # Each of the two may be that far off the place where they meet.
+    if layout.metres_apart(first.element, first.end, second.begin) > 2 * SAME_PLACE:
         return None
     if (first.end - first.begin) * (second.end - second.begin) < 0:
         return None

@@ -7,12 +7,12 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.srsm.read.inference import Remark
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import Fitted
-from railml2srsm.topology.layout import Junction, Layout, Port
+from railml2srsm.topology.layout import SAME_PLACE, Junction, Layout, Port
 from railml2srsm.topology.parts import Part
-from railml2srsm.topology.paths import MILLIMETRE
 
 WARNINGS = ("arc-inferred", "connection-inferred", "connection-one-way")
-_SLACK = 2.5 * MILLIMETRE
+_SLACK = 5 * SAME_PLACE
+"""A check judges other writers too, whose rounding adds up over the two sides of a joint."""
 
 
 def nonsense_in(network: Description) -> Iterator[Remark]:
@@ -57,16 +57,17 @@ def _device(name: str, device: Fitted, layout: Layout) -> Iterator[Remark]:
 
 
 def _follows(first: Piece, second: Piece, layout: Layout) -> bool:
-    def ports(piece: Piece, at: float) -> set[Port]:
-        length = layout.elements[piece.element].length
-        scale = 1e6 if length is None else length
-        return {Port(piece.element, end) for end in (0, 1) if abs(end - at) * scale <= _SLACK}
+    def ports(piece: Piece, at: float) -> list[Port]:
+        if layout.elements[piece.element].length == 0:
+            return layout.ports(piece.element)
+        port = layout.port_at(piece.element, at, within=_SLACK)
+        return [port] if port else []
 
     if first.element == second.element:
-        length = layout.elements[first.element].length
-        if abs(first.end - second.begin) * (1e6 if length is None else length) <= _SLACK:
+        gap = layout.metres_apart(first.element, first.end, second.begin)
+        if gap <= _SLACK or layout.elements[first.element].length == 0:
             return True
-    entries = ports(second, second.begin)
+    entries = set(ports(second, second.begin))
     return any(not entries.isdisjoint(layout.junction(own)) for own in ports(first, first.end))
 
 
@@ -80,14 +81,13 @@ def _parts(network: Description) -> Iterator[Remark]:
             yield Remark("part-length", name, message)
     for whole, chain in network.joining.chains.items():
         row = [part for _, part in chain]
-        slack = _SLACK / max(network.layout.elements[whole].length or 1e6, 1)
         reached: float | None = 0.0
         for part in [*row, Part(whole, 1.0, 1.0, False)]:
-            low, high = sorted((part.starts_at, part.ends_at))
-            if part.is_known and reached is not None and abs(low - reached) > slack:
+            gap = 0 if reached is None else network.layout.metres_apart(whole, part.low, reached)
+            if part.is_known and gap > _SLACK:
                 message = (
                     "The parts of a joined element must cover it once, with no gap or overlap."
                 )
                 yield Remark("parts-cover", whole, message)
                 break
-            reached = high if part.is_known else None
+            reached = part.high if part.is_known else None

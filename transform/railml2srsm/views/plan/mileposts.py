@@ -7,7 +7,6 @@ from itertools import pairwise, product
 from railml2srsm.model.locations import Piece, Run
 from railml2srsm.query.places import Places
 from railml2srsm.text import figure
-from railml2srsm.topology.layout import Port
 from railml2srsm.topology.parts import Part
 from railml2srsm.views.plan.canvas import around, attributes
 from railml2srsm.views.plan.surface import Surface
@@ -52,7 +51,8 @@ def _candidates(places: Places, surface: Surface) -> Iterator[tuple[int, Pose, s
                 pixels = sum(math.dist(*pair) for pair in pairwise(surface.points(piece)))
                 for value in _round_values(low, high, pixels):
                     at = round(run.at(value), 10)
-                    is_switch = at in (0, 1) and layout.junction(Port(element, int(at)))[2:]
+                    port = layout.port_at(element, at)
+                    is_switch = port is not None and len(layout.junction(port)) > 2
                     if not is_switch and (pose := surface.pose(element, at)):
                         text = f"km {value / 1000:.1f}" if unit else figure(value)
                         yield -sum(value % step == 0 for step in _STEPS), pose, text, system

@@ -1,12 +1,12 @@
 """Finds the tracks that pass near a point."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import NamedTuple
 
 from railml2srsm.geo.crs import metres_per_degree
+from railml2srsm.geo.grid import Grid
 from railml2srsm.model.geometry import Geometry, Point
 
 _CELL_DEGREES = 0.005
@@ -33,30 +33,25 @@ def feet(point: Point, name: str, line: Geometry, scale: tuple[float, float]) ->
     return found
 
 
-class Grid:
-    """Lines in degrees, indexed by the cells that they cross."""
+class LineIndex:
+    """Lines in degrees, for finding those that pass near a point."""
 
     def __init__(self, lines: Mapping[str, Geometry]) -> None:
         self._lines = lines
-        self._cells: dict[tuple[int, int] | None, set[str]] = defaultdict(set)
+        self._grid: Grid[str] = Grid(_CELL_DEGREES)
+        self._long: set[str] = set()
+        """Lines that would fill too many cells, and are always looked at."""
         for name, line in lines.items():
             for a, b in pairwise(line.points):
                 steps = int(2 * math.dist(a[:2], b[:2]) / _CELL_DEGREES) + 1
                 if steps > _MOST_CELLS:
-                    self._cells[None].add(name)
+                    self._long.add(name)
                     continue
                 for share in (step / steps for step in range(steps + 1)):
-                    cell = _cell(a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share)
-                    self._cells[cell].add(name)
+                    self._grid.add(name, a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share)
 
     def near(self, point: Point) -> list[Foot]:
         """Return the feet on the lines that pass within some tens of metres, and on some more."""
-        x, y = _cell(*point[:2])
-        cells = [None, *product((x - 1, x, x + 1), (y - 1, y, y + 1))]
-        names = {name for cell in cells for name in self._cells.get(cell, ())}
+        names = self._long.union(self._grid.near(point[0], point[1]))
         scale = metres_per_degree(point[1])
         return [foot for name in names for foot in feet(point, name, self._lines[name], scale)]
-
-
-def _cell(x: float, y: float) -> tuple[int, int]:
-    return int(x // _CELL_DEGREES), int(y // _CELL_DEGREES)

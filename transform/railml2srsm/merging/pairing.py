@@ -3,16 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import networkx as nx
 
 from railml2srsm.findings import Findings
 from railml2srsm.geo.crs import metres_per_degree, rough_length
+from railml2srsm.geo.grid import Grid
 from railml2srsm.merging.ends import End
 from railml2srsm.text import metres, plural
-
-Key = TypeVar("Key", str, int)
 
 _BORDER_METRES = 50.0
 _SAME_PLACE_METRES = 2.0
@@ -80,19 +79,25 @@ class Pairing:
 
     def by_distance(self, within: float) -> None:
         """Pair the ends that point at each other, where each has no other such end that near."""
-        size = max(within, 1) / 110_000
-        free = [end for end in self._ends if end not in self.partners and end.heading]
-        rows = dict(_grouped(free, lambda end: [int((end.point or (0, 0))[1] // size)]))
+        free = {
+            end: end.point
+            for end in self._ends
+            if end not in self.partners and end.heading and end.point
+        }
+        # A cell must be wide enough where a degree of longitude is shortest.
+        shortest = min((min(metres_per_degree(point[1])) for point in free.values()), default=1)
+        grid: Grid[End] = Grid(1.1 * max(within, 1) / max(shortest, 1))
+        for end, point in free.items():
+            grid.add(end, point[0], point[1])
         near = {
             end: [
                 other
-                for step in (-1, 0, 1)
-                for other in rows.get(int((end.point or (0, 0))[1] // size) + step, ())
+                for other in grid.near(point[0], point[1])
                 if other.source != end.source
                 and _cosine(end.heading, other.heading) < -_LEAST_COSINE
                 if _apart(end, other) <= within
             ]
-            for end in free
+            for end, point in free.items()
         }
         for end, others in near.items():
             if others[1:]:
@@ -130,9 +135,9 @@ class Pairing:
 
 
 def _grouped(
-    ends: Sequence[End], keys: Callable[[End], Iterable[Key]]
-) -> list[tuple[Key, list[End]]]:
-    groups: dict[Key, list[End]] = defaultdict(list)
+    ends: Sequence[End], keys: Callable[[End], Iterable[str]]
+) -> list[tuple[str, list[End]]]:
+    groups: dict[str, list[End]] = defaultdict(list)
     for end in ends:
         for key in keys(end):
             groups[key].append(end)

@@ -4,6 +4,7 @@ from msgspec.structs import replace
 
 from railml2srsm.geo.axes import are_degrees, proof_of_swap
 from railml2srsm.geo.crs import WGS84, Crs, crs_named
+from railml2srsm.geo.grid import Grid
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.model.geometry import Frame, Geometries, Geometry, Point, swapped
 from railml2srsm.railml.draft import Draft, Sketch
@@ -70,7 +71,8 @@ class Frames:
         }
         self._said: set[tuple[str, str]] = set()
         self._drawings: dict[str, Frame] = {}
-        self._squares: set[tuple[int, int]] = set()
+        self._tracks: Grid[str] = Grid(_NEARBY_DEGREES)
+        """The positioning systems, where they have points given as x and y."""
         self._swapped: set[tuple[int, bool]] = set()
         """Each CRS whose axes are swapped, and whether that is so in lists or in x and y."""
         self._has_default = True
@@ -143,7 +145,7 @@ class Frames:
         turn = is_swapped != _swapped_in_lists(sketch, crs)
         points = crs.kept(swapped(sketch.points) if turn else sketch.points)
         if points and crs.geographic and sketch.crs is None:
-            self._squares.add(_square(points[0]))
+            self._tracks.add(sketch.system, *points[0][:2])
         elif points and crs.geographic and self._lies_near_only_if_swapped(points[0]):
             message = (
                 "The point was read in the axis order of its CRS, but lies near the tracks only"
@@ -153,11 +155,8 @@ class Frames:
         return points
 
     def _lies_near_only_if_swapped(self, point: Point) -> bool:
-        def is_near(x: int, y: int) -> bool:
-            return any((x + i, y + j) in self._squares for i in (-1, 0, 1) for j in (-1, 0, 1))
-
-        x, y = _square(point)
-        return is_near(y, x) and not is_near(x, y)
+        x, y = point[:2]
+        return bool(self._tracks.near(y, x)) and not self._tracks.near(x, y)
 
     def _drawing(self, name: str) -> Frame:
         if name not in self._drawings:
@@ -171,10 +170,6 @@ class Frames:
             self._said.add((message, system))
             line = None if system else sketch.line
             self._draft.findings.add(code, message, system or sketch.owner, line)
-
-
-def _square(point: Point) -> tuple[int, int]:
-    return int(point[0] // _NEARBY_DEGREES), int(point[1] // _NEARBY_DEGREES)
 
 
 def _swapped_in_lists(sketch: Sketch, crs: Crs) -> bool:

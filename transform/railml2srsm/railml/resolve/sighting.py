@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from railml2srsm.geo.crs import lonlat, metres_per_degree
-from railml2srsm.geo.nearness import Foot, Grid, feet
+from railml2srsm.geo.nearness import Foot, LineIndex, feet
 from railml2srsm.model.elements import Element
 from railml2srsm.model.geometry import Frame, Geometry
 from railml2srsm.topology.lines import Lines, on_earth
@@ -21,8 +21,8 @@ class Sighting:
         self._elements, self._frames, self._earth = elements, frames, on_earth(frames)
 
     @cached_property
-    def _grid(self) -> Grid:
-        return Grid(self._earth)
+    def _index(self) -> LineIndex:
+        return LineIndex(self._earth)
 
     def place(self, point: Geometry, among: list[str] | None = None) -> Foot | None:
         """Return the nearest place on some elements or on any, if it is near and has no rival.
@@ -49,7 +49,7 @@ class Sighting:
     def _feet(self, point: Geometry, among: list[str] | None) -> list[Foot]:
         if degrees := lonlat(point.frame, point.points):
             if among is None:
-                return self._grid.near(degrees[0])
+                return self._index.near(degrees[0])
             scale = metres_per_degree(degrees[0][1])
             names = (name for name in among if name in self._earth)
             return [

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import pairwise
 
+from railml2srsm.geo.grid import Grid
 from railml2srsm.model.locations import Piece, Run
 from railml2srsm.query.places import Places
 from railml2srsm.text import figure
@@ -19,14 +20,11 @@ _STEPS = (100, 500, 1000, 5000, 10_000, 50_000, 100_000)
 
 def mark_mileage(places: Places, surface: Surface) -> None:
     """Mark the roundest mileages first, as far as there is room."""
-    cells: dict[tuple[int, int], list[tuple[Pose, str]]] = {}
+    marked: Grid[tuple[Pose, str]] = Grid(3 * _APART)
     for _, pose, text, system in sorted(_candidates(places, surface)):
-        x, y = int(pose.x // (3 * _APART)), int(pose.y // (3 * _APART))
-        near = product((x - 1, x, x + 1), (y - 1, y, y + 1))
         if any(
             math.dist(pose[:2], other[:2]) < _APART * (3 if said == text else 1)
-            for cell in near
-            for other, said in cells.get(cell, ())
+            for other, said in marked.near(pose.x, pose.y)
         ):
             continue
         pose = pose if pose.dx >= 0 else pose.turned()
@@ -37,7 +35,7 @@ def mark_mileage(places: Places, surface: Surface) -> None:
                 surface.label(text, "mileage-name", anchors, pose)
                 stem = pose.trace((0, 0), (0, right))
                 surface.path("mileage", stem, f"{text} in {system}", attributes(pose))
-                cells.setdefault((x, y), []).append((pose, text))
+                marked.add((pose, text), pose.x, pose.y)
                 break
 
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.partition import classes_of, grouped, refine
 from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.walk import reached
 
 Match = dict[int, int]
 Colours = Mapping[int, Hashable]
@@ -118,21 +119,22 @@ class _Matcher:
 
     def _pieces(self, undecided: dict[int, int], cells: list[set[int]]) -> Iterator[_Piece]:
         """Split undecided nodes into pieces. An edge that a whole cell shares binds nothing."""
-        seen = set()
+
+        def bound_to(node: int) -> Iterator[int]:
+            edges = [(o, undecided[o], k) for o, k in self._edges[node] if o in undecided]
+            counts = Counter(edge[1:] for edge in edges)
+            for other, cell, kind in edges:
+                whole = len(cells[cell]) // 2 - (cell == undecided[node])
+                # The two ports of an element stay together, for its length's sake.
+                if other not in seen and (kind == _SAME_ELEMENT or counts[cell, kind] < whole):
+                    yield other
+
+        seen: set[int] = set()
         for start in sorted(undecided):
             if start in seen:
                 continue
-            seen.add(start)
-            nodes = [start]
-            for node in nodes:
-                edges = [(o, undecided[o], k) for o, k in self._edges[node] if o in undecided]
-                counts = Counter(edge[1:] for edge in edges)
-                for other, cell, kind in edges:
-                    whole = len(cells[cell]) // 2 - (cell == undecided[node])
-                    # The two ports of an element stay together, for its length's sake.
-                    if other not in seen and (kind == _SAME_ELEMENT or counts[cell, kind] < whole):
-                        seen.add(other)
-                        nodes.append(other)
+            nodes = reached([start], bound_to)
+            seen.update(nodes)
             lengths = self._sorted(nodes)
             yield _Piece(math.fsum(max(length, 0) for length in lengths), lengths, nodes)
 

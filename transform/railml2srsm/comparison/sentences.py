@@ -1,13 +1,15 @@
 """A change, and the words for it."""
 
 import re
-from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from itertools import islice
+from typing import Literal, NamedTuple
 
 from railml2srsm.comparison.inventory import Inventory, Item
 from railml2srsm.model.kinds import STATION, TRAIN_DETECTOR
-from railml2srsm.topology.layout import Port
+from railml2srsm.topology.layout import SAME_PLACE, Port
+from railml2srsm.topology.walk import nearest_first
 
 Kind = Literal["added", "removed", "moved", "turned", "changed"]
 
@@ -36,23 +38,29 @@ def said(item: Item) -> str:
     return f"{_NOUNS.get(kind) or noun.lower().replace(' il', ' logic')} {item.label or item.name}"
 
 
+class _Heading(NamedTuple):
+    element: str
+    metres: float
+    forward: bool
+
+
 def towards(state: Inventory, element: str, at: float, forward: bool) -> str:
     """Name the next station ahead, or else the next object with a name."""
-    waiting, seen, fallback = deque([(element, at, forward)]), {element}, None
-    while waiting and len(seen) < _FURTHEST_ELEMENTS:
-        name, at, forward = waiting.popleft()
-        ahead = [
-            (gap, item.label, item)
-            for item, own in state.on.get(name, ())
-            if item.label and (gap := own.low - at if forward else at - own.high) > 1e-3
-        ]
-        for _, label, item in sorted(ahead, key=lambda found: found[:2]):
-            if item.entity.kind in STATION:
-                return f" towards {label}"
-            fallback = fallback or f" towards {said(item)}"
-        for enter in state.layout.entries(Port(name, int(forward))):
-            if enter.element not in seen:
-                seen.add(enter.element)
-                start = state.length(enter.element) + 1 if enter.number else -1.0
-                waiting.append((enter.element, start, not enter.number))
-    return fallback or ""
+
+    def steps(here: _Heading) -> Iterator[tuple[float, _Heading]]:
+        end = state.length(here.element) if here.forward else 0.0
+        for enter in state.layout.entries(Port(here.element, 1 if here.forward else 0)):
+            # From a metre before the element, so that what stands at its very begin is ahead.
+            start = state.length(enter.element) + 1 if enter.number else -1.0
+            if enter.element != element:
+                yield abs(end - here.metres), _Heading(enter.element, start, enter.number == 0)
+
+    ahead = []
+    walk = nearest_first([(0, _Heading(element, at, forward))], steps)
+    for distance, here in islice(walk, _FURTHEST_ELEMENTS):
+        for item, own in state.on.get(here.element, ()):
+            gap = own.low - here.metres if here.forward else here.metres - own.high
+            if item.label and gap > 2 * SAME_PLACE:
+                words = item.label if item.entity.kind in STATION else said(item)
+                ahead.append((item.entity.kind not in STATION, round(distance + gap, 3), words))
+    return f" towards {min(ahead)[2]}" if ahead else ""

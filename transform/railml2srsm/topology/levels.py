@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from math import fsum
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from railml2srsm.model.elements import Element, Level
 from railml2srsm.model.locations import Bounds, Location
 from railml2srsm.model.resolved import Resolved
 from railml2srsm.topology.layout import Layout, Port, cost_of
+from railml2srsm.topology.walk import reached
 
 Extents = dict[str, frozenset[str]]
 """For each composite, the elements without parts that it is made of."""
@@ -159,19 +161,14 @@ def _link(composites: list[Composite], layout: Layout, levels: Levels) -> None:
     for composite in composites:
         for number, below in enumerate(composite.surface):
             standing.setdefault(below, []).append(Port(composite.element.name, number))
-    successors: dict[Port, list[Port]] = {}
+    successors = cache(layout.successors)
+
+    def onward(port: Port) -> list[Port]:
+        return [] if port in standing else successors(port)
+
     for below, ports in standing.items():
-        reached, waiting = set[Port](), [below]
-        while waiting:
-            port = waiting.pop()
-            if port not in successors:
-                successors[port] = layout.successors(port)
-            for target in successors[port]:
-                if target not in reached:
-                    reached.add(target)
-                    if target not in standing:
-                        waiting.append(target)
-        arcs = sorted(port for target in reached for port in standing.get(target, ()))
+        targets = reached(successors(below), onward)
+        arcs = sorted(port for target in targets for port in standing.get(target, ()))
         meeting = sorted(p for other in layout.neighbours(below) for p in standing.get(other, ()))
         for port in ports:
             levels.arcs[port], levels.connections[port] = arcs, meeting

@@ -15,6 +15,7 @@ from railml2srsm.model.entities import Entity, Link
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.cutting import CutTrack, End
 from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
+from railml2srsm.topology.walk import reached
 
 Pair = tuple[End, End]
 
@@ -141,15 +142,13 @@ class Connections:
 
         When `hoping`, what the file leaves open counts as passable.
         """
-        ends, seen, waiting = set(), {start}, [start]
-        while waiting:
-            ports, exits = self._step(self.by_name[waiting.pop()], hoping)
-            ends.update(ports)
-            for name in exits:
-                if (partner := self._partners.get(name)) and partner not in seen:
-                    seen.add(partner)
-                    waiting.append(partner)
-        return ends
+
+        def onward(name: str) -> list[str]:
+            _, exits = self._step(self.by_name[name], hoping)
+            return [self._partners[own] for own in exits if own in self._partners]
+
+        entered = (self.by_name[name] for name in reached([start], onward))
+        return {port for connection in entered for port in self._step(connection, hoping)[0]}
 
     def _step(self, entered: Connection, hoping: bool) -> tuple[list[End], list[str]]:
         """Return the ports that lie right behind a connection, and the connections leading on."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from heapq import heapify, heappop, heappush
 from numbers import Real
 
 from railml2srsm.errors import UsageError
@@ -18,6 +17,7 @@ from railml2srsm.query.places import Position
 from railml2srsm.text import figure, metres
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway
+from railml2srsm.topology.walk import nearest_first
 
 Place = str | float | Position | Sequence[Position]
 
@@ -202,29 +202,29 @@ def _within(layout: Layout, centre: Sequence[Piece], radius: float) -> Iterator[
     """Spread from the centre, nearest first, so that little of a country is looked at."""
     spans: dict[str, list[tuple[float, float]]] = {}
 
-    def cover(name: str, low: float, high: float, left: float) -> list[tuple[float, Port]]:
-        """Cover a stretch and so many metres beyond. Return by how much each port is missed."""
+    def length_of(name: str) -> float:
         length = layout.elements[name].length
-        length = _UNMEASURED if length is None else length
-        share = left / length if length else 1.0
-        spans.setdefault(name, []).append((max(low - share, 0.0), min(high + share, 1.0)))
-        ends = (low * length - left, Port(name, 0)), ((1 - high) * length - left, Port(name, 1))
-        return [end for end in ends if end[0] < 0]
+        return _UNMEASURED if length is None else length
 
-    waiting = [
-        end
-        for p in centre
-        for end in cover(p.element, min(p.begin, p.end), max(p.begin, p.end), radius)
-    ]
-    heapify(waiting)
-    seen: set[Port] = set()
-    while waiting:
-        missed, reached = heappop(waiting)
-        for port in layout.junction(reached):
-            if port not in seen and _is_track(layout, port.element):
-                seen.add(port)
-                for end in cover(port.element, port.number, port.number, -missed):
-                    heappush(waiting, end)
+    def cover(name: str, low: float, high: float, left: float) -> None:
+        """Cover a stretch and so many metres beyond."""
+        share = left / length_of(name) if length_of(name) else 1.0
+        spans.setdefault(name, []).append((max(low - share, 0.0), min(high + share, 1.0)))
+
+    def steps(port: Port) -> Iterator[tuple[float, Port]]:
+        yield length_of(port.element), port.far
+        yield from ((0, own) for own in layout.neighbours(port) if _is_track(layout, own.element))
+
+    starts = []
+    for piece in centre:
+        name, (low, high) = piece.element, sorted((piece.begin, piece.end))
+        cover(name, low, high, radius)
+        starts.append((low * length_of(name), Port(name, 0)))
+        starts.append(((1 - high) * length_of(name), Port(name, 1)))
+    for distance, port in nearest_first(starts, steps):
+        if distance >= radius:
+            break
+        cover(port.element, port.number, port.number, radius - distance)
     for name, own in sorted(spans.items()):
         (begin, stop), *rest = sorted(own)
         # A short gap would cut a passing loop in two.

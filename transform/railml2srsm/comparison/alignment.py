@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.inventory import Inventory, Item
 from railml2srsm.comparison.matching import match_ports
-from railml2srsm.comparison.partition import classes_of
+from railml2srsm.comparison.partition import Partition, classes_of
 from railml2srsm.model.turning import opposite
 from railml2srsm.topology.layout import Junction, Port
 
@@ -151,30 +151,29 @@ class _Aligner:
         return self._corridors
 
     def _look_ahead(self) -> None:
-        numbers: dict[Hashable, int] = {}
-        for side in self._sides:
-            looks = {
-                p: (self._classes[side.length((p,))], side.role(p), side.role(p.far))
-                for p in side.ports
-            }
-            side.looks.append(
-                {p: numbers.setdefault(own, len(numbers)) for p, own in looks.items()}
-            )
-            side.looks.append(
-                {
-                    p: numbers.setdefault((own, side.sights[p]), len(numbers))
-                    for p, own in looks.items()
-                }
-            )
-            for _ in range(_ROUNDS):
-                last = side.looks[-1]
-                further = {
-                    p: (last[p], *sorted(last[o] for o in side.layout.neighbours(p.far)))
-                    for p in side.ports
-                }
-                side.looks.append(
-                    {p: numbers.setdefault(own, len(numbers)) for p, own in further.items()}
-                )
+        """Colour the ports by their track, then by its objects too, then by ever more beyond."""
+        ports = [(side, port) for side in self._sides for port in side.ports]
+        number = {own: index for index, own in enumerate(ports)}
+        # What lies ahead of a port is behind the far end of its element.
+        behind = [
+            [(number[side, other.far], 0) for other in side.layout.neighbours(port)]
+            for side, port in ports
+        ]
+        tracks = {
+            index: (self._classes[side.length((port,))], side.role(port), side.role(port.far))
+            for index, (side, port) in enumerate(ports)
+        }
+
+        def note(partition: Partition) -> None:
+            for side in self._sides:
+                side.looks.append({p: partition.cell_of[number[side, p]] for p in side.ports})
+
+        note(Partition(tracks, behind))
+        sights = {i: (tracks[i], side.sights[port]) for i, (side, port) in enumerate(ports)}
+        note(partition := Partition(sights, behind))
+        for _ in range(_ROUNDS):
+            partition.refine()
+            note(partition)
 
     def _seeds(self, is_sure: bool) -> Iterator[tuple[list[Port], list[Port]]]:
         """Yield the ports from which a match might start, the likeliest first."""

@@ -8,6 +8,7 @@ from functools import cached_property
 from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import lonlat
 from railml2srsm.mileage.runs import measures_at, places_of
+from railml2srsm.model.elements import Level
 from railml2srsm.model.geometry import Point, point_at
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.query.catalogue import Catalogue
@@ -180,6 +181,12 @@ class Places:
             return self.pieces(name)
         return [p for own in self.locations(name) if own.kind != "spot" for p in own.pieces]
 
+    def coarse_elements(self, name: str) -> list[str]:
+        """Return the meso and macro elements that an object lies on without a position."""
+        originals = self.railway.originals
+        on = (element for location in self.locations(name) for element in location.on)
+        return [own for own in on if own in originals and originals[own].level != Level.MICRO]
+
     def junction_of(self, name: str) -> list[Piece]:
         """Return all ends at which a switch or crossing stands, whichever its spot names."""
         railway, device = self.railway, self.railway.devices.get(name)
@@ -193,16 +200,13 @@ class Places:
 
     def stop(self, place: "str | Position") -> Sequence[Piece]:
         """Return the pieces from any of which a route can leave, or at which it can arrive."""
-        railway = self.railway
         if isinstance(place, Position):
             found = self.position(self.catalogue.name(place.element), place.coordinate)
             return [Piece(found.element, found.coordinate, found.coordinate)]
         name = self.catalogue.name(place)
         pieces = self.junction_of(name) or self.pieces(name)
         if not pieces:  # A station may lie on a composite or a node, with no position.
-            on = (element for location in self.locations(name) for element in location.on)
-            areas = (e for e in on if e in railway.originals and railway.originals[e].level)
-            pieces = [piece for element in areas for piece in self.pieces(element)]
+            pieces = [piece for own in self.coarse_elements(name) for piece in self.pieces(own)]
         if not pieces:
             raise UsageError(f"{place!r} has no position on the tracks")
         return [Piece(piece.element, exact(piece.begin), exact(piece.end)) for piece in pieces]

@@ -118,18 +118,10 @@ class Equipment:
     def stations(self) -> None:
         """Write the name of each station above its tracks."""
         places, surface = self._places, self._surface
-        sections: dict[str, list[Piece]] = {}
-        for section in places.catalogue.of_kind("crossSection"):
-            for target in section.targets("ocpRef"):
-                sections.setdefault(target, []).extend(self._pieces(section))
         for entity in places.catalogue.of_kind(*STATION):
             name = entity.name or ""
-            locations = places.locations(name)
-            area = [piece for location in locations for piece in location.pieces]
-            area += (p for own in locations for on in own.on for p in places.pieces(on))
-            if entity.kind == "ocp" and name not in sections:
-                area += self._guide.stations.area(name)
-            centres = surface.middles(self._pieces(entity) or sections.get(name) or area)
+            area = self._guide.stations.footprint(name)
+            centres = surface.middles(self._pieces(entity) or area)
             if not centres:
                 continue
             x, y = fmean(pose.x for pose in centres), fmean(pose.y for pose in centres)

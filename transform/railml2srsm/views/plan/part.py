@@ -170,7 +170,7 @@ def _centre(guide: Guide, place: object) -> tuple[Sequence[Piece], str]:
     if isinstance(place, str):
         name = places.catalogue.name(place)
         entity = places.catalogue.entities.get(name)
-        extent = _extent(guide, name) if entity and entity.kind in STATION else None
+        extent = guide.stations.footprint(name) if entity and entity.kind in STATION else None
         return extent or places.stop(name), (entity and entity.label()) or name
     if isinstance(place, Real) and _is_number(place):
         found = _at_mileage(guide, float(place), None)
@@ -183,19 +183,6 @@ def _centre(guide: Guide, place: object) -> tuple[Sequence[Piece], str]:
     at = figure(first.coordinate) if first.metres is None else metres(first.metres)
     words = f"{first.element} at {at}" + f" and {more:,} more" * bool(more)
     return [piece for position in positions for piece in places.stop(position)], words
-
-
-def _extent(guide: Guide, station: str) -> list[Piece]:
-    """Return what a station covers, with the objects that railML 2 gives to it instead."""
-    kinds = guide.places.catalogue.kinds
-    own = (
-        entity.name or ""
-        for kind in ("crossSection", "platformEdge", "signal", "switch", "crossing")
-        for entity in kinds.get(kind, ())
-        if station in entity.targets("ocpRef") + entity.targets("ocpStationRef")
-    )
-    spots = [piece for name in (station, *own) for piece in guide.places.pieces(name)]
-    return guide.stations.area(station) + spots
 
 
 def _within(layout: Layout, centre: Sequence[Piece], radius: float) -> Iterator[Piece]:

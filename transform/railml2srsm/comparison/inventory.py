@@ -157,17 +157,17 @@ class Inventory:
         return item.turned
 
     def _values(self, entity: Entity, path: str = "") -> Iterator[tuple[str, object]]:
-        for key, value in () if self.plain else entity.facts:
-            if key == "connection" and isinstance(value, Entity):
-                yield from ((f"{key}.{k}", v) for k, v in value.facts if k in _OF_A_BRANCH)
+        if self.plain:
+            return
+        for connection in self.places.catalogue.children(entity, "connection"):
+            yield from ((f"connection.{k}", v) for k, v in connection.facts if k in _OF_A_BRANCH)
+        for key, value in entity.facts:
             if _is_ignored(entity.kind, key) or (
                 key == _SIGNS.get(entity.kind) and self._is_stretch(entity)
             ):
                 continue
             if not isinstance(value, Entity):
                 yield path + key.lstrip("@"), value
-            elif value.name:
-                yield path + key, Link(value.name)
             else:
                 yield from (
                     self._values(value, f"{path}{key}.") if value.facts else [(path + key, True)]

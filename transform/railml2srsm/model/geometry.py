@@ -49,6 +49,10 @@ class Geometry(Struct, frozen=True, gc=False):
     stored_as: str | None = None
     """The name that a stored graph has for it."""
 
+    def order(self) -> tuple[bool, Frame, str, tuple[Point, ...]]:
+        """Return what the geometries of one owner are sorted by. Those on the earth come first."""
+        return not self.frame.on_earth, self.frame, self.shape, self.points
+
 
 Geometries = dict[str, list[Geometry]]
 """By the name of the element, coordinate, entity or location that they show."""

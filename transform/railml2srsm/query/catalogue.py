@@ -16,22 +16,19 @@ class Catalogue:
 
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
-        records = (element.record for element in railway.originals.values() if element.record)
-        self.entities: dict[str, Entity] = {}
+        self.entities = railway.objects
         self.kinds: dict[str, list[Entity]] = {}
-        self.owners: dict[str, str] = {}
+        for entity in self.entities.values():
+            self.kinds.setdefault(entity.kind, []).append(entity)
+
+    @cached_property
+    def owners(self) -> dict[str, str]:
         """For each location, the nearest object with an id that it belongs to."""
-        waiting = [(entity, "") for entity in (*railway.entities, *records)]
-        for entity, owner in waiting:
-            if entity.name:
-                owner = entity.name
-                self.entities[owner] = entity
-                self.kinds.setdefault(entity.kind, []).append(entity)
-            for location in entity.locations:
-                self.owners[location] = owner
-            if entity.holds_on:
-                self.owners[entity.holds_on] = owner
-            waiting += [(value, owner) for _, value in entity.facts if type(value) is Entity]
+        owners = {}
+        for name, entity in self.entities.items():
+            for own in entity.walk():
+                owners |= dict.fromkeys(filter(None, (*own.locations, own.holds_on)), name)
+        return owners
 
     def of_kind(self, *kinds: str) -> list[Entity]:
         """Return the objects of some kinds, by name."""
@@ -39,7 +36,7 @@ class Catalogue:
         return sorted(found, key=lambda entity: entity.name or "")
 
     def children(self, entity: Entity, *path: str) -> list[Entity]:
-        """Return what lies down a path of keys, nested or referred to: a graph cannot tell."""
+        """Return what lies down a path of keys, nested or referred to."""
         found = [entity]
         for key in path:
             values = (value for parent in found for own, value in parent.facts if own == key)

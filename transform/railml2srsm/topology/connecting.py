@@ -2,6 +2,7 @@
 
 from railml2srsm.findings import Findings
 from railml2srsm.io import limits
+from railml2srsm.model.geometry import CRS84, Geometry
 from railml2srsm.model.resolved import Resolved
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import fit_devices
@@ -25,6 +26,9 @@ def connect(network: Resolved, findings: Findings) -> Description:
         if location.kind != "spot":
             covered = on_parts(location, extents, network.elements)
             network.locations[name] = tidied(arrange(covered, layout, findings), layout)
+    for geometries in network.geometries.values():
+        if _are_rivals(geometries):
+            geometries.sort(key=Geometry.order)
     return Description(
         header=network.header,
         names=network.names,
@@ -40,6 +44,12 @@ def connect(network: Resolved, findings: Findings) -> Description:
         totals=network.totals,
         relations=network.relations,
     )
+
+
+def _are_rivals(geometries: list[Geometry]) -> bool:
+    """Return whether it matters which comes first: two are on the earth, or in one frame."""
+    frames = [CRS84 if own.frame.on_earth else own.frame for own in geometries]
+    return len(set(frames)) < len(frames)
 
 
 def _guard_spreading(network: Resolved, extents: Extents) -> None:

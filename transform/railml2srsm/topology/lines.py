@@ -87,7 +87,7 @@ def lines_by_frame(
             line = Geometry(frame, "LINESTRING", tuple(points[at] for at in order), order)
             frames.setdefault(frame, {})[name] = line
     for name in names:
-        for line in geometries.get(name, ()):
+        for line in reversed(geometries.get(name, ())):  # Of two in one frame, the first counts.
             if line.along and (line.frame.on_earth or not earth):
                 frames.setdefault(line.frame, {})[name] = line
     return frames

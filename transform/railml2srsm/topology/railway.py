@@ -2,9 +2,13 @@
 
 from collections import ChainMap
 from dataclasses import dataclass
+from functools import cached_property
 
+from railml2srsm.model import collector
 from railml2srsm.model.elements import Element, Level
+from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
+from railml2srsm.topology.canonical import canonical_objects
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.levels import on_parts
 from railml2srsm.topology.relocation import relocate, tidied
@@ -13,6 +17,15 @@ from railml2srsm.topology.relocation import relocate, tidied
 @dataclass(frozen=True)
 class Railway(Description):
     """What is written, drawn and asked. Only `build` makes one."""
+
+    @cached_property
+    def objects(self) -> dict[str, Entity]:
+        """Every object that has an id, in canonical form. Questions ask this, not `entities`.
+
+        It is made on first use, since merely writing the graph does not need it.
+        """
+        with collector.paused():
+            return canonical_objects(self)
 
     def source_of(self, name: str) -> str | None:
         """Return the source that a name of a merged network belongs to."""

@@ -203,8 +203,6 @@ def _facts(entity: Entity, catalogue: Catalogue, path: str = "") -> Iterator[tup
         column = path + ("description" if key == COMMENT else key.lstrip("@"))
         if key == LABEL:
             continue
-        if isinstance(value, Entity) and value.name:
-            value = Link(value.name)  # As a graph has it.
         if not isinstance(value, Entity):
             yield (
                 column,

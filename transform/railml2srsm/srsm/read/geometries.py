@@ -35,9 +35,11 @@ def read_geometries(context: Context, things: Things, elements: Container[str]) 
         if (shape := _shape(context, subject, text))
     }
     found: Geometries = {}
-    for owner, subject in dict.fromkeys(pair for name in _HAVING for pair in sorted(used[name])):
-        if not (shape := shapes.get(subject)):
-            continue
+    nominal = set(used[_HAVING[0]])
+    owned = sorted({pair for name in _HAVING for pair in used[name] if pair[1] in shapes})
+    owned.sort(key=lambda pair: (pair[0], pair not in nominal, shapes[pair[1]].order()))
+    for owner, subject in owned:
+        shape = shapes[subject]
         if shape.shape == "LINESTRING" and names[owner] in elements:
             shape = replace(shape, along=_along(shape, graph.one(subject, "rx:along")))
         found.setdefault(names[owner], []).append(shape)

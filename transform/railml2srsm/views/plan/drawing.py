@@ -74,7 +74,7 @@ def first_look(guide: Guide) -> Part:
     whole = Part(railway)
     if _fits(guide, whole, MOST_UNASKED) or not whole.stretches:
         return whole
-    stations = (e.name or "" for e in railway.entities if e.kind in STATION and e.locations)
+    stations = (station.name or "" for station in guide.places.catalogue.of_kind(*STATION))
     pieces = (p for name in stations for p in guide.places.pieces(name))
     first = next(iter(whole.stretches.values()))
     return part_near(railway, next((p for p in pieces if p.element in whole.stretches), first))

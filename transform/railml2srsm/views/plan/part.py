@@ -79,13 +79,12 @@ class Part:
     def entities(self) -> list[Entity]:
         """The objects on its elements."""
         railway, shown = self.railway, self.stretches
+        objects = sorted(railway.objects.values(), key=lambda entity: entity.kind)
         if self.is_whole:
-            return railway.entities
+            return objects
         here = {n for n, own in railway.locations.items() for p in own.pieces if p.element in shown}
         devices = {n for n, own in railway.devices.items() for p in own.ports if p.element in shown}
-        return [
-            e for e in railway.entities if e.name in devices or not here.isdisjoint(e.locations)
-        ]
+        return [e for e in objects if e.name in devices or not here.isdisjoint(e.locations)]
 
 
 @collector.paused()

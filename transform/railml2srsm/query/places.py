@@ -1,19 +1,25 @@
 """Finds things on the joined layout, in the mileage and on the map."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+
+from msgspec.structs import replace
 
 from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import lonlat
 from railml2srsm.mileage.runs import measures_at, places_of
 from railml2srsm.model.elements import Level
 from railml2srsm.model.geometry import Point, point_at
-from railml2srsm.model.locations import Location, Piece
+from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.topology.lines import Lines, aligned, lines_by_frame, on_earth
 from railml2srsm.topology.railway import Railway
+
+_Order = tuple[list[tuple[float, float]], tuple[float, ...]]
+"""The measures at a place, each after the rank of its system; then longitude and latitude."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,11 +44,17 @@ def exact(at: float) -> float:
     return round(float(at), 12)
 
 
+def stated_mileage(spot: Location) -> dict[str, float]:
+    """Return the measures that a spot states. Of two in one system, the lower counts."""
+    return {own.system: own.begin for own in reversed(spot.mileage) if own.begin is not None}
+
+
 class Places:
     """Looks up the places of elements, entities and mileage."""
 
     def __init__(self, railway: Railway) -> None:
         self.railway = railway
+        self._locations: dict[str, list[Location]] = {}
 
     @cached_property
     def catalogue(self) -> Catalogue:
@@ -78,7 +90,7 @@ class Places:
         return self._position(name, coordinate, False, {})
 
     def position_of(self, name: str) -> Position:
-        """Return where an object is: at its first spot, or else where its stretch begins."""
+        """Return where an object is: at its first spot, or else where its first stretch begins."""
         railway = self.railway
         if name in railway.layout.elements or name in railway.originals:
             raise UsageError(f"{name!r} is a net element; give an intrinsic coordinate on it too")
@@ -87,7 +99,7 @@ class Places:
             raise UsageError(f"{name!r} has no position on the tracks")
         element, at = pieces[0].element, exact(pieces[0].begin)
         spot = next((own for own in self._main(name) if own.kind == "spot"), None)
-        stated = {s.system: s.begin for s in spot.mileage if s.begin is not None} if spot else {}
+        stated = stated_mileage(spot) if spot else {}
         under = railway.joining.parts_under(Piece(element, at, at))
         is_reversed = any(part.is_reversed for _, part in under)
         return self._position(element, at, is_reversed, stated, self.own_point(name))
@@ -144,9 +156,10 @@ class Places:
         found: dict[tuple[str, float], Position] = {}
         for name, own, at in sorted(self._holding(measure, system)):
             with suppress(UsageError):  # It may lie between joints that are not known.
-                position = self.position(name, at)
-                position.mileage[own] = measure
-                found.setdefault((position.element, round(position.coordinate, 9)), position)
+                on_part = self.position(name, at)
+                element, at = on_part.element, on_part.coordinate
+                position = self._position(element, at, on_part.reversed, {own: measure})
+                found.setdefault((element, round(at, 9)), position)
         return [found[key] for key in sorted(found)]
 
     def _holding(self, measure: float, system: str | None) -> Iterator[tuple[str, str, float]]:
@@ -156,11 +169,79 @@ class Places:
                     yield from ((name, own, at) for at in places_of(runs, measure))
 
     def locations(self, name: str) -> list[Location]:
-        """Return the locations of an entity, or the location of that name."""
-        locations, entity = self.railway.locations, self.catalogue.entities.get(name)
-        if name in locations:
-            return [locations[name]]
-        return [locations[own] for own in entity.locations] if entity else []
+        """Return the locations of an entity, or the location of that name.
+
+        railML gives no order to the locations of an object, nor to the pieces of an area. So they
+        are sorted by where they begin: by mileage, then by coordinates, and only last by id.
+        """
+        if name not in self._locations:
+            known, entity = self.railway.locations, self.catalogue.entities.get(name)
+            names = [name] if name in known else entity.locations if entity else ()
+            found = [self._sorted_area(known[own]) for own in names]
+            self._locations[name] = sorted(found, key=self._order) if found[1:] else found
+        return self._locations[name]
+
+    def _sorted_area(self, location: Location) -> Location:
+        """Sort the pieces of an area. One without a direction begins at its lower end."""
+        if location.kind != "area":
+            return location
+        pieces = []
+        for piece in location.pieces:
+            begin, end = (self._order_at(piece.element, at) for at in (piece.begin, piece.end))
+            if piece.bounds == Bounds.EXTENT and end < begin:
+                pieces.append(((end, begin), replace(piece, begin=piece.end, end=piece.begin)))
+            else:
+                pieces.append(((begin, end), piece))
+        pieces.sort(key=lambda pair: pair[0])
+        return replace(location, pieces=tuple(piece for _, piece in pieces))
+
+    def _order(self, location: Location) -> tuple[bool, _Order, str]:
+        if not location.pieces:
+            return True, ([], ()), location.name
+        first = location.pieces[0]
+        stated = stated_mileage(location) if location.kind == "spot" else {}
+        return False, self._order_at(first.element, first.begin, stated), location.name
+
+    def _order_at(self, element: str, at: float, stated: dict[str, float] | None = None) -> _Order:
+        """Return what places are sorted by. What has no mileage comes last."""
+        mileage = self.mileage(element, exact(at)) | (stated or {})
+        ranks = self.system_ranks
+        measures = sorted((ranks.get(name, math.inf), round(m, 4)) for name, m in mileage.items())
+        point = self.point(element, exact(at)) or ()
+        return [*measures, (math.inf, 0)], tuple(round(degrees, 8) for degrees in point[:2])
+
+    @cached_property
+    def system_ranks(self) -> dict[str, int]:
+        """The rank of each positioning system, for where only one can be shown.
+
+        The one that covers the most track comes first. Then its name decides, then its lowest
+        measure, and only last its id.
+        """
+        railway = self.railway
+        covered = dict.fromkeys(railway.systems, 0.0)
+        lowest = dict.fromkeys(railway.systems, math.inf)
+        for element, by_system in railway.mileage.items() if len(covered) > 1 else ():
+            length = railway.originals[element].length if element in railway.originals else None
+            for system in by_system.keys() & covered.keys():
+                for run in by_system[system]:
+                    covered[system] += (run.end - run.begin) * (length or 0)
+                    lowest[system] = min(lowest[system], run.begin_measure, run.end_measure)
+
+        def order(system: str) -> tuple[float, str, float, str]:
+            entity = self.catalogue.entities.get(system)
+            return (
+                -round(covered[system], 2),
+                (entity and entity.label()) or "",
+                lowest[system],
+                system,
+            )
+
+        return {system: rank for rank, system in enumerate(sorted(covered, key=order))}
+
+    def main_system(self, systems: Iterable[str]) -> str | None:
+        """Return the one of some positioning systems that is shown where there is room for one."""
+        ranks = self.system_ranks
+        return min(systems, key=lambda name: (ranks.get(name, math.inf), name), default=None)
 
     def _main(self, name: str) -> list[Location]:
         own = [location for location in self.locations(name) if location.pieces]

@@ -15,7 +15,7 @@ from railml2srsm.model.kinds import SIGNAL
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.guide import Guide
-from railml2srsm.query.places import Places, exact
+from railml2srsm.query.places import Places, exact, stated_mileage
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.frames import Table
 
@@ -28,6 +28,12 @@ _COLUMNS = {
     "ports": ["id", "element", "connected_with", "navigable_to"],
     "locations": ["id", "entity", "kind", *_PLACE],
 }
+_LEADING = (
+    *("id", "name", "element", "coordinate", "metres", "direction", "side", "elements", "mileage"),
+    *("kind", "mileage_system", "longitude", "latitude", "station", "station_name"),
+    *("begin", "begin_element", "begin_mileage", "end", "end_element", "end_mileage", "length"),
+)
+"""The columns of a railML type that come before its attributes, which are in alphabetical order."""
 
 
 def table(name: str, guide: Guide, findings: Sequence[Finding]) -> Table:
@@ -50,7 +56,8 @@ def table(name: str, guide: Guide, findings: Sequence[Finding]) -> Table:
             known = [*makers, "findings", *sorted(k for k in catalogue.kinds if ":" not in k)]
             raise UsageError(f"there is no table {name!r}; try {', '.join(known)}")
         rows = [row_of(entity, guide) for entity in catalogue.of_kind(*kinds)]
-        columns = list(dict.fromkeys(column for row in rows for column in row))
+        present = {column for row in rows for column in row}
+        columns = [own for own in _LEADING if own in present] + sorted(present - set(_LEADING))
     return Table(columns, [[row.get(column) for column in columns] for row in rows])
 
 
@@ -129,7 +136,7 @@ def row_of(entity: Entity, guide: Guide) -> Row:
     """Return one row: where the entity is, and its facts."""
     name, places, railway = entity.name or "", guide.places, guide.railway
     row: Row = {"id": name, "name": entity.label()}
-    locations = [railway.locations[own] for own in entity.locations]
+    locations = places.locations(name)
     pieces = places.extent(name) if locations else []
     if spot := next((location for location in locations if location.kind == "spot"), None):
         place = _place(spot.pieces[0], railway) if spot.pieces else {"element": _on(spot, railway)}
@@ -139,7 +146,7 @@ def row_of(entity: Entity, guide: Guide) -> Row:
             "metres": place.get("begin_metres"),
             "direction": place.get("direction"),
             "side": place.get("side"),
-            "mileage": spot.mileage[0].begin if spot.mileage else None,
+            "mileage": None,
         }
     elif pieces:
         row["elements"] = list(dict.fromkeys(piece.element for piece in pieces))
@@ -168,8 +175,9 @@ def _whereabouts(
     if not entity.locations and not point:
         return
     position = places.position_of(name) if places.pieces(name) else None
-    mileage = position.mileage if position else {}
-    system = spot.mileage[0].system if spot and spot.mileage else next(iter(mileage), None)
+    stated = stated_mileage(spot) if spot else {}
+    mileage = (position.mileage if position else {}) | stated
+    system = places.main_system(stated or mileage)
     point = position.lonlat if position else point
     yield from {"mileage": mileage.get(system or ""), "mileage_system": system}.items()
     yield from zip(("longitude", "latitude"), point or (None, None), strict=False)

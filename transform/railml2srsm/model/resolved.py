@@ -7,7 +7,7 @@ from msgspec import Struct
 from railml2srsm.model.elements import Device, Element, MileageSystem, Relation, Total, TravelPath
 from railml2srsm.model.entities import Entity, Text
 from railml2srsm.model.geometry import Geometry
-from railml2srsm.model.locations import Location, Runs
+from railml2srsm.model.locations import Location, Piece, Runs
 from railml2srsm.model.names import Names
 
 
@@ -37,6 +37,8 @@ class Resolved:
     """All objects but the elements, those of the relations included."""
     locations: dict[str, Location]
     devices: list[Device]
+    chains: dict[str, list[Piece]]
+    """For each ordered composite whose parts follow on: its elements, from its 0 to its 1."""
     systems: dict[str, MileageSystem]
     mileage: dict[str, Runs]
     """By element."""

@@ -69,6 +69,7 @@ def resolve(stated: Stated) -> Resolved:
         entities=sorted(draft.entities, key=lambda entity: (entity.kind, entity.name)),
         locations=locations,
         devices=[devices[name] for name in sorted(devices)],
+        chains={name: chain.pieces() for name, (_, chain) in composites.items()},
         systems=systems,
         mileage={
             name: own

@@ -1,8 +1,11 @@
 """From a resolved railML file to a description: what meets what, on the file's own elements."""
 
+from msgspec.structs import replace
+
 from railml2srsm.findings import Findings
 from railml2srsm.io import limits
 from railml2srsm.model.geometry import CRS84, Geometry
+from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.model.resolved import Resolved
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import fit_devices
@@ -24,7 +27,7 @@ def connect(network: Resolved, findings: Findings) -> Description:
     _guard_spreading(network, extents)
     for name, location in network.locations.items():
         if location.kind != "spot":
-            covered = on_parts(location, extents, network.elements)
+            covered = on_parts(_along_chains(location, network.chains), extents, network.elements)
             network.locations[name] = tidied(arrange(covered, layout, findings), layout)
     for geometries in network.geometries.values():
         if _are_rivals(geometries):
@@ -44,6 +47,20 @@ def connect(network: Resolved, findings: Findings) -> Description:
         totals=network.totals,
         relations=network.relations,
     )
+
+
+def _along_chains(location: Location, chains: dict[str, list[Piece]]) -> Location:
+    """Let a linear location that covers an ordered composite run in the order of its parts."""
+    if location.kind != "linear" or all(piece.element not in chains for piece in location.pieces):
+        return location
+    pieces = []
+    for piece in location.pieces:
+        if piece.element not in chains:
+            pieces.append(piece)
+        for link in chains.get(piece.element, ()):
+            bounds = {"element": link.element, "begin": link.begin, "end": link.end}
+            pieces.append(replace(piece, **bounds, bounds=Bounds.DEFAULT))
+    return replace(location, pieces=tuple(pieces))
 
 
 def _are_rivals(geometries: list[Geometry]) -> bool:

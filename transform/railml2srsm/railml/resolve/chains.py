@@ -21,6 +21,10 @@ class Chain(NamedTuple):
     joints: list[float]
     """The metres at which each begins, and the last ends."""
 
+    def pieces(self) -> list[Piece]:
+        """Return all of each element, the way the chain runs."""
+        return [Piece(element.name, float(entry), 1.0 - entry) for element, entry in self.links]
+
     def on_links(self, piece: Piece) -> list[Piece]:
         """Return a piece of the composite as pieces of its elements."""
         joints, last = self.joints, len(self.links) - 1

@@ -10,7 +10,7 @@ from railml2srsm.options import require
 from railml2srsm.query.along import Holding, Met, Profile
 from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Position
-from railml2srsm.query.routing import Way
+from railml2srsm.query.ways import Way
 from railml2srsm.text import metres, plural, printable
 from railml2srsm.views import html
 from railml2srsm.views.diagram import draw_diagram

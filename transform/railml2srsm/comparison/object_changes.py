@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
 
 from railml2srsm.comparison.inventory import Item, Stretch
 from railml2srsm.comparison.overlay import Overlays
 from railml2srsm.comparison.sentences import Change, Kind, said, towards
 from railml2srsm.model.locations import Piece
+from railml2srsm.query.preferences import Preferences
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.text import figure, metres
 
@@ -37,6 +39,10 @@ class ObjectChanges:
                 for name, item in self._new.items.items()
                 if name in referred
             }
+
+    @cached_property
+    def _preferences(self) -> Preferences:
+        return Preferences(self._new.places)
 
     def _aims(self, links: Iterable[tuple[str, str]]) -> frozenset[tuple[str, str]]:
         return frozenset((path, self._twins.get(n, n)) for path, n in links if n in self._kept)
@@ -149,7 +155,7 @@ class ObjectChanges:
         if a.track == b.track:
             shift = overlays.shift(a.track, a.low, b.low) or overlays.shift(a.track, a.high, b.high)
             length, forward = abs(shift), (shift > 0) == (overlays.new.lies[goal.element].sign > 0)
-        elif way := shortest_way(self._new.layout, [[start], [goal]], {}):
+        elif way := shortest_way(self._new.layout, [[start], [goal]], {}, self._preferences):
             length, forward = way.length or 0, way.moves[-1].forward
         else:
             return f"moved to the track {goal.element}"

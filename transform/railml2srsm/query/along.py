@@ -10,7 +10,7 @@ from railml2srsm.model.kinds import ELECTRIFICATION, GRADIENT, RADIUS, SPEED, VA
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.turning import opposite
 from railml2srsm.query.places import Places, exact
-from railml2srsm.query.routing import Move, Way
+from railml2srsm.query.ways import Move, Way
 from railml2srsm.text import figure
 from railml2srsm.topology.devices import hands_of
 from railml2srsm.topology.layout import Port

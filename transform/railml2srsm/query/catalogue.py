@@ -24,7 +24,7 @@ class Catalogue:
     @cached_property
     def owners(self) -> dict[str, str]:
         """For each location, the nearest object with an id that it belongs to."""
-        owners = {}
+        owners: dict[str, str] = {}
         for name, entity in self.entities.items():
             for own in entity.walk():
                 owners |= dict.fromkeys(filter(None, (*own.locations, own.holds_on)), name)

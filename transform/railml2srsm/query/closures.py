@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import CROSSING, SWITCH
 from railml2srsm.model.locations import Piece
+from railml2srsm.query.costs import Closures
 from railml2srsm.query.places import Places, exact
-from railml2srsm.query.routing import Closures
 
 # A disabled signal or platform leaves its track open.
 _CARRYING = ("netElement", "track", "line", *SWITCH, *CROSSING)

@@ -7,10 +7,13 @@ from functools import cached_property
 from railml2srsm.errors import UsageError
 from railml2srsm.query.along import Along
 from railml2srsm.query.closures import closures_of
+from railml2srsm.query.costs import Closures
 from railml2srsm.query.places import Places, Position
-from railml2srsm.query.routing import Closures, Way, shortest_way
+from railml2srsm.query.preferences import Preferences
+from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.signals import kinds_of_signals
 from railml2srsm.query.stations import Stations
+from railml2srsm.query.ways import Way
 from railml2srsm.topology.railway import Railway
 
 
@@ -42,6 +45,10 @@ class Guide:
     def _closures(self) -> Closures:
         return closures_of(self.places)
 
+    @cached_property
+    def _preferences(self) -> Preferences:
+        return Preferences(self.places)
+
     def way(
         self, places: Sequence[str | Position], reversals: int, train_length: float
     ) -> Way | None:
@@ -51,4 +58,6 @@ class Guide:
         if not hasattr(train_length, "__float__") or not 0 <= train_length < math.inf:
             raise UsageError(f"the train's length must be 0 or more metres, not {train_length!r}")
         stops = [self.places.stop(place) for place in places]
-        return shortest_way(self.railway.layout, stops, self._closures, reversals, train_length)
+        return shortest_way(
+            self.railway.layout, stops, self._closures, self._preferences, reversals, train_length
+        )

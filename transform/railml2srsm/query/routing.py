@@ -1,6 +1,11 @@
-"""Shortest ways, as networkx finds them in the graph of what a train can do next."""
+"""Shortest ways, as networkx finds them in the graph of what a train can do next.
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+1. A first search finds the least cost from the start to the goal; `costs.py` says what counts.
+2. A second keeps every step that lies on a way of that cost.
+3. Where those ways part, `preferences.py` chooses.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from math import fsum, inf
 from typing import Any, NamedTuple
@@ -8,43 +13,14 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from railml2srsm.model.locations import Piece
-from railml2srsm.topology.layout import UNMEASURED, Layout, Port, cost_of
+from railml2srsm.query.costs import PER_BRANCH, Closures, Costs
+from railml2srsm.query.places import exact
+from railml2srsm.query.preferences import Preferences
+from railml2srsm.query.ways import Move, Way, move_over
+from railml2srsm.topology.layout import Layout, Port, cost_of
+from railml2srsm.topology.walk import reached
 
-Closures = Mapping[str, Sequence[tuple[float, float, str]]]
-"""By element: from where to where it is closed, and by what."""
-
-# Costs are whole numbers, so that a tie is a tie: micrometres, with room to break it.
-_PER_METRE, _PER_REVERSAL = 10**10, 100
-_CLOSED = int(1e6 * UNMEASURED) * _PER_METRE
 _START, _GOAL = "start", "goal"
-
-
-class Move(NamedTuple):
-    """A run over one element. Its piece may have no length, so it has a heading of its own."""
-
-    piece: Piece
-    forward: bool
-    metres: float | None
-    reverses: bool = False
-    """Whether the train changes its direction at the end."""
-
-
-class Way(NamedTuple):
-    """A way over the tracks."""
-
-    moves: tuple[Move, ...]
-    length: float | None
-    """In metres, if all that it runs over has a length."""
-    closed: tuple[str, ...]
-    """What it runs over though that is closed."""
-
-    def elements(self) -> list[str]:
-        """Return the elements in order. That on which the train reverses is there once."""
-        return [self.moves[0].piece.element] + [
-            move.piece.element
-            for before, move in pairwise(self.moves)
-            if not before.reverses or before.piece.element != move.piece.element
-        ]
 
 
 class _Train(NamedTuple):
@@ -60,7 +36,7 @@ class _Train(NamedTuple):
 
 _Edge = dict[str, Any]
 _Step = tuple[Any, list[Move], int]
-"""What comes next, the moves that lead there, and what that costs beyond their length."""
+"""What comes next, the moves that lead there, and what that costs beyond the moves."""
 
 
 class _Unfolding(dict[Any, Any]):
@@ -86,39 +62,90 @@ def shortest_way(
     layout: Layout,
     stops: Sequence[Sequence[Piece]],
     closures: Closures,
+    preferences: Preferences,
     reversals: int = 0,
     train_length: float = 0.0,
 ) -> Way | None:
     """Return the shortest way that touches some piece of each stop in turn.
 
-    1. What is closed is avoided at any cost, then what has no length.
-    2. A train reverses behind a junction, once all of it has cleared that, or at a stop.
-    3. Of two ways that are equally long, that with fewer reversals wins.
+    A train reverses behind a junction, once all of it has cleared that, or at a stop.
     """
-    journey = _Journey(layout, stops, closures, reversals, train_length)
+    costs = Costs(layout, closures, preferences)
+    journey = _Journey(layout, stops, costs, preferences, reversals, train_length)
     graph = _Choices(journey.edges)
-    try:
-        nodes = nx.astar_path(graph, _START, _GOAL, weight=lambda _a, _b, edge: edge["cost"])
-    except nx.NetworkXNoPath:
+    best = _best_steps(graph)
+    if not best:
         return None
     moves: list[Move] = []
-    for here, there in pairwise(nodes):
+    for here, there in pairwise(_preferred_path(best, graph, preferences)):
         for move in graph.adj[here][there]["moves"]:
-            last = moves[-1] if moves else None
-            if (
-                last
-                and not last.reverses
-                and _continues(last, move)
-                and layout.elements[move.piece.element].linear
-            ):
-                piece = Piece(move.piece.element, last.piece.begin, move.piece.end)
-                move = journey.move(piece, move.forward)._replace(reverses=move.reverses)
-                moves.pop()
+            is_linear = layout.elements[move.piece.element].linear
+            if moves and is_linear and not moves[-1].reverses and _continues(moves[-1], move):
+                piece = Piece(move.piece.element, moves.pop().piece.begin, move.piece.end)
+                move = move_over(piece, move.forward, layout)._replace(reverses=move.reverses)
             moves.append(move)
     lengths = [move.metres for move in moves]
     length = None if None in lengths else round(fsum(metres or 0 for metres in lengths), 6)
-    closed = (name for move in moves for name in journey.closed_on(move.piece))
+    closed = (name for move in moves for name in costs.closed_on(move.piece))
     return Way(tuple(moves), length, tuple(dict.fromkeys(closed)))
+
+
+def _best_steps(graph: _Choices) -> dict[Any, list[Any]]:
+    """Return for each node on a way of the least cost the nodes that follow it on such a way."""
+    try:
+        least = nx.dijkstra_path_length(graph, _START, _GOAL, weight="cost")
+    except nx.NetworkXNoPath:
+        return {}
+    before, _ = nx.dijkstra_predecessor_and_distance(graph, _START, least, weight="cost")
+    following: dict[Any, list[Any]] = {}
+    for node in reached([_GOAL], before.__getitem__):
+        for earlier in before[node]:
+            following.setdefault(earlier, []).append(node)
+    return following
+
+
+def _preferred_path(
+    best: dict[Any, list[Any]], graph: _Choices, preferences: Preferences
+) -> list[Any]:
+    """Follow the best steps from the start, and take the preferred one wherever there is a choice.
+
+    Only a ring of elements without length leads back to a node, and is left by the next choice.
+    """
+
+    def choices(here: Any) -> Iterator[Any]:
+        def leads_over(train: _Train) -> list[Move]:
+            moves = graph.adj[here][train]["moves"]
+            clearing = moves if moves and moves[-1].reverses else []
+            return [*clearing, *preferences.ahead(train.element, train.at, train.forward)]
+
+        if _GOAL in best[here]:
+            return iter([_GOAL])
+        trains = preferences.ranked(best[here], leads_over)
+        if here == _START:
+            trains.sort(key=lambda train: _departure_order(train, preferences))
+        return iter(sorted(trains, key=lambda train: -train.leg))
+
+    path, waiting, seen = [_START], [choices(_START)], set()
+    while path[-1] != _GOAL:
+        node = next((own for own in waiting[-1] if own not in seen), None)
+        if node is None:
+            del path[-1], waiting[-1]
+        else:
+            seen.add(node)
+            path.append(node)
+            waiting.append(iter(()) if node == _GOAL else choices(node))
+    return path
+
+
+def _departure_order(train: _Train, preferences: Preferences) -> int:
+    """From a turnout, a train starts at the toe, so that the route shows the branch taken.
+
+    From any other junction, it starts on the track that it takes.
+    """
+    leave = Port(train.element, 1 if train.forward else 0)
+    if train.at != leave.number:
+        return 1
+    return 0 if preferences.is_toe(leave) else 2
 
 
 def _continues(a: Move, b: Move) -> bool:
@@ -130,11 +157,13 @@ class _Journey:
         self,
         layout: Layout,
         stops: Sequence[Sequence[Piece]],
-        closures: Closures,
+        costs: Costs,
+        preferences: Preferences,
         reversals: int,
         train_length: float,
     ) -> None:
-        self._layout, self._starts, self._closures = layout, stops[0], closures
+        self._layout, self._starts = layout, stops[0]
+        self._costs, self._preferences = costs, preferences
         self._reversals, self._train_length = reversals, train_length
         self._fewest: dict[object, int] = {}
         self._goals: list[dict[str, list[Piece]]] = [{} for _ in stops[1:]]
@@ -142,53 +171,39 @@ class _Journey:
             for piece in pieces:
                 goals.setdefault(piece.element, []).append(piece)
 
-    def move(self, piece: Piece, forward: bool) -> Move:
-        length, share = self._layout.elements[piece.element].length, abs(piece.end - piece.begin)
-        return Move(piece, forward, None if length is None and share else share * (length or 0))
-
-    def closed_on(self, piece: Piece) -> list[str]:
-        low, high = sorted((piece.begin, piece.end))
-        return [
-            name
-            for begin, end, name in self._closures.get(piece.element, ())
-            if (begin < high and low < end) or (low < high and low <= begin == end <= high)
-        ]
-
     def edges(self, node: Any) -> dict[Any, _Edge]:
         edges: dict[Any, _Edge] = {}
+        if node == _GOAL:
+            return edges
         if node != _START:
             # Being somewhere again, later and after more reversals, leads nowhere new.
             if self._fewest.get(node[:4], inf) <= node.reversals:
                 return edges
             self._fewest[node[:4]] = node.reversals
         for following, moves, cost in self._departures() if node == _START else self._steps(node):
-            for piece, _, metres, _ in moves:
-                if metres is None:
-                    metres = UNMEASURED * (abs(piece.end - piece.begin) or 1)
-                cost += round(metres * 1e6) * (_PER_METRE // 10**6)
-                if piece.element in self._closures:
-                    cost += _CLOSED * len(self.closed_on(piece))
+            cost += sum(map(self._costs.of, moves))
             if following not in edges or cost < edges[following]["cost"]:
                 edges[following] = {"cost": cost, "moves": moves}
         return edges
 
+    def _move(self, element: str, begin: float, end: float, forward: bool) -> Move:
+        return move_over(Piece(element, begin, end), forward, self._layout)
+
     def _departures(self) -> Iterator[_Step]:
-        """Leave a stretch by the end that lies ahead, or meet the next stop within it."""
-        for rank, start in enumerate(self._starts):
-            low, high = sorted((start.begin, start.end))
-            inner = (
-                min(max(min(goal.begin, goal.end), low), high)
-                for goal in self._goals[0].get(start.element, ())
-            )
-            places = [(at, forward) for at in inner for forward in (True, False)]
+        """Leave a stretch by the end that lies ahead, or where a later stop begins within it."""
+        for start in self._starts:
             element = self._layout.elements[start.element]
             if not element.linear:
                 for port in self._layout.ports(element.name):
                     here = Move(Piece(element.name, port.number, port.number), True, 0.0)
                     yield from self._leaving(port, here, 0, 0)
                 continue
+            low, high = sorted((start.begin, start.end))
+            later = (piece for goals in self._goals for piece in goals.get(start.element, ()))
+            inner = {min(max(at, low), high) for piece in later for at in (piece.begin, piece.end)}
+            places = [(at, forward) for at in sorted(inner) for forward in (True, False)]
             for at, forward in [*places, (low, False), (high, True)]:
-                yield _Train(start.element, at, forward, 0, 0), [], min(rank, 1)
+                yield _Train(start.element, at, forward, 0, 0), [], 0
 
     def _steps(self, train: _Train) -> Iterator[_Step]:
         name, at, forward, leg, reversals = train
@@ -198,11 +213,9 @@ class _Journey:
             low, high = sorted((goal.begin, goal.end))
             there = min(max(at, low), high) if is_linear else at
             if there == at or (there > at) == forward:
-                yield from self._arrivals(train, self.move(Piece(name, at, there), forward))
+                yield from self._arrivals(train, self._move(name, at, there, forward))
         if is_linear:
-            onward = [
-                (Port(name, int(forward)), self.move(Piece(name, at, float(forward)), forward))
-            ]
+            onward = [(Port(name, int(forward)), self._move(name, at, float(forward), forward))]
         else:
             ways = layout.crossings.adj.get(Port(name, int(at)), {})
             onward = [(p, Move(Piece(name, at, at), True, w["length"])) for p, w in ways.items()]
@@ -212,9 +225,10 @@ class _Journey:
     def _leaving(self, leave: Port, move: Move, leg: int, reversals: int) -> Iterator[_Step]:
         for enter in self._layout.entries(leave):
             beyond = _Train(enter.element, float(enter.number), not enter.number, leg, reversals)
-            yield beyond, [move], 0
+            cost = PER_BRANCH if self._preferences.turns(leave, enter) else 0
+            yield beyond, [move], cost
             if reversals < self._reversals:
-                yield from self._clearing(beyond, [move])
+                yield from self._clearing(beyond, [move], cost)
 
     def _arrivals(self, train: _Train, move: Move) -> Iterator[_Step]:
         if train.leg + 1 == len(self._goals):
@@ -224,17 +238,13 @@ class _Journey:
         yield train, [move], 0
         element = self._layout.elements[train.element]
         if train.reversals < self._reversals and element.linear:
-            yield from self._clearing(train, [move])
+            yield from self._clearing(train, [move], 0)
             behind = self._train_length / (cost_of(element) or 1e-9)
             tail = train.at - behind if train.forward else train.at + behind
             if 0 <= tail <= 1 and (element.length or not behind):
-                yield (
-                    _reversed(train._replace(at=tail)),
-                    [move._replace(reverses=True)],
-                    _PER_REVERSAL,
-                )
+                yield _reversed(train._replace(at=exact(tail))), [move._replace(reverses=True)], 0
 
-    def _clearing(self, train: _Train, before: list[Move]) -> Iterator[_Step]:
+    def _clearing(self, train: _Train, before: list[Move], cost: int) -> Iterator[_Step]:
         """Run on by the train's length, over any open tracks. Its tail is then its front."""
         layout = self._layout
         waiting = [(train.element, train.at, train.forward, self._train_length, before)]
@@ -248,20 +258,32 @@ class _Journey:
             room = abs(forward - at) * (element.length or 0)
             fits = needed <= room + 1e-6
             share = min(needed / room, 1) if room else 0 if fits else 1
-            move = self.move(Piece(name, at, at + (forward - at) * share), forward)
+            move = self._move(name, at, at + (forward - at) * share, forward)
             if fits:
-                yield _reversed(train), [*moves, move._replace(reverses=True)], _PER_REVERSAL
-                if not self.closed_on(move.piece):
+                yield _reversed(train), [*moves, move._replace(reverses=True)], cost
+                if not self._costs.closed_on(move.piece):
                     return
                 continue
             leave = Port(name, int(forward))
-            for enter in layout.entries(leave):
+            for enter in reversed(self._entries(leave)):  # The last is taken first.
                 passed = any(m.piece.element == enter.element for m in [*moves[1:], move])
                 rest = needed - room
                 if layout.is_open(enter, leave) and not passed and rest < least.get(enter, inf):
                     least[enter] = rest
                     ahead = (enter.element, float(enter.number), not enter.number)
                     waiting.append((*ahead, rest, [*moves, move]))
+
+    def _entries(self, leave: Port) -> list[Port]:
+        """Return the ports by which a train can go on, the preferred one first."""
+        preferences = self._preferences
+
+        def ahead(enter: Port) -> list[Move]:
+            return preferences.ahead(enter.element, float(enter.number), enter.number == 0)
+
+        def diverges(enter: Port) -> bool:
+            return preferences.turns(leave, enter) or preferences.is_diverging(enter)
+
+        return sorted(preferences.ranked(self._layout.entries(leave), ahead), key=diverges)
 
 
 def _reversed(train: _Train) -> _Train:

@@ -7,7 +7,7 @@ from statistics import median
 from railml2srsm.model.kinds import PLATFORM_EDGE, SIGNAL, STATION
 from railml2srsm.query.along import Met
 from railml2srsm.query.guide import Guide
-from railml2srsm.query.routing import Way
+from railml2srsm.query.ways import Way
 from railml2srsm.text import figure, metres, plural
 from railml2srsm.views.frames import Table
 from railml2srsm.views.plan import symbols

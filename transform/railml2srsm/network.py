@@ -3,7 +3,7 @@
 import io
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,11 +22,11 @@ from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Position
 from railml2srsm.srsm.formats import Rdf, to_rdflib
 from railml2srsm.srsm.read.parsing import GraphSource, Stored
-from railml2srsm.srsm.read.reading import read_graph
 from railml2srsm.srsm.sparql import Store
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.text import printable
 from railml2srsm.topology.building import build
+from railml2srsm.topology.description import Description
 from railml2srsm.topology.graphs import port_graph, track_graph
 from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checking import Checker
@@ -50,8 +50,8 @@ class Contents:
     source: str
     rdf: Rdf
     findings: tuple[Finding, ...]
-    known: Railway | None
-    """None if it is to be read from the graph, once it is asked for."""
+    known: Railway | Callable[[], Description]
+    """The railway; or for a merge what describes it, since writing the graph does not need it."""
     inputs: tuple[Path, ...]
     """The files that must not be overwritten."""
     summary: Summary | None = None
@@ -61,9 +61,9 @@ class Contents:
     @property
     def railway(self) -> Railway:
         """The model."""
-        if self.known is None:
+        if not isinstance(self.known, Railway):
             with collector.paused():
-                self.known = build(read_graph(self.stored()).description, "none")
+                self.known = build(self.known(), "none")
         return self.known
 
     @cached_property

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,10 @@ from railml2srsm.io.folders import sources_below
 from railml2srsm.io.output import identity
 from railml2srsm.io.sources import label_of, stem_of
 from railml2srsm.io.spreadsheets import rows_of
-from railml2srsm.merging.ends import open_ends, qualified
+from railml2srsm.merging.ends import End, open_ends, qualified
 from railml2srsm.merging.links import Links
 from railml2srsm.merging.pairing import Pairing
+from railml2srsm.merging.union import Boundary, Source, united
 from railml2srsm.model import collector
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape, id_of
 from railml2srsm.network import Contents, Network, contents_of
@@ -80,17 +82,13 @@ def _prefix(stem: str, member: Contents) -> str:
 def _contents(
     members: dict[str, Contents], pairing: Pairing, root: str, inputs: tuple[Path, ...]
 ) -> Contents:
-    findings, stitches = Findings({}), []
+    findings, stitches, boundaries = Findings({}), [], []
+    numbers = {stem: number for number, stem in enumerate(members)}
     for a, b, evidence in sorted(pairing.seams, key=lambda seam: seam.a.name):
         name = escape(f"seam_{a.name}_{b.name}".replace(":", "_").replace("#", "_"))
-        ends = [
-            (
-                _prefix(end.source, members[end.source]),
-                *(members[end.source].railway.port_names[p] for p in (end.port, end.port.far)),
-            )
-            for end in (a, b)
-        ]
-        stitches.append(Stitch(name, ends, message := f"{a} meets {b}: {evidence}."))  # type: ignore[arg-type]
+        message = f"{a} meets {b}: {evidence}."
+        stitches.append(Stitch(name, [_stitched(end, members) for end in (a, b)], message))
+        boundaries.append(Boundary(name, [(numbers[e.source], e.port) for e in (a, b)], message))
         findings.add("seam", message, name)
     pairing.report(findings)
     local = _overlaps(members, findings)
@@ -113,9 +111,16 @@ def _contents(
         " + ".join(members) if len(members) < 4 else f"{min(members)} and {len(members) - 1:,} more"
     )
     summary = together([own.summarized() for own in members.values()], len(stitches))
-    return Contents(
-        label, Merged(root, parts, stitches, local), in_order(findings), None, inputs, summary
-    )
+    sources = [Source(_prefix(stem, own), own.railway) for stem, own in members.items()]
+    describe = partial(united, label, sources, boundaries, local)
+    graph = Merged(root, parts, stitches, local)
+    return Contents(label, graph, in_order(findings), describe, inputs, summary)
+
+
+def _stitched(end: End, members: dict[str, Contents]) -> tuple[str, str, str]:
+    member = members[end.source]
+    names = member.railway.port_names
+    return _prefix(end.source, member), names[end.port], names[end.port.far]
 
 
 def _overlaps(members: dict[str, Contents], findings: Findings) -> set[str]:

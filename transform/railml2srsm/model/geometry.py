@@ -33,6 +33,8 @@ class Frame(NamedTuple):
 
 
 CRS84 = Frame("geographic")
+UNKNOWN_SYSTEM = "unknown_crs"
+"""What a graph calls the positioning system of coordinates that name none."""
 
 
 class Geometry(Struct, frozen=True, gc=False):

@@ -66,7 +66,7 @@ def resolve(stated: Stated) -> Resolved:
         relations=sorted(relations, key=lambda relation: relation.name),
         travel_paths=travel_paths,
         totals=totals,
-        entities=sorted(draft.entities, key=lambda entity: (entity.kind, entity.name)),
+        entities=draft.entities,
         locations=locations,
         devices=[devices[name] for name in sorted(devices)],
         chains={name: chain.pieces() for name, (_, chain) in composites.items()},

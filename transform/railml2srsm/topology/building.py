@@ -3,6 +3,7 @@
 from dataclasses import fields, replace
 
 from railml2srsm.findings import Findings
+from railml2srsm.model.elements import Level
 from railml2srsm.model.locations import Location
 from railml2srsm.options import Join
 from railml2srsm.topology.description import Description
@@ -23,7 +24,7 @@ def build(
     *,
     unmeasured: bool = False,
 ) -> Railway:
-    """Join the chains that `mode` allows, move all that lies on them, and name the ports.
+    """Join the chains that `mode` allows, move all that lies on them, sort, and name the ports.
 
     A railway is a description too, so one that is not fully joined can be built again. With
     `unmeasured`, elements are joined even where their lengths are unknown. Positions on them mean
@@ -40,6 +41,7 @@ def build(
         )
         if step.parts:
             description = _joined(description, step, Findings({}) if findings is None else findings)
+    description = _in_order(description)
     description = replace(description, port_names=_port_names(description))
     return Railway(**{own.name: getattr(description, own.name) for own in fields(description)})
 
@@ -84,6 +86,24 @@ def _relocated(
             message = "Where the joints of its elements lie is not known; position left out."
             findings.add("position-missing", message, name)
     return moved
+
+
+def _in_order(description: Description) -> Description:
+    """Sort what is listed in tables and graphs. The objects are sorted by `Railway.objects`."""
+    layout, levels = description.layout, description.levels
+
+    def place(name: str) -> tuple[Level, bool, str]:
+        composite = levels.composites[name]
+        return composite.element.level, composite.is_stand_in, name
+
+    layout.elements = dict(sorted(layout.elements.items()))
+    composites = {name: levels.composites[name] for name in sorted(levels.composites, key=place)}
+    return replace(
+        description,
+        levels=levels._replace(composites=composites),
+        devices=dict(sorted(description.devices.items())),
+        entities=sorted(description.entities, key=lambda entity: (entity.kind, entity.name)),
+    )
 
 
 def _port_names(description: Description) -> dict[Port, str]:

@@ -75,7 +75,7 @@ def join(
     vague: dict[str, list[tuple[float, float]]] = {}
     for (name, _), ats in spans.items():
         vague.setdefault(name, []).append((min(ats), max(ats)))
-    joined = _rewired(layout, dict(sorted(elements.items())), joints, ports)
+    joined = _rewired(layout, elements, joints, ports)
     return Joining(joined, parts, ports, vague)
 
 

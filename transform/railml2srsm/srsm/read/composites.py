@@ -31,8 +31,8 @@ def read_levels(
         return [port for port in ports if port.element in composites]
 
     levels = Levels({}, {}, {})
-    for name in sorted(composites, key=lambda n: (composites[n].level, n in stand_ins, n)):
-        element, surface = composites[name], []
+    for name, element in composites.items():
+        surface = []
         for port in (Port(name, number) for number in range(element.ports)):
             below = linked(port, "rx:coincidesWith")
             surface.append(joining.former(below[0]) if below else port)

@@ -43,4 +43,4 @@ def read_devices(context: Context, tracks: Tracks) -> dict[str, Fitted]:
                 ports(subject, "trfn:handlesPorts"),
                 tuple(sorted(passages)),
             )
-    return dict(sorted(devices.items()))
+    return devices

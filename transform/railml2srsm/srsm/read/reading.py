@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from railml2srsm.findings import Findings
 from railml2srsm.model.elements import travel_paths_of
 from railml2srsm.model.entities import Entity
+from railml2srsm.model.geometry import UNKNOWN_SYSTEM
 from railml2srsm.model.locations import Location
 from railml2srsm.model.names import Names
 from railml2srsm.model.resolved import Header
@@ -68,7 +69,7 @@ def _describe(context: Context) -> tuple[Description, Lists]:
     records = {name: _record(things, name, subject) for name, subject in tracks.subjects.items()}
     geometries = read_geometries(context, things, tracks.subjects)
     located = location_records(context, things)
-    entities = things.entities({*tracks.subjects.values(), *tracks.ports})
+    entities = things.entities({*tracks.subjects.values(), *tracks.ports, *_made_up(context)})
 
     originals = tracks.originals(records)
     paths = [p for e in entities if e.kind == "netTravelPath" for p in travel_paths_of(e)]
@@ -107,6 +108,13 @@ def _record(things: Things, name: str, subject: str) -> Entity:
     record = things.entity(subject, "netElement")
     locations = (location for location in record.locations if not is_extent(location, name))
     return replace(record, locations=tuple(locations))
+
+
+def _made_up(context: Context) -> list[str]:
+    """Return the positioning systems that only stand in for a missing one."""
+    systems = context.of_type("railml:GeometricPositioningSystem")
+    named = (subject for subject in systems if subject.endswith(f"{UNKNOWN_SYSTEM}>"))
+    return [subject for subject in named if len(set(context.graph.pairs(subject))) == 2]
 
 
 def _port_locations(context: Context, tracks: Tracks, lists: Lists) -> dict[Port, Location]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 from railml2srsm.model.entities import Entity, Fact, Link, Moment, Text, Value
-from railml2srsm.model.geometry import Geometry
+from railml2srsm.model.geometry import UNKNOWN_SYSTEM, Geometry
 from railml2srsm.model.locations import Location
 from railml2srsm.model.names import id_of
 from railml2srsm.srsm import turtle
@@ -49,7 +49,7 @@ class Records:
         self._geometries = self._railway.geometries
         self.positions = Positions(page)
         self._rich = {*page.railway.devices, *self.positions.methods, *self._geometries}
-        self.unknown_system = page.derive("unknown", "crs")
+        self.unknown_system = page.derive(*UNKNOWN_SYSTEM.split("_"))
         """Tags coordinates that name no positioning system."""
         self.coordinates: dict[str | None, tuple[str, Location] | None] = {}
         """The further types and the place of intrinsic coordinates; None for those of a port."""

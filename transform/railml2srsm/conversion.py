@@ -125,6 +125,7 @@ def _from_graph(graph: Stored, options: Options, source: object) -> Contents:
     reading = _read(graph)
     base = options.base_of("") if options.base else reading.stored.base
     result, railway = restate(reading, options.join, base)
+    review(railway, reading.context.findings)
     findings = in_order(reading.context.findings)
     return Contents(graph.label, result, findings, railway, _paths(source))
 

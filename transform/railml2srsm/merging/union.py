@@ -106,7 +106,7 @@ def _layout(
     passages = [passage for own in layouts for passage in own.passages()]
     for a, b in meetings:
         passages += (a, b, Passage(True)), (b, a, Passage(True))
-    crossings = (way for own in layouts for way in own.crossings.edges(data="length"))
+    crossings = (way for own in layouts for way in own.crossing_ways())
     elements = _union(own.elements for own in layouts) | seams
     return Layout(elements, sorted(junctions), passages, crossings)
 

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
-from railml2srsm.model.entities import Entity
+from railml2srsm.model.entities import Entity, Link
 from railml2srsm.model.locations import Mileage
 
 
@@ -100,6 +100,26 @@ class MileageSystem(Struct, frozen=True, gc=False):
     """The metres in one unit of measure."""
     jumps: tuple[tuple[float, float], ...] = ()
     """The measures before and after each jump that its anchors show."""
+
+
+NAVIGABILITY: dict[str | None, tuple[bool | None, bool | None]] = {
+    "Both": (True, True),
+    "AB": (True, False),
+    "BA": (False, True),
+    "None": (False, False),
+}
+_ENDS: dict[float | None, int] = {0: 0, 1: 1}
+
+
+def relation_in(record: Entity) -> Relation | None:
+    """Return what a `netRelation` states, if it names two things."""
+    facts = dict(record.facts)
+    a, b = facts.get("elementA"), facts.get("elementB")
+    if not isinstance(a, Link) or not isinstance(b, Link):
+        return None
+    end_a, end_b = (_ENDS.get(record.first(key, float)) for key in ("positionOnA", "positionOnB"))
+    a_to_b, b_to_a = NAVIGABILITY.get(record.first("navigability", str), (None, None))
+    return Relation(record.name or "", a.target, end_a, b.target, end_b, a_to_b, b_to_a)
 
 
 def travel_paths_of(record: Entity) -> list[TravelPath]:

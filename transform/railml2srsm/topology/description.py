@@ -38,7 +38,7 @@ class Description:
     totals: list[Total] = field(default_factory=list)
     """Of the elements that are not joined yet."""
     relations: list[Relation] = field(default_factory=list)
-    """Those of a railML file, after which its navigabilities are named."""
+    """Those of the railML file. Navigabilities and findings are named after them."""
     port_names: dict[Port, str] = field(default_factory=dict)
     """`build` names the ports that the source does not."""
     landmarks: dict[str, Location] = field(default_factory=dict)

@@ -173,4 +173,4 @@ def _rewired(
         for leave, enter, passage in layout.passages()
         if survives(leave)
     )
-    return Layout(elements, junctions, passages, layout.crossings.edges(data="length"))
+    return Layout(elements, junctions, passages, layout.crossing_ways())

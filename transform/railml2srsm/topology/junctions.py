@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations, permutations, product
+from itertools import permutations, product
 
 from msgspec.structs import replace
 
@@ -43,12 +43,9 @@ def build_layout(network: Resolved, findings: Findings) -> tuple[Layout, Relatio
     for way, names in repeated.items():
         passages[way] = Passage(passages[way].is_open, tuple(names))
     junctions = junctions_of(joined.values())
-    unstated = {frozenset(pair): name for name, pair in joined.items()}
     for junction in junctions:
         line = network.names.lines.get(junction[0].element)
         limits.guard_junction(len(junction), network.header.source, line)
-        if elements[junction[0].element].level == Level.MICRO:
-            _review(junction, passages, unstated, findings)
     layout = Layout(
         {n: e if e.linear else replace(e, ports=ports.counts[n]) for n, e in elements.items()},
         junctions,
@@ -115,30 +112,3 @@ def crossings_of(
     for source, via, target, length in sorted(paths, key=lambda p: -(p.length or UNMEASURED)):
         for way in product(facing.get((via, source), ()), facing.get((via, target), ())):
             yield *way, length
-
-
-def _review(
-    junction: Junction,
-    passages: dict[tuple[Port, Port], Passage],
-    relations: dict[frozenset[Port], str],
-    findings: Findings,
-) -> None:
-    """Say what is unknown or unusual at a junction."""
-    for a, b in combinations(junction, 2):
-        if (a, b) in passages:
-            continue
-        if relation := relations.get(frozenset((a, b))):
-            message = "The file does not say whether trains can pass here, so no arc is written."
-            findings.add("navigability-unknown", message, relation)
-        else:
-            message = (
-                f"No relation joins end {a.number} to end {b.number} of {b.element!r}, though they"
-                " meet. They are connected, with unknown navigability."
-            )
-            findings.add("navigability-unknown", message, a.element)
-    if len(junction) == 3 and all(
-        way in passages and passages[way].is_open for way in permutations(junction, 2)
-    ):
-        others = " and ".join(repr(port.element) for port in junction[1:])
-        message = f"It meets {others} with all pairs navigable, as at no turnout; kept as stated."
-        findings.add("junction-all-navigable", message, junction[0].element)

@@ -105,6 +105,10 @@ class Layout:
         """Return every passage that is known, with the port left and the port entered."""
         return self.ways.edges(data="passage")
 
+    def crossing_ways(self) -> Iterable[tuple[Port, Port, float | None]]:
+        """Return every way through an element that is not linear, with its length."""
+        return self.crossings.edges(data="length")
+
     def passage(self, leave: Port, enter: Port) -> Passage | None:
         """Return what is known of the way from one port into another."""
         edge = self.ways.get_edge_data(leave, enter)

@@ -102,7 +102,7 @@ class _Renaming:
             (port(a), port(b), Passage(p.is_open, *map(self._names, (p.relations, p.stored_as))))
             for a, b, p in layout.passages()
         )
-        crossings = ((port(a), port(b), n) for a, b, n in layout.crossings.edges(data="length"))
+        crossings = ((port(a), port(b), n) for a, b, n in layout.crossing_ways())
         junctions = (tuple(self._ports(junction)) for junction in set(layout.junctions.values()))
         return Joining(
             Layout(elements, sorted(junctions), passages, crossings),

@@ -1,16 +1,64 @@
-"""Says what is doubtful in the railway of a railML file, once it is joined."""
+"""Says what is doubtful in a railway, wherever it came from."""
+
+from itertools import combinations, permutations
 
 from railml2srsm.findings import Findings
-from railml2srsm.model.elements import Level
+from railml2srsm.model.elements import Level, Relation
 from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.layout import Port
 from railml2srsm.topology.lines import aligned, left_of, leg, lines_by_frame, on_earth
 from railml2srsm.topology.railway import Railway
 
 
 def review(railway: Railway, findings: Findings) -> None:
-    """Report the elements without a length, and the turnouts that the map contradicts."""
+    """Report unknown lengths and passages, odd junctions, and turnouts that the map contradicts."""
+    _report_junctions(railway, findings)
     _report_lengths(railway, findings)
     _report_hands(railway, findings)
+
+
+def _report_junctions(railway: Railway, findings: Findings) -> None:
+    """The messages name the elements of the file, since that is where the user can act."""
+    layout, former = railway.layout, railway.joining.former
+    relations: dict[frozenset[Port], Relation] | None = None
+    for port, junction in layout.junctions.items():
+        if port != junction[0] or layout.elements[port.element].level != Level.MICRO:
+            continue
+        ports = sorted(junction, key=former)
+        for a, b in combinations(ports, 2):
+            if layout.passage(a, b) or layout.passage(b, a):
+                continue
+            relations = _by_ports(railway.relations) if relations is None else relations
+            stated = relations.get(frozenset((former(a), former(b))))
+            _report_passage(former(a), former(b), stated, findings)
+        if len(ports) == 3 and all(layout.is_open(*way) for way in permutations(ports, 2)):
+            first, second, third = (former(own).element for own in ports)
+            message = (
+                f"It meets {second!r} and {third!r} with all pairs navigable, as at no turnout;"
+                " kept as stated."
+            )
+            findings.add("junction-all-navigable", message, first)
+
+
+def _by_ports(relations: list[Relation]) -> dict[frozenset[Port], Relation]:
+    """Of several relations between two ports, one that states a navigability counts."""
+    return {
+        frozenset((Port(own.a, own.end_a), Port(own.b, own.end_b))): own
+        for own in sorted(relations, key=lambda own: (own.a_to_b is not None, own.name))
+        if own.end_a is not None and own.end_b is not None
+    }
+
+
+def _report_passage(a: Port, b: Port, stated: Relation | None, findings: Findings) -> None:
+    if stated is None:
+        message = (
+            f"No relation joins end {a.number} to end {b.number} of {b.element!r}, though they"
+            " meet. They are connected, with unknown navigability."
+        )
+        findings.add("navigability-unknown", message, a.element)
+    elif stated.a_to_b is None:  # Otherwise relations contradict each other, which is reported.
+        message = "The file does not say whether trains can pass here, so no arc is written."
+        findings.add("navigability-unknown", message, stated.name)
 
 
 def _report_lengths(railway: Railway, findings: Findings) -> None:

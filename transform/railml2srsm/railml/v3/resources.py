@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from railml2srsm.findings import Findings
 from railml2srsm.io import values
 from railml2srsm.model.elements import (
+    NAVIGABILITY,
     Coordinate,
     Device,
     DeviceKind,
@@ -14,18 +15,12 @@ from railml2srsm.model.elements import (
     MileageSystem,
     Relation,
     Role,
+    relation_in,
 )
-from railml2srsm.model.entities import Entity, Link, Moment
+from railml2srsm.model.entities import Entity, Moment
 from railml2srsm.railml.draft import Draft
 
 _FOREVER = "9999-99"
-_ENDS: dict[float | None, int] = {0: 0, 1: 1}
-_NAVIGABILITY: dict[str | None, tuple[bool | None, bool | None]] = {
-    "Both": (True, True),
-    "AB": (True, False),
-    "BA": (False, True),
-    "None": (False, False),
-}
 _BRANCHES: dict[str, Role] = {
     "leftBranch": "left",
     "rightBranch": "right",
@@ -107,25 +102,22 @@ def _dated(record: Entity, coordinates: list[Coordinate], findings: Findings) ->
 def relation_of(record: Entity, draft: Draft) -> Relation | None:
     """Return a net relation, if it names two elements."""
     assert record.name
-    facts = dict(record.facts)
-    a, b = facts.get("elementA"), facts.get("elementB")
-    if not isinstance(a, Link) or not isinstance(b, Link):
+    relation = relation_in(record)
+    if relation is None:
         message = "The relation needs an elementA and an elementB; it connects nothing."
         draft.findings.add("unusable-relation", message, record.name)
         return None
-    for target in (a.target, b.target):
+    for target in (relation.a, relation.b):
         if target not in draft.elements:
             if target in draft.names.lines:  # Otherwise it is reported as dangling.
                 message = f"{target!r} is not a net element, so the relation connects nothing."
                 draft.findings.add("unusable-relation", message, record.name)
             return None
-    end_a, end_b = (_ENDS.get(record.first(key, float)) for key in ("positionOnA", "positionOnB"))
     stated = record.first("navigability", str)
-    if stated and stated not in _NAVIGABILITY:
+    if stated and stated not in NAVIGABILITY:
         message = f"navigability={stated!r} is none of Both, AB, BA, None, so it is unknown."
         draft.findings.add("bad-value", message, record.name)
-    a_to_b, b_to_a = _NAVIGABILITY.get(stated, (None, None))
-    return Relation(record.name, a.target, end_a, b.target, end_b, a_to_b, b_to_a)
+    return relation
 
 
 def system_of(record: Entity, findings: Findings) -> MileageSystem:

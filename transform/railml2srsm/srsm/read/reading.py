@@ -1,11 +1,12 @@
 """From a stored graph to a description."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
-from railml2srsm.model.elements import travel_paths_of
+from railml2srsm.model.elements import Relation, relation_in, travel_paths_of
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import UNKNOWN_SYSTEM
 from railml2srsm.model.locations import Location
@@ -93,6 +94,7 @@ def _describe(context: Context) -> tuple[Description, Lists]:
         mileage=stated_runs(context, tracks.subjects, joining),
         geometries=geometries,
         totals=read_totals(context, joining.layout),
+        relations=_relations(entities, originals),
         port_names={port: context.names[subject] for subject, port in tracks.ports.items()},
         landmarks=landmarks,
     )
@@ -115,6 +117,11 @@ def _made_up(context: Context) -> list[str]:
     systems = context.of_type("railml:GeometricPositioningSystem")
     named = (subject for subject in systems if subject.endswith(f"{UNKNOWN_SYSTEM}>"))
     return [subject for subject in named if len(set(context.graph.pairs(subject))) == 2]
+
+
+def _relations(entities: list[Entity], elements: Container[str]) -> list[Relation]:
+    stated = (relation_in(entity) for entity in entities if entity.kind == "netRelation")
+    return [own for own in stated if own and own.a in elements and own.b in elements]
 
 
 def _port_locations(context: Context, tracks: Tracks, lists: Lists) -> dict[Port, Location]:

@@ -84,7 +84,7 @@ def parse_wkt(text: str) -> tuple[str, Geometry | None]:
     if not shape or not rest:
         return tag, None
     size = 2 if head.rstrip().endswith("M") and "Z" not in head else 3
-    parts = re.split(r"\)\s*,\s*(?=\()", body) if shape == "POLYGON" else [body]
+    parts = re.split(r"(?<=\))\s*,\s*(?=\()", body) if shape == "POLYGON" else [body]
     rings = [
         tuple(tuple(map(float, found.split()[:size])) for found in _POSITION.findall(part))
         for part in parts

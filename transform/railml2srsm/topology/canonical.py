@@ -13,6 +13,7 @@ from operator import itemgetter
 from typing import Any
 
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Fact, Link, Moment, Text, Value
+from railml2srsm.model.turning import relative_to
 from railml2srsm.topology.description import Description
 
 _KEY = itemgetter(0)
@@ -97,8 +98,12 @@ def _order(fact: Fact, objects: dict[str, Entity]) -> tuple[Any, ...]:
 
 
 def _stated(entity: Entity) -> list[tuple[Any, ...]]:
-    plain = (fact for fact in entity.facts if not isinstance(fact[1], Link | Entity))
-    return sorted((key, *_value_order(value)) for key, value in plain)
+    """Return the plain values of an entity, but for those that change when a track is reversed."""
+    return sorted(
+        (key, *_value_order(value))
+        for key, value in entity.facts
+        if not isinstance(value, Link | Entity) and not relative_to(entity.kind, key)
+    )
 
 
 def _value_order(value: Value) -> tuple[Any, ...]:

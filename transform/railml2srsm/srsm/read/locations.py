@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from railml2srsm.model.entities import Entity, Link
+from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Kind, Location
 from railml2srsm.model.turning import SIGNED_KINDS
 from railml2srsm.srsm.read.context import Context
@@ -53,8 +53,7 @@ def read_locations(
         location = lists.location(subject, kind)
         name = location.name
         if record := records.get(subject):
-            links = {("netElementRef", Link(element)) for element in location.on}
-            location = replace(location, facts=tuple(f for f in record.facts if f not in links))
+            location = replace(location, facts=record.facts)
         if kind != "spot":
             is_loop = bool(graph.flag(subject, "rx:isLoop"))
             is_signed = owner_kinds.get(name) in SIGNED_KINDS

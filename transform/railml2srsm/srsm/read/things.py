@@ -120,6 +120,8 @@ class Things:
                     own = value_of(value)
                     is_bare = type(own) is str and key in (LABEL, COMMENT)
                     facts.append((key, Text(str(own)) if is_bare else own))
+                elif key == "netElementRef" and self._graph.one(subject, "rx:onNetElement"):
+                    continue  # It only says on which part of that element the location lies.
                 elif depth < _DEEPEST and self._is_nested(value, subject, key):
                     self._nested.add(value)
                     facts.append((key, self.entity(value, key, depth + 1)))

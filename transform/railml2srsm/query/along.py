@@ -8,8 +8,9 @@ from typing import Literal, NamedTuple
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import ELECTRIFICATION, GRADIENT, RADIUS, SPEED, VALUE_ATTRIBUTE, Kinds
 from railml2srsm.model.locations import Piece
+from railml2srsm.model.precision import exact
 from railml2srsm.model.turning import opposite
-from railml2srsm.query.places import Places, exact
+from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way
 from railml2srsm.text import figure
 from railml2srsm.topology.devices import hands_of

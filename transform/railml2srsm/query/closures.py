@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import CROSSING, SWITCH
 from railml2srsm.model.locations import Piece
+from railml2srsm.model.precision import exact
 from railml2srsm.query.costs import Closures
-from railml2srsm.query.places import Places, exact
+from railml2srsm.query.places import Places
 
 # A disabled signal or platform leaves its track open.
 _CARRYING = ("netElement", "track", "line", *SWITCH, *CROSSING)

@@ -1,25 +1,21 @@
 """Finds things on the joined layout, in the mileage and on the map."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from msgspec.structs import replace
-
 from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import lonlat
-from railml2srsm.mileage.runs import measures_at, places_of
 from railml2srsm.model.elements import Level
 from railml2srsm.model.geometry import Point, point_at
-from railml2srsm.model.locations import Bounds, Location, Piece
+from railml2srsm.model.locations import Location, Piece
+from railml2srsm.model.precision import exact
 from railml2srsm.query.catalogue import Catalogue
-from railml2srsm.topology.lines import Lines, aligned, lines_by_frame, on_earth
+from railml2srsm.query.mileage import MileageIndex, stated_mileage
+from railml2srsm.query.place_order import PlaceOrder
+from railml2srsm.topology.lines import Lines, aligned, as_stored, lines_by_frame, on_earth
 from railml2srsm.topology.railway import Railway
-
-_Order = tuple[list[tuple[float, float]], tuple[float, ...]]
-"""The measures at a place, each after the rank of its system; then longitude and latitude."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,21 +35,13 @@ class Position:
     """Longitude and latitude, if the network is on the earth."""
 
 
-def exact(at: float) -> float:
-    """Return a coordinate as the graph has it, so that a stored network gives the same answers."""
-    return round(float(at), 12)
-
-
-def stated_mileage(spot: Location) -> dict[str, float]:
-    """Return the measures that a spot states. Of two in one system, the lower counts."""
-    return {own.system: own.begin for own in reversed(spot.mileage) if own.begin is not None}
-
-
 class Places:
     """Looks up the places of elements, entities and mileage."""
 
     def __init__(self, railway: Railway) -> None:
         self.railway = railway
+        self.mileage = MileageIndex(railway)
+        self._order = PlaceOrder(railway, self.mileage, self.point)
         self._locations: dict[str, list[Location]] = {}
 
     @cached_property
@@ -65,12 +53,13 @@ class Places:
     def earth(self) -> Lines:
         """The line of each element, as longitude and latitude."""
         railway = self.railway
+        geometries = {
+            name: [as_stored(own) for own in stated if own.shape == "LINESTRING"]
+            for name, stated in railway.geometries.items()
+            if any(own.shape == "LINESTRING" and own.frame.on_earth for own in stated)
+        }
         frames = lines_by_frame(
-            railway.layout.elements,
-            railway.entities,
-            railway.locations,
-            railway.geometries,
-            earth=True,
+            railway.layout.elements, railway.entities, railway.locations, geometries, earth=True
         )
         return aligned(on_earth(frames), railway.layout)
 
@@ -83,7 +72,7 @@ class Places:
             at = exact(part.starts_at) + coordinate * (exact(part.ends_at) - exact(part.starts_at))
             if self.railway.joining.is_vague(part.whole, at):
                 raise UsageError(f"where {name!r} lies on {part.whole!r} is not known")
-            own = self._measures(name, coordinate)
+            own = self.mileage.on_original(name, coordinate)
             return self._position(part.whole, at, part.is_reversed, own)
         if name not in layout.elements or not layout.elements[name].linear:
             raise UsageError(f"{name!r} is not a linear net element, so it has no positions")
@@ -114,7 +103,7 @@ class Places:
     ) -> Position:
         at, point = exact(at), point or self.point(name, at)
         degrees = (round(point[0], 9), round(point[1], 9)) if point else None
-        mileage = self.mileage(name, at) | stated
+        mileage = self.mileage.at(name, at) | stated
         return Position(name, at, self.metres(name, at), is_reversed, mileage, degrees)
 
     def metres(self, element: str, at: float) -> float | None:
@@ -122,24 +111,10 @@ class Places:
         length = self.railway.layout.elements[element].length
         return None if length is None else round(exact(at) * length, 6)
 
-    def mileage(self, element: str, at: float) -> dict[str, float]:
-        """Return the measures at a place of a joined element; at a jump, the lower one."""
-        found = self._measures(element, at)
-        for name, part in self.railway.joining.parts_at(element, at):
-            if part.is_known and (width := exact(part.ends_at) - exact(part.starts_at)):
-                own = min(max((at - exact(part.starts_at)) / width, 0), 1)
-                for system, measure in self._measures(name, own).items():
-                    found[system] = min(measure, found.get(system, measure))
-        return dict(sorted(found.items()))
-
-    def _measures(self, original: str, at: float) -> dict[str, float]:
-        runs = self.railway.mileage.get(original, {})
-        return {s: round(min(m), 6) for s, own in runs.items() if (m := measures_at(own, at))}
-
     def point(self, element: str, at: float) -> Point | None:
         """Return the longitude and latitude of a place on an element."""
         line = self.earth.get(element)
-        return point_at(line.points, line.along, at) if line else None
+        return point_at(line.points, line.along, exact(at)) if line else None
 
     def own_point(self, name: str) -> Point | None:
         """Return the longitude and latitude that an object, or else its spot, states."""
@@ -154,7 +129,7 @@ class Places:
         if system is not None and system not in self.railway.systems:
             raise UsageError(f"{system!r} is not a linear positioning system")
         found: dict[tuple[str, float], Position] = {}
-        for name, own, at in sorted(self._holding(measure, system)):
+        for name, own, at in sorted(self.mileage.holding(measure, system)):
             with suppress(UsageError):  # It may lie between joints that are not known.
                 on_part = self.position(name, at)
                 element, at = on_part.element, on_part.coordinate
@@ -162,86 +137,13 @@ class Places:
                 found.setdefault((element, round(at, 9)), position)
         return [found[key] for key in sorted(found)]
 
-    def _holding(self, measure: float, system: str | None) -> Iterator[tuple[str, str, float]]:
-        for name, by_system in self.railway.mileage.items():
-            for own, runs in by_system.items():
-                if system in (None, own):
-                    yield from ((name, own, at) for at in places_of(runs, measure))
-
     def locations(self, name: str) -> list[Location]:
-        """Return the locations of an entity, or the location of that name.
-
-        railML gives no order to the locations of an object, nor to the pieces of an area. So they
-        are sorted by where they begin: by mileage, then by coordinates, and only last by id.
-        """
+        """Return the locations of an entity in their order, or the location of that name."""
         if name not in self._locations:
             known, entity = self.railway.locations, self.catalogue.entities.get(name)
             names = [name] if name in known else entity.locations if entity else ()
-            found = [self._sorted_area(known[own]) for own in names]
-            self._locations[name] = sorted(found, key=self._order) if found[1:] else found
+            self._locations[name] = self._order.sorted(known[own] for own in names)
         return self._locations[name]
-
-    def _sorted_area(self, location: Location) -> Location:
-        """Sort the pieces of an area. One without a direction begins at its lower end."""
-        if location.kind != "area":
-            return location
-        pieces = []
-        for piece in location.pieces:
-            begin, end = (self._order_at(piece.element, at) for at in (piece.begin, piece.end))
-            if piece.bounds == Bounds.EXTENT and end < begin:
-                pieces.append(((end, begin), replace(piece, begin=piece.end, end=piece.begin)))
-            else:
-                pieces.append(((begin, end), piece))
-        pieces.sort(key=lambda pair: pair[0])
-        return replace(location, pieces=tuple(piece for _, piece in pieces))
-
-    def _order(self, location: Location) -> tuple[bool, _Order, str]:
-        if not location.pieces:
-            return True, ([], ()), location.name
-        first = location.pieces[0]
-        stated = stated_mileage(location) if location.kind == "spot" else {}
-        return False, self._order_at(first.element, first.begin, stated), location.name
-
-    def _order_at(self, element: str, at: float, stated: dict[str, float] | None = None) -> _Order:
-        """Return what places are sorted by. What has no mileage comes last."""
-        mileage = self.mileage(element, exact(at)) | (stated or {})
-        ranks = self.system_ranks
-        measures = sorted((ranks.get(name, math.inf), round(m, 4)) for name, m in mileage.items())
-        point = self.point(element, exact(at)) or ()
-        return [*measures, (math.inf, 0)], tuple(round(degrees, 8) for degrees in point[:2])
-
-    @cached_property
-    def system_ranks(self) -> dict[str, int]:
-        """The rank of each positioning system, for where only one can be shown.
-
-        The one that covers the most track comes first. Then its name decides, then its lowest
-        measure, and only last its id.
-        """
-        railway = self.railway
-        covered = dict.fromkeys(railway.systems, 0.0)
-        lowest = dict.fromkeys(railway.systems, math.inf)
-        for element, by_system in railway.mileage.items() if len(covered) > 1 else ():
-            length = railway.originals[element].length if element in railway.originals else None
-            for system in by_system.keys() & covered.keys():
-                for run in by_system[system]:
-                    covered[system] += (run.end - run.begin) * (length or 0)
-                    lowest[system] = min(lowest[system], run.begin_measure, run.end_measure)
-
-        def order(system: str) -> tuple[float, str, float, str]:
-            entity = self.catalogue.entities.get(system)
-            return (
-                -round(covered[system], 2),
-                (entity and entity.label()) or "",
-                lowest[system],
-                system,
-            )
-
-        return {system: rank for rank, system in enumerate(sorted(covered, key=order))}
-
-    def main_system(self, systems: Iterable[str]) -> str | None:
-        """Return the one of some positioning systems that is shown where there is room for one."""
-        ranks = self.system_ranks
-        return min(systems, key=lambda name: (ranks.get(name, math.inf), name), default=None)
 
     def _main(self, name: str) -> list[Location]:
         own = [location for location in self.locations(name) if location.pieces]

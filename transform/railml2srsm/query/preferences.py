@@ -138,7 +138,7 @@ class Preferences:
         return [[round(degrees, 8) for degrees in point[:2]] for point in points]
 
     def _mileage(self, moves: list[Move]) -> list[list[float]]:
-        measures = (self._places.mileage(*place).values() for place in self._samples(moves))
+        measures = (self._places.mileage.at(*place).values() for place in self._samples(moves))
         return [sorted(round(measure, 4) for measure in own) for own in measures]
 
     def _objects(self, moves: list[Move]) -> tuple[list[Any], list[str]]:

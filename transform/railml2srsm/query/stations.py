@@ -6,7 +6,8 @@ from functools import cached_property
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.places import Places, exact
+from railml2srsm.model.precision import exact
+from railml2srsm.query.places import Places
 from railml2srsm.topology.layout import SAME_PLACE
 
 _OWNING = (

@@ -5,7 +5,7 @@ import re
 from railml2srsm.io import limits
 from railml2srsm.model.geometry import Frame, Geometry, Shape, swapped
 from railml2srsm.srsm.turtle import decimal
-from railml2srsm.topology.lines import shares_of
+from railml2srsm.topology.lines import is_evenly_spaced
 
 _EPSG = "http://www.opengis.net/def/crs/EPSG/0/"
 _LITERAL = re.compile(r"\s*(?:<([^<>\s]*)>\s*)?(.*)", re.DOTALL)
@@ -58,10 +58,7 @@ def wkt(geometry: Geometry, system: str) -> str:
 
 def unevenly(line: Geometry) -> str | None:
     """Return the intrinsic coordinates of a line's points as a literal, unless they are plain."""
-    if len(line.along) < 3:
-        return None
-    plain = all(abs(a - b) < 1e-9 for a, b in zip(line.along, shares_of(line), strict=True))
-    return None if plain else f'"{" ".join(map(decimal, line.along))}"'
+    return None if is_evenly_spaced(line) else f'"{" ".join(map(decimal, line.along))}"'
 
 
 def parse_wkt(text: str) -> tuple[str, Geometry | None]:

@@ -13,6 +13,7 @@ from operator import itemgetter
 from typing import Any
 
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Fact, Link, Moment, Text, Value
+from railml2srsm.model.precision import exact
 from railml2srsm.model.turning import relative_to
 from railml2srsm.topology.description import Description
 
@@ -55,7 +56,7 @@ def _canonical(entity: Entity, objects: dict[str, Entity]) -> Entity:
         elif type(value) is Text:
             fact = key, _plain_text(key, value)
         elif type(value) is float and not value.is_integer():
-            fact = key, round(value, 12)
+            fact = key, exact(value)
         facts.append(fact)
     facts.sort(key=_KEY)
     locations = tuple(sorted(entity.locations))

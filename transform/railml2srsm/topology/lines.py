@@ -9,6 +9,7 @@ from railml2srsm.geo.crs import lonlat, metres_per_degree
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import CRS84, Frame, Geometries, Geometry, Point, point_at, shares
 from railml2srsm.model.locations import Location
+from railml2srsm.model.precision import exact
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Part
 
@@ -99,6 +100,21 @@ def shares_of(line: Geometry) -> tuple[float, ...]:
         return shares(line.points)
     east, north = metres_per_degree(line.points[0][1])
     return shares([(point[0] * east, point[1] * north) for point in line.points])
+
+
+def is_evenly_spaced(line: Geometry) -> bool:
+    """Return whether the spacing of a line's points tells their intrinsic coordinates."""
+    if len(line.along) < 3:
+        return True
+    return all(abs(a - b) < 1e-9 for a, b in zip(line.along, shares_of(line), strict=True))
+
+
+def as_stored(line: Geometry) -> Geometry:
+    """Return a line as exact as a graph keeps it."""
+    rounded = replace(line, points=tuple(tuple(map(exact, point)) for point in line.points))
+    if line.along and is_evenly_spaced(line):
+        return replace(rounded, along=shares_of(rounded))
+    return replace(rounded, along=tuple(map(exact, line.along)))
 
 
 def on_earth(frames: Mapping[Frame, Lines]) -> Lines:

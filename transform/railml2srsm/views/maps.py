@@ -12,6 +12,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import crs_named, lonlat
 from railml2srsm.model.geometry import Geometry, Point, stretch
 from railml2srsm.model.locations import Piece
+from railml2srsm.model.precision import exact
 from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Places
 from railml2srsm.views import tables
@@ -109,10 +110,9 @@ def shape_of(name: str, places: Places) -> Shape | None:
 def _along(pieces: Sequence[Piece], places: Places) -> Shape | None:
     lines: list[list[list[float]]] = []
     pieces = [piece for piece in pieces if piece.element in places.earth]
-    for piece in (piece for piece in pieces if piece.begin != piece.end):
-        points = _plain(
-            stretch(places.earth[piece.element], *sorted((piece.begin, piece.end))).points
-        )
+    for piece in (piece for piece in pieces if exact(piece.begin) != exact(piece.end)):
+        low, high = sorted(map(exact, (piece.begin, piece.end)))
+        points = _plain(stretch(places.earth[piece.element], low, high).points)
         points = points if piece.begin < piece.end else points[::-1]
         if lines and lines[-1][-1] == points[0]:
             lines[-1] += points[1:]

@@ -13,9 +13,11 @@ from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
 from railml2srsm.model.kinds import SIGNAL
 from railml2srsm.model.locations import Location, Piece
+from railml2srsm.model.precision import exact
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.guide import Guide
-from railml2srsm.query.places import Places, exact, stated_mileage
+from railml2srsm.query.mileage import stated_mileage
+from railml2srsm.query.places import Places
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.frames import Table
 
@@ -177,7 +179,7 @@ def _whereabouts(
     position = places.position_of(name) if places.pieces(name) else None
     stated = stated_mileage(spot) if spot else {}
     mileage = (position.mileage if position else {}) | stated
-    system = places.main_system(stated or mileage)
+    system = places.mileage.main_system(stated or mileage)
     point = position.lonlat if position else point
     yield from {"mileage": mileage.get(system or ""), "mileage_system": system}.items()
     yield from zip(("longitude", "latitude"), point or (None, None), strict=False)
@@ -196,7 +198,7 @@ def _whereabouts(
         if is_path or len(pieces) == 1:
             yield bound, places.metres(piece.element, at)
             yield f"{bound}_element", piece.element
-            yield f"{bound}_mileage", places.mileage(piece.element, exact(at)).get(system or "")
+            yield f"{bound}_mileage", places.mileage.at(piece.element, at).get(system or "")
     lengths = [(abs(exact(p.end) - exact(p.begin)), elements[p.element].length) for p in pieces]
     is_known = all(length is not None for _, length in lengths)
     yield (

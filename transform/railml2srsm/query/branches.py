@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import SWITCH
 from railml2srsm.model.turning import opposite
+from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.places import Places
 from railml2srsm.topology.devices import hands_of
 from railml2srsm.topology.layout import Port
@@ -13,8 +14,8 @@ from railml2srsm.topology.layout import Port
 def diverging_ports(places: Places) -> set[Port]:
     """Return the ports at which a track leaves a turnout as its diverging branch.
 
-    railML 3 gives its side as `branchCourse`, or the other as `continueCourse`. In railML 2, it is
-    the track that the switch's connection leads to, unless that has the course `straight`.
+    In railML 2, that is the track that the switch's connection leads to, unless the connection has
+    the course `straight`.
     """
     catalogue, railway = places.catalogue, places.railway
     end_with = {
@@ -26,8 +27,7 @@ def diverging_ports(places: Places) -> set[Port]:
     for switch in catalogue.of_kind(*SWITCH):
         if device := railway.devices.get(switch.name or ""):
             hands = hands_of([device])
-            other_side = opposite(switch.first("continueCourse", str))
-            side = switch.first("branchCourse", str) or other_side
+            side = _diverging_side(switch, catalogue)
             ports.update(port for port, hand in hands.items() if hand == side)
             for connection, port in _connected(switch, end_with, places):
                 if connection.first("course", str) == "straight":
@@ -35,6 +35,20 @@ def diverging_ports(places: Places) -> set[Port]:
                 elif port in device.ports:
                     ports.add(port)
     return ports
+
+
+def _diverging_side(switch: Entity, catalogue: Catalogue) -> str | None:
+    """railML 3 states the courses, or else a radius for each branch, where 0 means straight."""
+    if side := switch.first("branchCourse", str) or opposite(switch.first("continueCourse", str)):
+        return side
+    radii = {
+        side: branch.first("radius", float)
+        for side in ("left", "right")
+        for branch in catalogue.children(switch, f"{side}Branch")
+    }
+    if 0 not in radii.values():
+        return None
+    return next((side for side, radius in radii.items() if radius), None)
 
 
 def _connected(

@@ -8,7 +8,7 @@ these that tells the tracks ahead apart decides:
 2. The track that lies further west, and then further south.
 3. The track with the lower mileage.
 4. The objects on it: where they stand, what they are and their names; then their ids.
-5. The smallest id of its elements in the file.
+5. The ids of its elements in the file.
 
 None of these changes when an element is reversed, and only the last when one is split.
 """
@@ -150,9 +150,9 @@ class Preferences:
         )
         return [row[:-1] for row in rows], [row[-1] for row in rows]
 
-    def _ids(self, moves: list[Move]) -> str:
+    def _ids(self, moves: list[Move]) -> list[str]:
         originals = self._places.railway.joining.originals
-        return min(name for move in moves for name in originals(move.piece.element))
+        return sorted(name for move in moves for name in originals(move.piece.element))
 
     @cached_property
     def _along(self) -> Along:

@@ -115,8 +115,10 @@ def _preferred_path(
     def choices(here: Any) -> Iterator[Any]:
         def leads_over(train: _Train) -> list[Move]:
             moves = graph.adj[here][train]["moves"]
-            clearing = moves if moves and moves[-1].reverses else []
-            return [*clearing, *preferences.ahead(train.element, train.at, train.forward)]
+            if moves and moves[-1].reverses:  # What counts is the track on which it reverses.
+                piece, forward = moves[-1][:2]
+                return [*moves, *preferences.ahead(piece.element, piece.end, forward)]
+            return preferences.ahead(train.element, train.at, train.forward)
 
         if _GOAL in best[here]:
             return iter([_GOAL])

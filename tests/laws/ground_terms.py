@@ -83,7 +83,9 @@ class GroundTerms:
         }
         rows = [special.get(question, self.row)(dict(row)) for row in rows]
         if question == "table locations":
-            return sorted(rows, key=lambda r: (r["id"], sort_key(r) if r["kind"] == "area" else ""))
+            return sorted(
+                rows, key=lambda r: (r["id"], "" if r["kind"] == "linear" else sort_key(r))
+            )
         if question == "findings":  # One finding for each part is one for their track.
             return without_repeats(sorted(rows, key=sort_key))
         if question.startswith(LISTED_BY_NAME):
@@ -166,6 +168,7 @@ class GroundTerms:
 
     def location_row(self, row):
         element = row["element"]
+        row["id"] = row["id"].partition("~")[0]  # An ocp's spots are numbered by their tracks' ids.
         self.turn(row, [element])
         row["element"] = self.track(element)
         shares = [self.share(element, row[bound]) for bound in ("begin", "end")]

@@ -19,6 +19,9 @@ def without_lines(answers):
         row | {"line": None, "message": re.sub(r"line \d+", "line", row["message"])}
         for row in answers["findings"]
     ]
+    for finding in findings:
+        if finding["code"] == "no-crs":  # It is about the whole file, and cites its first example.
+            finding["id"] = None
     return answers | {"findings": sorted(findings, key=repr)}
 
 

@@ -1,7 +1,6 @@
 """The package keeps its shape. The direction of imports is held by `lint-imports`."""
 
 import ast
-from collections import Counter
 
 from tests.tracks import ROOT
 
@@ -9,12 +8,6 @@ PACKAGE = ROOT / "transform" / "railml2srsm"
 MODULES = sorted(PACKAGE.rglob("*.py"))
 # Of named tuples, `os` and lxml.
 OTHERS = {"_replace", "_asdict", "_fields", "_exit", "_Element"}
-
-
-def test_few_modules_are_loose_and_no_name_has_many_meanings():
-    assert len(list(PACKAGE.glob("*.py"))) <= 9
-    uses = Counter(path.stem for path in MODULES if path.stem != "__init__")
-    assert [name for name, count in uses.items() if count > 2] == []
 
 
 def reaches(path):

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railml2srsm
-from railml2srsm.network import contents_of
+from railml2srsm.api.network import contents_of
 from railml2srsm.srsm.turtle import decimal
 from tests.graphs import Graph
 from tests.tracks import BASE, SAMPLE, TWIN, convert, element, railml, signal, tag, turtle

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railml2srsm
+from railml2srsm.api.network import contents_of
 from railml2srsm.model.names import Names
-from railml2srsm.network import contents_of
 from railml2srsm.topology.joining import join
 from railml2srsm.topology.parts import Joining
 from tests.graphs import Graph

@@ -5,8 +5,8 @@ import pytest
 from lxml import etree
 
 import railml2srsm
+from railml2srsm.api.network import contents_of
 from railml2srsm.findings import Finding
-from railml2srsm.network import contents_of
 from railml2srsm.views.plan import drawing
 from railml2srsm.views.plan.part import Part
 from tests.tracks import ROOT, SAMPLE, TWIN, convert, element, point, railml, signal, tag

@@ -10,18 +10,18 @@ from railml2srsm.errors import Error, InputError, OutputError, UsageError
 from railml2srsm.version import __version__
 
 if TYPE_CHECKING:
-    from railml2srsm.answers.plan import Plan
-    from railml2srsm.answers.report import Report, check
-    from railml2srsm.answers.route import Route
+    from railml2srsm.api.batch.jobs import Outcome
+    from railml2srsm.api.batch.planning import convert_many
     from railml2srsm.api.comparing import Comparison, compare
+    from railml2srsm.api.conversion import Conversion, convert, load
     from railml2srsm.api.diffing import Diff, diff
     from railml2srsm.api.merging import merge
-    from railml2srsm.batch.jobs import Outcome
-    from railml2srsm.batch.planning import convert_many
+    from railml2srsm.api.network import Network
+    from railml2srsm.api.plan import Plan
+    from railml2srsm.api.report import Report, check
+    from railml2srsm.api.route import Route
     from railml2srsm.comparison.sentences import Change
-    from railml2srsm.conversion import Conversion, convert, load
     from railml2srsm.findings import Finding
-    from railml2srsm.network import Network
     from railml2srsm.query.places import Position
 
 __all__ = [
@@ -55,21 +55,21 @@ _MODULES = {
     "Change": "comparison.sentences",
     "Diff": "api.diffing",
     "Comparison": "api.comparing",
-    "Conversion": "conversion",
+    "Conversion": "api.conversion",
     "Finding": "findings",
-    "Outcome": "batch.jobs",
-    "Network": "network",
-    "Plan": "answers.plan",
+    "Outcome": "api.batch.jobs",
+    "Network": "api.network",
+    "Plan": "api.plan",
     "Position": "query.places",
-    "Report": "answers.report",
-    "Route": "answers.route",
-    "check": "answers.report",
+    "Report": "api.report",
+    "Route": "api.route",
+    "check": "api.report",
     "compare": "api.comparing",
-    "convert": "conversion",
-    "load": "conversion",
+    "convert": "api.conversion",
+    "load": "api.conversion",
     "merge": "api.merging",
     "diff": "api.diffing",
-    "convert_many": "batch.planning",
+    "convert_many": "api.batch.planning",
 }
 
 if not TYPE_CHECKING:

@@ -1,1 +1,5 @@
-"""The public functions that take one network or several."""
+"""Every public function, and the classes whose methods users call.
+
+Start at `conversion.py`, which makes a `Network` from a file. The plain values that they return,
+such as `Finding` and `Position`, are defined where they are computed.
+"""

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from railml2srsm.api.conversion import convert
+from railml2srsm.api.network import Contents, Network, contents_of
 from railml2srsm.comparison.differences import differences
 from railml2srsm.comparison.matching import match_ports
-from railml2srsm.conversion import convert
 from railml2srsm.errors import Error, UsageError, unreadable
 from railml2srsm.findings import Finding
 from railml2srsm.model import collector
-from railml2srsm.network import Contents, Network, contents_of
 from railml2srsm.srsm.read.parsing import GraphSource
 from railml2srsm.text import metres, plural, printable
 from railml2srsm.topology.building import build

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from railml2srsm.api.comparing import AnyNetwork, opened, require_tolerance
+from railml2srsm.api.network import Contents, Network
 from railml2srsm.comparison.changes import changes_between
 from railml2srsm.comparison.sentences import Change
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text
 from railml2srsm.model import collector
-from railml2srsm.network import Contents, Network
 from railml2srsm.query.places import Places
 from railml2srsm.text import plural, printable
 from railml2srsm.topology.building import build

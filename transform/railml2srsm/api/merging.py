@@ -10,7 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from railml2srsm.conversion import convert
+from railml2srsm.api.conversion import convert
+from railml2srsm.api.network import Contents, Network, contents_of
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Findings, in_order
 from railml2srsm.io.folders import sources_below
@@ -23,7 +24,6 @@ from railml2srsm.merging.pairing import Pairing
 from railml2srsm.merging.union import Boundary, Source, united
 from railml2srsm.model import collector
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape, id_of
-from railml2srsm.network import Contents, Network, contents_of
 from railml2srsm.options import DEFAULT_BASE, Options
 from railml2srsm.srsm.read.parsing import graph_label, is_one_source
 from railml2srsm.srsm.write.document import Document

@@ -2,11 +2,11 @@
 
 from typing import get_args
 
-from railml2srsm.answers.route import objects_along, profile_along
+from railml2srsm.api.conversion import convert
+from railml2srsm.api.network import contents_of
+from railml2srsm.api.route import objects_along, profile_along
 from railml2srsm.cli.terminal import put, say, show_errors, source_of
-from railml2srsm.conversion import convert
 from railml2srsm.io.output import require_not_input, require_writable, write_text
-from railml2srsm.network import contents_of
 from railml2srsm.options import Join
 from railml2srsm.query.along import Profile
 from railml2srsm.text import plural, printable

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from railml2srsm.answers.report import Report
-from railml2srsm.batch.jobs import Outcome
+from railml2srsm.api.batch.jobs import Outcome
+from railml2srsm.api.report import Report
 from railml2srsm.cli.outcomes import Reporting
 from railml2srsm.cli.terminal import progress, source_of
 from railml2srsm.errors import Error

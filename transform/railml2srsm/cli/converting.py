@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from railml2srsm.batch.jobs import Job, Outcome, run_job
-from railml2srsm.batch.planning import plan
-from railml2srsm.batch.workers import run_all
+from railml2srsm.api.batch.jobs import Job, Outcome, run_job
+from railml2srsm.api.batch.planning import plan
+from railml2srsm.api.batch.workers import run_all
 from railml2srsm.cli.outcomes import Reporting
 from railml2srsm.cli.terminal import clear_progress, progress, source_of, standard_output, warn
 from railml2srsm.errors import Error, UsageError

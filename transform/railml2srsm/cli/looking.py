@@ -1,13 +1,13 @@
 """Runs `draw` and `compare`."""
 
-from railml2srsm.answers.plan import require_plan_path
-from railml2srsm.answers.route import route_rows
 from railml2srsm.api.comparing import SCOPE, compare, errors_of, lines_of
+from railml2srsm.api.conversion import convert
+from railml2srsm.api.network import contents_of
+from railml2srsm.api.plan import require_plan_path
+from railml2srsm.api.route import route_rows
 from railml2srsm.cli.terminal import put, say, show_errors, show_findings, source_of, styled
-from railml2srsm.conversion import convert
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import require_writable
-from railml2srsm.network import contents_of
 from railml2srsm.options import Join
 from railml2srsm.text import printable
 from railml2srsm.views.plan.part import place_in

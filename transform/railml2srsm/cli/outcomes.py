@@ -6,8 +6,8 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from railml2srsm.batch.jobs import Outcome, exit_code
-from railml2srsm.batch.reports import (
+from railml2srsm.api.batch.jobs import Outcome, exit_code
+from railml2srsm.api.batch.reports import (
     TABLE_HEADINGS,
     closing_line,
     report_text,

@@ -8,8 +8,8 @@ from concurrent.futures import (
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from railml2srsm.batch.jobs import Job, Outcome
-from railml2srsm.batch.workers import run_all
+from railml2srsm.api.batch.jobs import Job, Outcome
+from railml2srsm.api.batch.workers import run_all
 from railml2srsm.errors import OutputError, UsageError
 from railml2srsm.io.folders import networks_below
 from railml2srsm.io.output import PathLike, identity

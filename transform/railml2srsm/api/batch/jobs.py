@@ -8,14 +8,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, NamedTuple, cast
 
-from railml2srsm.answers.report import Report
-from railml2srsm.conversion import convert_with
+from railml2srsm.api.conversion import convert_with
+from railml2srsm.api.network import Network, contents_of
+from railml2srsm.api.report import Report
 from railml2srsm.errors import Error, OutputError, cause_of
 from railml2srsm.findings import Finding, count
 from railml2srsm.io.output import is_device, replacing, require_writable, scratch_folder, writing
 from railml2srsm.io.sources import Source, label_of
 from railml2srsm.model import collector
-from railml2srsm.network import Network, contents_of
 from railml2srsm.options import Options, OutputFormat
 from railml2srsm.srsm.read.parsing import Stored
 from railml2srsm.srsm.write.document import Document

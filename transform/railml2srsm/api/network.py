@@ -10,9 +10,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, overload
 
-from railml2srsm.answers.plan import Plan, plan_of
-from railml2srsm.answers.report import Report
-from railml2srsm.answers.route import Route, pieces_of
+from railml2srsm.api.plan import Plan, plan_of
+from railml2srsm.api.report import Report
+from railml2srsm.api.route import Route, pieces_of
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, replacing, require_not_input, scratch_folder

@@ -7,8 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from railml2srsm.answers.report import as_turtle, counts_of, headline
-from railml2srsm.batch.jobs import Outcome, all_findings, details_of, exit_code
+from railml2srsm.api.batch.jobs import Outcome, all_findings, details_of, exit_code
+from railml2srsm.api.report import as_turtle, counts_of, headline
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import count
 from railml2srsm.text import plural

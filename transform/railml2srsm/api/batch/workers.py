@@ -19,7 +19,7 @@ from concurrent.futures import (
 from contextlib import suppress
 from pathlib import Path
 
-from railml2srsm.batch.jobs import Job, Outcome, run_job
+from railml2srsm.api.batch.jobs import Job, Outcome, run_job
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import draft_of, remove_scratch
 from railml2srsm.io.signals import unwind_on_signals

@@ -5,12 +5,12 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import cast
 
+from railml2srsm.api.network import Contents, Network
 from railml2srsm.errors import UsageError, unreadable
 from railml2srsm.findings import in_order
 from railml2srsm.io.output import PathLike
 from railml2srsm.io.sources import Progress, Source, opened, stem_of
 from railml2srsm.model import collector
-from railml2srsm.network import Contents, Network
 from railml2srsm.options import Join, LevelChoice, Options
 from railml2srsm.railml.reader import read
 from railml2srsm.railml.resolving import resolve

@@ -1,1 +1,0 @@
-"""What a network answers with. Each shows itself in a notebook."""

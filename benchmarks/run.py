@@ -1,13 +1,14 @@
-"""Measure whole processes against release 0.1.0 and a bare parse, and print the tables.
+"""Measure whole processes against release 0.2.0 and a bare parse, and print the tables.
 
-python benchmarks/run.py [FILE] [--rounds N] [--quick] [--old PYTHON]
+python benchmarks/run.py [FILE] [--rounds N] [--job NAME]... [--quick] [--old PYTHON]
 
 FILE is the railML file to repeat; by default the Advanced Example in the reference folder, or
-else the sample. Needs Linux. 0.1.0 is installed from this repository's history, unless --old names
+else the sample. Needs Linux. 0.2.0 is installed from this repository's history, unless --old names
 a Python that has it.
 """
 
 import argparse
+import compileall
 import os
 import platform
 import subprocess
@@ -19,9 +20,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
+PYTHON = Path(sys.executable)
 REFERENCE = Path(os.environ.get("RAILML2SRSM_REFERENCE", HERE.parents[1] / "shared"))
 EXAMPLE = REFERENCE / "corpus" / "advanced-example-3.2.xml"
-RELEASE = "bde2f9d591eac6845b1867edd1e44da7b09865d5"
+RELEASE = "14a4c92e6a8414260aba94fb4ef0a0153e9a7689"
 TARGET_BYTES, BYTES_PER_STATION = 28.5e6, 33_500
 
 PARSE = "import sys, lxml.etree; lxml.etree.parse(sys.argv[1])"
@@ -34,12 +36,9 @@ ENDS = """
 import sys, railml2srsm
 print(*sorted(key for *_, key in railml2srsm.convert(sys.argv[1]).track_graph.edges(keys=True)))
 """
-# For each job: the run of 0.1.0 that its time is a ratio to, and the most time and memory.
-TARGETS = {
-    "convert --no-check": ("old --no-check", 0.85, 0.6),
-    "convert": ("old", 0.85, 1),
-    "load, route": ("old --no-check", 2, 2),
-}
+# The most time and memory that a job may take, as a ratio to what the release takes.
+TARGETS = {"convert --no-check": 1.1, "convert": 1.1}
+DEFAULT_JOBS = [*TARGETS, "load, route"]
 
 Arguments = list[object]
 
@@ -79,17 +78,23 @@ def measure(rounds: int, commands: dict[str, Arguments]) -> dict[str, Cost]:
     }
 
 
-def jobs(source: Path, folder: Path) -> dict[str, Arguments]:
-    command, graph = [sys.executable, "-m", "railml2srsm"], folder / "out.ttl"
-    names = subprocess.check_output([sys.executable, "-c", ENDS, source], text=True).split()
+def jobs(python: Path, source: Path, folder: Path) -> dict[str, Arguments]:
+    """Return the commands, and write the graphs that some of them read."""
+    command, out = [python, "-m", "railml2srsm"], folder / "out.ttl"
+    graph, unjoined = folder / "graph.ttl", folder / "unjoined.ttl"
+    folder.mkdir(exist_ok=True)
+    run([*command, "convert", source, "-qo", graph, "--no-check"])
+    run([*command, "convert", source, "-qo", unjoined, "--no-check", "--join", "none"])
+    names = subprocess.check_output([python, "-c", ENDS, source], text=True).split()
     return {
-        "convert --no-check": [*command, "convert", source, "-q", "-o", graph, "--no-check"],
-        "convert": [*command, "convert", source, "-q", "-o", graph],
-        "load, route": [sys.executable, "-c", LOAD, graph, names[0], names[-1]],
+        "convert --no-check": [*command, "convert", source, "-qo", out, "--no-check"],
+        "convert": [*command, "convert", source, "-qo", out],
+        "load, route": [python, "-c", LOAD, graph, names[0], names[-1]],
+        "join a graph": [*command, "convert", unjoined, "-qo", out, "--no-check"],
         "check": [*command, "check", graph, "-q"],
         "compare": [*command, "compare", source, source],
         "diff": [*command, "diff", source, source],
-        "merge --no-check": [*command, "merge", source, "-q", "-o", graph, "--no-check"],
+        "merge --no-check": [*command, "merge", source, "-qo", out, "--no-check"],
     }
 
 
@@ -112,32 +117,39 @@ def heading(*cells: str) -> None:
     row(*["---"] * len(cells))
 
 
-def against(ratio: float, most: float) -> str:
+def against(ratio: float, most: float | None) -> str:
+    if most is None:
+        return f"{ratio:.2f}"
     return f"{ratio:.2f} ({'met' if ratio <= most else 'MISSED'}: {most})"
 
 
-def targets(source: Path, folder: Path, old: Path, rounds: int) -> None:
-    heading("Input", "Job", "Time", "to 0.1.0", "to the parse", "Memory", "to the parse")
+def targets(source: Path, folder: Path, old: Path, chosen: list[str], rounds: int) -> None:
+    heading("Input", "Job", "Time", "to 0.2.0", "to the parse", "Memory", "to 0.2.0")
     for name, path in inputs(source, folder, 1).items():
-        before: Arguments = [old, "-m", "railml2srsm", "convert", path, "-qo", folder / "old.ttl"]
-        commands = {job: own for job, own in jobs(path, folder).items() if job in TARGETS}
-        commands |= {"old": before, "old --no-check": [*before, "--no-check"]}
-        costs = measure(rounds, commands | {"parse": [sys.executable, "-c", PARSE, path]})
+        ours, released = jobs(PYTHON, path, folder / "ours"), jobs(old, path, folder / "released")
+        commands = {"parse": [PYTHON, "-c", PARSE, path]}
+        for job in chosen:
+            commands |= {job: ours[job], f"released {job}": released[job]}
+        costs = measure(rounds, commands)
         parse = costs["parse"]
         row(name, "bare parse", f"{parse.seconds:.1f} s", "", "", f"{parse.megabytes:.0f} MB", "")
-        for job, (base, most_time, most_memory) in TARGETS.items():
-            seconds, megabytes = costs[job]
+        for job in chosen:
+            now, before = costs[job], costs[f"released {job}"]
             row(
-                *(name, job, f"{seconds:.1f} s", against(seconds / costs[base].seconds, most_time)),
-                *(f"{seconds / parse.seconds:.1f}", f"{megabytes:.0f} MB"),
-                against(megabytes / parse.megabytes, most_memory),
+                name,
+                job,
+                f"{now.seconds:.1f} s",
+                against(now.seconds / before.seconds, TARGETS.get(job)),
+                f"{now.seconds / parse.seconds:.1f}",
+                f"{now.megabytes:,.0f} MB",
+                against(now.megabytes / before.megabytes, TARGETS.get(job)),
             )
 
 
 def growth(source: Path, folder: Path, factor: float) -> None:
     small, large = (list(inputs(source, folder, own).items())[1] for own in (factor / 10, factor))
     heading(f"From {small[0]} to {large[0]}", "Time", "Growth", "Memory", "Growth")
-    before, after = (measure(1, jobs(path, folder)) for _, path in (small, large))
+    before, after = (measure(1, jobs(PYTHON, path, folder)) for _, path in (small, large))
     for job, (seconds, megabytes) in after.items():
         row(
             *(job, f"{seconds:.1f} s", f"{seconds / before[job].seconds:.1f} ×"),
@@ -145,7 +157,7 @@ def growth(source: Path, folder: Path, factor: float) -> None:
         )
 
 
-def released(folder: Path) -> Path:
+def install_release(folder: Path) -> Path:
     run([sys.executable, "-m", "venv", folder / "old"])
     run([folder / "old/bin/pip", "install", "-q", f"git+{HERE.parent.as_uri()}@{RELEASE}"])
     return folder / "old/bin/python"
@@ -156,14 +168,19 @@ def main() -> None:
     default = EXAMPLE if EXAMPLE.exists() else HERE.parent / "data" / "sample.xml"
     parser.add_argument("file", nargs="?", type=Path, default=default)
     parser.add_argument("--rounds", type=int, default=6)
+    parser.add_argument("--job", action="append", help="compare only this job with 0.2.0")
     parser.add_argument("--quick", action="store_true", help="grow to 29 MB, and not to 300 MB")
-    parser.add_argument("--old", type=Path, help="a Python that has 0.1.0")
+    parser.add_argument("--old", type=Path, help="a Python that has 0.2.0")
     options = parser.parse_args()
+    # pip compiles the release as it installs it. The checkout must not be compiled on each start.
+    compileall.compile_dir(HERE.parent / "transform", quiet=1)
     print(platform.machine(), f"with {os.cpu_count()} cores, Python", platform.python_version())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        targets(options.file, folder, options.old or released(folder), options.rounds)
-        growth(options.file, folder, 1 if options.quick else 10)
+        old = options.old or install_release(folder)
+        targets(options.file, folder, old, options.job or DEFAULT_JOBS, options.rounds)
+        if not options.job:
+            growth(options.file, folder, 1 if options.quick else 10)
 
 
 if __name__ == "__main__":

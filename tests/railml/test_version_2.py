@@ -35,6 +35,32 @@ def test_a_switch_cuts_its_track(orientation, course, toe, branch_lock):
     assert g.codes == ["course-assumed"] * (orientation == "incoming")
 
 
+@pytest.mark.parametrize("direction", [None, "both"])
+@pytest.mark.parametrize(
+    ("orientation", "place"), [("outgoing", ("m_section_1", 30)), ("incoming", ("m_section_2", 0))]
+)
+def test_an_object_for_both_directions_at_a_switch_lies_on_its_toe(orientation, place, direction):
+    switch = tag("switch", link("w>s", orientation=orientation), id="w", pos=30)
+    detector = tag("trainDetector", id="d", pos=30, dir=direction)
+    g = read(track("m", 100, detector, junctions=switch), track("s", 50, begin=link("s>w")))
+    assert g.places("d_location") == [place]
+
+
+@pytest.mark.parametrize(
+    ("mileage", "place"), [(5030, ("m_section_1", 30)), (4970, ("m_section_2", 0))]
+)
+def test_an_object_for_both_directions_at_a_crossing_lies_towards_lower_mileage(mileage, place):
+    branches = link("x>i", orientation="incoming"), link("x>o", orientation="outgoing")
+    crossing = tag("crossing", *branches, id="x", pos=30, absPos=mileage, type="simpleCrossing")
+    through = track("m", 100, tag("trainDetector", id="d", pos=30), junctions=crossing)
+    g = read(
+        through.replace('pos="0"', 'pos="0" absPos="5000"'),
+        track("i", 3, end=link("i>x")),
+        track("o", 4, begin=link("o>x")),
+    )
+    assert g.places("d_location") == [place]
+
+
 def test_a_switch_at_a_tracks_begin_has_its_toe_on_the_track_before():
     switch = tag(
         "switch",

@@ -1,10 +1,11 @@
 """Cuts a track into net elements at its switches and crossings."""
 
 from bisect import bisect_left, bisect_right
+from functools import cached_property
 from itertools import pairwise
 
 from railml2srsm.mileage.charting import Mark, Ruler, chart, report_misfit
-from railml2srsm.mileage.runs import section
+from railml2srsm.mileage.runs import around, section
 from railml2srsm.model.elements import Coordinate, Element
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.model.locations import Mileage, Offset, Run, Runs
@@ -145,8 +146,35 @@ class CutTrack:
 
     def spot(self, pos: float, stop: Stop) -> StatedPiece:
         """Return a spot. At a junction it lies on the element from which a train meets it."""
-        index = self._index(pos, after=stop.direction == "reverse")
+        if stop.direction in ("normal", "reverse") or stop.record.kind in JUNCTIONS:
+            after = stop.direction == "reverse"
+        else:
+            after = pos in self._orientations and self._lies_after_junction(pos)
+        index = self._index(pos, after=after)
         return StatedPiece(self.elements[index], stop.line, self._bound(index, pos, stop))
+
+    @cached_property
+    def _orientations(self) -> dict[float | None, set[str | None]]:
+        """For the `pos` of each junction, which ways its branches point."""
+        found: dict[float | None, set[str | None]] = {}
+        for stop in self.stops:
+            if stop.record.kind in JUNCTIONS:
+                branches = stop.record.every("connection", Entity)
+                ways = found.setdefault(stop.pos, set())
+                ways.update(branch.first("orientation", str) for branch in branches)
+        return found
+
+    def _lies_after_junction(self, pos: float) -> bool:
+        """Return whether what has no direction of its own lies after the junction at a `pos`.
+
+        It lies on the toe of a turnout, and otherwise towards lower mileage. Neither depends on
+        which way the track is written.
+        """
+        orientations = self._orientations[pos]
+        if orientations in ({"incoming"}, {"outgoing"}):
+            return orientations == {"incoming"}
+        runs = around(self.runs, self.share(pos)) if self.runs else []
+        return bool(runs) and runs[-1].end_measure < runs[0].begin_measure
 
     def pieces(self, begin: float, end: float, stop: Stop) -> list[StatedPiece]:
         """Return the pieces from one `pos` to another. The stop's mileage is that of `begin`."""

@@ -41,6 +41,8 @@ def restate(reading: Reading, mode: Join, base: str) -> tuple[Stored, Railway]:
         railway = revise(reading, graphs, build(reading.description, "none"), railway)
     for document in outdated:
         graph.put(document, "rx:joinOption", string(mode))
-    moved = rebasing(source.base, base)
-    quads = ((moved(s), moved(p), moved(o), moved(g)) for s, p, o, g in graphs.quads(graph))
+    quads = graphs.quads(graph)
+    if base != source.base:
+        moved = rebasing(source.base, base)
+        quads = ((moved(s), moved(p), moved(o), moved(g)) for s, p, o, g in quads)
     return as_stored(quads, source, base), railway

@@ -166,7 +166,8 @@ def _take_out(graph: Triples, before: Triples, after: Triples) -> None:
             return value_of(value) not in map(value_of, still_there)
         return triple in gone
 
-    for subject in list(graph.facts):
+    affected = vanished | off_topology | {subject for subject, _, _ in gone}
+    for subject in graph.mentioning(affected):
         graph.keep(subject, lambda p, o, s=subject: not is_stale((s, p, o)))  # type: ignore[misc]
 
 

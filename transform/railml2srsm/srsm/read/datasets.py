@@ -65,7 +65,9 @@ def _types_last(entry: tuple[Triple, list[str]]) -> tuple[bool, Triple]:
 
 
 def _quads(source: Stored) -> Iterator[Quad]:
-    if not syntax_of(source.format).supports_datasets:
+    """Yield the quads of a source, or nothing if it cannot have named graphs."""
+    is_turtle = source.format == "trig" and b"{" not in source.data
+    if is_turtle or not syntax_of(source.format).supports_datasets:
         return
     for quad in source.quads():
         is_default = isinstance(quad.graph_name, ox.DefaultGraph)

@@ -1,7 +1,7 @@
 """A graph in memory, by subject. Terms are strings in the syntax of N-Triples."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from contextlib import closing, suppress
 from functools import cache, lru_cache
 from itertools import chain
@@ -111,6 +111,10 @@ class Triples:
                     if predicate in wanted:
                         found[wanted[predicate]].append((subject, value))
         return found
+
+    def mentioning(self, terms: Set[str]) -> list[str]:
+        """Return the subjects that are among some terms, or have one of them as an object."""
+        return [s for s, own in self.facts.items() if s in terms or not terms.isdisjoint(own)]
 
     def rename(self, renamed: Callable[[str], str]) -> None:
         """Put other terms in the place of subjects, predicates and objects."""

@@ -40,5 +40,9 @@ benchmark: $(BIN)/ruff
 plan: $(BIN)/ruff
 	$(BIN)/railml2srsm draw data/sample.xml -o docs/sample-plan.svg
 
+# `jupyter execute` would store the clock time of every cell.
 tutorial: $(BIN)/ruff
-	PATH=$(abspath $(BIN)):$$PATH jupyter execute --inplace docs/tutorial.ipynb
+	cd docs && PATH=$(abspath $(BIN)):$$PATH python -c 'import nbclient, nbformat; \
+	  notebook = nbformat.read("tutorial.ipynb", 4); \
+	  nbclient.execute(notebook, record_timing=False); \
+	  nbformat.write(notebook, "tutorial.ipynb")'

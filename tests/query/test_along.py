@@ -154,6 +154,16 @@ def test_a_switch_is_met_whichever_end_it_names_with_the_branch_taken():
 
 
 @pytest.mark.parametrize(
+    ("start", "goal"), [("toe", "u"), ("u", "toe"), ("s", "leg"), ("leg", "s")]
+)
+def test_a_switch_at_the_very_start_or_goal_is_met_once(start, goal):
+    network = fork()
+    places = {"toe": network.locate("a", 1), "leg": network.locate("c", 0)}
+    route = network.route(places.get(start, start), places.get(goal, goal))
+    assert route.objects("switchIS")["branch"].tolist() == ["right"]
+
+
+@pytest.mark.parametrize(
     ("more", "train", "length"),
     [
         ("", 0, 120),

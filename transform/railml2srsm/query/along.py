@@ -1,7 +1,7 @@
 """What a train meets along a way: objects, and the values that hold under it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -150,6 +150,10 @@ class Along:
         railway, entities = self.places.railway, self.places.catalogue.entities
         moves, starts = way.moves, _starts(way)
         for index, (before, after) in enumerate(pairwise([None, *moves, None])):
+            if (before is None and _starts_on_a_joint(moves)) or (
+                after is None and _ends_on_a_joint(moves)
+            ):
+                continue  # The passage over that joint has the row, with its branch.
             leave = enter = None
             if before and not before.reverses:
                 leave = railway.layout.port_at(before.piece.element, before.piece.end)
@@ -228,6 +232,16 @@ class Along:
                     start, end = (_metres(origin, share, length) for share in (near, far))
                     found.append(_Overlap(entity, piece, move, start, end, (index, near)))
             yield from sorted(found, key=lambda own: own.order)
+
+
+def _starts_on_a_joint(moves: Sequence[Move]) -> bool:
+    first = moves[0]
+    return len(moves) > 1 and first.piece.begin == first.piece.end and not first.reverses
+
+
+def _ends_on_a_joint(moves: Sequence[Move]) -> bool:
+    last = moves[-1]
+    return len(moves) > 1 and last.piece.begin == last.piece.end and not moves[-2].reverses
 
 
 def _starts(way: Way) -> list[float | None]:

@@ -59,3 +59,11 @@ def test_a_net_connector_connects_the_ends_that_name_it():
     topology = tag("netConnectors", tag("netConnector", id="x"), *relations)
     result = convert(railml("a:10 d:10", "", *ENDS, topology=topology, version="3.3"))
     assert (result.route("s", "t").length, result.route("s", "x").length) == (20, 10)
+
+
+@pytest.mark.parametrize("bounds", [(20, 60), (60, 20)])
+def test_a_route_from_a_stretch_begins_at_a_via_that_lies_on_it(bounds):
+    stretches = stretch("x", piece("a", *bounds)), stretch("y", piece("a", 10, 70))
+    spots = signal("v", "a", pos=45), signal("t", "a", pos=90)
+    network = convert(railml("a:100", "", *stretches, *spots))
+    assert network.route("x", "t", via=["y", "v"]).length == 45

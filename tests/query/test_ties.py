@@ -1,0 +1,204 @@
+"""Which of two equally long ways a route takes.
+
+    s ── a ──<  b  >── d ── t
+                c
+
+Each test is run with either track as the one to take, and with either written backwards. So neither
+the ids nor the orientation can give the right answer by chance.
+"""
+
+from dataclasses import dataclass
+
+import pytest
+
+from tests.tracks import convert, element, piece, point, railml, signal, stretch, tag
+from tests.tracks2 import document, link, track
+
+ENDS = signal("s", "a", pos=0), signal("t", "d", pos=10)
+LENGTH = 100
+
+
+@dataclass
+class Loop:
+    taken: str
+    other: str
+    backwards: str
+
+    def west(self, name):
+        """Return the end by which a track meets `a`."""
+        return 1 if name == self.backwards else 0
+
+    def pos(self, name, metres_from_west):
+        return LENGTH - metres_from_west if name == self.backwards else metres_from_west
+
+    def element(self, name, west, east):
+        ends = {self.west(name): west, 1 - self.west(name): east}
+        return element(name, LENGTH, (0, ends[0]), (1, ends[1]))
+
+    def switch(self, left, right, radii=(None, None), **attributes):
+        """Return the turnout at `a`."""
+        branches = (
+            tag(f"{side}Branch", netRelationRef=f"nr_a1_{name}{self.west(name)}", radius=radius)
+            for side, name, radius in zip(("left", "right"), (left, right), radii, strict=True)
+        )
+        return tag("switchIS", *branches, id="w", **attributes)
+
+    def main_track(self, name, *, eastwards):
+        direction = "normal" if eastwards == (self.west(name) == 0) else "reverse"
+        return stretch(f"track_{name}", piece(name), kind="track", mainDirection=direction)
+
+    def network(self, *objects, tracks=("b:100 c:100",), more="", crs=None):
+        b, c = self.west("b"), self.west("c")
+        west = f"a.1=b.{b} a.1=c.{c} b.{b}|c.{c}"
+        east = f"b.{1 - b}=d.0 c.{1 - c}=d.0 b.{1 - b}|c.{1 - c}"
+        elements, relations = ["a:10 d:10", *tracks], [west, east, more]
+        return convert(railml(elements, relations, *ENDS, *objects, crs=crs))
+
+
+@pytest.fixture(params=["b", "c"], ids="over {}".format)
+def taken(request):
+    return request.param
+
+
+@pytest.fixture(params=["b", "c"], ids="{} backwards".format)
+def loop(request, taken):
+    return Loop(taken, "c" if taken == "b" else "b", request.param)
+
+
+def there_and_back(network):
+    return network.route("s", "t").elements[1], network.route("t", "s").elements[1]
+
+
+@pytest.mark.parametrize(
+    "straight_on_the_right",
+    [{"branchCourse": "left"}, {"continueCourse": "right"}, {"radii": (190, 0)}],
+    ids=str,
+)
+def test_the_straight_branch_comes_first_in_both_directions(loop, straight_on_the_right):
+    switch = loop.switch(left=loop.other, right=loop.taken, **straight_on_the_right)
+    assert there_and_back(loop.network(switch)) == (loop.taken, loop.taken)
+
+
+def test_a_millimetre_counts_for_more_than_a_diverging_branch(loop):
+    switch = loop.switch(left=loop.other, right=loop.taken, branchCourse="right")
+    network = loop.network(switch, tracks=[f"{loop.taken}:99.999 {loop.other}:100"])
+    assert there_and_back(network) == (loop.taken, loop.taken)
+
+
+def test_a_diverging_branch_counts_for_more_than_the_main_direction(loop):
+    switch = loop.switch(left=loop.other, right=loop.taken, branchCourse="left")
+    network = loop.network(switch, loop.main_track(loop.taken, eastwards=False))
+    assert there_and_back(network) == (loop.taken, loop.taken)
+
+
+def test_each_direction_takes_its_own_main_track(loop):
+    network = loop.network(
+        loop.switch(left=loop.other, right=loop.taken),
+        loop.main_track(loop.taken, eastwards=True),
+        loop.main_track(loop.other, eastwards=False),
+    )
+    assert there_and_back(network) == (loop.taken, loop.other)
+
+
+@pytest.mark.parametrize(("b", "e", "expected"), [(30, 70, "c"), (70, 30, "b_to_e")])
+def test_the_main_direction_holds_on_each_element_of_a_joined_track(b, e, expected):
+    # b runs east and e runs west, and both are meant for trains that run as they do. c is against
+    # an eastbound train for 50 m, so that b and e are better only if e is the shorter one.
+    relations = "a.1=b.0 a.1=c.0 b.0|c.0 b.1=e.1 e.0=d.0 c.1=d.0 e.0|c.1"
+    tracks = (
+        stretch("both", piece("b"), piece("e"), kind="track", mainDirection="normal"),
+        stretch("half", piece("c", 0, 50), kind="track", mainDirection="reverse"),
+    )
+    network = convert(railml(f"a:10 b:{b} e:{e} c:100 d:10", relations, *ENDS, *tracks))
+    assert network.route("s", "t").elements[1] == expected
+
+
+def test_a_train_keeps_left_where_no_branch_is_known_to_diverge(loop):
+    network = loop.network(loop.switch(left=loop.taken, right=loop.other))
+    assert network.route("s", "t").elements[1] == loop.taken
+
+
+def test_without_a_switch_the_western_track_is_taken(loop):
+    tracks = [
+        loop.element(name, point(easting, 6_000_000), point(easting, 6_000_100))
+        for name, easting in ((loop.taken, 500_000), (loop.other, 500_005))
+    ]
+    network = loop.network(tracks=tracks, crs="EPSG:25833")
+    assert there_and_back(network) == (loop.taken, loop.taken)
+
+
+def test_without_coordinates_the_lower_mileage_is_taken(loop):
+    tracks = [loop.element(loop.taken, 1000, 1100), loop.element(loop.other, 2000, 2100)]
+    assert there_and_back(loop.network(tracks=tracks)) == (loop.taken, loop.taken)
+
+
+def test_without_mileage_the_track_with_the_nearer_signal_is_taken(loop):
+    network = loop.network(
+        signal("x", loop.other, pos=loop.pos(loop.other, 60)),
+        signal("y", loop.taken, pos=loop.pos(loop.taken, 20)),
+    )
+    assert there_and_back(network) == (loop.taken, loop.other)
+
+
+def test_closed_track_counts_by_its_metres_and_not_by_its_objects(loop):
+    def closed(name, on, begin, end):
+        state = tag("elementState", id=f"{name}_state", refersToElement=name, value="closed")
+        states = tag("infrastructureState", state, id=f"{name}_states")
+        return stretch(name, piece(on, begin, end), kind="track") + states
+
+    network = loop.network(
+        closed("first", loop.taken, 10, 20),
+        closed("second", loop.taken, 30, 40),
+        closed("long", loop.other, 10, 31),
+    )
+    assert there_and_back(network) == (loop.taken, loop.taken)
+    assert sorted(network.route("s", "t").closed) == ["first", "second"]
+
+
+@pytest.mark.parametrize(
+    ("course", "expected"), [("left", "m_section_2"), ("straight", "l_section_1")]
+)
+def test_a_connection_of_railml_2_diverges_unless_it_is_straight(course, expected):
+    through = "left" if course == "straight" else "straight"
+
+    def switch(name, pos, orientation):
+        branch = link(f"{name}>l", orientation=orientation, course=course)
+        return tag("switch", branch, id=name, pos=pos, trackContinueCourse=through)
+
+    signals = tag("signal", id="s", pos=0), tag("signal", id="t", pos=120)
+    switches = switch("v", 10, "outgoing") + switch("w", 110, "incoming")
+    main = track("m", 120, *signals, junctions=switches)
+    network = convert(document(main, track("l", 100, begin=link("l>v"), end=link("l>w"))))
+    assert there_and_back(network) == (expected, expected)
+
+
+def test_a_turning_route_of_a_slip_diverges(loop):
+    ends = {name: f"{name}{loop.west(name)}" for name in "bc"}
+    slip = tag(
+        "switchIS",
+        tag("straightBranch", netRelationRef=f"nr_a1_{ends[loop.taken]}"),
+        tag("straightBranch", netRelationRef=f"nr_z1_{ends[loop.other]}"),
+        tag("turningBranch", netRelationRef=f"nr_a1_{ends[loop.other]}"),
+        id="x",
+        type="singleSwitchCrossing",
+    )
+    fourth = f"z.1={loop.other}.{loop.west(loop.other)}"
+    network = loop.network(slip, tracks=["b:100 c:100 z:5"], more=fourth)
+    assert there_and_back(network) == (loop.taken, loop.taken)
+
+
+@pytest.mark.parametrize("spot_on", ["a", "b", "c"])
+def test_a_route_from_a_turnout_shows_the_branch_whichever_end_its_spot_names(spot_on):
+    switch = tag(
+        "switchIS",
+        tag("spotLocation", netElementRef=spot_on, intrinsicCoord=1 if spot_on == "a" else 0),
+        tag("leftBranch", netRelationRef="nr_a1_b0"),
+        tag("rightBranch", netRelationRef="nr_a1_c0"),
+        id="w",
+    )
+    goal = signal("t", "c", pos=40)
+    route = convert(railml("a:10 b:100 c:100", "a.1=b.0 a.1=c.0 b.0|c.0", switch, goal)).route(
+        "w", "t"
+    )
+    assert (route.elements, route.length) == (["a", "c"], 40)
+    assert route.objects("switchIS")["branch"].tolist() == ["right"]

@@ -100,17 +100,18 @@ def test_each_direction_takes_its_own_main_track(loop):
     assert there_and_back(network) == (loop.taken, loop.other)
 
 
-@pytest.mark.parametrize(("b", "e", "expected"), [(30, 70, "c"), (70, 30, "b_to_e")])
-def test_the_main_direction_holds_on_each_element_of_a_joined_track(b, e, expected):
-    # b runs east and e runs west, and both are meant for trains that run as they do. c is against
-    # an eastbound train for 50 m, so that b and e are better only if e is the shorter one.
+@pytest.mark.parametrize(("b", "e"), [(30, 70), (70, 30)])
+@pytest.mark.parametrize(("more_on_c", "takes_c"), [(-1, True), (1, False)])
+def test_the_main_direction_holds_on_each_element_of_a_joined_track(b, e, more_on_c, takes_c):
+    # b runs east and e runs west, and each is meant for trains that run as it does. So all of e is
+    # against an eastbound train. On c, a metre more or less is.
     relations = "a.1=b.0 a.1=c.0 b.0|c.0 b.1=e.1 e.0=d.0 c.1=d.0 e.0|c.1"
     tracks = (
         stretch("both", piece("b"), piece("e"), kind="track", mainDirection="normal"),
-        stretch("half", piece("c", 0, 50), kind="track", mainDirection="reverse"),
+        stretch("some", piece("c", 0, e + more_on_c), kind="track", mainDirection="reverse"),
     )
     network = convert(railml(f"a:10 b:{b} e:{e} c:100 d:10", relations, *ENDS, *tracks))
-    assert network.route("s", "t").elements[1] == expected
+    assert ("c" in network.route("s", "t").elements) == takes_c
 
 
 def test_a_train_keeps_left_where_no_branch_is_known_to_diverge(loop):

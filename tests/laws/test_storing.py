@@ -1,7 +1,8 @@
 """Store a network as a graph and read it again: every answer is the same.
 
 A graph has no findings of the file that it came from, so those are left aside. The samples are
-stored in every way, and each other network in one way, by turns.
+stored in every way, and each other network in one way, by turns. A triple store respells numbers
+and durations, so all of the corpus goes through one.
 """
 
 import io
@@ -31,7 +32,9 @@ FINDINGS_ON_THE_NETWORK = {
 def in_turn(ways):
     others = [name for name in NETWORKS + CASES if name not in SAMPLES]
     pairs = [(name, way) for name in SAMPLES for way in ways]
-    return pairs + [(name, ways[number % len(ways)]) for number, name in enumerate(others)]
+    pairs += [(name, ways[number % len(ways)]) for number, name in enumerate(others)]
+    pairs += [(name, "through-a-store") for name in others if name.startswith("corpus/")]
+    return list(dict.fromkeys(pairs))
 
 
 UNJOINED = [(name, "none") for name in NETWORKS + CASES]

@@ -5,7 +5,8 @@ Both become the same here:
 
 1. Every object with an id stands on its own, and its owner has a link to it.
 2. Facts are sorted by their key, then by their value. Children are sorted by what they state.
-3. A fact that is stated twice counts once, and values are as exact as a graph keeps them.
+3. A fact that is stated twice counts once.
+4. Numbers are as exact as a graph keeps them, and dates and durations have one spelling.
 """
 
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from operator import itemgetter
 from typing import Any
 
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Fact, Link, Moment, Text, Value
+from railml2srsm.model.moments import canonical_moment
 from railml2srsm.model.precision import exact
 from railml2srsm.model.turning import relative_to
 from railml2srsm.topology.description import Description
@@ -57,6 +59,8 @@ def _canonical(entity: Entity, objects: dict[str, Entity]) -> Entity:
             fact = key, _plain_text(key, value)
         elif type(value) is float and not value.is_integer():
             fact = key, exact(value)
+        elif type(value) is Moment:
+            fact = key, canonical_moment(value)
         facts.append(fact)
     facts.sort(key=_KEY)
     locations = tuple(sorted(entity.locations))

@@ -1,9 +1,13 @@
-"""Joining a stored graph keeps the places of its joints and of its earlier parts."""
+"""Joining a stored graph gives what joining the file does, and keeps all else that it says."""
 
+import io
+
+import pyoxigraph as ox
 import pytest
 
+import railml2srsm
 from tests.graphs import Graph
-from tests.tracks import composite, convert, element, railml, turtle
+from tests.tracks import BASE, composite, convert, element, piece, railml, signal, stretch, turtle
 
 
 def joined_later(document, first_join):
@@ -44,3 +48,112 @@ def test_the_parts_of_an_earlier_join_become_parts_of_the_new_element(relations,
     for part, (start, end) in bounds.items():
         assert g.one(part, "rx:startsAt") == pytest.approx(start)
         assert g.one(part, "rx:endsAt") == pytest.approx(end)
+
+
+CHAIN = railml(
+    [element("a", 100, (0, 0), (1, 100)), element("b", 300, (0, 400), (1, 100)), "c:50 d:60"],
+    "a.1=b.1 b.0=c.0 b.0=d.0 c.0|d.0",
+    signal("s", "a", pos=30, direction="normal"),
+)
+PREFIXES = f"@prefix : <{BASE}> . @prefix x: <urn:x:> .\n"
+
+
+def quads(text, format=ox.RdfFormat.TRIG):
+    """Return the quads of a text. Unlike a store, the parser keeps `1.50` as it is."""
+    return {str(quad) for quad in ox.parse(text, format)}
+
+
+def joined_with(own_triples, document=CHAIN, **options):
+    """Store a file unjoined, add triples of the user's, and convert that."""
+    stored = turtle(convert(document, join="none")) + (PREFIXES + own_triples).encode()
+    return convert(stored, **options)
+
+
+def in_graph(network, triples):
+    return quads(PREFIXES + triples) <= quads(turtle(network, "trig"))
+
+
+@pytest.mark.parametrize("same_as", [False, True])
+@pytest.mark.parametrize(
+    "document",
+    [
+        railml("a:100 b:300", "a.1=b.1", signal("s", "a", pos=25, direction="normal")),
+        railml("a:100 b:300", "a.1=b.1", stretch("x", piece("a", 25, 100), piece("b", 300, 75))),
+        railml("a:100 b:100 c:200", "a.1=b.0 b.1=c.1 c.0=a.0", signal("s", "b", pos=25)),
+        railml(["a:100 b:300 c:100", composite("m", "a b")], "a.1=b.1 b.0=c.0"),
+    ],
+    ids=["spot", "stretch", "ring", "composite"],
+)
+def test_joining_later_gives_the_triples_of_joining_at_once(document, same_as):
+    direct = turtle(convert(document, same_as=same_as))
+    later = turtle(convert(turtle(convert(document, join="none", same_as=same_as))))
+    assert quads(later) == quads(direct)
+
+
+@pytest.mark.parametrize(
+    "triples",
+    [
+        ':s x:height "1.50"^^<http://www.w3.org/2001/XMLSchema#decimal>, "tür"@de .',
+        ":a x:surveyedBy x:team . x:report x:covers :b .",
+        ':s_loc_p0_at x:accuracy "2 cm" .',
+        "x:one x:next x:two .",
+        "x:notes { :s x:checked true . :a x:checked false . }",
+    ],
+    ids=["on an object", "on a part", "on a position", "on nothing of ours", "in a named graph"],
+)
+def test_triples_that_we_do_not_understand_come_back(triples):
+    assert in_graph(joined_with(triples), triples)
+
+
+def test_a_blank_node_comes_back():
+    g = Graph(joined_with(':a x:inspection [ x:by "night shift" ] .'))
+    assert g.one("a", "urn:x:inspection", "urn:x:by") == "night shift"
+
+
+def test_a_triple_on_an_outer_port_follows_it_to_its_new_name():
+    # b is the longer part, so the joined element runs from b's begin to a's begin.
+    network = joined_with("x:notes { :a_port_0 x:gate true . x:fence x:endsAt :b_port_0 . }")
+    moved = "x:notes { :b_to_a_port_1 x:gate true . x:fence x:endsAt :b_to_a_port_0 . }"
+    assert in_graph(network, moved)
+    assert b"a_port_0" not in turtle(network).replace(b"b_to_a_port_0", b"")
+
+
+@pytest.mark.parametrize("triple", [":b_port_1 x:welded true .", "x:weld x:at :b_port_1 ."])
+def test_a_dissolved_port_that_a_user_speaks_of_stays_as_a_spot(triple):
+    network = joined_with(triple, railml("a:100 b:300", "a.1=b.1"))
+    assert in_graph(network, triple)
+    assert Graph(network).places("b_port_1") == [("b_to_a", 300)]
+    assert network.check().conforms
+
+
+def test_what_joining_adds_goes_into_the_graph_of_its_source():
+    sources = {name: io.BytesIO(CHAIN.encode()) for name in ("east", "west")}
+    unjoined = {name: convert(CHAIN, join="none") for name in sources}
+    later = railml2srsm.convert(io.BytesIO(turtle(railml2srsm.merge(unjoined), "trig")))
+
+    def graphs_of_subjects(network):
+        parsed = ox.parse(turtle(network, "trig"), ox.RdfFormat.TRIG)
+        return {(quad.subject, quad.graph_name) for quad in parsed}
+
+    direct = graphs_of_subjects(railml2srsm.merge(sources))
+    assert len({graph for _, graph in direct}) == 3
+    assert graphs_of_subjects(later) <= direct
+    assert dict(graphs_of_subjects(later)).keys() == dict(direct).keys()
+
+
+def test_a_new_base_moves_our_resources_and_no_others():
+    network = joined_with(":s x:like x:other .", base="https://example.org/new#")
+    moved = "<https://example.org/new#s> x:like x:other ."
+    assert in_graph(network, moved)
+    assert BASE.encode() not in turtle(network, "ntriples")
+    assert network.locate("s").metres == 370
+
+
+def test_a_stale_triple_goes_in_whichever_spelling():
+    topo = "https://cdm.ovh/rsm/topology/topo#"
+    network = joined_with(
+        f":a <{topo}port> :a_port_1 . :b_port_0 <{topo}navigableFrom> :a_port_1 ."
+    )
+    g = Graph(network)
+    assert (g.all("a", "topo:port"), g.pairs("topo:navigableFrom")) == (set(), set())
+    assert network.check().conforms

@@ -47,13 +47,14 @@ class NamedGraphs:
         """Yield each triple in its graphs.
 
         A new triple is in the graph of its subject, and a new subject in that of the first triple
-        that refers to it.
+        that refers to it, or that uses it as a property.
         """
         for triple in graph:
-            subject, _, value = triple
+            subject, predicate, value = triple
             names = self._of_triple.get(triple) or [self._of_subject.get(subject, "")]
             if value in graph.facts:
                 self._of_subject.setdefault(value, names[0])
+            self._of_subject.setdefault(predicate, names[0])
             for name in names:
                 yield *triple, name
 

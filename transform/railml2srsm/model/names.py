@@ -6,6 +6,7 @@ ordinary XML id it is the id itself.
 
 import re
 import unicodedata
+from functools import lru_cache
 from urllib.parse import unquote
 
 UUID_SCHEME = "urn:uuid:"
@@ -15,6 +16,12 @@ NIL_UUID = "00000000-0000-0000-0000-000000000000"
 _HEX = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 _UUID = re.compile(rf"(?:urn:uuid:|_)?({_HEX})|\{{({_HEX})\}}", re.IGNORECASE | re.ASCII)
 _UNUSUAL = re.compile(r"[^A-Za-z0-9_.\-]")
+
+
+@lru_cache(maxsize=4096)
+def numbered_child(kind: str) -> re.Pattern[str]:
+    """Return the pattern for how the name of a child without an id ends: `designator_1`."""
+    return re.compile(rf"{re.escape(kind)}_\d+(~\d+)?")
 
 
 def uuid_in(identifier: str) -> str | None:

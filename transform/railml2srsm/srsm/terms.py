@@ -74,7 +74,7 @@ OWN_PROPERTIES = {
     **dict.fromkeys(("railml:lateralSide", "railml:lateralDistance"), LITERAL),
     **dict.fromkeys(("railml:verticalSide", "railml:verticalDistance"), LITERAL),
     "railml:netElementRef": OBJECT,
-    **dict.fromkeys(("rx:unresolvedReference", "rx:totalOf"), OBJECT),
+    **dict.fromkeys(("rx:unresolvedReference", "rx:totalOf", "rx:objectWithId"), OBJECT),
     **dict.fromkeys(("rx:attribute", "rx:missingId", "rx:totalLength"), LITERAL),
     **dict.fromkeys(("rx:lengthStated", "rx:isReversed", "rx:undirected", "rx:isLoop"), LITERAL),
 }

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from railml2srsm.io import limits
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Fact, Link, Moment, Text, Value
-from railml2srsm.model.names import name_of
+from railml2srsm.model.names import name_of, numbered_child
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.triples import literal_of, number_of, term
@@ -20,6 +20,7 @@ _SPOKEN_FOR = re.compile(
 _KEYS = {term(name): key for key, name in PREDICATES.items()}
 _RELATED, _HOLDS_ON = term("loca:relatedLocation"), term("rx:holdsOn")
 _UNRESOLVED = term("rx:unresolvedReference")
+_OBJECT_WITH_ID = term("rx:objectWithId")
 _PLACED_BY = {
     _RELATED,
     *map(term, ("trfn:turnoutOrigin", "trfn:crossingCenter", "trfn:trackEntityLocation")),
@@ -145,9 +146,11 @@ class Things:
         if len(value) <= len(owner) or not value.startswith(owner[:-1]) or value in self._nested:
             return False
         local = key.rpartition("#")[2].rpartition("/")[2]
-        if not _numbered(local).fullmatch(value, len(owner)):
+        if not numbered_child(local).fullmatch(value, len(owner), len(value) - 1):
             return False
-        # An id may look like such a name. But its location would be named after it.
+        if self._graph.has(owner, _OBJECT_WITH_ID, value):
+            return False
+        # Graphs of 0.1.0 and 0.2.0 do not mark such an id. But its location is named after it.
         location = self._graph.one(value, "loca:relatedLocation")
         return not location or (
             not location.startswith(value[:-1]) and f"_{local}_location" in location
@@ -183,8 +186,3 @@ def _with_children(entities: dict[str, Entity]) -> list[Entity]:
 
     found = [nested(e, 0) if e.locations and e.kind != "track" else e for e in entities.values()]
     return [entity for entity in found if entity.name not in adopted]
-
-
-@lru_cache(maxsize=4096)
-def _numbered(local: str) -> re.Pattern[str]:
-    return re.compile(rf"{re.escape(local)}_\d+(~\d+)?>")

@@ -7,7 +7,7 @@ from functools import cache
 from railml2srsm.model.entities import Entity, Fact, Link, Moment, Text, Value
 from railml2srsm.model.geometry import UNKNOWN_SYSTEM, Geometry
 from railml2srsm.model.locations import Location
-from railml2srsm.model.names import id_of
+from railml2srsm.model.names import id_of, numbered_child
 from railml2srsm.srsm import turtle
 from railml2srsm.srsm.terms import LOCATION_TYPES, METHODS, UNITS, property_of
 from railml2srsm.srsm.turtle import decimal, string
@@ -115,6 +115,8 @@ class Records:
             elif type(value) is Link:
                 if value.target in page.written:
                     statements.append(f"{page.to_objects[key]} {page.term(value.target)}")
+                    if value.target.startswith(owner):
+                        statements += self._tell_id_apart(owner, key, value.target)
                 elif value.target not in self._railway.names.lines:
                     missing += 1
                     statements.append(self._unresolved(owner, missing, key, value.target))
@@ -123,10 +125,17 @@ class Records:
                 if name is None:
                     counts[key] = number = counts.get(key, 0) + 1
                     name = page.derive(owner, f"{_local(key)}_{number}")
+                elif value.name and name.startswith(owner):
+                    statements += self._tell_id_apart(owner, key, name)
                 statements.append(f"{page.to_objects[key]} {self.entity(value, name)}")
             else:
                 statements.append(f"{page.to_literals[key]} {_literal(value)}")
         return list(dict.fromkeys(statements)) if len(statements) > 1 else statements
+
+    def _tell_id_apart(self, owner: str, key: str, name: str) -> list[str]:
+        """Say so if an id is the very name that a child without an id would get."""
+        is_alike = numbered_child(_local(key)).fullmatch(name, len(owner) + 1)
+        return self._page.links("rx:objectWithId", [name] if is_alike else [])
 
     def _unresolved(self, owner: str, number: int, key: str, target: str) -> str:
         """Write a reference that leads nowhere. As a link, it would invent its target."""

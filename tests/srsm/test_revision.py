@@ -149,11 +149,10 @@ def test_a_new_base_moves_our_resources_and_no_others():
     assert network.locate("s").metres == 370
 
 
-def test_a_stale_triple_goes_in_whichever_spelling():
-    topo = "https://cdm.ovh/rsm/topology/topo#"
-    network = joined_with(
-        f":a <{topo}port> :a_port_1 . :b_port_0 <{topo}navigableFrom> :a_port_1 ."
-    )
-    g = Graph(network)
-    assert (g.all("a", "topo:port"), g.pairs("topo:navigableFrom")) == (set(), set())
+@pytest.mark.parametrize(
+    ("predicate", "value"), [("topo:port", ":a_port_0"), ("rgeo:hasMetricLength", "100.0")]
+)
+def test_a_part_loses_what_made_it_an_element_in_whichever_words(predicate, value):
+    network = joined_with(f":a {predicate} {value} .")
+    assert Graph(network).all("a", predicate) == set()
     assert network.check().conforms

@@ -7,7 +7,7 @@ import pytest
 
 import railml2srsm
 from tests.graphs import Graph, graph
-from tests.tracks import convert, element, piece, railml, signal, stretch, tag, turtle
+from tests.tracks import codes, convert, element, piece, railml, signal, stretch, tag, turtle
 
 
 def reloaded(network):
@@ -90,3 +90,9 @@ def test_a_triple_store_changes_nothing(thing):
     stored, kind = through_a_store(network), thing[1:].split()[0]
     assert railml2srsm.diff(network, stored).changes == []
     assert stored.table(kind).equals(network.table(kind))
+
+
+def test_convert_reviews_the_network_of_a_graph_and_load_does_not():
+    stored = turtle(convert(railml("a:100 b", "a.1?b.0")))
+    assert sorted(codes(convert(stored))) == ["length-unknown", "navigability-unknown"]
+    assert codes(railml2srsm.load(io.BytesIO(stored))) == []

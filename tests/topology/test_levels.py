@@ -113,6 +113,16 @@ def test_ordered_parts_keep_their_sequence():
     assert {g.one(i, "railml:ref"): g.one(i, "railml:sequence") for i in items} == {"b": 1, "a": 2}
 
 
+@pytest.mark.parametrize(
+    ("relations", "pieces"), [("a.1=b.0", ("a_to_b", 0, 3)), ("a.1=b.1", ("b_to_a", 3, 0))]
+)
+def test_a_line_on_an_ordered_composite_runs_in_the_order_of_its_parts(relations, pieces):
+    parts = tag("elementPart", ref="a", sequence=1), tag("elementPart", ref="b", sequence=2)
+    ordered = tag("netElement", tag("elementCollectionOrdered", *parts), id="ln")
+    g = graph(["a:1 b:2", ordered], relations, stretch("x", piece("ln"), kind="line"))
+    assert g.pieces("x_loc") == [pieces]
+
+
 def test_cycles_and_overlaps_are_findings():
     cyclic = [composite("x", "a y"), composite("y", "b x"), composite("z", "z a")]
     g = graph(["a:1 b:1", *cyclic], "a.1=b.0")

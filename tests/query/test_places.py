@@ -1,0 +1,71 @@
+"""Which of several places and mileages stands for an object, and when a place is at a port."""
+
+import pytest
+
+from tests.tracks import TURNOUT, convert, element, mileage, point, railml, signal, tag
+
+
+def station(*spots):
+    """Each spot is its id and its element. It lies in the middle of that."""
+    located = (
+        tag("spotLocation", id=name, netElementRef=on, intrinsicCoord=0.5) for name, on in spots
+    )
+    return tag("operationalPoint", *located, id="op")
+
+
+@pytest.fixture(params=[("a", "b"), ("b", "a")], ids="{0[0]} first".format)
+def tracks(request):
+    return request.param
+
+
+@pytest.fixture(params=[1, -1], ids=["listed forwards", "listed backwards"])
+def on_both(request):
+    return station(*[("p", "a"), ("q", "b")][:: request.param])
+
+
+def test_the_spot_with_the_lower_mileage_stands_for_an_object(tracks, on_both):
+    first, second = tracks
+    elements = [element(first, 100, (0, 600), (1, 500)), element(second, 100, (0, 510), (1, 610))]
+    network = convert(railml(elements, "", on_both))
+    assert network.locate("op").element == first
+    assert network.table("operationalPoint")["mileage"].tolist() == [550]
+
+
+def test_without_mileage_the_western_spot_does(tracks, on_both):
+    elements = [
+        element(name, 100, (0, point(easting, 6_000_000)), (1, point(easting, 6_000_100)))
+        for name, easting in zip(tracks, (500_000, 500_005), strict=True)
+    ]
+    network = convert(railml(elements, "", on_both, crs="EPSG:25833"))
+    assert network.locate("op").element == tracks[0]
+
+
+def test_without_coordinates_the_spot_on_the_shorter_track_does(tracks, on_both):
+    first, second = tracks
+    assert convert(railml(f"{first}:90 {second}:100", "", on_both)).locate("op").element == first
+
+
+@pytest.mark.parametrize(("main", "other"), [("lps", "old"), ("old", "lps")])
+def test_a_row_has_the_mileage_of_the_system_that_covers_the_most_track(main, other):
+    def ends(*systems):
+        return [(at, *(mileage(m + 100 * at, system=s) for s, m in systems)) for at in (0, 1)]
+
+    elements = [
+        element("a", 100, *ends((main, 7000), (other, 0))),
+        element("b", 100, *ends((main, 9000))),
+    ]
+    old = tag("linearPositioningSystem", id="old", units="m", linearReferencingMethod="absolute")
+    document = railml(elements, "", signal("s", "a", pos=40))
+    [row] = (
+        convert(document.replace("</systems>", old + "</systems>")).table("signalIS").itertuples()
+    )
+    assert (row.mileage_system, row.mileage) == (main, 7040)
+
+
+@pytest.mark.parametrize(("off_by", "is_met"), [(0.0004, True), (0.0006, False)])
+def test_a_place_within_half_a_millimetre_of_a_port_is_at_it(off_by, is_met):
+    # A switch without branches is known by its spot alone. The route does not run over c.
+    switch = tag("switchIS", tag("spotLocation", netElementRef="c", pos=off_by), id="w")
+    spots = signal("s", "a", pos=0), signal("t", "b", pos=50)
+    network = convert(railml("a:100 b:100 c:100", TURNOUT, switch, *spots))
+    assert network.route("s", "t").objects("switchIS")["id"].tolist() == (["w"] if is_met else [])

@@ -13,7 +13,9 @@ import pytest
 
 import railml2srsm
 from tests.laws.differences import differences, fail_on, reported_changes
+from tests.laws.questions import Subject, answers
 from tests.laws.sources import CASES, CORPUS_3, NETWORKS, SAMPLES, original_of, read
+from tests.laws.surveys import draw_survey, parts_of, points_on
 from tests.tracks import convert, turtle
 
 WAYS = [
@@ -66,6 +68,30 @@ def test_written_and_loaded(name, way, request):
     before = with_findings(original.answers, ())
     after = with_findings(original.answers_of(network), ())
     fail_on(differences(before, after, exact=True) + reported_changes(original.network, network))
+
+
+@pytest.mark.parametrize(
+    ("west", "east"),
+    [
+        ("data/sample.xml", "data/neighbour.xml"),
+        ("data/sample-2.5.xml", "data/neighbour.xml"),
+        ("railml3-seed000", "railml2-seed001"),
+        ("railml3-seed002", "railml3-seed003"),
+        ("corpus/simple-example-rtc-3.2.xml", "corpus/simple-example-rtc-3.2.xml"),
+    ],
+)
+def test_merged_and_loaded(west, east, request):
+    """A merged network is built from its sources, and not read from the graph that it writes."""
+    documents = {"west": read(west, request), "east": read(east, request)}
+    merged = railml2srsm.merge({k: io.BytesIO(own) for k, own in documents.items()}, within=1)
+    loaded = railml2srsm.load(io.BytesIO(stored(merged, "shuffled-nquads")))
+    subject = Subject(merged, parts_of(merged))
+    survey = draw_survey(documents["west"], merged, points_on(subject.parts))
+    before, after = (
+        with_findings(answers(subject.with_network(own), survey), ()) for own in (merged, loaded)
+    )
+    assert before["route"]
+    fail_on(differences(before, after, exact=True) + reported_changes(merged, loaded))
 
 
 @pytest.mark.parametrize(("name", "join"), UNJOINED)

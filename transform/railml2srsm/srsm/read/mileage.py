@@ -52,8 +52,9 @@ def stated_runs(context: Context, subjects: dict[str, str], joining: Joining) ->
 
 def states_its_runs(context: Context) -> bool:
     """Return whether all of a graph comes from a release that writes the runs of its mileage."""
-    documents = context.of_type("netw:TopologyGraph")
-    versions = {context.graph.one(document, "rx:converterVersion") for document in documents}
+    graph, documents = context.graph, context.of_type("netw:TopologyGraph")
+    sources = (own for own in documents if not graph.one(own, "rx:mergedFrom"))
+    versions = {graph.one(source, "rx:converterVersion") for source in sources}
     return bool(versions) and versions.isdisjoint({None, '"0.1.0"'})
 
 

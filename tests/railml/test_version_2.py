@@ -162,6 +162,13 @@ def test_the_twin_has_its_signals_and_mileage_where_the_sample_has_them():
     assert [place.metres for place in railml2srsm.convert(TWIN).locate(mileage=2800)] == [2350]
 
 
+def test_a_track_of_length_zero_has_the_mileage_of_its_ends():
+    network = convert(document(track("a", 0, km=5000)))
+    assert [list(network.locate("a_section_1", at).mileage.values()) for at in (0, 1)] == [
+        [5000]
+    ] * 2
+
+
 def ocp(identifier, *children, **attributes):
     return tag("ocp", *children, id=identifier, **attributes)
 

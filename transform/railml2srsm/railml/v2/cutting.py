@@ -55,6 +55,8 @@ class CutTrack:
 
     def mileage(self) -> dict[str, Runs]:
         """Return the mileage of each element."""
+        if self.cuts and len(self.elements) == 1:
+            return {self.elements[0]: {self.system: self.runs} if self.runs else {}}
         found = {}
         for name, bounds in zip(self.elements, pairwise(self.cuts), strict=False):
             runs = section(self.runs, *map(self.share, bounds)) if self.runs else []
@@ -62,8 +64,11 @@ class CutTrack:
         return found
 
     def _chart(self) -> list[Run]:
-        if not self.system or not self.cuts or self.cuts[0] == self.cuts[-1]:
+        if not self.system or not self.cuts:
             return []
+        if self.cuts[0] == self.cuts[-1]:
+            ends = (Mark(at, measure) for at, measure in self._mileage_of_ends())
+            return chart(ends, Ruler(0.0, 1.0))
         marks = []
         for stop in self.stops:
             if stop.pos is None or stop.mileage is None or not self.holds(stop.pos):
@@ -125,8 +130,7 @@ class CutTrack:
     def _mileage(self) -> list[tuple[int, float, float]]:
         """Return (element index, pos, measure) as stated at the ends, junctions and jumps."""
         if not self.cuts:
-            ends = enumerate(self.ends)
-            return [(0, at, s.mileage) for at, s in ends if s and s.mileage is not None]
+            return [(0, at, measure) for at, measure in self._mileage_of_ends()]
         before: dict[float, float | None] = {}
         after: dict[float, float | None] = {}
         for stop in sorted(self.stops, key=lambda stop: stop.record.kind == "mileageChange"):
@@ -143,6 +147,11 @@ class CutTrack:
             for pos, measure in measures.items()
             if measure is not None and 0 <= (index := find(self.cuts, pos) - 1) < len(self.elements)
         ]
+
+    def _mileage_of_ends(self) -> list[tuple[float, float]]:
+        """Return the measures of the begin and the end, with 0 and 1 for their places."""
+        ends = zip((0.0, 1.0), self.ends, strict=True)
+        return [(at, end.mileage) for at, end in ends if end and end.mileage is not None]
 
     def spot(self, pos: float, stop: Stop) -> StatedPiece:
         """Return a spot. At a junction it lies on the element from which a train meets it."""

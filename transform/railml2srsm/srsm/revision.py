@@ -11,12 +11,16 @@ Every other triple stays as it is. This module never decides what a triple of ou
 """
 
 import io
-from dataclasses import replace
 
-from railml2srsm.model.entities import Entity
-from railml2srsm.model.locations import Location, Piece
 from railml2srsm.options import Options
-from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.annotations import (
+    SAME_AS,
+    STRUCTURE,
+    TOPOLOGY,
+    annotated_ports,
+    with_spots,
+    word_of,
+)
 from railml2srsm.srsm.read.datasets import NamedGraphs, Triple
 from railml2srsm.srsm.read.inference import INVERSES
 from railml2srsm.srsm.read.lists import NEXT
@@ -28,23 +32,12 @@ from railml2srsm.srsm.read.triples import TYPE, Triples, derived, indexed, term
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
-from railml2srsm.topology.relocation import relocate
 
-_TOPOLOGY = "<" + PREFIXES["topo"]
-_STRUCTURE = (
-    *("<" + PREFIXES[prefix] for prefix in ("topo", "loca", "rlrs", "rgeo", "trfn", "list")),
-    *("<" + PREFIXES[prefix] for prefix in ("rx", "geo", "qudt")),
-    *map(term, ("prov:wasDerivedFrom", "owl:NamedIndividual")),
-    *map(term, ("owl:ObjectProperty", "owl:DatatypeProperty")),
-    NEXT[1],
-)
-"""The terms that make up the structure of a network, as opposed to what is said about it."""
 _SYNONYMS = {
     NEXT[1]: NEXT[0],
     term("rgeo:hasMetricLength"): term("rgeo:hasNominalMetricLength"),
 }
 _INVERSES = {term(name): term(inverse) for name, inverse in INVERSES.items()}
-_SAME_AS = term("owl:sameAs")
 _BLANK = "urn:railml2srsm:blank:"
 """The writer knows no blank nodes, so they pass through it as IRIs that begin like this."""
 
@@ -56,7 +49,7 @@ def revise(reading: Reading, graphs: NamedGraphs, stored: Railway, joined: Railw
     """
     graph, names = reading.context.graph, reading.context.names
     new_ports, dissolved = _ports(stored, joined, names)
-    joined = _with_spots(joined, _noted(dissolved, graph, stored), names)
+    joined = with_spots(joined, annotated_ports(dissolved, graph, stored), names)
     renamed = _position_terms(reading) | new_ports
     before, after = (_written(railway, names, renamed) for railway in (stored, joined))
     graph.rename(lambda own: new_ports.get(own, own))
@@ -81,32 +74,6 @@ def _ports(
         elif now != port:
             renamed[names.term(name)] = names.term(joined.port_names[now])
     return renamed, dissolved
-
-
-def _noted(dissolved: dict[str, Port], graph: Triples, stored: Railway) -> dict[str, Port]:
-    """Return the dissolved ports that have a name, a mileage or the like, or are referred to."""
-    noted = {}
-    for subject, predicate, value in graph:
-        if value in dissolved and not predicate.startswith((*_STRUCTURE, _SAME_AS)):
-            noted[value] = dissolved[value]
-        if (port := dissolved.get(subject)) is None:
-            continue
-        coordinates = stored.originals[port.element].coordinates
-        is_handed_back = any(own.at == port.number for own in coordinates)
-        understood = _STRUCTURE if is_handed_back else (_TOPOLOGY, term("owl:NamedIndividual"))
-        if not _word(predicate, value).startswith(understood):
-            noted[subject] = port
-    return dict(sorted(noted.items()))
-
-
-def _with_spots(railway: Railway, ports: dict[str, Port], names: Naming) -> Railway:
-    spots = {}
-    for subject, port in ports.items():
-        name, at = names[subject], float(port.number)
-        spot = Location(name, "spot", (Piece(port.element, at, at),))
-        spots[name] = relocate(spot, railway.joining)
-    entities = [*railway.entities, *(Entity(name, "intrinsicCoordinate") for name in spots)]
-    return replace(railway, entities=entities, landmarks=spots | railway.landmarks)
 
 
 def _position_terms(reading: Reading) -> dict[str, str]:
@@ -155,11 +122,11 @@ def _take_out(graph: Triples, before: Triples, after: Triples) -> None:
 
     def is_stale(triple: Triple) -> bool:
         subject, predicate, value = triple = _as_written(triple)
-        word = _word(predicate, value)
+        word = word_of(predicate, value)
         if subject in vanished or value in vanished:
-            is_between_ports = predicate == _SAME_AS and {subject, value} <= before.facts.keys()
-            return word.startswith(_STRUCTURE) or is_between_ports
-        if (subject in off_topology or value in off_topology) and word.startswith(_TOPOLOGY):
+            is_between_ports = predicate == SAME_AS and {subject, value} <= before.facts.keys()
+            return word.startswith(STRUCTURE) or is_between_ports
+        if (subject in off_topology or value in off_topology) and word.startswith(TOPOLOGY):
             return True
         if value[0] == '"' and (subject, predicate) in changed_values:
             still_there = (own for key, own in after.pairs(subject) if key == predicate)
@@ -190,11 +157,6 @@ def _as_written(triple: Triple) -> Triple:
     return subject, _SYNONYMS.get(predicate, predicate), value
 
 
-def _word(predicate: str, value: str) -> str:
-    """Return the term that tells which vocabulary a statement is in."""
-    return value if predicate == TYPE else predicate
-
-
 def _in_topology(graph: Triples) -> set[str]:
     """Return the elements, ports and navigabilities."""
-    return {s for s, predicate, value in graph if predicate == TYPE and value.startswith(_TOPOLOGY)}
+    return {s for s, predicate, value in graph if predicate == TYPE and value.startswith(TOPOLOGY)}

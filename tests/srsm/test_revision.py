@@ -7,7 +7,19 @@ import pytest
 
 import railml2srsm
 from tests.graphs import Graph
-from tests.tracks import BASE, composite, convert, element, piece, railml, signal, stretch, turtle
+from tests.tracks import (
+    BASE,
+    codes,
+    composite,
+    convert,
+    element,
+    mileage,
+    piece,
+    railml,
+    signal,
+    stretch,
+    turtle,
+)
 
 
 def joined_later(document, first_join):
@@ -156,3 +168,65 @@ def test_a_part_loses_what_made_it_an_element_in_whichever_words(predicate, valu
     network = joined_with(f":a {predicate} {value} .")
     assert Graph(network).all("a", predicate) == set()
     assert network.check().conforms
+
+
+ACROSS_A_JOINT = railml(
+    "a:100 b:300", "a.1=b.0", stretch("x", piece("a", 20, 100), piece("b", 0, 150))
+)
+
+
+def metres_of_notes(network):
+    rows = network.query(
+        """SELECT ?note (ROUND(?at * ?length) AS ?metres) {
+          ?noted <urn:x:note> ?note ; rlrs:hasPositionExpression?
+            [ rlrs:icValue ?at ; rlrs:linearElement/rgeo:hasNominalMetricLength ?length ] }"""
+    )
+    return dict(zip(rows["note"], rows["metres"], strict=True))
+
+
+@pytest.mark.parametrize("suffix", ["", "_at"], ids=["position", "expression"])
+def test_a_triple_on_a_position_never_moves_to_another_place(suffix):
+    # The two pieces become one. Written afresh, its end would get the name of the joint.
+    notes = f':x_loc_p1{suffix} x:note "joint" . :x_loc_p3{suffix} x:note "end" .'
+    network = joined_with(notes, ACROSS_A_JOINT)
+    assert in_graph(network, notes)
+    assert metres_of_notes(network) == {"end": 250}
+    assert [(own.code, own.id) for own in network.findings] == [
+        ("joined-away", f"x_loc_p1{suffix}")
+    ]
+    assert Graph(network).pieces("x_loc") == [("a_to_b", 20, 250)]
+    assert network.check().conforms
+
+
+@pytest.mark.parametrize("first_join", ["none", "within"])
+def test_a_triple_stays_with_the_end_of_an_area_that_joining_turns_round(first_join):
+    document = railml(
+        ["a:100 b:100 c:400", composite("m", "a b")],
+        "a.1=b.0 b.1=c.1",
+        stretch("x", piece("a"), area=True),
+    )
+    stored = turtle(convert(document, join=first_join))
+    network = convert(stored + (PREFIXES + ':x_loc_p0 x:note "free end" .').encode())
+    assert (metres_of_notes(network), codes(network)) == ({"free end": 600}, [])
+    assert Graph(network).pieces("x_loc") == [("c_to_a", 500, 600)]
+
+
+def test_a_triple_on_a_passage_that_is_joined_away_is_kept_and_reported():
+    triple = ":nr_a1_b0_ab x:speed 40 ."
+    network = joined_with(triple, ACROSS_A_JOINT)
+    assert in_graph(network, triple)
+    assert [(own.code, own.id) for own in network.findings] == [("joined-away", "nr_a1_b0_ab")]
+
+
+def test_a_position_that_is_joined_away_leaves_nothing_in_railmls_terms():
+    def on_both_sides(on, begin, end):
+        bounds = (
+            mileage(measure, kind, lateralSide="both")
+            for measure, kind in ((begin, "linearCoordinateBegin"), (end, "linearCoordinateEnd"))
+        )
+        return piece(on, 0, 100, *bounds)
+
+    area = stretch("x", on_both_sides("a", 0, 100), on_both_sides("b", 100, 200))
+    document = railml("a:100 b:100", "a.1=b.0", area)
+    assert Graph(convert(document, join="none")).one("x_loc_p3_at", "railml:lateralSide") == "both"
+    assert quads(turtle(joined_with("", document))) == quads(turtle(convert(document)))

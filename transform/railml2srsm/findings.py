@@ -40,6 +40,7 @@ CODES: dict[str, Severity] = {
     "entry-skipped": "warning",
     "geometry-disagrees": "warning",
     "inferred": "warning",
+    "joined-away": "warning",
     "invalid-language": "warning",
     "kept-as-text": "warning",
     "length-derived": "warning",

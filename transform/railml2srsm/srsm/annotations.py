@@ -1,14 +1,17 @@
 """Keeps what others say about our ports and positions with the places that it is about."""
 
+from collections.abc import Set
 from dataclasses import replace
+from typing import NamedTuple
 
+from railml2srsm.findings import Findings
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.lists import NEXT
 from railml2srsm.srsm.read.naming import Naming
-from railml2srsm.srsm.read.triples import TYPE, Triples, term
-from railml2srsm.topology.layout import Port
+from railml2srsm.srsm.read.triples import TYPE, Triples, derived, term
+from railml2srsm.topology.layout import SAME_PLACE, Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.relocation import relocate
 
@@ -54,3 +57,93 @@ def with_spots(railway: Railway, ports: dict[str, Port], names: Naming) -> Railw
         spots[name] = relocate(spot, railway.joining)
     entities = [*railway.entities, *(Entity(name, "intrinsicCoordinate") for name in spots)]
     return replace(railway, entities=entities, landmarks=spots | railway.landmarks)
+
+
+class _Position(NamedTuple):
+    """One item of a location's list of intrinsic positions."""
+
+    item: str
+    expression: str
+    element: str
+    at: float
+
+
+class AnnotatedPositions:
+    """Makes sure that joining does not give the IRI of an annotated position to another place.
+
+    The writer numbers the positions of a location. When two pieces become one, the end of the
+    second would get the IRI of the joint, and with it all that was said about the joint.
+    """
+
+    def __init__(self, stored: Railway, joined: Railway, names: Naming) -> None:
+        self._stored, self._joined, self._names = stored, joined, names
+
+    def terms_to_keep(self, graph: Triples, before: Triples, after: Triples) -> dict[str, str]:
+        """Return for positions of `after` the terms that they must have in the graph."""
+        annotated = _annotated(graph, before)
+        if not annotated:
+            return {}
+        terms: dict[str, str] = {}
+        for location in before.mentioning({term("rlrs:positionedBy")}):
+            old = self._positions(before, location)
+            if any(own.item in annotated or own.expression in annotated for own in old):
+                terms |= self._paired(old, self._positions(after, location))
+        return terms
+
+    def _positions(self, written: Triples, location: str) -> list[_Position]:
+        found = []
+        item = written.one(location, "rlrs:positionedBy")  # The intrinsic list is written first.
+        while item and (expression := written.one(item, "rlrs:hasPositionExpression")):
+            element = written.one(expression, "rlrs:linearElement")
+            at = written.number(expression, "rlrs:icValue")
+            if element and at is not None:
+                found.append(_Position(item, expression, self._names[element], at))
+            item = written.one(item, "list:hasNext")
+        return found
+
+    def _paired(self, old: list[_Position], new: list[_Position]) -> dict[str, str]:
+        """Give each new position the terms of an old one at its place, or else unused ones."""
+        terms: dict[str, str] = {}
+        used = {own for position in old for own in (position.item, position.expression)}
+        free = dict(enumerate(old))
+        for number, position in enumerate(new):
+            here = [index for index, own in free.items() if self._is_same_place(own, position)]
+            if here:  # Where one piece ends and the next begins, a begin stays a begin.
+                former = free.pop(min(here, key=lambda index: index % 2 != number % 2))
+                terms |= {position.item: former.item, position.expression: former.expression}
+            else:
+                clashing = used & {position.item, position.expression}
+                terms |= {own: derived(own, "joined") for own in clashing}
+        return terms
+
+    def _is_same_place(self, old: _Position, new: _Position) -> bool:
+        element, at = old.element, old.at
+        for name, part in self._stored.joining.parts_at(element, at)[:1]:
+            element, at = name, (at - part.starts_at) / (part.ends_at - part.starts_at or 1)
+        if now := self._joined.parts.get(element):
+            element, at = now.whole, now.at(at)
+        layout = self._joined.layout
+        return element == new.element and layout.metres_apart(element, at, new.at) <= SAME_PLACE
+
+
+def _annotated(graph: Triples, written: Triples) -> set[str]:
+    """Return the terms in those triples that are neither the writer's nor about structure."""
+    return {
+        own
+        for subject, facts in graph.facts.items()
+        if facts != written.facts.get(subject)
+        for predicate, value in graph.pairs(subject)
+        if not word_of(predicate, value).startswith(STRUCTURE)
+        and not written.has(subject, predicate, value)
+        for own in (subject, value)
+    }
+
+
+def report_orphans(graph: Triples, vanished: Set[str], names: Naming, findings: Findings) -> None:
+    """Report the resources that joining took away, and of which the graph still says something."""
+    mentioned = (own for s in graph.mentioning(vanished) for own in (s, *graph.facts[s]))
+    for own in sorted(vanished & set(mentioned)):
+        message = (
+            "Joining took it away. The other triples about it are kept, but now have no place."
+        )
+        findings.add("joined-away", message, names[own])

@@ -3,7 +3,8 @@
 The graph may hold much that the model does not understand, so it is not written anew. Instead:
 
 1. The writer writes the railway twice: as it was stored, and as it is now.
-2. The outer ports of a chain get their new names, wherever the graph mentions them.
+2. The outer ports of a chain get their new names, wherever the graph mentions them. A position
+   of which the graph says more keeps its old name.
 3. What only the first text has is taken out of the graph, however that spells it.
 4. What only the second text has is added.
 
@@ -17,10 +18,13 @@ from railml2srsm.srsm.annotations import (
     SAME_AS,
     STRUCTURE,
     TOPOLOGY,
+    AnnotatedPositions,
     annotated_ports,
+    report_orphans,
     with_spots,
     word_of,
 )
+from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.datasets import NamedGraphs, Triple
 from railml2srsm.srsm.read.inference import INVERSES
 from railml2srsm.srsm.read.lists import NEXT
@@ -38,6 +42,7 @@ _SYNONYMS = {
     term("rgeo:hasMetricLength"): term("rgeo:hasNominalMetricLength"),
 }
 _INVERSES = {term(name): term(inverse) for name, inverse in INVERSES.items()}
+_RAILML = "<" + PREFIXES["railml"]
 _BLANK = "urn:railml2srsm:blank:"
 """The writer knows no blank nodes, so they pass through it as IRIs that begin like this."""
 
@@ -54,10 +59,14 @@ def revise(reading: Reading, graphs: NamedGraphs, stored: Railway, joined: Railw
     before, after = (_written(railway, names, renamed) for railway in (stored, joined))
     graph.rename(lambda own: new_ports.get(own, own))
     graphs.rename(new_ports)
+    if kept := AnnotatedPositions(stored, joined, names).terms_to_keep(graph, before, after):
+        after.rename(lambda own: kept.get(own, own))
     for whole, chain in joined.joining.chains.items():
         graphs.put_beside(names.term(whole), names.term(chain[0][0]))
     _take_out(graph, before, after)
     _add(graph, before, after)
+    vanished = before.facts.keys() - after.facts.keys()
+    report_orphans(graph, vanished, names, reading.context.findings)
     return joined
 
 
@@ -125,7 +134,8 @@ def _take_out(graph: Triples, before: Triples, after: Triples) -> None:
         word = word_of(predicate, value)
         if subject in vanished or value in vanished:
             is_between_ports = predicate == SAME_AS and {subject, value} <= before.facts.keys()
-            return word.startswith(STRUCTURE) or is_between_ports
+            is_in_railmls_terms = word.startswith(_RAILML) and triple in gone
+            return word.startswith(STRUCTURE) or is_between_ports or is_in_railmls_terms
         if (subject in off_topology or value in off_topology) and word.startswith(TOPOLOGY):
             return True
         if value[0] == '"' and (subject, predicate) in changed_values:

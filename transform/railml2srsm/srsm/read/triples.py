@@ -113,7 +113,7 @@ class Triples:
         return found
 
     def mentioning(self, terms: Set[str]) -> list[str]:
-        """Return the subjects that are among some terms, or have one of them as an object."""
+        """Return the subjects of the triples in which one of some terms occurs."""
         return [s for s, own in self.facts.items() if s in terms or not terms.isdisjoint(own)]
 
     def rename(self, renamed: Callable[[str], str]) -> None:

@@ -69,3 +69,18 @@ def test_a_place_within_half_a_millimetre_of_a_port_is_at_it(off_by, is_met):
     spots = signal("s", "a", pos=0), signal("t", "b", pos=50)
     network = convert(railml("a:100 b:100 c:100", TURNOUT, switch, *spots))
     assert network.route("s", "t").objects("switchIS")["id"].tolist() == (["w"] if is_met else [])
+
+
+@pytest.mark.parametrize("names", ["abc", "bca", "cab"])
+def test_it_does_not_matter_where_a_ring_begins(names):
+    # The ring begins at its smallest id. The mileage jumps from 600 to 0 where s and t both stand.
+    x, y, z = names
+    elements = [
+        element(name, end - begin, (0, begin), (1, end))
+        for name, begin, end in ((x, 0, 100), (y, 100, 300), (z, 300, 600))
+    ]
+    spots = signal("s", x, pos=0), signal("t", z, pos=300), signal("u", y, pos=50)
+    network = convert(railml(elements, f"{x}.1={y}.0 {y}.1={z}.0 {z}.1={x}.0", *spots))
+    assert network.locate("t").mileage == {"lps": 0}
+    for start, goal in ("us", "su"):
+        assert sorted(network.route(start, goal).objects("signalIS")["id"]) == ["s", "t", "u"]

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from msgspec.structs import replace
+
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import ELECTRIFICATION, GRADIENT, RADIUS, SPEED, VALUE_ATTRIBUTE, Kinds
 from railml2srsm.model.locations import Piece
@@ -82,6 +84,10 @@ class Along:
                 )
                 for piece in location.pieces:
                     self._on[role][piece.element].append((entity, piece))
+                    across = railway.layout.across_ring(piece.element, piece.begin)
+                    if role == "spot" and across is not None:
+                        twin = replace(piece, begin=across, end=across)
+                        self._on[role][piece.element].append((entity, twin))
         self._devices: dict[Port, list[str]] = defaultdict(list)
         """The switches and crossings at each port."""
         for name in railway.devices:

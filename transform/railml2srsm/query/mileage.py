@@ -21,14 +21,20 @@ class MileageIndex:
 
     def at(self, element: str, at: float) -> dict[str, float]:
         """Return the measures at a place of a joined element; at a jump, the lower one."""
-        at = exact(at)
+        found = self._at(element, exact(at))
+        if (across := self._railway.layout.across_ring(element, at)) is not None:
+            for system, measure in self._at(element, across).items():
+                found[system] = min(measure, found.get(system, measure))
+        return dict(sorted(found.items()))
+
+    def _at(self, element: str, at: float) -> dict[str, float]:
         found = self.on_original(element, at)
         for name, part in self._railway.joining.parts_at(element, at):
             if part.is_known and (width := exact(part.ends_at) - exact(part.starts_at)):
                 on_part = min(max((at - exact(part.starts_at)) / width, 0), 1)
                 for system, measure in self.on_original(name, on_part).items():
                     found[system] = min(measure, found.get(system, measure))
-        return dict(sorted(found.items()))
+        return found
 
     def on_original(self, element: str, at: float) -> dict[str, float]:
         """Return the measures at a place of an element of the file."""

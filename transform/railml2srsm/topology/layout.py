@@ -101,6 +101,14 @@ class Layout:
         """Return the ports that a port is connected with."""
         return [other for other in self.junctions.get(port, ()) if other != port]
 
+    def across_ring(self, element: str, at: float) -> float | None:
+        """Return the other coordinate of the place where a ring begins and ends, if it is that."""
+        port = self.port_at(element, at)
+        if port is None or self.neighbours(port) != [port.far]:
+            return None
+        is_plain = self.is_open(port, port.far) and self.is_open(port.far, port)
+        return float(port.far.number) if is_plain and self.elements[element].length else None
+
     def passages(self) -> Iterable[tuple[Port, Port, Passage]]:
         """Return every passage that is known, with the port left and the port entered."""
         return self.ways.edges(data="passage")

@@ -211,3 +211,8 @@ def test_the_corpus_comes_back(converted, name):
 
 def test_uics_example_has_its_two_locations(corpus):
     assert railml2srsm.load(corpus / "uic-example.ttl").table("locations")["id"].nunique() == 2
+
+
+def test_n_quads_are_known_by_their_content_however_late_the_first_named_graph_comes(sample):
+    text = turtle(sample, "nquads") + b"<urn:x:a> <urn:x:b> <urn:x:c> <urn:x:graph> .\n"
+    assert b"<urn:x:graph>" in turtle(railml2srsm.load(io.BytesIO(text)), "nquads")

@@ -146,7 +146,12 @@ def from_input(file: Input, source: object) -> Stored:
         if max(depths, default=0) > limits.NESTING:
             raise unreadable(label, f"is nested deeper than the limit of {limits.NESTING} levels")
         return Stored(label, data, "jsonld", location)
-    has_quads = b"{" not in head[:1000] and (_QUAD.search(head) or label.lower().endswith(".nq"))
+    # The first named graph may come on any line, unless prefixes or the name rule N-Quads out.
+    is_ruled_out = b"@prefix" in head or label.lower().endswith(".nt")
+    searched = head if is_ruled_out else data
+    has_quads = b"{" not in head[:1000] and (
+        label.lower().endswith(".nq") or _QUAD.search(searched)
+    )
     return Stored(label, data, "nquads" if has_quads else "trig", location)  # Turtle is TriG too.
 
 

@@ -141,6 +141,45 @@ def test_without_mileage_the_track_with_the_nearer_signal_is_taken(loop):
     assert there_and_back(network) == (loop.taken, loop.other)
 
 
+def test_a_main_track_is_taken_before_a_siding(loop):
+    network = loop.network(
+        stretch(
+            "x", piece(loop.other), kind="track", type="sidingTrack", more=tag("name", name="1")
+        ),
+        stretch("y", piece(loop.taken), kind="track", type="mainTrack", more=tag("name", name="2")),
+    )
+    assert there_and_back(network) == (loop.taken, loop.taken)
+
+
+def test_the_track_with_the_higher_speed_limit_is_taken(loop):
+    network = loop.network(
+        stretch("x", piece(loop.other), maxSpeed=40), stretch("y", piece(loop.taken), maxSpeed=100)
+    )
+    assert there_and_back(network) == (loop.taken, loop.taken)
+
+
+@pytest.mark.parametrize("kind", ["track", "overCrossing"])
+def test_names_decide_before_ids(loop, kind):
+    network = loop.network(
+        stretch("x", piece(loop.other), kind=kind, more=tag("name", name="2")),
+        stretch("y", piece(loop.taken), kind=kind, more=tag("name", name="1")),
+    )
+    assert there_and_back(network) == (loop.taken, loop.taken)
+
+
+def test_gradients_decide_before_ids(loop):
+    def climb(name, on, gradient):
+        return stretch(
+            name,
+            piece(on, loop.pos(on, 0), loop.pos(on, 100)),
+            kind="gradientCurve",
+            gradient=gradient,
+        )
+
+    network = loop.network(climb("x", loop.other, 12), climb("y", loop.taken, 5))
+    assert network.route("s", "t").elements[1] == loop.taken
+
+
 def test_closed_track_counts_by_its_metres_and_not_by_its_objects(loop):
     def closed(name, on, begin, end):
         state = tag("elementState", id=f"{name}_state", refersToElement=name, value="closed")

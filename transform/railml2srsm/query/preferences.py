@@ -7,8 +7,10 @@ these that tells the tracks ahead apart decides:
 1. The left branch of a turnout comes before the right one.
 2. The track that lies further west, and then further south.
 3. The track with the lower mileage.
-4. The objects on it: where they stand, what they are and their names; then their ids.
-5. The ids of its elements in the file.
+4. A main track, and then the track with the higher speed limit.
+5. The signals and the like on it: where they stand, what they are and their names.
+6. The names of all else on it, and then its gradients, curves and electrification.
+7. The ids of the signals and the like, and then those of its elements in the file.
 
 None of these changes when an element is reversed, and only the last when one is split.
 """
@@ -16,12 +18,12 @@ None of these changes when an element is reversed, and only the last when one is
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from railml2srsm.model.kinds import in_railml3
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.turning import opposite
-from railml2srsm.query.along import Along
+from railml2srsm.query.along import Along, Met, Profile
 from railml2srsm.query.branches import diverging_ports
 from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way, move_over
@@ -84,7 +86,10 @@ class Preferences:
             self._sides,
             self._points,
             self._mileage,
+            self._standard,
             self._objects,
+            self._names,
+            self._profiles,
             self._ids,
         ]
 
@@ -141,18 +146,38 @@ class Preferences:
         measures = (self._places.mileage.at(*place).values() for place in self._samples(moves))
         return [sorted(round(measure, 4) for measure in own) for own in measures]
 
-    def _objects(self, moves: list[Move]) -> tuple[list[Any], list[str]]:
-        met = self._along.objects(Way(tuple(moves), None, ()))
-        rows = sorted(
-            (round(own.metres or 0, 3), own.type, own.name or "", not own.facing, own.id)
-            for own in met
+    def _standard(self, moves: list[Move]) -> tuple[bool, float]:
+        """Return whether a track is no main track, and its lowest speed limit as a negative."""
+        entities = self._places.catalogue.entities
+        tracks = (entities[own.id] for own in self._met(moves) if own.type == "track")
+        is_main = any(track.first("type", str) == "mainTrack" for track in tracks)
+        limits = (value for value in self._values(moves, "speed") if not isinstance(value, str))
+        return not is_main, -min(limits, default=0)
+
+    def _objects(self, moves: list[Move]) -> list[tuple[float, str, str, bool]]:
+        return sorted(
+            (round(own.metres or 0, 3), own.type, own.name or "", not own.facing)
+            for own in self._met(moves)
             if in_railml3(own.type)
         )
-        return [row[:-1] for row in rows], [row[-1] for row in rows]
 
-    def _ids(self, moves: list[Move]) -> list[str]:
+    def _names(self, moves: list[Move]) -> list[tuple[str, str]]:
+        """A split repeats a railML 2 track's name and values, so each of these counts once."""
+        return sorted({(own.type, own.name) for own in self._met(moves) if own.name})
+
+    def _profiles(self, moves: list[Move]) -> list[list[Any]]:
+        return [sorted(self._values(moves, name)) for name in get_args(Profile)]
+
+    def _ids(self, moves: list[Move]) -> tuple[list[str], list[str]]:
         originals = self._places.railway.joining.originals
-        return sorted(name for move in moves for name in originals(move.piece.element))
+        objects = sorted(own.id for own in self._met(moves) if in_railml3(own.type))
+        return objects, sorted(name for move in moves for name in originals(move.piece.element))
+
+    def _met(self, moves: list[Move]) -> list[Met]:
+        return self._along.objects(Way(tuple(moves), None, ()))
+
+    def _values(self, moves: list[Move], name: Profile) -> set[float | str]:
+        return {row.value for row in self._along.profile(Way(tuple(moves), None, ()), name)}
 
     @cached_property
     def _along(self) -> Along:

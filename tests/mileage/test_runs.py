@@ -1,6 +1,6 @@
 import pytest
 
-from railml2srsm.mileage.runs import Chart, measures_at, places_of, section
+from railml2srsm.mileage.runs import Chart, measures_at, places_of, reversed_runs, section
 from railml2srsm.model.locations import Run
 from tests.graphs import graph
 from tests.tracks import convert, element, mileage, railml, signal, tag
@@ -91,3 +91,8 @@ def test_a_section_has_the_runs_on_it_from_its_own_0_to_its_own_1():
 
 def test_a_section_keeps_a_single_point():
     assert section([Run(0.5, 0.5, 70, 70)], 0.25, 0.75) == [Run(0.5, 0.5, 70, 70)]
+
+
+def test_the_runs_of_an_element_that_is_turned_round():
+    runs = [Run(0, 0.25, 100, 200), Run(0.25, 1, 500, 800)]
+    assert reversed_runs(runs) == [Run(0, 0.75, 800, 500), Run(0.75, 1, 200, 100)]

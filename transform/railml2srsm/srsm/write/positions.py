@@ -38,8 +38,8 @@ class Positions:
             heads += self._mileage(start, close, location.mileage, is_spot)
         statements = page.objects("rlrs:positionedBy", heads)
         if location.on:
-            parts = page.railway.parts
-            on = [element for element in location.on if element in page.written]
+            parts, originals = page.railway.parts, page.railway.joining.originals
+            on = [element for element in location.on if originals(element)[0] in page.written]
             wholes = {parts[element].whole if element in parts else element for element in on}
             statements += page.links("rx:onNetElement", sorted(wholes))
             statements += page.links("railml:netElementRef", (e for e in on if e in parts))

@@ -1,0 +1,77 @@
+"""Joining within composites, storing, and joining the rest gives what joining at once does.
+
+The chain is a, b, c, with each of the three written in either direction. Two of them are a
+composite, and so are joined in the first step.
+"""
+
+from itertools import product
+
+import pytest
+
+from tests.graphs import Graph
+from tests.tracks import BASE, composite, convert, piece, railml, signal, stretch, tag, turtle
+
+NAMES = "abc"
+
+
+@pytest.fixture(params=list(product((0, 1), repeat=3)), ids=str)
+def relations(request):
+    a, b, c = request.param  # The end at which each is entered from the west.
+    return f"a.{1 - a}=b.{b} b.{1 - b}=c.{c}"
+
+
+@pytest.fixture(params=["a b", "b c"])
+def inner(request):
+    return request.param
+
+
+def facts(network):
+    """Return the graph with its numbers rounded, since each step rounds them."""
+    return {
+        (subject, predicate, round(value, 9) if isinstance(value, float) else value)
+        for subject, own in Graph(network).facts.items()
+        for predicate, values in own.items()
+        for value in values
+    }
+
+
+def in_steps(document):
+    return convert(turtle(convert(document, join="within")))
+
+
+@pytest.mark.parametrize("lengths", ["a:100 b:200 c:400", "a:400 b:200 c:100", "a:100 b:300 c:200"])
+def test_places_and_directed_values(lengths, relations, inner):
+    def derailer(on):
+        spot = tag("spotLocation", netElementRef=on, pos=10, applicationDirection="both")
+        return tag("derailerIS", spot, id=f"on_{on}", derailSide="left")
+
+    def track(over):
+        pieces = (piece(name) for name in over)
+        return stretch(f"over_{over}", *pieces, kind="track", area=True, mainDirection="normal")
+
+    objects = *map(derailer, NAMES), *map(track, ("a", "b", "c", "ab", "bc", "abc"))
+    document = railml([lengths, composite("m", inner)], relations, *objects)
+    assert facts(in_steps(document)) == facts(convert(document))
+
+
+def test_joints_that_are_not_known(relations, inner):
+    [outer] = set(NAMES) - set(inner)
+    length = tag("length", type="physical", value=300)
+    track = stretch("t", *map(piece, inner.split()), kind="track", area=True, more=length)
+    elements = [inner, f"{outer}:500", composite("m", inner)]
+    document = railml(elements, relations, track, signal("s", outer, pos=10))
+    later, direct = in_steps(document), convert(document)
+    assert facts(later) == facts(direct)
+    for name in inner.split():
+        with pytest.raises(ValueError, match="is not known"):
+            later.locate(name, 0.5)
+    assert later.locate(outer, 0.5).metres == pytest.approx(direct.locate(outer, 0.5).metres)
+
+
+def test_a_location_on_a_joined_element_moves_to_that_which_takes_its_place():
+    document = railml(["a:100 b:200 c:400", composite("m", "a b")], "a.1=b.0 b.1=c.0")
+    own = f"""<{BASE}x> loca:relatedLocation <{BASE}x_loc> .
+        <{BASE}x_loc> a loca:SpotLocation ; rx:onNetElement <{BASE}a_to_b> ."""
+    g = Graph(convert(turtle(convert(document, join="within")) + own.encode()))
+    assert g.all("x_loc", "rx:onNetElement") == {"a_to_c"}
+    assert "a_to_b" not in g.subjects

@@ -129,6 +129,23 @@ def test_a_long_chain_needs_no_deep_stack():
 
 def test_a_few_centimetres_decide_which_way_it_runs_and_stay_in_its_length():
     assert graph("a:100.01 b:100.04", "a.1=b.1").lengths() == {"b_to_a": 200.05}
+    assert graph("a:100.04 b:100.01", "a.1=b.1").lengths() == {"a_to_b": 200.05}
+
+
+@pytest.mark.parametrize(("west", "east"), [(100, 500), (500, 100)])
+def test_a_dissolved_joint_has_the_lower_mileage_of_its_two_parts(west, east):
+    elements = (
+        element("a", 100, (0, west - 100), (1, west)),
+        element("b", 50, (0, east), (1, east + 50)),
+    )
+    network = convert(railml(elements, "a.1=b.0", signal("s", "a", pos=100)))
+    assert network.locate("s").mileage == {"lps": 100}
+
+
+def test_a_spot_is_reversed_with_its_part_and_at_a_joint_with_the_first():
+    spots = signal("inside", "b", pos=50), signal("joint", "a", pos=100)
+    network = convert(railml(*CHAIN, *spots))
+    assert (network.locate("inside").reversed, network.locate("joint").reversed) == (True, False)
 
 
 def test_on_a_tie_it_runs_like_its_smallest_id_also_where_that_lies_in_the_middle():
@@ -172,6 +189,12 @@ def test_for_comparing_a_chain_without_lengths_is_one_track_of_unknown_length():
     assert compare(chain, convert(railml("c"))).same
 
 
+def test_for_comparing_what_is_known_of_such_a_chain_counts():
+    short, long = (convert(railml(f"a:{length} b", "a.1=b.0")) for length in (600, 900))
+    [difference] = compare(short, long).differences
+    assert "600 m of a_to_b in A and 900 m" in difference
+
+
 def test_a_turnout_beside_a_chain_keeps_its_ports():
     branches = (
         tag("leftBranch", netRelationRef="nr_a1_b0"),
@@ -187,8 +210,8 @@ def test_joining_keeps_the_way_across_a_coarse_node_and_its_length():
     paths = tag("netTravelPaths", tag("netTravelPath", *ends, distance=70))
     spots = signal("s", "west", pos=90), signal("t", "east", pos=5)
     document = railml(
-        "west:100 node east:100",
-        "west.1=node east.0=node",
+        "west:100 node east:100 a:1 b:2",
+        "west.1=node east.0=node a.1=b.0",
         *spots,
         levels={"Macro": "west node east"},
         topology=paths,

@@ -68,10 +68,23 @@ def test_joints_that_are_not_known(relations, inner):
     assert later.locate(outer, 0.5).metres == pytest.approx(direct.locate(outer, 0.5).metres)
 
 
+@pytest.mark.parametrize("first", ["a b", "c d"], ids=["unknown first", "known first"])
+def test_unknown_joints_stay_unknown_while_another_chain_is_joined(first):
+    length = tag("length", type="physical", value=300)
+    track = stretch("t", piece("a"), piece("b"), kind="track", more=length)
+    one, other = ("a", "b") if first == "c d" else ("c", "d")
+    elements = ["a b c:10 d:20", composite("m", first), composite("n", one), composite("o", other)]
+    network = in_steps(railml(elements, "a.1=b.0 c.1=d.0", track))
+    assert (network.locate("a", 0).metres, network.locate("b", 1).metres) == (0, 300)
+    for name in "ab":
+        with pytest.raises(ValueError, match="is not known"):
+            network.locate(name, 0.9)
+
+
 def test_a_location_on_a_joined_element_moves_to_that_which_takes_its_place():
-    document = railml(["a:100 b:200 c:400", composite("m", "a b")], "a.1=b.0 b.1=c.0")
+    document = railml(["a:100 b:200 c:400 d:1", composite("m", "a b")], "a.1=b.0 b.1=c.0")
     own = f"""<{BASE}x> loca:relatedLocation <{BASE}x_loc> .
-        <{BASE}x_loc> a loca:SpotLocation ; rx:onNetElement <{BASE}a_to_b> ."""
+        <{BASE}x_loc> a loca:SpotLocation ; rx:onNetElement <{BASE}a_to_b>, <{BASE}d> ."""
     g = Graph(convert(turtle(convert(document, join="within")) + own.encode()))
-    assert g.all("x_loc", "rx:onNetElement") == {"a_to_c"}
+    assert g.all("x_loc", "rx:onNetElement") == {"a_to_c", "d"}
     assert "a_to_b" not in g.subjects

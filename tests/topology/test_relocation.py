@@ -4,6 +4,10 @@ from itertools import permutations
 
 import pytest
 
+from railml2srsm.model.elements import Element
+from railml2srsm.model.locations import Location, Piece
+from railml2srsm.topology.layout import Layout
+from railml2srsm.topology.relocation import tidied
 from tests.graphs import graph
 from tests.tracks import mileage, piece, signal, stretch, tag
 
@@ -53,7 +57,7 @@ def test_pieces_that_each_change_sides_do_not_merge():
 
 
 @pytest.mark.parametrize(
-    ("gap", "pieces"), [(0.0005, [("a", 0, 90)]), (0.002, [("a", 0, 40), ("a", 40.002, 90)])]
+    ("gap", "pieces"), [(0.0005, [("a", 0, 90)]), (0.0012, [("a", 0, 40), ("a", 40.0012, 90)])]
 )
 def test_pieces_merge_over_a_gap_of_up_to_a_millimetre(gap, pieces):
     area = stretch("x", piece("a", 0, 40), piece("a", 40 + gap, 90), area=True)
@@ -115,6 +119,16 @@ def test_a_locations_own_side_flips_only_if_all_of_it_is_reversed(on, side, code
     assert g.codes == codes
 
 
+def test_each_direction_of_an_area_merges_by_itself():
+    pieces = [
+        Piece("a", begin, end, direction)
+        for begin, end in ((0, 0.4), (0.4, 0.9))
+        for direction in ("normal", "reverse")
+    ]
+    area = tidied(Location("x", "area", tuple(pieces)), Layout({"a": Element("a", 100)}, (), ()))
+    assert area.pieces == (Piece("a", 0, 0.9, "normal"), Piece("a", 0, 0.9, "reverse"))
+
+
 def between_unknown_joints(*objects):
     """b and c are 400 m long together, and it is not known where they meet."""
     pieces = piece("a"), piece("b"), piece("c")
@@ -144,5 +158,7 @@ def test_a_spot_between_unknown_joints_keeps_its_direction_in_railmls_terms():
 
 def test_a_spot_between_unknown_joints_keeps_its_side_in_railmls_terms():
     left = mileage(None, lateralSide="left")
-    g = between_unknown_joints(signal("s", "b", left, intrinsicCoord=0.5))
+    g = between_unknown_joints(signal("s", "b", left, intrinsicCoord=0.5, direction="normal"))
     assert g.one("s_loc", "railml:lateralSide") == "left"
+    assert g.one("s_loc", "railml:applicationDirection") == "normal"
+    assert g.result.table("locations").set_index("id").loc["s_loc"].isna()["begin"]

@@ -211,6 +211,33 @@ def test_a_triple_stays_with_the_end_of_an_area_that_joining_turns_round(first_j
     assert Graph(network).pieces("x_loc") == [("c_to_a", 500, 600)]
 
 
+def joined_with_other_name(document, name, other):
+    """Store a file unjoined, give one resource another name, and convert that."""
+    stored = turtle(convert(document, join="none"), "ntriples").decode()
+    assert f"<{BASE}{name}>" in stored
+    return convert(stored.replace(f"<{BASE}{name}>", f"<{BASE}{other}>"))
+
+
+AREA_THAT_TURNS = railml(
+    "a:100 c:400 apart:70",
+    "a.1=c.1",
+    stretch("x", piece("a"), area=True),
+    signal("s", "a", pos=0),
+)
+
+
+@pytest.mark.parametrize("name", ["gate", "s_loc_p0_at", "s", "apart"])
+def test_a_position_under_another_name_keeps_its_place(name):
+    # The name may be the position's own, or shared with another position, an object or an element.
+    network = joined_with_other_name(AREA_THAT_TURNS, "x_loc_p0_at", name)
+    g = Graph(network)
+    assert [float(at) for at in g.all(name, "rlrs:icValue")] == [1]
+    assert g.pieces("x_loc") == [("c_to_a", 400, 500)]
+    again = railml2srsm.load(io.BytesIO(turtle(network)))
+    assert again.locate("s").metres == 500
+    assert list(again.table("elements")["id"]) == ["apart", "c_to_a"]
+
+
 def test_a_triple_on_a_passage_that_is_joined_away_is_kept_and_reported():
     triple = ":nr_a1_b0_ab x:speed 40 ."
     network = joined_with(triple, ACROSS_A_JOINT)

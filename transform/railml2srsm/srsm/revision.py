@@ -4,7 +4,7 @@ The graph may hold much that the model does not understand, so it is not written
 
 1. The writer writes the railway twice: as it was stored, and as it is now.
 2. The outer ports of a chain get their new names, wherever the graph mentions them. A position
-   of which the graph says more keeps its old name.
+   keeps its old name if the graph says more of it, or if that name is not the writer's.
 3. What only the first text has is taken out of the graph, however that spells it.
 4. What only the second text has is added.
 
@@ -55,11 +55,13 @@ def revise(reading: Reading, graphs: NamedGraphs, stored: Railway, joined: Railw
     graph, names = reading.context.graph, reading.context.names
     new_ports, dissolved = _ports(stored, joined, names)
     joined = with_spots(joined, annotated_ports(dissolved, graph, stored), names)
-    renamed = _position_terms(reading) | new_ports
-    before, after = (_written(railway, names, renamed) for railway in (stored, joined))
+    other_terms = _other_terms_of_positions(reading)
+    before = _written(stored, names, other_terms | new_ports)
+    after = _written(joined, names, new_ports)
     graph.rename(lambda own: new_ports.get(own, own))
     graphs.rename(new_ports)
-    if kept := AnnotatedPositions(stored, joined, names).terms_to_keep(graph, before, after):
+    positions = AnnotatedPositions(stored, joined, names, set(other_terms.values()))
+    if kept := positions.terms_to_keep(graph, before, after):
         after.rename(lambda own: kept.get(own, own))
     for whole, chain in joined.joining.chains.items():
         graphs.put_beside(names.term(whole), names.term(chain[0][0]))
@@ -85,8 +87,8 @@ def _ports(
     return renamed, dissolved
 
 
-def _position_terms(reading: Reading) -> dict[str, str]:
-    """Return for the positions as the writer names them the terms that the graph has for them."""
+def _other_terms_of_positions(reading: Reading) -> dict[str, str]:
+    """Return the graph's term for each position that the writer would name otherwise."""
     graph, names, terms = reading.context.graph, reading.context.names, {}
     for location, items in reading.positions.items():
         for index, item in enumerate(items):
@@ -95,7 +97,7 @@ def _position_terms(reading: Reading) -> dict[str, str]:
                 terms[written] = item
                 expression = graph.one(item, "rlrs:hasPositionExpression") or ""
                 terms[derived(location, f"p{index}_at")] = expression
-    return terms
+    return {written: own for written, own in terms.items() if own != written}
 
 
 def _written(railway: Railway, names: Naming, renamed: dict[str, str]) -> Triples:

@@ -8,6 +8,7 @@ import pytest
 import railml2srsm
 from tests.command import files_in, run
 from tests.tracks import (
+    BASE,
     composite,
     convert,
     element,
@@ -43,6 +44,15 @@ def test_geopandas_reads_the_map_and_things_lie_where_they_should(tmp_path):
     assert [list(own) for own in shapes["a_to_b"].coords] == [north(0), north(600), north(1000)]
     assert list(shapes["s"].coords[0]) == north(900)
     assert [list(own) for own in shapes["p"].coords] == [north(700), north(800)]
+
+
+def test_a_line_on_a_non_linear_element_does_not_disturb_the_map():
+    triples = f"""<{BASE}depot> a topo:NonLinearElement ; topo:port <{BASE}gate> ;
+        rgeo:hasNominalGeometry [ geo:asWKT "LINESTRING (10 1, 11 1)"^^geo:wktLiteral ] ."""
+    network = railml2srsm.load(io.BytesIO(turtle(convert(document())) + triples.encode()))
+    features = json.loads(turtle(network, "geojson"))["features"]
+    shapes = {feature["id"]: feature["geometry"] for feature in features}
+    assert shapes["s"]["coordinates"] == north(900)
 
 
 def test_a_stretch_against_its_element_is_drawn_from_its_begin_to_its_end():

@@ -139,7 +139,11 @@ def aligned(lines: Lines, layout: Layout) -> Lines:
 
     found = dict(lines)
     for name, line in lines.items():
-        first, last, before, after = line.points[0], line.points[-1], *map(ends, layout.ports(name))
+        ports = layout.ports(name)
+        if len(ports) != 2:  # A stored graph may give a line to an element that has no way round.
+            continue
+        first, last = line.points[0], line.points[-1]
+        before, after = map(ends, ports)
         if 2 * (gap(last, before) + gap(first, after)) < gap(first, before) + gap(last, after):
             along = tuple(1 - at for at in reversed(line.along))
             found[name] = replace(line, points=line.points[::-1], along=along)

@@ -80,7 +80,7 @@ class _Side:
         return len(self.layout.junction(port)), len(self.layout.entries(port))
 
     def distances(self, port: Port) -> Iterator[tuple[Item, float, Hashable]]:
-        if self.inventory.is_ring(port.element):
+        if self.layout.is_ring(port.element):
             return  # A ring begins anywhere.
         start = port.number * self.inventory.length(port.element)
         nearest: dict[Item, tuple[float, Hashable]] = {}

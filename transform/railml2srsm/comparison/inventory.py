@@ -91,13 +91,6 @@ class Inventory:
         length = self.layout.elements[element].length
         return NOMINAL_METRES if length is None else length
 
-    def is_ring(self, element: str) -> bool:
-        """Return whether an element closes on itself, with nothing to mark where it begins."""
-        a, b = self.layout.ports(element)
-        return self.layout.neighbours(a) == [b] and all(
-            self.layout.is_open(*way) for way in ((a, b), (b, a))
-        )
-
     def _counts(self, entity: Entity) -> bool:
         if self.plain:
             is_half = entity.first("type", str) == "switchCrossingPart"

@@ -37,7 +37,7 @@ class Overlay:
                 )
                 run += length
             self.lengths.append(run)
-            if len(path) == 1 and inventory.is_ring(path[0].element):
+            if len(path) == 1 and inventory.layout.is_ring(path[0].element):
                 self.rings.add(number)
         self._laid: dict[Item, list[Stretch]] = {}
 

@@ -101,13 +101,17 @@ class Layout:
         """Return the ports that a port is connected with."""
         return [other for other in self.junctions.get(port, ()) if other != port]
 
+    def is_ring(self, element: str) -> bool:
+        """Return whether an element closes on itself, with nothing to mark where it begins."""
+        a, b = Port(element, 0), Port(element, 1)
+        return self.neighbours(a) == [b] and bool(self.is_open(a, b) and self.is_open(b, a))
+
     def across_ring(self, element: str, at: float) -> float | None:
-        """Return the other coordinate of the place where a ring begins and ends, if it is that."""
+        """Return 1 for the begin of a ring and 0 for its end, which are one place. Else None."""
         port = self.port_at(element, at)
-        if port is None or self.neighbours(port) != [port.far]:
+        if port is None or not self.is_ring(element) or not self.elements[element].length:
             return None
-        is_plain = self.is_open(port, port.far) and self.is_open(port.far, port)
-        return float(port.far.number) if is_plain and self.elements[element].length else None
+        return float(port.far.number)
 
     def passages(self) -> Iterable[tuple[Port, Port, Passage]]:
         """Return every passage that is known, with the port left and the port entered."""

@@ -21,20 +21,23 @@ class MileageIndex:
 
     def at(self, element: str, at: float) -> dict[str, float]:
         """Return the measures at a place of a joined element; at a jump, the lower one."""
-        found = self._at(element, exact(at))
+        places = self._original_places(element, exact(at))
         if (across := self._railway.layout.across_ring(element, at)) is not None:
-            for system, measure in self._at(element, across).items():
-                found[system] = min(measure, found.get(system, measure))
-        return dict(sorted(found.items()))
+            places += self._original_places(element, across)
+        lowest: dict[str, float] = {}
+        for place in places:
+            for system, measure in self.on_original(*place).items():
+                lowest[system] = min(measure, lowest.get(system, measure))
+        return dict(sorted(lowest.items()))
 
-    def _at(self, element: str, at: float) -> dict[str, float]:
-        found = self.on_original(element, at)
+    def _original_places(self, element: str, at: float) -> list[tuple[str, float]]:
+        """Return a place itself, and the same place on each part of the element that has it."""
+        places = [(element, at)]
         for name, part in self._railway.joining.parts_at(element, at):
             if part.is_known and (width := exact(part.ends_at) - exact(part.starts_at)):
                 on_part = min(max((at - exact(part.starts_at)) / width, 0), 1)
-                for system, measure in self.on_original(name, on_part).items():
-                    found[system] = min(measure, found.get(system, measure))
-        return found
+                places.append((name, on_part))
+        return places
 
     def on_original(self, element: str, at: float) -> dict[str, float]:
         """Return the measures at a place of an element of the file."""

@@ -86,7 +86,8 @@ class Preferences:
             self._sides,
             self._points,
             self._mileage,
-            self._standard,
+            self._lacks_main_track,
+            self._speed_limit,
             self._objects,
             self._names,
             self._profiles,
@@ -146,13 +147,15 @@ class Preferences:
         measures = (self._places.mileage.at(*place).values() for place in self._samples(moves))
         return [sorted(round(measure, 4) for measure in own) for own in measures]
 
-    def _standard(self, moves: list[Move]) -> tuple[bool, float]:
-        """Return whether a track is no main track, and its lowest speed limit as a negative."""
+    def _lacks_main_track(self, moves: list[Move]) -> bool:
         entities = self._places.catalogue.entities
         tracks = (entities[own.id] for own in self._met(moves) if own.type == "track")
-        is_main = any(track.first("type", str) == "mainTrack" for track in tracks)
-        limits = (value for value in self._values(moves, "speed") if not isinstance(value, str))
-        return not is_main, -min(limits, default=0)
+        return not any(track.first("type", str) == "mainTrack" for track in tracks)
+
+    def _speed_limit(self, moves: list[Move]) -> float:
+        """Return the lowest limit as a negative number, so that the faster track sorts first."""
+        limits = self._profile_values(moves, "speed")
+        return -min((limit for limit in limits if not isinstance(limit, str)), default=0)
 
     def _objects(self, moves: list[Move]) -> list[tuple[float, str, str, bool]]:
         return sorted(
@@ -162,11 +165,11 @@ class Preferences:
         )
 
     def _names(self, moves: list[Move]) -> list[tuple[str, str]]:
-        """A split repeats a railML 2 track's name and values, so each of these counts once."""
+        """Return each name once, because splitting a railML 2 track repeats its name."""
         return sorted({(own.type, own.name) for own in self._met(moves) if own.name})
 
     def _profiles(self, moves: list[Move]) -> list[list[Any]]:
-        return [sorted(self._values(moves, name)) for name in get_args(Profile)]
+        return [sorted(self._profile_values(moves, name)) for name in get_args(Profile)]
 
     def _ids(self, moves: list[Move]) -> tuple[list[str], list[str]]:
         originals = self._places.railway.joining.originals
@@ -176,7 +179,7 @@ class Preferences:
     def _met(self, moves: list[Move]) -> list[Met]:
         return self._along.objects(Way(tuple(moves), None, ()))
 
-    def _values(self, moves: list[Move], name: Profile) -> set[float | str]:
+    def _profile_values(self, moves: list[Move], name: Profile) -> set[float | str]:
         return {row.value for row in self._along.profile(Way(tuple(moves), None, ()), name)}
 
     @cached_property

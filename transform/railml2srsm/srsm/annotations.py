@@ -74,16 +74,19 @@ class AnnotatedPositions:
     The writer numbers the positions of a location. When two pieces become one, the end of the
     second would get the IRI of the joint, and with it all that was said about the joint.
 
-    A position that somebody else has `named` counts as annotated: the name may mean its place, and
-    another location may share it.
+    `foreign_terms` are those of positions that the writer would name otherwise. These count as
+    annotated: such a name may mean the place, and another location may share the position.
     """
 
-    def __init__(self, stored: Railway, joined: Railway, names: Naming, named: Set[str]) -> None:
-        self._stored, self._joined, self._names, self._named = stored, joined, names, named
+    def __init__(
+        self, stored: Railway, joined: Railway, names: Naming, foreign_terms: Set[str]
+    ) -> None:
+        self._stored, self._joined, self._names = stored, joined, names
+        self._foreign_terms = foreign_terms
 
     def terms_to_keep(self, graph: Triples, before: Triples, after: Triples) -> dict[str, str]:
         """Return for positions of `after` the terms that they must have in the graph."""
-        annotated = _annotated(graph, before) | self._named
+        annotated = _annotated(graph, before) | self._foreign_terms
         if not annotated:
             return {}
         terms: dict[str, str] = {}

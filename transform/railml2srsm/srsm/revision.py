@@ -55,12 +55,12 @@ def revise(reading: Reading, graphs: NamedGraphs, stored: Railway, joined: Railw
     graph, names = reading.context.graph, reading.context.names
     new_ports, dissolved = _ports(stored, joined, names)
     joined = with_spots(joined, annotated_ports(dissolved, graph, stored), names)
-    other_terms = _other_terms_of_positions(reading)
-    before = _written(stored, names, other_terms | new_ports)
+    foreign_terms = _foreign_terms_of_positions(reading)
+    before = _written(stored, names, foreign_terms | new_ports)
     after = _written(joined, names, new_ports)
     graph.rename(lambda own: new_ports.get(own, own))
     graphs.rename(new_ports)
-    positions = AnnotatedPositions(stored, joined, names, set(other_terms.values()))
+    positions = AnnotatedPositions(stored, joined, names, set(foreign_terms.values()))
     if kept := positions.terms_to_keep(graph, before, after):
         after.rename(lambda own: kept.get(own, own))
     for whole, chain in joined.joining.chains.items():
@@ -87,7 +87,7 @@ def _ports(
     return renamed, dissolved
 
 
-def _other_terms_of_positions(reading: Reading) -> dict[str, str]:
+def _foreign_terms_of_positions(reading: Reading) -> dict[str, str]:
     """Return the graph's term for each position that the writer would name otherwise."""
     graph, names, terms = reading.context.graph, reading.context.names, {}
     for location, items in reading.positions.items():

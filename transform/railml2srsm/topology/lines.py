@@ -140,7 +140,7 @@ def aligned(lines: Lines, layout: Layout) -> Lines:
     found = dict(lines)
     for name, line in lines.items():
         ports = layout.ports(name)
-        if len(ports) != 2:  # A stored graph may give a line to an element that has no way round.
+        if len(ports) != 2:  # A stored graph may draw a non-linear element as a line.
             continue
         first, last = line.points[0], line.points[-1]
         before, after = map(ends, ports)

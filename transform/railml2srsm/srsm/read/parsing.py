@@ -146,9 +146,9 @@ def from_input(file: Input, source: object) -> Stored:
         if max(depths, default=0) > limits.NESTING:
             raise unreadable(label, f"is nested deeper than the limit of {limits.NESTING} levels")
         return Stored(label, data, "jsonld", location)
-    # The first named graph may come on any line, unless prefixes or the name rule N-Quads out.
-    is_ruled_out = b"@prefix" in head or label.lower().endswith(".nt")
-    searched = head if is_ruled_out else data
+    # The first quad may come on any line. Of Turtle and N-Triples, only the head is searched.
+    looks_like_triples = b"@prefix" in head or label.lower().endswith(".nt")
+    searched = head if looks_like_triples else data
     has_quads = b"{" not in head[:1000] and (
         label.lower().endswith(".nq") or _QUAD.search(searched)
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from railml2srsm.mileage.charting import Mark, Ruler, chart
+from railml2srsm.mileage.calibration import Mark, Ruler, chart
 from railml2srsm.model.locations import Run
 
 LENGTH = 1000

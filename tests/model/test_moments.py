@@ -2,8 +2,8 @@
 
 import pytest
 
+from railml2srsm.model.dates import canonical_moment
 from railml2srsm.model.entities import Moment
-from railml2srsm.model.moments import canonical_moment
 
 
 @pytest.mark.parametrize(

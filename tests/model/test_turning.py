@@ -2,8 +2,8 @@
 
 import pytest
 
+from railml2srsm.model.directions import opposite, turned, unknown_directions
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.turning import opposite, turned, unknown_directions
 
 
 def entity(kind, locations=(), **facts):

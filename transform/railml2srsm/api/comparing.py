@@ -9,7 +9,7 @@ from railml2srsm.comparison.differences import differences
 from railml2srsm.comparison.matching import match_ports
 from railml2srsm.errors import Error, UsageError, unreadable
 from railml2srsm.findings import Finding
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.srsm.read.parsing import GraphSource
 from railml2srsm.text import metres, plural, printable
 from railml2srsm.topology.building import build
@@ -50,7 +50,7 @@ def compare(a: AnyNetwork, b: AnyNetwork, *, tolerance: float = 0.5) -> Comparis
     navigability must agree, and the lengths of joined elements within `tolerance` metres.
     """
     require_tolerance(tolerance)
-    with collector.paused():
+    with garbage_collection.paused():
         (ours, our_errors), (theirs, their_errors) = _joined(a), _joined(b)
         try:
             match = match_ports(ours, theirs, tolerance)

@@ -10,7 +10,7 @@ from railml2srsm.errors import UsageError, unreadable
 from railml2srsm.findings import in_order
 from railml2srsm.io.output import PathLike
 from railml2srsm.io.sources import Progress, Source, opened, stem_of
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.options import Join, LevelChoice, Options
 from railml2srsm.railml.reader import read
 from railml2srsm.railml.resolving import resolve
@@ -67,7 +67,7 @@ def convert_with(
     source: GraphSource, options: Options, progress: Progress | None = None
 ) -> "Conversion":
     """Run the pipeline for railML, or that for a graph."""
-    with collector.paused():
+    with garbage_collection.paused():
         if is_graph_object(source):
             return Conversion(_from_graph(stored(source), options, source))
         with opened(cast(Source, source), progress) as file:
@@ -97,7 +97,7 @@ def load(source: GraphSource) -> Network:
 
     It may be in any format that we write, and in today's vocabulary or that of 2024.
     """
-    with collector.paused():
+    with garbage_collection.paused():
         graph = stored(source)
         reading = _read(graph)
         railway = build(reading.description, "none")

@@ -12,7 +12,7 @@ from railml2srsm.comparison.sentences import Change
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.query.places import Places
 from railml2srsm.text import plural, printable
 from railml2srsm.topology.building import build
@@ -66,7 +66,7 @@ def diff(old: AnyNetwork, new: AnyNetwork, *, tolerance: float = 0.5) -> Diff:
     more than `tolerance` metres are the same.
     """
     require_tolerance(tolerance)
-    with collector.paused():
+    with garbage_collection.paused():
         before, after = opened(old), opened(new)
         ours, theirs = (Places(build(state.railway, "all")) for state in (before, after))
         return Diff(changes_between(ours, theirs, tolerance), (before, after))

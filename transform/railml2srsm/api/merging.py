@@ -22,7 +22,7 @@ from railml2srsm.merging.ends import End, open_ends, qualified
 from railml2srsm.merging.links import Links
 from railml2srsm.merging.pairing import Pairing
 from railml2srsm.merging.union import Boundary, Source, united
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape, id_of
 from railml2srsm.options import DEFAULT_BASE, Options
 from railml2srsm.srsm.read.parsing import graph_label, is_one_source
@@ -55,7 +55,7 @@ def merge(
     root += "" if root.endswith(("/", "#", ":")) else "/"
     is_file = isinstance(links, str | os.PathLike) or hasattr(links, "read")
     rows = rows_of(links) if is_file else list(enumerate(map(list, links or ()), 1))
-    with collector.paused():
+    with garbage_collection.paused():
         members = _read(_named(sources), executor)
         places = {stem: own.guide.places for stem, own in members.items()}
         ends = {stem: open_ends(_prefix(stem, members[stem]), own) for stem, own in places.items()}

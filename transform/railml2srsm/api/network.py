@@ -16,7 +16,7 @@ from railml2srsm.api.route import Route, pieces_of
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, replacing, require_not_input, scratch_folder
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.options import Engine, OutputFormat, format_of, require, unknown_extension
 from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Position
@@ -62,7 +62,7 @@ class Contents:
     def railway(self) -> Railway:
         """The model."""
         if not isinstance(self.known, Railway):
-            with collector.paused():
+            with garbage_collection.paused():
                 self.known = build(self.known(), "none")
         return self.known
 
@@ -122,7 +122,7 @@ class Network:
     @cached_property
     def graph(self) -> "rdflib.Graph":
         """The graph, with its prefixes bound. Changing it changes nothing else."""
-        with collector.paused():
+        with garbage_collection.paused():
             graph = to_rdflib(*self._contents.rdf.parsed())
         graph.bind("", self.base)
         return graph
@@ -265,7 +265,7 @@ class Network:
 
     @cached_property
     def _store(self) -> Store:
-        with collector.paused():
+        with garbage_collection.paused():
             return Store(self._contents.rdf)
 
     def _rows(self) -> list[tuple[str, str]]:

@@ -12,7 +12,7 @@ import click
 from railml2srsm.cli.commands import railml2srsm
 from railml2srsm.cli.terminal import complain, say, silence
 from railml2srsm.errors import Error, cause_of
-from railml2srsm.io.signals import unwind_on_signals
+from railml2srsm.io.termination import unwind_on_signals
 from railml2srsm.text import printable
 
 

@@ -7,7 +7,7 @@ from typing import Any, get_args
 import click
 
 from railml2srsm.cli.terminal import put
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.options import Engine, Join, LevelChoice, OutputFormat
 from railml2srsm.version import __version__
 
@@ -100,7 +100,7 @@ def convert(**arguments: Any) -> int:
 
     INPUT is railML (also .gz, .zip or .railmlx), a stored graph, a folder, or - for standard input.
     """
-    with collector.paused():  # Importing is most of a small run, and makes no garbage.
+    with garbage_collection.paused():  # Importing is most of a small run, and makes no garbage.
         from railml2srsm.cli.converting import run_convert
 
     return run_convert(**arguments)

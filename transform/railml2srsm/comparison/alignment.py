@@ -11,7 +11,7 @@ from typing import NamedTuple
 from railml2srsm.comparison.inventory import Inventory, Item
 from railml2srsm.comparison.matching import match_ports
 from railml2srsm.comparison.partition import Partition, classes_of
-from railml2srsm.model.turning import opposite
+from railml2srsm.model.directions import opposite
 from railml2srsm.topology.layout import Junction, Port
 
 Path = tuple[Port, ...]

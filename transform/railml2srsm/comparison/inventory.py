@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
+from railml2srsm.model.directions import RelativeTo, relative_to, turned
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
 from railml2srsm.model.kinds import GRADIENT, RADIUS, SWITCH, VALUE_ATTRIBUTE, in_railml3
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import UUID_SCHEME
-from railml2srsm.model.turning import RelativeTo, relative_to, turned
 from railml2srsm.query.places import Places
 from railml2srsm.topology.devices import hands_of
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from railml2srsm.comparison.alignment import Corridor
 from railml2srsm.comparison.inventory import Inventory, Item, Stretch
-from railml2srsm.model.turning import opposite
+from railml2srsm.model.directions import opposite
 from railml2srsm.topology.layout import Port
 
 _MOST_TURNS = 40

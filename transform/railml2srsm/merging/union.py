@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from railml2srsm.model.elements import Element
 from railml2srsm.model.entities import COMMENT, Entity, Text
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, Names
-from railml2srsm.model.resolved import Header
+from railml2srsm.model.resolved_file import Header
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Layout, Passage, Port
 from railml2srsm.topology.levels import Levels

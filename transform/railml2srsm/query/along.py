@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
+from railml2srsm.model.directions import opposite
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import ELECTRIFICATION, GRADIENT, RADIUS, SPEED, VALUE_ATTRIBUTE, Kinds
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import exact
-from railml2srsm.model.turning import opposite
 from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way
 from railml2srsm.text import figure

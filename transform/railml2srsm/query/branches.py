@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from railml2srsm.model.directions import opposite
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import SWITCH
-from railml2srsm.model.turning import opposite
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.places import Places
 from railml2srsm.topology.devices import hands_of

@@ -20,9 +20,9 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, TypeVar, get_args
 
+from railml2srsm.model.directions import opposite
 from railml2srsm.model.kinds import in_railml3
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.turning import opposite
 from railml2srsm.query.along import Along, Met, Profile
 from railml2srsm.query.branches import diverging_ports
 from railml2srsm.query.places import Places

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from railml2srsm.io.decoding import as_utf8
 from railml2srsm.io.sources import Input
+from railml2srsm.io.text_encodings import as_utf8
 from railml2srsm.model.entities import Entity, Link, Text
-from railml2srsm.model.resolved import Header
+from railml2srsm.model.resolved_file import Header
 from railml2srsm.options import Options
 from railml2srsm.railml.draft import Draft, StatedLocation, StatedPiece
 from railml2srsm.railml.v2.annotations import read_annotation

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from railml2srsm.model.elements import travel_paths_of
-from railml2srsm.model.resolved import Resolved
+from railml2srsm.model.resolved_file import Resolved
 from railml2srsm.railml.reader import Stated
 from railml2srsm.railml.resolve.agreement import cross_check
 from railml2srsm.railml.resolve.chains import chains_of

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 from typing import IO, TYPE_CHECKING, Any, cast
 
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.options import Format, require
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.oxigraph import ox
@@ -113,7 +113,7 @@ class Rdf(ABC):
         prefixes = {"rdfxml": PREFIXES} | dict.fromkeys(
             ("turtle", "trig"), {"": self.base} | PREFIXES
         )
-        with collector.paused():
+        with garbage_collection.paused():
             ox.serialize(
                 counted if format in DATASETS else (quad.triple for quad in counted),
                 cast(IO[bytes], output),
@@ -146,7 +146,7 @@ class OwnText(Rdf):
     def write(self, file: IO[bytes], format: Format) -> int:
         if format not in ("turtle", "trig"):
             return super().write(file, format)
-        with collector.paused():
+        with garbage_collection.paused():
             for chunk in self.chunks(named=format == "trig"):
                 file.write(chunk.encode())
         return self.triples

@@ -13,10 +13,10 @@ from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any
 
+from railml2srsm.model.dates import canonical_moment
+from railml2srsm.model.directions import relative_to
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Fact, Link, Moment, Text, Value
-from railml2srsm.model.moments import canonical_moment
 from railml2srsm.model.precision import exact
-from railml2srsm.model.turning import relative_to
 from railml2srsm.topology.description import Description
 
 _KEY = itemgetter(0)

@@ -6,7 +6,7 @@ from railml2srsm.findings import Findings
 from railml2srsm.io import limits
 from railml2srsm.model.geometry import CRS84, Geometry
 from railml2srsm.model.locations import Bounds, Location, Piece
-from railml2srsm.model.resolved import Resolved
+from railml2srsm.model.resolved_file import Resolved
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import fit_devices
 from railml2srsm.topology.junctions import build_layout

@@ -7,7 +7,7 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometries
 from railml2srsm.model.locations import Location, Runs
 from railml2srsm.model.names import Names
-from railml2srsm.model.resolved import Header
+from railml2srsm.model.resolved_file import Header
 from railml2srsm.topology.devices import Fitted
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.levels import Levels

@@ -8,7 +8,7 @@ from railml2srsm.findings import Findings
 from railml2srsm.model.elements import Device, DeviceKind, Level, Role
 from railml2srsm.model.locations import Location
 from railml2srsm.model.names import id_of
-from railml2srsm.model.resolved import Resolved
+from railml2srsm.model.resolved_file import Resolved
 from railml2srsm.topology.junctions import RelationPorts
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Joining

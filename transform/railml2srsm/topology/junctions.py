@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from railml2srsm.findings import Findings
 from railml2srsm.io import limits
 from railml2srsm.model.elements import Element, Level, Relation, TravelPath
-from railml2srsm.model.resolved import Resolved
+from railml2srsm.model.resolved_file import Resolved
 from railml2srsm.topology.layout import UNMEASURED, Junction, Layout, Passage, Port, junctions_of
 
 RelationPorts = dict[str, tuple[Port, Port]]

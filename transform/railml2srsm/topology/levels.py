@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from railml2srsm.findings import Findings
 from railml2srsm.model.elements import Element, Level
 from railml2srsm.model.locations import Bounds, Location
-from railml2srsm.model.resolved import Resolved
+from railml2srsm.model.resolved_file import Resolved
 from railml2srsm.topology.layout import Layout, Port, cost_of
 from railml2srsm.topology.walk import reached
 

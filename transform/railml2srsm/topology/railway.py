@@ -4,7 +4,7 @@ from collections import ChainMap
 from dataclasses import dataclass
 from functools import cached_property
 
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.model.elements import Element, Level
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
@@ -24,7 +24,7 @@ class Railway(Description):
 
         It is made on first use, since merely writing the graph does not need it.
         """
-        with collector.paused():
+        with garbage_collection.paused():
             return canonical_objects(self)
 
     def source_of(self, name: str) -> str | None:

@@ -4,9 +4,9 @@ from collections.abc import Container
 
 from msgspec.structs import replace
 
+from railml2srsm.model.directions import mirrored, opposite, turned
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
-from railml2srsm.model.turning import mirrored, opposite, turned
 from railml2srsm.topology.layout import SAME_PLACE, Layout
 from railml2srsm.topology.parts import Joining, Part
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
+from railml2srsm.model.directions import turned, unknown_directions
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location, Piece
-from railml2srsm.model.turning import turned, unknown_directions
 from railml2srsm.topology.parts import Joining
 from railml2srsm.topology.relocation import is_reversed
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from railml2srsm.findings import Finding, Severity, in_order
 from railml2srsm.io.sources import Progress
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.options import Engine, require
 from railml2srsm.srsm.read.inference import Remark
 from railml2srsm.srsm.read.parsing import GraphSource, Stored, graph_label, is_one_source, stored
@@ -132,7 +132,7 @@ class Checker:
     ) -> Verdict:
         """Check any graph: by our rules once it is completed, and by a user's as it is stated."""
         results, name = Results(), self.engine.name
-        with collector.paused(), closing(self):
+        with garbage_collection.paused(), closing(self):
             self.engine.start()
             reading = read_graph(source)
             notes = survey(reading)

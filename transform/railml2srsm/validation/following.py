@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.srsm.namespaces import shorten
 from railml2srsm.srsm.read.parsing import Stored
 from railml2srsm.srsm.read.triples import indexed
@@ -34,7 +34,7 @@ class Follower:
         """Write the file, and return the number of its triples. The document is not kept."""
         railway, fast = document.railway, self._fast
         self._origins = Origins(railway, document.base)
-        with collector.paused(), self._path.open("wb") as file:
+        with garbage_collection.paused(), self._path.open("wb") as file:
             if not fast:
                 return document.write(file, "turtle")
             names = (shorten(target) for target in bundled(*_CORE).targets())

@@ -15,7 +15,7 @@ from railml2srsm.errors import Error, OutputError, cause_of
 from railml2srsm.findings import Finding, count
 from railml2srsm.io.output import is_device, replacing, require_writable, scratch_folder, writing
 from railml2srsm.io.sources import Source, label_of
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.options import Options, OutputFormat
 from railml2srsm.srsm.read.parsing import Stored
 from railml2srsm.srsm.write.document import Document
@@ -80,7 +80,7 @@ class Outcome:
 def run_job(job: Job, stage: Stage = lambda *_: None, landing: Landing = lambda _: None) -> Outcome:
     """Do a job. What cannot be done is told in the outcome."""
     try:
-        with collector.paused():
+        with garbage_collection.paused():
             return _run(job, stage, landing)
     except Error as error:
         return Outcome(label_of(job.source), error=str(error))

@@ -22,8 +22,8 @@ from pathlib import Path
 from railml2srsm.api.batch.jobs import Job, Outcome, run_job
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import draft_of, remove_scratch
-from railml2srsm.io.signals import unwind_on_signals
 from railml2srsm.io.sources import label_of
+from railml2srsm.io.termination import unwind_on_signals
 
 _GRACE_SECONDS = 5
 _MOST_WORKERS = 61 if os.name == "nt" else 4096  # Windows cannot wait for more.

@@ -3,10 +3,10 @@
 from math import fsum
 
 from railml2srsm.findings import Findings
-from railml2srsm.geo.axes import disagrees
+from railml2srsm.geo.axis_order import disagrees
 from railml2srsm.geo.crs import lonlat, rough_length
 from railml2srsm.model.kinds import STATION
-from railml2srsm.model.resolved import Resolved
+from railml2srsm.model.resolved_file import Resolved
 from railml2srsm.railml.resolve.lengths import physical_length
 from railml2srsm.text import metres
 from railml2srsm.topology.lines import Lines, lines_by_frame, on_earth

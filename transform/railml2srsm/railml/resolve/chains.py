@@ -6,9 +6,9 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
+from railml2srsm.model.directions import mirrored, opposite
 from railml2srsm.model.elements import Element, Relation
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.turning import mirrored, opposite
 
 Link = tuple[Element, int]
 """An element, and the end by which the chain enters it."""

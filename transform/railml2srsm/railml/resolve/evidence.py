@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from railml2srsm.geo.axes import Yardstick
+from railml2srsm.geo.axis_order import Yardstick
 from railml2srsm.io import values
 from railml2srsm.model.geometry import Point
 from railml2srsm.railml.draft import Draft, Sketch

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from railml2srsm.geo.axes import are_degrees, proof_of_swap
+from railml2srsm.geo.axis_order import are_degrees, proof_of_swap
 from railml2srsm.geo.crs import WGS84, Crs, crs_named
 from railml2srsm.geo.grid import Grid
 from railml2srsm.model.entities import Entity, Link

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from railml2srsm.io import values
-from railml2srsm.mileage.charting import Jump, Mark, Ruler, chart, report_misfit
+from railml2srsm.mileage.calibration import Jump, Mark, Ruler, chart, report_misfit
 from railml2srsm.model.elements import Element, MileageSystem
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Runs

@@ -4,13 +4,13 @@ from functools import cached_property
 
 from msgspec.structs import replace
 
-from railml2srsm.geo.nearness import Foot
+from railml2srsm.geo.line_index import Foot
+from railml2srsm.model.directions import SIGNED_KINDS
 from railml2srsm.model.elements import Element, Level, MileageSystem
 from railml2srsm.model.entities import Entity, Fact
 from railml2srsm.model.geometry import Geometries, Geometry
 from railml2srsm.model.locations import Bounds, Location, Offset, Piece, Span
 from railml2srsm.model.names import id_of
-from railml2srsm.model.turning import SIGNED_KINDS
 from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, Sketch, StatedLocation, StatedPiece
 from railml2srsm.railml.resolve.chains import Chain
 from railml2srsm.railml.resolve.frames import Frames

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from railml2srsm.geo.crs import lonlat, metres_per_degree
-from railml2srsm.geo.nearness import Foot, LineIndex, feet
+from railml2srsm.geo.line_index import Foot, LineIndex, feet
 from railml2srsm.model.elements import Element
 from railml2srsm.model.geometry import Frame, Geometry
 from railml2srsm.topology.lines import Lines, on_earth

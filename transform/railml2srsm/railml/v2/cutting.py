@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from functools import cached_property
 from itertools import pairwise
 
-from railml2srsm.mileage.charting import Mark, Ruler, chart, report_misfit
+from railml2srsm.mileage.calibration import Mark, Ruler, chart, report_misfit
 from railml2srsm.mileage.runs import around, section
 from railml2srsm.model.elements import Coordinate, Element
 from railml2srsm.model.entities import Entity, Link

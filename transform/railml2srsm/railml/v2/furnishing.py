@@ -2,11 +2,11 @@
 
 from msgspec.structs import replace
 
-from railml2srsm.mileage.charting import SLACK_METRES
+from railml2srsm.mileage.calibration import SLACK_METRES
 from railml2srsm.mileage.runs import measures_at
+from railml2srsm.model.directions import opposite, turned
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Kind
-from railml2srsm.model.turning import opposite, turned
 from railml2srsm.railml.draft import CLAMP_METRES, Draft, StatedLocation, StatedPiece
 from railml2srsm.railml.v2.changes import Changes
 from railml2srsm.railml.v2.connections import Connections

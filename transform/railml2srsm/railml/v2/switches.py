@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
+from railml2srsm.model.directions import opposite
 from railml2srsm.model.elements import Device, DeviceKind, Role
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Frame, Geometries
-from railml2srsm.model.resolved import Header
-from railml2srsm.model.turning import opposite
+from railml2srsm.model.resolved_file import Header
 from railml2srsm.railml.v2.connections import Connection, ordered
 from railml2srsm.railml.v2.cutting import End
 from railml2srsm.railml.v2.sections import TrackNetwork

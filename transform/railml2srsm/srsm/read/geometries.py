@@ -6,7 +6,7 @@ from collections.abc import Container
 from msgspec.structs import replace
 
 from railml2srsm.findings import Findings
-from railml2srsm.geo.axes import disagrees
+from railml2srsm.geo.axis_order import disagrees
 from railml2srsm.geo.crs import WGS84, crs_named, rough_length
 from railml2srsm.io import values
 from railml2srsm.model.geometry import Frame, Geometries, Geometry, swapped

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
+from railml2srsm.model.directions import SIGNED_KINDS
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Kind, Location
-from railml2srsm.model.turning import SIGNED_KINDS
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.lists import Lists
 from railml2srsm.srsm.read.things import Things

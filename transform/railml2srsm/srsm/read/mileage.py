@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from railml2srsm.mileage.charting import Mark, Ruler, chart
+from railml2srsm.mileage.calibration import Mark, Ruler, chart
 from railml2srsm.mileage.runs import reversed_runs, section
 from railml2srsm.model.elements import MileageSystem
 from railml2srsm.model.locations import Location, Run, Runs

@@ -10,7 +10,7 @@ from lxml import etree
 from railml2srsm.errors import unreadable
 from railml2srsm.findings import Findings
 from railml2srsm.io import limits
-from railml2srsm.io.decoding import as_utf8
+from railml2srsm.io.text_encodings import as_utf8
 
 _DOCTYPE = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->)*+(<!DOCTYPE\s+[^\s\[>]+\s*)", re.DOTALL)
 _DECLARATION = re.compile(

@@ -11,7 +11,7 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import UNKNOWN_SYSTEM
 from railml2srsm.model.locations import Location
 from railml2srsm.model.names import Names
-from railml2srsm.model.resolved import Header
+from railml2srsm.model.resolved_file import Header
 from railml2srsm.srsm.read.composites import read_levels
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.coordinates import restore_coordinates

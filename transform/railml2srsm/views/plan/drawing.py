@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from railml2srsm.findings import Finding
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.guide import Guide
@@ -28,7 +28,7 @@ MOST_UNASKED = 1500, 3000
 _MOST_NAMED_ELEMENTS = 20_000
 
 
-@collector.paused()
+@garbage_collection.paused()
 def draw_plan(
     guide: Guide,
     part: Part,
@@ -67,7 +67,7 @@ def draw_plan(
     return sheet(surface, size, f"Track plan of {title}", note, projection.scale)
 
 
-@collector.paused()
+@garbage_collection.paused()
 def first_look(guide: Guide) -> Part:
     """Return what to show unasked: all of a small network, or one place of a large one."""
     railway = guide.railway

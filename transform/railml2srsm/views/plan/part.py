@@ -6,7 +6,7 @@ from functools import cached_property
 from numbers import Real
 
 from railml2srsm.errors import UsageError
-from railml2srsm.model import collector
+from railml2srsm.model import garbage_collection
 from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import STATION
@@ -87,7 +87,7 @@ class Part:
         return [e for e in objects if e.name in devices or not here.isdisjoint(e.locations)]
 
 
-@collector.paused()
+@garbage_collection.paused()
 def part_around(guide: Guide, place: Place | None, radius: float | None) -> Part:
     """Return the tracks within so many metres of a place, whether or not a train can get there."""
     railway = guide.railway

@@ -5,7 +5,7 @@ from random import Random
 import networkx as nx
 import pytest
 
-from railml2srsm.topology.walk import nearest_first, reached
+from railml2srsm.topology.traversal import nearest_first, reached
 
 
 @pytest.mark.parametrize("seed", range(5))

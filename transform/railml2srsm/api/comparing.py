@@ -12,7 +12,7 @@ from railml2srsm.findings import Finding
 from railml2srsm.model import garbage_collection
 from railml2srsm.srsm.read.parsing import GraphSource
 from railml2srsm.text import metres, plural, printable
-from railml2srsm.topology.building import build
+from railml2srsm.topology.build import build
 from railml2srsm.topology.layout import Layout
 from railml2srsm.views import html
 

@@ -25,8 +25,8 @@ from railml2srsm.srsm.read.parsing import (
 from railml2srsm.srsm.read.reading import Reading, read_graph
 from railml2srsm.srsm.restating import restate
 from railml2srsm.srsm.write.document import Document
-from railml2srsm.topology.building import build
-from railml2srsm.topology.connecting import connect
+from railml2srsm.topology.build import build
+from railml2srsm.topology.from_railml import connect
 from railml2srsm.topology.review import review
 from railml2srsm.validation.survey import not_srsm
 

@@ -15,7 +15,7 @@ from railml2srsm.io.output import PathLike, require_not_input, write_text
 from railml2srsm.model import garbage_collection
 from railml2srsm.query.places import Places
 from railml2srsm.text import plural, printable
-from railml2srsm.topology.building import build
+from railml2srsm.topology.build import build
 from railml2srsm.version import __version__
 from railml2srsm.views import html
 from railml2srsm.views.frames import Table, as_csv, frame

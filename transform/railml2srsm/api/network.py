@@ -25,9 +25,9 @@ from railml2srsm.srsm.read.parsing import GraphSource, Stored
 from railml2srsm.srsm.sparql import Store
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.text import printable
-from railml2srsm.topology.building import build
+from railml2srsm.topology.build import build
 from railml2srsm.topology.description import Description
-from railml2srsm.topology.graphs import port_graph, track_graph
+from railml2srsm.topology.networkx_graphs import port_graph, track_graph
 from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checking import Checker
 from railml2srsm.validation.following import Follower

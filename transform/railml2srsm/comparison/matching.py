@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.partition import classes_of, grouped, refine
 from railml2srsm.topology.layout import Layout, Port
-from railml2srsm.topology.walk import reached
+from railml2srsm.topology.traversal import reached
 
 Match = dict[int, int]
 Colours = Mapping[int, Hashable]

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from railml2srsm.comparison.inventory import Inventory, Item
 from railml2srsm.model.kinds import STATION, TRAIN_DETECTOR
 from railml2srsm.topology.layout import SAME_PLACE, Port
-from railml2srsm.topology.walk import nearest_first
+from railml2srsm.topology.traversal import nearest_first
 
 Kind = Literal["added", "removed", "moved", "turned", "changed"]
 

@@ -7,8 +7,8 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Point
 from railml2srsm.model.names import UUID_SCHEME, name_of
 from railml2srsm.query.places import Places
+from railml2srsm.topology.element_lines import leg
 from railml2srsm.topology.layout import Port
-from railml2srsm.topology.lines import leg
 
 BORDER_KINDS = ("border", "openEnd", "netConnector", "macroscopicNode")
 AT_END_METRES = 1.0

@@ -13,7 +13,7 @@ from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Layout, Passage, Port
 from railml2srsm.topology.levels import Levels
 from railml2srsm.topology.parts import Joining
-from railml2srsm.topology.renaming import renamed
+from railml2srsm.topology.rename import renamed
 
 Key = TypeVar("Key", str, Port)
 Value = TypeVar("Value")

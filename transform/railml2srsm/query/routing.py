@@ -18,7 +18,7 @@ from railml2srsm.query.costs import PER_BRANCH, Closures, Costs
 from railml2srsm.query.preferences import Preferences
 from railml2srsm.query.ways import Move, Way, move_over
 from railml2srsm.topology.layout import Layout, Port, cost_of
-from railml2srsm.topology.walk import reached
+from railml2srsm.topology.traversal import reached
 
 _START, _GOAL = "start", "goal"
 

@@ -9,7 +9,7 @@ from railml2srsm.srsm.read.triples import literal_of
 from railml2srsm.srsm.rebasing import rebasing
 from railml2srsm.srsm.revision import revise
 from railml2srsm.srsm.turtle import string
-from railml2srsm.topology.building import build
+from railml2srsm.topology.build import build
 from railml2srsm.topology.railway import Railway
 
 _JOINED_LESS: dict[Join, tuple[str, ...]] = {

@@ -5,7 +5,7 @@ import re
 from railml2srsm.io import limits
 from railml2srsm.model.geometry import Frame, Geometry, Shape, swapped
 from railml2srsm.srsm.turtle import decimal
-from railml2srsm.topology.lines import is_evenly_spaced
+from railml2srsm.topology.element_lines import is_evenly_spaced
 
 _EPSG = "http://www.opengis.net/def/crs/EPSG/0/"
 _LITERAL = re.compile(r"\s*(?:<([^<>\s]*)>\s*)?(.*)", re.DOTALL)

@@ -14,7 +14,7 @@ from railml2srsm.model.elements import Element, Level
 from railml2srsm.model.locations import Bounds, Location
 from railml2srsm.model.resolved_file import Resolved
 from railml2srsm.topology.layout import Layout, Port, cost_of
-from railml2srsm.topology.walk import reached
+from railml2srsm.topology.traversal import reached
 
 Extents = dict[str, frozenset[str]]
 """For each composite, the elements without parts that it is made of."""

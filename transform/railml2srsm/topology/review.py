@@ -5,8 +5,8 @@ from itertools import combinations, permutations
 from railml2srsm.findings import Findings
 from railml2srsm.model.elements import Level, Relation
 from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.element_lines import aligned, left_of, leg, lines_by_frame, on_earth
 from railml2srsm.topology.layout import Port
-from railml2srsm.topology.lines import aligned, left_of, leg, lines_by_frame, on_earth
 from railml2srsm.topology.railway import Railway
 
 

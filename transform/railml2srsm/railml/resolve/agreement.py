@@ -9,7 +9,7 @@ from railml2srsm.model.kinds import STATION
 from railml2srsm.model.resolved_file import Resolved
 from railml2srsm.railml.resolve.lengths import physical_length
 from railml2srsm.text import metres
-from railml2srsm.topology.lines import Lines, lines_by_frame, on_earth
+from railml2srsm.topology.element_lines import Lines, lines_by_frame, on_earth
 
 _BESIDE_METRES = 50.0
 

@@ -10,7 +10,7 @@ from railml2srsm.model.geometry import Frame, Geometries, Geometry, Point, swapp
 from railml2srsm.railml.draft import Draft, Sketch
 from railml2srsm.railml.resolve.evidence import Evidence
 from railml2srsm.railml.v2.tracks import DEFAULT_CRS, Track
-from railml2srsm.topology.lines import shares_of
+from railml2srsm.topology.element_lines import shares_of
 
 _NEARBY_DEGREES = 1.0
 

@@ -18,7 +18,7 @@ from railml2srsm.railml.resolve.positions import Positions
 from railml2srsm.railml.resolve.sighting import Sighting
 from railml2srsm.railml.v2.tracks import DIRECTIONS
 from railml2srsm.text import figure, metres
-from railml2srsm.topology.lines import lines_by_frame
+from railml2srsm.topology.element_lines import lines_by_frame
 
 _UNDIRECTED_KINDS = ("track", "line")
 _IMPLAUSIBLE_OFFSET = 200.0

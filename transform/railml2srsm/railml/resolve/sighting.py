@@ -9,7 +9,7 @@ from railml2srsm.geo.crs import lonlat, metres_per_degree
 from railml2srsm.geo.line_index import Foot, LineIndex, feet
 from railml2srsm.model.elements import Element
 from railml2srsm.model.geometry import Frame, Geometry
-from railml2srsm.topology.lines import Lines, on_earth
+from railml2srsm.topology.element_lines import Lines, on_earth
 
 NEAR_METRES = 20.0
 

@@ -15,7 +15,7 @@ from railml2srsm.model.entities import Entity, Link
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.cutting import CutTrack, End
 from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
-from railml2srsm.topology.walk import reached
+from railml2srsm.topology.traversal import reached
 
 Pair = tuple[End, End]
 

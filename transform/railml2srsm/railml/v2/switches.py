@@ -15,7 +15,7 @@ from railml2srsm.railml.v2.connections import Connection, ordered
 from railml2srsm.railml.v2.cutting import End
 from railml2srsm.railml.v2.sections import TrackNetwork
 from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
-from railml2srsm.topology.lines import left_of, leg
+from railml2srsm.topology.element_lines import left_of, leg
 
 _CROSSINGS: dict[str | None, DeviceKind] = {
     "simpleCrossing": "diamond",

@@ -16,7 +16,7 @@ from railml2srsm.srsm.read.triples import literal_of, term
 from railml2srsm.srsm.wkt import parse_wkt
 from railml2srsm.text import metres, plural
 from railml2srsm.topology.description import Description
-from railml2srsm.topology.lines import lines_by_frame, on_earth, shares_of
+from railml2srsm.topology.element_lines import lines_by_frame, on_earth, shares_of
 
 _HAVING = ("rgeo:hasNominalGeometry", "rgeo:hasGeometry", "geo:hasGeometry")
 

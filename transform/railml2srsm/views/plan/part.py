@@ -17,7 +17,7 @@ from railml2srsm.query.places import Position
 from railml2srsm.text import figure, metres
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway
-from railml2srsm.topology.walk import nearest_first
+from railml2srsm.topology.traversal import nearest_first
 
 Place = str | float | Position | Sequence[Position]
 

@@ -13,8 +13,8 @@ from msgspec.structs import replace
 from railml2srsm.geo.crs import metres_per_degree
 from railml2srsm.model.geometry import CRS84, Frame, Geometry, Point, point_at, shares, stretch
 from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.element_lines import Lines, aligned, lines_by_frame, on_earth
 from railml2srsm.topology.layout import Port
-from railml2srsm.topology.lines import Lines, aligned, lines_by_frame, on_earth
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.plan.lanes import lay_out
 from railml2srsm.views.plan.part import Part

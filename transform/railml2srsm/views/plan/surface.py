@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from railml2srsm.model.geometry import Geometry, Point, point_at, stretch
 from railml2srsm.model.locations import Piece
-from railml2srsm.topology.lines import Lines
+from railml2srsm.topology.element_lines import Lines
 from railml2srsm.views.plan.canvas import Canvas, around, attributes
 from railml2srsm.views.plan.part import Part
 from railml2srsm.views.plan.symbols import SYMBOLS, Pose

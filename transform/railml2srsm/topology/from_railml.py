@@ -11,8 +11,8 @@ from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import fit_devices
 from railml2srsm.topology.junctions import build_layout
 from railml2srsm.topology.levels import Extents, derive_levels, extents_of, on_parts
+from railml2srsm.topology.location_paths import arrange
 from railml2srsm.topology.parts import Joining
-from railml2srsm.topology.paths import arrange
 from railml2srsm.topology.relocation import tidied
 
 

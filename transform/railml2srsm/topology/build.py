@@ -8,13 +8,13 @@ from railml2srsm.model.locations import Location
 from railml2srsm.options import Join
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import joined_devices
+from railml2srsm.topology.element_lines import joined_lines
 from railml2srsm.topology.joining import join
 from railml2srsm.topology.layout import Port
-from railml2srsm.topology.lines import joined_lines
 from railml2srsm.topology.parts import Joining
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.relocation import relocate
-from railml2srsm.topology.reorienting import reorient
+from railml2srsm.topology.reorientation import reorient
 
 
 def build(

@@ -18,9 +18,9 @@ from railml2srsm.io.folders import sources_below
 from railml2srsm.io.output import identity
 from railml2srsm.io.sources import label_of, stem_of
 from railml2srsm.io.spreadsheets import rows_of
-from railml2srsm.merging.ends import End, open_ends, qualified
 from railml2srsm.merging.links import Links
-from railml2srsm.merging.pairing import Pairing
+from railml2srsm.merging.open_ends import End, open_ends, qualified
+from railml2srsm.merging.seams import Pairing
 from railml2srsm.merging.union import Boundary, Source, united
 from railml2srsm.model import garbage_collection
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape, id_of

@@ -18,8 +18,8 @@ from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, replacing, require_not_input, scratch_folder
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import Engine, OutputFormat, format_of, require, unknown_extension
-from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Position
+from railml2srsm.query.railway_index import Guide
 from railml2srsm.srsm.formats import Rdf, to_rdflib
 from railml2srsm.srsm.read.parsing import GraphSource, Stored
 from railml2srsm.srsm.sparql import Store

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from railml2srsm.errors import UsageError
 from railml2srsm.model.locations import Piece
 from railml2srsm.options import require
-from railml2srsm.query.along import Holding, Met, Profile
-from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Position
+from railml2srsm.query.railway_index import Guide
+from railml2srsm.query.track_objects import Holding, Met, Profile
 from railml2srsm.query.ways import Way
 from railml2srsm.text import metres, plural, printable
 from railml2srsm.views import html

@@ -8,7 +8,7 @@ from railml2srsm.api.route import objects_along, profile_along
 from railml2srsm.cli.terminal import put, say, show_errors, source_of
 from railml2srsm.io.output import require_not_input, require_writable, write_text
 from railml2srsm.options import Join
-from railml2srsm.query.along import Profile
+from railml2srsm.query.track_objects import Profile
 from railml2srsm.text import plural, printable
 from railml2srsm.views import tables
 from railml2srsm.views.frames import aligned, as_csv

@@ -8,8 +8,8 @@ from railml2srsm.comparison.inventory import Item, Stretch
 from railml2srsm.comparison.overlay import Overlays
 from railml2srsm.comparison.sentences import Change, Kind, said, towards
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.preferences import Preferences
 from railml2srsm.query.routing import shortest_way
+from railml2srsm.query.tie_breaks import Preferences
 from railml2srsm.text import figure, metres
 
 _TWIN_DEPTH = 2

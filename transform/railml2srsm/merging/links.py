@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from railml2srsm.errors import UsageError, unreadable
-from railml2srsm.merging.ends import End, ports_at, qualified
-from railml2srsm.merging.pairing import Pairing
+from railml2srsm.merging.open_ends import End, ports_at, qualified
+from railml2srsm.merging.seams import Pairing
 from railml2srsm.model.names import escape
 from railml2srsm.query.places import Places
 from railml2srsm.topology.layout import Port

@@ -13,7 +13,7 @@ avoided, and any amount of one outweighs all that come after it:
 from collections.abc import Mapping, Sequence
 
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.preferences import Preferences
+from railml2srsm.query.tie_breaks import Preferences
 from railml2srsm.query.ways import Move
 from railml2srsm.topology.layout import UNMEASURED, Layout, cost_of
 

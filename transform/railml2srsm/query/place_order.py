@@ -20,7 +20,7 @@ from msgspec.structs import replace
 from railml2srsm.model.geometry import Point
 from railml2srsm.model.kinds import in_railml3
 from railml2srsm.model.locations import Bounds, Location
-from railml2srsm.query.mileage import MileageIndex, stated_mileage
+from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.topology.devices import hands_of
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway

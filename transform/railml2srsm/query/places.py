@@ -12,7 +12,7 @@ from railml2srsm.model.geometry import Point, point_at
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.precision import exact
 from railml2srsm.query.catalogue import Catalogue
-from railml2srsm.query.mileage import MileageIndex, stated_mileage
+from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.query.place_order import PlaceOrder
 from railml2srsm.topology.element_lines import Lines, aligned, as_stored, lines_by_frame, on_earth
 from railml2srsm.topology.railway import Railway

@@ -15,7 +15,7 @@ import networkx as nx
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import exact
 from railml2srsm.query.costs import PER_BRANCH, Closures, Costs
-from railml2srsm.query.preferences import Preferences
+from railml2srsm.query.tie_breaks import Preferences
 from railml2srsm.query.ways import Move, Way, move_over
 from railml2srsm.topology.layout import Layout, Port, cost_of
 from railml2srsm.topology.traversal import reached

@@ -5,8 +5,8 @@ from itertools import accumulate, pairwise
 from statistics import median
 
 from railml2srsm.model.kinds import PLATFORM_EDGE, SIGNAL, STATION
-from railml2srsm.query.along import Met
-from railml2srsm.query.guide import Guide
+from railml2srsm.query.railway_index import Guide
+from railml2srsm.query.track_objects import Met
 from railml2srsm.query.ways import Way
 from railml2srsm.text import figure, metres, plural
 from railml2srsm.views.frames import Table

@@ -13,8 +13,8 @@ from railml2srsm.geo.crs import crs_named, lonlat
 from railml2srsm.model.geometry import Geometry, Point, stretch
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import exact
-from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Places
+from railml2srsm.query.railway_index import Guide
 from railml2srsm.views import tables
 from railml2srsm.views.frames import Table, frame, required
 

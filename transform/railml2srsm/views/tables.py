@@ -15,9 +15,9 @@ from railml2srsm.model.kinds import SIGNAL
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.precision import exact
 from railml2srsm.query.catalogue import Catalogue
-from railml2srsm.query.guide import Guide
-from railml2srsm.query.mileage import stated_mileage
+from railml2srsm.query.mileage_index import stated_mileage
 from railml2srsm.query.places import Places
+from railml2srsm.query.railway_index import Guide
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.frames import Table
 

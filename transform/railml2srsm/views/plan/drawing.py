@@ -8,7 +8,7 @@ from railml2srsm.findings import Finding
 from railml2srsm.model import garbage_collection
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.guide import Guide
+from railml2srsm.query.railway_index import Guide
 from railml2srsm.text import metres
 from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.canvas import attributes, path_data, text_width

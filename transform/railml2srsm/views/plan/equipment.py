@@ -7,7 +7,7 @@ from statistics import fmean
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import PLATFORM_EDGE, SIGNAL, STATION
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.guide import Guide
+from railml2srsm.query.railway_index import Guide
 from railml2srsm.views.plan import symbols
 from railml2srsm.views.plan.canvas import Anchors, attributes, path_data
 from railml2srsm.views.plan.surface import Surface

@@ -12,8 +12,8 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import name_of
-from railml2srsm.query.guide import Guide
 from railml2srsm.query.places import Position
+from railml2srsm.query.railway_index import Guide
 from railml2srsm.text import figure, metres
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway

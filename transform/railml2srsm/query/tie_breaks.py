@@ -23,9 +23,9 @@ from typing import Any, TypeVar, get_args
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.kinds import in_railml3
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.along import Along, Met, Profile
 from railml2srsm.query.branches import diverging_ports
 from railml2srsm.query.places import Places
+from railml2srsm.query.track_objects import Along, Met, Profile
 from railml2srsm.query.ways import Move, Way, move_over
 from railml2srsm.topology.devices import hands_of
 from railml2srsm.topology.layout import Port

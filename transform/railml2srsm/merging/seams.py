@@ -10,7 +10,7 @@ import networkx as nx
 from railml2srsm.findings import Findings
 from railml2srsm.geo.crs import metres_per_degree, rough_length
 from railml2srsm.geo.grid import Grid
-from railml2srsm.merging.ends import End
+from railml2srsm.merging.open_ends import End
 from railml2srsm.text import metres, plural
 
 _BORDER_METRES = 50.0

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from railml2srsm.errors import UsageError
-from railml2srsm.query.along import Along
 from railml2srsm.query.closures import closures_of
 from railml2srsm.query.costs import Closures
 from railml2srsm.query.places import Places, Position
-from railml2srsm.query.preferences import Preferences
 from railml2srsm.query.routing import shortest_way
-from railml2srsm.query.signals import kinds_of_signals
+from railml2srsm.query.signal_kinds import kinds_of_signals
 from railml2srsm.query.stations import Stations
+from railml2srsm.query.tie_breaks import Preferences
+from railml2srsm.query.track_objects import Along
 from railml2srsm.query.ways import Way
 from railml2srsm.topology.railway import Railway
 

@@ -13,7 +13,7 @@ from railml2srsm.io.sources import Progress, Source, opened, stem_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import Join, LevelChoice, Options
 from railml2srsm.railml.reader import read
-from railml2srsm.railml.resolving import resolve
+from railml2srsm.railml.resolve.resolver import resolve
 from railml2srsm.srsm.read.parsing import (
     GraphSource,
     Stored,

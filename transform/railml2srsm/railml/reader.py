@@ -16,14 +16,14 @@ from railml2srsm.model.entities import Entity, Link, Text
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.options import Options
 from railml2srsm.railml.draft import Draft, StatedLocation, StatedPiece
-from railml2srsm.railml.v2.annotations import read_annotation
+from railml2srsm.railml.v2.passenger_information import read_annotation
 from railml2srsm.railml.v2.tracks import Tracks
-from railml2srsm.railml.v3 import resources
+from railml2srsm.railml.v3 import topology
 from railml2srsm.railml.v3.gml import Gml
 from railml2srsm.railml.v3.locations import Locations
 from railml2srsm.railml.xml.drawings import read_drawing
+from railml2srsm.railml.xml.entities import Objects, Open
 from railml2srsm.railml.xml.header import DC, Expectations, version_of
-from railml2srsm.railml.xml.objects import Objects, Open
 from railml2srsm.railml.xml.schema import load_schema, validate
 from railml2srsm.railml.xml.stream import Node, Stream, attributes_of, line_of
 from railml2srsm.railml.xml.tags import LANGUAGE, Tags, split
@@ -169,7 +169,7 @@ class _Reader:
                 message = "The net element has no id, so nothing can refer to it."
                 draft.findings.add("missing-id", message, None, line_of(node))
             coordinates = self._locations.coordinates
-            draft.elements[entity.name] = resources.element_of(entity, coordinates, draft.findings)
+            draft.elements[entity.name] = topology.element_of(entity, coordinates, draft.findings)
             return
         if kind == "track" and not entity.locations:
             entity = self._locate_by_reference(entity, line_of(node))

@@ -13,7 +13,7 @@ from railml2srsm.model.elements import Element, Level, Total
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometries
 from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, StatedLocation, StatedPiece
-from railml2srsm.railml.resolve.measures import Measures
+from railml2srsm.railml.resolve.mileage import Measures
 from railml2srsm.text import metres
 
 _ENDS = {0, 1}

@@ -12,10 +12,10 @@ from railml2srsm.model.geometry import Geometries, Geometry
 from railml2srsm.model.locations import Bounds, Location, Offset, Piece, Span
 from railml2srsm.model.names import id_of
 from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, Sketch, StatedLocation, StatedPiece
-from railml2srsm.railml.resolve.chains import Chain
-from railml2srsm.railml.resolve.frames import Frames
+from railml2srsm.railml.resolve.composite_chains import Chain
+from railml2srsm.railml.resolve.geometries import Frames
 from railml2srsm.railml.resolve.positions import Positions
-from railml2srsm.railml.resolve.sighting import Sighting
+from railml2srsm.railml.resolve.snapping import Sighting
 from railml2srsm.railml.v2.tracks import DIRECTIONS
 from railml2srsm.text import figure, metres
 from railml2srsm.topology.element_lines import lines_by_frame

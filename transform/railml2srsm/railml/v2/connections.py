@@ -13,7 +13,7 @@ import networkx as nx
 from railml2srsm.io import limits
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.railml.draft import Draft
-from railml2srsm.railml.v2.cutting import CutTrack, End
+from railml2srsm.railml.v2.cut_track import CutTrack, End
 from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
 from railml2srsm.topology.traversal import reached
 

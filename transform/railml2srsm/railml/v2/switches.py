@@ -12,8 +12,8 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Frame, Geometries
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.railml.v2.connections import Connection, ordered
-from railml2srsm.railml.v2.cutting import End
-from railml2srsm.railml.v2.sections import TrackNetwork
+from railml2srsm.railml.v2.cut_track import End
+from railml2srsm.railml.v2.track_network import TrackNetwork
 from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
 from railml2srsm.topology.element_lines import left_of, leg
 

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.railml.draft import Sketch
-from railml2srsm.railml.xml.objects import Objects, Open
+from railml2srsm.railml.xml.entities import Objects, Open
 from railml2srsm.railml.xml.points import point_of
 from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
 

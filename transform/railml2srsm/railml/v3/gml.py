@@ -3,7 +3,7 @@
 from railml2srsm.geo.crs import crs_named
 from railml2srsm.model.geometry import Point, Shape
 from railml2srsm.railml.draft import Sketch
-from railml2srsm.railml.xml.objects import Objects, Open
+from railml2srsm.railml.xml.entities import Objects, Open
 from railml2srsm.railml.xml.points import point_of
 from railml2srsm.railml.xml.stream import Node, line_of
 

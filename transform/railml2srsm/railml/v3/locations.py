@@ -11,7 +11,7 @@ from railml2srsm.model.geometry import Point
 from railml2srsm.model.locations import Kind, Mileage, Offset
 from railml2srsm.model.names import name_of
 from railml2srsm.railml.draft import Bound, Measure, Sketch, StatedLocation, StatedPiece
-from railml2srsm.railml.xml.objects import Objects, Open
+from railml2srsm.railml.xml.entities import Objects, Open
 from railml2srsm.railml.xml.points import read_point
 from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
 

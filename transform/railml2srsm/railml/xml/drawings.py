@@ -3,7 +3,7 @@
 from railml2srsm.model.entities import Link
 from railml2srsm.model.geometry import Shape
 from railml2srsm.railml.draft import Sketch
-from railml2srsm.railml.xml.objects import Objects, Open
+from railml2srsm.railml.xml.entities import Objects, Open
 from railml2srsm.railml.xml.points import read_point
 from railml2srsm.railml.xml.stream import Node, Stream, attributes_of, line_of
 

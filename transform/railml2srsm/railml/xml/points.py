@@ -2,7 +2,7 @@
 
 from railml2srsm.io import values
 from railml2srsm.model.geometry import Point
-from railml2srsm.railml.xml.objects import Objects
+from railml2srsm.railml.xml.entities import Objects
 from railml2srsm.railml.xml.stream import Node, line_of
 
 

@@ -8,7 +8,7 @@ from railml2srsm.geo.grid import Grid
 from railml2srsm.model.entities import Entity, Link
 from railml2srsm.model.geometry import Frame, Geometries, Geometry, Point, swapped
 from railml2srsm.railml.draft import Draft, Sketch
-from railml2srsm.railml.resolve.evidence import Evidence
+from railml2srsm.railml.resolve.axis_evidence import Evidence
 from railml2srsm.railml.v2.tracks import DEFAULT_CRS, Track
 from railml2srsm.topology.element_lines import shares_of
 

@@ -5,17 +5,17 @@ from msgspec.structs import replace
 from railml2srsm.model.elements import travel_paths_of
 from railml2srsm.model.resolved_file import Resolved
 from railml2srsm.railml.reader import Stated
-from railml2srsm.railml.resolve.agreement import cross_check
-from railml2srsm.railml.resolve.chains import chains_of
-from railml2srsm.railml.resolve.frames import resolve_sketches
+from railml2srsm.railml.resolve.composite_chains import chains_of
+from railml2srsm.railml.resolve.cross_checks import cross_check
+from railml2srsm.railml.resolve.geometries import resolve_sketches
 from railml2srsm.railml.resolve.hierarchy import settle_hierarchy
 from railml2srsm.railml.resolve.lengths import derive_lengths
-from railml2srsm.railml.resolve.measures import Measures
+from railml2srsm.railml.resolve.mileage import Measures
 from railml2srsm.railml.resolve.placement import Placer
 from railml2srsm.railml.resolve.positions import Positions
-from railml2srsm.railml.v2.sections import TrackNetwork
 from railml2srsm.railml.v2.switches import devices_of
-from railml2srsm.railml.v3 import resources
+from railml2srsm.railml.v2.track_network import TrackNetwork
+from railml2srsm.railml.v3 import topology
 from railml2srsm.railml.v3.connectors import attach_connectors
 
 _DEVICES = ("switchIS", "crossing", "bufferStop")
@@ -29,12 +29,12 @@ def resolve(stated: Stated) -> Resolved:
     relations, travel_paths, systems = [], [], {}
     for entity in draft.entities:
         if entity.kind == "netRelation":
-            if relation := resources.relation_of(entity, draft):
+            if relation := topology.relation_of(entity, draft):
                 relations.append(relation)
         elif entity.kind == "netTravelPath":
             travel_paths += travel_paths_of(entity)
         elif entity.kind == "linearPositioningSystem" and entity.name:
-            systems[entity.name] = resources.system_of(entity, draft.findings)
+            systems[entity.name] = topology.system_of(entity, draft.findings)
     relations += attach_connectors(draft)
     if not draft.elements:
         message = "The file has no net elements or tracks, so the graph has no topology."
@@ -46,7 +46,7 @@ def resolve(stated: Stated) -> Resolved:
     devices = {device.name: device for device in devices_of(sections, geometries, header)}
     for entity in draft.entities:
         if entity.kind in _DEVICES and entity.name not in devices:
-            devices |= {d.name: d for d in [resources.device_of(entity)] if d}
+            devices |= {d.name: d for d in [topology.device_of(entity)] if d}
 
     measures = Measures(draft, systems)
     unstated, totals = derive_lengths(draft, measures, geometries)

@@ -8,8 +8,8 @@ from railml2srsm.model.geometry import Frame, Geometries, Geometry, Point, stret
 from railml2srsm.model.names import as_suffix
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.connections import Connections, Pair
-from railml2srsm.railml.v2.cutting import CutTrack, End
-from railml2srsm.railml.v2.furnishing import place_objects
+from railml2srsm.railml.v2.cut_track import CutTrack, End
+from railml2srsm.railml.v2.object_locations import place_objects
 from railml2srsm.railml.v2.tracks import ENDS, ON_THE_AXIS, Track
 
 _NAVIGABILITY: dict[tuple[bool | None, bool | None], str | None] = {

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 from railml2srsm.railml.draft import Draft, StatedPiece
 from railml2srsm.railml.v2.connections import Connections
-from railml2srsm.railml.v2.cutting import CutTrack
+from railml2srsm.railml.v2.cut_track import CutTrack
 from railml2srsm.railml.v2.tracks import Stop
 
 

@@ -4,7 +4,7 @@ import posixpath
 
 from railml2srsm.io.sources import Input
 from railml2srsm.model.entities import ARCHIVE_ENTRY, Entity
-from railml2srsm.railml.xml.objects import Objects
+from railml2srsm.railml.xml.entities import Objects
 from railml2srsm.railml.xml.stream import Node, attributes_of
 from railml2srsm.railml.xml.tags import LANGUAGE
 

@@ -8,9 +8,9 @@ from railml2srsm.model.directions import opposite, turned
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Kind
 from railml2srsm.railml.draft import CLAMP_METRES, Draft, StatedLocation, StatedPiece
-from railml2srsm.railml.v2.changes import Changes
+from railml2srsm.railml.v2.change_points import Changes
 from railml2srsm.railml.v2.connections import Connections
-from railml2srsm.railml.v2.cutting import CutTrack
+from railml2srsm.railml.v2.cut_track import CutTrack
 from railml2srsm.railml.v2.tracks import DIRECTIONS, ENDS, JUNCTIONS, Stop
 from railml2srsm.text import figure, metres
 

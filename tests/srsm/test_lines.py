@@ -5,8 +5,8 @@ import io
 import pytest
 
 import railml2srsm
-from railml2srsm.srsm.read import lines
-from railml2srsm.srsm.read.parsing import stored
+from railml2srsm.srsm.read import triple_lines
+from railml2srsm.srsm.read.stored_graph import stored
 from tests.tracks import convert, railml, tag, turtle
 
 
@@ -15,12 +15,12 @@ def test_the_same_lines(format):
     text = 'Λ .\n"\u2028\t' * 30_000
     document = railml("a:1", "", tag("thing", tag("name", name=text), id="x"))
     graph = stored(io.BytesIO(turtle(convert(document), format)))
-    found = [line for block in lines.blocks_of(graph) for line in block]
-    assert found == list(lines.lines_of(graph))
+    found = [line for block in triple_lines.blocks_of(graph) for line in block]
+    assert found == list(triple_lines.lines_of(graph))
     assert max(map(len, found)) > len(text)
 
 
 def test_a_fault_is_told_with_its_line(monkeypatch):
-    monkeypatch.setattr(lines, "LARGE_BYTES", 0)
+    monkeypatch.setattr(triple_lines, "LARGE_BYTES", 0)
     with pytest.raises(railml2srsm.InputError, match=":2: cannot be read as RDF"):
         railml2srsm.load(io.BytesIO(b"<a:a> <a:b> <a:c> .\n<a:a> oops"))

@@ -10,7 +10,7 @@ from railml2srsm.comparison.matching import match_ports
 from railml2srsm.errors import Error, UsageError, unreadable
 from railml2srsm.findings import Finding
 from railml2srsm.model import garbage_collection
-from railml2srsm.srsm.read.parsing import GraphSource
+from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.text import metres, plural, printable
 from railml2srsm.topology.build import build
 from railml2srsm.topology.layout import Layout

@@ -14,7 +14,9 @@ from railml2srsm.model import garbage_collection
 from railml2srsm.options import Join, LevelChoice, Options
 from railml2srsm.railml.reader import read
 from railml2srsm.railml.resolve.resolver import resolve
-from railml2srsm.srsm.read.parsing import (
+from railml2srsm.srsm.graph_conversion import restate
+from railml2srsm.srsm.read.reader import Reading, read_graph
+from railml2srsm.srsm.read.stored_graph import (
     GraphSource,
     Stored,
     from_input,
@@ -22,8 +24,6 @@ from railml2srsm.srsm.read.parsing import (
     peeked,
     stored,
 )
-from railml2srsm.srsm.read.reading import Reading, read_graph
-from railml2srsm.srsm.restating import restate
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.topology.build import build
 from railml2srsm.topology.from_railml import connect

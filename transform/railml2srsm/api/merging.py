@@ -25,7 +25,7 @@ from railml2srsm.merging.union import Boundary, Source, united
 from railml2srsm.model import garbage_collection
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape, id_of
 from railml2srsm.options import DEFAULT_BASE, Options
-from railml2srsm.srsm.read.parsing import graph_label, is_one_source
+from railml2srsm.srsm.read.stored_graph import graph_label, is_one_source
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.srsm.write.merged import Member, Merged, Stitch
 from railml2srsm.text import metres

@@ -21,7 +21,7 @@ from railml2srsm.options import Engine, OutputFormat, format_of, require, unknow
 from railml2srsm.query.places import Position
 from railml2srsm.query.railway_index import Guide
 from railml2srsm.srsm.formats import Rdf, to_rdflib
-from railml2srsm.srsm.read.parsing import GraphSource, Stored
+from railml2srsm.srsm.read.stored_graph import GraphSource, Stored
 from railml2srsm.srsm.sparql import Store
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.text import printable

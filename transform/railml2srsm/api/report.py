@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from railml2srsm.findings import Finding, by_code, count
 from railml2srsm.options import Engine
 from railml2srsm.srsm.formats import TurtleReader, to_rdflib
-from railml2srsm.srsm.read.parsing import GraphSource, graph_label, stored
+from railml2srsm.srsm.read.stored_graph import GraphSource, graph_label, stored
 from railml2srsm.text import printable
 from railml2srsm.validation.checking import Checker, Verdict
 from railml2srsm.validation.shapes import SH

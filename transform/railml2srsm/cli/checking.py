@@ -13,7 +13,7 @@ from railml2srsm.errors import Error
 from railml2srsm.io.folders import GRAPH_SUFFIXES, files_below
 from railml2srsm.io.sources import label_of
 from railml2srsm.options import Engine
-from railml2srsm.srsm.read.parsing import stored
+from railml2srsm.srsm.read.stored_graph import stored
 from railml2srsm.validation.checking import Checker
 
 

@@ -14,7 +14,7 @@ Every other triple stays as it is. This module never decides what a triple of ou
 import io
 
 from railml2srsm.options import Options
-from railml2srsm.srsm.annotations import (
+from railml2srsm.srsm.foreign_statements import (
     SAME_AS,
     STRUCTURE,
     TOPOLOGY,
@@ -26,12 +26,12 @@ from railml2srsm.srsm.annotations import (
 )
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.datasets import NamedGraphs, Triple
+from railml2srsm.srsm.read.entities import value_of
 from railml2srsm.srsm.read.inference import INVERSES
-from railml2srsm.srsm.read.lists import NEXT
-from railml2srsm.srsm.read.naming import Naming
-from railml2srsm.srsm.read.parsing import Stored
-from railml2srsm.srsm.read.reading import Reading
-from railml2srsm.srsm.read.things import value_of
+from railml2srsm.srsm.read.names import Naming
+from railml2srsm.srsm.read.position_lists import NEXT
+from railml2srsm.srsm.read.reader import Reading
+from railml2srsm.srsm.read.stored_graph import Stored
 from railml2srsm.srsm.read.triples import TYPE, Triples, derived, indexed, term
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.topology.layout import Port

@@ -10,8 +10,14 @@ from railml2srsm.io.sources import Progress
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import Engine, require
 from railml2srsm.srsm.read.inference import Remark
-from railml2srsm.srsm.read.parsing import GraphSource, Stored, graph_label, is_one_source, stored
-from railml2srsm.srsm.read.reading import read_graph
+from railml2srsm.srsm.read.reader import read_graph
+from railml2srsm.srsm.read.stored_graph import (
+    GraphSource,
+    Stored,
+    graph_label,
+    is_one_source,
+    stored,
+)
 from railml2srsm.srsm.read.triples import Triples, indexed
 from railml2srsm.validation.engines import Reference, Result, Validator, choose, vet
 from railml2srsm.validation.sense import WARNINGS, nonsense_in

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from railml2srsm.model import garbage_collection
 from railml2srsm.srsm.namespaces import shorten
-from railml2srsm.srsm.read.parsing import Stored
+from railml2srsm.srsm.read.stored_graph import Stored
 from railml2srsm.srsm.read.triples import indexed
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.srsm.write.origins import Origins

@@ -8,7 +8,7 @@ from functools import cache, cached_property
 
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.oxigraph import ox
-from railml2srsm.srsm.read.parsing import Stored
+from railml2srsm.srsm.read.stored_graph import Stored
 from railml2srsm.validation.bundle import bundled_shapes
 
 SH = "http://www.w3.org/ns/shacl#"

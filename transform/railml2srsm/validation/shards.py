@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from railml2srsm.srsm.read.lists import NEXT
+from railml2srsm.srsm.read.position_lists import NEXT
 from railml2srsm.srsm.read.triples import TYPE, Triples, term
 from railml2srsm.validation.shapes import Shapes
 

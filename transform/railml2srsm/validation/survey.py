@@ -8,7 +8,7 @@ from functools import cache
 
 from railml2srsm.findings import Finding
 from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.read.reading import Reading
+from railml2srsm.srsm.read.reader import Reading
 from railml2srsm.srsm.read.triples import Triples
 from railml2srsm.text import plural
 from railml2srsm.validation.shapes import bundled

@@ -17,7 +17,7 @@ from railml2srsm.io.output import is_device, replacing, require_writable, scratc
 from railml2srsm.io.sources import Source, label_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import Options, OutputFormat
-from railml2srsm.srsm.read.parsing import Stored
+from railml2srsm.srsm.read.stored_graph import Stored
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.validation.checking import Checker
 from railml2srsm.validation.following import Follower

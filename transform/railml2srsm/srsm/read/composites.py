@@ -7,7 +7,7 @@ from railml2srsm.errors import unreadable
 from railml2srsm.io import limits
 from railml2srsm.model.elements import Element
 from railml2srsm.srsm.read.context import Context
-from railml2srsm.srsm.read.tracks import Tracks
+from railml2srsm.srsm.read.topology import Tracks
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.levels import Composite, Levels, extents_of
 from railml2srsm.topology.parts import Joining

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from railml2srsm.findings import Findings
 from railml2srsm.srsm.read.inference import Remark
-from railml2srsm.srsm.read.naming import Naming
+from railml2srsm.srsm.read.names import Naming
 from railml2srsm.srsm.read.triples import TYPE, Triples, term
 
 ELEMENT_TYPES = ("topo:LinearElement", "topo:BoundaryElement", "topo:NonlinearElement")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from railml2srsm.srsm.formats import syntax_of
 from railml2srsm.srsm.oxigraph import ox
-from railml2srsm.srsm.read.parsing import Stored
+from railml2srsm.srsm.read.stored_graph import Stored
 from railml2srsm.srsm.read.triples import TYPE, Triples
 
 Triple = tuple[str, str, str]

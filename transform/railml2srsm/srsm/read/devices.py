@@ -2,7 +2,7 @@
 
 from railml2srsm.model.elements import DeviceKind
 from railml2srsm.srsm.read.context import Context
-from railml2srsm.srsm.read.tracks import Tracks
+from railml2srsm.srsm.read.topology import Tracks
 from railml2srsm.srsm.read.triples import term
 from railml2srsm.srsm.terms import CROSSING_TYPES, LOCKS
 from railml2srsm.topology.devices import Fitted

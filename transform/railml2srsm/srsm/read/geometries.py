@@ -11,7 +11,7 @@ from railml2srsm.geo.crs import WGS84, crs_named, rough_length
 from railml2srsm.io import values
 from railml2srsm.model.geometry import Frame, Geometries, Geometry, swapped
 from railml2srsm.srsm.read.context import Context
-from railml2srsm.srsm.read.things import Things
+from railml2srsm.srsm.read.entities import Things
 from railml2srsm.srsm.read.triples import literal_of, term
 from railml2srsm.srsm.wkt import parse_wkt
 from railml2srsm.text import metres, plural

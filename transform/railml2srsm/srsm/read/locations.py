@@ -8,9 +8,9 @@ from railml2srsm.model.directions import SIGNED_KINDS
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Kind, Location
 from railml2srsm.srsm.read.context import Context
-from railml2srsm.srsm.read.lists import Lists
-from railml2srsm.srsm.read.things import Things
-from railml2srsm.srsm.read.tracks import Tracks
+from railml2srsm.srsm.read.entities import Things
+from railml2srsm.srsm.read.position_lists import Lists
+from railml2srsm.srsm.read.topology import Tracks
 from railml2srsm.srsm.read.triples import term
 from railml2srsm.srsm.terms import LOCATION_TYPES
 

@@ -8,8 +8,13 @@ from itertools import chain
 
 from railml2srsm.io import limits, values
 from railml2srsm.srsm.namespaces import PREFIXES, expand
-from railml2srsm.srsm.read.lines import NotParsedError, blocks_of, is_worth_a_process, lines_of
-from railml2srsm.srsm.read.parsing import Stored, too_long
+from railml2srsm.srsm.read.stored_graph import Stored, too_long
+from railml2srsm.srsm.read.triple_lines import (
+    NotParsedError,
+    blocks_of,
+    is_worth_a_process,
+    lines_of,
+)
 
 Facts = list[str]
 """Predicates and objects in turn: the most compact form that is quick to build."""

@@ -2,7 +2,7 @@
 
 from railml2srsm.model.elements import DeviceKind
 from railml2srsm.srsm.terms import CROSSING_TYPES, LOCKS
-from railml2srsm.srsm.write.page import Page
+from railml2srsm.srsm.write.turtle_writer import Page
 from railml2srsm.topology.devices import Fitted
 from railml2srsm.topology.layout import Port
 

@@ -13,7 +13,7 @@ from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.turtle import string
 from railml2srsm.srsm.write.elements import Elements, name_navigabilities
 from railml2srsm.srsm.write.entities import Records
-from railml2srsm.srsm.write.page import Page, iri_below
+from railml2srsm.srsm.write.turtle_writer import Page, iri_below
 from railml2srsm.topology.railway import Railway
 from railml2srsm.version import __version__
 

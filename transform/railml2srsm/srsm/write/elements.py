@@ -11,7 +11,7 @@ from railml2srsm.srsm.terms import LEVELS
 from railml2srsm.srsm.turtle import decimal
 from railml2srsm.srsm.write.devices import Navigabilities
 from railml2srsm.srsm.write.entities import Records
-from railml2srsm.srsm.write.page import Page
+from railml2srsm.srsm.write.turtle_writer import Page
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.levels import Composite
 from railml2srsm.topology.relocation import relocate

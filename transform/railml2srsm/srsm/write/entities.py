@@ -13,8 +13,8 @@ from railml2srsm.srsm.terms import LOCATION_TYPES, METHODS, UNITS, property_of
 from railml2srsm.srsm.turtle import decimal, string
 from railml2srsm.srsm.wkt import unevenly, wkt
 from railml2srsm.srsm.write.devices import DEVICE_TYPES, Navigabilities, device_statements
-from railml2srsm.srsm.write.page import Page
 from railml2srsm.srsm.write.positions import Positions
+from railml2srsm.srsm.write.turtle_writer import Page
 
 
 @cache

@@ -8,12 +8,12 @@ from urllib.parse import unquote
 
 from railml2srsm.model.names import UUID_SIZE
 from railml2srsm.options import base_for
+from railml2srsm.srsm.base_change import rebasing
 from railml2srsm.srsm.formats import OwnText
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.datasets import as_stored
-from railml2srsm.srsm.read.parsing import Stored
+from railml2srsm.srsm.read.stored_graph import Stored
 from railml2srsm.srsm.read.triples import indexed
-from railml2srsm.srsm.rebasing import rebasing
 from railml2srsm.srsm.turtle import string
 from railml2srsm.srsm.write.document import Document
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from railml2srsm.model.locations import Bounds, Kind, Location, Offset, Piece, Span
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
 from railml2srsm.srsm.turtle import decimal
-from railml2srsm.srsm.write.page import Page
+from railml2srsm.srsm.write.turtle_writer import Page
 
 _END_OF_LIST = "list:emptyList"
 

@@ -17,17 +17,17 @@ from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.coordinates import restore_coordinates
 from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
 from railml2srsm.srsm.read.devices import read_devices
+from railml2srsm.srsm.read.entities import Things
 from railml2srsm.srsm.read.geometries import doubt_lines, read_geometries
 from railml2srsm.srsm.read.inference import Remark, complete
-from railml2srsm.srsm.read.lists import Lists
 from railml2srsm.srsm.read.locations import is_extent, location_records, read_locations
 from railml2srsm.srsm.read.mileage import charted_runs, read_systems, stated_runs, states_its_runs
-from railml2srsm.srsm.read.older import translate
-from railml2srsm.srsm.read.parsing import Stored
 from railml2srsm.srsm.read.parts import read_totals
-from railml2srsm.srsm.read.things import Things
-from railml2srsm.srsm.read.tracks import Tracks
+from railml2srsm.srsm.read.position_lists import Lists
+from railml2srsm.srsm.read.stored_graph import Stored
+from railml2srsm.srsm.read.topology import Tracks
 from railml2srsm.srsm.read.triples import TYPE, Triples, indexed, literal_of
+from railml2srsm.srsm.read.vocabulary_2024 import translate
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Port
 

@@ -1,12 +1,12 @@
 """What `convert` makes of a stored graph: joined, in today's terms, and under a base."""
 
 from railml2srsm.options import Join
+from railml2srsm.srsm.base_change import rebasing
 from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
-from railml2srsm.srsm.read.older import drop_unread
-from railml2srsm.srsm.read.parsing import Stored
-from railml2srsm.srsm.read.reading import Reading
+from railml2srsm.srsm.read.reader import Reading
+from railml2srsm.srsm.read.stored_graph import Stored
 from railml2srsm.srsm.read.triples import literal_of
-from railml2srsm.srsm.rebasing import rebasing
+from railml2srsm.srsm.read.vocabulary_2024 import drop_unread
 from railml2srsm.srsm.revision import revise
 from railml2srsm.srsm.turtle import string
 from railml2srsm.topology.build import build

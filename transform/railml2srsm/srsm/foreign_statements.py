@@ -8,8 +8,8 @@ from railml2srsm.findings import Findings
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.read.lists import NEXT
-from railml2srsm.srsm.read.naming import Naming
+from railml2srsm.srsm.read.names import Naming
+from railml2srsm.srsm.read.position_lists import NEXT
 from railml2srsm.srsm.read.triples import TYPE, Triples, derived, term
 from railml2srsm.topology.layout import SAME_PLACE, Port
 from railml2srsm.topology.railway import Railway

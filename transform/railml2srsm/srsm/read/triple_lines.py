@@ -10,7 +10,7 @@ from pathlib import Path
 
 from railml2srsm.srsm.formats import syntax_of
 from railml2srsm.srsm.oxigraph import ox
-from railml2srsm.srsm.read.parsing import Stored
+from railml2srsm.srsm.read.stored_graph import Stored
 
 LARGE_BYTES = 1 << 22
 _BLOCK = 1 << 16

@@ -9,7 +9,7 @@ from rdflib import RDF, SH, Graph
 
 import railml2srsm
 from railml2srsm.srsm.write import document
-from railml2srsm.validation import following, shards
+from railml2srsm.validation import shards, streaming
 from railml2srsm.validation.bundle import bundled_shapes
 from tests.tracks import ROOT, composite, convert, mileage, railml, signal, stretch, tag, turtle
 from tests.tracks import piece as on
@@ -340,7 +340,7 @@ def test_small_shards_find_what_pyshacl_finds_in_the_whole(start, monkeypatch):
 def test_checking_while_writing_finds_what_pyshacl_finds(start, chunk, monkeypatch):
     """The faults are planted in the text, as a faulty writer would leave them."""
     pytest.importorskip("shacl")
-    monkeypatch.setattr(following, "_CHUNK_BYTES", chunk)
+    monkeypatch.setattr(streaming, "_CHUNK_BYTES", chunk)
     monkeypatch.setattr(document, "_BLOCKS_PER_CHUNK", 1)
     chunks, result = document.Document.chunks, convert(GOOD)
     for old, new in PLANTED[start::3]:

@@ -9,8 +9,8 @@ import pytest
 import railml2srsm
 from railml2srsm import Finding, UsageError
 from railml2srsm.api.network import contents_of
-from railml2srsm.views.plan.drawing import draw_plan
-from railml2srsm.views.plan.part import Part, part_around
+from railml2srsm.views.plan.renderer import draw_plan
+from railml2srsm.views.plan.viewport import Part, part_around
 from tests.command import run
 from tests.tracks import (
     SAMPLE,

@@ -7,8 +7,8 @@ from lxml import etree
 import railml2srsm
 from railml2srsm.api.network import contents_of
 from railml2srsm.findings import Finding
-from railml2srsm.views.plan import drawing
-from railml2srsm.views.plan.part import Part
+from railml2srsm.views.plan import renderer
+from railml2srsm.views.plan.viewport import Part
 from tests.tracks import ROOT, SAMPLE, TWIN, convert, element, point, railml, signal, tag
 
 TEXT = SAMPLE.read_text(encoding="utf-8")
@@ -76,7 +76,7 @@ def test_a_route_and_findings_are_shown_on_request(sample):
 
 
 def test_a_large_network_shows_tracks_only_but_for_a_part_or_a_page(sample, monkeypatch, tmp_path):
-    monkeypatch.setattr(drawing, "MOST_DETAILED", (5, 1000))
+    monkeypatch.setattr(renderer, "MOST_DETAILED", (5, 1000))
     assert (len(shapes(sample, "track thin")), shapes(sample, "signal")) == (10, {})
     assert set(shapes(sample, "signal main", around="K1", radius=100)) == {"sig_k1"}
     sample.draw().save(tmp_path / "plan.html")
@@ -84,7 +84,7 @@ def test_a_large_network_shows_tracks_only_but_for_a_part_or_a_page(sample, monk
 
 
 def test_a_large_network_shows_itself_by_its_first_station(sample, monkeypatch):
-    monkeypatch.setattr(drawing, "MOST_UNASKED", (5, 1000))
+    monkeypatch.setattr(renderer, "MOST_UNASKED", (5, 1000))
     shown = sample._repr_html_()
     assert ('data-id="sig_a1"' in shown, 'data-id="sig_b1"' in shown) == (True, False)
 
@@ -157,7 +157,7 @@ def test_a_place_with_an_error_and_a_warning_is_ringed_as_an_error(sample):
         Finding("error", "e", "", "sig_k1"),
         Finding("warning", "w", "", "sig_k2"),
     ]
-    svg = drawing.draw_plan(guide, Part(guide.railway), "", findings=findings)
+    svg = renderer.draw_plan(guide, Part(guide.railway), "", findings=findings)
     rings = re.findall(r'class="finding (\w+)" d="([^"]*)".*\[(\w+)', svg)
     assert [(kind, data.count("Z"), name) for kind, data, name in rings] == [
         ("error", 2, "sig_k1"),

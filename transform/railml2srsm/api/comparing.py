@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from railml2srsm.api.conversion import convert
 from railml2srsm.api.network import Contents, Network, contents_of
-from railml2srsm.comparison.differences import differences
+from railml2srsm.comparison.layout_differences import differences
 from railml2srsm.comparison.matching import match_ports
 from railml2srsm.errors import Error, UsageError, unreadable
 from railml2srsm.findings import Finding

@@ -28,7 +28,7 @@ from railml2srsm.srsm.write.document import Document
 from railml2srsm.topology.build import build
 from railml2srsm.topology.from_railml import connect
 from railml2srsm.topology.review import review
-from railml2srsm.validation.survey import not_srsm
+from railml2srsm.validation.coverage import not_srsm
 
 
 def convert(

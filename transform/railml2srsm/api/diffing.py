@@ -18,8 +18,8 @@ from railml2srsm.text import plural, printable
 from railml2srsm.topology.build import build
 from railml2srsm.version import __version__
 from railml2srsm.views import html
-from railml2srsm.views.frames import Table, as_csv, frame
-from railml2srsm.views.plan.rings import CHANGE
+from railml2srsm.views.plan.finding_marks import CHANGE
+from railml2srsm.views.table_formats import Table, as_csv, frame
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -29,13 +29,13 @@ from railml2srsm.topology.build import build
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.networkx_graphs import port_graph, track_graph
 from railml2srsm.topology.railway import Railway
-from railml2srsm.validation.checking import Checker
-from railml2srsm.validation.following import Follower
+from railml2srsm.validation.checker import Checker
+from railml2srsm.validation.streaming import Follower
 from railml2srsm.views import html, maps, tables
-from railml2srsm.views.frames import Table, copied, frame, require_pandas
-from railml2srsm.views.plan.drawing import first_look
-from railml2srsm.views.plan.part import Place, part_around
+from railml2srsm.views.plan.renderer import first_look
+from railml2srsm.views.plan.viewport import Place, part_around
 from railml2srsm.views.summary import Summary, summarize, tally
+from railml2srsm.views.table_formats import Table, copied, frame, require_pandas
 
 if TYPE_CHECKING:
     import networkx as nx

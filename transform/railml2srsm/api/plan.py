@@ -13,8 +13,8 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.query.railway_index import Guide
 from railml2srsm.text import printable
 from railml2srsm.views import html
-from railml2srsm.views.plan.drawing import draw_plan, is_small
-from railml2srsm.views.plan.part import Part
+from railml2srsm.views.plan.renderer import draw_plan, is_small
+from railml2srsm.views.plan.viewport import Part
 
 
 @dataclass(frozen=True, slots=True, repr=False)

@@ -10,7 +10,7 @@ from railml2srsm.options import Engine
 from railml2srsm.srsm.formats import TurtleReader, to_rdflib
 from railml2srsm.srsm.read.stored_graph import GraphSource, graph_label, stored
 from railml2srsm.text import printable
-from railml2srsm.validation.checking import Checker, Verdict
+from railml2srsm.validation.checker import Checker, Verdict
 from railml2srsm.validation.shapes import SH
 from railml2srsm.validation.w3c import w3c_report
 from railml2srsm.views import html

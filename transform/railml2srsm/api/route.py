@@ -13,8 +13,8 @@ from railml2srsm.query.track_objects import Holding, Met, Profile
 from railml2srsm.query.ways import Way
 from railml2srsm.text import metres, plural, printable
 from railml2srsm.views import html
-from railml2srsm.views.diagram import draw_diagram
-from railml2srsm.views.frames import Table, frame
+from railml2srsm.views.route_diagram import draw_diagram
+from railml2srsm.views.table_formats import Table, frame
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,7 @@ from railml2srsm.options import Join
 from railml2srsm.query.track_objects import Profile
 from railml2srsm.text import plural, printable
 from railml2srsm.views import tables
-from railml2srsm.views.frames import aligned, as_csv
+from railml2srsm.views.table_formats import aligned, as_csv
 
 
 def run_route(

@@ -14,7 +14,7 @@ from railml2srsm.io.folders import GRAPH_SUFFIXES, files_below
 from railml2srsm.io.sources import label_of
 from railml2srsm.options import Engine
 from railml2srsm.srsm.read.stored_graph import stored
-from railml2srsm.validation.checking import Checker
+from railml2srsm.validation.checker import Checker
 
 
 def run_check(

@@ -10,7 +10,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.io.output import require_writable
 from railml2srsm.options import Join
 from railml2srsm.text import printable
-from railml2srsm.views.plan.part import place_in
+from railml2srsm.views.plan.viewport import place_in
 
 
 def run_draw(

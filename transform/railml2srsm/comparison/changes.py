@@ -1,9 +1,9 @@
 """Says what has changed between two states of a railway."""
 
 from railml2srsm.comparison.alignment import align
-from railml2srsm.comparison.identity import Identities
 from railml2srsm.comparison.inventory import Inventory
 from railml2srsm.comparison.object_changes import ObjectChanges
+from railml2srsm.comparison.object_matching import Identities
 from railml2srsm.comparison.overlay import Overlays
 from railml2srsm.comparison.sentences import Change, said
 from railml2srsm.comparison.track_changes import TrackChanges

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from railml2srsm.comparison.alignment import Path
-from railml2srsm.comparison.differences import STATES
 from railml2srsm.comparison.inventory import Inventory, Item, Stretch
+from railml2srsm.comparison.layout_differences import STATES
 from railml2srsm.comparison.overlay import Overlays
 from railml2srsm.comparison.sentences import Change, Kind, said, towards
 from railml2srsm.text import metres

@@ -16,7 +16,7 @@ from railml2srsm.model.precision import exact
 from railml2srsm.query.places import Places
 from railml2srsm.query.railway_index import Guide
 from railml2srsm.views import tables
-from railml2srsm.views.frames import Table, frame, required
+from railml2srsm.views.table_formats import Table, frame, required
 
 Shape = dict[str, Any]
 

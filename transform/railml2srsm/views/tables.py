@@ -19,7 +19,7 @@ from railml2srsm.query.mileage_index import stated_mileage
 from railml2srsm.query.places import Places
 from railml2srsm.query.railway_index import Guide
 from railml2srsm.topology.railway import Railway
-from railml2srsm.views.frames import Table
+from railml2srsm.views.table_formats import Table
 
 Row = dict[str, Any]
 

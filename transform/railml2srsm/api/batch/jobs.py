@@ -19,8 +19,8 @@ from railml2srsm.model import garbage_collection
 from railml2srsm.options import Options, OutputFormat
 from railml2srsm.srsm.read.stored_graph import Stored
 from railml2srsm.srsm.write.document import Document
-from railml2srsm.validation.checking import Checker
-from railml2srsm.validation.following import Follower
+from railml2srsm.validation.checker import Checker
+from railml2srsm.validation.streaming import Follower
 from railml2srsm.views.summary import Summary
 
 Landing = Callable[["Outcome"], None]

@@ -10,8 +10,8 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.query.railway_index import Guide
 from railml2srsm.views.plan import symbols
 from railml2srsm.views.plan.canvas import Anchors, attributes, path_data
-from railml2srsm.views.plan.surface import Surface
 from railml2srsm.views.plan.symbols import Pose, titled
+from railml2srsm.views.plan.track_canvas import Surface
 
 _AROUND = ((0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 _SIDES = {"left": -1, "right": 1}

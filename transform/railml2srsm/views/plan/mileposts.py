@@ -10,8 +10,8 @@ from railml2srsm.query.places import Places
 from railml2srsm.text import figure
 from railml2srsm.topology.parts import Part
 from railml2srsm.views.plan.canvas import around, attributes
-from railml2srsm.views.plan.surface import Surface
 from railml2srsm.views.plan.symbols import Pose
+from railml2srsm.views.plan.track_canvas import Surface
 
 _APART = 130
 """The least pixels between two marks. Two that say the same keep three times as far."""

@@ -17,7 +17,7 @@ from railml2srsm.topology.element_lines import Lines, aligned, lines_by_frame, o
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.plan.lanes import lay_out
-from railml2srsm.views.plan.part import Part
+from railml2srsm.views.plan.viewport import Part
 
 _COVERAGE = 0.8
 _SPOTS_PER_COLUMN = 4

@@ -8,8 +8,8 @@ from railml2srsm.model.geometry import Geometry, Point, point_at, stretch
 from railml2srsm.model.locations import Piece
 from railml2srsm.topology.element_lines import Lines
 from railml2srsm.views.plan.canvas import Canvas, around, attributes
-from railml2srsm.views.plan.part import Part
 from railml2srsm.views.plan.symbols import SYMBOLS, Pose
+from railml2srsm.views.plan.viewport import Part
 
 
 class Surface(Canvas):

@@ -19,12 +19,12 @@ from railml2srsm.srsm.read.stored_graph import (
     stored,
 )
 from railml2srsm.srsm.read.triples import Triples, indexed
+from railml2srsm.validation.coverage import holders_of, survey
 from railml2srsm.validation.engines import Reference, Result, Validator, choose, vet
-from railml2srsm.validation.sense import WARNINGS, nonsense_in
+from railml2srsm.validation.network_rules import WARNINGS, nonsense_in
 from railml2srsm.validation.shapes import SH, Shapes, bundled
 from railml2srsm.validation.shards import shards_of, unnamed
-from railml2srsm.validation.survey import holders_of, survey
-from railml2srsm.validation.vetting import is_core, require_runnable, unchecked
+from railml2srsm.validation.user_shapes import is_core, require_runnable, unchecked
 
 Origin = Callable[[str], tuple[str | None, int | None]]
 """Gives the railML id and line that an IRI comes from."""

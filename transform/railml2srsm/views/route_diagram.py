@@ -9,11 +9,11 @@ from railml2srsm.query.railway_index import Guide
 from railml2srsm.query.track_objects import Met
 from railml2srsm.query.ways import Way
 from railml2srsm.text import figure, metres, plural
-from railml2srsm.views.frames import Table
 from railml2srsm.views.plan import symbols
 from railml2srsm.views.plan.canvas import Anchors, Canvas, around, attributes, path_data
 from railml2srsm.views.plan.sheet import distance, round_below, sheet
 from railml2srsm.views.plan.symbols import SYMBOLS, Pose, titled
+from railml2srsm.views.table_formats import Table
 
 _LEAST_WIDTH, _CLUSTERED_WIDTH, _MOST_WIDTH, _PER_OBJECT = 760, 1300, 4000, 22
 _HEIGHTS = {"speed": 84, "gradient": 44}

@@ -13,13 +13,13 @@ from railml2srsm.text import metres
 from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.canvas import attributes, path_data, text_width
 from railml2srsm.views.plan.equipment import Equipment
+from railml2srsm.views.plan.finding_marks import ring_findings
 from railml2srsm.views.plan.mileposts import mark_mileage
-from railml2srsm.views.plan.part import Part, part_near
 from railml2srsm.views.plan.projection import project
-from railml2srsm.views.plan.rings import ring_findings
 from railml2srsm.views.plan.sheet import sheet
-from railml2srsm.views.plan.surface import Surface
 from railml2srsm.views.plan.symbols import SYMBOLS
+from railml2srsm.views.plan.track_canvas import Surface
+from railml2srsm.views.plan.viewport import Part, part_near
 
 # The most elements, and the most entities and parts, that are drawn with their objects.
 MOST_DETAILED = 1500, 30_000

@@ -8,9 +8,9 @@ from railml2srsm.srsm.read.stored_graph import Stored
 from railml2srsm.srsm.read.triples import indexed
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.srsm.write.origins import Origins
-from railml2srsm.validation.checking import Checker, Results, Verdict
+from railml2srsm.validation.checker import Checker, Results, Verdict
 from railml2srsm.validation.engines import Fast, results_of
-from railml2srsm.validation.sense import nonsense_in
+from railml2srsm.validation.network_rules import nonsense_in
 from railml2srsm.validation.shapes import bundled
 
 # The files whose rules look no further than one location, and the others.

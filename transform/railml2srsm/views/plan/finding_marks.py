@@ -7,8 +7,8 @@ from railml2srsm.model.elements import Relation
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import name_of
 from railml2srsm.query.places import Places
-from railml2srsm.views.plan.surface import Surface
 from railml2srsm.views.plan.symbols import Pose
+from railml2srsm.views.plan.track_canvas import Surface
 
 CHANGE = "#change"
 """The code of a finding that stands for a change between two states."""

@@ -1,4 +1,4 @@
-"""The rules by which `chart` makes runs of marks.
+"""The rules by which `calibrate` makes runs of marks.
 
 A case is an element of 1,000 m. A mark is written as (metres, measure, role, trend), and a run as
 (begin, end, measure at the begin, measure at the end). Each case is charted in several views, such
@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import pytest
 
-from railml2srsm.mileage.calibration import Mark, Ruler, chart
-from railml2srsm.model.locations import Run
+from railml2srsm.mileage.calibration import CalibrationPoint, MileageScale, calibrate
+from railml2srsm.model.locations import MileageRun
 
 LENGTH = 1000
 OTHER_SIDE = {"before": "after", "after": "before"}
@@ -38,13 +38,13 @@ class View:
             role = OTHER_SIDE.get(role, role)
         if self.counted_down:
             trend = -trend
-        return Mark(self.at(metres), self.measure(measure), role, trend)
+        return CalibrationPoint(self.at(metres), self.measure(measure), role, trend)
 
     def run(self, begin, end, begin_measure, end_measure):
         if self.mirrored:
             begin, end, begin_measure, end_measure = end, begin, end_measure, begin_measure
         measures = self.measure(begin_measure), self.measure(end_measure)
-        return Run(self.at(begin), self.at(end), *measures)
+        return MileageRun(self.at(begin), self.at(end), *measures)
 
     def jumps(self, jumps):
         if self.counted_down:
@@ -63,8 +63,8 @@ def rounded(runs):
 
 def assert_runs(marks, runs, *, jumps=(), length=LENGTH, views=VIEWS, **options):
     for view in views:
-        ruler = Ruler(length, view.unit, view.jumps(jumps))
-        found = chart([view.mark(*mark) for mark in marks], ruler, **options)
+        ruler = MileageScale(length, view.unit, view.jumps(jumps))
+        found = calibrate([view.mark(*mark) for mark in marks], ruler, **options)
         assert rounded(found) == rounded(sorted(view.run(*run) for run in runs)), view
 
 
@@ -211,10 +211,14 @@ def test_objects_agree_within_two_per_cent_or_a_metre(metres, excess):
 
 @pytest.mark.parametrize(
     ("run", "is_settled"),
-    [(Run(0, 1, 0, 1001), True), (Run(0, 1, 1002, 0), False), (Run(0, 0.5, 0, 500), False)],
+    [
+        (MileageRun(0, 1, 0, 1001), True),
+        (MileageRun(0, 1, 1002, 0), False),
+        (MileageRun(0, 0.5, 0, 500), False),
+    ],
 )
 def test_objects_are_not_needed_where_the_runs_cover_the_element_and_fit_it(run, is_settled):
-    assert Ruler(LENGTH, 1).settles([run]) == is_settled
+    assert MileageScale(LENGTH, 1).settles([run]) == is_settled
 
 
 # 4. If every jump is known to be stated, the mileage runs on beyond the last mark.

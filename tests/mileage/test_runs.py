@@ -1,7 +1,13 @@
 import pytest
 
-from railml2srsm.mileage.runs import Chart, measures_at, places_of, reversed_runs, section
-from railml2srsm.model.locations import Run
+from railml2srsm.mileage.runs import (
+    RunIndex,
+    coordinates_of,
+    measures_at,
+    reversed_runs,
+    runs_between,
+)
+from railml2srsm.model.locations import MileageRun
 from tests.graphs import graph
 from tests.tracks import convert, element, mileage, railml, signal, tag
 
@@ -24,12 +30,16 @@ def test_locate_keeps_to_the_system_that_it_is_asked_for():
 
 
 # An element of 1,000 m. Half way along it, the mileage jumps back by 100 m.
-FIRST, SECOND = Run(0, 0.5, 1000, 1500), Run(0.5, 1, 1400, 1900)
+FIRST, SECOND = MileageRun(0, 0.5, 1000, 1500), MileageRun(0.5, 1, 1400, 1900)
 
 
 def test_a_measure_is_found_on_every_run_that_holds_it_and_on_no_other():
-    long, short, falling = Run(0, 0.8, 0, 800), Run(0.8, 0.9, 100, 200), Run(0.9, 1, 1000, 900)
-    chart = Chart([long, short, falling])
+    long, short, falling = (
+        MileageRun(0, 0.8, 0, 800),
+        MileageRun(0.8, 0.9, 100, 200),
+        MileageRun(0.9, 1, 1000, 900),
+    )
+    chart = RunIndex([long, short, falling])
     assert sorted(chart.holding(150)) == [long, short]
     assert list(chart.holding(500)) == [long]
     assert list(chart.holding(850)) == []
@@ -37,62 +47,69 @@ def test_a_measure_is_found_on_every_run_that_holds_it_and_on_no_other():
 
 
 def test_mileage_below_zero_is_found_too():
-    first, second = Run(0, 0.5, -1200, -700), Run(0.5, 1, -600, -100)
-    assert list(Chart([first, second]).holding(-200)) == [second]
+    first, second = MileageRun(0, 0.5, -1200, -700), MileageRun(0.5, 1, -600, -100)
+    assert list(RunIndex([first, second]).holding(-200)) == [second]
 
 
 @pytest.mark.parametrize(("hint", "run"), [(0.44, FIRST), (0.56, SECOND)])
 def test_in_an_overlap_the_stated_position_chooses_the_run(hint, run):
-    chart = Chart([FIRST, SECOND])
+    chart = RunIndex([FIRST, SECOND])
     assert chart.choices(1450) == [FIRST, SECOND]
     assert chart.choices(1450, hint) == [run]
 
 
 def test_the_run_at_the_stated_position_wins_over_a_nearer_place_beyond_the_jump():
     # 1,410 lies at 410 m and at 510 m.
-    assert Chart([FIRST, SECOND]).choices(1410, hint=0.49) == [FIRST]
+    assert RunIndex([FIRST, SECOND]).choices(1410, hint=0.49) == [FIRST]
 
 
 def test_where_the_stated_position_has_no_mileage_the_nearest_place_wins():
-    first, second = Run(0, 0.2, 0, 200), Run(0.8, 1, 0, 200)
-    chart = Chart([first, second])
+    first, second = MileageRun(0, 0.2, 0, 200), MileageRun(0.8, 1, 0, 200)
+    chart = RunIndex([first, second])
     assert chart.choices(100, hint=0.4) == [first]
     assert chart.choices(100, hint=0.6) == [second]
 
 
 def test_a_measure_beyond_the_element_gets_the_run_at_the_nearer_end():
-    assert Chart([FIRST, SECOND]).choices(999) == [FIRST]
-    assert Chart([FIRST, SECOND]).choices(1901) == [SECOND]
+    assert RunIndex([FIRST, SECOND]).choices(999) == [FIRST]
+    assert RunIndex([FIRST, SECOND]).choices(1901) == [SECOND]
     # The mileage starts anew in the middle, so what lies between is beyond both ends.
-    high, low = Run(0, 0.5, 2000, 2500), Run(0.5, 1, 0, 500)
-    assert Chart([high, low]).choices(1999) == [high]
-    assert Chart([high, low]).choices(501) == [low]
+    high, low = MileageRun(0, 0.5, 2000, 2500), MileageRun(0.5, 1, 0, 500)
+    assert RunIndex([high, low]).choices(1999) == [high]
+    assert RunIndex([high, low]).choices(501) == [low]
 
 
-@pytest.mark.parametrize("runs", [[Run(0.2, 0.8, 200, 800)], [Run(0, 0, 5, 5), Run(1, 1, 9, 9)]])
+@pytest.mark.parametrize(
+    "runs", [[MileageRun(0.2, 0.8, 200, 800)], [MileageRun(0, 0, 5, 5), MileageRun(1, 1, 9, 9)]]
+)
 @pytest.mark.parametrize("measure", [-100, 1100])
 def test_mileage_that_does_not_run_up_to_an_end_places_nothing_beyond_it(runs, measure):
-    assert Chart(runs).choices(measure) == []
+    assert RunIndex(runs).choices(measure) == []
 
 
 def test_a_jump_has_both_measures_and_each_of_them_has_its_place():
     assert measures_at([FIRST, SECOND], 0.5) == [1500, 1400]
-    assert places_of([FIRST, SECOND], 1500) == [0.5, 0.6]
-    assert places_of([FIRST, SECOND], 1400) == [0.4, 0.5]
+    assert coordinates_of([FIRST, SECOND], 1500) == [0.5, 0.6]
+    assert coordinates_of([FIRST, SECOND], 1400) == [0.4, 0.5]
 
 
 def test_a_section_has_the_runs_on_it_from_its_own_0_to_its_own_1():
     runs = [FIRST, SECOND]
-    assert section(runs, 0.4, 0.8) == [Run(0, 0.25, 1400, 1500), Run(0.25, 1, 1400, 1700)]
-    assert section(runs, 0.1234, 0.2) == [Run(0, 1, 1123.4, 1200)]
-    assert section(runs, 0.25, 0.5) == [Run(0, 1, 1250, 1500)]
-    assert section(runs, 0.5, 0.75) == [Run(0, 1, 1400, 1650)]
+    assert runs_between(runs, 0.4, 0.8) == [
+        MileageRun(0, 0.25, 1400, 1500),
+        MileageRun(0.25, 1, 1400, 1700),
+    ]
+    assert runs_between(runs, 0.1234, 0.2) == [MileageRun(0, 1, 1123.4, 1200)]
+    assert runs_between(runs, 0.25, 0.5) == [MileageRun(0, 1, 1250, 1500)]
+    assert runs_between(runs, 0.5, 0.75) == [MileageRun(0, 1, 1400, 1650)]
 
 
 def test_a_section_keeps_a_single_point():
-    assert section([Run(0.5, 0.5, 70, 70)], 0.25, 0.75) == [Run(0.5, 0.5, 70, 70)]
+    assert runs_between([MileageRun(0.5, 0.5, 70, 70)], 0.25, 0.75) == [
+        MileageRun(0.5, 0.5, 70, 70)
+    ]
 
 
 def test_the_runs_of_an_element_that_is_turned_round():
-    runs = [Run(0, 0.25, 100, 200), Run(0.25, 1, 500, 800)]
-    assert reversed_runs(runs) == [Run(0, 0.75, 800, 500), Run(0.75, 1, 200, 100)]
+    runs = [MileageRun(0, 0.25, 100, 200), MileageRun(0.25, 1, 500, 800)]
+    assert reversed_runs(runs) == [MileageRun(0, 0.75, 800, 500), MileageRun(0.75, 1, 200, 100)]

@@ -2,8 +2,8 @@
 
 import pytest
 
-from railml2srsm.model.dates import canonical_moment
-from railml2srsm.model.entities import Moment
+from railml2srsm.model.dates import canonical_temporal
+from railml2srsm.model.entities import TemporalValue
 
 
 @pytest.mark.parametrize(
@@ -24,4 +24,4 @@ from railml2srsm.model.entities import Moment
     ],
 )
 def test_each_value_has_one_spelling(datatype, stated, canonical):
-    assert canonical_moment(Moment(stated, datatype)) == Moment(canonical, datatype)
+    assert canonical_temporal(TemporalValue(stated, datatype)) == TemporalValue(canonical, datatype)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from railml2srsm.model.directions import opposite, turned, unknown_directions
+from railml2srsm.model.directions import opposite, turn_entity, unknown_directions
 from railml2srsm.model.entities import Entity
 
 
@@ -13,18 +13,20 @@ def entity(kind, locations=(), **facts):
 def test_what_has_no_opposite_stays():
     assert [opposite(word) for word in ("up", "both", None)] == ["down", "both", None]
     both_ways = entity("track", mainDirection="both")
-    assert turned(both_ways) == both_ways
+    assert turn_entity(both_ways) == both_ways
 
 
 def test_the_side_of_a_derailer_turns_with_the_track_in_railml_2_only():
-    assert turned(entity("derailer", derailSide="left")) == entity("derailer", derailSide="right")
+    assert turn_entity(entity("derailer", derailSide="left")) == entity(
+        "derailer", derailSide="right"
+    )
     in_railml_3 = entity("derailerIS", derailSide="left")
-    assert turned(in_railml_3) == in_railml_3
+    assert turn_entity(in_railml_3) == in_railml_3
 
 
 def test_the_radius_of_a_curve_changes_its_sign_on_a_spot_without_a_direction():
     curve = entity("horizontalCurve", radius=300.0)
-    assert turned(curve, aimless=True) == entity("horizontalCurve", radius=-300.0)
+    assert turn_entity(curve, aimless=True) == entity("horizontalCurve", radius=-300.0)
 
 
 @pytest.mark.parametrize(("aimless", "side"), [(True, "right"), (False, "left")])
@@ -32,13 +34,13 @@ def test_a_nested_value_turns_like_one_of_its_owner(aimless, side):
     def signal(side):
         return entity("signalIS", post=entity("signalConstruction", positionAtTrack=side))
 
-    assert turned(signal("left"), aimless=aimless) == signal(side)
+    assert turn_entity(signal("left"), aimless=aimless) == signal(side)
 
 
 def test_what_is_nested_and_has_a_location_of_its_own_is_left_alone():
     sign = entity("sign", locations=("elsewhere",), side="left", hinge="left")
     platform = entity("platform", sign=sign)
-    assert turned(platform) == platform
+    assert turn_entity(platform) == platform
     assert unknown_directions(platform) == []
 
 

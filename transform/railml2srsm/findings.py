@@ -120,7 +120,7 @@ class Finding:
         return ", ".join(place for place in places if place)
 
 
-class Findings(list[Finding]):
+class FindingLog(list[Finding]):
     """Gathers the findings of one conversion."""
 
     def __init__(self, lines: Mapping[str, int]) -> None:
@@ -133,7 +133,7 @@ class Findings(list[Finding]):
         self.append(Finding(CODES[code], code, message, name and id_of(name), line))
 
 
-def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+def sorted_findings(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """Sort findings: the gravest first, then by code and by place."""
     return tuple(
         sorted(
@@ -143,7 +143,7 @@ def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     )
 
 
-def by_code(findings: Iterable[Finding]) -> list[list[Finding]]:
+def grouped_by_code(findings: Iterable[Finding]) -> list[list[Finding]]:
     """Group findings of one severity and code, in the order given."""
     groups: dict[tuple[str, str], list[Finding]] = {}
     for finding in findings:
@@ -151,6 +151,6 @@ def by_code(findings: Iterable[Finding]) -> list[list[Finding]]:
     return list(groups.values())
 
 
-def count(findings: Iterable[Finding], severity: Severity) -> int:
+def count_severity(findings: Iterable[Finding], severity: Severity) -> int:
     """Return how many findings have this severity."""
     return sum(finding.severity == severity for finding in findings)

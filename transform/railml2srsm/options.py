@@ -9,11 +9,11 @@ from urllib.parse import quote
 
 from railml2srsm.errors import UsageError
 
-Join = Literal["all", "within", "none"]
+JoinMode = Literal["all", "within", "none"]
 LevelChoice = Literal["all", "micro", "meso", "macro"]
-Format = Literal["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
-OutputFormat = Literal[Format, "geojson"]
-Engine = Literal["auto", "pyshacl", "fast"]
+RdfFormat = Literal["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
+OutputFormat = Literal[RdfFormat, "geojson"]
+EngineChoice = Literal["auto", "pyshacl", "fast"]
 
 EXTENSIONS: dict[OutputFormat, tuple[str, ...]] = {
     "turtle": (".ttl",),
@@ -27,7 +27,7 @@ EXTENSIONS: dict[OutputFormat, tuple[str, ...]] = {
 DEFAULT_BASE = "https://example.org/railml/"
 
 
-def require(name: str, value: object, choices: object) -> None:
+def require_choice(name: str, value: object, choices: object) -> None:
     """Refuse a value that is none of a `Literal`'s."""
     if value not in get_args(choices):
         raise UsageError(f"{name} must be one of {', '.join(get_args(choices))}, not {value!r}")
@@ -61,7 +61,7 @@ class Options:
     """How to convert. `railml2srsm.convert` says what each option means."""
 
     base: str | None = None
-    join: Join = "all"
+    join: JoinMode = "all"
     level: LevelChoice = "all"
     same_as: bool = False
     topology_only: bool = False
@@ -72,8 +72,8 @@ class Options:
     """For railML, where no base is given. A graph keeps its own."""
 
     def __post_init__(self) -> None:
-        require("join", self.join, Join)
-        require("level", self.level, LevelChoice)
+        require_choice("join", self.join, JoinMode)
+        require_choice("level", self.level, LevelChoice)
         if self.min_format is not None and not re.fullmatch(
             r"\d{1,9}(\.\d{1,9})*", self.min_format
         ):

@@ -11,7 +11,7 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
-def metres(length: float) -> str:
+def format_metres(length: float) -> str:
     """Return a length to the millimetre, as in `1,174.264 m`."""
     return f"{length:,.3f}".rstrip("0").rstrip(".") + " m"
 
@@ -23,6 +23,6 @@ def plural(number: int, noun: str) -> str:
     return f"{number:,} {noun}"
 
 
-def figure(number: float) -> str:
+def format_number(number: float) -> str:
     """Return a number as a file would state it, so that one can search for it."""
     return repr(round(number, 9) + 0.0).removesuffix(".0")

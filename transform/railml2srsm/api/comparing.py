@@ -11,7 +11,7 @@ from railml2srsm.errors import Error, UsageError, unreadable
 from railml2srsm.findings import Finding
 from railml2srsm.model import garbage_collection
 from railml2srsm.srsm.read.stored_graph import GraphSource
-from railml2srsm.text import metres, plural, printable
+from railml2srsm.text import format_metres, plural, printable
 from railml2srsm.topology.build import build
 from railml2srsm.topology.layout import Layout
 from railml2srsm.views import html
@@ -94,7 +94,7 @@ def lines_of(comparison: Comparison) -> list[str]:
     if not comparison.same:
         return ["Different networks.", *comparison.differences]
     elements = plural(len(comparison.mapping), "element")
-    lines = [f"The same network: {elements}, {metres(comparison._length)}."]
+    lines = [f"The same network: {elements}, {format_metres(comparison._length)}."]
     for ours, theirs in comparison.mapping.items():
         lines.append(f"{ours} = {theirs}" + " (reversed)" * (ours in comparison.reversed))
     return lines

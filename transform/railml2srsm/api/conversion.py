@@ -7,11 +7,11 @@ from typing import cast
 
 from railml2srsm.api.network import Contents, Network
 from railml2srsm.errors import UsageError, unreadable
-from railml2srsm.findings import in_order
+from railml2srsm.findings import sorted_findings
 from railml2srsm.io.output import PathLike
-from railml2srsm.io.sources import Progress, Source, opened, stem_of
+from railml2srsm.io.sources import Progress, Source, open_input, stem_of
 from railml2srsm.model import garbage_collection
-from railml2srsm.options import Join, LevelChoice, Options
+from railml2srsm.options import JoinMode, LevelChoice, Options
 from railml2srsm.railml.reader import read
 from railml2srsm.railml.resolve.resolver import resolve
 from railml2srsm.srsm.graph_conversion import restate
@@ -35,7 +35,7 @@ def convert(
     source: GraphSource,
     *,
     base: str | None = None,
-    join: Join = "all",
+    join: JoinMode = "all",
     level: LevelChoice = "all",
     same_as: bool = False,
     topology_only: bool = False,
@@ -70,7 +70,7 @@ def convert_with(
     with garbage_collection.paused():
         if is_graph_object(source):
             return Conversion(_from_graph(stored(source), options, source))
-        with opened(cast(Source, source), progress) as file:
+        with open_input(cast(Source, source), progress) as file:
             file, is_graph = peeked(file)
             if is_graph:
                 return Conversion(_from_graph(from_input(file, source), options, source))
@@ -85,7 +85,9 @@ def convert_with(
         message = f"The file has no {options.level} level, so the graph has no topology."
         findings.add("no-topology", message, None)
     document = Document(railway, options.base_of(stem_of(file.label)), options)
-    return Conversion(Contents(file.label, document, in_order(findings), railway, _paths(source)))
+    return Conversion(
+        Contents(file.label, document, sorted_findings(findings), railway, _paths(source))
+    )
 
 
 class Conversion(Network):
@@ -101,7 +103,7 @@ def load(source: GraphSource) -> Network:
         graph = stored(source)
         reading = _read(graph)
         railway = build(reading.description, "none")
-        findings = in_order(reading.context.findings)
+        findings = sorted_findings(reading.context.findings)
     return Network(
         Contents(graph.label, reading.stored, findings, railway, _paths(source), as_read=graph)
     )
@@ -126,7 +128,7 @@ def _from_graph(graph: Stored, options: Options, source: object) -> Contents:
     base = options.base_of("") if options.base else reading.stored.base
     result, railway = restate(reading, options.join, base)
     review(railway, reading.context.findings)
-    findings = in_order(reading.context.findings)
+    findings = sorted_findings(reading.context.findings)
     return Contents(graph.label, result, findings, railway, _paths(source))
 
 

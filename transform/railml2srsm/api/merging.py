@@ -13,11 +13,11 @@ from typing import Any
 from railml2srsm.api.conversion import convert
 from railml2srsm.api.network import Contents, Network, contents_of
 from railml2srsm.errors import UsageError
-from railml2srsm.findings import Findings, in_order
+from railml2srsm.findings import FindingLog, sorted_findings
 from railml2srsm.io.folders import sources_below
-from railml2srsm.io.output import identity
+from railml2srsm.io.output import file_identity
 from railml2srsm.io.sources import label_of, stem_of
-from railml2srsm.io.spreadsheets import rows_of
+from railml2srsm.io.spreadsheets import read_csv_rows
 from railml2srsm.merging.links import Links
 from railml2srsm.merging.open_ends import End, open_ends, qualified
 from railml2srsm.merging.seams import Pairing
@@ -28,7 +28,7 @@ from railml2srsm.options import DEFAULT_BASE, Options
 from railml2srsm.srsm.read.stored_graph import graph_label, is_one_source
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.srsm.write.merged import Member, Merged, Stitch
-from railml2srsm.text import metres
+from railml2srsm.text import format_metres
 from railml2srsm.views.summary import together
 
 
@@ -54,7 +54,7 @@ def merge(
     root = Options(base).base or DEFAULT_BASE
     root += "" if root.endswith(("/", "#", ":")) else "/"
     is_file = isinstance(links, str | os.PathLike) or hasattr(links, "read")
-    rows = rows_of(links) if is_file else list(enumerate(map(list, links or ()), 1))
+    rows = read_csv_rows(links) if is_file else list(enumerate(map(list, links or ()), 1))
     with garbage_collection.paused():
         members = _read(_named(sources), executor)
         places = {stem: own.guide.places for stem, own in members.items()}
@@ -82,7 +82,7 @@ def _prefix(stem: str, member: Contents) -> str:
 def _contents(
     members: dict[str, Contents], pairing: Pairing, root: str, inputs: tuple[Path, ...]
 ) -> Contents:
-    findings, stitches, boundaries = Findings({}), [], []
+    findings, stitches, boundaries = FindingLog({}), [], []
     numbers = {stem: number for number, stem in enumerate(members)}
     for a, b, evidence in sorted(pairing.seams, key=lambda seam: seam.a.name):
         name = escape(f"seam_{a.name}_{b.name}".replace(":", "_").replace("#", "_"))
@@ -114,7 +114,7 @@ def _contents(
     sources = [Source(_prefix(stem, own), own.railway) for stem, own in members.items()]
     describe = partial(united, label, sources, boundaries, local)
     graph = Merged(root, parts, stitches, local)
-    return Contents(label, graph, in_order(findings), describe, inputs, summary)
+    return Contents(label, graph, sorted_findings(findings), describe, inputs, summary)
 
 
 def _stitched(end: End, members: dict[str, Contents]) -> tuple[str, str, str]:
@@ -123,7 +123,7 @@ def _stitched(end: End, members: dict[str, Contents]) -> tuple[str, str, str]:
     return _prefix(end.source, member), names[end.port], names[end.port.far]
 
 
-def _overlaps(members: dict[str, Contents], findings: Findings) -> set[str]:
+def _overlaps(members: dict[str, Contents], findings: FindingLog) -> set[str]:
     """Report what lies in several sources, and return all UUIDs that several have."""
     holders: dict[str, list[str]] = defaultdict(list)
     for stem, own in members.items():
@@ -148,7 +148,7 @@ def _overlaps(members: dict[str, Contents], findings: Findings) -> set[str]:
             if length or any(own is None for _, own in lengths):
                 message = (
                     f"The {entity.kind} is in {both}. Each keeps its own, so its"
-                    f" {metres(length)} count more than once."
+                    f" {format_metres(length)} count more than once."
                 )
                 findings.add("sources-overlap", message, f"{stems[0]}:{name}")
     return {name for name in shared if name.startswith(UUID_SCHEME)}
@@ -187,7 +187,7 @@ def _paths_of(sources: Iterable[Any]) -> Iterator[tuple[list[str], Any]]:
             label = (
                 contents_of(source).source if isinstance(source, Network) else graph_label(source)
             )
-            if (key := identity(source) if is_path else id(source)) not in seen:
+            if (key := file_identity(source) if is_path else id(source)) not in seen:
                 seen.add(key)
                 yield [*Path(label).absolute().parts[1:-1], stem_of(label)], source
 

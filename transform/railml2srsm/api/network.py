@@ -15,9 +15,15 @@ from railml2srsm.api.report import Report
 from railml2srsm.api.route import Route, pieces_of
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
-from railml2srsm.io.output import PathLike, replacing, require_not_input, scratch_folder
+from railml2srsm.io.output import PathLike, replace_atomically, require_not_input, scratch_folder
 from railml2srsm.model import garbage_collection
-from railml2srsm.options import Engine, OutputFormat, format_of, require, unknown_extension
+from railml2srsm.options import (
+    EngineChoice,
+    OutputFormat,
+    format_of,
+    require_choice,
+    unknown_extension,
+)
 from railml2srsm.query.places import Position
 from railml2srsm.query.railway_index import Guide
 from railml2srsm.srsm.formats import Rdf, to_rdflib
@@ -73,7 +79,7 @@ class Contents:
 
     def write(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> int:
         """Write the graph or a map, and return the number of its triples or features."""
-        require("format", format, OutputFormat)
+        require_choice("format", format, OutputFormat)
         if format == "geojson":
             return maps.write_geojson(maps.on_map(self.guide, crs, self.source), file)
         if crs is not None:
@@ -152,7 +158,7 @@ class Network:
             require_not_input(target, self._contents.inputs)
             if not format and (doubt := unknown_extension(os.fspath(target))):
                 warnings.warn(doubt, stacklevel=2)
-            with replacing(target) as draft, draft.open("wb") as file:
+            with replace_atomically(target) as draft, draft.open("wb") as file:
                 self._contents.write(file, format or format_of(os.fspath(target)) or "turtle", crs)
         elif isinstance(target, io.TextIOBase):
             raise UsageError("the file must be opened in binary mode ('wb')")
@@ -163,7 +169,7 @@ class Network:
         self,
         *,
         shapes: "GraphSource | Iterable[GraphSource] | None" = None,
-        engine: Engine = "auto",
+        engine: EngineChoice = "auto",
     ) -> Report:
         """Check the graph, as `railml2srsm.check` does. Results name their railML id and line."""
         checker, contents = Checker(shapes, engine), self._contents

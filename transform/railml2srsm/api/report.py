@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from railml2srsm.findings import Finding, by_code, count
-from railml2srsm.options import Engine
+from railml2srsm.findings import Finding, count_severity, grouped_by_code
+from railml2srsm.options import EngineChoice
 from railml2srsm.srsm.formats import TurtleReader, to_rdflib
 from railml2srsm.srsm.read.stored_graph import GraphSource, graph_label, stored
 from railml2srsm.text import printable
@@ -29,7 +29,7 @@ class Report:
     @property
     def conforms(self) -> bool:
         """Whether the graph is sRSM and violates no rule. Warnings do not count."""
-        return not count(self.findings, "error")
+        return not count_severity(self.findings, "error")
 
     @property
     def findings(self) -> tuple[Finding, ...]:
@@ -50,7 +50,7 @@ class Report:
 
     def __repr__(self) -> str:
         lines = [f"{self._source} {headline(self)}"]
-        lines += (f"  {len(group):,} × {group[0]}" for group in by_code(self.findings))
+        lines += (f"  {len(group):,} × {group[0]}" for group in grouped_by_code(self.findings))
         return "\n".join(map(printable, lines))
 
     def _repr_html_(self) -> str:
@@ -62,7 +62,7 @@ def check(
     graph: GraphSource,
     *,
     shapes: "GraphSource | Iterable[GraphSource] | None" = None,
-    engine: Engine = "auto",
+    engine: EngineChoice = "auto",
 ) -> Report:
     """Check any sRSM graph: an rdflib graph, a path, or a binary file.
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from railml2srsm.errors import UsageError
 from railml2srsm.model.locations import Piece
-from railml2srsm.options import require
+from railml2srsm.options import require_choice
 from railml2srsm.query.places import Position
 from railml2srsm.query.railway_index import Guide
 from railml2srsm.query.track_objects import Holding, Met, Profile
 from railml2srsm.query.ways import Way
-from railml2srsm.text import metres, plural, printable
+from railml2srsm.text import format_metres, plural, printable
 from railml2srsm.views import html
 from railml2srsm.views.route_diagram import draw_diagram
 from railml2srsm.views.table_formats import Table, frame
@@ -78,7 +78,7 @@ def objects_along(route: Route, kind: str | None = None) -> Table:
 
 def profile_along(route: Route, name: Profile) -> Table:
     """Return what `Route.profile` does, as plain rows."""
-    require("a profile", name, Profile)
+    require_choice("a profile", name, Profile)
     rows = route._guide.along.profile(route._way, name) if route._guide else []
     columns = list(Holding._fields)[: None if name == "speed" else -1]
     return Table(columns, [row[: len(columns)] for row in rows])
@@ -91,7 +91,7 @@ def pieces_of(route: Route) -> list[Piece]:
 
 def route_rows(route: Route) -> list[tuple[str, str]]:
     """Return a route as headings with their text."""
-    length = "length unknown" if route.length is None else metres(route.length)
+    length = "length unknown" if route.length is None else format_metres(route.length)
     turns = f", {plural(route.reversals, 'reversal')}" * bool(route.reversals)
     return [
         ("route", f"{_said(route.start)} → {_said(route.goal)}, {length}{turns}"),
@@ -103,6 +103,4 @@ def route_rows(route: Route) -> list[tuple[str, str]]:
 def _said(place: str | Position) -> str:
     if isinstance(place, str):
         return place
-    return (
-        f"{place.element} at {place.coordinate if place.metres is None else metres(place.metres)}"
-    )
+    return f"{place.element} at {place.coordinate if place.metres is None else format_metres(place.metres)}"

@@ -7,7 +7,7 @@ from railml2srsm.api.network import contents_of
 from railml2srsm.api.route import objects_along, profile_along
 from railml2srsm.cli.terminal import put, say, show_errors, source_of
 from railml2srsm.io.output import require_not_input, require_writable, write_text
-from railml2srsm.options import Join
+from railml2srsm.options import JoinMode
 from railml2srsm.query.track_objects import Profile
 from railml2srsm.text import plural, printable
 from railml2srsm.views import tables
@@ -45,7 +45,7 @@ def run_route(
     return code
 
 
-def run_table(*, source: str, name: str, output: str | None, join: Join) -> int:
+def run_table(*, source: str, name: str, output: str | None, join: JoinMode) -> int:
     """Write a table, and return the exit code."""
     if to_file := output not in (None, "-") and output:
         require_not_input(to_file, [source])

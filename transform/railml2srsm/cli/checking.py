@@ -12,13 +12,13 @@ from railml2srsm.cli.terminal import progress, source_of
 from railml2srsm.errors import Error
 from railml2srsm.io.folders import GRAPH_SUFFIXES, files_below
 from railml2srsm.io.sources import label_of
-from railml2srsm.options import Engine
+from railml2srsm.options import EngineChoice
 from railml2srsm.srsm.read.stored_graph import stored
 from railml2srsm.validation.checker import Checker
 
 
 def run_check(
-    *, graphs: tuple[str, ...], shapes: tuple[str, ...], engine: Engine, **rest: Any
+    *, graphs: tuple[str, ...], shapes: tuple[str, ...], engine: EngineChoice, **rest: Any
 ) -> int:
     """Check each graph on its own, and return the exit code."""
     reporting = Reporting(**rest)

@@ -8,7 +8,7 @@ import click
 
 from railml2srsm.cli.terminal import put
 from railml2srsm.model import garbage_collection
-from railml2srsm.options import Engine, Join, LevelChoice, OutputFormat
+from railml2srsm.options import EngineChoice, JoinMode, LevelChoice, OutputFormat
 from railml2srsm.version import __version__
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -25,7 +25,9 @@ def _choice(name: str, choices: object, text: str, default: str | None = "all") 
     return click.option(name, type=kind, default=default, show_default=True, help=text)
 
 
-_join = _choice("--join", Join, "Join all chains, only those within the same composites, or none.")
+_join = _choice(
+    "--join", JoinMode, "Join all chains, only those within the same composites, or none."
+)
 
 
 _crs = click.option(
@@ -110,7 +112,10 @@ def convert(**arguments: Any) -> int:
 @click.argument("graphs", metavar="GRAPH...", nargs=-1, required=True)
 @click.option("--shapes", metavar="FILE", multiple=True, help="Your own shapes, on top of ours.")
 @_choice(
-    "--engine", Engine, "auto runs our shapes on the fast engine, and yours on pySHACL.", "auto"
+    "--engine",
+    EngineChoice,
+    "auto runs our shapes on the fast engine, and yours on pySHACL.",
+    "auto",
 )
 @_reporting
 def check(**arguments: Any) -> int:

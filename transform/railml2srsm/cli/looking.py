@@ -8,7 +8,7 @@ from railml2srsm.api.route import route_rows
 from railml2srsm.cli.terminal import put, say, show_errors, show_findings, source_of, styled
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import require_writable
-from railml2srsm.options import Join
+from railml2srsm.options import JoinMode
 from railml2srsm.text import printable
 from railml2srsm.views.plan.viewport import place_in
 
@@ -17,7 +17,7 @@ def run_draw(
     *,
     source: str,
     output: str,
-    join: Join,
+    join: JoinMode,
     route: tuple[str, str] | None,
     findings: bool,
     around: str | None,

@@ -18,12 +18,12 @@ from railml2srsm.api.batch.reports import (
 from railml2srsm.cli.terminal import complain, say, show_findings, styled
 from railml2srsm.errors import OutputError, UsageError
 from railml2srsm.io.output import (
-    identity,
+    explain_write_errors,
+    file_identity,
     is_device,
-    replacing,
+    replace_atomically,
     require_not_input,
     require_writable,
-    writing,
 )
 from railml2srsm.text import printable
 
@@ -56,9 +56,15 @@ class Reporting:
         if self.report:
             require_report_path(self.report, checked=checked)
             require_not_input(self.report, inputs)
-            if identity(self.report) in {identity(o) for o in outputs if isinstance(o, Path)}:
+            if file_identity(self.report) in {
+                file_identity(o) for o in outputs if isinstance(o, Path)
+            }:
                 raise UsageError(f"{self.report}: the graph and the report need different names")
-            if not folder or folder.exists() or identity(folder) != identity(self.report.parent):
+            if (
+                not folder
+                or folder.exists()
+                or file_identity(folder) != file_identity(self.report.parent)
+            ):
                 require_writable(self.report)
 
     def show(self, outcome: Outcome) -> None:
@@ -88,8 +94,8 @@ class Reporting:
         """Write the report beside its place, which it takes when `landing` ends well."""
         if self.report:
             text = report_text(self.report, outcomes, command).encode(errors="backslashreplace")
-            draft = landing.enter_context(replacing(self.report))
-            with writing(self.report), draft.open("wb") as file:
+            draft = landing.enter_context(replace_atomically(self.report))
+            with explain_write_errors(self.report), draft.open("wb") as file:
                 file.write(text)
                 file.flush()
                 if not is_device(draft):

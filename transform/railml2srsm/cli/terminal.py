@@ -10,7 +10,7 @@ from typing import IO
 import click
 
 from railml2srsm.errors import InputError, OutputError
-from railml2srsm.findings import Finding, by_code
+from railml2srsm.findings import Finding, grouped_by_code
 from railml2srsm.text import printable
 
 _COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}
@@ -82,7 +82,7 @@ def warn(message: str) -> None:
 
 def show_findings(findings: Sequence[Finding], *, everything: bool, error: str = "error") -> None:
     """Show findings by code, with their count. Those that say the same share one line."""
-    for group in by_code(findings):
+    for group in grouped_by_code(findings):
         first = group[0]
         word = error if first.severity == "error" else first.severity
         heading = f"  {styled(word, _COLOURS[first.severity], bold=True)} {printable(first.code)}"

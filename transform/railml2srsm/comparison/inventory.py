@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from railml2srsm.model.directions import RelativeTo, relative_to, turned
-from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
+from railml2srsm.model.directions import RelativeTo, relative_to, turn_entity
+from railml2srsm.model.entities import COMMENT, LABEL, Entity, Reference, TemporalValue, Text
 from railml2srsm.model.kinds import GRADIENT, RADIUS, SWITCH, VALUE_ATTRIBUTE, in_railml3
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import UUID_SCHEME
@@ -123,7 +123,7 @@ class Inventory:
             pieces = [piece for own in places.locations(name) for piece in own.pieces]
             pieces = places.pieces(name) if self.plain else pieces
         values = list(self._values(entity))
-        links = {(path, value.target) for path, value in values if isinstance(value, Link)}
+        links = {(path, value.target) for path, value in values if isinstance(value, Reference)}
         stretches = [own for piece in pieces if (own := self._stretch(piece, entity))]
         facts = _facts(values)
         return Item(
@@ -145,7 +145,7 @@ class Inventory:
         """Return an object's facts as the reversed track would have them."""
         aimless = not any(own.direction or own.value is not None for own in item.stretches)
         if item.turned is None:
-            other = turned(item.entity, aimless=aimless)
+            other = turn_entity(item.entity, aimless=aimless)
             item.turned = item.facts if other == item.entity else _facts(self._values(other))
         return item.turned
 
@@ -180,13 +180,13 @@ def _is_ignored(kind: str, key: str) -> bool:
 def _facts(values: Iterable[tuple[str, object]]) -> Facts:
     """Return the plain values, each under its path."""
     return frozenset(
-        (path, value.text.strip() if isinstance(value, Text | Moment) else value)
+        (path, value.text.strip() if isinstance(value, Text | TemporalValue) else value)
         for path, value in values
-        if not isinstance(value, Link)
+        if not isinstance(value, Reference)
     )
 
 
 def _without(entity: Entity, keys: tuple[str, ...]) -> Entity:
     """Return an entity without some keys, and without its links."""
-    facts = (f for f in entity.facts if f[0] not in keys and not isinstance(f[1], Link))
+    facts = (f for f in entity.facts if f[0] not in keys and not isinstance(f[1], Reference))
     return replace(entity, facts=tuple(facts))

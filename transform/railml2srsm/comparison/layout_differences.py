@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 import networkx as nx
 
 from railml2srsm.comparison.matching import match_ports
-from railml2srsm.text import metres, plural
+from railml2srsm.text import format_metres, plural
 from railml2srsm.topology.layout import Junction, Layout, Port
 
 STATES = {True: "navigable", False: "not navigable", None: "of unknown navigability"}
@@ -31,14 +31,16 @@ def _of_length(a: Layout, b: Layout, match: dict[Port, Port], tolerance: float) 
         ours, theirs = element.length, other.length
         if _is_close(ours, theirs, tolerance):
             if not _is_close(element.known, other.known, tolerance):
-                known = f"{metres(element.known)} of {name} in A and {metres(other.known)}"
+                known = f"{format_metres(element.known)} of {name} in A and {format_metres(other.known)}"
                 yield f"of lengths that are partly known, {known} of {other.name} in B are stated"
             continue
         if ours is None or theirs is None:
             yield f"{name} in A has {_length(ours)} and {other.name} in B has {_length(theirs)}"
         else:
-            change = f"{metres(abs(theirs - ours))} {'longer' if theirs > ours else 'shorter'}"
-            figures = f"{metres(theirs)} against {metres(ours)}"
+            change = (
+                f"{format_metres(abs(theirs - ours))} {'longer' if theirs > ours else 'shorter'}"
+            )
+            figures = f"{format_metres(theirs)} against {format_metres(ours)}"
             yield f"{other.name} in B is {change} than {name} in A ({figures})"
 
 
@@ -76,7 +78,7 @@ def _of_layout(a: Layout, b: Layout, tolerance: float) -> Iterator[str]:
             yield f"Different layout: the number of {what} is {counts}."
     totals = a.length(), b.length()
     if abs(totals[0] - totals[1]) > tolerance:
-        yield f"A has {metres(totals[0])} of track and B has {metres(totals[1])}."
+        yield f"A has {format_metres(totals[0])} of track and B has {format_metres(totals[1])}."
     for own, other, side, elements in zip(
         "AB", "BA", (a, b), _unmatched(a, b, tolerance), strict=True
     ):
@@ -138,7 +140,7 @@ def _listed(junction: Junction) -> str:
 
 
 def _length(length: float | None) -> str:
-    return "no length" if length is None else metres(length)
+    return "no length" if length is None else format_metres(length)
 
 
 def _is_close(a: float | None, b: float | None, tolerance: float) -> bool:

@@ -10,7 +10,7 @@ from railml2srsm.comparison.sentences import Change, Kind, said, towards
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.tie_breaks import Preferences
-from railml2srsm.text import figure, metres
+from railml2srsm.text import format_metres, format_number
 
 _TWIN_DEPTH = 2
 
@@ -147,7 +147,7 @@ class ObjectChanges:
         elif len(ours) != len(theirs) or any(a.low < a.high for a, _ in odd):
             old, new = (sum(own.high - own.low for own in side) for side in (ours, theirs))
             if abs(old - new) > overlays.tolerance:
-                return f"covers {metres(new)}, and covered {metres(old)}"
+                return f"covers {format_metres(new)}, and covered {format_metres(old)}"
         if not odd:
             return "has other places"
         a, b = min(odd, key=lambda pair: abs(pair[0].low - pair[1].low))
@@ -162,7 +162,7 @@ class ObjectChanges:
         if self._new.layout.elements[goal.element].length is None:
             return f"moved along {goal.element}"
         at = goal.begin * self._new.length(goal.element)
-        return f"moved {metres(length)}{towards(self._new, goal.element, at, forward)}"
+        return f"moved {format_metres(length)}{towards(self._new, goal.element, at, forward)}"
 
     def _place(self, own: Stretch) -> Piece:
         """Return the spot of the new state that some metres along a corridor are."""
@@ -180,7 +180,7 @@ def _value(value: object) -> str:
     return (
         "not stated"
         if value is None
-        else figure(value)
+        else format_number(value)
         if isinstance(value, float)
         else repr(value)
     )

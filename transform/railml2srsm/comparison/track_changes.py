@@ -8,7 +8,7 @@ from railml2srsm.comparison.inventory import Inventory, Item, Stretch
 from railml2srsm.comparison.layout_differences import STATES
 from railml2srsm.comparison.overlay import Overlays
 from railml2srsm.comparison.sentences import Change, Kind, said, towards
-from railml2srsm.text import metres
+from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Junction, Port
 
 
@@ -41,7 +41,7 @@ class TrackChanges:
             lengths = [_length(path, own) for path, own in ((a, self._old), (b, self._new))]
             if abs(more) > overlays.tolerance or (lengths[0] is None) != (lengths[1] is None):
                 old, new = (_metres(length) for length in lengths)
-                how = f"{metres(abs(more))} {'longer' if more > 0 else 'shorter'}: " * (
+                how = f"{format_metres(abs(more))} {'longer' if more > 0 else 'shorter'}: " * (
                     None not in lengths
                 )
                 sentence = f"track {b[0].element} is {how}{new}, and was {old}"
@@ -105,7 +105,7 @@ class TrackChanges:
                 self._new.length(enter.element) * enter.number,
                 not enter.number,
             )
-            sentence = f"{said(after)} moved {metres(abs(more[0]))}{goal}"
+            sentence = f"{said(after)} moved {format_metres(abs(more[0]))}{goal}"
             yield Change("moved", after.entity.kind, before.name, after.name, sentence)
 
 
@@ -119,4 +119,4 @@ def _length(path: Path, state: Inventory) -> float | None:
 
 
 def _metres(length: float | None) -> str:
-    return "of unknown length" if length is None else metres(length)
+    return "of unknown length" if length is None else format_metres(length)

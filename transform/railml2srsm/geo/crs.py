@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from railml2srsm.model.geometry import CRS84, Frame, Geometry, Point
+from railml2srsm.model.geometry import CRS84, CoordinateFrame, Geometry, Point
 
 if TYPE_CHECKING:
     from pyproj import Transformer
@@ -42,11 +42,11 @@ class Crs(NamedTuple):
         return is_level and (x - west + _MARGIN_DEGREES) % 360 <= width
 
     @property
-    def frame(self) -> Frame:
+    def frame(self) -> CoordinateFrame:
         """The frame in which its coordinates are kept."""
         if self.geographic:
             return CRS84
-        return Frame("projected", str(self.code), northing_first=self.northing_first)
+        return CoordinateFrame("projected", str(self.code), northing_first=self.northing_first)
 
     def kept(self, points: Sequence[Point]) -> tuple[Point, ...] | None:
         """Return points (x first) in `frame`, or None if they cannot be in this system."""
@@ -95,7 +95,7 @@ def crs_named(name: str) -> Crs | None:
     return Crs(code, crs.is_geographic, northing_first, len(crs.axis_info) > 2, area)
 
 
-def lonlat(frame: Frame, points: Sequence[Point]) -> Sequence[Point] | None:
+def lonlat(frame: CoordinateFrame, points: Sequence[Point]) -> Sequence[Point] | None:
     """Return points as longitude and latitude, if they are on the earth."""
     if frame.kind == "projected" and crs_named(frame.system):
         return _to_crs84(int(frame.system), points)

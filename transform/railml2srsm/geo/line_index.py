@@ -13,7 +13,7 @@ _CELL_DEGREES = 0.005
 _MOST_CELLS = 500
 
 
-class Foot(NamedTuple):
+class NearestPoint(NamedTuple):
     """The point of a line that is nearest to another point."""
 
     metres: float
@@ -21,7 +21,9 @@ class Foot(NamedTuple):
     at: float
 
 
-def feet(point: Point, name: str, line: Geometry, scale: tuple[float, float]) -> list[Foot]:
+def nearest_points(
+    point: Point, name: str, line: Geometry, scale: tuple[float, float]
+) -> list[NearestPoint]:
     """Return where each segment of a line comes nearest. `scale` is the metres in a unit."""
     found = []
     flat = [((p[0] - point[0]) * scale[0], (p[1] - point[1]) * scale[1]) for p in line.points]
@@ -29,7 +31,7 @@ def feet(point: Point, name: str, line: Geometry, scale: tuple[float, float]) ->
         dx, dy = x1 - x0, y1 - y0
         share = min(max(-(x0 * dx + y0 * dy) / (dx * dx + dy * dy or 1), 0), 1)
         distance = math.hypot(x0 + share * dx, y0 + share * dy)
-        found.append(Foot(distance, name, low + share * (high - low)))
+        found.append(NearestPoint(distance, name, low + share * (high - low)))
     return found
 
 
@@ -50,8 +52,10 @@ class LineIndex:
                 for share in (step / steps for step in range(steps + 1)):
                     self._grid.add(name, a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share)
 
-    def near(self, point: Point) -> list[Foot]:
+    def near(self, point: Point) -> list[NearestPoint]:
         """Return the feet on the lines that pass within some tens of metres, and on some more."""
         names = self._long.union(self._grid.near(point[0], point[1]))
         scale = metres_per_degree(point[1])
-        return [foot for name in names for foot in feet(point, name, self._lines[name], scale)]
+        return [
+            foot for name in names for foot in nearest_points(point, name, self._lines[name], scale)
+        ]

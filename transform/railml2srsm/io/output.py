@@ -14,15 +14,15 @@ PathLike = str | os.PathLike[str]
 
 
 @contextmanager
-def replacing(target: PathLike, token: str | None = None) -> Iterator[Path]:
+def replace_atomically(target: PathLike, token: str | None = None) -> Iterator[Path]:
     """Yield a path beside the target, which takes the target's place if all goes well."""
-    with writing(target):
+    with explain_write_errors(target):
         if is_device(target):
             yield Path(target)
             return
         path = Path(os.path.realpath(target))  # A link stays a link.
         require_writable(target)
-        draft = draft_of(path, token or secrets.token_hex(4))
+        draft = draft_path(path, token or secrets.token_hex(4))
         try:
             draft.touch(exist_ok=False)
             if path.exists():
@@ -37,7 +37,7 @@ def replacing(target: PathLike, token: str | None = None) -> Iterator[Path]:
 
 
 @contextmanager
-def writing(target: object) -> Iterator[None]:
+def explain_write_errors(target: object) -> Iterator[None]:
     """Name the file in whatever the system has against writing it."""
     try:
         yield
@@ -47,7 +47,7 @@ def writing(target: object) -> Iterator[None]:
         raise OutputError(f"{target}: cannot be written: {cause_of(error)}") from error
 
 
-def draft_of(target: PathLike, token: str) -> Path:
+def draft_path(target: PathLike, token: str) -> Path:
     """Return the hidden file in which a target is written."""
     path = Path(os.path.realpath(target))
     return path.with_name(f".{path.name[:48]}.{token}.tmp")
@@ -55,7 +55,7 @@ def draft_of(target: PathLike, token: str) -> Path:
 
 def write_text(target: PathLike, text: str) -> None:
     """Write a whole file as UTF-8."""
-    with replacing(target) as draft:
+    with replace_atomically(target) as draft:
         draft.write_bytes(text.encode(errors="backslashreplace"))
 
 
@@ -81,7 +81,7 @@ def require_writable(target: PathLike) -> None:
     raise OutputError(f"{target}: cannot be written: {cause}")
 
 
-def identity(path: PathLike) -> object:
+def file_identity(path: PathLike) -> object:
     """Return what is equal for all paths to one file, whether or not it exists yet."""
     try:
         status = Path(path).stat()
@@ -94,7 +94,7 @@ def identity(path: PathLike) -> object:
 def require_not_input(target: PathLike, inputs: Iterable[object]) -> None:
     """Refuse to write over an input."""
     paths = (source for source in inputs if isinstance(source, str | os.PathLike))
-    if not is_device(target) and identity(target) in map(identity, paths):
+    if not is_device(target) and file_identity(target) in map(file_identity, paths):
         raise OutputError(f"{target}: is an input, and is never overwritten; choose another name")
 
 

@@ -25,7 +25,7 @@ _ROOT = re.compile(rb"<([\w.-]+:)?railml[\s/>]", re.IGNORECASE)
 _DAMAGED = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile)
 
 
-class Input(NamedTuple):
+class OpenedInput(NamedTuple):
     """An opened input."""
 
     label: str
@@ -53,7 +53,7 @@ def stem_of(label: str) -> str:
 
 
 @contextmanager
-def opened(source: Source, progress: Progress | None = None) -> Iterator[Input]:
+def open_input(source: Source, progress: Progress | None = None) -> Iterator[OpenedInput]:
     """Open a path or a binary file. What it is packed with is told by its first bytes."""
     label = label_of(source)
     try:
@@ -89,7 +89,7 @@ def opened(source: Source, progress: Progress | None = None) -> Iterator[Input]:
                         progress(file.tell() / size)
                     yield chunk
 
-            yield Input(label, digest.hexdigest(), chunks(), entry, entries, skipped)
+            yield OpenedInput(label, digest.hexdigest(), chunks(), entry, entries, skipped)
     except _DAMAGED as error:
         raise unreadable(label, f"the archive is damaged or cut short ({error})") from error
     except OSError as error:

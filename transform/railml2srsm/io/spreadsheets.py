@@ -6,12 +6,12 @@ import re
 from contextlib import suppress
 
 from railml2srsm.errors import unreadable
-from railml2srsm.io.sources import Source, opened
+from railml2srsm.io.sources import Source, open_input
 
 
-def rows_of(source: Source) -> list[tuple[int, list[str]]]:
+def read_csv_rows(source: Source) -> list[tuple[int, list[str]]]:
     """Return each row that is not empty, with its line and without its empty cells."""
-    with opened(source) as file:
+    with open_input(source) as file:
         text = _decoded(b"".join(file.chunks), file.label)
     stated = re.match(r'"?sep=(.)"?(?=[\r\n])', text)
     text = text[stated.end() :] if stated else text

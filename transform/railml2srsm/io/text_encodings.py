@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from railml2srsm.errors import unreadable
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 
 # UTF-32 comes first, since its little-endian mark begins like that of UTF-16.
 _MARKS = (
@@ -27,7 +27,7 @@ _DECLARED = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']\s*([^"'\s]+)"""
 _DECLARATION = re.compile(r"\A[\s\ufeff]*(<\?xml\s[^>]*\?>)?", re.IGNORECASE)
 
 
-def as_utf8(chunks: Iterator[bytes], label: str, findings: Findings) -> Iterator[bytes]:
+def as_utf8(chunks: Iterator[bytes], label: str, findings: FindingLog) -> Iterator[bytes]:
     """Decode and re-encode an XML document, without its declaration."""
     head = next(chunks, b"")
     if not head.strip(b" \t\r\n\0\xef\xbb\xbf\xfe\xff"):

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from railml2srsm.io import limits
-from railml2srsm.model.entities import Moment
+from railml2srsm.model.entities import TemporalValue
 
 BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 
@@ -39,7 +39,7 @@ _LANGUAGE = re.compile(
 
 
 @lru_cache(maxsize=4096)
-def number(text: str) -> float | None:
+def parse_number(text: str) -> float | None:
     """Return a finite number as XML Schema spells it."""
     try:
         value = float(text)
@@ -55,16 +55,16 @@ def not_a_number(key: str, text: str) -> str:
     return f"{key}={text!r} is not a number, or is out of range"
 
 
-def rounding(text: str) -> float:
+def rounding_error(text: str) -> float:
     """Return by how much a number may be off, judged by its last digit."""
     exponent = Decimal(text.strip()).as_tuple().exponent
     return 0.5 * 10.0 ** min(int(exponent), 15)
 
 
-def moment(text: str) -> Moment | None:
+def parse_date_time(text: str) -> TemporalValue | None:
     """Return a valid date, time, or both."""
     if re.fullmatch(r"([01]\d|2[0-3])(:[0-5]\d){2}", text, re.ASCII):
-        return Moment(text, "time")
+        return TemporalValue(text, "time")
     match = _MOMENT.fullmatch(text)
     if not match:
         return None
@@ -73,15 +73,15 @@ def moment(text: str) -> Moment | None:
         time.fromisoformat(match[2] or "00:00")
     except ValueError:
         return None
-    return Moment(text, "dateTime" if match[2] else "date")
+    return TemporalValue(text, "dateTime" if match[2] else "date")
 
 
-def duration(text: str) -> Moment | None:
+def parse_duration(text: str) -> TemporalValue | None:
     """Return a valid duration."""
-    return Moment(text, "duration") if _DURATION.fullmatch(text) else None
+    return TemporalValue(text, "duration") if _DURATION.fullmatch(text) else None
 
 
-def metres_in(unit: str) -> float | None:
+def metres_per_unit(unit: str) -> float | None:
     """Return the size of a unit of length."""
     return _METRES.get(unit.strip().lower().removeprefix("other:"))
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.geo.crs import metres_per_degree, rough_length
 from railml2srsm.geo.grid import Grid
 from railml2srsm.merging.open_ends import End
-from railml2srsm.text import metres, plural
+from railml2srsm.text import format_metres, plural
 
 _BORDER_METRES = 50.0
 _SAME_PLACE_METRES = 2.0
@@ -102,7 +102,7 @@ class Pairing:
         for end, others in near.items():
             if others[1:]:
                 self._doubts[end] = (
-                    f"{plural(len(others), 'end')} lie within {metres(within)} of it"
+                    f"{plural(len(others), 'end')} lie within {format_metres(within)} of it"
                 )
             elif (
                 others
@@ -111,10 +111,10 @@ class Pairing:
                 and _points_at(end, other)
                 and _points_at(other, end)
             ):
-                apart = metres(round(_apart(end, other), 2))
+                apart = format_metres(round(_apart(end, other), 2))
                 self.join(end, other, f"they are {apart} apart and point at each other")
 
-    def report(self, findings: Findings) -> None:
+    def report(self, findings: FindingLog) -> None:
         """Note each end that stays open though it has a border or a candidate."""
         groups = dict(_grouped(self._ends, lambda end: end.keys))
         for seam in self.seams:
@@ -175,7 +175,7 @@ def _doubt_of(seam: Seam, others: Sequence[End]) -> str | None:
     if not a.point or not b.point:
         return None
     if (apart := _apart(a, b)) > _BORDER_METRES:
-        return f"they are {metres(round(apart))} apart on the map"
+        return f"they are {format_metres(round(apart))} apart on the map"
     if _cosine(a.heading, b.heading) > _LEAST_COSINE:
         return "they point the same way, as two copies of one track would"
     nearer = (o for o in others if o.source == b.source and 2 * _apart(a, o) + 1 < apart)

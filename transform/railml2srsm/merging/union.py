@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from railml2srsm.model.elements import Element
 from railml2srsm.model.entities import COMMENT, Entity, Text
-from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, Names
+from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, NameRegistry
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Layout, Passage, Port
@@ -51,7 +51,7 @@ def united(
         for boundary in boundaries
         for number, (source, port) in enumerate(boundary.ends)
     ]
-    names = Names()
+    names = NameRegistry()
     names.lines = _union(own.names.lines for own in networks) | dict.fromkeys(seams, 0)
     stems = (own.network.header.sources or [own.stem] for own in sources)
     return Description(

@@ -9,10 +9,10 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
-from railml2srsm.mileage.runs import NOISE, around, covered, excess, measures_at
-from railml2srsm.model.locations import Run
-from railml2srsm.text import figure, metres
+from railml2srsm.findings import FindingLog
+from railml2srsm.mileage.runs import NOISE, covered_mileage, excess, measures_at, runs_at
+from railml2srsm.model.locations import MileageRun
+from railml2srsm.text import format_metres, format_number
 
 SLACK_METRES = 1.0
 CURVE_SHARE = 0.02
@@ -23,7 +23,7 @@ Jump = tuple[float, float]
 """The measures before and after a jump, as the line's mileage rises."""
 
 
-class Mark(Struct, frozen=True, gc=False, order=True):
+class CalibrationPoint(Struct, frozen=True, gc=False, order=True):
     """A measure at an intrinsic coordinate."""
 
     at: float
@@ -34,7 +34,7 @@ class Mark(Struct, frozen=True, gc=False, order=True):
     """1 or -1, if it is stated whether the mileage rises or falls from here on."""
 
 
-class Ruler(NamedTuple):
+class MileageScale(NamedTuple):
     """What mileage is held against."""
 
     length: float | None
@@ -48,32 +48,34 @@ class Ruler(NamedTuple):
         """The length in the unit of the mileage."""
         return self.length / self.unit if self.length and self.unit else None
 
-    def misfit(self, runs: Iterable[Run]) -> float:
+    def misfit(self, runs: Iterable[MileageRun]) -> float:
         """Return by how many metres the mileage of some runs exceeds their track."""
         span = self.span
         return sum(excess(run, span) for run in runs) * (self.unit or 0) if span else 0.0
 
-    def bears(self, runs: Sequence[Run]) -> bool:
+    def bears(self, runs: Sequence[MileageRun]) -> bool:
         """Return whether curves could explain the misfit of some runs."""
         metres = sum(run.end - run.begin for run in runs) * (self.length or 0)
         return abs(self.misfit(runs)) <= max(SLACK_METRES, CURVE_SHARE * metres)
 
-    def settles(self, runs: list[Run]) -> bool:
+    def settles(self, runs: list[MileageRun]) -> bool:
         """Return whether runs cover the element and fit it, so that objects can add nothing."""
-        return covered(runs) is not None and all(
+        return covered_mileage(runs) is not None and all(
             abs(self.misfit([r])) <= SLACK_METRES for r in runs
         )
 
-    def between(self, a: Mark, b: Mark) -> list[Run]:
+    def between(self, a: CalibrationPoint, b: CalibrationPoint) -> list[MileageRun]:
         """Return the runs from one mark to another, over the jumps that suit the length best."""
-        straight = [Run(a.at, b.at, a.measure, b.measure)] if a.measure != b.measure else []
+        straight = [MileageRun(a.at, b.at, a.measure, b.measure)] if a.measure != b.measure else []
         if not self.jumps:
             return straight
         ways = sorted(_over_jumps(a, b, self.jumps), key=len) + [straight] * bool(straight)
         return min(ways, key=lambda runs: round(abs(self.misfit(runs)), 6), default=[])
 
 
-def chart(marks: Iterable[Mark], ruler: Ruler, *, unbroken: bool = False) -> list[Run]:
+def calibrate(
+    marks: Iterable[CalibrationPoint], ruler: MileageScale, *, unbroken: bool = False
+) -> list[MileageRun]:
     """Return the runs of one element in one positioning system.
 
     1. The mileage runs evenly from each of the element's own marks to the next, but for the jumps
@@ -84,14 +86,14 @@ def chart(marks: Iterable[Mark], ruler: Ruler, *, unbroken: bool = False) -> lis
     4. If every jump is known to be stated (`unbroken`), the mileage runs on to both ends.
     5. A mark that lies on no run is a point of its own.
     """
-    stops: dict[float, list[Mark]] = {}
-    objects: list[Mark] = []
+    stops: dict[float, list[CalibrationPoint]] = {}
+    objects: list[CalibrationPoint] = []
     for mark in sorted(set(marks)):
         (objects if mark.role == "object" else stops.setdefault(mark.at, [])).append(mark)
     groups = [group[:_MOST_MEASURES] for group in stops.values()]
     pairs = _pair_up(groups, ruler)
-    runs: list[Run] = []
-    opening: Mark | None = None
+    runs: list[MileageRun] = []
+    opening: CalibrationPoint | None = None
     loose = [mark for group in groups for mark in group]
     for before, after in pairwise([[], *groups, []]):
         first = bisect_right(objects, before[0].at, key=_at) if before else 0
@@ -112,20 +114,20 @@ def chart(marks: Iterable[Mark], ruler: Ruler, *, unbroken: bool = False) -> lis
         runs[:0] = _run_back(runs, opening, ruler.span)
     slack = SLACK_METRES / (ruler.unit or 1)
     points = {
-        Run(mark.at, mark.at, mark.measure, mark.measure)
+        MileageRun(mark.at, mark.at, mark.measure, mark.measure)
         for mark in loose
         if not any(abs(m - mark.measure) <= slack for m in measures_at(runs, mark.at))
-        if not any(run.begin + NOISE < mark.at < run.end - NOISE for run in around(runs, mark.at))
+        if not any(run.begin + NOISE < mark.at < run.end - NOISE for run in runs_at(runs, mark.at))
     }
     return sorted([*_merged(runs), *points])
 
 
-def _merged(runs: list[Run]) -> list[Run]:
+def _merged(runs: list[MileageRun]) -> list[MileageRun]:
     """Make one run of those that continue each other at one rate."""
     merged = runs[:1]
     for run in runs[1:]:
         last = merged[-1]
-        both = Run(last.begin, run.end, last.begin_measure, run.end_measure)
+        both = MileageRun(last.begin, run.end, last.begin_measure, run.end_measure)
         follows = (last.end, last.end_measure) == (run.begin, run.begin_measure)
         if follows and abs(both.measure(run.begin) - run.begin_measure) < NOISE:
             merged[-1] = both
@@ -134,11 +136,11 @@ def _merged(runs: list[Run]) -> list[Run]:
     return merged
 
 
-def _at(mark: Mark) -> float:
+def _at(mark: CalibrationPoint) -> float:
     return mark.at
 
 
-def _facing(marks: list[Mark], role: str) -> list[Mark]:
+def _facing(marks: list[CalibrationPoint], role: str) -> list[CalibrationPoint]:
     """Return the marks of one place that can hold on one side of it, the likeliest first."""
     other = {mark.measure for mark in marks if mark.role not in (role, "fixed")}
     if other and len({mark.measure for mark in marks}) == 1:
@@ -146,7 +148,9 @@ def _facing(marks: list[Mark], role: str) -> list[Mark]:
     return sorted(marks, key=lambda m: (m.role != role, m.measure in other, -abs(m.trend)))
 
 
-def _pair_up(groups: list[list[Mark]], ruler: Ruler) -> dict[float, tuple[Mark, Mark]]:
+def _pair_up(
+    groups: list[list[CalibrationPoint]], ruler: MileageScale
+) -> dict[float, tuple[CalibrationPoint, CalibrationPoint]]:
     """Choose the two marks between which each stretch runs."""
     options = [
         found
@@ -158,24 +162,28 @@ def _pair_up(groups: list[list[Mark]], ruler: Ruler) -> dict[float, tuple[Mark, 
         )
     ]
 
-    def doubt(pair: tuple[Mark, Mark]) -> int:
+    def doubt(pair: tuple[CalibrationPoint, CalibrationPoint]) -> int:
         return (pair[0].role == "before") + (pair[1].role == "after")
 
-    def rate(pair: tuple[Mark, Mark]) -> float:
+    def rate(pair: tuple[CalibrationPoint, CalibrationPoint]) -> float:
         return (pair[1].measure - pair[0].measure) / (pair[1].at - pair[0].at)
 
-    def fit(pair: tuple[Mark, Mark]) -> tuple[bool, int, float]:
+    def fit(pair: tuple[CalibrationPoint, CalibrationPoint]) -> tuple[bool, int, float]:
         misfit = abs(ruler.misfit(ruler.between(*pair)))
         return misfit > SLACK_METRES, doubt(pair), misfit
 
-    def following(first: tuple[Mark, Mark]) -> list[tuple[Mark, Mark]]:
+    def following(
+        first: tuple[CalibrationPoint, CalibrationPoint],
+    ) -> list[tuple[CalibrationPoint, CalibrationPoint]]:
         chosen = [first]
         for choices in options[1:]:
             jumped = [pair for pair in choices if pair[0].measure != chosen[-1][1].measure]
             chosen.append(min(jumped or choices, key=lambda pair: abs(rate(pair) - rate(first))))
         return chosen
 
-    def unevenness(chosen: list[tuple[Mark, Mark]]) -> tuple[float, int, float]:
+    def unevenness(
+        chosen: list[tuple[CalibrationPoint, CalibrationPoint]],
+    ) -> tuple[float, int, float]:
         rates = [abs(rate(pair)) for pair in chosen]
         return round(max(rates) - min(rates), 6), sum(map(doubt, chosen)), max(rates)
 
@@ -186,7 +194,9 @@ def _pair_up(groups: list[list[Mark]], ruler: Ruler) -> dict[float, tuple[Mark, 
     return {pair[0].at: pair for pair in best}
 
 
-def _refined(a: Mark, b: Mark, inner: list[Mark], ruler: Ruler) -> list[Mark]:
+def _refined(
+    a: CalibrationPoint, b: CalibrationPoint, inner: list[CalibrationPoint], ruler: MileageScale
+) -> list[CalibrationPoint]:
     """Add the marks between two others that account for some of the misfit between those."""
     chain = [a]
     if inner and abs(ruler.misfit(ruler.between(a, b))) > SLACK_METRES:
@@ -201,27 +211,31 @@ def _refined(a: Mark, b: Mark, inner: list[Mark], ruler: Ruler) -> list[Mark]:
     return [*chain, b]
 
 
-def _run_on(runs: list[Run], last: Mark, end: float, span: float) -> list[Run]:
+def _run_on(
+    runs: list[MileageRun], last: CalibrationPoint, end: float, span: float
+) -> list[MileageRun]:
     """Return the run from the last mark of a stretch to its end, if the trend is known."""
     trend = last.trend or (_trend(runs[-1]) if runs and runs[-1].end == last.at else 0)
     if not trend or last.at >= end:
         return []
-    return [Run(last.at, end, last.measure, last.measure + trend * (end - last.at) * span)]
+    return [MileageRun(last.at, end, last.measure, last.measure + trend * (end - last.at) * span)]
 
 
-def _run_back(runs: list[Run], first: Mark, span: float) -> list[Run]:
+def _run_back(runs: list[MileageRun], first: CalibrationPoint, span: float) -> list[MileageRun]:
     """Return the run from the element's begin to its first mark. Behind a jump, it may turn."""
     if not runs or first.role == "before" or not 0 < first.at == runs[0].begin:
         return []
     start = first.measure - _trend(runs[0]) * first.at * span
-    return [Run(0.0, first.at, start, first.measure)]
+    return [MileageRun(0.0, first.at, start, first.measure)]
 
 
-def _trend(run: Run) -> int:
+def _trend(run: MileageRun) -> int:
     return 1 if run.begin_measure < run.end_measure else -1
 
 
-def _over_jumps(a: Mark, b: Mark, jumps: Sequence[Jump]) -> Iterator[list[Run]]:
+def _over_jumps(
+    a: CalibrationPoint, b: CalibrationPoint, jumps: Sequence[Jump]
+) -> Iterator[list[MileageRun]]:
     """Yield the runs between two marks for each pair of the line's stretches that hold them."""
     lows, highs = [-math.inf, *(j[1] for j in jumps)], [*(j[0] for j in jumps), math.inf]
     starts, ends = (
@@ -235,28 +249,30 @@ def _over_jumps(a: Mark, b: Mark, jumps: Sequence[Jump]) -> Iterator[list[Run]]:
         for m, n in stretches:
             begin, done = done, done + abs(n - m)
             low, high = (a.at + (b.at - a.at) * min(d / total, 1) for d in (begin, done))
-            runs.append(Run(low, high, m, n))
+            runs.append(MileageRun(low, high, m, n))
         if runs:
             yield [*runs[:-1], replace(runs[-1], end=b.at)]
 
 
-def _misfits(runs: list[Run], ruler: Ruler) -> Iterator[Run]:
+def _misfits(runs: list[MileageRun], ruler: MileageScale) -> Iterator[MileageRun]:
     """Yield the stretches whose mileage is not their length, though no jump is stated."""
     for run in runs:
         if not ruler.bears([run]):
             yield run
     for a, b in pairwise(runs):
-        gap = Run(a.end, b.begin, a.end_measure, b.begin_measure)
+        gap = MileageRun(a.end, b.begin, a.end_measure, b.begin_measure)
         if gap.end - gap.begin > NOISE and not ruler.bears([gap]):
             yield gap
 
 
-def report_misfit(name: str, runs: list[Run], ruler: Ruler, findings: Findings) -> None:
+def report_misfit(
+    name: str, runs: list[MileageRun], ruler: MileageScale, findings: FindingLog
+) -> None:
     """Say so if an element's or a track's mileage and its length disagree."""
     if run := next(_misfits(runs, ruler), None):
         message = (
-            f"The mileage runs from {figure(run.begin_measure)} to {figure(run.end_measure)} over"
-            f" {metres((run.end - run.begin) * (ruler.length or 0))} of track, and no"
+            f"The mileage runs from {format_number(run.begin_measure)} to {format_number(run.end_measure)} over"
+            f" {format_metres((run.end - run.begin) * (ruler.length or 0))} of track, and no"
             " jump is stated."
         )
         findings.add("mileage-uneven", message, name)

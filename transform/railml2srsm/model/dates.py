@@ -7,7 +7,7 @@ canonical spelling of XML Schema.
 import re
 from functools import lru_cache
 
-from railml2srsm.model.entities import Moment
+from railml2srsm.model.entities import TemporalValue
 
 _DURATION = re.compile(
     r"(?P<sign>-?)P(?:(?P<years>\d{1,18})Y)?(?:(?P<months>\d{1,18})M)?(?:(?P<days>\d{1,18})D)?"
@@ -20,13 +20,13 @@ _UTC = re.compile(r"[+-]00:00$")
 
 
 @lru_cache(maxsize=4096)
-def canonical_moment(moment: Moment) -> Moment:
+def canonical_temporal(moment: TemporalValue) -> TemporalValue:
     """Return a value in its canonical spelling. One that is ill-formed stays as it is."""
     if moment.datatype != "duration":
         text = _FRACTION.sub(lambda fraction: _without_zeros(fraction[0]), moment.text)
-        return Moment(_UTC.sub("Z", text), moment.datatype)
+        return TemporalValue(_UTC.sub("Z", text), moment.datatype)
     duration = _DURATION.fullmatch(moment.text)
-    return Moment(_carried(duration), "duration") if duration else moment
+    return TemporalValue(_carried(duration), "duration") if duration else moment
 
 
 def _carried(duration: re.Match[str]) -> str:

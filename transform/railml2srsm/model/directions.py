@@ -72,12 +72,12 @@ def opposite(word: str | None) -> str | None:
     return _OPPOSITE.get(word or "", word)
 
 
-def mirrored(offset: Offset | None) -> Offset | None:
+def mirror_offset(offset: Offset | None) -> Offset | None:
     """Return a place beside the track as it is seen the other way round."""
     return replace(offset, side=opposite(offset.side)) if offset and offset.side else offset
 
 
-def turned(entity: Entity, *, aimless: bool = False) -> Entity:
+def turn_entity(entity: Entity, *, aimless: bool = False) -> Entity:
     """Return an entity as it is stated for the reversed element.
 
     `aimless` says that it has no direction of its own. What has its own location is left alone.
@@ -85,7 +85,7 @@ def turned(entity: Entity, *, aimless: bool = False) -> Entity:
     facts: list[Fact] = []
     for key, value in entity.facts:
         if isinstance(value, Entity):
-            value = value if value.locations else turned(value, aimless=aimless)
+            value = value if value.locations else turn_entity(value, aimless=aimless)
         elif (to := relative_to(entity.kind, key)) is RelativeTo.ELEMENT or (
             aimless and to is RelativeTo.OBJECT
         ):

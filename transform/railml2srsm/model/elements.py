@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
-from railml2srsm.model.entities import Entity, Link
+from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.model.locations import Mileage
 
 
@@ -20,7 +20,7 @@ class Level(IntEnum):
         return self.name.lower()
 
 
-class Coordinate(Struct, frozen=True, gc=False):
+class IntrinsicCoordinate(Struct, frozen=True, gc=False):
     """An intrinsic coordinate of an element, with its mileage."""
 
     name: str | None
@@ -40,7 +40,7 @@ class Element(Struct, frozen=True, gc=False):
     """What a composite is made of."""
     linear: bool = True
     """Whether it has positions from 0 to 1. Composites and coarse nodes have none."""
-    coordinates: tuple[Coordinate, ...] = ()
+    coordinates: tuple[IntrinsicCoordinate, ...] = ()
     record: Entity | None = None
     """Its names and all else that the file says of it."""
     ports: int = 2
@@ -63,7 +63,7 @@ class Relation(Struct, frozen=True, gc=False):
     b_to_a: bool | None
 
 
-class Total(NamedTuple):
+class TotalLength(NamedTuple):
     """Elements of which only the sum of the lengths is known, from the track over them."""
 
     name: str
@@ -81,7 +81,7 @@ class TravelPath(NamedTuple):
 
 
 DeviceKind = Literal["turnout", "diamond", "single slip", "double slip", "crossing", "buffer stop"]
-Role = Literal["left", "right", "through", "deviated", "other"]
+BranchRole = Literal["left", "right", "through", "deviated", "other"]
 
 
 class Device(Struct, frozen=True, gc=False):
@@ -89,7 +89,7 @@ class Device(Struct, frozen=True, gc=False):
 
     name: str
     kind: DeviceKind
-    branches: tuple[tuple[Role, str], ...] = ()
+    branches: tuple[tuple[BranchRole, str], ...] = ()
 
 
 class MileageSystem(Struct, frozen=True, gc=False):
@@ -111,11 +111,11 @@ NAVIGABILITY: dict[str | None, tuple[bool | None, bool | None]] = {
 _ENDS: dict[float | None, int] = {0: 0, 1: 1}
 
 
-def relation_in(record: Entity) -> Relation | None:
+def stated_relation(record: Entity) -> Relation | None:
     """Return what a `netRelation` states, if it names two things."""
     facts = dict(record.facts)
     a, b = facts.get("elementA"), facts.get("elementB")
-    if not isinstance(a, Link) or not isinstance(b, Link):
+    if not isinstance(a, Reference) or not isinstance(b, Reference):
         return None
     end_a, end_b = (_ENDS.get(record.first(key, float)) for key in ("positionOnA", "positionOnB"))
     a_to_b, b_to_a = NAVIGABILITY.get(record.first("navigability", str), (None, None))

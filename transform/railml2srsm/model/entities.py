@@ -23,13 +23,13 @@ class Text(Struct, frozen=True, gc=False):
     language: str | None = None
 
 
-class Link(Struct, frozen=True, gc=False):
+class Reference(Struct, frozen=True, gc=False):
     """A reference to the object of that name, which may not exist."""
 
     target: str
 
 
-class Moment(Struct, frozen=True, gc=False):
+class TemporalValue(Struct, frozen=True, gc=False):
     """A valid date, time or duration, as it was written."""
 
     text: str
@@ -62,9 +62,9 @@ class Entity(Struct, frozen=True, gc=False):
 
     def targets(self, key: str) -> list[str]:
         """Return what a key refers to, plainly or through a reference with attributes."""
-        links = self.every(key, Link)
+        links = self.every(key, Reference)
         for nested in self.every(key, Entity):
-            links += nested.every("ref", Link)
+            links += nested.every("ref", Reference)
         return [link.target for link in links]
 
     def label(self) -> str | None:
@@ -81,5 +81,5 @@ class Entity(Struct, frozen=True, gc=False):
                 yield from value.walk()
 
 
-Value: TypeAlias = str | float | bool | Text | Link | Moment | Entity
+Value: TypeAlias = str | float | bool | Text | Reference | TemporalValue | Entity
 Fact: TypeAlias = tuple[str, Value]

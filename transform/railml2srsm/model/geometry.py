@@ -13,10 +13,10 @@ from railml2srsm.model.entities import Entity
 Point = tuple[float, ...]
 """x (longitude or easting), y, and perhaps a height."""
 
-Shape = Literal["POINT", "MULTIPOINT", "LINESTRING", "POLYGON"]
+GeometryType = Literal["POINT", "MULTIPOINT", "LINESTRING", "POLYGON"]
 
 
-class Frame(NamedTuple):
+class CoordinateFrame(NamedTuple):
     """What coordinates are measured in."""
 
     kind: Literal["geographic", "projected", "local", "schematic"]
@@ -32,7 +32,7 @@ class Frame(NamedTuple):
         return self.kind in ("geographic", "projected")
 
 
-CRS84 = Frame("geographic")
+CRS84 = CoordinateFrame("geographic")
 UNKNOWN_SYSTEM = "unknown_crs"
 """What a graph calls the positioning system of coordinates that name none."""
 
@@ -40,8 +40,8 @@ UNKNOWN_SYSTEM = "unknown_crs"
 class Geometry(Struct, frozen=True, gc=False):
     """One shape in one frame."""
 
-    frame: Frame
-    shape: Shape
+    frame: CoordinateFrame
+    shape: GeometryType
     points: tuple[Point, ...]
     along: tuple[float, ...] = ()
     """For the line of an element: the intrinsic coordinate of each point."""
@@ -51,7 +51,7 @@ class Geometry(Struct, frozen=True, gc=False):
     stored_as: str | None = None
     """The name that a stored graph has for it."""
 
-    def order(self) -> tuple[bool, Frame, str, tuple[Point, ...]]:
+    def order(self) -> tuple[bool, CoordinateFrame, str, tuple[Point, ...]]:
         """Return what the geometries of one owner are sorted by. Those on the earth come first."""
         return not self.frame.on_earth, self.frame, self.shape, self.points
 
@@ -60,7 +60,7 @@ Geometries = dict[str, list[Geometry]]
 """By the name of the element, coordinate, entity or location that they show."""
 
 
-def shares(points: Sequence[Point]) -> tuple[float, ...]:
+def fractions_along(points: Sequence[Point]) -> tuple[float, ...]:
     """Return how far along a line each point lies, from 0 to 1."""
     steps = (math.dist(a[:2], b[:2]) for a, b in pairwise(points))
     run = list(accumulate(steps, initial=0.0))
@@ -80,7 +80,7 @@ def point_at(points: Sequence[Point], along: Sequence[float], at: float) -> Poin
     return tuple(a + (b - a) * share for a, b in pairs)
 
 
-def stretch(line: Geometry, low: float, high: float) -> Geometry:
+def line_between(line: Geometry, low: float, high: float) -> Geometry:
     """Return the part of a line between two values of `along`, itself running from 0 to 1."""
     inner = [(t, p) for t, p in zip(line.along, line.points, strict=True) if low < t < high]
     first, last = (point_at(line.points, line.along, at) for at in (low, high))
@@ -89,6 +89,6 @@ def stretch(line: Geometry, low: float, high: float) -> Geometry:
     return Geometry(line.frame, "LINESTRING", points, along)
 
 
-def swapped(points: Sequence[Point]) -> tuple[Point, ...]:
+def swap_axes(points: Sequence[Point]) -> tuple[Point, ...]:
     """Return points with their first two axes exchanged."""
     return tuple((point[1], point[0], *point[2:]) for point in points)

@@ -3,22 +3,22 @@
 from typing import NamedTuple
 
 
-class Kinds(NamedTuple):
+class KindNames(NamedTuple):
     """What each version of railML calls one thing. Ask with `entity.kind in SIGNAL`."""
 
     railml3: str
     railml2: str
 
 
-BUFFER_STOP = Kinds("bufferStop", "bufferStop")
-CROSSING = Kinds("crossing", "crossing")
-DERAILER = Kinds("derailerIS", "derailer")
-LEVEL_CROSSING = Kinds("levelCrossingIS", "levelCrossing")
-PLATFORM_EDGE = Kinds("platformEdge", "platformEdge")
-SIGNAL = Kinds("signalIS", "signal")
-STATION = Kinds("operationalPoint", "ocp")
-SWITCH = Kinds("switchIS", "switch")
-TRAIN_DETECTOR = Kinds("trainDetectionElement", "trainDetector")
+BUFFER_STOP = KindNames("bufferStop", "bufferStop")
+CROSSING = KindNames("crossing", "crossing")
+DERAILER = KindNames("derailerIS", "derailer")
+LEVEL_CROSSING = KindNames("levelCrossingIS", "levelCrossing")
+PLATFORM_EDGE = KindNames("platformEdge", "platformEdge")
+SIGNAL = KindNames("signalIS", "signal")
+STATION = KindNames("operationalPoint", "ocp")
+SWITCH = KindNames("switchIS", "switch")
+TRAIN_DETECTOR = KindNames("trainDetectionElement", "trainDetector")
 
 OBJECTS = (
     *(BUFFER_STOP, CROSSING, DERAILER, LEVEL_CROSSING, PLATFORM_EDGE),
@@ -27,10 +27,10 @@ OBJECTS = (
 """Both versions state these as one object at one place."""
 
 # railML 3 states each of these on a stretch, and railML 2 at the point where it changes.
-ELECTRIFICATION = Kinds("electrificationSection", "electrificationChange")
-GRADIENT = Kinds("gradientCurve", "gradientChange")
-RADIUS = Kinds("horizontalCurve", "radiusChange")
-SPEED = Kinds("speedSection", "speedChange")
+ELECTRIFICATION = KindNames("electrificationSection", "electrificationChange")
+GRADIENT = KindNames("gradientCurve", "gradientChange")
+RADIUS = KindNames("horizontalCurve", "radiusChange")
+SPEED = KindNames("speedSection", "speedChange")
 
 VALUE_ATTRIBUTE = {
     ELECTRIFICATION.railml3: "contactLineType",

@@ -8,7 +8,7 @@ from msgspec import Struct, structs
 
 from railml2srsm.model.entities import Fact
 
-Kind = Literal["spot", "linear", "area"]
+LocationKind = Literal["spot", "linear", "area"]
 
 
 class Mileage(NamedTuple):
@@ -18,7 +18,7 @@ class Mileage(NamedTuple):
     measure: float
 
 
-class Run(Struct, frozen=True, gc=False, order=True):
+class MileageRun(Struct, frozen=True, gc=False, order=True):
     """A stretch of an element over which its mileage runs evenly, or a single point."""
 
     begin: float
@@ -43,11 +43,11 @@ class Run(Struct, frozen=True, gc=False, order=True):
         return max(self.begin - at, at - self.end, 0.0)
 
 
-Runs = dict[str, list[Run]]
+RunsBySystem = dict[str, list[MileageRun]]
 """The mileage of one element, by positioning system."""
 
 
-class Span(Struct, frozen=True, gc=False):
+class StatedMileage(Struct, frozen=True, gc=False):
     """The mileage stated for a spot (`begin` alone) or for the bounds of a piece."""
 
     system: str
@@ -103,9 +103,9 @@ class Location(Struct, frozen=True, gc=False):
     """A spot, a path or a set of pieces."""
 
     name: str
-    kind: Kind
+    kind: LocationKind
     pieces: tuple[Piece, ...] = ()
-    mileage: tuple[Span, ...] = ()
+    mileage: tuple[StatedMileage, ...] = ()
     on: tuple[str, ...] = ()
     """Elements that it lies on with no position: composites, or for want of a usable one."""
     facts: tuple[Fact, ...] = ()

@@ -66,7 +66,7 @@ def as_suffix(name: str) -> str:
     return re.split("[:/#]", name)[-1]
 
 
-class Names:
+class NameRegistry:
     """Hands out names, none of them twice.
 
     `~` is escaped in ids, so a name that ends in `~2` is free even before the last id is read.
@@ -104,9 +104,9 @@ class Names:
         starts = (match.start() for match in ending.finditer(text))
         return {text[text.rindex("\n", 0, start) + 1 : start] for start in starts}
 
-    def fork(self) -> "Names":
+    def fork(self) -> "NameRegistry":
         """Return a copy, so that every pass over the model derives the same names."""
-        other = Names()
+        other = NameRegistry()
         other.lines = self.lines
         other._derived = set(self._derived)
         other._repeats = dict(self._repeats)

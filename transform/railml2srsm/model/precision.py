@@ -3,6 +3,6 @@
 FRACTION_DIGITS = 12
 
 
-def exact(number: float) -> float:
+def round_as_stored(number: float) -> float:
     """Return a number as the graph has it."""
     return round(float(number), FRACTION_DIGITS)

@@ -4,11 +4,18 @@ from dataclasses import dataclass
 
 from msgspec import Struct
 
-from railml2srsm.model.elements import Device, Element, MileageSystem, Relation, Total, TravelPath
+from railml2srsm.model.elements import (
+    Device,
+    Element,
+    MileageSystem,
+    Relation,
+    TotalLength,
+    TravelPath,
+)
 from railml2srsm.model.entities import Entity, Text
 from railml2srsm.model.geometry import Geometry
-from railml2srsm.model.locations import Location, Piece, Runs
-from railml2srsm.model.names import Names
+from railml2srsm.model.locations import Location, Piece, RunsBySystem
+from railml2srsm.model.names import NameRegistry
 
 
 class Header(Struct, frozen=True, gc=False):
@@ -24,15 +31,15 @@ class Header(Struct, frozen=True, gc=False):
 
 
 @dataclass(frozen=True, slots=True)
-class Resolved:
+class ResolvedFile:
     """All that one file holds."""
 
     header: Header
-    names: Names
+    names: NameRegistry
     elements: dict[str, Element]
     relations: list[Relation]
     travel_paths: list[TravelPath]
-    totals: list[Total]
+    totals: list[TotalLength]
     entities: list[Entity]
     """All objects but the elements, those of the relations included."""
     locations: dict[str, Location]
@@ -40,7 +47,7 @@ class Resolved:
     chains: dict[str, list[Piece]]
     """For each ordered composite whose parts follow on: its elements, from its 0 to its 1."""
     systems: dict[str, MileageSystem]
-    mileage: dict[str, Runs]
+    mileage: dict[str, RunsBySystem]
     """By element."""
     geometries: dict[str, list[Geometry]]
     """By the name of the element, coordinate, entity or location that they show."""

@@ -4,7 +4,7 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from railml2srsm.errors import UsageError
-from railml2srsm.model.entities import LABEL, Entity, Link, Text
+from railml2srsm.model.entities import LABEL, Entity, Reference, Text
 from railml2srsm.model.names import escape, id_of, name_of
 from railml2srsm.topology.railway import Railway
 
@@ -40,7 +40,7 @@ class Catalogue:
         found = [entity]
         for key in path:
             values = (value for parent in found for own, value in parent.facts if own == key)
-            named = (self.entities.get(v.target) if isinstance(v, Link) else v for v in values)
+            named = (self.entities.get(v.target) if isinstance(v, Reference) else v for v in values)
             found = [value for value in named if isinstance(value, Entity)]
         return found
 

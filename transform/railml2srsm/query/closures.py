@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import CROSSING, SWITCH
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import exact
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.costs import Closures
 from railml2srsm.query.places import Places
 
@@ -23,7 +23,7 @@ def closures_of(places: Places) -> Closures:
     found: dict[str, list[tuple[float, float, str]]] = {}
     for name, own in _closed(places):
         for piece in own or places.junction_of(name) or places.extent(name):
-            low, high = sorted(map(exact, (piece.begin, piece.end)))
+            low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
             found.setdefault(piece.element, []).append((low, high, name))
     return found
 

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from msgspec.structs import astuple
 
-from railml2srsm.mileage.runs import measures_at, places_of
-from railml2srsm.model.locations import Location, Run, Runs
-from railml2srsm.model.precision import exact
+from railml2srsm.mileage.runs import coordinates_of, measures_at
+from railml2srsm.model.locations import Location, MileageRun, RunsBySystem
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.topology.railway import Railway
 
 
@@ -17,11 +17,11 @@ class MileageIndex:
 
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
-        self._exact_runs: dict[str, Runs] = {}
+        self._exact_runs: dict[str, RunsBySystem] = {}
 
     def at(self, element: str, at: float) -> dict[str, float]:
         """Return the measures at a place of a joined element; at a jump, the lower one."""
-        places = self._original_places(element, exact(at))
+        places = self._original_places(element, round_as_stored(at))
         if (across := self._railway.layout.across_ring(element, at)) is not None:
             places += self._original_places(element, across)
         lowest: dict[str, float] = {}
@@ -34,8 +34,10 @@ class MileageIndex:
         """Return a place itself, and the same place on each part of the element that has it."""
         places = [(element, at)]
         for name, part in self._railway.joining.parts_at(element, at):
-            if part.is_known and (width := exact(part.ends_at) - exact(part.starts_at)):
-                on_part = min(max((at - exact(part.starts_at)) / width, 0), 1)
+            if part.is_known and (
+                width := round_as_stored(part.ends_at) - round_as_stored(part.starts_at)
+            ):
+                on_part = min(max((at - round_as_stored(part.starts_at)) / width, 0), 1)
                 places.append((name, on_part))
         return places
 
@@ -51,7 +53,7 @@ class MileageIndex:
         for element in self._railway.mileage:
             for own, runs in self._runs(element).items():
                 if system in (None, own):
-                    yield from ((element, own, at) for at in places_of(runs, measure))
+                    yield from ((element, own, at) for at in coordinates_of(runs, measure))
 
     def main_system(self, systems: Iterable[str]) -> str | None:
         """Return the one of some positioning systems that is shown where there is room for one."""
@@ -83,10 +85,10 @@ class MileageIndex:
 
         return {system: rank for rank, system in enumerate(sorted(covered, key=order))}
 
-    def _runs(self, element: str) -> Runs:
+    def _runs(self, element: str) -> RunsBySystem:
         if element not in self._exact_runs:
             self._exact_runs[element] = {
-                system: [Run(*map(exact, astuple(run))) for run in runs]
+                system: [MileageRun(*map(round_as_stored, astuple(run))) for run in runs]
                 for system, runs in self._railway.mileage.get(element, {}).items()
             }
         return self._exact_runs[element]
@@ -95,4 +97,4 @@ class MileageIndex:
 def stated_mileage(spot: Location) -> dict[str, float]:
     """Return the measures that a spot states. Of two in one system, the lower counts."""
     spans = reversed(spot.mileage)
-    return {span.system: exact(span.begin) for span in spans if span.begin is not None}
+    return {span.system: round_as_stored(span.begin) for span in spans if span.begin is not None}

@@ -10,7 +10,7 @@ from railml2srsm.geo.crs import lonlat
 from railml2srsm.model.elements import Level
 from railml2srsm.model.geometry import Point, point_at
 from railml2srsm.model.locations import Location, Piece
-from railml2srsm.model.precision import exact
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.query.place_order import PlaceOrder
@@ -69,7 +69,9 @@ class Places:
             raise UsageError(f"an intrinsic coordinate lies from 0 to 1, unlike {coordinate!r}")
         layout = self.railway.layout
         if part := self.railway.parts.get(name):
-            at = exact(part.starts_at) + coordinate * (exact(part.ends_at) - exact(part.starts_at))
+            at = round_as_stored(part.starts_at) + coordinate * (
+                round_as_stored(part.ends_at) - round_as_stored(part.starts_at)
+            )
             if self.railway.joining.is_vague(part.whole, at):
                 raise UsageError(f"where {name!r} lies on {part.whole!r} is not known")
             own = self.mileage.on_original(name, coordinate)
@@ -86,7 +88,7 @@ class Places:
         pieces = [p for p in self.pieces(name) if railway.layout.elements[p.element].linear]
         if not pieces:
             raise UsageError(f"{name!r} has no position on the tracks")
-        element, at = pieces[0].element, exact(pieces[0].begin)
+        element, at = pieces[0].element, round_as_stored(pieces[0].begin)
         spot = next((own for own in self._main(name) if own.kind == "spot"), None)
         stated = stated_mileage(spot) if spot else {}
         under = railway.joining.parts_under(Piece(element, at, at))
@@ -101,7 +103,7 @@ class Places:
         stated: dict[str, float],
         point: Point | None = None,
     ) -> Position:
-        at, point = exact(at), point or self.point(name, at)
+        at, point = round_as_stored(at), point or self.point(name, at)
         degrees = (round(point[0], 9), round(point[1], 9)) if point else None
         mileage = self.mileage.at(name, at) | stated
         return Position(name, at, self.metres(name, at), is_reversed, mileage, degrees)
@@ -109,12 +111,12 @@ class Places:
     def metres(self, element: str, at: float) -> float | None:
         """Return how far a coordinate is from port 0."""
         length = self.railway.layout.elements[element].length
-        return None if length is None else round(exact(at) * length, 6)
+        return None if length is None else round(round_as_stored(at) * length, 6)
 
     def point(self, element: str, at: float) -> Point | None:
         """Return the longitude and latitude of a place on an element."""
         line = self.earth.get(element)
-        return point_at(line.points, line.along, exact(at)) if line else None
+        return point_at(line.points, line.along, round_as_stored(at)) if line else None
 
     def own_point(self, name: str) -> Point | None:
         """Return the longitude and latitude that an object, or else its spot, states."""
@@ -192,4 +194,7 @@ class Places:
             pieces = [piece for own in self.coarse_elements(name) for piece in self.pieces(own)]
         if not pieces:
             raise UsageError(f"{place!r} has no position on the tracks")
-        return [Piece(piece.element, exact(piece.begin), exact(piece.end)) for piece in pieces]
+        return [
+            Piece(piece.element, round_as_stored(piece.begin), round_as_stored(piece.end))
+            for piece in pieces
+        ]

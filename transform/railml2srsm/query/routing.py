@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import exact
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.costs import PER_BRANCH, Closures, Costs
 from railml2srsm.query.tie_breaks import Preferences
 from railml2srsm.query.ways import Move, Way, move_over
@@ -244,7 +244,11 @@ class _Journey:
             behind = self._train_length / (cost_of(element) or 1e-9)
             tail = train.at - behind if train.forward else train.at + behind
             if 0 <= tail <= 1 and (element.length or not behind):
-                yield _reversed(train._replace(at=exact(tail))), [move._replace(reverses=True)], 0
+                yield (
+                    _reversed(train._replace(at=round_as_stored(tail))),
+                    [move._replace(reverses=True)],
+                    0,
+                )
 
     def _clearing(self, train: _Train, before: list[Move], cost: int) -> Iterator[_Step]:
         """Run on by the train's length, over any open tracks. Its tail is then its front."""

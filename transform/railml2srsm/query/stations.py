@@ -6,7 +6,7 @@ from functools import cached_property
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import exact
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
 from railml2srsm.topology.layout import SAME_PLACE
 
@@ -30,7 +30,7 @@ class Stations:
             pieces = self.area(name)
             size = sum(abs(p.end - p.begin) * (elements[p.element].length or 0) for p in pieces)
             for piece in pieces:
-                low, high = sorted(map(exact, (piece.begin, piece.end)))
+                low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
                 self._areas[piece.element].append((round(size, 3), name, low, high))
             for equipment in catalogue.children(station, "opEquipment"):
                 for owned in (target for key in _OWNING for target in equipment.targets(key)):

@@ -9,18 +9,25 @@ from msgspec.structs import replace
 
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.kinds import ELECTRIFICATION, GRADIENT, RADIUS, SPEED, VALUE_ATTRIBUTE, Kinds
+from railml2srsm.model.kinds import (
+    ELECTRIFICATION,
+    GRADIENT,
+    RADIUS,
+    SPEED,
+    VALUE_ATTRIBUTE,
+    KindNames,
+)
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import exact
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way
-from railml2srsm.text import figure
+from railml2srsm.text import format_number
 from railml2srsm.topology.devices import hands_of
 from railml2srsm.topology.layout import Port
 
 Profile = Literal["speed", "gradient", "radius", "electrification"]
 
-_KINDS: dict[Profile, Kinds] = {
+_KINDS: dict[Profile, KindNames] = {
     "speed": SPEED,
     "gradient": GRADIENT,
     "radius": RADIUS,
@@ -212,7 +219,7 @@ class Along:
         if name == "electrification":
             systems = [entity, *self.places.catalogue.children(entity, "electrificationSystemRef")]
             words = [entity.first(key, str)] + [
-                f"{figure(number)} {unit}"
+                f"{format_number(number)} {unit}"
                 for system in systems
                 for own, unit in (("voltage", "V"), ("frequency", "Hz"))
                 if (number := system.first(own, float))
@@ -231,7 +238,7 @@ class Along:
             length = self.places.railway.layout.elements[move.piece.element].length
             found = []
             for entity, piece in self._on[role].get(move.piece.element, ()):
-                a, b = sorted(map(exact, (piece.begin, piece.end)))
+                a, b = sorted(map(round_as_stored, (piece.begin, piece.end)))
                 a, b = max(a, low), min(b, high)
                 if b - a > _NOISE or (role == "spot" and b - a > -_NOISE):
                     near, far = sorted((abs(a - begin), abs(b - begin)))

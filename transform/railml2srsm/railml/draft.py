@@ -4,13 +4,13 @@ import re
 
 from msgspec import Struct
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.io import values
 from railml2srsm.model.elements import Element
-from railml2srsm.model.entities import Entity, Fact, Link, Text
-from railml2srsm.model.geometry import Point, Shape
-from railml2srsm.model.locations import Kind, Offset
-from railml2srsm.model.names import NIL_UUID, Names, name_of, uuid_in
+from railml2srsm.model.entities import Entity, Fact, Reference, Text
+from railml2srsm.model.geometry import GeometryType, Point
+from railml2srsm.model.locations import LocationKind, Offset
+from railml2srsm.model.names import NIL_UUID, NameRegistry, name_of, uuid_in
 from railml2srsm.railml.xml.attributes import choice
 from railml2srsm.railml.xml.stream import Node, line_of
 
@@ -58,7 +58,7 @@ class StatedLocation(Struct, frozen=True, gc=False):
     """A location as stated."""
 
     name: str
-    kind: Kind
+    kind: LocationKind
     owner_kind: str
     direction: str | None
     pieces: tuple[StatedPiece, ...]
@@ -69,7 +69,7 @@ class Sketch(Struct, frozen=True, gc=False):
     """Coordinates as stated, before their reference system is known."""
 
     owner: str
-    shape: Shape
+    shape: GeometryType
     points: tuple[Point, ...]
     line: int
     system: str = ""
@@ -86,8 +86,8 @@ class Draft:
 
     def __init__(self, label: str) -> None:
         self.label = label
-        self.names = Names()
-        self.findings = Findings(self.names.lines)
+        self.names = NameRegistry()
+        self.findings = FindingLog(self.names.lines)
         self.entities: list[Entity] = []
         self.elements: dict[str, Element] = {}
         self.locations: list[StatedLocation] = []
@@ -122,14 +122,14 @@ class Draft:
         self._lines[name] = line
         return name
 
-    def refer(self, text: str, key: str, owner: str, node: Node) -> Link:
+    def refer(self, text: str, key: str, owner: str, node: Node) -> Reference:
         """Return a link, and remember to check it if its target has not been seen yet."""
         if text in self._lines and text.isidentifier():
-            return Link(text)
+            return Reference(text)
         target = name_of(text)
         if target not in self._lines:
             self._awaited.append((target, key, owner, line_of(node)))
-        return Link(target)
+        return Reference(target)
 
     def report_dangling(self) -> None:
         """Note every reference whose target never came."""
@@ -144,7 +144,7 @@ class Draft:
         """Return a number that the topology or a position rests on."""
         if text is None:
             return None
-        value = values.number(text)
+        value = values.parse_number(text)
         if value is None:
             message = f"{values.not_a_number(key, text)}. It was left out."
             self.findings.add("bad-value", message, owner, line)

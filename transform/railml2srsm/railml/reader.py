@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from railml2srsm.io.sources import Input
+from railml2srsm.io.sources import OpenedInput
 from railml2srsm.io.text_encodings import as_utf8
-from railml2srsm.model.entities import Entity, Link, Text
+from railml2srsm.model.entities import Entity, Reference, Text
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.options import Options
 from railml2srsm.railml.draft import Draft, StatedLocation, StatedPiece
@@ -47,7 +47,7 @@ class Stated(NamedTuple):
     """Those of railML 2."""
 
 
-def read(file: Input, options: Options) -> Stated:
+def read(file: OpenedInput, options: Options) -> Stated:
     """Read a file as it is stated."""
     draft = Draft(file.label)
     schema = load_schema(options.schema) if options.schema else None
@@ -66,7 +66,7 @@ class _Reader:
     """One pass over the document."""
 
     def __init__(
-        self, draft: Draft, file: Input, chunks: Iterator[bytes], expectations: Expectations
+        self, draft: Draft, file: OpenedInput, chunks: Iterator[bytes], expectations: Expectations
     ) -> None:
         self._draft, self._file, self._expectations = draft, file, expectations
         self._stream = Stream(chunks, file.label)
@@ -175,7 +175,7 @@ class _Reader:
             entity = self._locate_by_reference(entity, line_of(node))
         draft.entities.append(entity)
         if group.name and group.kind not in _SECTIONS:
-            group.facts.append((kind, Link(entity.name or "")))
+            group.facts.append((kind, Reference(entity.name or "")))
 
     def _locate_by_reference(self, track: Entity, line: int) -> Entity:
         """Some exporters name a track's element in an attribute, in place of a location."""

@@ -4,7 +4,7 @@ from collections.abc import Set
 from dataclasses import replace
 from typing import NamedTuple
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.srsm.namespaces import PREFIXES
@@ -145,7 +145,7 @@ def _annotated(graph: Triples, written: Triples) -> set[str]:
     }
 
 
-def report_orphans(graph: Triples, vanished: Set[str], names: Naming, findings: Findings) -> None:
+def report_orphans(graph: Triples, vanished: Set[str], names: Naming, findings: FindingLog) -> None:
     """Report the resources that joining took away, and of which the graph still says something."""
     mentioned = (own for s in graph.mentioning(vanished) for own in (s, *graph.facts[s]))
     for own in sorted(vanished & set(mentioned)):

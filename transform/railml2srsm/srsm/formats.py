@@ -10,14 +10,14 @@ from itertools import count
 from typing import IO, TYPE_CHECKING, Any, cast
 
 from railml2srsm.model import garbage_collection
-from railml2srsm.options import Format, require
+from railml2srsm.options import RdfFormat, require_choice
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.oxigraph import ox
 
 if TYPE_CHECKING:
     import rdflib
 
-_SYNTAXES: dict[Format, str] = {
+_SYNTAXES: dict[RdfFormat, str] = {
     "turtle": "TURTLE",
     "ntriples": "N_TRIPLES",
     "jsonld": "JSON_LD",
@@ -26,7 +26,7 @@ _SYNTAXES: dict[Format, str] = {
     "nquads": "N_QUADS",
 }
 _MIXED_CASE_TAG = re.compile(r'"@([a-z0-9-]*[A-Z][A-Za-z0-9-]*) [;.]\n')
-_TAGGED: dict[Format, str] = {
+_TAGGED: dict[RdfFormat, str] = {
     **dict.fromkeys(("turtle", "ntriples", "trig", "nquads"), '"@{} '),
     "jsonld": '"@language":"{}"',
     "rdfxml": ' xml:lang="{}"',
@@ -36,7 +36,7 @@ DATASETS = ("trig", "nquads")
 _XSD_STRING = PREFIXES["xsd"] + "string"
 
 
-def syntax_of(format: Format) -> ox.RdfFormat:
+def syntax_of(format: RdfFormat) -> ox.RdfFormat:
     """Return a format as pyoxigraph has it."""
     return cast(ox.RdfFormat, getattr(ox.RdfFormat, _SYNTAXES[format]))
 
@@ -103,9 +103,9 @@ class Rdf(ABC):
     def load_into(self, store: ox.Store) -> None:
         """Add the quads to a store."""
 
-    def write(self, file: IO[bytes], format: Format) -> int:
+    def write(self, file: IO[bytes], format: RdfFormat) -> int:
         """Write the graph, and return the number of its triples."""
-        require("format", format, Format)
+        require_choice("format", format, RdfFormat)
         quads, spelling = self.parsed()
         counter = count()
         counted = (quad for quad, _ in zip(quads, counter, strict=False))
@@ -143,7 +143,7 @@ class OwnText(Rdf):
     def load_into(self, store: ox.Store) -> None:
         store.bulk_load(cast(IO[bytes], TurtleReader(self.chunks(named=True))), ox.RdfFormat.TRIG)
 
-    def write(self, file: IO[bytes], format: Format) -> int:
+    def write(self, file: IO[bytes], format: RdfFormat) -> int:
         if format not in ("turtle", "trig"):
             return super().write(file, format)
         with garbage_collection.paused():

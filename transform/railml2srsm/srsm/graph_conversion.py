@@ -1,6 +1,6 @@
 """What `convert` makes of a stored graph: joined, in today's terms, and under a base."""
 
-from railml2srsm.options import Join
+from railml2srsm.options import JoinMode
 from railml2srsm.srsm.base_change import rebasing
 from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
 from railml2srsm.srsm.read.reader import Reading
@@ -12,14 +12,14 @@ from railml2srsm.srsm.turtle import string
 from railml2srsm.topology.build import build
 from railml2srsm.topology.railway import Railway
 
-_JOINED_LESS: dict[Join, tuple[str, ...]] = {
+_JOINED_LESS: dict[JoinMode, tuple[str, ...]] = {
     "all": ("within", "none"),
     "within": ("none",),
     "none": (),
 }
 
 
-def restate(reading: Reading, mode: Join, base: str) -> tuple[Stored, Railway]:
+def restate(reading: Reading, mode: JoinMode, base: str) -> tuple[Stored, Railway]:
     """Return the new graph and its railway. Where nothing needs to change, the bytes stay.
 
     The graph of the reading is used up.

@@ -1,12 +1,12 @@
 """Which term stands for what in the model, for writing and for reading alike."""
 
 from railml2srsm.model import entities as keys
-from railml2srsm.model.elements import DeviceKind, Level, Role
-from railml2srsm.model.locations import Kind
+from railml2srsm.model.elements import BranchRole, DeviceKind, Level
+from railml2srsm.model.locations import LocationKind
 from railml2srsm.srsm.namespaces import PREFIXES, expand
 
 LEVELS = {Level.MICRO: "rx:Micro", Level.MESO: "rx:Meso", Level.MACRO: "rx:Macro"}
-LOCATION_TYPES: dict[Kind, str] = {
+LOCATION_TYPES: dict[LocationKind, str] = {
     "spot": "loca:SpotLocation",
     "linear": "loca:LinearLocation",
     "area": "loca:AreaLocation",
@@ -22,7 +22,7 @@ CROSSING_TYPES: dict[DeviceKind, str] = {
     "single slip": "trfn:SingleSlipCrossing",
     "double slip": "trfn:DoubleSlipCrossing",
 }
-LOCKS: dict[Role, str] = {
+LOCKS: dict[BranchRole, str] = {
     "left": "trfn:leftLock",
     "right": "trfn:rightLock",
     "through": "trfn:throughLock",

@@ -3,7 +3,7 @@
 import re
 
 from railml2srsm.io import limits
-from railml2srsm.model.geometry import Frame, Geometry, Shape, swapped
+from railml2srsm.model.geometry import CoordinateFrame, Geometry, GeometryType, swap_axes
 from railml2srsm.srsm.turtle import decimal
 from railml2srsm.topology.element_lines import is_evenly_spaced
 
@@ -30,7 +30,7 @@ _SHAPE = re.compile(
         rf"(?<![A-Z])(?:{names})(?:ZM|Z|M)?(?:EMPTY|{body})" for names, body in _BODIES.items()
     )
 )
-_KEPT: tuple[Shape, ...] = ("POINT", "MULTIPOINT", "LINESTRING", "POLYGON")
+_KEPT: tuple[GeometryType, ...] = ("POINT", "MULTIPOINT", "LINESTRING", "POLYGON")
 _DEEPEST = 8
 
 
@@ -41,7 +41,7 @@ def wkt(geometry: Geometry, system: str) -> str:
     rings = []
     for ring in (points, *geometry.holes):
         size = min(size, *map(len, ring))
-        rings.append(swapped(ring) if frame.northing_first else ring)  # As its CRS orders them.
+        rings.append(swap_axes(ring) if frame.northing_first else ring)  # As its CRS orders them.
     separator = "), (" if geometry.shape == "MULTIPOINT" else ", "
     body = "), (".join(
         [separator.join([" ".join(map(decimal, p[:size])) for p in ring]) for ring in rings]
@@ -88,4 +88,4 @@ def parse_wkt(text: str) -> tuple[str, Geometry | None]:
     ]
     if not all(abs(value) < limits.NUMBER for ring in rings for point in ring for value in point):
         raise ValueError(text)
-    return tag, Geometry(Frame("local"), shape, rings[0], holes=tuple(rings[1:]))
+    return tag, Geometry(CoordinateFrame("local"), shape, rings[0], holes=tuple(rings[1:]))

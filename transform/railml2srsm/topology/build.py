@@ -2,10 +2,10 @@
 
 from dataclasses import fields, replace
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Level
 from railml2srsm.model.locations import Location
-from railml2srsm.options import Join
+from railml2srsm.options import JoinMode
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import joined_devices
 from railml2srsm.topology.element_lines import joined_lines
@@ -19,8 +19,8 @@ from railml2srsm.topology.reorientation import reorient
 
 def build(
     description: Description,
-    mode: Join,
-    findings: Findings | None = None,
+    mode: JoinMode,
+    findings: FindingLog | None = None,
     *,
     unmeasured: bool = False,
 ) -> Railway:
@@ -40,7 +40,9 @@ def build(
             unmeasured=unmeasured,
         )
         if step.parts:
-            description = _joined(description, step, Findings({}) if findings is None else findings)
+            description = _joined(
+                description, step, FindingLog({}) if findings is None else findings
+            )
     description = _in_order(description)
     description = replace(description, port_names=_port_names(description))
     return Railway(**{own.name: getattr(description, own.name) for own in fields(description)})
@@ -56,7 +58,7 @@ def _composites_of(description: Description) -> dict[str, frozenset[str]]:
     return {name: frozenset(composites) for name, composites in members.items()}
 
 
-def _joined(description: Description, step: Joining, findings: Findings) -> Description:
+def _joined(description: Description, step: Joining, findings: FindingLog) -> Description:
     """Return a description with everything moved onto the elements that one step has joined."""
     earlier = description.joining
     superseded = earlier.chains.keys() & step.parts.keys()
@@ -69,7 +71,7 @@ def _joined(description: Description, step: Joining, findings: Findings) -> Desc
         joining=earlier.followed_by(step),
         entities=reorient(description.entities, description.locations, earlier, step, findings),
         locations=_relocated(description.locations, step, superseded, findings),
-        landmarks=_relocated(description.landmarks, step, superseded, Findings({})),
+        landmarks=_relocated(description.landmarks, step, superseded, FindingLog({})),
         devices=joined_devices(description.devices, step, findings),
         geometries=geometries,
         totals=[total for total in description.totals if total.elements.isdisjoint(step.parts)],
@@ -78,7 +80,7 @@ def _joined(description: Description, step: Joining, findings: Findings) -> Desc
 
 
 def _relocated(
-    locations: dict[str, Location], step: Joining, superseded: set[str], findings: Findings
+    locations: dict[str, Location], step: Joining, superseded: set[str], findings: FindingLog
 ) -> dict[str, Location]:
     moved = {name: relocate(own, step, superseded) for name, own in locations.items()}
     for name, location in locations.items() if step.vague else ():

@@ -13,10 +13,19 @@ from collections.abc import Iterator
 from operator import itemgetter
 from typing import Any
 
-from railml2srsm.model.dates import canonical_moment
+from railml2srsm.model.dates import canonical_temporal
 from railml2srsm.model.directions import relative_to
-from railml2srsm.model.entities import COMMENT, LABEL, Entity, Fact, Link, Moment, Text, Value
-from railml2srsm.model.precision import exact
+from railml2srsm.model.entities import (
+    COMMENT,
+    LABEL,
+    Entity,
+    Fact,
+    Reference,
+    TemporalValue,
+    Text,
+    Value,
+)
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.topology.description import Description
 
 _KEY = itemgetter(0)
@@ -54,13 +63,13 @@ def _canonical(entity: Entity, objects: dict[str, Entity]) -> Entity:
             child = _canonical(value, objects)
             if child.name:
                 objects[child.name] = child
-            fact = key, Link(child.name) if child.name else child
+            fact = key, Reference(child.name) if child.name else child
         elif type(value) is Text:
             fact = key, _plain_text(key, value)
         elif type(value) is float and not value.is_integer():
-            fact = key, exact(value)
-        elif type(value) is Moment:
-            fact = key, canonical_moment(value)
+            fact = key, round_as_stored(value)
+        elif type(value) is TemporalValue:
+            fact = key, canonical_temporal(value)
         facts.append(fact)
     facts.sort(key=_KEY)
     locations = tuple(sorted(entity.locations))
@@ -94,7 +103,7 @@ def _with_sorted_values(entity: Entity, objects: dict[str, Entity]) -> Entity:
 def _order(fact: Fact, objects: dict[str, Entity]) -> tuple[Any, ...]:
     """Return what a fact is sorted by. An id decides only where nothing else does."""
     key, value = fact
-    if isinstance(value, Link):
+    if isinstance(value, Reference):
         child = objects.get(value.target)
         return key, "object", _stated(child) if child and child.kind == key else [], value.target
     if isinstance(value, Entity):
@@ -107,13 +116,13 @@ def _stated(entity: Entity) -> list[tuple[Any, ...]]:
     return sorted(
         (key, *_value_order(value))
         for key, value in entity.facts
-        if not isinstance(value, Link | Entity) and not relative_to(entity.kind, key)
+        if not isinstance(value, Reference | Entity) and not relative_to(entity.kind, key)
     )
 
 
 def _value_order(value: Value) -> tuple[Any, ...]:
     if isinstance(value, Text):
         return "text", value.text, value.language or ""
-    if isinstance(value, Moment):
+    if isinstance(value, TemporalValue):
         return "moment", value.text, value.datatype
     return type(value).__name__, value

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from railml2srsm.model.elements import Element, MileageSystem, Relation, Total
+from railml2srsm.model.elements import Element, MileageSystem, Relation, TotalLength
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometries
-from railml2srsm.model.locations import Location, Runs
-from railml2srsm.model.names import Names
+from railml2srsm.model.locations import Location, RunsBySystem
+from railml2srsm.model.names import NameRegistry
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.topology.devices import Fitted
 from railml2srsm.topology.layout import Layout, Port
@@ -19,7 +19,7 @@ class Description:
     """A network as a railML file, a stored graph or a merge has it. `build` takes it from here."""
 
     header: Header
-    names: Names
+    names: NameRegistry
     originals: dict[str, Element]
     """The elements of the file: those that were joined, those that were not, and composites."""
     joining: Joining
@@ -32,10 +32,10 @@ class Description:
     locations: dict[str, Location]
     """They lie on the elements of the layout."""
     systems: dict[str, MileageSystem]
-    mileage: dict[str, Runs]
+    mileage: dict[str, RunsBySystem]
     """By original element."""
     geometries: Geometries
-    totals: list[Total] = field(default_factory=list)
+    totals: list[TotalLength] = field(default_factory=list)
     """Of the elements that are not joined yet."""
     relations: list[Relation] = field(default_factory=list)
     """Those of the railML file. Navigabilities and findings are named after them."""

@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
 
-from railml2srsm.findings import Findings
-from railml2srsm.model.elements import Device, DeviceKind, Level, Role
+from railml2srsm.findings import FindingLog
+from railml2srsm.model.elements import BranchRole, Device, DeviceKind, Level
 from railml2srsm.model.locations import Location
 from railml2srsm.model.names import id_of
-from railml2srsm.model.resolved_file import Resolved
+from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.topology.junctions import RelationPorts
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Joining
 
-_LOCKS: dict[DeviceKind, tuple[Role, ...]] = {
+_LOCKS: dict[DeviceKind, tuple[BranchRole, ...]] = {
     "turnout": ("left", "right"),
     "single slip": ("through", "deviated"),
     "double slip": ("through", "deviated"),
@@ -26,12 +26,12 @@ class Fitted(NamedTuple):
 
     kind: DeviceKind
     ports: tuple[Port, ...] = ()
-    passages: tuple[tuple[Role, Port, Port], ...] = ()
+    passages: tuple[tuple[BranchRole, Port, Port], ...] = ()
     """Each open passage from port to port, with the position of the device that opens it."""
 
 
 def fit_devices(
-    network: Resolved, relations: RelationPorts, layout: Layout, findings: Findings
+    network: ResolvedFile, relations: RelationPorts, layout: Layout, findings: FindingLog
 ) -> dict[str, Fitted]:
     """Return the devices by name. A port or passage goes to the first that claims it.
 
@@ -66,8 +66,8 @@ def fit_devices(
 
 
 def _by_place(
-    device: Device, locations: list[Location], layout: Layout, findings: Findings
-) -> list[tuple[Role, Port, Port]]:
+    device: Device, locations: list[Location], layout: Layout, findings: FindingLog
+) -> list[tuple[BranchRole, Port, Port]]:
     """Return the branches of a device that names none, if it stands at a junction of its size."""
     spots = (piece for own in locations if own.kind == "spot" for piece in own.pieces)
     ports = (layout.port_at(piece.element, piece.begin) for piece in spots)
@@ -81,12 +81,12 @@ def _by_place(
 
 
 def _branches(
-    device: Device, relations: RelationPorts, layout: Layout, findings: Findings
-) -> list[tuple[Role, Port, Port]]:
+    device: Device, relations: RelationPorts, layout: Layout, findings: FindingLog
+) -> list[tuple[BranchRole, Port, Port]]:
     """Return the usable branches of a device, and say what is missing."""
     if device.kind == "buffer stop":
         return []
-    roles: dict[tuple[Port, Port], set[Role]] = {}
+    roles: dict[tuple[Port, Port], set[BranchRole]] = {}
     lost = 0
     for role, relation in device.branches:
         ports = sorted(relations.get(relation, ()))
@@ -94,7 +94,7 @@ def _branches(
             roles.setdefault((ports[0], ports[1]), set()).add(role)
         else:
             lost += 1
-    branches: list[tuple[Role, Port, Port]] = [
+    branches: list[tuple[BranchRole, Port, Port]] = [
         (found.pop() if len(found) == 1 else "other", *pair)
         for pair, found in sorted(roles.items())
     ]
@@ -115,7 +115,7 @@ def _branches(
 
 
 def joined_devices(
-    devices: dict[str, Fitted], step: Joining, findings: Findings
+    devices: dict[str, Fitted], step: Joining, findings: FindingLog
 ) -> dict[str, Fitted]:
     """Return the devices on the joined elements. What lay at a dissolved joint is left out."""
     incomplete = {finding.id for finding in findings if finding.code == "device-incomplete"}

@@ -7,9 +7,17 @@ from msgspec.structs import replace
 
 from railml2srsm.geo.crs import lonlat, metres_per_degree
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.geometry import CRS84, Frame, Geometries, Geometry, Point, point_at, shares
+from railml2srsm.model.geometry import (
+    CRS84,
+    CoordinateFrame,
+    Geometries,
+    Geometry,
+    Point,
+    fractions_along,
+    point_at,
+)
 from railml2srsm.model.locations import Location
-from railml2srsm.model.precision import exact
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Part
 
@@ -23,7 +31,7 @@ def joined_lines(
     parts: dict[str, Part], geometries: dict[str, list[Geometry]]
 ) -> dict[str, list[Geometry]]:
     """Return the lines of the joined elements, in each frame in which all their parts have one."""
-    chains: dict[str, list[tuple[Part, dict[Frame, Geometry]]]] = {}
+    chains: dict[str, list[tuple[Part, dict[CoordinateFrame, Geometry]]]] = {}
     for name, part in parts.items():
         lines = {line.frame: line for line in reversed(geometries.get(name, ())) if line.along}
         chains.setdefault(part.whole, []).append((part, lines))
@@ -37,7 +45,7 @@ def joined_lines(
     }
 
 
-def _line(frame: Frame, chain: list[tuple[Part, Geometry]]) -> Geometry:
+def _line(frame: CoordinateFrame, chain: list[tuple[Part, Geometry]]) -> Geometry:
     stops: list[tuple[float, Point]] = []
     for index, (part, line) in enumerate(chain):
         points, along = line.points, line.along
@@ -68,9 +76,9 @@ def lines_by_frame(
     geometries: Geometries,
     *,
     earth: bool = False,
-) -> dict[Frame, Lines]:
+) -> dict[CoordinateFrame, Lines]:
     """Return the line of each element: its own, or else that of the tracks over it."""
-    stops: dict[tuple[Frame, str], dict[float, Point]] = {}
+    stops: dict[tuple[CoordinateFrame, str], dict[float, Point]] = {}
     for track in (e for e in entities if e.kind == "track" and e.name in geometries):
         pieces = [
             p for name in track.locations if name in locations for p in locations[name].pieces
@@ -81,7 +89,7 @@ def lines_by_frame(
                 along = (round(begin + share * (end - begin), 9) for share in shares_of(line))
                 own = stops.setdefault((line.frame, name), {})
                 own.update(zip(along, line.points, strict=True))
-    frames: dict[Frame, Lines] = {}
+    frames: dict[CoordinateFrame, Lines] = {}
     for (frame, name), points in stops.items():
         if 0 in points and 1 in points and name in names:
             order = tuple(sorted(points))
@@ -97,9 +105,9 @@ def lines_by_frame(
 def shares_of(line: Geometry) -> tuple[float, ...]:
     """Return how far along a line each point lies. A degree of longitude is the shorter one."""
     if line.frame != CRS84:
-        return shares(line.points)
+        return fractions_along(line.points)
     east, north = metres_per_degree(line.points[0][1])
-    return shares([(point[0] * east, point[1] * north) for point in line.points])
+    return fractions_along([(point[0] * east, point[1] * north) for point in line.points])
 
 
 def is_evenly_spaced(line: Geometry) -> bool:
@@ -111,13 +119,15 @@ def is_evenly_spaced(line: Geometry) -> bool:
 
 def as_stored(line: Geometry) -> Geometry:
     """Return a line as exact as a graph keeps it."""
-    rounded = replace(line, points=tuple(tuple(map(exact, point)) for point in line.points))
+    rounded = replace(
+        line, points=tuple(tuple(map(round_as_stored, point)) for point in line.points)
+    )
     if line.along and is_evenly_spaced(line):
         return replace(rounded, along=shares_of(rounded))
-    return replace(rounded, along=tuple(map(exact, line.along)))
+    return replace(rounded, along=tuple(map(round_as_stored, line.along)))
 
 
-def on_earth(frames: Mapping[Frame, Lines]) -> Lines:
+def on_earth(frames: Mapping[CoordinateFrame, Lines]) -> Lines:
     """Return the lines that are on the earth, as longitude and latitude."""
     return {
         name: line if frame == CRS84 else Geometry(CRS84, "LINESTRING", tuple(points), line.along)

@@ -2,11 +2,11 @@
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.io import limits
 from railml2srsm.model.geometry import CRS84, Geometry
 from railml2srsm.model.locations import Bounds, Location, Piece
-from railml2srsm.model.resolved_file import Resolved
+from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import fit_devices
 from railml2srsm.topology.junctions import build_layout
@@ -16,7 +16,7 @@ from railml2srsm.topology.parts import Joining
 from railml2srsm.topology.relocation import tidied
 
 
-def connect(network: Resolved, findings: Findings) -> Description:
+def connect(network: ResolvedFile, findings: FindingLog) -> Description:
     """Connect the elements, derive the levels, order each path and fit the devices.
 
     The locations of `network` are changed in place, to spare memory.
@@ -69,7 +69,7 @@ def _are_rivals(geometries: list[Geometry]) -> bool:
     return len(set(frames)) < len(frames)
 
 
-def _guard_spreading(network: Resolved, extents: Extents) -> None:
+def _guard_spreading(network: ResolvedFile, extents: Extents) -> None:
     pieces, elements = 0, len(network.elements)
     for name, location in network.locations.items() if extents else ():
         if location.kind != "spot":

@@ -5,8 +5,8 @@ from math import fsum
 
 import networkx as nx
 
-from railml2srsm.model.elements import Element, Level, Total
-from railml2srsm.model.names import Names, as_suffix
+from railml2srsm.model.elements import Element, Level, TotalLength
+from railml2srsm.model.names import NameRegistry, as_suffix
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Joining, Part
 
@@ -16,10 +16,10 @@ Chain = list[Port]
 
 def join(
     earlier: Joining,
-    names: Names,
+    names: NameRegistry,
     *,
     composites: Mapping[str, frozenset[str]] | None = None,
-    totals: Sequence[Total] = (),
+    totals: Sequence[TotalLength] = (),
     unmeasured: bool = False,
 ) -> Joining:
     """Join the elements of a layout, some of which may have been joined before.
@@ -51,7 +51,7 @@ def join(
     elements = dict(layout.elements)
     parts: dict[str, Part] = {}
     ports: dict[Port, Port] = {}
-    spans: dict[tuple[str, Total], list[float]] = {}
+    spans: dict[tuple[str, TotalLength], list[float]] = {}
     for chain in _chains(joints, weight, earlier):
         first, last = earlier.former(chain[0]), earlier.former(chain[-1].far)
         name = names.derive(first.element, f"to_{as_suffix(last.element)}")
@@ -104,9 +104,11 @@ def _plain_joints(
     return joints
 
 
-def _plain_totals(totals: Sequence[Total], joints: dict[Port, Port]) -> dict[str, Total]:
+def _plain_totals(
+    totals: Sequence[TotalLength], joints: dict[Port, Port]
+) -> dict[str, TotalLength]:
     """Return by element the totals whose elements follow each other over plain joints."""
-    found: dict[str, Total] = {}
+    found: dict[str, TotalLength] = {}
     for total in totals:
         ports = (Port(name, number) for name in total.elements for number in (0, 1))
         row = nx.Graph([(p.element, joints[p].element) for p in ports if p in joints])

@@ -6,16 +6,16 @@ from itertools import permutations, product
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.io import limits
 from railml2srsm.model.elements import Element, Level, Relation, TravelPath
-from railml2srsm.model.resolved_file import Resolved
+from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.topology.layout import UNMEASURED, Junction, Layout, Passage, Port, junctions_of
 
 RelationPorts = dict[str, tuple[Port, Port]]
 
 
-def build_layout(network: Resolved, findings: Findings) -> tuple[Layout, RelationPorts]:
+def build_layout(network: ResolvedFile, findings: FindingLog) -> tuple[Layout, RelationPorts]:
     """Return the layout of the elements without parts, and the ports that each relation joins."""
     elements = {name: e for name, e in sorted(network.elements.items()) if not e.parts}
     ports = _Ports(network, findings)
@@ -58,7 +58,7 @@ def build_layout(network: Resolved, findings: Findings) -> tuple[Layout, Relatio
 class _Ports:
     """Finds the two ports of each relation."""
 
-    def __init__(self, network: Resolved, findings: Findings) -> None:
+    def __init__(self, network: ResolvedFile, findings: FindingLog) -> None:
         self._elements, self._findings = network.elements, findings
         self.counts: Counter[str] = Counter()
         """The ports handed out so far on each coarse node: one per relation."""

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import networkx as nx
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Element, Level
 from railml2srsm.model.locations import Bounds, Location
-from railml2srsm.model.resolved_file import Resolved
+from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.topology.layout import Layout, Port, cost_of
 from railml2srsm.topology.traversal import reached
 
@@ -54,7 +54,7 @@ def extents_of(elements: dict[str, Element]) -> Extents:
 
 
 def derive_levels(
-    network: Resolved, layout: Layout, extents: Extents, findings: Findings
+    network: ResolvedFile, layout: Layout, extents: Extents, findings: FindingLog
 ) -> Levels:
     """Give every composite its ports and arcs.
 
@@ -86,7 +86,7 @@ def derive_levels(
     return levels
 
 
-def _coverage(extents: Extents, network: Resolved, findings: Findings) -> set[str]:
+def _coverage(extents: Extents, network: ResolvedFile, findings: FindingLog) -> set[str]:
     """Return what the composites of one level cover, and report those that overlap."""
     owners: dict[str, str] = {}
     for name in sorted(extents, key=lambda name: (-len(extents[name]), name)):
@@ -98,7 +98,7 @@ def _coverage(extents: Extents, network: Resolved, findings: Findings) -> set[st
     return set(owners)
 
 
-def _contains(a: str, b: str, network: Resolved) -> bool:
+def _contains(a: str, b: str, network: ResolvedFile) -> bool:
     return b in network.elements[a].parts or a in network.elements[b].parts
 
 
@@ -175,7 +175,7 @@ def _link(composites: list[Composite], layout: Layout, levels: Levels) -> None:
 
 
 def _compare_declared(
-    network: Resolved, layout: Layout, composites: dict[str, Composite], findings: Findings
+    network: ResolvedFile, layout: Layout, composites: dict[str, Composite], findings: FindingLog
 ) -> None:
     """Report the relations between composites that their parts do not bear out."""
     relations = [

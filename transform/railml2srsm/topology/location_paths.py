@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.topology.layout import SAME_PLACE, Layout, Port
 
@@ -28,7 +28,7 @@ class _Step(NamedTuple):
     against: bool
 
 
-def arrange(location: Location, layout: Layout, findings: Findings) -> Location:
+def arrange(location: Location, layout: Layout, findings: FindingLog) -> Location:
     """Return a linear location in path order, or as an area if its pieces form no path.
 
     1. `sequence` gives the order if it fits the topology; otherwise the topology does.

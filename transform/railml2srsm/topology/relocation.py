@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from msgspec.structs import replace
 
-from railml2srsm.model.directions import mirrored, opposite, turned
+from railml2srsm.model.directions import mirror_offset, opposite, turn_entity
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.topology.layout import SAME_PLACE, Layout
@@ -26,7 +26,7 @@ def relocate(location: Location, joining: Joining, superseded: Container[str] = 
     pieces = [moved(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
     facts = location.facts
     if facts and all(is_reversed(piece, parts) for piece in location.pieces):
-        facts = tuple((k, turned(v) if isinstance(v, Entity) else v) for k, v in facts)
+        facts = tuple((k, turn_entity(v) if isinstance(v, Entity) else v) for k, v in facts)
     result = tidied(replace(location, pieces=tuple(pieces), facts=facts), joining.layout)
     if joining.vague and any(_is_vague(piece, joining) for piece in result.pieces):
         return _without_position(location)
@@ -61,7 +61,7 @@ def moved(piece: Piece, part: Part) -> Piece:
     direction, begin_offset, end_offset = piece.direction, piece.begin_offset, piece.end_offset
     if part.is_reversed:
         direction = opposite(direction)
-        begin_offset, end_offset = mirrored(begin_offset), mirrored(end_offset)
+        begin_offset, end_offset = mirror_offset(begin_offset), mirror_offset(end_offset)
     begin, end = part.at(piece.begin), part.at(piece.end)
     return Piece(part.whole, begin, end, direction, begin_offset, end_offset, piece.bounds)
 

@@ -5,11 +5,11 @@ from dataclasses import replace as replace_fields
 
 from msgspec.structs import replace
 
-from railml2srsm.model.elements import Element, Relation, Total
-from railml2srsm.model.entities import Entity, Fact, Link, Value
+from railml2srsm.model.elements import Element, Relation, TotalLength
+from railml2srsm.model.entities import Entity, Fact, Reference, Value
 from railml2srsm.model.geometry import UNKNOWN_SYSTEM, Geometry
 from railml2srsm.model.locations import Location, Mileage
-from railml2srsm.model.names import Names
+from railml2srsm.model.names import NameRegistry
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import Fitted
 from railml2srsm.topology.layout import Layout, Passage, Port
@@ -28,7 +28,7 @@ class _Renaming:
 
     def description(self) -> Description:
         network, name = self._network, self._name
-        names = Names()
+        names = NameRegistry()
         names.lines = {name(own): line for own, line in network.names.lines.items()}
         originals = {name(own): self._element(e) for own, e in network.originals.items()}
         return replace_fields(
@@ -51,7 +51,7 @@ class _Renaming:
                 for owner, geometries in network.geometries.items()
             },
             totals=[
-                Total(name(total.name), frozenset(map(name, total.elements)), total.length)
+                TotalLength(name(total.name), frozenset(map(name, total.elements)), total.length)
                 for total in network.totals
             ],
             relations=[self._relation(relation) for relation in network.relations],
@@ -146,8 +146,8 @@ class _Renaming:
         return tuple([(key, self._value(value)) for key, value in facts])
 
     def _value(self, value: Value) -> Value:
-        if isinstance(value, Link) and value.target in self._network.names.lines:
-            return Link(self._name(value.target))
+        if isinstance(value, Reference) and value.target in self._network.names.lines:
+            return Reference(self._name(value.target))
         return self._entity(value) if isinstance(value, Entity) else value
 
     def _location(self, location: Location) -> Location:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
-from railml2srsm.model.directions import turned, unknown_directions
+from railml2srsm.findings import FindingLog
+from railml2srsm.model.directions import turn_entity, unknown_directions
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.topology.parts import Joining
@@ -17,7 +17,7 @@ def reorient(
     locations: dict[str, Location],
     earlier: Joining,
     step: Joining,
-    findings: Findings,
+    findings: FindingLog,
 ) -> list[Entity]:
     """Return the entities for the elements that `step` joins. `locations` are those before it.
 
@@ -46,12 +46,12 @@ def reorient(
         aimless = not any(
             location.signed and location.kind != "spot" for location in own
         ) and not any(piece.direction in ("normal", "reverse") for piece in pieces)
-        flipped = turned(entity, aimless=aimless)
+        flipped = turn_entity(entity, aimless=aimless)
         kept = unknown_directions(entity)
         before, after = zip(*_reversals(pieces, earlier, step), strict=True)
         if any(after) and not all(after):
             nested = (v for k in own for _, v in k.facts if isinstance(v, Entity))
-            if flipped != entity or any(turned(value) != value for value in nested):
+            if flipped != entity or any(turn_entity(value) != value for value in nested):
                 kept.insert(0, "mainDirection, a side or the like")
         if kept:
             message = (

@@ -2,7 +2,7 @@
 
 from itertools import combinations, permutations
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Level, Relation
 from railml2srsm.topology.devices import hands_of
 from railml2srsm.topology.element_lines import aligned, left_of, leg, lines_by_frame, on_earth
@@ -10,14 +10,14 @@ from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 
 
-def review(railway: Railway, findings: Findings) -> None:
+def review(railway: Railway, findings: FindingLog) -> None:
     """Report unknown lengths and passages, odd junctions, and turnouts that the map contradicts."""
     _report_junctions(railway, findings)
     _report_lengths(railway, findings)
     _report_hands(railway, findings)
 
 
-def _report_junctions(railway: Railway, findings: Findings) -> None:
+def _report_junctions(railway: Railway, findings: FindingLog) -> None:
     """The messages name the elements of the file, since that is where the user can act."""
     layout, former = railway.layout, railway.joining.former
     relations: dict[frozenset[Port], Relation] | None = None
@@ -49,7 +49,7 @@ def _by_ports(relations: list[Relation]) -> dict[frozenset[Port], Relation]:
     }
 
 
-def _report_passage(a: Port, b: Port, stated: Relation | None, findings: Findings) -> None:
+def _report_passage(a: Port, b: Port, stated: Relation | None, findings: FindingLog) -> None:
     if stated is None:
         message = (
             f"No relation joins end {a.number} to end {b.number} of {b.element!r}, though they"
@@ -61,7 +61,7 @@ def _report_passage(a: Port, b: Port, stated: Relation | None, findings: Finding
         findings.add("navigability-unknown", message, stated.name)
 
 
-def _report_lengths(railway: Railway, findings: Findings) -> None:
+def _report_lengths(railway: Railway, findings: FindingLog) -> None:
     for name, element in railway.originals.items():
         if element.length is not None or element.level != Level.MICRO:
             continue
@@ -73,7 +73,7 @@ def _report_lengths(railway: Railway, findings: Findings) -> None:
             findings.add("length-unknown", message, name)
 
 
-def _report_hands(railway: Railway, findings: Findings) -> None:
+def _report_hands(railway: Railway, findings: FindingLog) -> None:
     """Report the turnouts whose left branch lies on the right, by lines on the earth."""
     micro = {element.name: element.length for element in railway.micro_elements()}
     frames = lines_by_frame(

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any, NamedTuple
 
-from railml2srsm.findings import Finding, Severity, in_order
+from railml2srsm.findings import Finding, Severity, sorted_findings
 from railml2srsm.io.sources import Progress
 from railml2srsm.model import garbage_collection
-from railml2srsm.options import Engine, require
+from railml2srsm.options import EngineChoice, require_choice
 from railml2srsm.srsm.read.inference import Remark
 from railml2srsm.srsm.read.reader import read_graph
 from railml2srsm.srsm.read.stored_graph import (
@@ -20,7 +20,7 @@ from railml2srsm.srsm.read.stored_graph import (
 )
 from railml2srsm.srsm.read.triples import Triples, indexed
 from railml2srsm.validation.coverage import holders_of, survey
-from railml2srsm.validation.engines import Reference, Result, Validator, choose, vet
+from railml2srsm.validation.engines import PyshaclEngine, Result, Validator, choose, vet
 from railml2srsm.validation.network_rules import WARNINGS, nonsense_in
 from railml2srsm.validation.shapes import SH, Shapes, bundled
 from railml2srsm.validation.shards import shards_of, unnamed
@@ -108,7 +108,7 @@ class Results:
         for (severity, code), number in self._unlisted.items():
             message = f"There are {number:,} more results of this rule, which are not listed."
             findings.append(Finding(severity, code, message))
-        return Verdict(engine, tuple(results), in_order(findings), dict(self._unlisted))
+        return Verdict(engine, tuple(results), sorted_findings(findings), dict(self._unlisted))
 
 
 def _order(result: Result) -> list[str]:
@@ -118,9 +118,9 @@ def _order(result: Result) -> list[str]:
 class Checker:
     """The bundled shapes, and a user's own on top."""
 
-    def __init__(self, shapes: Any = None, engine: Engine = "auto") -> None:
+    def __init__(self, shapes: Any = None, engine: EngineChoice = "auto") -> None:
         """`shapes` are no, one or several graphs."""
-        require("engine", engine, Engine)
+        require_choice("engine", engine, EngineChoice)
         self.engine = choose(engine, for_bundled=True)
         self._own_engine = choose(engine, for_bundled=False)
         sources: list[GraphSource] = [shapes] if is_one_source(shapes) else list(shapes or ())
@@ -131,7 +131,7 @@ class Checker:
             require_runnable(self.own)
             vet(self.own)
             if not is_core(self.own):
-                self._own_engine = Reference(advanced=True)
+                self._own_engine = PyshaclEngine(advanced=True)
 
     def check(
         self, source: Stored, origin: Origin | None = None, progress: Progress | None = None

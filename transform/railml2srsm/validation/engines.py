@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from railml2srsm.errors import Error, InputError, UsageError, unreadable
-from railml2srsm.options import Engine
+from railml2srsm.options import EngineChoice
 from railml2srsm.srsm.formats import to_rdflib
 from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.validation import fast_engine
@@ -55,7 +55,7 @@ class Validator(Protocol):
         """Let go of what it holds."""
 
 
-def choose(engine: Engine, *, for_bundled: bool) -> Validator:
+def choose(engine: EngineChoice, *, for_bundled: bool) -> Validator:
     """Return the engine asked for. `auto` trusts the fast one with the bundled shapes alone."""
     try:
         is_installed = bool(import_module("shacl"))
@@ -64,7 +64,7 @@ def choose(engine: Engine, *, for_bundled: bool) -> Validator:
     if engine == "fast" and not is_installed:
         raise UsageError("the fast engine (the package 'shacl') is not installed; use pyshacl")
     is_fast = engine == "fast" or (engine == "auto" and for_bundled and is_installed)
-    return Fast() if is_fast else Reference()
+    return Fast() if is_fast else PyshaclEngine()
 
 
 class Fast:
@@ -148,7 +148,7 @@ def results_of(rows: list[dict[str, Any]], shapes: Shapes) -> list[Result]:
     ]
 
 
-class Reference:
+class PyshaclEngine:
     """pySHACL, perhaps with SHACL's Advanced Features."""
 
     def __init__(self, *, advanced: bool = False) -> None:

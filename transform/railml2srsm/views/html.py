@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from railml2srsm.findings import Finding, by_code
+from railml2srsm.findings import Finding, grouped_by_code
 from railml2srsm.views.markup import asset, escaped
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
@@ -53,7 +53,7 @@ def facts(rows: Iterable[tuple[str, object]]) -> str:
 def findings_list(findings: Sequence[Finding], most: int | None = None) -> str:
     """Return findings grouped by code, each group opening to a table."""
     groups = []
-    for group in by_code(findings):
+    for group in grouped_by_code(findings):
         first = group[0]
         rows = [(finding.where, finding.message) for finding in group[:most]]
         if len(rows) < len(group):

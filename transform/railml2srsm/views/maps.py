@@ -10,9 +10,9 @@ from msgspec.structs import replace
 
 from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import crs_named, lonlat
-from railml2srsm.model.geometry import Geometry, Point, stretch
+from railml2srsm.model.geometry import Geometry, Point, line_between
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import exact
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
 from railml2srsm.query.railway_index import Guide
 from railml2srsm.views import tables
@@ -110,9 +110,11 @@ def shape_of(name: str, places: Places) -> Shape | None:
 def _along(pieces: Sequence[Piece], places: Places) -> Shape | None:
     lines: list[list[list[float]]] = []
     pieces = [piece for piece in pieces if piece.element in places.earth]
-    for piece in (piece for piece in pieces if exact(piece.begin) != exact(piece.end)):
-        low, high = sorted(map(exact, (piece.begin, piece.end)))
-        points = _plain(stretch(places.earth[piece.element], low, high).points)
+    for piece in (
+        piece for piece in pieces if round_as_stored(piece.begin) != round_as_stored(piece.end)
+    ):
+        low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
+        points = _plain(line_between(places.earth[piece.element], low, high).points)
         points = points if piece.begin < piece.end else points[::-1]
         if lines and lines[-1][-1] == points[0]:
             lines[-1] += points[1:]

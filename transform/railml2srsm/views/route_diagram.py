@@ -8,7 +8,7 @@ from railml2srsm.model.kinds import PLATFORM_EDGE, SIGNAL, STATION
 from railml2srsm.query.railway_index import Guide
 from railml2srsm.query.track_objects import Met
 from railml2srsm.query.ways import Way
-from railml2srsm.text import figure, metres, plural
+from railml2srsm.text import format_metres, format_number, plural
 from railml2srsm.views.plan import symbols
 from railml2srsm.views.plan.canvas import Anchors, Canvas, around, attributes, path_data
 from railml2srsm.views.plan.sheet import distance, round_below, sheet
@@ -85,7 +85,9 @@ class _Diagram:
         for move, at in zip(way.moves, runs, strict=True):
             if move.reverses and self._length:
                 pose = Pose(self._x(at), 48)
-                canvas.path("reversal", SYMBOLS["reversal"][1](pose), f"reversal at {metres(at)}")
+                canvas.path(
+                    "reversal", SYMBOLS["reversal"][1](pose), f"reversal at {format_metres(at)}"
+                )
                 canvas.path("bar", pose.trace((0, -9), (0, -48)), beneath=True)
                 canvas.occupy(around(pose, 8, 9))
         is_crowded = len(rows) * _PER_OBJECT > 2 * _MOST_WIDTH
@@ -117,7 +119,7 @@ class _Diagram:
         is_signal = style.startswith("signal")
         words = [
             titled(SYMBOLS[style][0], met.id, met.name),
-            met.metres is not None and f"at {metres(met.metres)}",
+            met.metres is not None and f"at {format_metres(met.metres)}",
             is_signal and ("facing" if met.facing else "for the other direction"),
             f"on the {met.side}" if met.side else is_signal and "side not stated",
             met.branch and f"passed {met.branch}",
@@ -163,8 +165,8 @@ class _Diagram:
             if right - left < 3 and not self._has_room(f"{name} {y // 8}", left, 6):
                 continue
             right = max(right, left + 1)
-            span = f"from {metres(row['start'])} to {metres(row['end'])}"
-            title = f"{figure(value)} {unit} {span}" + (
+            span = f"from {format_metres(row['start'])} to {format_metres(row['end'])}"
+            title = f"{format_number(value)} {unit} {span}" + (
                 f" for {own}" if (own := row.get("profile")) else ""
             )
             canvas.path(name, path_data([(left, y), (right, y)]), title, attributes(id=row["id"]))
@@ -175,7 +177,7 @@ class _Diagram:
         canvas.path(f"{name} area", "".join(area), beneath=True)
         for value, left, right, y in drawn:
             if right - left > 6 and self._has_room(f"{name} {value}", (left + right) / 2, 60):
-                text = "+" * (name == "gradient" and value > 0) + figure(round(value, 1))
+                text = "+" * (name == "gradient" and value > 0) + format_number(round(value, 1))
                 xs = [left + share * (right - left) for share in (0.5, 0.25, 0.75)]
                 sides = (-1, 1) if value >= 0 else (1, -1)
                 canvas.label(text, "value", [((x, y + 3.1 * s), (0, s)) for s in sides for x in xs])

@@ -7,7 +7,7 @@ from math import fsum
 
 from railml2srsm.findings import Finding
 from railml2srsm.model.elements import Level
-from railml2srsm.text import metres, plural
+from railml2srsm.text import format_metres, plural
 from railml2srsm.topology.railway import Railway
 
 
@@ -37,7 +37,7 @@ class Summary:
             plural(self.locations, "location"),
         ]
         what = self.what or f"railML {self.railml_version or '(no version)'}"
-        length = "no lengths" if self.length is None else metres(self.length)
+        length = "no lengths" if self.length is None else format_metres(self.length)
         return [
             (
                 "read",

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from railml2srsm.errors import Error
-from railml2srsm.text import figure, printable
+from railml2srsm.text import format_number, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,4 +89,4 @@ def _text(cell: object) -> str:
         return " | ".join(map(_text, cell))
     if isinstance(cell, bool):
         return str(cell).lower()
-    return "" if cell is None else figure(cell) if isinstance(cell, float) else str(cell)
+    return "" if cell is None else format_number(cell) if isinstance(cell, float) else str(cell)

@@ -10,10 +10,10 @@ from msgspec import structs
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.model.elements import Level
-from railml2srsm.model.entities import COMMENT, LABEL, Entity, Link, Moment, Text
+from railml2srsm.model.entities import COMMENT, LABEL, Entity, Reference, TemporalValue, Text
 from railml2srsm.model.kinds import SIGNAL
 from railml2srsm.model.locations import Location, Piece
-from railml2srsm.model.precision import exact
+from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.mileage_index import stated_mileage
 from railml2srsm.query.places import Places
@@ -121,8 +121,8 @@ def _place(piece: Piece, railway: Railway) -> Row:
     offset = piece.begin_offset or piece.end_offset
     values = [
         piece.element,
-        *(exact(at) for at in bounds),
-        *(None if length is None else round(exact(at) * length, 6) for at in bounds),
+        *(round_as_stored(at) for at in bounds),
+        *(None if length is None else round(round_as_stored(at) * length, 6) for at in bounds),
         piece.direction,
         offset.side if offset else None,
     ]
@@ -199,7 +199,10 @@ def _whereabouts(
             yield bound, places.metres(piece.element, at)
             yield f"{bound}_element", piece.element
             yield f"{bound}_mileage", places.mileage.at(piece.element, at).get(system or "")
-    lengths = [(abs(exact(p.end) - exact(p.begin)), elements[p.element].length) for p in pieces]
+    lengths = [
+        (abs(round_as_stored(p.end) - round_as_stored(p.begin)), elements[p.element].length)
+        for p in pieces
+    ]
     is_known = all(length is not None for _, length in lengths)
     yield (
         "length",
@@ -216,9 +219,11 @@ def _facts(entity: Entity, catalogue: Catalogue, path: str = "") -> Iterator[tup
         if not isinstance(value, Entity):
             yield (
                 column,
-                structs.astuple(value)[0] if isinstance(value, Text | Link | Moment) else value,
+                structs.astuple(value)[0]
+                if isinstance(value, Text | Reference | TemporalValue)
+                else value,
             )
-        nested = catalogue.entities.get(value.target) if isinstance(value, Link) else value
+        nested = catalogue.entities.get(value.target) if isinstance(value, Reference) else value
         if (
             isinstance(nested, Entity)
             and nested.kind == key

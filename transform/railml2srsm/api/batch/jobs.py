@@ -12,8 +12,14 @@ from railml2srsm.api.conversion import convert_with
 from railml2srsm.api.network import Network, contents_of
 from railml2srsm.api.report import Report
 from railml2srsm.errors import Error, OutputError, cause_of
-from railml2srsm.findings import Finding, count
-from railml2srsm.io.output import is_device, replacing, require_writable, scratch_folder, writing
+from railml2srsm.findings import Finding, count_severity
+from railml2srsm.io.output import (
+    explain_write_errors,
+    is_device,
+    replace_atomically,
+    require_writable,
+    scratch_folder,
+)
 from railml2srsm.io.sources import Source, label_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import Options, OutputFormat
@@ -98,7 +104,11 @@ def _run(job: Job, stage: Stage, landing: Landing) -> Outcome:
     with scratch_folder(job.token) as folder:
         outcome = _convert(job, stage, landing, lambda: nullcontext(folder / "graph"))
         name = target if isinstance(target, Path) else "standard output"
-        with writing(name), (folder / "graph").open("rb") as graph, _opened(target) as file:
+        with (
+            explain_write_errors(name),
+            (folder / "graph").open("rb") as graph,
+            _opened(target) as file,
+        ):
             shutil.copyfileobj(graph, file)
             file.flush()
     return outcome
@@ -135,7 +145,7 @@ def _convert(
             folder = stack.enter_context(scratch_folder(job.token))
             stack.callback(checker.close)  # Windows removes no file that the engine has open.
             follower = Follower(checker, draft if is_followed else folder / "graph", folder)
-            with writing(output if is_followed and output else folder):
+            with explain_write_errors(output if is_followed and output else folder):
                 written = follower.write(document)
             count = count or written
         graph = contents.stored() if checker and not follower else None
@@ -161,7 +171,7 @@ def _beside(target: Path, job: Job) -> AbstractContextManager[Path]:
             target.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise OutputError(f"{target.parent}: cannot be made: {cause_of(error)}") from error
-    return replacing(target, job.token)
+    return replace_atomically(target, job.token)
 
 
 def _opened(target: Path | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
@@ -171,7 +181,7 @@ def _opened(target: Path | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
 def exit_code(outcome: Outcome, *, strict: bool) -> int:
     """Return 2 for a failure, 1 for faults, and else 0."""
     findings = all_findings(outcome)
-    faults = count(findings, "error") + (strict and count(findings, "warning"))
+    faults = count_severity(findings, "error") + (strict and count_severity(findings, "warning"))
     return 2 if outcome.error else int(faults > 0)
 
 

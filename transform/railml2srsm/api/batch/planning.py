@@ -12,16 +12,16 @@ from railml2srsm.api.batch.jobs import Job, Outcome
 from railml2srsm.api.batch.workers import run_all
 from railml2srsm.errors import OutputError, UsageError
 from railml2srsm.io.folders import networks_below
-from railml2srsm.io.output import PathLike, identity
+from railml2srsm.io.output import PathLike, file_identity
 from railml2srsm.io.sources import stem_of
 from railml2srsm.options import (
     EXTENSIONS,
-    Join,
+    JoinMode,
     LevelChoice,
     Options,
     OutputFormat,
     base_for,
-    require,
+    require_choice,
 )
 
 
@@ -34,7 +34,7 @@ def convert_many(
     format: OutputFormat = "turtle",
     check: bool = True,
     base: str | None = None,
-    join: Join = "all",
+    join: JoinMode = "all",
     level: LevelChoice = "all",
     same_as: bool = False,
     topology_only: bool = False,
@@ -49,7 +49,7 @@ def convert_many(
     not stop the rest. `base` replaces what comes before each file's path; the other options are
     those of `convert`.
     """
-    require("format", format, OutputFormat)
+    require_choice("format", format, OutputFormat)
     options = Options(
         base, join, level, same_as, topology_only, expect_identifier, min_format, schema
     )
@@ -64,16 +64,16 @@ def plan(inputs: Sequence[PathLike], folder: Path, template: Job) -> list[Job]:
         raise OutputError(f"{folder}: is a file, but several inputs need a folder")
     found: dict[object, tuple[Path, PurePosixPath]] = {}
     for source, below in _files(inputs):
-        found.setdefault((identity(source), below), (source, below))
+        found.setdefault((file_identity(source), below), (source, below))
     sources = {key[0] for key in found}  # type: ignore[index]
     claimed: dict[object, Path] = {}
     jobs = []
     for source, below in found.values():
         stem = below.parent / stem_of(below.name)
         target = folder / f"{stem}{EXTENSIONS[template.format][0]}"
-        if identity(target) in sources:
+        if file_identity(target) in sources:
             raise OutputError(f"{target}: is an input, and is never overwritten")
-        if (rival := claimed.setdefault(identity(target), source)) is not source:
+        if (rival := claimed.setdefault(file_identity(target), source)) is not source:
             raise UsageError(f"{rival} and {source} would both be written to {target}; rename one")
         base = base_for(str(stem), template.options.base)
         options = replace(template.options, base=template.options.base and base, default_base=base)

@@ -10,7 +10,7 @@ from typing import Any
 from railml2srsm.api.batch.jobs import Outcome, all_findings, details_of, exit_code
 from railml2srsm.api.report import as_turtle, counts_of, headline
 from railml2srsm.errors import UsageError
-from railml2srsm.findings import count
+from railml2srsm.findings import count_severity
 from railml2srsm.text import plural
 from railml2srsm.version import __version__
 from railml2srsm.views import html
@@ -66,8 +66,8 @@ def table_row(outcome: Outcome, *, strict: bool = False) -> tuple[str, ...]:
     if outcome.report:
         result = "conforms" if outcome.report.conforms else "does not conform"
     if result != "does not conform" and exit_code(outcome, strict=strict):
-        result = "has errors" if count(findings, "error") else "has warnings"
-    counts = (f"{count(findings, 'error'):,}", f"{count(findings, 'warning'):,}")
+        result = "has errors" if count_severity(findings, "error") else "has warnings"
+    counts = (f"{count_severity(findings, 'error'):,}", f"{count_severity(findings, 'warning'):,}")
     return outcome.source, f"{summary.joined_elements:,}" if summary else "", *counts, result
 
 
@@ -80,9 +80,9 @@ def closing_line(outcomes: Sequence[Outcome], *, strict: bool) -> str:
     for report in (outcome.report for outcome in outcomes if outcome.report):
         checked += counts_of(report)
     faults = {
-        "error": count(found, "error"),
+        "error": count_severity(found, "error"),
         "violation": checked["error"],
-        "warning": strict * (count(found, "warning") + checked["warning"]),
+        "warning": strict * (count_severity(found, "warning") + checked["warning"]),
     }
     if said := [plural(number, noun) for noun, number in faults.items() if number]:
         return f"Done, but with {' and '.join(said)}."

@@ -21,7 +21,7 @@ from pathlib import Path
 
 from railml2srsm.api.batch.jobs import Job, Outcome, run_job
 from railml2srsm.errors import UsageError
-from railml2srsm.io.output import draft_of, remove_scratch
+from railml2srsm.io.output import draft_path, remove_scratch
 from railml2srsm.io.sources import label_of
 from railml2srsm.io.termination import unwind_on_signals
 
@@ -145,4 +145,4 @@ def _remove_draft(job: Job) -> None:
     remove_scratch(job.token)
     if isinstance(job.target, Path):
         with suppress(OSError):
-            draft_of(job.target, job.token).unlink()
+            draft_path(job.target, job.token).unlink()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from railml2srsm.geo.axis_order import Yardstick
+from railml2srsm.geo.axis_order import MeasuredLine
 from railml2srsm.io import values
 from railml2srsm.model.geometry import Point
 from railml2srsm.railml.draft import Draft, Sketch
@@ -28,17 +28,17 @@ class Evidence:
             total = None if None in parts else sum(part or 0 for part in parts)
             self._lengths[track.name or ""] = physical_length(track) or total
 
-    def yardsticks(self, sketches: list[Sketch]) -> list[Yardstick]:
+    def yardsticks(self, sketches: list[Sketch]) -> list[MeasuredLine]:
         """Return lines with their stated length, and pairs of points with that between them."""
         found = []
         rows: dict[str, dict[float, Point]] = {}
         for sketch in sketches:
             if sketch.shape == "LINESTRING" and (length := self._lengths.get(sketch.owner)):
-                found.append(Yardstick(sketch.points, length))
+                found.append(MeasuredLine(sketch.points, length))
             elif sketch.shape == "POINT" and (place := self._places.get(sketch.owner)):
                 rows.setdefault(place[0], {})[place[1]] = sketch.points[0]
         for row in rows.values():
-            found += (Yardstick((row[a], row[b]), b - a) for a, b in pairwise(sorted(row)))
+            found += (MeasuredLine((row[a], row[b]), b - a) for a, b in pairwise(sorted(row)))
         return found[:: len(found) // _ENOUGH + 1]
 
 
@@ -57,6 +57,6 @@ def _places(draft: Draft, tracks: list[Track]) -> Iterator[tuple[str, tuple[str,
         if (
             piece
             and piece.begin.point
-            and (pos := values.number(piece.begin.pos or "")) is not None
+            and (pos := values.parse_number(piece.begin.pos or "")) is not None
         ):
             yield location.name, (f"{piece.element} beside", pos)

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from railml2srsm.model.directions import mirrored, opposite
+from railml2srsm.model.directions import mirror_offset, opposite
 from railml2srsm.model.elements import Element, Relation
 from railml2srsm.model.locations import Piece
 
@@ -35,7 +35,9 @@ class Chain(NamedTuple):
             (element, back), start, stop = self.links[index], joints[index], joints[index + 1]
             shares = [min(max((at - start) / (stop - start), 0), 1) for at in (low, high)]
             begin, end = (abs(back - at) for at in shares[:: -1 if piece.end < piece.begin else 1])
-            offsets = [mirrored(o) if back else o for o in (piece.begin_offset, piece.end_offset)]
+            offsets = [
+                mirror_offset(o) if back else o for o in (piece.begin_offset, piece.end_offset)
+            ]
             direction = opposite(piece.direction) if back else piece.direction
             found.append(Piece(element.name, begin, end, direction, offsets[0], offsets[1]))
         return found[::-1] if piece.end < piece.begin else found

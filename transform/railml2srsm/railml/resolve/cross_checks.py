@@ -2,19 +2,19 @@
 
 from math import fsum
 
-from railml2srsm.findings import Findings
-from railml2srsm.geo.axis_order import disagrees
+from railml2srsm.findings import FindingLog
+from railml2srsm.geo.axis_order import implausible_length
 from railml2srsm.geo.crs import lonlat, rough_length
 from railml2srsm.model.kinds import STATION
-from railml2srsm.model.resolved_file import Resolved
+from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.railml.resolve.lengths import physical_length
-from railml2srsm.text import metres
+from railml2srsm.text import format_metres
 from railml2srsm.topology.element_lines import Lines, lines_by_frame, on_earth
 
 _BESIDE_METRES = 50.0
 
 
-def cross_check(resolved: Resolved, findings: Findings) -> None:
+def cross_check(resolved: ResolvedFile, findings: FindingLog) -> None:
     """Report lengths that disagree with tracks or lines, and spots far from their coordinates."""
     _tracks(resolved, findings)
     elements = resolved.elements
@@ -24,15 +24,15 @@ def cross_check(resolved: Resolved, findings: Findings) -> None:
     lines = on_earth(frames)
     for name, line in list(lines.items()):
         length = elements[name].length
-        if length and (drawn := disagrees(line.points, length)):
-            message = f"It is {metres(length)} long, but its line measures {metres(round(drawn))}."
+        if length and (drawn := implausible_length(line.points, length)):
+            message = f"It is {format_metres(length)} long, but its line measures {format_metres(round(drawn))}."
             findings.add("geometry-disagrees", message, name)
             del lines[name]
     if lines:
         _spots(resolved, lines, findings)
 
 
-def _tracks(resolved: Resolved, findings: Findings) -> None:
+def _tracks(resolved: ResolvedFile, findings: FindingLog) -> None:
     elements = resolved.elements
     for track in resolved.entities:
         if track.kind != "track" or not (stated := physical_length(track)):
@@ -44,11 +44,11 @@ def _tracks(resolved: Resolved, findings: Findings) -> None:
         lengths = [(abs(p.end - p.begin), elements[p.element].length) for p in own[0].pieces]
         total = fsum(share * (length or 0) for share, length in lengths)
         if all(length is not None for _, length in lengths) and abs(total - stated) > 1:
-            message = f"The track is {metres(stated)} long, but covers {metres(total)} of elements."
+            message = f"The track is {format_metres(stated)} long, but covers {format_metres(total)} of elements."
             findings.add("lengths-disagree", message, track.name)
 
 
-def _spots(resolved: Resolved, lines: Lines, findings: Findings) -> None:
+def _spots(resolved: ResolvedFile, lines: Lines, findings: FindingLog) -> None:
     """No point is further from an end of its element than the way there."""
     geometries = resolved.geometries
     for entity in resolved.entities:
@@ -70,5 +70,5 @@ def _spots(resolved: Resolved, lines: Lines, findings: Findings) -> None:
                 for order in ((1,) if resolved.elements[piece.element].coordinates else (1, -1))
             )
             if beyond > _BESIDE_METRES and entity.kind not in STATION:
-                message = f"Its coordinates are at least {metres(round(beyond))} from its position."
+                message = f"Its coordinates are at least {format_metres(round(beyond))} from its position."
                 findings.add("geometry-disagrees", message, name)

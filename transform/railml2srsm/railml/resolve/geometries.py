@@ -5,8 +5,8 @@ from msgspec.structs import replace
 from railml2srsm.geo.axis_order import are_degrees, proof_of_swap
 from railml2srsm.geo.crs import WGS84, Crs, crs_named
 from railml2srsm.geo.grid import Grid
-from railml2srsm.model.entities import Entity, Link
-from railml2srsm.model.geometry import Frame, Geometries, Geometry, Point, swapped
+from railml2srsm.model.entities import Entity, Reference
+from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, Point, swap_axes
 from railml2srsm.railml.draft import Draft, Sketch
 from railml2srsm.railml.resolve.axis_evidence import Evidence
 from railml2srsm.railml.v2.tracks import DEFAULT_CRS, Track
@@ -47,7 +47,7 @@ def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
             else geometry
             for geometry in geometries.get(element.name, ())
         ]
-        stops: dict[Frame, dict[float, Point]] = {}
+        stops: dict[CoordinateFrame, dict[float, Point]] = {}
         for coordinate in element.coordinates:
             for geometry in geometries.get(coordinate.name or "", ()):
                 stops.setdefault(geometry.frame, {})[coordinate.at] = geometry.points[0]
@@ -70,7 +70,7 @@ class Frames:
             entity.name: entity for entity in draft.entities if entity.name in wanted
         }
         self._said: set[tuple[str, str]] = set()
-        self._drawings: dict[str, Frame] = {}
+        self._drawings: dict[str, CoordinateFrame] = {}
         self._tracks: Grid[str] = Grid(_NEARBY_DEGREES)
         """The positioning systems, where they have points given as x and y."""
         self._swapped: set[tuple[int, bool]] = set()
@@ -86,7 +86,7 @@ class Frames:
             if not sketch.drawing and (crs := crs_named(self._crs_name(sketch) or "")):
                 listed = _swapped_in_lists(sketch, crs)
                 systems[crs.code] = crs
-                own = replace(sketch, points=swapped(sketch.points)) if listed else sketch
+                own = replace(sketch, points=swap_axes(sketch.points)) if listed else sketch
                 groups.setdefault((crs.code, sketch.crs is not None), []).append(own)
         evidence = Evidence(self._draft, tracks) if groups else None
         for key, sketches in groups.items():
@@ -94,7 +94,7 @@ class Frames:
             assumed = [sketch for sketch in sketches if sketch.crs == DEFAULT_CRS]
             yardsticks = evidence.yardsticks(assumed)
             ways = [[s.points[0] for s in assumed]] + [
-                [swapped(s.points)[0] for s in assumed]
+                [swap_axes(s.points)[0] for s in assumed]
             ] * bool(yardsticks)
             if assumed and not (any(map(WGS84.kept, ways)) and are_degrees(yardsticks)):
                 self._has_default = False
@@ -121,10 +121,10 @@ class Frames:
             return system.first("crsDefinition", str)
         return sketch.crs if self._has_default or sketch.crs != DEFAULT_CRS else None
 
-    def _resolve(self, sketch: Sketch) -> tuple[Frame, tuple[Point, ...]]:
+    def _resolve(self, sketch: Sketch) -> tuple[CoordinateFrame, tuple[Point, ...]]:
         if sketch.drawing:
             return self._drawing(sketch.drawing), sketch.points
-        local = Frame("local", sketch.system if sketch.system in self._records else "")
+        local = CoordinateFrame("local", sketch.system if sketch.system in self._records else "")
         named = self._crs_name(sketch)
         crs = crs_named(named) if named else None
         if not named:
@@ -143,7 +143,7 @@ class Frames:
     def _on_earth(self, sketch: Sketch, crs: Crs) -> tuple[Point, ...] | None:
         is_swapped = (crs.code, sketch.crs is not None) in self._swapped
         turn = is_swapped != _swapped_in_lists(sketch, crs)
-        points = crs.kept(swapped(sketch.points) if turn else sketch.points)
+        points = crs.kept(swap_axes(sketch.points) if turn else sketch.points)
         if points and crs.geographic and sketch.crs is None:
             self._tracks.add(sketch.system, *points[0][:2])
         elif points and crs.geographic and self._lies_near_only_if_swapped(points[0]):
@@ -158,11 +158,13 @@ class Frames:
         x, y = point[:2]
         return bool(self._tracks.near(y, x)) and not self._tracks.near(x, y)
 
-    def _drawing(self, name: str) -> Frame:
+    def _drawing(self, name: str) -> CoordinateFrame:
         if name not in self._drawings:
-            link = self._records[name].first("positioningSystemRef", Link)
+            link = self._records[name].first("positioningSystemRef", Reference)
             known = link and link.target in self._draft.names.lines
-            self._drawings[name] = Frame("schematic", link.target if link and known else name, name)
+            self._drawings[name] = CoordinateFrame(
+                "schematic", link.target if link and known else name, name
+            )
         return self._drawings[name]
 
     def _once(self, code: str, message: str, system: str, sketch: Sketch) -> None:

@@ -8,13 +8,13 @@ from msgspec.structs import replace
 
 from railml2srsm.geo.crs import geodesic_length
 from railml2srsm.io import values
-from railml2srsm.mileage.runs import covered, places_of
-from railml2srsm.model.elements import Element, Level, Total
+from railml2srsm.mileage.runs import coordinates_of, covered_mileage
+from railml2srsm.model.elements import Element, Level, TotalLength
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometries
 from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, StatedLocation, StatedPiece
 from railml2srsm.railml.resolve.mileage import Measures
-from railml2srsm.text import metres
+from railml2srsm.text import format_metres
 
 _ENDS = {0, 1}
 
@@ -27,7 +27,7 @@ class _Remainder(NamedTuple):
 
 def derive_lengths(
     draft: Draft, measures: Measures, geometries: Geometries
-) -> tuple[set[str], list[Total]]:
+) -> tuple[set[str], list[TotalLength]]:
     """Give micro elements the first length found.
 
     1. The length of a track that covers exactly this element.
@@ -48,7 +48,10 @@ def derive_lengths(
             yield physical_length(track), f"the track {track.name!r}"
         yield bounded.get(element.name), "the bounds of a piece on it"
         for system, runs in measures.of(element).items():
-            yield (measures.ruler(element, system).unit or 0) * (covered(runs) or 0), "its mileage"
+            yield (
+                (measures.ruler(element, system).unit or 0) * (covered_mileage(runs) or 0),
+                "its mileage",
+            )
         for owner in (element.name, *(track.name for track in tracks.get(element.name, ()))):
             for line in geometries.get(owner or "", ()):
                 if line.shape == "LINESTRING" and line.frame.on_earth:
@@ -59,7 +62,7 @@ def derive_lengths(
         if not length or (length := round(length, 6)) <= 0:
             return False
         draft.elements[name] = replace(draft.elements[name], length=length)
-        message = f"No length is stated; {metres(length)} was taken from {origin}."
+        message = f"No length is stated; {format_metres(length)} was taken from {origin}."
         draft.findings.add("length-derived", message, name)
         return True
 
@@ -70,7 +73,7 @@ def derive_lengths(
         if len(rest.elements) == 1:
             assign(min(rest.elements), rest.length, f"what is left of the track {rest.track!r}")
     return lacking, [
-        Total(draft.names.derive(rest.track, "total"), rest.elements, rest.length)
+        TotalLength(draft.names.derive(rest.track, "total"), rest.elements, rest.length)
         for rest in _remainders(draft, measures)
         if len(rest.elements) > 1
     ]
@@ -79,8 +82,8 @@ def derive_lengths(
 def _by_bounds(draft: Draft, wanted: set[str]) -> Iterator[tuple[str, float]]:
     for piece in (p for own in draft.locations for p in own.pieces if p.element in wanted):
         bounds = piece.begin, piece.end
-        begin, end = (values.number(bound.pos or "") for bound in bounds)
-        is_whole = {values.number(bound.intrinsic or "") for bound in bounds} == _ENDS
+        begin, end = (values.parse_number(bound.pos or "") for bound in bounds)
+        is_whole = {values.parse_number(bound.intrinsic or "") for bound in bounds} == _ENDS
         # From elsewhere than 0, `pos` is line mileage, which may jump.
         if is_whole and begin is not None and end is not None and 0 in (begin, end):
             yield piece.element, abs(end - begin)
@@ -117,7 +120,7 @@ def metres_covered(piece: StatedPiece, element: Element | None) -> float | None:
         (1, (piece.begin.pos, piece.end.pos)),
         (element.length, (piece.begin.intrinsic, piece.end.intrinsic)),
     ):
-        begin, end = (values.number(text or "") for text in texts)
+        begin, end = (values.parse_number(text or "") for text in texts)
         if begin is not None and end is not None:
             return abs(end - begin) * scale
     return None
@@ -156,16 +159,16 @@ def _is_whole(
     if None not in ends:
         return ends == {0, 1}
     # With `pos` alone, the element's end cannot be told. One track from 0 to its own length is it.
-    positions = {values.number(bound.pos or "") for bound in (piece.begin, piece.end)}
+    positions = {values.parse_number(bound.pos or "") for bound in (piece.begin, piece.end)}
     return alone and positions == {0, physical_length(track)}
 
 
 def _end_at(bound: Bound, element: Element, measures: Measures) -> float | None:
     if bound.intrinsic is not None:
-        return values.number(bound.intrinsic)
+        return values.parse_number(bound.intrinsic)
     for measure in bound.measures:
         if measure.value is not None:
-            for at in places_of(measures.of(element).get(measure.system, []), measure.value):
+            for at in coordinates_of(measures.of(element).get(measure.system, []), measure.value):
                 return round(at, 9)
     return None
 

@@ -4,10 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from railml2srsm.io import values
-from railml2srsm.mileage.calibration import Jump, Mark, Ruler, chart, report_misfit
+from railml2srsm.mileage.calibration import (
+    CalibrationPoint,
+    Jump,
+    MileageScale,
+    calibrate,
+    report_misfit,
+)
 from railml2srsm.model.elements import Element, MileageSystem
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.locations import Runs
+from railml2srsm.model.locations import RunsBySystem
 from railml2srsm.railml.draft import Bound, Draft, StatedLocation, StatedPiece
 
 
@@ -22,12 +28,14 @@ class Measures:
             if entity.kind == "mileageChange":
                 self._add_change(entity, spots)
 
-    def of(self, element: Element, objects: Mapping[str, list[Mark]] | None = None) -> Runs:
+    def of(
+        self, element: Element, objects: Mapping[str, list[CalibrationPoint]] | None = None
+    ) -> RunsBySystem:
         """Return the runs of an element."""
-        marks: dict[str, list[Mark]] = defaultdict(list)
+        marks: dict[str, list[CalibrationPoint]] = defaultdict(list)
         for coordinate in element.coordinates:
             for system, measure in () if coordinate.expired else coordinate.mileage:
-                marks[system].append(Mark(coordinate.at, measure))
+                marks[system].append(CalibrationPoint(coordinate.at, measure))
         floating: dict[str, list[Jump]] = defaultdict(list)
         for system, jump, bound in self._changes.get(element.name, ()):
             if bound is None or (at := _stated_place(bound, element)) is None:
@@ -35,27 +43,34 @@ class Measures:
                 continue
             own = sorted(mark for mark in marks[system] if mark.role == "fixed")
             before, after = jump if not own or own[0].measure <= own[-1].measure else jump[::-1]
-            marks[system] += Mark(at, before, "before"), Mark(at, after, "after")
+            marks[system] += (
+                CalibrationPoint(at, before, "before"),
+                CalibrationPoint(at, after, "after"),
+            )
         for system, more in (objects or {}).items():
             marks[system] += more
         return {
-            system: chart(own, self.ruler(element, system, floating.get(system)))
+            system: calibrate(own, self.ruler(element, system, floating.get(system)))
             for system, own in sorted(marks.items())
         }
 
-    def ruler(self, element: Element, system: str, jumps: list[Jump] | None = None) -> Ruler:
+    def ruler(self, element: Element, system: str, jumps: list[Jump] | None = None) -> MileageScale:
         """Return what an element's mileage in one system is held against."""
         known = self._systems.get(system) or MileageSystem(None, None)
-        return Ruler(element.length, known.unit, sorted(jumps) if jumps else known.jumps)
+        return MileageScale(element.length, known.unit, sorted(jumps) if jumps else known.jumps)
 
-    def chart_all(self, elements: Mapping[str, Element], unstated: set[str]) -> dict[str, Runs]:
+    def chart_all(
+        self, elements: Mapping[str, Element], unstated: set[str]
+    ) -> dict[str, RunsBySystem]:
         """Return the runs of the elements, with what objects add. `unstated` state no length."""
         mileage = {name: self.of(element) for name, element in elements.items()}
         settled = {
             name: {s for s, runs in own.items() if self.ruler(elements[name], s).settles(runs)}
             for name, own in mileage.items()
         }
-        objects: dict[str, dict[str, list[Mark]]] = defaultdict(lambda: defaultdict(list))
+        objects: dict[str, dict[str, list[CalibrationPoint]]] = defaultdict(
+            lambda: defaultdict(list)
+        )
         for location in self._draft.locations:
             for piece in location.pieces:
                 done = settled.get(piece.element)
@@ -66,7 +81,7 @@ class Measures:
                         element = elements[piece.element]
                         at = _stated_place(bound, element, by_pos=element.name not in unstated)
                         if at is not None and measure.value is not None:
-                            mark = Mark(at, measure.value, "object")
+                            mark = CalibrationPoint(at, measure.value, "object")
                             objects[element.name][measure.system].append(mark)
         mileage |= {name: self.of(elements[name], own) for name, own in objects.items()}
         for name, own in mileage.items():
@@ -97,8 +112,8 @@ def _jumps(a: StatedPiece, b: StatedPiece) -> Iterator[tuple[str, Jump]]:
 
 def _stated_place(bound: Bound, element: Element, *, by_pos: bool = True) -> float | None:
     """Return where a bound lies by what it states beside its mileage."""
-    pos, length = values.number(bound.pos or ""), element.length
+    pos, length = values.parse_number(bound.pos or ""), element.length
     if by_pos and length and pos is not None and 0 <= pos - bound.origin <= length:
         return (pos - bound.origin) / length
-    at = values.number(bound.intrinsic or "")
+    at = values.parse_number(bound.intrinsic or "")
     return at if at is not None and 0 <= at <= 1 else None

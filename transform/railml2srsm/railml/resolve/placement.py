@@ -4,12 +4,12 @@ from functools import cached_property
 
 from msgspec.structs import replace
 
-from railml2srsm.geo.line_index import Foot
+from railml2srsm.geo.line_index import NearestPoint
 from railml2srsm.model.directions import SIGNED_KINDS
 from railml2srsm.model.elements import Element, Level, MileageSystem
 from railml2srsm.model.entities import Entity, Fact
 from railml2srsm.model.geometry import Geometries, Geometry
-from railml2srsm.model.locations import Bounds, Location, Offset, Piece, Span
+from railml2srsm.model.locations import Bounds, Location, Offset, Piece, StatedMileage
 from railml2srsm.model.names import id_of
 from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, Sketch, StatedLocation, StatedPiece
 from railml2srsm.railml.resolve.composite_chains import Chain
@@ -17,7 +17,7 @@ from railml2srsm.railml.resolve.geometries import Frames
 from railml2srsm.railml.resolve.positions import Positions
 from railml2srsm.railml.resolve.snapping import Sighting
 from railml2srsm.railml.v2.tracks import DIRECTIONS
-from railml2srsm.text import figure, metres
+from railml2srsm.text import format_metres, format_number
 from railml2srsm.topology.element_lines import lines_by_frame
 
 _UNDIRECTED_KINDS = ("track", "line")
@@ -60,7 +60,7 @@ class Placer:
 
     def _place(self, location: StatedLocation) -> Location:
         pieces: list[Piece] = []
-        spans: list[Span] = []
+        spans: list[StatedMileage] = []
         on: list[str] = []
         facts: list[Fact] = []
         place = self._spot if location.kind == "spot" else self._piece
@@ -99,7 +99,7 @@ class Placer:
             location.name,
             location.kind,
             tuple(pieces),
-            tuple(sorted(set(spans), key=Span.order) if spans[1:] else spans),
+            tuple(sorted(set(spans), key=StatedMileage.order) if spans[1:] else spans),
             tuple(sorted(set(on))) if on else (),
             (*location.facts, *facts) if facts else location.facts,
             turnable,
@@ -127,11 +127,13 @@ class Placer:
                     self._placed[spot] = Location(spot, "spot", (piece,))
                     draft.entities[index] = replace(entity, locations=(spot,))
 
-    def _sight(self, point: Geometry, among: list[str] | None, name: str, line: int) -> Foot | None:
+    def _sight(
+        self, point: Geometry, among: list[str] | None, name: str, line: int
+    ) -> NearestPoint | None:
         if foot := self._sighting.place(point, among):
             message = (
                 f"It has only coordinates, and was placed on {foot.element!r}, which passes"
-                f" {metres(round(foot.metres, 2))} from them."
+                f" {format_metres(round(foot.metres, 2))} from them."
             )
             self._add("position-projected", message, name, line)
         return foot
@@ -203,7 +205,7 @@ class Placer:
             stated.element, 0.0, 1.0, direction, None, None, Bounds.EXTENT, stated.sequence
         )
 
-    def _spans(self, stated: StatedPiece) -> list[Span]:
+    def _spans(self, stated: StatedPiece) -> list[StatedMileage]:
         """Pair the measures of a piece's bounds by their positioning system."""
         spans, ends = [], {}
         for end in stated.end.measures:
@@ -211,9 +213,9 @@ class Placer:
                 ends[end.system] = end.value
         for begin in stated.begin.measures:
             if begin.value is not None and begin.system in self._systems:
-                spans.append(Span(begin.system, begin.value, ends.pop(begin.system, None)))
+                spans.append(StatedMileage(begin.system, begin.value, ends.pop(begin.system, None)))
         for system, value in ends.items():
-            spans.append(Span(system, None, value))
+            spans.append(StatedMileage(system, None, value))
         return spans
 
     def _offset(self, bound: Bound, name: str, line: int) -> Offset | None:
@@ -274,14 +276,18 @@ class Placer:
             for run in runs
         ]
         if places:
-            both = " and ".join(metres(at * length) if length else figure(at) for at in places[:2])
+            both = " and ".join(
+                format_metres(at * length) if length else format_number(at) for at in places[:2]
+            )
             message = (
                 f"{given} fits two places on {stated.element!r}, at {both}; position left out."
             )
             self._add("unusable-position", message, location.name, stated.line)
         elif given:
             why = (
-                "whose length is unknown" if length is None else f"which is {figure(length)} m long"
+                "whose length is unknown"
+                if length is None
+                else f"which is {format_number(length)} m long"
             )
             message = f"{given} gives no place on {stated.element!r}, {why}; position left out."
             self._add("unusable-position", message, location.name, stated.line)

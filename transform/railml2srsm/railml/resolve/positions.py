@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from railml2srsm.io import values
-from railml2srsm.mileage.runs import Chart, around, excess
+from railml2srsm.mileage.runs import RunIndex, excess, runs_at
 from railml2srsm.model.elements import Element, MileageSystem
-from railml2srsm.model.locations import Run, Runs
+from railml2srsm.model.locations import MileageRun, RunsBySystem
 from railml2srsm.railml.draft import CLAMP_METRES, Bound, Draft, Measure
-from railml2srsm.text import figure, metres
+from railml2srsm.text import format_metres, format_number
 
 DISAGREEMENT_METRES = 1.0
 _NOISE = 1e-9
@@ -32,17 +32,17 @@ class Positions:
         self,
         draft: Draft,
         systems: dict[str, MileageSystem],
-        mileage: dict[str, Runs],
+        mileage: dict[str, RunsBySystem],
         unstated: set[str],
     ) -> None:
         self._draft, self._systems = draft, systems
         self._unstated = unstated
         self._mileage = mileage
-        self._charts: dict[tuple[str, str], Chart] = {}
+        self._charts: dict[tuple[str, str], RunIndex] = {}
 
     def pos_is_off(self, bound: Bound, element: Element) -> bool:
         """Return whether a bound's `pos` cannot be metres along the element."""
-        pos = None if bound.pos is None else values.number(bound.pos)
+        pos = None if bound.pos is None else values.parse_number(bound.pos)
         if pos is None or element.length is None:
             return False
         return not -CLAMP_METRES <= pos - bound.origin <= element.length + CLAMP_METRES
@@ -72,13 +72,13 @@ class Positions:
                 add("position-off-element", message, owner, line)
             at = min(max(chosen.at, 0.0), 1.0)
             if length and abs(at - chosen.at) > _NOISE:
-                beyond = metres(abs(at - chosen.at) * length)
+                beyond = format_metres(abs(at - chosen.at) * length)
                 message = f"{_cite(chosen)} is {beyond} off {element.name!r}; its end was used."
                 add("position-clamped", message, owner, line)
             if chosen.doubt > DISAGREEMENT_METRES:
                 message = (
                     f"{_cite(chosen)} was placed in proportion, so it may be up to"
-                    f" {metres(chosen.doubt)} off: the mileage does not fit the length of"
+                    f" {format_metres(chosen.doubt)} off: the mileage does not fit the length of"
                     f" {element.name!r}."
                 )
                 add("mileage-uneven", message, owner, line)
@@ -88,7 +88,7 @@ class Positions:
                     map(_rounding, (chosen, other))
                 ):
                     message = (
-                        f"{_cite(chosen)} and {_cite(other)} are {metres(apart * (length or 0))}"
+                        f"{_cite(chosen)} and {_cite(other)} are {format_metres(apart * (length or 0))}"
                         f" apart on {element.name!r}; {chosen.key} was used."
                     )
                     add("positions-disagree", message, owner, line)
@@ -100,9 +100,9 @@ class Positions:
     ) -> None:
         """Say so if a measure lies in a gap of the mileage, though the place has another one."""
         for measure in bound.measures:
-            there = around(self._mileage[element.name].get(measure.system, []), chosen.at)
+            there = runs_at(self._mileage[element.name].get(measure.system, []), chosen.at)
             if there and measure.value is not None and not self.choices(measure, element):
-                expected = figure(round(there[0].measure(chosen.at), 3))
+                expected = format_number(round(there[0].measure(chosen.at), 3))
                 if (
                     abs(there[0].at(measure.value) - chosen.at) * (element.length or 0)
                     > DISAGREEMENT_METRES
@@ -118,7 +118,7 @@ class Positions:
         length = element.length
         if not length or not bound.pos or bound.intrinsic or element.name in self._unstated:
             return None
-        pos = values.number(bound.pos)
+        pos = values.parse_number(bound.pos)
         if pos and bound.origin:
             pos = round(pos - bound.origin, 9)
         elif bound.origin:
@@ -129,7 +129,7 @@ class Positions:
             runs, value = self._mileage[element.name].get(measure.system), measure.value
             if not runs or value is None:
                 continue
-            run = runs[0] if len(runs) == 1 else next(iter(around(runs, pos / length)), runs[0])
+            run = runs[0] if len(runs) == 1 else next(iter(runs_at(runs, pos / length)), runs[0])
             if abs(run.at(value) * length - pos) > DISAGREEMENT_METRES:
                 return None
         return pos / length
@@ -166,14 +166,16 @@ class Positions:
         sizes = (1.0, system.unit if system and system.unit else 1.0)
         return measure.value is not None and any(abs(pos - measure.value * s) < 1 for s in sizes)
 
-    def choices(self, measure: Measure, element: Element, hint: float | None = None) -> list[Run]:
+    def choices(
+        self, measure: Measure, element: Element, hint: float | None = None
+    ) -> list[MileageRun]:
         """Return the runs that can place a measure."""
         key = element.name, measure.system
         runs = self._mileage[element.name].get(measure.system)
         if not runs or measure.value is None:
             return []
         if key not in self._charts:
-            self._charts[key] = Chart(runs)
+            self._charts[key] = RunIndex(runs)
         return self._charts[key].choices(measure.value, hint)
 
     def _by_mileage(
@@ -195,4 +197,4 @@ def _cite(reading: _Reading) -> str:
 
 
 def _rounding(reading: _Reading) -> float:
-    return values.rounding(reading.text) * reading.scale
+    return values.rounding_error(reading.text) * reading.scale

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from railml2srsm.model.elements import travel_paths_of
-from railml2srsm.model.resolved_file import Resolved
+from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.railml.reader import Stated
 from railml2srsm.railml.resolve.composite_chains import chains_of
 from railml2srsm.railml.resolve.cross_checks import cross_check
@@ -21,7 +21,7 @@ from railml2srsm.railml.v3.connectors import attach_connectors
 _DEVICES = ("switchIS", "crossing", "bufferStop")
 
 
-def resolve(stated: Stated) -> Resolved:
+def resolve(stated: Stated) -> ResolvedFile:
     """Return the network that a file describes. `stated` is used up, to spare its memory."""
     header, draft, tracks = stated
     tracks.apply_default_crs()
@@ -59,7 +59,7 @@ def resolve(stated: Stated) -> Resolved:
     mileage = sections.mileage | measures.chart_all(linear, unstated)
     positions = Positions(draft, systems, mileage, unstated)
     locations = Placer(draft, systems, positions, composites, frames, geometries).place_all()
-    resolved = Resolved(
+    resolved = ResolvedFile(
         header=header,
         names=draft.names,
         elements=draft.elements,

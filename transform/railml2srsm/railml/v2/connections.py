@@ -11,7 +11,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from railml2srsm.io import limits
-from railml2srsm.model.entities import Entity, Link
+from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.cut_track import CutTrack, End
 from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
@@ -199,7 +199,8 @@ class Connections:
             if stop is None:
                 continue
             plain = [
-                Entity(None, "", (("ref", ref),)) for ref in stop.record.every("connection", Link)
+                Entity(None, "", (("ref", ref),))
+                for ref in stop.record.every("connection", Reference)
             ]
             for record in stop.record.every("connection", Entity) + plain:
                 name = record.name or self._draft.names.derive(stop.name, "connection_without_id")

@@ -4,11 +4,11 @@ from bisect import bisect_left, bisect_right
 from functools import cached_property
 from itertools import pairwise
 
-from railml2srsm.mileage.calibration import Mark, Ruler, chart, report_misfit
-from railml2srsm.mileage.runs import around, section
-from railml2srsm.model.elements import Coordinate, Element
-from railml2srsm.model.entities import Entity, Link
-from railml2srsm.model.locations import Mileage, Offset, Run, Runs
+from railml2srsm.mileage.calibration import CalibrationPoint, MileageScale, calibrate, report_misfit
+from railml2srsm.mileage.runs import runs_at, runs_between
+from railml2srsm.model.elements import Element, IntrinsicCoordinate
+from railml2srsm.model.entities import Entity, Reference
+from railml2srsm.model.locations import Mileage, MileageRun, Offset, RunsBySystem
 from railml2srsm.railml.draft import (
     CLAMP_METRES,
     Bound,
@@ -17,7 +17,7 @@ from railml2srsm.railml.draft import (
     StatedPiece,
 )
 from railml2srsm.railml.v2.tracks import ENDS, JUNCTIONS, Stop, Track
-from railml2srsm.text import figure
+from railml2srsm.text import format_number
 
 End = tuple[str, int]
 """An element, and 0 or 1."""
@@ -53,22 +53,22 @@ class CutTrack:
         """Return how far along the track a `pos` lies, from 0 to 1."""
         return min(max((pos - self.cuts[0]) / (self.cuts[-1] - self.cuts[0] or 1), 0), 1)
 
-    def mileage(self) -> dict[str, Runs]:
+    def mileage(self) -> dict[str, RunsBySystem]:
         """Return the mileage of each element."""
         if self.cuts and len(self.elements) == 1:
             return {self.elements[0]: {self.system: self.runs} if self.runs else {}}
         found = {}
         for name, bounds in zip(self.elements, pairwise(self.cuts), strict=False):
-            runs = section(self.runs, *map(self.share, bounds)) if self.runs else []
+            runs = runs_between(self.runs, *map(self.share, bounds)) if self.runs else []
             found[name] = {self.system: runs} if runs else {}
         return found
 
-    def _chart(self) -> list[Run]:
+    def _chart(self) -> list[MileageRun]:
         if not self.system or not self.cuts:
             return []
         if self.cuts[0] == self.cuts[-1]:
-            ends = (Mark(at, measure) for at, measure in self._mileage_of_ends())
-            return chart(ends, Ruler(0.0, 1.0))
+            ends = (CalibrationPoint(at, measure) for at, measure in self._mileage_of_ends())
+            return calibrate(ends, MileageScale(0.0, 1.0))
         marks = []
         for stop in self.stops:
             if stop.pos is None or stop.mileage is None or not self.holds(stop.pos):
@@ -77,13 +77,15 @@ class CutTrack:
             trend = _TRENDS.get(stop.record.first("absDir", str), 0)
             before = stop.record.first("absPosIn", float)
             if kind == "mileageChange" or before is not None:
-                marks.append(Mark(at, stop.mileage, "after", trend))
-                marks += [] if before is None else [Mark(at, before, "before")]
+                marks.append(CalibrationPoint(at, stop.mileage, "after", trend))
+                marks += [] if before is None else [CalibrationPoint(at, before, "before")]
             else:
                 is_own = kind in ENDS or kind in JUNCTIONS
-                marks.append(Mark(at, stop.mileage, "fixed" if is_own else "object", trend))
-        ruler = Ruler(self.cuts[-1] - self.cuts[0], 1.0)
-        runs = chart(marks, ruler, unbroken=True)
+                marks.append(
+                    CalibrationPoint(at, stop.mileage, "fixed" if is_own else "object", trend)
+                )
+        ruler = MileageScale(self.cuts[-1] - self.cuts[0], 1.0)
+        runs = calibrate(marks, ruler, unbroken=True)
         report_misfit(self.name, runs, ruler, self._draft.findings)
         return runs
 
@@ -111,12 +113,14 @@ class CutTrack:
         return [begin, *sorted(p for p in junctions if p is not None and begin < p < end), end]
 
     def _add_elements(self) -> None:
-        coordinates: list[list[Coordinate]] = [[] for _ in self.elements]
+        coordinates: list[list[IntrinsicCoordinate]] = [[] for _ in self.elements]
         for index, pos, measure in self._mileage():
             low, high = self.cuts[index : index + 2] if self.cuts else (0, 1)
             if low < high:
                 at = (pos - low) / (high - low)
-                coordinates[index].append(Coordinate(None, at, (Mileage(self.system, measure),)))
+                coordinates[index].append(
+                    IntrinsicCoordinate(None, at, (Mileage(self.system, measure),))
+                )
         lengths = [round(high - low, 9) for low, high in pairwise(self.cuts)]
         for index, name in enumerate(self.elements):
             self._draft.names.lines[name] = self._draft.names.lines[self.name]
@@ -124,7 +128,7 @@ class CutTrack:
                 name,
                 lengths[index] if lengths else None,
                 coordinates=tuple(sorted(set(coordinates[index]), key=lambda c: (c.at, c.mileage))),
-                record=Entity(name, "netElement", (("track", Link(self.name)),)),
+                record=Entity(name, "netElement", (("track", Reference(self.name)),)),
             )
 
     def _mileage(self) -> list[tuple[int, float, float]]:
@@ -182,7 +186,7 @@ class CutTrack:
         orientations = self._orientations[pos]
         if orientations in ({"incoming"}, {"outgoing"}):
             return orientations == {"incoming"}
-        runs = around(self.runs, self.share(pos)) if self.runs else []
+        runs = runs_at(self.runs, self.share(pos)) if self.runs else []
         return bool(runs) and runs[-1].end_measure < runs[0].begin_measure
 
     def pieces(self, begin: float, end: float, stop: Stop) -> list[StatedPiece]:
@@ -205,7 +209,9 @@ class CutTrack:
     def _bound(self, index: int, pos: float, stop: Stop) -> Bound:
         measures: tuple[Measure, ...] = ()
         if stop.mileage is not None or stop.side:
-            text = "" if stop.mileage is None else figure(stop.mileage)
+            text = "" if stop.mileage is None else format_number(stop.mileage)
             offset = Offset(stop.side) if stop.side else None
             measures = (Measure(self.system, stop.mileage, text, offset),)
-        return Bound(figure(pos), None, measures, None, self.cuts[index] if self.cuts else 0.0)
+        return Bound(
+            format_number(pos), None, measures, None, self.cuts[index] if self.cuts else 0.0
+        )

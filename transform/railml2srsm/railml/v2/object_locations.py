@@ -4,15 +4,15 @@ from msgspec.structs import replace
 
 from railml2srsm.mileage.calibration import SLACK_METRES
 from railml2srsm.mileage.runs import measures_at
-from railml2srsm.model.directions import opposite, turned
+from railml2srsm.model.directions import opposite, turn_entity
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.locations import Kind
+from railml2srsm.model.locations import LocationKind
 from railml2srsm.railml.draft import CLAMP_METRES, Draft, StatedLocation, StatedPiece
 from railml2srsm.railml.v2.change_points import Changes
 from railml2srsm.railml.v2.connections import Connections
 from railml2srsm.railml.v2.cut_track import CutTrack
 from railml2srsm.railml.v2.tracks import DIRECTIONS, ENDS, JUNCTIONS, Stop
-from railml2srsm.text import figure, metres
+from railml2srsm.text import format_metres, format_number
 
 # These run from `pos` towards the track's end. The schema misspells the bridge.
 _LINEAR_KINDS = ("platformEdge", "serviceSection", "trackCondition", "tunnel", "bridge", "brigde")
@@ -62,8 +62,8 @@ def _carry_over(draft: Draft, track: CutTrack, connections: Connections) -> None
         there, moved = found
         there.stops.append(moved)
         message = (
-            f"pos={figure(stop.pos or 0)} is beyond its track. It was put on {there.name!r} at"
-            f" {figure(moved.pos or 0)}, where its pos and its absPos agree."
+            f"pos={format_number(stop.pos or 0)} is beyond its track. It was put on {there.name!r} at"
+            f" {format_number(moved.pos or 0)}, where its pos and its absPos agree."
         )
         draft.findings.add("position-carried", message, stop.name)
     track.stops[:] = kept
@@ -80,7 +80,7 @@ def _beyond(track: CutTrack, stop: Stop, connections: Connections) -> tuple[CutT
         pos = round(track.cuts[0] + rest if forward else track.cuts[-1] - rest, 9)
         if forward != bool(end):
             flipped = {"direction": opposite(stop.direction), "side": opposite(stop.side)}
-            stop = stop._replace(record=turned(stop.record), **flipped)  # type: ignore[arg-type]
+            stop = stop._replace(record=turn_entity(stop.record), **flipped)  # type: ignore[arg-type]
             if stop.record.kind in _LINEAR_KINDS or stop.record.kind.endswith("Change"):
                 return None  # It would run the other way.
         passed = (i for i, cut in enumerate(track.cuts) if (cut < pos if forward else cut > pos))
@@ -106,7 +106,9 @@ def _placed(draft: Draft, track: CutTrack, stop: Stop) -> Entity:
         )
     end = stop.pos + length
     if stop.pos < track.cuts[-1] < end - CLAMP_METRES:
-        message = f"It reaches {metres(end - track.cuts[-1])} beyond its track, and was cut off."
+        message = (
+            f"It reaches {format_metres(end - track.cuts[-1])} beyond its track, and was cut off."
+        )
         draft.findings.add("position-clamped", message, stop.name)
         end = track.cuts[-1]
     pieces = track.pieces(stop.pos, end, stop)
@@ -143,7 +145,7 @@ def _located(
     draft: Draft,
     record: Entity,
     owner: str,
-    kind: Kind,
+    kind: LocationKind,
     direction: str | None,
     pieces: list[StatedPiece],
 ) -> Entity:
@@ -156,7 +158,7 @@ def _add(
     record: Entity,
     owner: str,
     suffix: str,
-    kind: Kind,
+    kind: LocationKind,
     direction: str | None,
     pieces: list[StatedPiece],
 ) -> str:

@@ -2,14 +2,14 @@
 
 import posixpath
 
-from railml2srsm.io.sources import Input
+from railml2srsm.io.sources import OpenedInput
 from railml2srsm.model.entities import ARCHIVE_ENTRY, Entity
 from railml2srsm.railml.xml.entities import Objects
 from railml2srsm.railml.xml.stream import Node, attributes_of
 from railml2srsm.railml.xml.tags import LANGUAGE
 
 
-def read_annotation(objects: Objects, node: Node, file: Input) -> Entity:
+def read_annotation(objects: Objects, node: Node, file: OpenedInput) -> Entity:
     """Read an annotation, with one plain text per language."""
     attributes = {"type": "text"} | attributes_of(node)
     annotation = objects.begin(node, objects.tags[node.tag], attributes, "timetable")
@@ -28,7 +28,7 @@ def read_annotation(objects: Objects, node: Node, file: Input) -> Entity:
     return annotation.close()
 
 
-def _entry(code: str | None, file: Input) -> str | None:
+def _entry(code: str | None, file: OpenedInput) -> str | None:
     """Look a relative path up in the archive's list of entries. Nothing is opened."""
     path = (code or "").replace("\\", "/")
     for folder in (posixpath.dirname(file.entry), ""):

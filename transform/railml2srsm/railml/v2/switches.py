@@ -7,9 +7,9 @@ from itertools import product
 from typing import NamedTuple
 
 from railml2srsm.model.directions import opposite
-from railml2srsm.model.elements import Device, DeviceKind, Role
+from railml2srsm.model.elements import BranchRole, Device, DeviceKind
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.geometry import Frame, Geometries
+from railml2srsm.model.geometry import CoordinateFrame, Geometries
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.railml.v2.connections import Connection, ordered
 from railml2srsm.railml.v2.cut_track import End
@@ -22,7 +22,7 @@ _CROSSINGS: dict[str | None, DeviceKind] = {
     "simpleSwitchCrossing": "single slip",
     "doubleSwitchCrossing": "double slip",
 }
-_HANDS: dict[str | None, Role] = {"left": "left", "right": "right"}
+_HANDS: dict[str | None, BranchRole] = {"left": "left", "right": "right"}
 # Whether an exporter sees the course of an incoming switch from its toe.
 _EXPORTERS = {r"RailCOMPLETE\D*0\.12\b": True, "railOscope": False}
 
@@ -73,9 +73,9 @@ def _branches(stop: Stop, network: TrackNetwork) -> Iterator[_Branch]:
             yield _Branch(own, ends, *(connections.through(own, after=s) for s in (False, True)))
 
 
-def _crossing(branches: list[_Branch]) -> Iterator[tuple[Role, set[End], set[End]]]:
+def _crossing(branches: list[_Branch]) -> Iterator[tuple[BranchRole, set[End], set[End]]]:
     for connection, ends, before, after in branches:
-        own: Role = "deviated" if connection.bends else "through"
+        own: BranchRole = "deviated" if connection.bends else "through"
         yield own, before, after
         yield own, branches[0].ends, branches[-1].ends
         if connection.turns and connection.is_incoming is not None:
@@ -85,7 +85,7 @@ def _crossing(branches: list[_Branch]) -> Iterator[tuple[Role, set[End], set[End
 
 def _turnout(
     branches: list[_Branch], from_toe: dict[str | None, bool]
-) -> Iterator[tuple[Role, set[End], set[End]]]:
+) -> Iterator[tuple[BranchRole, set[End], set[End]]]:
     for branch in branches:
         connection, ends, before, after = branch
         hand = branch.course
@@ -146,7 +146,9 @@ def _readings(
     return readings
 
 
-def _agrees(branch: _Branch, network: TrackNetwork, geometries: Geometries) -> dict[Frame, bool]:
+def _agrees(
+    branch: _Branch, network: TrackNetwork, geometries: Geometries
+) -> dict[CoordinateFrame, bool]:
     """Return for each frame whether the course is the side seen from the toe, with y upwards."""
     straight = branch.before if branch.connection.is_incoming else branch.after
     if len(branch.ends) != 1 or len(straight) != 1:
@@ -166,13 +168,13 @@ def _agrees(branch: _Branch, network: TrackNetwork, geometries: Geometries) -> d
 
 
 def _by_lines(
-    branches: list[_Branch], votes: dict[str | None, dict[Frame, bool]], *, drawing: bool
+    branches: list[_Branch], votes: dict[str | None, dict[CoordinateFrame, bool]], *, drawing: bool
 ) -> dict[str | None, bool]:
     """Return the readings that coordinates or drawings show.
 
     Without a CRS, a frame may be mirrored. Outgoing switches show that, if they all agree.
     """
-    upright: dict[Frame, set[bool]] = {}
+    upright: dict[CoordinateFrame, set[bool]] = {}
     for branch in (branch for branch in branches if not branch.connection.is_incoming):
         for frame, agrees in votes[branch.connection.record.name].items():
             upright.setdefault(frame, set()).add(agrees)

@@ -3,8 +3,8 @@
 from itertools import combinations, pairwise
 
 from railml2srsm.io import limits
-from railml2srsm.model.entities import Entity, Fact, Link
-from railml2srsm.model.geometry import Frame, Geometries, Geometry, Point, stretch
+from railml2srsm.model.entities import Entity, Fact, Reference
+from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, Point, line_between
 from railml2srsm.model.names import as_suffix
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.connections import Connections, Pair
@@ -73,7 +73,7 @@ class TrackNetwork:
                 by_line[line] = name = draft.names.derive(line or "tracks", "mileage")
                 draft.names.lines[name] = draft.names.lines[line or track.record.name or ""]
                 facts: list[Fact] = [("units", "m"), ("linearReferencingMethod", "absolute")]
-                facts += [("line", Link(line))] if line else []
+                facts += [("line", Reference(line))] if line else []
                 draft.entities.append(Entity(name, "linearPositioningSystem", tuple(facts)))
             systems[track.record.name] = by_line[line]
         return systems
@@ -83,9 +83,9 @@ class TrackNetwork:
         name = self.draft.names.derive(a, f"{end_a}_{as_suffix(b)}_{end_b}")
         self.draft.names.lines[name] = self.draft.names.lines[a]
         facts: list[Fact] = [
-            ("elementA", Link(a)),
+            ("elementA", Reference(a)),
             ("positionOnA", float(end_a)),
-            ("elementB", Link(b)),
+            ("elementB", Reference(b)),
             ("positionOnB", float(end_b)),
         ]
         if navigability:
@@ -96,7 +96,7 @@ class TrackNetwork:
     def add_lines(self, geometries: Geometries) -> None:
         """Give each element its stretch of the line through its track's points."""
         for track in self.tracks:
-            stops: dict[Frame, dict[float, Point]] = {}
+            stops: dict[CoordinateFrame, dict[float, Point]] = {}
             # Where a switch stands at an end, the end's own point is the surer one.
             for stop in sorted(track.stops, key=lambda stop: stop.record.kind in ENDS):
                 if stop.pos is not None and stop.record.kind in ON_THE_AXIS:
@@ -107,4 +107,4 @@ class TrackNetwork:
                 line = Geometry(frame, "LINESTRING", tuple(points[pos] for pos in along), along)
                 for name, (low, high) in zip(track.elements, pairwise(track.cuts), strict=False):
                     if along[0] <= low < high <= along[-1]:
-                        geometries.setdefault(name, []).append(stretch(line, low, high))
+                        geometries.setdefault(name, []).append(line_between(line, low, high))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from railml2srsm.model.entities import Entity, Link
+from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.railml.draft import Sketch
 from railml2srsm.railml.xml.entities import Objects, Open
 from railml2srsm.railml.xml.points import point_of
@@ -91,13 +91,13 @@ class Tracks:
         stated = {key: attributes.pop(key) for key in keys if key in attributes}
         entity = self._objects.begin(node, kind, attributes, track.owner)
         name = entity.owner
-        track.facts.append((kind, Link(name)))
+        track.facts.append((kind, Reference(name)))
         closers = []
         for child in node:
             child_kind = self._tags[child.tag]
             if kind in ENDS and child_kind in ("bufferStop", "openEnd", "macroscopicNode"):
                 closers.append((self._objects.read(child, child_kind, name), line_of(child)))
-                entity.facts.append((child_kind, Link(closers[-1][0].name or "")))
+                entity.facts.append((child_kind, Reference(closers[-1][0].name or "")))
             else:
                 self._objects.add_children([child], entity)
         direction = draft.choose("dir", stated.get("dir"), (*DIRECTIONS, "none"), name, line)

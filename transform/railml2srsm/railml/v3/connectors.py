@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from railml2srsm.io import limits
 from railml2srsm.model.elements import Relation
-from railml2srsm.model.entities import Entity, Link
+from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.model.names import as_suffix
 from railml2srsm.railml.draft import Bound, Draft, StatedLocation, StatedPiece
 
@@ -54,6 +54,8 @@ def attach_connectors(draft: Draft) -> list[Relation]:
         limits.guard_junction(len(own), draft.label, line)
         for (a, end_a), (b, end_b) in combinations(sorted(set(own)), 2):
             name = draft.name_after(a, f"{end_a}_{as_suffix(b)}_{end_b}", line)
-            draft.entities.append(Entity(name, "netRelation", (("connector", Link(connector)),)))
+            draft.entities.append(
+                Entity(name, "netRelation", (("connector", Reference(connector)),))
+            )
             relations.append(Relation(name, a, end_a, b, end_b, passes, passes))
     return relations

@@ -1,13 +1,13 @@
 """Reads the GML points, lines and polygons of railML 3."""
 
 from railml2srsm.geo.crs import crs_named
-from railml2srsm.model.geometry import Point, Shape
+from railml2srsm.model.geometry import GeometryType, Point
 from railml2srsm.railml.draft import Sketch
 from railml2srsm.railml.xml.entities import Objects, Open
 from railml2srsm.railml.xml.points import point_of
 from railml2srsm.railml.xml.stream import Node, line_of
 
-_SHAPES: dict[str, tuple[Shape, int]] = {
+_SHAPES: dict[str, tuple[GeometryType, int]] = {
     "point": ("POINT", 1),
     "linestring": ("LINESTRING", 2),
     "polygon": ("POLYGON", 3),

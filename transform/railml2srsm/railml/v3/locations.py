@@ -6,16 +6,16 @@ from sys import intern
 from msgspec.structs import replace
 
 from railml2srsm.io import values
-from railml2srsm.model.elements import Coordinate
+from railml2srsm.model.elements import IntrinsicCoordinate
 from railml2srsm.model.geometry import Point
-from railml2srsm.model.locations import Kind, Mileage, Offset
+from railml2srsm.model.locations import LocationKind, Mileage, Offset
 from railml2srsm.model.names import name_of
 from railml2srsm.railml.draft import Bound, Measure, Sketch, StatedLocation, StatedPiece
 from railml2srsm.railml.xml.entities import Objects, Open
 from railml2srsm.railml.xml.points import read_point
 from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
 
-_KINDS: dict[str, Kind] = {
+_KINDS: dict[str, LocationKind] = {
     "spotLocation": "spot",
     "linearLocation": "linear",
     "areaLocation": "area",
@@ -31,7 +31,7 @@ class Locations:
         # From 3.2 on, keepsOrientation is required but has no meaning.
         self._orients = not re.match(r"3\.([2-9]|\d\d)", version or "")
         self._objects, self._draft, self._tags = objects, objects.draft, objects.tags
-        self.coordinates: list[Coordinate] = []
+        self.coordinates: list[IntrinsicCoordinate] = []
         """The intrinsic coordinates met since the list was last emptied."""
         self._systems: dict[str, str] = {}
         objects.handlers |= dict.fromkeys(_KINDS, self._location)
@@ -123,7 +123,7 @@ class Locations:
             self._draft.findings.add("bad-value", message, record.name)
             return
         mileage = tuple([Mileage(m.system, m.value) for m in measures if m.value is not None])
-        self.coordinates.append(Coordinate(record.name, at, mileage))
+        self.coordinates.append(IntrinsicCoordinate(record.name, at, mileage))
 
     def _coordinates_in(
         self, node: Node, system: str, rest: Open, points: list[tuple[str, Point]]
@@ -149,7 +149,7 @@ class Locations:
             if system in draft.names.lines:
                 self._systems[reference] = system
         text = attributes.pop("measure", "")
-        value = values.number(text)
+        value = values.parse_number(text)
         if value is None:
             draft.number("measure", text, owner, line_of(node))  # Says what is wrong with it.
         if not attributes:

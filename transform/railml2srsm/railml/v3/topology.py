@@ -4,24 +4,24 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.io import values
 from railml2srsm.model.elements import (
     NAVIGABILITY,
-    Coordinate,
+    BranchRole,
     Device,
     DeviceKind,
     Element,
+    IntrinsicCoordinate,
     MileageSystem,
     Relation,
-    Role,
-    relation_in,
+    stated_relation,
 )
-from railml2srsm.model.entities import Entity, Moment
+from railml2srsm.model.entities import Entity, TemporalValue
 from railml2srsm.railml.draft import Draft
 
 _FOREVER = "9999-99"
-_BRANCHES: dict[str, Role] = {
+_BRANCHES: dict[str, BranchRole] = {
     "leftBranch": "left",
     "rightBranch": "right",
     "straightBranch": "through",
@@ -33,13 +33,15 @@ _SLIPS: dict[str | None, DeviceKind] = {
 }
 
 
-def element_of(record: Entity, coordinates: list[Coordinate], findings: Findings) -> Element:
+def element_of(
+    record: Entity, coordinates: list[IntrinsicCoordinate], findings: FindingLog
+) -> Element:
     """Return a net element with its stated length and parts."""
     name = record.name or ""
     length = record.first("length", float)
     child = record.first("length", Entity)
     if length is None and child and (quantity := child.first("quantity", float)) is not None:
-        unit = values.metres_in(child.first("unit", str) or child.first("units", str) or "m")
+        unit = values.metres_per_unit(child.first("unit", str) or child.first("units", str) or "m")
         length = quantity * unit if unit else None
     if length is not None and length < 0:
         findings.add("negative-length", f"The length {length:g} was left out.", name)
@@ -75,14 +77,16 @@ def _order(record: Entity) -> tuple[str, ...]:
     return tuple(sorted(names, key=lambda name: numbers.get(name, 0)))
 
 
-def _dated(record: Entity, coordinates: list[Coordinate], findings: Findings) -> list[Coordinate]:
+def _dated(
+    record: Entity, coordinates: list[IntrinsicCoordinate], findings: FindingLog
+) -> list[IntrinsicCoordinate]:
     """Mark the mileage that a later one has replaced. That needs no clock."""
     groups = record.every("associatedPositioningSystem", Entity)
     if len(groups) < 2:
         return coordinates
     ends: dict[str | None, str] = {}
     for group in groups:
-        dates = [period.first("to", Moment) for period in group.every("isValid", Entity)]
+        dates = [period.first("to", TemporalValue) for period in group.every("isValid", Entity)]
         last = max((date.text if date else _FOREVER for date in dates), default=_FOREVER)
         ends |= {own.name: last for own in group.every("intrinsicCoordinate", Entity) if own.name}
     latest: dict[str, str] = {}
@@ -102,7 +106,7 @@ def _dated(record: Entity, coordinates: list[Coordinate], findings: Findings) ->
 def relation_of(record: Entity, draft: Draft) -> Relation | None:
     """Return a net relation, if it names two elements."""
     assert record.name
-    relation = relation_in(record)
+    relation = stated_relation(record)
     if relation is None:
         message = "The relation needs an elementA and an elementB; it connects nothing."
         draft.findings.add("unusable-relation", message, record.name)
@@ -120,10 +124,10 @@ def relation_of(record: Entity, draft: Draft) -> Relation | None:
     return relation
 
 
-def system_of(record: Entity, findings: Findings) -> MileageSystem:
+def system_of(record: Entity, findings: FindingLog) -> MileageSystem:
     """Return a linear positioning system."""
     stated = record.first("units", str)
-    unit = values.metres_in(stated or "")
+    unit = values.metres_per_unit(stated or "")
     if unit is None:
         what = f"The unit {stated!r} is not known" if stated else "No unit is stated"
         message = f"{what}, so no length or offset is taken from this system."

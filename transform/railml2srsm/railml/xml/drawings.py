@@ -1,13 +1,13 @@
 """Reads schematic drawings: railML 3's projections and railML 2's positions."""
 
-from railml2srsm.model.entities import Link
-from railml2srsm.model.geometry import Shape
+from railml2srsm.model.entities import Reference
+from railml2srsm.model.geometry import GeometryType
 from railml2srsm.railml.draft import Sketch
 from railml2srsm.railml.xml.entities import Objects, Open
 from railml2srsm.railml.xml.points import read_point
 from railml2srsm.railml.xml.stream import Node, Stream, attributes_of, line_of
 
-_PROJECTIONS: dict[str, tuple[Shape, int]] = {
+_PROJECTIONS: dict[str, tuple[GeometryType, int]] = {
     "spotElementProjection": ("POINT", 1),
     "linearElementProjection": ("LINESTRING", 2),
     "areaElementProjection": ("POLYGON", 3),
@@ -58,7 +58,7 @@ def _projection(objects: Objects, node: Node, kind: str, drawing: Open) -> None:
 
 def _view(stream: Stream, objects: Objects, node: Node, kind: str, drawing: Open) -> None:
     draft, reference = objects.draft, node.get("ref")
-    link = draft.refer(reference, kind, drawing.owner, node) if reference else Link("")
+    link = draft.refer(reference, kind, drawing.owner, node) if reference else Reference("")
     for child in stream.children(node):
         child_kind = objects.tags[child.tag]
         if child_kind in _VIEWS:

@@ -117,13 +117,13 @@ class Objects:
             case "choice":
                 value = choice(key, text)
             case "number" if stripped != "end" or key not in SPEEDS:
-                value = values.number(text)
+                value = values.parse_number(text)
             case "boolean":
                 value = values.BOOLEANS.get(stripped.lower())
             case "date":
-                value = values.moment(stripped) or stripped
+                value = values.parse_date_time(stripped) or stripped
             case "duration":
-                value = values.duration(stripped) or stripped
+                value = values.parse_duration(stripped) or stripped
         if value is None:
             cause = f"{key}={text!r} is neither true nor false"
             if type_of(entity.kind, key) == "number":

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from railml2srsm.errors import unreadable
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.model.entities import Text
 from railml2srsm.railml.xml.stream import Node, line_of
 from railml2srsm.railml.xml.tags import split
@@ -16,7 +16,7 @@ DCTERMS = "http://purl.org/dc/terms/"
 _VERSION = re.compile(r"\d{1,9}(?:\.\d{1,9})*", re.ASCII)
 
 
-def version_of(root: Node, label: str, findings: Findings) -> str | None:
+def version_of(root: Node, label: str, findings: FindingLog) -> str | None:
     """Return the railML version, or refuse a document that is not railML 2 or 3."""
     namespace, name = split(root.tag)
     is_own = "railml.org" in namespace.lower()

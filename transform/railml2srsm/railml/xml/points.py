@@ -18,5 +18,5 @@ def read_point(objects: Objects, node: Node, owner: str) -> Point | None:
 
 def point_of(words: list[str]) -> Point | None:
     """Return two or three numbers as a point."""
-    point = tuple(value for word in words if (value := values.number(word)) is not None)
+    point = tuple(value for word in words if (value := values.parse_number(word)) is not None)
     return point if len(point) == len(words) and len(point) in (2, 3) else None

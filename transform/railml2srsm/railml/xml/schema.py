@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 from lxml import etree
 
 from railml2srsm.errors import cause_of, unreadable
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 
 _XS = "{http://www.w3.org/2001/XMLSchema}"
 _REFERRING = [_XS + name for name in ("import", "include", "redefine")]
@@ -77,7 +77,7 @@ def _find(location: str, folder: Path, top: Path) -> Path | None:
     return max(namesakes, key=likeness).resolve() if namesakes else None
 
 
-def validate(chunks: Iterable[bytes], schema: etree.XMLSchema, findings: Findings) -> None:
+def validate(chunks: Iterable[bytes], schema: etree.XMLSchema, findings: FindingLog) -> None:
     """Note each violation with its line. The document is held whole meanwhile."""
     parser = _parser()
     for chunk in chunks:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.srsm.read.inference import Remark
 from railml2srsm.srsm.read.names import Naming
 from railml2srsm.srsm.read.triples import TYPE, Triples, term
@@ -13,7 +13,7 @@ ELEMENT_TYPES = ("topo:LinearElement", "topo:BoundaryElement", "topo:NonlinearEl
 class Context:
     """A completed graph, indexed by class, with the faults met in it."""
 
-    def __init__(self, graph: Triples, findings: Findings) -> None:
+    def __init__(self, graph: Triples, findings: FindingLog) -> None:
         self.graph, self.findings = graph, findings
         self.remarks: list[Remark] = []
         """The faults that no shape can find."""

@@ -4,7 +4,7 @@ from collections.abc import Container
 
 from msgspec.structs import replace
 
-from railml2srsm.model.elements import Coordinate
+from railml2srsm.model.elements import IntrinsicCoordinate
 from railml2srsm.model.locations import Location, Mileage
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.triples import TYPE, term
@@ -38,10 +38,13 @@ def restore_coordinates(
         mileage = tuple(Mileage(own.system, own.begin) for own in spans if own.begin is not None)
         at = float(former.number)
         if sources:
-            found = [Coordinate(sources[0], at, mileage), *(Coordinate(n, at) for n in sources[1:])]
+            found = [
+                IntrinsicCoordinate(sources[0], at, mileage),
+                *(IntrinsicCoordinate(n, at) for n in sources[1:]),
+            ]
             _hand_back_points(context, network, names[subject], sources)
         elif mileage and element.name in with_runs:
-            found = [Coordinate(None, at, mileage)]
+            found = [IntrinsicCoordinate(None, at, mileage)]
         else:
             continue
         coordinates = (*element.coordinates, *found)

@@ -6,7 +6,16 @@ from functools import lru_cache
 from msgspec.structs import replace
 
 from railml2srsm.io import limits
-from railml2srsm.model.entities import COMMENT, LABEL, Entity, Fact, Link, Moment, Text, Value
+from railml2srsm.model.entities import (
+    COMMENT,
+    LABEL,
+    Entity,
+    Fact,
+    Reference,
+    TemporalValue,
+    Text,
+    Value,
+)
 from railml2srsm.model.names import name_of, numbered_child
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.context import Context
@@ -53,7 +62,7 @@ def value_of(literal: str) -> Value:
     if datatype == "boolean":
         return text in ("true", "1")
     if datatype in ("date", "dateTime", "time", "duration"):
-        return Moment(text, datatype)
+        return TemporalValue(text, datatype)
     return Text(text, language) if language else text
 
 
@@ -127,7 +136,7 @@ class Things:
                     self._nested.add(value)
                     facts.append((key, self.entity(value, key, depth + 1)))
                 else:
-                    facts.append((key, Link(names[value])))
+                    facts.append((key, Reference(names[value])))
             elif predicate in _PLACED_BY and value[0] != '"' and names[value] not in locations:
                 locations.append(names[value])
                 self.located.append(value)
@@ -162,7 +171,7 @@ class Things:
         if not key or not target or key[0] != '"' or target[0] != '"':
             self._context.fault(subject, "The reference lacks its attribute or its id.")
             return []
-        return [(literal_of(key)[0], Link(name_of(literal_of(target)[0])))]
+        return [(literal_of(key)[0], Reference(name_of(literal_of(target)[0])))]
 
 
 def _with_children(entities: dict[str, Entity]) -> list[Entity]:
@@ -175,7 +184,7 @@ def _with_children(entities: dict[str, Entity]) -> list[Entity]:
     def nested(owner: Entity, depth: int) -> Entity:
         facts = list(owner.facts)
         for index, (key, value) in enumerate(facts):
-            child = entities.get(value.target) if type(value) is Link else None
+            child = entities.get(value.target) if type(value) is Reference else None
             if child and child.kind == key and not child.locations and depth < _DEEPEST:
                 if child.name not in adopted:
                     adopted.add(child.name or "")

@@ -5,16 +5,16 @@ from collections.abc import Container
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
-from railml2srsm.geo.axis_order import disagrees
+from railml2srsm.findings import FindingLog
+from railml2srsm.geo.axis_order import implausible_length
 from railml2srsm.geo.crs import WGS84, crs_named, rough_length
 from railml2srsm.io import values
-from railml2srsm.model.geometry import Frame, Geometries, Geometry, swapped
+from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, swap_axes
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.entities import Things
 from railml2srsm.srsm.read.triples import literal_of, term
 from railml2srsm.srsm.wkt import parse_wkt
-from railml2srsm.text import metres, plural
+from railml2srsm.text import format_metres, plural
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.element_lines import lines_by_frame, on_earth, shares_of
 
@@ -48,7 +48,9 @@ def read_geometries(context: Context, things: Things, elements: Container[str]) 
 
 def _along(line: Geometry, stated: str | None) -> tuple[float, ...]:
     """Return the intrinsic coordinate of each point: as stated, or else by their spacing."""
-    along = tuple(values.number(word) or 0.0 for word in literal_of(stated or '""')[0].split())
+    along = tuple(
+        values.parse_number(word) or 0.0 for word in literal_of(stated or '""')[0].split()
+    )
     fits = (
         len(along) == len(line.points)
         and list(along) == sorted(along)
@@ -71,20 +73,22 @@ def _shape(context: Context, subject: str, literal: str) -> Geometry | None:
     drawing = context.graph.one(subject, "rx:inDrawing")
     system = names[f"<{tag}>"] if tag else ""
     if drawing or tag.endswith("#Canvas"):
-        return replace(shape, frame=Frame("schematic", system, names[drawing or f"<{tag}>"]))
+        return replace(
+            shape, frame=CoordinateFrame("schematic", system, names[drawing or f"<{tag}>"])
+        )
     crs = WGS84._replace(northing_first=False) if not tag else None
     crs = crs or (crs_named(tag) if re.search("opengis.net|^urn:ogc:", tag) else None)
     rings = [
-        crs.kept(swapped(ring) if crs.northing_first else ring) if crs else None
+        crs.kept(swap_axes(ring) if crs.northing_first else ring) if crs else None
         for ring in (shape.points, *shape.holes)
     ]
     if not crs or not all(rings):
-        return replace(shape, frame=Frame("local", system))
+        return replace(shape, frame=CoordinateFrame("local", system))
     points, *holes = (ring for ring in rings if ring)
     return Geometry(crs.frame, shape.shape, points, holes=tuple(holes))
 
 
-def doubt_lines(network: Description, findings: Findings) -> None:
+def doubt_lines(network: Description, findings: FindingLog) -> None:
     """Say so, once for the whole graph, if lengths and lines disagree."""
     elements = network.layout.elements
     frames = lines_by_frame(
@@ -95,16 +99,19 @@ def doubt_lines(network: Description, findings: Findings) -> None:
         for name, line in sorted(on_earth(frames).items())
         if (length := elements[name].length)
     ]
-    odd = [name for name, points, length in lines if disagrees(points, length)]
+    odd = [name for name, points, length in lines if implausible_length(points, length)]
     if not odd:
         return
     stated = sum(length for _, _, length in lines)
     drawn = sum(rough_length(points) for _, points, _ in lines)
     message = (
         f"The lengths and lines of {plural(len(odd), 'element')} disagree. In all,"
-        f" {metres(stated)} are stated and the lines measure {metres(round(drawn))}."
+        f" {format_metres(stated)} are stated and the lines measure {format_metres(round(drawn))}."
         " What is stated was kept."
     )
-    if abs(sum(rough_length(swapped(points)) for _, points, _ in lines) - stated) < 0.005 * stated:
+    if (
+        abs(sum(rough_length(swap_axes(points)) for _, points, _ in lines) - stated)
+        < 0.005 * stated
+    ):
         message += " It is what the lines measure with their axes swapped."
     findings.add("geometry-disagrees", message, odd[0])

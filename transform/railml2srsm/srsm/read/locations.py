@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from railml2srsm.model.directions import SIGNED_KINDS
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.locations import Bounds, Kind, Location
+from railml2srsm.model.locations import Bounds, Location, LocationKind
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.entities import Things
 from railml2srsm.srsm.read.position_lists import Lists
@@ -14,7 +14,7 @@ from railml2srsm.srsm.read.topology import Tracks
 from railml2srsm.srsm.read.triples import term
 from railml2srsm.srsm.terms import LOCATION_TYPES
 
-_KINDS: dict[str, Kind] = {name: kind for kind, name in LOCATION_TYPES.items()}
+_KINDS: dict[str, LocationKind] = {name: kind for kind, name in LOCATION_TYPES.items()}
 _KINDS["loca:ConnectedAreaLocation"] = "area"
 _COORDINATE = term("railml:IntrinsicCoordinate")
 
@@ -70,7 +70,7 @@ def read_locations(
     return locations, landmarks
 
 
-def _kinds(context: Context, located: Iterable[str]) -> dict[str, Kind]:
+def _kinds(context: Context, located: Iterable[str]) -> dict[str, LocationKind]:
     """Return the kind of each location. One without a class is an area if its list is long."""
     kinds = {subject: kind for name, kind in _KINDS.items() for subject in context.of_type(name)}
     for subject in located:

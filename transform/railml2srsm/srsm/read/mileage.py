@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from railml2srsm.mileage.calibration import Mark, Ruler, chart
-from railml2srsm.mileage.runs import reversed_runs, section
+from railml2srsm.mileage.calibration import CalibrationPoint, MileageScale, calibrate
+from railml2srsm.mileage.runs import reversed_runs, runs_between
 from railml2srsm.model.elements import MileageSystem
-from railml2srsm.model.locations import Location, Run, Runs
+from railml2srsm.model.locations import Location, MileageRun, RunsBySystem
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.triples import term
 from railml2srsm.srsm.terms import METHODS, UNITS
@@ -31,9 +31,11 @@ def read_systems(context: Context) -> dict[str, MileageSystem]:
     return systems
 
 
-def stated_runs(context: Context, subjects: dict[str, str], joining: Joining) -> dict[str, Runs]:
+def stated_runs(
+    context: Context, subjects: dict[str, str], joining: Joining
+) -> dict[str, RunsBySystem]:
     """Return the runs that the elements and parts with these terms state."""
-    graph, found = context.graph, dict[str, Runs]()
+    graph, found = context.graph, dict[str, RunsBySystem]()
     for name, subject in subjects.items():
         element = joining.layout.elements.get(name)
         is_linear = element.linear if element else name in joining.parts
@@ -42,7 +44,7 @@ def stated_runs(context: Context, subjects: dict[str, str], joining: Joining) ->
             numbers = [number for key in _RUN if (number := graph.number(run, key)) is not None]
             system = graph.one(run, "rx:inSystem")
             if system and is_linear and len(numbers) == 4 and 0 <= numbers[0] <= numbers[1] <= 1:
-                runs.append((context.names[system], Run(*numbers)))
+                runs.append((context.names[system], MileageRun(*numbers)))
             else:
                 context.fault(run, "The mileage run is incomplete, or outside its element.")
         for system, run_of_system in sorted(runs):
@@ -58,26 +60,28 @@ def states_its_runs(context: Context) -> bool:
     return bool(versions) and versions.isdisjoint({None, '"0.1.0"'})
 
 
-def charted_runs(network: Description, measured: dict[Port, Location]) -> dict[str, Runs]:
+def charted_runs(network: Description, measured: dict[Port, Location]) -> dict[str, RunsBySystem]:
     """Chart the mileage of the elements that state no runs, from their ports and spots."""
     stated = {network.parts[n].whole if n in network.parts else n for n in network.mileage}
-    marks: dict[tuple[str, str], list[Mark]] = defaultdict(list)
+    marks: dict[tuple[str, str], list[CalibrationPoint]] = defaultdict(list)
     for element, system, mark in _marks(network, measured):
         if element not in stated and system in network.systems:
             marks[element, system].append(mark)
-    found: dict[str, Runs] = {}
+    found: dict[str, RunsBySystem] = {}
     for (element, system), own in sorted(marks.items()):
-        ruler = Ruler(network.layout.elements[element].length, network.systems[system].unit)
-        for name, runs in _by_original(element, chart(own, ruler), network.joining):
+        ruler = MileageScale(network.layout.elements[element].length, network.systems[system].unit)
+        for name, runs in _by_original(element, calibrate(own, ruler), network.joining):
             found.setdefault(name, {})[system] = runs
     return found
 
 
-def _marks(network: Description, measured: dict[Port, Location]) -> Iterator[tuple[str, str, Mark]]:
+def _marks(
+    network: Description, measured: dict[Port, Location]
+) -> Iterator[tuple[str, str, CalibrationPoint]]:
     """Yield each measure with its element and its positioning system."""
     for port, location in measured.items():
         for span in location.mileage:
-            yield port.element, span.system, Mark(float(port.number), span.begin or 0.0)
+            yield port.element, span.system, CalibrationPoint(float(port.number), span.begin or 0.0)
     changes = {n for e in network.entities if e.kind == "mileageChange" for n in e.locations}
     for name, spot in (network.locations | network.landmarks).items():
         if spot.kind != "spot" or not spot.pieces:
@@ -85,16 +89,18 @@ def _marks(network: Description, measured: dict[Port, Location]) -> Iterator[tup
         is_fixed = name in network.landmarks or name in changes
         piece = spot.pieces[0]
         for span in spot.mileage:
-            mark = Mark(piece.begin, span.begin or 0.0, "fixed" if is_fixed else "object")
+            mark = CalibrationPoint(
+                piece.begin, span.begin or 0.0, "fixed" if is_fixed else "object"
+            )
             yield piece.element, span.system, mark
 
 
 def _by_original(
-    element: str, runs: list[Run], joining: Joining
-) -> Iterator[tuple[str, list[Run]]]:
+    element: str, runs: list[MileageRun], joining: Joining
+) -> Iterator[tuple[str, list[MileageRun]]]:
     """Share out the runs of a joined element among its parts."""
     if element not in joining.chains:
         yield element, runs
     for name, part in joining.chains.get(element, ()):
-        if part.low < part.high and (own := section(runs, part.low, part.high)):
+        if part.low < part.high and (own := runs_between(runs, part.low, part.high)):
             yield name, reversed_runs(own) if part.is_reversed else own

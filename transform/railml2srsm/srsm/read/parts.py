@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from railml2srsm.model.elements import Element, Total
+from railml2srsm.model.elements import Element, TotalLength
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Joining, Part
@@ -90,7 +90,7 @@ def _in_order(stated: list[_StatedPart]) -> list[_StatedPart]:
     return chain
 
 
-def read_totals(context: Context, layout: Layout) -> list[Total]:
+def read_totals(context: Context, layout: Layout) -> list[TotalLength]:
     """Return the sums of the lengths of elements that have none."""
     graph, names = context.graph, context.names
     totals = []
@@ -99,7 +99,7 @@ def read_totals(context: Context, layout: Layout) -> list[Total]:
         length = graph.number(subject, "rx:totalLength") or 0
         elements = [layout.elements.get(name) for name in members]
         if length > 0 and elements and all(e and e.length is None for e in elements):
-            totals.append(Total(names[subject], members, length))
+            totals.append(TotalLength(names[subject], members, length))
         else:
             context.fault(subject, "It is no sum of the lengths of elements that have none.")
     return totals

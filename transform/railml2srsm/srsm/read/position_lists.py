@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from railml2srsm.model.elements import Element
-from railml2srsm.model.locations import Bounds, Kind, Location, Offset, Piece, Span
+from railml2srsm.model.locations import Bounds, Location, LocationKind, Offset, Piece, StatedMileage
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.triples import is_true, literal_of, number_of, term
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
@@ -41,7 +41,7 @@ class Lists:
         self.items: dict[str, list[str]] = {}
         """For each location that has pieces, the intrinsic positions that they were read from."""
 
-    def location(self, subject: str, kind: Kind) -> Location:
+    def location(self, subject: str, kind: LocationKind) -> Location:
         """Read what a subject is positioned by."""
         graph, names = self._graph, self._names
         heads = graph.all(subject, "rlrs:positionedBy")
@@ -49,7 +49,7 @@ class Lists:
             later = {value for head in heads for key, value in graph.pairs(head) if key in NEXT}
             heads = sorted(head for head in heads if head not in later) or heads[:1]
         pieces: list[Piece] = []
-        spans: list[Span] = []
+        spans: list[StatedMileage] = []
         for head in heads:
             items = self._follow(head, subject)
             if intrinsic := [item for item in items if _DISTANCE not in item[2]]:
@@ -63,7 +63,7 @@ class Lists:
             covered = {self._parts[name].whole for name in on}
             on += (names[whole] for whole in wholes if names[whole] not in covered)
         if spans[1:]:
-            spans.sort(key=Span.order)
+            spans.sort(key=StatedMileage.order)
         return Location(names[subject], kind, tuple(pieces), tuple(spans), tuple(sorted(on)))
 
     def _follow(self, item: str | None, owner: str) -> list[_Item]:
@@ -84,7 +84,7 @@ class Lists:
             item = said.get(NEXT[0]) or said.get(NEXT[1])
         return items
 
-    def _pieces(self, items: list[_Item], owner: str, kind: Kind) -> list[Piece]:
+    def _pieces(self, items: list[_Item], owner: str, kind: LocationKind) -> list[Piece]:
         points = []
         for _, _, said in items:
             element = self._elements.get(self._names[said.get(_ELEMENT, '""')])
@@ -113,7 +113,7 @@ class Lists:
         self.items.setdefault(owner, []).extend(item[0] for item in items)
         return pieces
 
-    def _spans(self, items: list[_Item], kind: Kind) -> list[Span]:
+    def _spans(self, items: list[_Item], kind: LocationKind) -> list[StatedMileage]:
         measures = [
             (self._names[said[_ELEMENT]], value, own.get(term("rx:bound")))
             for _, own, said in items
@@ -121,9 +121,11 @@ class Lists:
             if (value := self._graph.number(said[_DISTANCE], "qudt:numericValue")) is not None
         ]
         if kind != "spot" and len(measures) == 2:
-            return [Span(measures[0][0], measures[0][1], measures[1][1])]
+            return [StatedMileage(measures[0][0], measures[0][1], measures[1][1])]
         return [
-            Span(system, None, value) if bound == term("rx:End") else Span(system, value)
+            StatedMileage(system, None, value)
+            if bound == term("rx:End")
+            else StatedMileage(system, value)
             for system, value, bound in measures
         ]
 

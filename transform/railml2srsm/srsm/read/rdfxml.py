@@ -8,7 +8,7 @@ import re
 from lxml import etree
 
 from railml2srsm.errors import unreadable
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.io import limits
 from railml2srsm.io.text_encodings import as_utf8
 
@@ -23,7 +23,7 @@ _CHUNK = 1 << 20
 
 def plain_xml(data: bytes, label: str) -> bytes:
     """Return a well-formed document in UTF-8, with its internal entities written out."""
-    data = _expanded(b"".join(as_utf8(iter([data]), label, Findings({}))), label)
+    data = _expanded(b"".join(as_utf8(iter([data]), label, FindingLog({}))), label)
     parser = etree.XMLPullParser(resolve_entities=False, load_dtd=False, no_network=True)
     try:
         for start in range(0, len(data), _CHUNK):

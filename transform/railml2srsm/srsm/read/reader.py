@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import Findings
-from railml2srsm.model.elements import Relation, relation_in, travel_paths_of
+from railml2srsm.findings import FindingLog
+from railml2srsm.model.elements import Relation, stated_relation, travel_paths_of
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import UNKNOWN_SYSTEM
 from railml2srsm.model.locations import Location
-from railml2srsm.model.names import Names
+from railml2srsm.model.names import NameRegistry
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.srsm.read.composites import read_levels
 from railml2srsm.srsm.read.context import Context
@@ -51,7 +51,7 @@ class Reading:
 
 def read_graph(source: Stored) -> Reading:
     """Translate a graph if it is older, complete it, and read it as far as its faults allow."""
-    findings, graph = Findings({}), indexed(source)
+    findings, graph = FindingLog({}), indexed(source)
     vocabulary = _vocabulary(graph)
     if is_older := translate(graph, vocabulary, findings):
         vocabulary = _vocabulary(graph)
@@ -83,7 +83,7 @@ def _describe(context: Context) -> tuple[Description, Lists]:
     landmarks |= {own.name: own for own in measured.values() if own.pieces}
     description = Description(
         header=_header(context),
-        names=Names(),
+        names=NameRegistry(),
         originals=originals,
         joining=joining,
         levels=read_levels(context, tracks, joining, originals),
@@ -120,7 +120,7 @@ def _made_up(context: Context) -> list[str]:
 
 
 def _relations(entities: list[Entity], elements: Container[str]) -> list[Relation]:
-    stated = (relation_in(entity) for entity in entities if entity.kind == "netRelation")
+    stated = (stated_relation(entity) for entity in entities if entity.kind == "netRelation")
     return [own for own in stated if own and own.a in elements and own.b in elements]
 
 

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from railml2srsm.errors import InputError, unreadable
 from railml2srsm.io import limits
-from railml2srsm.io.sources import SUFFIXES, Input, Source, label_of, opened
-from railml2srsm.options import Format, format_of
+from railml2srsm.io.sources import SUFFIXES, OpenedInput, Source, label_of, open_input
+from railml2srsm.options import RdfFormat, format_of
 from railml2srsm.srsm.formats import Rdf, syntax_of
 from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.rdfxml import plain_xml
@@ -49,7 +49,7 @@ class Stored(Rdf):
 
     label: str
     data: bytes
-    format: Format
+    format: RdfFormat
     location: str = "file:///"
     """What relative IRIs are resolved against."""
     base: str = "file:///"
@@ -120,11 +120,11 @@ def stored(source: Any) -> Stored:
         return _from_rdflib(source)
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
         raise InputError("a graph must be a path, an rdflib graph or a file opened in binary mode")
-    with opened(source) as file:
+    with open_input(source) as file:
         return from_input(file, source)
 
 
-def from_input(file: Input, source: object) -> Stored:
+def from_input(file: OpenedInput, source: object) -> Stored:
     """Read an opened input. Its content tells its format: --format can overrule an extension."""
     label, data = file.label, b"".join(file.chunks)
     location = (
@@ -155,7 +155,7 @@ def from_input(file: Input, source: object) -> Stored:
     return Stored(label, data, "nquads" if has_quads else "trig", location)  # Turtle is TriG too.
 
 
-def peeked(file: Input) -> tuple[Input, bool]:
+def peeked(file: OpenedInput) -> tuple[OpenedInput, bool]:
     """Return an input as it was, and whether it is a graph as opposed to railML."""
     first = next(file.chunks, b"")
     head, name = _plain(first), file.label.lower()

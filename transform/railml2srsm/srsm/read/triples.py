@@ -172,7 +172,7 @@ def number_of(value: str) -> float | None:
     """Return the number that a term is, by its lexical form."""
     text, _, datatype = value.partition('"^^<' + PREFIXES["xsd"])
     is_numeric = datatype == "decimal>" or _NUMERIC.fullmatch(datatype)
-    return values.number(text[1:]) if is_numeric else None
+    return values.parse_number(text[1:]) if is_numeric else None
 
 
 def is_true(value: str) -> bool:

@@ -5,7 +5,7 @@ from collections import Counter
 from decimal import Decimal
 from functools import lru_cache
 
-from railml2srsm.findings import Findings
+from railml2srsm.findings import FindingLog
 from railml2srsm.io import values
 from railml2srsm.srsm.read.triples import TYPE, Triples, decimal_term, derived, literal_of, term
 from railml2srsm.srsm.terms import UNITS
@@ -48,7 +48,7 @@ def _today(old: str) -> tuple[str, str | None] | None:
     return None
 
 
-def translate(graph: Triples, vocabulary: set[str], findings: Findings) -> bool:
+def translate(graph: Triples, vocabulary: set[str], findings: FindingLog) -> bool:
     """Put today's terms in the place of older ones, and return whether there were any.
 
     `vocabulary` are the properties and classes that the graph uses.
@@ -93,7 +93,7 @@ def _length(graph: Triples, stated: str) -> str | None:
     if unit is None or stated[:1] != '"':
         return None
     text = literal_of(stated)[0].strip()
-    if (number := values.number(text)) is None:
+    if (number := values.parse_number(text)) is None:
         return stated
     return decimal_term(decimal(float(Decimal(repr(number)) * unit)))
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from railml2srsm.model.elements import Coordinate, Element, Level, Total
+from railml2srsm.model.elements import Element, IntrinsicCoordinate, Level, TotalLength
 from railml2srsm.model.entities import COMMENT, LABEL, Entity
-from railml2srsm.model.locations import Location, Piece, Span
+from railml2srsm.model.locations import Location, Piece, StatedMileage
 from railml2srsm.srsm.terms import LEVELS
 from railml2srsm.srsm.turtle import decimal
 from railml2srsm.srsm.write.devices import Navigabilities
@@ -59,7 +59,7 @@ class Elements:
         ports = layout.ports(element.name)
         chain = self._railway.joining.chains.get(element.name, ())
         parts = [self._railway.originals[name] for name, _ in chain]
-        at_ports: dict[Port, list[Coordinate]] = {}
+        at_ports: dict[Port, list[IntrinsicCoordinate]] = {}
         if not self._alone:
             for original in parts or [element]:
                 self._sort_coordinates(original, at_ports)
@@ -86,7 +86,7 @@ class Elements:
                 self._records.coordinates[coordinate.name] = "", place
         self._finish(element, ports, statements, slot, ", rx:StandIn" * composite.is_stand_in)
 
-    def total(self, total: Total) -> None:
+    def total(self, total: TotalLength) -> None:
         """Write the sum of some unknown lengths, so that the graph can still be joined."""
         page = self._page
         statements = page.links("rx:totalOf", sorted(total.elements))
@@ -158,7 +158,9 @@ class Elements:
         ]
         page.block(page.term(element.name), "rx:ElementPart", statements, slot)
 
-    def _sort_coordinates(self, element: Element, at_ports: dict[Port, list[Coordinate]]) -> None:
+    def _sort_coordinates(
+        self, element: Element, at_ports: dict[Port, list[IntrinsicCoordinate]]
+    ) -> None:
         """Give each intrinsic coordinate to its port, or else make it a spot."""
         for coordinate in element.coordinates:
             port = None
@@ -171,13 +173,15 @@ class Elements:
                 spot = self._spot(coordinate.name, element.name, coordinate.at, [coordinate])
                 self._records.coordinates[coordinate.name] = ", loca:SpotLocation", spot
 
-    def _spot(self, name: str, on: str, at: float, coordinates: list[Coordinate]) -> Location:
+    def _spot(
+        self, name: str, on: str, at: float, coordinates: list[IntrinsicCoordinate]
+    ) -> Location:
         if not self._railway.originals[on].linear:
             return Location(name, "spot", (), _spans(coordinates), (on,))
         spot = Location(name, "spot", (Piece(on, at, at),), _spans(coordinates))
         return relocate(spot, self._railway.joining)
 
-    def _port(self, port: Port, coordinates: list[Coordinate]) -> None:
+    def _port(self, port: Port, coordinates: list[IntrinsicCoordinate]) -> None:
         page, layout, name = self._page, self._railway.layout, self._names[port]
         slot = page.reserve()
         arcs = list(layout.arcs(port))
@@ -233,5 +237,5 @@ class Elements:
         ]
 
 
-def _spans(coordinates: list[Coordinate]) -> tuple[Span, ...]:
-    return tuple([Span(*m) for m in sorted({m for c in coordinates for m in c.mileage})])
+def _spans(coordinates: list[IntrinsicCoordinate]) -> tuple[StatedMileage, ...]:
+    return tuple([StatedMileage(*m) for m in sorted({m for c in coordinates for m in c.mileage})])

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from railml2srsm.model.entities import Entity, Fact, Link, Moment, Text, Value
+from railml2srsm.model.entities import Entity, Fact, Reference, TemporalValue, Text, Value
 from railml2srsm.model.geometry import UNKNOWN_SYSTEM, Geometry
 from railml2srsm.model.locations import Location
 from railml2srsm.model.names import id_of, numbered_child
@@ -35,7 +35,7 @@ def _literal(value: Value) -> str:
         return decimal(value)
     if isinstance(value, Text):
         return string(value.text, value.language)
-    if isinstance(value, Moment):
+    if isinstance(value, TemporalValue):
         return f'"{value.text}"^^xsd:{value.datatype}'
     return "true" if value else "false"
 
@@ -112,7 +112,7 @@ class Records:
         for key, value in facts:
             if type(value) is str:
                 statements.append(f"{page.to_literals[key]} {string(value)}")
-            elif type(value) is Link:
+            elif type(value) is Reference:
                 if value.target in page.written:
                     statements.append(f"{page.to_objects[key]} {page.term(value.target)}")
                     if value.target.startswith(owner):

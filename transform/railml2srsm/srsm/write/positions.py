@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from railml2srsm.model.locations import Bounds, Kind, Location, Offset, Piece, Span
+from railml2srsm.model.locations import Bounds, Location, LocationKind, Offset, Piece, StatedMileage
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
 from railml2srsm.srsm.turtle import decimal
 from railml2srsm.srsm.write.turtle_writer import Page
@@ -57,7 +57,9 @@ class Positions:
             return term + "_", ""
         return term[:-1] + ("#" if "#" not in term and term.startswith("<urn:uuid:") else "_"), ">"
 
-    def _intrinsic(self, start: str, close: str, pieces: Sequence[Piece], kind: Kind) -> str:
+    def _intrinsic(
+        self, start: str, close: str, pieces: Sequence[Piece], kind: LocationKind
+    ) -> str:
         page, index, is_spot = self._page, 0, kind == "spot"
         last = len(pieces) if is_spot else 2 * len(pieces)
         for piece in pieces:
@@ -78,7 +80,9 @@ class Positions:
                 )
         return f"{start}p0{close}"
 
-    def _mileage(self, start: str, close: str, spans: Sequence[Span], is_spot: bool) -> list[str]:
+    def _mileage(
+        self, start: str, close: str, spans: Sequence[StatedMileage], is_spot: bool
+    ) -> list[str]:
         """Write one list per span: a spot's measure, or a piece's begin and end."""
         page, heads, index = self._page, [], 0
         for span in spans:

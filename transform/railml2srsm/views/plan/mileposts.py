@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from railml2srsm.geo.grid import Grid
-from railml2srsm.model.locations import Piece, Run
+from railml2srsm.model.locations import MileageRun, Piece
 from railml2srsm.query.places import Places
-from railml2srsm.text import figure
+from railml2srsm.text import format_number
 from railml2srsm.topology.parts import Part
 from railml2srsm.views.plan.canvas import around, attributes
 from railml2srsm.views.plan.symbols import Pose
@@ -52,11 +52,11 @@ def _candidates(places: Places, surface: Surface) -> Iterator[tuple[int, Pose, s
                     port = layout.port_at(element, at)
                     is_switch = port is not None and len(layout.junction(port)) > 2
                     if not is_switch and (pose := surface.pose(element, at)):
-                        text = f"km {value / 1000:.1f}" if unit else figure(value)
+                        text = f"km {value / 1000:.1f}" if unit else format_number(value)
                         yield -sum(value % step == 0 for step in _STEPS), pose, text, system
 
 
-def _runs(places: Places, element: str) -> Iterator[tuple[str, float | None, Run]]:
+def _runs(places: Places, element: str) -> Iterator[tuple[str, float | None, MileageRun]]:
     """Yield the runs on a joined element, in metres where their system has a unit."""
     railway = places.railway
     for name, part in railway.joining.chains.get(element, [(element, Part(element, 0, 1, False))]):
@@ -66,7 +66,7 @@ def _runs(places: Places, element: str) -> Iterator[tuple[str, float | None, Run
                 ends = (run.begin, run.begin_measure), (run.end, run.end_measure)
                 (a, first), (b, last) = sorted((part.at(at), m * (unit or 1)) for at, m in ends)
                 if a != b and first != last:
-                    yield system, unit, Run(a, b, first, last)
+                    yield system, unit, MileageRun(a, b, first, last)
 
 
 def _round_values(low: float, high: float, pixels: float) -> range:

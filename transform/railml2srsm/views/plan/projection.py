@@ -11,7 +11,15 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from railml2srsm.geo.crs import metres_per_degree
-from railml2srsm.model.geometry import CRS84, Frame, Geometry, Point, point_at, shares, stretch
+from railml2srsm.model.geometry import (
+    CRS84,
+    CoordinateFrame,
+    Geometry,
+    Point,
+    fractions_along,
+    line_between,
+    point_at,
+)
 from railml2srsm.topology.devices import hands_of
 from railml2srsm.topology.element_lines import Lines, aligned, lines_by_frame, on_earth
 from railml2srsm.topology.layout import Port
@@ -101,7 +109,9 @@ def _computed(part: Part, *, shrink: bool) -> Projection:
     if not part.is_whole:
         hands = {own: hands[port] for port, own in part.ports.items() if port in hands}
     points = lay_out(part.layout, widths, hands)
-    lines = {n: Geometry(CRS84, "LINESTRING", tuple(p), shares(p)) for n, p in points.items()}
+    lines = {
+        n: Geometry(CRS84, "LINESTRING", tuple(p), fractions_along(p)) for n, p in points.items()
+    }
     if not lines:
         return Projection({}, 0, 0, "")
     width, height = _size(lines)
@@ -112,7 +122,7 @@ def _computed(part: Part, *, shrink: bool) -> Projection:
     return _placed(lines, sx, sy, "the topology, not to scale")
 
 
-def _is_usable(part: Part, frame: Frame, lines: Lines) -> bool:
+def _is_usable(part: Part, frame: CoordinateFrame, lines: Lines) -> bool:
     if not lines or len(lines) < _COVERAGE * len(part.stretches):
         return False
     # Scraps that lie far apart, as one mileage on several lines does, would each be a speck.
@@ -129,7 +139,7 @@ def _is_usable(part: Part, frame: Frame, lines: Lines) -> bool:
     return drawn == wanted and (frame.on_earth or len(drawn) <= 1)
 
 
-def _lines_by_frame(part: Part) -> dict[Frame, Lines]:
+def _lines_by_frame(part: Part) -> dict[CoordinateFrame, Lines]:
     railway, layout = part.railway, part.railway.layout
     if not railway.geometries:
         return {}
@@ -146,7 +156,7 @@ def _lines_by_frame(part: Part) -> dict[Frame, Lines]:
         _bridge_gaps(railway, list(names), frame, lines)
     return {
         frame: {
-            key: stretch(lines[piece.element], piece.begin, piece.end)
+            key: line_between(lines[piece.element], piece.begin, piece.end)
             if piece.end - piece.begin < 1
             else lines[piece.element]
             for key, piece in part.stretches.items()
@@ -156,7 +166,7 @@ def _lines_by_frame(part: Part) -> dict[Frame, Lines]:
     }
 
 
-def _bridge_gaps(railway: Railway, names: list[str], frame: Frame, lines: Lines) -> None:
+def _bridge_gaps(railway: Railway, names: list[str], frame: CoordinateFrame, lines: Lines) -> None:
     """Draw an element that has no line straight between its neighbours."""
 
     def corner(port: Port) -> Point | None:

@@ -9,7 +9,7 @@ from railml2srsm.model import garbage_collection
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.railway_index import Guide
-from railml2srsm.text import metres
+from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.canvas import attributes, path_data, text_width
 from railml2srsm.views.plan.equipment import Equipment
@@ -98,7 +98,7 @@ def _tracks(guide: Guide, surface: Surface, *, is_detailed: bool) -> None:
         return
     for name, lines in surface.lines.items():
         element = guide.railway.layout.elements[name]
-        length = "length unknown" if element.length is None else metres(element.length)
+        length = "length unknown" if element.length is None else format_metres(element.length)
         label = element.record.label() if element.record else None
         parts = " ".join(own for own, _ in guide.places.railway.joining.chains.get(name, ()))
         surface.path(

@@ -3,7 +3,7 @@
 import math
 import textwrap
 
-from railml2srsm.text import metres
+from railml2srsm.text import format_metres
 from railml2srsm.views.markup import asset, escaped
 from railml2srsm.views.plan.canvas import Canvas, text_width
 from railml2srsm.views.plan.symbols import SYMBOLS, Pose
@@ -63,7 +63,9 @@ def round_below(number: float) -> float:
 
 def distance(length: float) -> str:
     """Return a round length in metres or kilometres."""
-    return metres(length) if length < 1000 else metres(length / 1000).replace("m", "km")
+    return (
+        format_metres(length) if length < 1000 else format_metres(length / 1000).replace("m", "km")
+    )
 
 
 def _note(x: float, y: float, text: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from msgspec.structs import replace
 
-from railml2srsm.model.geometry import Geometry, Point, point_at, stretch
+from railml2srsm.model.geometry import Geometry, Point, line_between, point_at
 from railml2srsm.model.locations import Piece
 from railml2srsm.topology.element_lines import Lines
 from railml2srsm.views.plan.canvas import Canvas, around, attributes
@@ -38,7 +38,7 @@ class Surface(Canvas):
     def points(self, piece: Piece) -> Sequence[Point]:
         """Return the line of a piece that is shown."""
         line = self._line(piece.element, piece.begin)
-        return stretch(line, piece.begin, piece.end).points if line else ()
+        return line_between(line, piece.begin, piece.end).points if line else ()
 
     def pose(self, element: str, at: float) -> Pose | None:
         """Return a place on an element, looking towards its port 1."""

@@ -14,7 +14,7 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import name_of
 from railml2srsm.query.places import Position
 from railml2srsm.query.railway_index import Guide
-from railml2srsm.text import figure, metres
+from railml2srsm.text import format_metres, format_number
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.traversal import nearest_first
@@ -105,9 +105,9 @@ def part_around(guide: Guide, place: Place | None, radius: float | None) -> Part
     stretches = list(_within(railway.layout, centre, float(radius)))
     if not stretches:
         raise UsageError(f"{words} is a point, so the radius must be more than 0 metres")
-    words = f"Within {metres(radius)} of {words}"
+    words = f"Within {format_metres(radius)} of {words}"
     if any(railway.layout.elements[piece.element].length is None for piece in stretches):
-        words += f"; an element without a length counts as {metres(_UNMEASURED)}"
+        words += f"; an element without a length counts as {format_metres(_UNMEASURED)}"
     catalogue = guide.places.catalogue
     entity = catalogue.entities.get(catalogue.name(place)) if isinstance(place, str) else None
     is_station = entity and entity.kind in STATION  # Its name marks it.
@@ -153,13 +153,13 @@ def _at_mileage(guide: Guide, measure: float, system: str | None) -> list[Positi
     found = guide.places.at_mileage(measure, system)
     if not found:
         where = f" in {system!r}" if system else ""
-        raise UsageError(f"no track has the mileage {figure(measure)}{where}")
+        raise UsageError(f"no track has the mileage {format_number(measure)}{where}")
     systems = [{name for name, own in p.mileage.items() if own == measure} for p in found]
     if not set.intersection(*systems):
         names = sorted(set.union(*systems))
         raise UsageError(
-            f"the mileage {figure(measure)} is in several systems, such as {', '.join(names[:10])};"
-            f" give {names[0]}:{figure(measure)}, or locate(mileage=..., system=...) in Python"
+            f"the mileage {format_number(measure)} is in several systems, such as {', '.join(names[:10])};"
+            f" give {names[0]}:{format_number(measure)}, or locate(mileage=..., system=...) in Python"
         )
     return found
 
@@ -173,13 +173,13 @@ def _centre(guide: Guide, place: object) -> tuple[Sequence[Piece], str]:
         return extent or places.stop(name), (entity and entity.label()) or name
     if isinstance(place, Real) and _is_number(place):
         found = _at_mileage(guide, float(place), None)
-        return _centre(guide, found)[0], f"mileage {figure(float(place))}"
+        return _centre(guide, found)[0], f"mileage {format_number(float(place))}"
     given = place if isinstance(place, list | tuple) else [place]
     positions = [position for position in given if isinstance(position, Position)]
     if not positions or len(positions) < len(given):
         raise UsageError(f"a place is an id, a name, a Position or a mileage, not {place!r}")
     first, more = positions[0], len(positions) - 1
-    at = figure(first.coordinate) if first.metres is None else metres(first.metres)
+    at = format_number(first.coordinate) if first.metres is None else format_metres(first.metres)
     words = f"{first.element} at {at}" + f" and {more:,} more" * bool(more)
     return [piece for position in positions for piece in places.stop(position)], words
 

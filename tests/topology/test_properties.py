@@ -9,7 +9,7 @@ import railml2srsm
 from railml2srsm.api.network import contents_of
 from railml2srsm.model.names import NameRegistry
 from railml2srsm.topology.joining import join
-from railml2srsm.topology.parts import Joining
+from railml2srsm.topology.parts import JoinedLayout
 from tests.graphs import Graph
 from tests.networks import FLIP, WAYS, Network, descriptions, networks
 from tests.tracks import convert, turtle
@@ -108,7 +108,7 @@ def test_joining_never_changes_which_ports_reach_each_other(description, mode):
 @given(descriptions())
 def test_joining_twice_changes_nothing(description):
     once = contents_of(convert(description.xml)).railway.layout
-    twice = join(Joining(once), NameRegistry())
+    twice = join(JoinedLayout(once), NameRegistry())
     assert (twice.layout.elements, twice.parts) == (once.elements, {})
     assert set(twice.layout.passages()) == set(once.passages())
 

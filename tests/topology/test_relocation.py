@@ -7,7 +7,7 @@ import pytest
 from railml2srsm.model.elements import Element
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.topology.layout import Layout
-from railml2srsm.topology.relocation import tidied
+from railml2srsm.topology.relocation import normalize_pieces
 from tests.graphs import graph
 from tests.tracks import mileage, piece, signal, stretch, tag
 
@@ -125,7 +125,9 @@ def test_each_direction_of_an_area_merges_by_itself():
         for begin, end in ((0, 0.4), (0.4, 0.9))
         for direction in ("normal", "reverse")
     ]
-    area = tidied(Location("x", "area", tuple(pieces)), Layout({"a": Element("a", 100)}, (), ()))
+    area = normalize_pieces(
+        Location("x", "area", tuple(pieces)), Layout({"a": Element("a", 100)}, (), ())
+    )
     assert area.pieces == (Piece("a", 0, 0.9, "normal"), Piece("a", 0, 0.9, "reverse"))
 
 

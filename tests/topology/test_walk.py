@@ -5,7 +5,7 @@ from random import Random
 import networkx as nx
 import pytest
 
-from railml2srsm.topology.traversal import nearest_first, reached
+from railml2srsm.topology.traversal import nearest_first, reachable
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -20,4 +20,4 @@ def test_each_state_comes_once_and_the_nearest_first(seed):
     distances = nx.multi_source_dijkstra_path_length(graph, {0, 1})
     assert sorted(walked) == sorted((distance, node) for node, distance in distances.items())
     assert [distance for distance, _ in walked] == sorted(distances.values())
-    assert sorted(reached([0], graph.successors)) == sorted({0} | nx.descendants(graph, 0))
+    assert sorted(reachable([0], graph.successors)) == sorted({0} | nx.descendants(graph, 0))

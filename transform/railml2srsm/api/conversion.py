@@ -26,7 +26,7 @@ from railml2srsm.srsm.read.stored_graph import (
 )
 from railml2srsm.srsm.write.document import Document
 from railml2srsm.topology.build import build
-from railml2srsm.topology.from_railml import connect
+from railml2srsm.topology.from_railml import describe_railml
 from railml2srsm.topology.review import review
 from railml2srsm.validation.coverage import not_srsm
 
@@ -78,7 +78,7 @@ def convert_with(
         findings = stated.draft.findings
         resolved = resolve(stated)
         del stated
-        railway = build(connect(resolved, findings), options.join, findings)
+        railway = build(describe_railml(resolved, findings), options.join, findings)
         review(railway, findings)
     levels = {str(element.level) for element in railway.originals.values()}
     if levels and options.level not in ("all", *levels):

@@ -18,10 +18,10 @@ from railml2srsm.io.folders import sources_below
 from railml2srsm.io.output import file_identity
 from railml2srsm.io.sources import label_of, stem_of
 from railml2srsm.io.spreadsheets import read_csv_rows
-from railml2srsm.merging.links import Links
-from railml2srsm.merging.open_ends import End, open_ends, qualified
-from railml2srsm.merging.seams import Pairing
-from railml2srsm.merging.union import Boundary, Source, united
+from railml2srsm.merging.links import UserLinks
+from railml2srsm.merging.open_ends import OpenEnd, open_ends, qualified_name
+from railml2srsm.merging.seams import SeamFinder
+from railml2srsm.merging.union import BoundaryElement, SourceRailway, describe_merged
 from railml2srsm.model import garbage_collection
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape, id_of
 from railml2srsm.options import DEFAULT_BASE, Options
@@ -62,10 +62,10 @@ def merge(
         for stem, own in ends.items():
             for end in own.values():
                 end.source = stem
-        pairing = Pairing(end for own in ends.values() for end in own.values())
+        pairing = SeamFinder(end for own in ends.values() for end in own.values())
         pairing.by_statements()
         if rows:
-            Links(places, ends).apply(
+            UserLinks(places, ends).apply(
                 rows, label_of(links) if is_file else "links", pairing, has_headings=is_file
             )
         if within is not None:
@@ -80,7 +80,7 @@ def _prefix(stem: str, member: Contents) -> str:
 
 
 def _contents(
-    members: dict[str, Contents], pairing: Pairing, root: str, inputs: tuple[Path, ...]
+    members: dict[str, Contents], pairing: SeamFinder, root: str, inputs: tuple[Path, ...]
 ) -> Contents:
     findings, stitches, boundaries = FindingLog({}), [], []
     numbers = {stem: number for number, stem in enumerate(members)}
@@ -88,14 +88,16 @@ def _contents(
         name = escape(f"seam_{a.name}_{b.name}".replace(":", "_").replace("#", "_"))
         message = f"{a} meets {b}: {evidence}."
         stitches.append(Stitch(name, [_stitched(end, members) for end in (a, b)], message))
-        boundaries.append(Boundary(name, [(numbers[e.source], e.port) for e in (a, b)], message))
+        boundaries.append(
+            BoundaryElement(name, [(numbers[e.source], e.port) for e in (a, b)], message)
+        )
         findings.add("seam", message, name)
     pairing.report(findings)
     local = _overlaps(members, findings)
     met = {(end.source, id_of(name)) for end in pairing.partners for name in end.connections}
     for stem, own in members.items():
         findings += (
-            replace(f, id=qualified(_prefix(stem, own), f.id or "").rstrip(":") or None)
+            replace(f, id=qualified_name(_prefix(stem, own), f.id or "").rstrip(":") or None)
             for f in own.findings
             if f.code != "dangling-connection" or (stem, f.id) not in met
         )
@@ -111,13 +113,13 @@ def _contents(
         " + ".join(members) if len(members) < 4 else f"{min(members)} and {len(members) - 1:,} more"
     )
     summary = together([own.summarized() for own in members.values()], len(stitches))
-    sources = [Source(_prefix(stem, own), own.railway) for stem, own in members.items()]
-    describe = partial(united, label, sources, boundaries, local)
+    sources = [SourceRailway(_prefix(stem, own), own.railway) for stem, own in members.items()]
+    describe = partial(describe_merged, label, sources, boundaries, local)
     graph = Merged(root, parts, stitches, local)
     return Contents(label, graph, sorted_findings(findings), describe, inputs, summary)
 
 
-def _stitched(end: End, members: dict[str, Contents]) -> tuple[str, str, str]:
+def _stitched(end: OpenEnd, members: dict[str, Contents]) -> tuple[str, str, str]:
     member = members[end.source]
     names = member.railway.port_names
     return _prefix(end.source, member), names[end.port], names[end.port.far]

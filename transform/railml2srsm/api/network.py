@@ -25,7 +25,7 @@ from railml2srsm.options import (
     unknown_extension,
 )
 from railml2srsm.query.places import Position
-from railml2srsm.query.railway_index import Guide
+from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.srsm.formats import Rdf, to_rdflib
 from railml2srsm.srsm.read.stored_graph import GraphSource, Stored
 from railml2srsm.srsm.sparql import Store
@@ -73,9 +73,9 @@ class Contents:
         return self.known
 
     @cached_property
-    def guide(self) -> Guide:
+    def guide(self) -> RailwayIndex:
         """The indexes for questions."""
-        return Guide(self.railway)
+        return RailwayIndex(self.railway)
 
     def write(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> int:
         """Write the graph or a map, and return the number of its triples or features."""

@@ -8,8 +8,8 @@ from railml2srsm.errors import UsageError
 from railml2srsm.model.locations import Piece
 from railml2srsm.options import require_choice
 from railml2srsm.query.places import Position
-from railml2srsm.query.railway_index import Guide
-from railml2srsm.query.track_objects import Holding, Met, Profile
+from railml2srsm.query.railway_index import RailwayIndex
+from railml2srsm.query.track_objects import PassedObject, ProfileName, ProfileRow
 from railml2srsm.query.ways import Way
 from railml2srsm.text import format_metres, plural, printable
 from railml2srsm.views import html
@@ -31,7 +31,7 @@ class Route:
     length: float | None
     """In metres; None if it runs over an element without a length."""
     _way: Way = field(default=Way((), None, ()), compare=False)
-    _guide: Guide | None = field(default=None, compare=False)
+    _guide: RailwayIndex | None = field(default=None, compare=False)
 
     @property
     def closed(self) -> list[str]:
@@ -47,7 +47,7 @@ class Route:
         """Return the objects that the train passes, in order: all, or those of a railML type."""
         return frame(objects_along(self, type))
 
-    def profile(self, name: Profile) -> "pd.DataFrame":
+    def profile(self, name: ProfileName) -> "pd.DataFrame":
         """Return `speed`, `gradient`, `radius` or `electrification` in metres along the route."""
         return frame(profile_along(self, name))
 
@@ -73,14 +73,14 @@ def objects_along(route: Route, kind: str | None = None) -> Table:
                 f"there are no objects of the type {kind!r}; try {', '.join(sorted(located))}"
             )
         rows = [row for row in rows if row.type.lower() == kind.lower()]
-    return Table(list(Met._fields), rows)
+    return Table(list(PassedObject._fields), rows)
 
 
-def profile_along(route: Route, name: Profile) -> Table:
+def profile_along(route: Route, name: ProfileName) -> Table:
     """Return what `Route.profile` does, as plain rows."""
-    require_choice("a profile", name, Profile)
+    require_choice("a profile", name, ProfileName)
     rows = route._guide.along.profile(route._way, name) if route._guide else []
-    columns = list(Holding._fields)[: None if name == "speed" else -1]
+    columns = list(ProfileRow._fields)[: None if name == "speed" else -1]
     return Table(columns, [row[: len(columns)] for row in rows])
 
 

@@ -8,7 +8,7 @@ from railml2srsm.api.route import objects_along, profile_along
 from railml2srsm.cli.terminal import put, say, show_errors, source_of
 from railml2srsm.io.output import require_not_input, require_writable, write_text
 from railml2srsm.options import JoinMode
-from railml2srsm.query.track_objects import Profile
+from railml2srsm.query.track_objects import ProfileName
 from railml2srsm.text import plural, printable
 from railml2srsm.views import tables
 from railml2srsm.views.table_formats import aligned, as_csv
@@ -38,7 +38,7 @@ def run_route(
         return 1
     lines = [repr(route)]
     found = {"objects": objects_along(route, kind)}
-    found |= {name: profile_along(route, name) for name in get_args(Profile)}
+    found |= {name: profile_along(route, name) for name in get_args(ProfileName)}
     for name, table in found.items():
         lines += ["", name, *(f"  {line}" for line in aligned(table))] if table.rows else []
     put("\n".join(lines) + "\n")

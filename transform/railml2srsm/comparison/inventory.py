@@ -14,7 +14,7 @@ from railml2srsm.model.kinds import GRADIENT, RADIUS, SWITCH, VALUE_ATTRIBUTE, i
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import UUID_SCHEME
 from railml2srsm.query.places import Places
-from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.devices import branch_sides
 
 NOMINAL_METRES = 1000.0
 """Stands in for a length that is not known."""
@@ -72,7 +72,7 @@ class Inventory:
     def __init__(self, places: Places, *, plain: bool) -> None:
         self.places, self.plain, railway = places, plain, places.railway
         self.layout = railway.layout.micro()
-        self.hands = hands_of(railway.devices.values())
+        self.hands = branch_sides(railway.devices.values())
         entities = [e for e in places.catalogue.entities.values() if self._counts(e)]
         self.items = {e.name or "": self._item(e) for e in entities if not self._is_cut(e)}
         self.cuts = [

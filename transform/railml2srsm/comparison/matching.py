@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.partition import classes_of, grouped, refine
 from railml2srsm.topology.layout import Layout, Port
-from railml2srsm.topology.traversal import reached
+from railml2srsm.topology.traversal import reachable
 
 Match = dict[int, int]
 Colours = Mapping[int, Hashable]
@@ -133,7 +133,7 @@ class _Matcher:
         for start in sorted(undecided):
             if start in seen:
                 continue
-            nodes = reached([start], bound_to)
+            nodes = reachable([start], bound_to)
             seen.update(nodes)
             lengths = self._sorted(nodes)
             yield _Piece(math.fsum(max(length, 0) for length in lengths), lengths, nodes)

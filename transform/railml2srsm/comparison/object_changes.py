@@ -9,7 +9,7 @@ from railml2srsm.comparison.overlay import Overlays
 from railml2srsm.comparison.sentences import Change, Kind, said, towards
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
-from railml2srsm.query.tie_breaks import Preferences
+from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.text import format_metres, format_number
 
 _TWIN_DEPTH = 2
@@ -41,8 +41,8 @@ class ObjectChanges:
             }
 
     @cached_property
-    def _preferences(self) -> Preferences:
-        return Preferences(self._new.places)
+    def _preferences(self) -> TieBreaker:
+        return TieBreaker(self._new.places)
 
     def _aims(self, links: Iterable[tuple[str, str]]) -> frozenset[tuple[str, str]]:
         return frozenset((path, self._twins.get(n, n)) for path, n in links if n in self._kept)

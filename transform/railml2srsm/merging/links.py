@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from railml2srsm.errors import UsageError, unreadable
-from railml2srsm.merging.open_ends import End, ports_at, qualified
-from railml2srsm.merging.seams import Pairing
+from railml2srsm.merging.open_ends import OpenEnd, ports_at, qualified_name
+from railml2srsm.merging.seams import SeamFinder
 from railml2srsm.model.names import escape
 from railml2srsm.query.places import Places
 from railml2srsm.topology.layout import Port
@@ -14,11 +14,11 @@ from railml2srsm.topology.layout import Port
 _LIKE_AN_ID = re.compile(r"\w:\w|\d\d|[03-9]")
 
 
-class Links:
+class UserLinks:
     """Finds the ends that the links name: by an object there, by a port or by an element."""
 
     def __init__(
-        self, places: Mapping[str, Places], ends: Mapping[str, Mapping[Port, End]]
+        self, places: Mapping[str, Places], ends: Mapping[str, Mapping[Port, OpenEnd]]
     ) -> None:
         self._places, self._ends = places, ends
         self._ports = {
@@ -30,7 +30,7 @@ class Links:
         self,
         rows: Iterable[tuple[int, Sequence[str]]],
         label: str,
-        pairing: Pairing,
+        pairing: SeamFinder,
         *,
         has_headings: bool,
     ) -> None:
@@ -72,10 +72,10 @@ class Links:
                 )
         return found
 
-    def _end(self, text: str) -> End:
+    def _end(self, text: str) -> OpenEnd:
         found = self._named(text)
         if len(found) != 1:
-            names = ", ".join(qualified(*own) for own in found[:10])
+            names = ", ".join(qualified_name(*own) for own in found[:10])
             raise UsageError(
                 f"{text!r} is ambiguous; use one of {names}"
                 if found

@@ -7,7 +7,7 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Point
 from railml2srsm.model.names import UUID_SCHEME, name_of
 from railml2srsm.query.places import Places
-from railml2srsm.topology.element_lines import leg
+from railml2srsm.topology.element_lines import first_leg
 from railml2srsm.topology.layout import Port
 
 BORDER_KINDS = ("border", "openEnd", "netConnector", "macroscopicNode")
@@ -16,7 +16,7 @@ AT_END_METRES = 1.0
 
 
 @dataclass(eq=False)
-class End:
+class OpenEnd:
     """An end of a track that meets nothing and has no buffer stop."""
 
     source: str
@@ -39,16 +39,16 @@ class End:
         return f"{self.borders[0]} ({self.name})" if self.borders else self.name
 
 
-def qualified(source: str, name: str) -> str:
+def qualified_name(source: str, name: str) -> str:
     """Return a name as the merged network has it. A merged source has no stem of its own."""
     return name if ":" in name or not source else f"{source}:{name}"
 
 
-def open_ends(source: str, places: Places) -> dict[Port, End]:
+def open_ends(source: str, places: Places) -> dict[Port, OpenEnd]:
     """Return the open ends of the micro level."""
     railway, catalogue = places.railway, places.catalogue
     ends = {
-        port: End(source, port, qualified(source, railway.port_names[port]))
+        port: OpenEnd(source, port, qualified_name(source, railway.port_names[port]))
         for element in railway.micro_elements()
         for port in railway.layout.ports(element.name)
         if port not in railway.layout.junctions
@@ -66,7 +66,7 @@ def open_ends(source: str, places: Places) -> dict[Port, End]:
                     end.keys.add("the connections " + " and ".join(sorted(names)))
                     end.connections.add(names[0])
             else:
-                end.borders.append(qualified(source, entity.name or ""))
+                end.borders.append(qualified_name(source, entity.name or ""))
                 end.labels |= {f"border {entity.label()}"} if entity.label() else set()
                 end.point = end.point or (
                     places.own_point(entity.name or "") if len(entity.locations) == 1 else None
@@ -82,7 +82,9 @@ def open_ends(source: str, places: Places) -> dict[Port, End]:
         behind = railway.layout.neighbours(port.far)
         last = behind[0] if length == 0 and len(behind) == 1 else port
         if line := places.earth.get(last.element):
-            east, north = leg(line, last.number, railway.layout.elements[last.element].length)[1]
+            east, north = first_leg(
+                line, last.number, railway.layout.elements[last.element].length
+            )[1]
             end.point, end.heading = line.points[-last.number], (-east, -north)
     return ends
 
@@ -102,7 +104,7 @@ def ports_at(name: str, places: Places) -> set[Port]:
     return found
 
 
-def _describe(end: End, track: Entity, places: Places) -> None:
+def _describe(end: OpenEnd, track: Entity, places: Places) -> None:
     end.designators.update(_keys(track, places))
     end.labels |= {f"track {track.label()}"} if track.label() else set()
 

@@ -10,7 +10,7 @@ import networkx as nx
 from railml2srsm.findings import FindingLog
 from railml2srsm.geo.crs import metres_per_degree, rough_length
 from railml2srsm.geo.grid import Grid
-from railml2srsm.merging.open_ends import End
+from railml2srsm.merging.open_ends import OpenEnd
 from railml2srsm.text import format_metres, plural
 
 _BORDER_METRES = 50.0
@@ -21,21 +21,21 @@ _LEAST_COSINE = math.cos(math.radians(30))
 class Seam(NamedTuple):
     """Two ends that meet, and what shows it."""
 
-    a: End
-    b: End
+    a: OpenEnd
+    b: OpenEnd
     evidence: str
 
 
-class Pairing:
+class SeamFinder:
     """Pairs ends by what the files state, then by the user's links, then by the map."""
 
-    def __init__(self, ends: Iterable[End]) -> None:
+    def __init__(self, ends: Iterable[OpenEnd]) -> None:
         self._ends = sorted(ends, key=lambda end: end.name)
-        self.partners: dict[End, End] = {}
+        self.partners: dict[OpenEnd, OpenEnd] = {}
         self.seams: list[Seam] = []
-        self._doubts: dict[End, str] = {}
+        self._doubts: dict[OpenEnd, str] = {}
 
-    def join(self, a: End, b: End, evidence: str) -> None:
+    def join(self, a: OpenEnd, b: OpenEnd, evidence: str) -> None:
         """Make a seam."""
         self.partners[a], self.partners[b] = b, a
         self.seams.append(Seam(*((a, b) if a.name < b.name else (b, a)), evidence))
@@ -67,7 +67,7 @@ class Pairing:
 
     def _accept(self, seams: Iterable[Seam]) -> None:
         """Make the seams that do not contradict each other."""
-        claims: nx.Graph[End] = nx.Graph()
+        claims: nx.Graph[OpenEnd] = nx.Graph()
         for seam in seams:
             if not claims.has_edge(seam.a, seam.b):
                 claims.add_edge(seam.a, seam.b, seam=seam)
@@ -86,7 +86,7 @@ class Pairing:
         }
         # A cell must be wide enough where a degree of longitude is shortest.
         shortest = min((min(metres_per_degree(point[1])) for point in free.values()), default=1)
-        grid: Grid[End] = Grid(1.1 * max(within, 1) / max(shortest, 1))
+        grid: Grid[OpenEnd] = Grid(1.1 * max(within, 1) / max(shortest, 1))
         for end, point in free.items():
             grid.add(end, point[0], point[1])
         near = {
@@ -135,20 +135,20 @@ class Pairing:
 
 
 def _grouped(
-    ends: Sequence[End], keys: Callable[[End], Iterable[str]]
-) -> list[tuple[str, list[End]]]:
-    groups: dict[str, list[End]] = defaultdict(list)
+    ends: Sequence[OpenEnd], keys: Callable[[OpenEnd], Iterable[str]]
+) -> list[tuple[str, list[OpenEnd]]]:
+    groups: dict[str, list[OpenEnd]] = defaultdict(list)
     for end in ends:
         for key in keys(end):
             groups[key].append(end)
     return sorted(groups.items(), key=lambda group: group[0])
 
 
-def _sources(ends: Sequence[End]) -> int:
+def _sources(ends: Sequence[OpenEnd]) -> int:
     return len({end.source for end in ends})
 
 
-def _alike(ends: list[End], how: str) -> Iterator[tuple[End, End]]:
+def _alike(ends: list[OpenEnd], how: str) -> Iterator[tuple[OpenEnd, OpenEnd]]:
     if how != "coordinates":
         for _, own in _grouped(ends, lambda end: end.labels if how == "name" else end.designators):
             if len(own) == _sources(own) == 2:
@@ -169,7 +169,7 @@ def _alike(ends: list[End], how: str) -> Iterator[tuple[End, End]]:
         yield from pairs
 
 
-def _doubt_of(seam: Seam, others: Sequence[End]) -> str | None:
+def _doubt_of(seam: Seam, others: Sequence[OpenEnd]) -> str | None:
     """Say what the map has against a seam. `others` are the ends at the same border."""
     a, b, _ = seam
     if not a.point or not b.point:
@@ -182,7 +182,7 @@ def _doubt_of(seam: Seam, others: Sequence[End]) -> str | None:
     return next((f"{other} is nearer on the map" for other in nearer), None)
 
 
-def _apart(a: End, b: End) -> float:
+def _apart(a: OpenEnd, b: OpenEnd) -> float:
     return rough_length((a.point, b.point)) if a.point and b.point else math.inf
 
 
@@ -192,7 +192,7 @@ def _cosine(a: Sequence[float] | None, b: Sequence[float] | None) -> float:
     return (a[0] * b[0] + a[1] * b[1]) / size
 
 
-def _points_at(a: End, b: End) -> bool:
+def _points_at(a: OpenEnd, b: OpenEnd) -> bool:
     assert a.point and b.point
     east, north = metres_per_degree(a.point[1])
     way = (b.point[0] - a.point[0]) * east, (b.point[1] - a.point[1]) * north

@@ -12,14 +12,14 @@ from railml2srsm.model.resolved_file import Header
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Layout, Passage, Port
 from railml2srsm.topology.levels import Levels
-from railml2srsm.topology.parts import Joining
-from railml2srsm.topology.rename import renamed
+from railml2srsm.topology.parts import JoinedLayout
+from railml2srsm.topology.rename import rename_all
 
 Key = TypeVar("Key", str, Port)
 Value = TypeVar("Value")
 
 
-class Source(NamedTuple):
+class SourceRailway(NamedTuple):
     """One railway of a merge."""
 
     stem: str
@@ -27,7 +27,7 @@ class Source(NamedTuple):
     network: Description
 
 
-class Boundary(NamedTuple):
+class BoundaryElement(NamedTuple):
     """The element at a seam."""
 
     name: str
@@ -36,15 +36,20 @@ class Boundary(NamedTuple):
     evidence: str
 
 
-def united(
-    label: str, sources: Sequence[Source], boundaries: Sequence[Boundary], local: Container[str]
+def describe_merged(
+    label: str,
+    sources: Sequence[SourceRailway],
+    boundaries: Sequence[BoundaryElement],
+    local: Container[str],
 ) -> Description:
     """Return the merged network, under the names that its graph has.
 
     `local` are the UUIDs that several sources have.
     """
     namers = [partial(_merged_name, own.stem, number, local) for number, own in enumerate(sources)]
-    networks = [renamed(own.network, cache(new)) for own, new in zip(sources, namers, strict=True)]
+    networks = [
+        rename_all(own.network, cache(new)) for own, new in zip(sources, namers, strict=True)
+    ]
     seams = {own.name: _element_of(own) for own in boundaries}
     meetings = [
         (Port(namers[source](port.element), port.number), Port(boundary.name, number))
@@ -58,7 +63,7 @@ def united(
         header=Header(label, "", None, (), frozenset(chain(*stems))),
         names=names,
         originals=_union(own.originals for own in networks) | seams,
-        joining=Joining(
+        joining=JoinedLayout(
             _layout([own.layout for own in networks], seams, meetings),
             _union(own.parts for own in networks),
             _union(own.joining.ports for own in networks),
@@ -93,7 +98,7 @@ def _merged_name(stem: str, number: int, local: Container[str], name: str) -> st
     return f"{stem}:{name}" if stem else name
 
 
-def _element_of(boundary: Boundary) -> Element:
+def _element_of(boundary: BoundaryElement) -> Element:
     facts = ("length", 0.0), (COMMENT, Text(boundary.evidence, "en"))
     return Element(boundary.name, 0.0, record=Entity(boundary.name, "netElement", facts))
 

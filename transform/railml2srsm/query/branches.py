@@ -7,7 +7,7 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import SWITCH
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.places import Places
-from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.layout import Port
 
 
@@ -26,7 +26,7 @@ def diverging_ports(places: Places) -> set[Port]:
     ports: set[Port] = set()
     for switch in catalogue.of_kind(*SWITCH):
         if device := railway.devices.get(switch.name or ""):
-            hands = hands_of([device])
+            hands = branch_sides([device])
             side = _diverging_side(switch, catalogue)
             ports.update(port for port, hand in hands.items() if hand == side)
             for connection, port in _connected(switch, end_with, places):

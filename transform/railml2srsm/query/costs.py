@@ -13,9 +13,9 @@ avoided, and any amount of one outweighs all that come after it:
 from collections.abc import Mapping, Sequence
 
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.tie_breaks import Preferences
+from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Move
-from railml2srsm.topology.layout import UNMEASURED, Layout, cost_of
+from railml2srsm.topology.layout import UNMEASURED, Layout, length_as_cost
 
 Closures = Mapping[str, Sequence[tuple[float, float, str]]]
 """By element: from where to where it is closed, and by what."""
@@ -30,13 +30,13 @@ _PER_CLOSED = _RANGE**4
 class Costs:
     """The costs of the moves on one railway."""
 
-    def __init__(self, layout: Layout, closures: Closures, preferences: Preferences) -> None:
+    def __init__(self, layout: Layout, closures: Closures, preferences: TieBreaker) -> None:
         self._layout, self._closures, self._preferences = layout, closures, preferences
 
     def of(self, move: Move) -> int:
         """Return the cost of a move, with that of the reversal at its end."""
         piece = move.piece
-        length = cost_of(self._layout.elements[piece.element])
+        length = length_as_cost(self._layout.elements[piece.element])
         metres = move.metres
         if metres is None:
             metres = UNMEASURED * (abs(piece.end - piece.begin) or 1)

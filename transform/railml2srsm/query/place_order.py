@@ -21,7 +21,7 @@ from railml2srsm.model.geometry import Point
 from railml2srsm.model.kinds import in_railml3
 from railml2srsm.model.locations import Bounds, Location
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
-from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 
@@ -90,7 +90,7 @@ class PlaceOrder:
 
     @cached_property
     def _hands(self) -> dict[Port, str]:
-        return hands_of(self._railway.devices.values())
+        return branch_sides(self._railway.devices.values())
 
     @cached_property
     def _names_on(self) -> dict[str, list[tuple[str, str]]]:

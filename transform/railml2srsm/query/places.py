@@ -14,7 +14,13 @@ from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.query.place_order import PlaceOrder
-from railml2srsm.topology.element_lines import Lines, aligned, as_stored, lines_by_frame, on_earth
+from railml2srsm.topology.element_lines import (
+    LinesByElement,
+    geographic_lines,
+    lines_by_frame,
+    orient_lines,
+    round_line_as_stored,
+)
 from railml2srsm.topology.railway import Railway
 
 
@@ -50,18 +56,18 @@ class Places:
         return Catalogue(self.railway)
 
     @cached_property
-    def earth(self) -> Lines:
+    def earth(self) -> LinesByElement:
         """The line of each element, as longitude and latitude."""
         railway = self.railway
         geometries = {
-            name: [as_stored(own) for own in stated if own.shape == "LINESTRING"]
+            name: [round_line_as_stored(own) for own in stated if own.shape == "LINESTRING"]
             for name, stated in railway.geometries.items()
             if any(own.shape == "LINESTRING" and own.frame.on_earth for own in stated)
         }
         frames = lines_by_frame(
             railway.layout.elements, railway.entities, railway.locations, geometries, earth=True
         )
-        return aligned(on_earth(frames), railway.layout)
+        return orient_lines(geographic_lines(frames), railway.layout)
 
     def position(self, name: str, coordinate: float) -> Position:
         """Return where an intrinsic coordinate of a railML or a joined element lies."""

@@ -11,25 +11,25 @@ from railml2srsm.query.places import Places, Position
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.signal_kinds import kinds_of_signals
 from railml2srsm.query.stations import Stations
-from railml2srsm.query.tie_breaks import Preferences
-from railml2srsm.query.track_objects import Along
+from railml2srsm.query.tie_breaks import TieBreaker
+from railml2srsm.query.track_objects import TrackObjects
 from railml2srsm.query.ways import Way
 from railml2srsm.topology.railway import Railway
 
 
-class Guide:
+class RailwayIndex:
     """Knows its way around one railway."""
 
     def __init__(self, railway: Railway) -> None:
         self.railway, self.places = railway, Places(railway)
 
-    def __reduce__(self) -> tuple[type["Guide"], tuple[Railway]]:
-        return Guide, (self.railway,)
+    def __reduce__(self) -> tuple[type["RailwayIndex"], tuple[Railway]]:
+        return RailwayIndex, (self.railway,)
 
     @cached_property
-    def along(self) -> Along:
+    def along(self) -> TrackObjects:
         """What lies on each element."""
-        return Along(self.places)
+        return TrackObjects(self.places)
 
     @cached_property
     def stations(self) -> Stations:
@@ -46,8 +46,8 @@ class Guide:
         return closures_of(self.places)
 
     @cached_property
-    def _preferences(self) -> Preferences:
-        return Preferences(self.places)
+    def _preferences(self) -> TieBreaker:
+        return TieBreaker(self.places)
 
     def way(
         self, places: Sequence[str | Position], reversals: int, train_length: float

@@ -15,10 +15,10 @@ import networkx as nx
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.costs import PER_BRANCH, Closures, Costs
-from railml2srsm.query.tie_breaks import Preferences
+from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Move, Way, move_over
-from railml2srsm.topology.layout import Layout, Port, cost_of
-from railml2srsm.topology.traversal import reached
+from railml2srsm.topology.layout import Layout, Port, length_as_cost
+from railml2srsm.topology.traversal import reachable
 
 _START, _GOAL = "start", "goal"
 
@@ -62,7 +62,7 @@ def shortest_way(
     layout: Layout,
     stops: Sequence[Sequence[Piece]],
     closures: Closures,
-    preferences: Preferences,
+    preferences: TieBreaker,
     reversals: int = 0,
     train_length: float = 0.0,
 ) -> Way | None:
@@ -98,14 +98,14 @@ def _best_steps(graph: _Choices) -> dict[Any, list[Any]]:
         return {}
     before, _ = nx.dijkstra_predecessor_and_distance(graph, _START, least, weight="cost")
     following: dict[Any, list[Any]] = {}
-    for node in reached([_GOAL], before.__getitem__):
+    for node in reachable([_GOAL], before.__getitem__):
         for earlier in before[node]:
             following.setdefault(earlier, []).append(node)
     return following
 
 
 def _preferred_path(
-    best: dict[Any, list[Any]], graph: _Choices, preferences: Preferences
+    best: dict[Any, list[Any]], graph: _Choices, preferences: TieBreaker
 ) -> list[Any]:
     """Follow the best steps from the start, and take the preferred one wherever there is a choice.
 
@@ -139,7 +139,7 @@ def _preferred_path(
     return path
 
 
-def _departure_order(train: _Train, preferences: Preferences) -> int:
+def _departure_order(train: _Train, preferences: TieBreaker) -> int:
     """From a turnout, a train starts at the toe, so that the route shows the branch taken.
 
     From any other junction, it starts on the track that it takes.
@@ -160,7 +160,7 @@ class _Journey:
         layout: Layout,
         stops: Sequence[Sequence[Piece]],
         costs: Costs,
-        preferences: Preferences,
+        preferences: TieBreaker,
         reversals: int,
         train_length: float,
     ) -> None:
@@ -241,7 +241,7 @@ class _Journey:
         element = self._layout.elements[train.element]
         if train.reversals < self._reversals and element.linear:
             yield from self._clearing(train, [move], 0)
-            behind = self._train_length / (cost_of(element) or 1e-9)
+            behind = self._train_length / (length_as_cost(element) or 1e-9)
             tail = train.at - behind if train.forward else train.at + behind
             if 0 <= tail <= 1 and (element.length or not behind):
                 yield (

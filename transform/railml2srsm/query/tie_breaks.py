@@ -25,9 +25,9 @@ from railml2srsm.model.kinds import in_railml3
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.branches import diverging_ports
 from railml2srsm.query.places import Places
-from railml2srsm.query.track_objects import Along, Met, Profile
+from railml2srsm.query.track_objects import PassedObject, ProfileName, TrackObjects
 from railml2srsm.query.ways import Move, Way, move_over
-from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.layout import Port
 
 Option = TypeVar("Option")
@@ -36,13 +36,13 @@ _Criterion = Callable[[list[Move]], Any]
 _HAND_ORDER = {"left": 0, None: 1, "right": 2}
 
 
-class Preferences:
+class TieBreaker:
     """What speaks for one way over another, apart from length."""
 
     def __init__(self, places: Places) -> None:
         self._places, self._layout = places, places.railway.layout
         devices = places.railway.devices.values()
-        self._hands = hands_of(devices)
+        self._hands = branch_sides(devices)
         self._diverging = diverging_ports(places)
         self._turning = {
             (a, b) for own in devices for role, a, b in own.passages if role == "deviated"
@@ -169,22 +169,22 @@ class Preferences:
         return sorted({(own.type, own.name) for own in self._met(moves) if own.name})
 
     def _profiles(self, moves: list[Move]) -> list[list[Any]]:
-        return [sorted(self._profile_values(moves, name)) for name in get_args(Profile)]
+        return [sorted(self._profile_values(moves, name)) for name in get_args(ProfileName)]
 
     def _ids(self, moves: list[Move]) -> tuple[list[str], list[str]]:
         originals = self._places.railway.joining.originals
         objects = sorted(own.id for own in self._met(moves) if in_railml3(own.type))
         return objects, sorted(name for move in moves for name in originals(move.piece.element))
 
-    def _met(self, moves: list[Move]) -> list[Met]:
+    def _met(self, moves: list[Move]) -> list[PassedObject]:
         return self._along.objects(Way(tuple(moves), None, ()))
 
-    def _profile_values(self, moves: list[Move], name: Profile) -> set[float | str]:
+    def _profile_values(self, moves: list[Move], name: ProfileName) -> set[float | str]:
         return {row.value for row in self._along.profile(Way(tuple(moves), None, ()), name)}
 
     @cached_property
-    def _along(self) -> Along:
-        return Along(self._places)
+    def _along(self) -> TrackObjects:
+        return TrackObjects(self._places)
 
 
 def _main_directions(places: Places) -> Iterator[tuple[str, float, float, bool]]:

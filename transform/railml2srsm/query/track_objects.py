@@ -22,12 +22,12 @@ from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way
 from railml2srsm.text import format_number
-from railml2srsm.topology.devices import hands_of
+from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.layout import Port
 
-Profile = Literal["speed", "gradient", "radius", "electrification"]
+ProfileName = Literal["speed", "gradient", "radius", "electrification"]
 
-_KINDS: dict[Profile, KindNames] = {
+_KINDS: dict[ProfileName, KindNames] = {
     "speed": SPEED,
     "gradient": GRADIENT,
     "radius": RADIUS,
@@ -36,7 +36,7 @@ _KINDS: dict[Profile, KindNames] = {
 _NOISE = 1e-10
 
 
-class Met(NamedTuple):
+class PassedObject(NamedTuple):
     """An object as a train meets it."""
 
     id: str
@@ -51,7 +51,7 @@ class Met(NamedTuple):
     """For what is not a spot: where the train leaves it."""
 
 
-class Holding(NamedTuple):
+class ProfileRow(NamedTuple):
     """A value that holds over a stretch of a route."""
 
     id: str
@@ -71,7 +71,7 @@ class _Overlap(NamedTuple):
     order: tuple[int, float]
 
 
-class Along:
+class TrackObjects:
     """The objects of a railway, indexed by the elements that they lie on."""
 
     def __init__(self, places: Places) -> None:
@@ -101,7 +101,7 @@ class Along:
             for piece in places.junction_of(name):
                 self._devices[Port(piece.element, int(piece.begin))].append(name)
 
-    def objects(self, way: Way) -> list[Met]:
+    def objects(self, way: Way) -> list[PassedObject]:
         """Return what is met, in order. What has a spot on the way counts by that alone."""
         found = list(self._junctions(way))
         named = {met.id for _, met in found}
@@ -127,11 +127,11 @@ class Along:
                 found.append((overlap.order, self._met(overlap)._replace(end=overlap.end)))
             reached[name] = row, overlap.order[0]
 
-        def order(row: tuple[tuple[int, float], Met]) -> tuple[object, ...]:
+        def order(row: tuple[tuple[int, float], PassedObject]) -> tuple[object, ...]:
             place, met = row
             return (0, met.metres, met.id) if met.metres is not None else (1, place, met.id)
 
-        rows: dict[object, Met] = {}
+        rows: dict[object, PassedObject] = {}
         for place, met in sorted(
             found, key=order
         ):  # One row for what ends a move and begins the next.
@@ -140,7 +140,7 @@ class Along:
             )
         return list(rows.values())
 
-    def _met(self, overlap: _Overlap) -> Met:
+    def _met(self, overlap: _Overlap) -> PassedObject:
         entity, piece, move = overlap[:3]
         offset = piece.begin_offset or piece.end_offset
         side = offset.side if offset else None
@@ -149,7 +149,7 @@ class Along:
             side = next((post.first("positionAtTrack", str) for post in posts), None)
             side = opposite(side) if piece.direction == "reverse" else side
         side = (side if move.forward else opposite(side)) if side in ("left", "right") else None
-        return Met(
+        return PassedObject(
             entity.name or "",
             entity.kind,
             entity.label(),
@@ -158,7 +158,7 @@ class Along:
             side,
         )
 
-    def _junctions(self, way: Way) -> Iterator[tuple[tuple[int, float], Met]]:
+    def _junctions(self, way: Way) -> Iterator[tuple[tuple[int, float], PassedObject]]:
         """Yield the switches and crossings, whichever of their ends their spots name."""
         railway, entities = self.places.railway, self.places.catalogue.entities
         moves, starts = way.moves, _starts(way)
@@ -179,17 +179,17 @@ class Along:
                 roles = [role for role, *ports in device.passages if ports == [leave, enter]]
                 branch = next((role for role in roles if role != "other"), None)
                 branch = "through" if device.kind == "diamond" and leave and enter else branch
-                hands = hands_of([device])
+                hands = branch_sides([device])
                 facing = not hands or (leave not in hands if leave else enter in hands)
                 if entity:
-                    met = Met(
+                    met = PassedObject(
                         name, entity.kind, entity.label(), starts[index], facing, None, branch
                     )
                     yield (index, 0.0), met
 
-    def profile(self, way: Way, name: Profile) -> list[Holding]:
+    def profile(self, way: Way, name: ProfileName) -> list[ProfileRow]:
         """Return the values that hold for the train, with signs as it meets them."""
-        rows: list[tuple[tuple[int, float], Holding]] = []
+        rows: list[tuple[tuple[int, float], ProfileRow]] = []
         latest: dict[object, int] = {}
         overlaps = [*self._overlaps(way, "stretch"), *self._overlaps(way, "holding")]
         for entity, piece, move, start, end, order in sorted(overlaps, key=lambda own: own.order):
@@ -199,7 +199,9 @@ class Along:
             if value is None:
                 continue
             profiles = entity.targets("validForSpeedProfile") + entity.targets("profileRef")
-            row = Holding(entity.name or "", start, end, value, ", ".join(sorted(profiles)) or None)
+            row = ProfileRow(
+                entity.name or "", start, end, value, ", ".join(sorted(profiles)) or None
+            )
             index = latest.get((row.id, value))
             last = None if index is None else rows[index][1]
             if index is not None and last and start is not None and start <= (last.end or 0) + 1e-3:
@@ -214,7 +216,7 @@ class Along:
         )
         return [row for _, row in rows]
 
-    def _value(self, entity: Entity, name: Profile, *, against: bool) -> float | str | None:
+    def _value(self, entity: Entity, name: ProfileName, *, against: bool) -> float | str | None:
         key = VALUE_ATTRIBUTE[entity.kind]
         if name == "electrification":
             systems = [entity, *self.places.catalogue.children(entity, "electrificationSystemRef")]

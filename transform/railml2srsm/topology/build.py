@@ -11,7 +11,7 @@ from railml2srsm.topology.devices import joined_devices
 from railml2srsm.topology.element_lines import joined_lines
 from railml2srsm.topology.joining import join
 from railml2srsm.topology.layout import Port
-from railml2srsm.topology.parts import Joining
+from railml2srsm.topology.parts import JoinedLayout
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.relocation import relocate
 from railml2srsm.topology.reorientation import reorient
@@ -58,7 +58,7 @@ def _composites_of(description: Description) -> dict[str, frozenset[str]]:
     return {name: frozenset(composites) for name, composites in members.items()}
 
 
-def _joined(description: Description, step: Joining, findings: FindingLog) -> Description:
+def _joined(description: Description, step: JoinedLayout, findings: FindingLog) -> Description:
     """Return a description with everything moved onto the elements that one step has joined."""
     earlier = description.joining
     superseded = earlier.chains.keys() & step.parts.keys()
@@ -80,7 +80,7 @@ def _joined(description: Description, step: Joining, findings: FindingLog) -> De
 
 
 def _relocated(
-    locations: dict[str, Location], step: Joining, superseded: set[str], findings: FindingLog
+    locations: dict[str, Location], step: JoinedLayout, superseded: set[str], findings: FindingLog
 ) -> dict[str, Location]:
     moved = {name: relocate(own, step, superseded) for name, own in locations.items()}
     for name, location in locations.items() if step.vague else ():

@@ -8,10 +8,10 @@ from railml2srsm.model.geometry import Geometries
 from railml2srsm.model.locations import Location, RunsBySystem
 from railml2srsm.model.names import NameRegistry
 from railml2srsm.model.resolved_file import Header
-from railml2srsm.topology.devices import Fitted
+from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.levels import Levels
-from railml2srsm.topology.parts import Joining, Part
+from railml2srsm.topology.parts import JoinedLayout, Part
 
 
 @dataclass(frozen=True)
@@ -22,11 +22,11 @@ class Description:
     names: NameRegistry
     originals: dict[str, Element]
     """The elements of the file: those that were joined, those that were not, and composites."""
-    joining: Joining
+    joining: JoinedLayout
     """The layout, and what has been joined to make it."""
     levels: Levels
     """Composites are in terms of the original elements and their ports."""
-    devices: dict[str, Fitted]
+    devices: dict[str, PlacedDevice]
     entities: list[Entity]
     """All objects but the elements, nested and ordered as the source has them."""
     locations: dict[str, Location]

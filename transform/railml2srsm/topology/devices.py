@@ -11,7 +11,7 @@ from railml2srsm.model.names import id_of
 from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.topology.junctions import RelationPorts
 from railml2srsm.topology.layout import Layout, Port
-from railml2srsm.topology.parts import Joining
+from railml2srsm.topology.parts import JoinedLayout
 
 _LOCKS: dict[DeviceKind, tuple[BranchRole, ...]] = {
     "turnout": ("left", "right"),
@@ -21,7 +21,7 @@ _LOCKS: dict[DeviceKind, tuple[BranchRole, ...]] = {
 _LOST_BRANCH = "has a branch that lies at no junction, which was not used"
 
 
-class Fitted(NamedTuple):
+class PlacedDevice(NamedTuple):
     """A device in a layout."""
 
     kind: DeviceKind
@@ -30,9 +30,9 @@ class Fitted(NamedTuple):
     """Each open passage from port to port, with the position of the device that opens it."""
 
 
-def fit_devices(
+def place_devices(
     network: ResolvedFile, relations: RelationPorts, layout: Layout, findings: FindingLog
-) -> dict[str, Fitted]:
+) -> dict[str, PlacedDevice]:
     """Return the devices by name. A port or passage goes to the first that claims it.
 
     sRSM lets each belong to one device only: a reasoner would take two owners for the same.
@@ -57,7 +57,7 @@ def fit_devices(
         if rivals := sorted({owners.setdefault(c, device.name) for c in claims} - {device.name}):
             message = f"It shares ports with {rivals[0]!r}, which keeps what they have in common."
             findings.add("device-overlap", message, device.name)
-        fitted[device.name] = Fitted(
+        fitted[device.name] = PlacedDevice(
             device.kind,
             tuple(port for port in ports if owners[port] == device.name),
             tuple(sorted(way for way in passages if owners[way[1:]] == device.name)),
@@ -115,8 +115,8 @@ def _branches(
 
 
 def joined_devices(
-    devices: dict[str, Fitted], step: Joining, findings: FindingLog
-) -> dict[str, Fitted]:
+    devices: dict[str, PlacedDevice], step: JoinedLayout, findings: FindingLog
+) -> dict[str, PlacedDevice]:
     """Return the devices on the joined elements. What lay at a dissolved joint is left out."""
     incomplete = {finding.id for finding in findings if finding.code == "device-incomplete"}
     joined = dict(devices)
@@ -139,7 +139,7 @@ def joined_devices(
     return joined
 
 
-def hands_of(devices: Iterable[Fitted]) -> dict[Port, str]:
+def branch_sides(devices: Iterable[PlacedDevice]) -> dict[Port, str]:
     """Return for the branch ports of each turnout whether they are its left or its right."""
     hands: dict[Port, str] = {}
     for device in devices:

@@ -23,7 +23,7 @@ from railml2srsm.topology.parts import Part
 
 _LEAST_DEGREES, _LEG_METRES = 2.0, 60.0
 
-Lines = dict[str, Geometry]
+LinesByElement = dict[str, Geometry]
 """By element, each from its 0 to its 1."""
 
 
@@ -76,7 +76,7 @@ def lines_by_frame(
     geometries: Geometries,
     *,
     earth: bool = False,
-) -> dict[CoordinateFrame, Lines]:
+) -> dict[CoordinateFrame, LinesByElement]:
     """Return the line of each element: its own, or else that of the tracks over it."""
     stops: dict[tuple[CoordinateFrame, str], dict[float, Point]] = {}
     for track in (e for e in entities if e.kind == "track" and e.name in geometries):
@@ -86,10 +86,12 @@ def lines_by_frame(
         for line in geometries[track.name or ""] if len(pieces) == 1 else ():
             if line.shape == "LINESTRING":
                 name, begin, end = pieces[0].element, pieces[0].begin, pieces[0].end
-                along = (round(begin + share * (end - begin), 9) for share in shares_of(line))
+                along = (
+                    round(begin + share * (end - begin), 9) for share in fractions_of_line(line)
+                )
                 own = stops.setdefault((line.frame, name), {})
                 own.update(zip(along, line.points, strict=True))
-    frames: dict[CoordinateFrame, Lines] = {}
+    frames: dict[CoordinateFrame, LinesByElement] = {}
     for (frame, name), points in stops.items():
         if 0 in points and 1 in points and name in names:
             order = tuple(sorted(points))
@@ -102,7 +104,7 @@ def lines_by_frame(
     return frames
 
 
-def shares_of(line: Geometry) -> tuple[float, ...]:
+def fractions_of_line(line: Geometry) -> tuple[float, ...]:
     """Return how far along a line each point lies. A degree of longitude is the shorter one."""
     if line.frame != CRS84:
         return fractions_along(line.points)
@@ -114,20 +116,20 @@ def is_evenly_spaced(line: Geometry) -> bool:
     """Return whether the spacing of a line's points tells their intrinsic coordinates."""
     if len(line.along) < 3:
         return True
-    return all(abs(a - b) < 1e-9 for a, b in zip(line.along, shares_of(line), strict=True))
+    return all(abs(a - b) < 1e-9 for a, b in zip(line.along, fractions_of_line(line), strict=True))
 
 
-def as_stored(line: Geometry) -> Geometry:
+def round_line_as_stored(line: Geometry) -> Geometry:
     """Return a line as exact as a graph keeps it."""
     rounded = replace(
         line, points=tuple(tuple(map(round_as_stored, point)) for point in line.points)
     )
     if line.along and is_evenly_spaced(line):
-        return replace(rounded, along=shares_of(rounded))
+        return replace(rounded, along=fractions_of_line(rounded))
     return replace(rounded, along=tuple(map(round_as_stored, line.along)))
 
 
-def on_earth(frames: Mapping[CoordinateFrame, Lines]) -> Lines:
+def geographic_lines(frames: Mapping[CoordinateFrame, LinesByElement]) -> LinesByElement:
     """Return the lines that are on the earth, as longitude and latitude."""
     return {
         name: line if frame == CRS84 else Geometry(CRS84, "LINESTRING", tuple(points), line.along)
@@ -137,7 +139,7 @@ def on_earth(frames: Mapping[CoordinateFrame, Lines]) -> Lines:
     }
 
 
-def aligned(lines: Lines, layout: Layout) -> Lines:
+def orient_lines(lines: LinesByElement, layout: Layout) -> LinesByElement:
     """Turn round the lines that meet their neighbours the wrong way."""
 
     def ends(port: Port) -> list[Point]:
@@ -160,14 +162,14 @@ def aligned(lines: Lines, layout: Layout) -> Lines:
     return found
 
 
-def left_of(a: Sequence[Point], b: Sequence[Point]) -> bool | None:
+def is_left_of(a: Sequence[Point], b: Sequence[Point]) -> bool | None:
     """Return whether, of two legs that leave one point, the first is the left, with y upwards."""
     (ax, ay), (bx, by) = ((leg[1][0] - leg[0][0], leg[1][1] - leg[0][1]) for leg in (a, b))
     angle = math.degrees(math.atan2(bx * ay - by * ax, ax * bx + ay * by))
     return angle > 0 if _LEAST_DEGREES <= abs(angle) < 90 else None
 
 
-def leg(line: Geometry, end: int, length: float | None) -> tuple[Point, Point]:
+def first_leg(line: Geometry, end: int, length: float | None) -> tuple[Point, Point]:
     """Return an end of a line and a point a little along it, with both axes in one unit."""
     share = min(_LEG_METRES / (length or _LEG_METRES), 0.5)
     a, b = (point_at(line.points, line.along, abs(end - at)) for at in (0, share))

@@ -8,15 +8,15 @@ from railml2srsm.model.geometry import CRS84, Geometry
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.topology.description import Description
-from railml2srsm.topology.devices import fit_devices
+from railml2srsm.topology.devices import place_devices
 from railml2srsm.topology.junctions import build_layout
-from railml2srsm.topology.levels import Extents, derive_levels, extents_of, on_parts
-from railml2srsm.topology.location_paths import arrange
-from railml2srsm.topology.parts import Joining
-from railml2srsm.topology.relocation import tidied
+from railml2srsm.topology.levels import Extents, derive_levels, expand_composites, extents_of
+from railml2srsm.topology.location_paths import arrange_as_path
+from railml2srsm.topology.parts import JoinedLayout
+from railml2srsm.topology.relocation import normalize_pieces
 
 
-def connect(network: ResolvedFile, findings: FindingLog) -> Description:
+def describe_railml(network: ResolvedFile, findings: FindingLog) -> Description:
     """Connect the elements, derive the levels, order each path and fit the devices.
 
     The locations of `network` are changed in place, to spare memory.
@@ -27,8 +27,12 @@ def connect(network: ResolvedFile, findings: FindingLog) -> Description:
     _guard_spreading(network, extents)
     for name, location in network.locations.items():
         if location.kind != "spot":
-            covered = on_parts(_along_chains(location, network.chains), extents, network.elements)
-            network.locations[name] = tidied(arrange(covered, layout, findings), layout)
+            covered = expand_composites(
+                _along_chains(location, network.chains), extents, network.elements
+            )
+            network.locations[name] = normalize_pieces(
+                arrange_as_path(covered, layout, findings), layout
+            )
     for geometries in network.geometries.values():
         if _are_rivals(geometries):
             geometries.sort(key=Geometry.order)
@@ -36,9 +40,9 @@ def connect(network: ResolvedFile, findings: FindingLog) -> Description:
         header=network.header,
         names=network.names,
         originals=network.elements,
-        joining=Joining(layout),
+        joining=JoinedLayout(layout),
         levels=levels,
-        devices=fit_devices(network, relation_ports, layout, findings),
+        devices=place_devices(network, relation_ports, layout, findings),
         entities=network.entities,
         locations=network.locations,
         systems=network.systems,

@@ -8,20 +8,20 @@ import networkx as nx
 from railml2srsm.model.elements import Element, Level, TotalLength
 from railml2srsm.model.names import NameRegistry, as_suffix
 from railml2srsm.topology.layout import Layout, Port
-from railml2srsm.topology.parts import Joining, Part
+from railml2srsm.topology.parts import JoinedLayout, Part
 
 Chain = list[Port]
 """The ports by which one enters the elements of a chain, in order."""
 
 
 def join(
-    earlier: Joining,
+    earlier: JoinedLayout,
     names: NameRegistry,
     *,
     composites: Mapping[str, frozenset[str]] | None = None,
     totals: Sequence[TotalLength] = (),
     unmeasured: bool = False,
-) -> Joining:
+) -> JoinedLayout:
     """Join the elements of a layout, some of which may have been joined before.
 
     A joint is dissolved where all of this holds.
@@ -43,7 +43,7 @@ def join(
     if unknown and not unmeasured:
         joints = {a: b for a, b in joints.items() if unknown.isdisjoint((a.element, b.element))}
     if not joints:
-        return Joining(layout)
+        return JoinedLayout(layout)
 
     def weight(port: Port) -> float:
         return layout.elements[port.element].length or shares.get(port.element, 1.0)
@@ -76,7 +76,7 @@ def join(
     for (name, _), ats in spans.items():
         vague.setdefault(name, []).append((min(ats), max(ats)))
     joined = _rewired(layout, elements, joints, ports)
-    return Joining(joined, parts, ports, vague)
+    return JoinedLayout(joined, parts, ports, vague)
 
 
 def _plain_joints(
@@ -123,7 +123,7 @@ def _plain_totals(
 
 
 def _chains(
-    joints: dict[Port, Port], weight: Callable[[Port], float], earlier: Joining
+    joints: dict[Port, Port], weight: Callable[[Port], float], earlier: JoinedLayout
 ) -> Iterator[Chain]:
     """Yield each chain the way the greater share of its length runs."""
     rows: nx.Graph[Port] = nx.Graph()
@@ -141,7 +141,7 @@ def _chains(
         yield chain
 
 
-def _runs_backwards(chain: Chain, weight: Callable[[Port], float], earlier: Joining) -> bool:
+def _runs_backwards(chain: Chain, weight: Callable[[Port], float], earlier: JoinedLayout) -> bool:
     """Return whether most of a chain runs against it; on a tie, its element of the smallest id."""
     metres_along: dict[str, float] = {}
     for port in chain:

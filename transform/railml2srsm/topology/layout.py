@@ -168,6 +168,6 @@ def junctions_of(connections: Iterable[tuple[Port, Port]]) -> list[Junction]:
     return sorted(tuple(sorted(group)) for group in nx.connected_components(graph))
 
 
-def cost_of(element: Element) -> float:
+def length_as_cost(element: Element) -> float:
     """Return what it costs to run over an element: more than any known way, without a length."""
     return UNMEASURED if element.length is None else element.length

@@ -13,8 +13,8 @@ from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Element, Level
 from railml2srsm.model.locations import Bounds, Location
 from railml2srsm.model.resolved_file import ResolvedFile
-from railml2srsm.topology.layout import Layout, Port, cost_of
-from railml2srsm.topology.traversal import reached
+from railml2srsm.topology.layout import Layout, Port, length_as_cost
+from railml2srsm.topology.traversal import reachable
 
 Extents = dict[str, frozenset[str]]
 """For each composite, the elements without parts that it is made of."""
@@ -135,7 +135,7 @@ def _oriented(
     inside: nx.DiGraph[Port] = nx.DiGraph()
     inside.add_nodes_from(port for name in sorted(extent) for port in layout.ports(name))
     inside.add_weighted_edges_from(
-        (port, target, cost_of(layout.elements[target.element]))
+        (port, target, length_as_cost(layout.elements[target.element]))
         for port in list(inside)
         for target in layout.successors(port)
         if target.element in extent
@@ -144,7 +144,7 @@ def _oriented(
     for enter, leave in (surface, surface[::-1]):
         with suppress(nx.NetworkXNoPath):
             exits = nx.bidirectional_dijkstra(inside, enter.far, leave)[1]
-            cost = fsum(cost_of(layout.elements[p.element]) for p in exits)
+            cost = fsum(length_as_cost(layout.elements[p.element]) for p in exits)
             ways.append((cost, enter, exits))
     if not ways:
         return surface, None
@@ -167,7 +167,7 @@ def _link(composites: list[Composite], layout: Layout, levels: Levels) -> None:
         return [] if port in standing else successors(port)
 
     for below, ports in standing.items():
-        targets = reached(successors(below), onward)
+        targets = reachable(successors(below), onward)
         arcs = sorted(port for target in targets for port in standing.get(target, ()))
         meeting = sorted(p for other in layout.neighbours(below) for p in standing.get(other, ()))
         for port in ports:
@@ -213,7 +213,9 @@ def _compare_declared(
             break
 
 
-def on_parts(location: Location, extents: Extents, elements: Mapping[str, Element]) -> Location:
+def expand_composites(
+    location: Location, extents: Extents, elements: Mapping[str, Element]
+) -> Location:
     """Replace each piece that stands for a composite with the elements that it covers."""
     if all(p.bounds != Bounds.EXTENT for p in location.pieces):
         return location

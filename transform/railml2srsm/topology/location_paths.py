@@ -28,7 +28,7 @@ class _Step(NamedTuple):
     against: bool
 
 
-def arrange(location: Location, layout: Layout, findings: FindingLog) -> Location:
+def arrange_as_path(location: Location, layout: Layout, findings: FindingLog) -> Location:
     """Return a linear location in path order, or as an area if its pieces form no path.
 
     1. `sequence` gives the order if it fits the topology; otherwise the topology does.

@@ -47,7 +47,7 @@ class Part(Struct, frozen=True, gc=False):
 
 
 @dataclass(frozen=True)
-class Joining:
+class JoinedLayout:
     """A layout, and what became of the elements and ports that were joined to make it."""
 
     layout: Layout
@@ -104,7 +104,7 @@ class Joining:
         stretches = self.vague.get(element, ())
         return any(low + _ROUNDING < at < high - _ROUNDING for low, high in stretches)
 
-    def followed_by(self, step: "Joining") -> "Joining":
+    def followed_by(self, step: "JoinedLayout") -> "JoinedLayout":
         """Return the one joining that this and a further one amount to.
 
         An element that was joined before and is joined again gives way to its parts.
@@ -126,4 +126,4 @@ class Joining:
             for low, high in stretches:
                 moved = Part(name, low, high, False).on(outer)
                 vague.setdefault(outer.whole, []).append((moved.low, moved.high))
-        return Joining(step.layout, parts, ports, vague)
+        return JoinedLayout(step.layout, parts, ports, vague)

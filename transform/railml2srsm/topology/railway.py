@@ -10,8 +10,8 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.topology.canonical import canonical_objects
 from railml2srsm.topology.description import Description
-from railml2srsm.topology.levels import on_parts
-from railml2srsm.topology.relocation import relocate, tidied
+from railml2srsm.topology.levels import expand_composites
+from railml2srsm.topology.relocation import normalize_pieces, relocate
 
 
 @dataclass(frozen=True)
@@ -42,5 +42,5 @@ class Railway(Description):
         whole = Piece(name, 0.0, 1.0, bounds=Bounds.EXTENT)
         extents = {name: composite.extent} if composite else {}
         elements = ChainMap(self.layout.elements, self.originals)
-        area = on_parts(Location(name, "area", (whole,)), extents, elements)
-        return tidied(relocate(area, self.joining), self.layout)
+        area = expand_composites(Location(name, "area", (whole,)), extents, elements)
+        return normalize_pieces(relocate(area, self.joining), self.layout)

@@ -8,10 +8,12 @@ from railml2srsm.model.directions import mirror_offset, opposite, turn_entity
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.topology.layout import SAME_PLACE, Layout
-from railml2srsm.topology.parts import Joining, Part
+from railml2srsm.topology.parts import JoinedLayout, Part
 
 
-def relocate(location: Location, joining: Joining, superseded: Container[str] = ()) -> Location:
+def relocate(
+    location: Location, joining: JoinedLayout, superseded: Container[str] = ()
+) -> Location:
     """Return a location on the joined elements.
 
     Where it names an element without a position, it keeps that name, since the part stays on
@@ -23,17 +25,17 @@ def relocate(location: Location, joining: Joining, superseded: Container[str] = 
         location = replace(location, on=tuple(sorted(on)))
     if all(piece.element not in parts for piece in location.pieces):
         return location
-    pieces = [moved(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
+    pieces = [move_piece(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
     facts = location.facts
     if facts and all(is_reversed(piece, parts) for piece in location.pieces):
         facts = tuple((k, turn_entity(v) if isinstance(v, Entity) else v) for k, v in facts)
-    result = tidied(replace(location, pieces=tuple(pieces), facts=facts), joining.layout)
+    result = normalize_pieces(replace(location, pieces=tuple(pieces), facts=facts), joining.layout)
     if joining.vague and any(_is_vague(piece, joining) for piece in result.pieces):
         return _without_position(location)
     return result
 
 
-def tidied(location: Location, layout: Layout) -> Location:
+def normalize_pieces(location: Location, layout: Layout) -> Location:
     """Put the pieces of an area in a fixed order, and merge pieces that continue each other."""
     pieces = location.pieces
     if location.kind == "area":
@@ -56,7 +58,7 @@ def is_reversed(piece: Piece, parts: dict[str, Part]) -> bool:
     return piece.element in parts and parts[piece.element].is_reversed
 
 
-def moved(piece: Piece, part: Part) -> Piece:
+def move_piece(piece: Piece, part: Part) -> Piece:
     """Return a piece on the joined element. On a reversed part, direction and side flip."""
     direction, begin_offset, end_offset = piece.direction, piece.begin_offset, piece.end_offset
     if part.is_reversed:
@@ -115,7 +117,7 @@ def _merged(first: Piece, second: Piece, layout: Layout) -> Piece | None:
     )
 
 
-def _is_vague(piece: Piece, joining: Joining) -> bool:
+def _is_vague(piece: Piece, joining: JoinedLayout) -> bool:
     return any(joining.is_vague(piece.element, at) for at in (piece.begin, piece.end))
 
 

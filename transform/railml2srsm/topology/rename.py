@@ -11,13 +11,13 @@ from railml2srsm.model.geometry import UNKNOWN_SYSTEM, Geometry
 from railml2srsm.model.locations import Location, Mileage
 from railml2srsm.model.names import NameRegistry
 from railml2srsm.topology.description import Description
-from railml2srsm.topology.devices import Fitted
+from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import Layout, Passage, Port
 from railml2srsm.topology.levels import Composite, Levels
-from railml2srsm.topology.parts import Joining
+from railml2srsm.topology.parts import JoinedLayout
 
 
-def renamed(network: Description, new_name: Callable[[str], str]) -> Description:
+def rename_all(network: Description, new_name: Callable[[str], str]) -> Description:
     """Return a description under new names. A reference that leads nowhere keeps its id."""
     return _Renaming(network, new_name).description()
 
@@ -92,7 +92,7 @@ class _Renaming:
         name, a, b = self._names((relation.name, relation.a, relation.b))
         return replace(relation, name=name, a=a, b=b)
 
-    def _joining(self, joining: Joining, originals: dict[str, Element]) -> Joining:
+    def _joining(self, joining: JoinedLayout, originals: dict[str, Element]) -> JoinedLayout:
         layout, name, port = joining.layout, self._name, self._port
         elements = {
             name(own): self._element(element) if own in joining.chains else originals[name(own)]
@@ -104,7 +104,7 @@ class _Renaming:
         )
         crossings = ((port(a), port(b), n) for a, b, n in layout.crossing_ways())
         junctions = (tuple(self._ports(junction)) for junction in set(layout.junctions.values()))
-        return Joining(
+        return JoinedLayout(
             Layout(elements, sorted(junctions), passages, crossings),
             {
                 name(own): replace(part, whole=name(part.whole))
@@ -128,9 +128,9 @@ class _Renaming:
             {self._port(port): self._ports(own) for port, own in levels.arcs.items()},
         )
 
-    def _device(self, device: Fitted) -> Fitted:
+    def _device(self, device: PlacedDevice) -> PlacedDevice:
         passages = ((role, self._port(a), self._port(b)) for role, a, b in device.passages)
-        return Fitted(device.kind, tuple(self._ports(device.ports)), tuple(sorted(passages)))
+        return PlacedDevice(device.kind, tuple(self._ports(device.ports)), tuple(sorted(passages)))
 
     def _entity(self, entity: Entity) -> Entity:
         return Entity(

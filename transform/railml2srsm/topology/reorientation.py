@@ -8,15 +8,15 @@ from railml2srsm.findings import FindingLog
 from railml2srsm.model.directions import turn_entity, unknown_directions
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location, Piece
-from railml2srsm.topology.parts import Joining
+from railml2srsm.topology.parts import JoinedLayout
 from railml2srsm.topology.relocation import is_reversed
 
 
 def reorient(
     entities: list[Entity],
     locations: dict[str, Location],
-    earlier: Joining,
-    step: Joining,
+    earlier: JoinedLayout,
+    step: JoinedLayout,
     findings: FindingLog,
 ) -> list[Entity]:
     """Return the entities for the elements that `step` joins. `locations` are those before it.
@@ -64,7 +64,9 @@ def reorient(
     return [visit(entity, None) for entity in entities]
 
 
-def _reversals(pieces: list[Piece], earlier: Joining, step: Joining) -> Iterator[tuple[bool, bool]]:
+def _reversals(
+    pieces: list[Piece], earlier: JoinedLayout, step: JoinedLayout
+) -> Iterator[tuple[bool, bool]]:
     """Yield for each element of the file under some pieces: was it reversed, and is it now?"""
     for piece in pieces:
         states = [part.is_reversed for _, part in earlier.parts_under(piece)] or [False]

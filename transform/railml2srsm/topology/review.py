@@ -4,8 +4,14 @@ from itertools import combinations, permutations
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Level, Relation
-from railml2srsm.topology.devices import hands_of
-from railml2srsm.topology.element_lines import aligned, left_of, leg, lines_by_frame, on_earth
+from railml2srsm.topology.devices import branch_sides
+from railml2srsm.topology.element_lines import (
+    first_leg,
+    geographic_lines,
+    is_left_of,
+    lines_by_frame,
+    orient_lines,
+)
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 
@@ -79,13 +85,13 @@ def _report_hands(railway: Railway, findings: FindingLog) -> None:
     frames = lines_by_frame(
         micro, railway.entities, railway.locations, railway.geometries, earth=True
     )
-    lines = aligned(on_earth(frames), railway.layout)
+    lines = orient_lines(geographic_lines(frames), railway.layout)
     for name, device in railway.devices.items() if lines else ():
         legs = {
-            hand: leg(lines[port.element], port.number, micro[port.element])
-            for port, hand in hands_of([device]).items()
+            hand: first_leg(lines[port.element], port.number, micro[port.element])
+            for port, hand in branch_sides([device]).items()
             if port.element in lines
         }
-        if len(legs) == 2 and left_of(legs["left"], legs["right"]) is False:
+        if len(legs) == 2 and is_left_of(legs["left"], legs["right"]) is False:
             message = "By its coordinates, its left branch lies on the right. It is kept as stated."
             findings.add("course-disagrees", message, name)

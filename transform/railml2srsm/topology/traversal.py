@@ -34,7 +34,7 @@ def nearest_first(
                 heappush(waiting, (distance + further, next(order), following))
 
 
-def reached(starts: Iterable[State], onward: Callable[[State], Iterable[State]]) -> list[State]:
+def reachable(starts: Iterable[State], onward: Callable[[State], Iterable[State]]) -> list[State]:
     """Return the starts and all that is reached from them, where distance does not matter."""
     walk = nearest_first(
         ((0, state) for state in starts), lambda state: ((0, own) for own in onward(state))

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from railml2srsm.model.locations import Piece
 from railml2srsm.srsm.read.inference import Remark
 from railml2srsm.topology.description import Description
-from railml2srsm.topology.devices import Fitted
+from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import SAME_PLACE, Junction, Layout, Port
 from railml2srsm.topology.parts import Part
 
@@ -34,7 +34,7 @@ def nonsense_in(network: Description) -> Iterator[Remark]:
                 yield Remark("composite-port", network.port_names[Port(name, number)], message)
 
 
-def _device(name: str, device: Fitted, layout: Layout) -> Iterator[Remark]:
+def _device(name: str, device: PlacedDevice, layout: Layout) -> Iterator[Remark]:
     ports = {*device.ports, *(port for _, *way in device.passages for port in way)}
     junctions: set[Junction] = {layout.junction(port) for port in ports}
     # The two tracks of a diamond need not be connected with each other.

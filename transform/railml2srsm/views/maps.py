@@ -14,7 +14,7 @@ from railml2srsm.model.geometry import Geometry, Point, line_between
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
-from railml2srsm.query.railway_index import Guide
+from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.views import tables
 from railml2srsm.views.table_formats import Table, frame, required
 
@@ -32,7 +32,7 @@ _PROPERTIES = (
 )
 
 
-def on_map(guide: Guide, crs: str | int | None, source: str) -> Guide:
+def on_map(guide: RailwayIndex, crs: str | int | None, source: str) -> RailwayIndex:
     """Return the railway with `crs` given to the coordinates that have none, or refuse it."""
     if crs is not None:
         known = crs_named(str(crs))
@@ -48,7 +48,7 @@ def on_map(guide: Guide, crs: str | int | None, source: str) -> Guide:
             return replace(geometry, frame=known.frame, points=points, holes=tuple(holes))
 
         geometries = {n: list(map(placed, own)) for n, own in guide.railway.geometries.items()}
-        guide = Guide(dataclasses.replace(guide.railway, geometries=geometries))
+        guide = RailwayIndex(dataclasses.replace(guide.railway, geometries=geometries))
     frames = {g.frame for own in guide.railway.geometries.values() for g in own}
     if not any(frame.on_earth for frame in frames):
         if any(frame.kind == "local" for frame in frames):
@@ -58,7 +58,7 @@ def on_map(guide: Guide, crs: str | int | None, source: str) -> Guide:
     return guide
 
 
-def write_geojson(guide: Guide, file: IO[bytes]) -> int:
+def write_geojson(guide: RailwayIndex, file: IO[bytes]) -> int:
     """Write each element and each object, and return how many they are."""
     count = 0
     file.write(b'{"type": "FeatureCollection", "features": [')
@@ -71,7 +71,7 @@ def write_geojson(guide: Guide, file: IO[bytes]) -> int:
     return count
 
 
-def _features(guide: Guide) -> Iterator[dict[str, Any]]:
+def _features(guide: RailwayIndex) -> Iterator[dict[str, Any]]:
     railway = guide.railway
     for element in railway.micro_elements():
         label = element.record and element.record.label()
@@ -137,7 +137,7 @@ def _is_anticlockwise(ring: list[list[float]]) -> bool:
     return sum((b[0] - a[0]) * (b[1] + a[1]) for a, b in pairwise(ring)) < 0
 
 
-def geo_frame(name: str, table: Table, guide: Guide) -> Any:
+def geo_frame(name: str, table: Table, guide: RailwayIndex) -> Any:
     """Return a table as a GeoDataFrame."""
     geopandas, shapely = (
         required(module, "maps", "geo") for module in ("geopandas", "shapely.geometry")

@@ -5,8 +5,8 @@ from itertools import accumulate, pairwise
 from statistics import median
 
 from railml2srsm.model.kinds import PLATFORM_EDGE, SIGNAL, STATION
-from railml2srsm.query.railway_index import Guide
-from railml2srsm.query.track_objects import Met
+from railml2srsm.query.railway_index import RailwayIndex
+from railml2srsm.query.track_objects import PassedObject
 from railml2srsm.query.ways import Way
 from railml2srsm.text import format_metres, format_number, plural
 from railml2srsm.views.plan import symbols
@@ -20,9 +20,11 @@ _HEIGHTS = {"speed": 84, "gradient": 44}
 _SIDES = {"left": -1, "right": 1}
 
 
-def draw_diagram(guide: Guide, way: Way, objects: Table, speeds: Table, gradients: Table) -> str:
+def draw_diagram(
+    guide: RailwayIndex, way: Way, objects: Table, speeds: Table, gradients: Table
+) -> str:
     """Return the diagram as SVG. The train runs from left to right, so its left is above."""
-    passed = (Met(*row) for row in objects.rows)
+    passed = (PassedObject(*row) for row in objects.rows)
     rows = [(met, style) for met in passed if (style := _style(guide, met))]
     width = _width([met for met, style in rows if style != "detector"], way.length)
     diagram = _Diagram(guide, width, way.length or 0)
@@ -41,7 +43,7 @@ def draw_diagram(guide: Guide, way: Way, objects: Table, speeds: Table, gradient
     return sheet(diagram.canvas, (width, 0), "Line diagram of the route", note)
 
 
-def _width(objects: Sequence[Met], length: float | None) -> int:
+def _width(objects: Sequence[PassedObject], length: float | None) -> int:
     """Return the pixels for all objects, and somewhat more if they stand in clusters."""
     gaps = [b - a for a, b in pairwise(sorted({met.metres or 0 for met in objects}))]
     wanted = _PER_OBJECT * length / median(gaps) if gaps and length else 0
@@ -49,7 +51,7 @@ def _width(objects: Sequence[Met], length: float | None) -> int:
     return round(min(max(_PER_OBJECT * len(objects), least), _MOST_WIDTH))
 
 
-def _style(guide: Guide, met: Met) -> str | None:
+def _style(guide: RailwayIndex, met: PassedObject) -> str | None:
     if device := guide.railway.devices.get(met.id):
         return symbols.device_style(device.kind)
     if met.type in SIGNAL:
@@ -60,7 +62,7 @@ def _style(guide: Guide, met: Met) -> str | None:
 
 
 class _Diagram:
-    def __init__(self, guide: Guide, width: int, length: float) -> None:
+    def __init__(self, guide: RailwayIndex, width: int, length: float) -> None:
         self._guide, self._width, self._length = guide, width, length
         self.canvas, self.left_out = Canvas(), 0
         self._names: list[tuple[str, str, Anchors]] = []
@@ -77,7 +79,7 @@ class _Diagram:
         self._used.add(slot)
         return is_free
 
-    def line(self, way: Way, rows: Sequence[tuple[Met, str]]) -> None:
+    def line(self, way: Way, rows: Sequence[tuple[PassedObject, str]]) -> None:
         canvas, ends = self.canvas, [(0, 0), (self._width, 0)]
         canvas.path("track", path_data(ends))
         canvas.occupy_line(ends)
@@ -105,7 +107,7 @@ class _Diagram:
         for text, style, anchors in sorted(self._names, key=lambda name: order.index(name[1])):
             canvas.label(text, style, anchors)
 
-    def _object(self, met: Met, style: str, x: float, end: float) -> None:
+    def _object(self, met: PassedObject, style: str, x: float, end: float) -> None:
         canvas, pose, names = self.canvas, Pose(x, 0), attributes(id=met.id)
         if style == "station":
             entities = self._guide.places.catalogue.entities

@@ -17,7 +17,7 @@ from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.mileage_index import stated_mileage
 from railml2srsm.query.places import Places
-from railml2srsm.query.railway_index import Guide
+from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.table_formats import Table
 
@@ -38,7 +38,7 @@ _LEADING = (
 """The columns of a railML type that come before its attributes, which are in alphabetical order."""
 
 
-def table(name: str, guide: Guide, findings: Sequence[Finding]) -> Table:
+def table(name: str, guide: RailwayIndex, findings: Sequence[Finding]) -> Table:
     """Return one of the fixed tables, or the table of a railML type."""
     if name == "findings":
         columns = [field.name for field in fields(Finding)][:5]
@@ -134,7 +134,7 @@ def _on(location: Location, railway: Railway) -> str | None:
     return railway.parts[name].whole if name in railway.parts else name
 
 
-def row_of(entity: Entity, guide: Guide) -> Row:
+def row_of(entity: Entity, guide: RailwayIndex) -> Row:
     """Return one row: where the entity is, and its facts."""
     name, places, railway = entity.name or "", guide.places, guide.railway
     row: Row = {"id": name, "name": entity.label()}
@@ -168,7 +168,7 @@ def row_of(entity: Entity, guide: Guide) -> Row:
 
 
 def _whereabouts(
-    entity: Entity, spot: Location | None, pieces: list[Piece], guide: Guide
+    entity: Entity, spot: Location | None, pieces: list[Piece], guide: RailwayIndex
 ) -> Iterator[tuple[str, Any]]:
     name, places, elements = entity.name or "", guide.places, guide.railway.layout.elements
     if entity.kind in SIGNAL:

@@ -9,7 +9,7 @@ from railml2srsm.model.kinds import STATION
 from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.railml.resolve.lengths import physical_length
 from railml2srsm.text import format_metres
-from railml2srsm.topology.element_lines import Lines, lines_by_frame, on_earth
+from railml2srsm.topology.element_lines import LinesByElement, geographic_lines, lines_by_frame
 
 _BESIDE_METRES = 50.0
 
@@ -21,7 +21,7 @@ def cross_check(resolved: ResolvedFile, findings: FindingLog) -> None:
     frames = lines_by_frame(
         elements, resolved.entities, resolved.locations, resolved.geometries, earth=True
     )
-    lines = on_earth(frames)
+    lines = geographic_lines(frames)
     for name, line in list(lines.items()):
         length = elements[name].length
         if length and (drawn := implausible_length(line.points, length)):
@@ -48,7 +48,7 @@ def _tracks(resolved: ResolvedFile, findings: FindingLog) -> None:
             findings.add("lengths-disagree", message, track.name)
 
 
-def _spots(resolved: ResolvedFile, lines: Lines, findings: FindingLog) -> None:
+def _spots(resolved: ResolvedFile, lines: LinesByElement, findings: FindingLog) -> None:
     """No point is further from an end of its element than the way there."""
     geometries = resolved.geometries
     for entity in resolved.entities:

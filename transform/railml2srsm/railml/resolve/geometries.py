@@ -10,7 +10,7 @@ from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, Po
 from railml2srsm.railml.draft import Draft, Sketch
 from railml2srsm.railml.resolve.axis_evidence import Evidence
 from railml2srsm.railml.v2.tracks import DEFAULT_CRS, Track
-from railml2srsm.topology.element_lines import shares_of
+from railml2srsm.topology.element_lines import fractions_of_line
 
 _NEARBY_DEGREES = 1.0
 
@@ -42,7 +42,7 @@ def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
         if element.parts:
             continue
         lines = [
-            replace(geometry, along=shares_of(geometry))
+            replace(geometry, along=fractions_of_line(geometry))
             if geometry.shape == "LINESTRING" and not geometry.along
             else geometry
             for geometry in geometries.get(element.name, ())

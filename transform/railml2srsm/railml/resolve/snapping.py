@@ -9,7 +9,7 @@ from railml2srsm.geo.crs import lonlat, metres_per_degree
 from railml2srsm.geo.line_index import LineIndex, NearestPoint, nearest_points
 from railml2srsm.model.elements import Element
 from railml2srsm.model.geometry import CoordinateFrame, Geometry
-from railml2srsm.topology.element_lines import Lines, on_earth
+from railml2srsm.topology.element_lines import LinesByElement, geographic_lines
 
 NEAR_METRES = 20.0
 
@@ -18,9 +18,9 @@ class Sighting:
     """The lines of the elements, for finding the place of a point."""
 
     def __init__(
-        self, elements: Mapping[str, Element], frames: dict[CoordinateFrame, Lines]
+        self, elements: Mapping[str, Element], frames: dict[CoordinateFrame, LinesByElement]
     ) -> None:
-        self._elements, self._frames, self._earth = elements, frames, on_earth(frames)
+        self._elements, self._frames, self._earth = elements, frames, geographic_lines(frames)
 
     @cached_property
     def _index(self) -> LineIndex:

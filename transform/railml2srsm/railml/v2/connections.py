@@ -15,7 +15,7 @@ from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.cut_track import CutTrack, End
 from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
-from railml2srsm.topology.traversal import reached
+from railml2srsm.topology.traversal import reachable
 
 Pair = tuple[End, End]
 
@@ -147,7 +147,7 @@ class Connections:
             _, exits = self._step(self.by_name[name], hoping)
             return [self._partners[own] for own in exits if own in self._partners]
 
-        entered = (self.by_name[name] for name in reached([start], onward))
+        entered = (self.by_name[name] for name in reachable([start], onward))
         return {port for connection in entered for port in self._step(connection, hoping)[0]}
 
     def _step(self, entered: Connection, hoping: bool) -> tuple[list[End], list[str]]:

@@ -15,7 +15,7 @@ from railml2srsm.railml.v2.connections import Connection, ordered
 from railml2srsm.railml.v2.cut_track import End
 from railml2srsm.railml.v2.track_network import TrackNetwork
 from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
-from railml2srsm.topology.element_lines import left_of, leg
+from railml2srsm.topology.element_lines import first_leg, is_left_of
 
 _CROSSINGS: dict[str | None, DeviceKind] = {
     "simpleCrossing": "diamond",
@@ -155,14 +155,14 @@ def _agrees(
         return {}
     turning, through = (
         {
-            line.frame: leg(line, end, network.draft.elements[name].length)
+            line.frame: first_leg(line, end, network.draft.elements[name].length)
             for line in geometries.get(name, ())
             if line.along
         }
         for name, end in (*branch.ends, *straight)
     )
     sides = {
-        frame: left_of(turning[frame], through[frame]) for frame in turning if frame in through
+        frame: is_left_of(turning[frame], through[frame]) for frame in turning if frame in through
     }
     return {f: left == (branch.course == "left") for f, left in sides.items() if left is not None}
 

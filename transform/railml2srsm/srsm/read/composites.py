@@ -10,11 +10,11 @@ from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.topology import Tracks
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.levels import Composite, Levels, extents_of
-from railml2srsm.topology.parts import Joining
+from railml2srsm.topology.parts import JoinedLayout
 
 
 def read_levels(
-    context: Context, tracks: Tracks, joining: Joining, originals: dict[str, Element]
+    context: Context, tracks: Tracks, joining: JoinedLayout, originals: dict[str, Element]
 ) -> Levels:
     """Return the composites. In `originals`, unusable parts and stand-ins are left out."""
     graph = context.graph

@@ -5,7 +5,7 @@ from railml2srsm.srsm.read.context import Context
 from railml2srsm.srsm.read.topology import Tracks
 from railml2srsm.srsm.read.triples import term
 from railml2srsm.srsm.terms import CROSSING_TYPES, LOCKS
-from railml2srsm.topology.devices import Fitted
+from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import Port
 
 _CROSSINGS = {term(name): kind for kind, name in CROSSING_TYPES.items()}
@@ -17,7 +17,7 @@ _KINDS: dict[str, DeviceKind] = {
 }
 
 
-def read_devices(context: Context, tracks: Tracks) -> dict[str, Fitted]:
+def read_devices(context: Context, tracks: Tracks) -> dict[str, PlacedDevice]:
     """Return the devices by name."""
     graph = context.graph
 
@@ -38,7 +38,7 @@ def read_devices(context: Context, tracks: Tracks) -> dict[str, Fitted]:
                 if (leave := on_track(graph.one(way, "topo:fromPort")))
                 if (target := on_track(graph.one(way, "topo:toPort")))
             ]
-            devices[context.names[subject]] = Fitted(
+            devices[context.names[subject]] = PlacedDevice(
                 _CROSSINGS.get(graph.one(subject, "trfn:crossingType") or "", kind),
                 ports(subject, "trfn:handlesPorts"),
                 tuple(sorted(passages)),

@@ -16,7 +16,7 @@ from railml2srsm.srsm.read.triples import literal_of, term
 from railml2srsm.srsm.wkt import parse_wkt
 from railml2srsm.text import format_metres, plural
 from railml2srsm.topology.description import Description
-from railml2srsm.topology.element_lines import lines_by_frame, on_earth, shares_of
+from railml2srsm.topology.element_lines import fractions_of_line, geographic_lines, lines_by_frame
 
 _HAVING = ("rgeo:hasNominalGeometry", "rgeo:hasGeometry", "geo:hasGeometry")
 
@@ -56,7 +56,7 @@ def _along(line: Geometry, stated: str | None) -> tuple[float, ...]:
         and list(along) == sorted(along)
         and (along[0], along[-1]) == (0, 1)
     )
-    return along if fits else shares_of(line)
+    return along if fits else fractions_of_line(line)
 
 
 def _shape(context: Context, subject: str, literal: str) -> Geometry | None:
@@ -96,7 +96,7 @@ def doubt_lines(network: Description, findings: FindingLog) -> None:
     )
     lines = [
         (name, line.points, length)
-        for name, line in sorted(on_earth(frames).items())
+        for name, line in sorted(geographic_lines(frames).items())
         if (length := elements[name].length)
     ]
     odd = [name for name, points, length in lines if implausible_length(points, length)]

@@ -12,7 +12,7 @@ from railml2srsm.srsm.read.triples import term
 from railml2srsm.srsm.terms import METHODS, UNITS
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Port
-from railml2srsm.topology.parts import Joining
+from railml2srsm.topology.parts import JoinedLayout
 
 _METHODS = {term(name): method for method, name in METHODS.items()}
 _UNITS = {term(name): float(size) for size, name in UNITS.items()}
@@ -32,7 +32,7 @@ def read_systems(context: Context) -> dict[str, MileageSystem]:
 
 
 def stated_runs(
-    context: Context, subjects: dict[str, str], joining: Joining
+    context: Context, subjects: dict[str, str], joining: JoinedLayout
 ) -> dict[str, RunsBySystem]:
     """Return the runs that the elements and parts with these terms state."""
     graph, found = context.graph, dict[str, RunsBySystem]()
@@ -96,7 +96,7 @@ def _marks(
 
 
 def _by_original(
-    element: str, runs: list[MileageRun], joining: Joining
+    element: str, runs: list[MileageRun], joining: JoinedLayout
 ) -> Iterator[tuple[str, list[MileageRun]]]:
     """Share out the runs of a joined element among its parts."""
     if element not in joining.chains:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from railml2srsm.model.elements import Element, TotalLength
 from railml2srsm.srsm.read.context import Context
 from railml2srsm.topology.layout import Layout, Port
-from railml2srsm.topology.parts import Joining, Part
+from railml2srsm.topology.parts import JoinedLayout, Part
 
 
 class _StatedPart(NamedTuple):
@@ -28,14 +28,14 @@ class Parts:
         for whole, stated in sorted(self._stated(context, elements).items()):
             self._add_chain(whole, _in_order(stated))
 
-    def joining(self, layout: Layout) -> Joining:
+    def joining(self, layout: Layout) -> JoinedLayout:
         """Return how a layout was joined."""
         ports = {}
-        for whole, chain in Joining(layout, self.parts).chains.items():
+        for whole, chain in JoinedLayout(layout, self.parts).chains.items():
             (first, first_part), (last, last_part) = chain[0], chain[-1]
             ports[Port(first, 1 if first_part.is_reversed else 0)] = Port(whole, 0)
             ports[Port(last, 0 if last_part.is_reversed else 1)] = Port(whole, 1)
-        return Joining(layout, self.parts, ports, self._vague)
+        return JoinedLayout(layout, self.parts, ports, self._vague)
 
     def _stated(
         self, context: Context, elements: dict[str, Element]

@@ -12,7 +12,7 @@ from railml2srsm.srsm.read.triples import derived, number_of, term
 from railml2srsm.srsm.terms import LEVELS
 from railml2srsm.topology.junctions import crossings_of
 from railml2srsm.topology.layout import Layout, Passage, Port, junctions_of
-from railml2srsm.topology.parts import Joining
+from railml2srsm.topology.parts import JoinedLayout
 
 _LEVELS = {term(name): level for level, name in LEVELS.items()}
 _OPEN, _CLOSED = Passage(True), Passage(False)
@@ -100,7 +100,7 @@ class Tracks:
             return record
         return replace(record, facts=(("length", element.length), *record.facts))
 
-    def joining(self, paths: list[TravelPath]) -> Joining:
+    def joining(self, paths: list[TravelPath]) -> JoinedLayout:
         """Return the layout of the elements without parts."""
         graph, fault = self._graph, self._context.fault
         elements = {name: e for name, e in sorted(self.elements.items()) if not e.parts}

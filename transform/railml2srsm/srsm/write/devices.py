@@ -3,7 +3,7 @@
 from railml2srsm.model.elements import DeviceKind
 from railml2srsm.srsm.terms import CROSSING_TYPES, LOCKS
 from railml2srsm.srsm.write.turtle_writer import Page
-from railml2srsm.topology.devices import Fitted
+from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import Port
 
 DEVICE_TYPES: dict[DeviceKind, str] = {
@@ -18,7 +18,9 @@ Navigabilities = dict[tuple[Port, Port], tuple[str, ...]]
 """The names of each open micro passage. Only another writer's graph has several, or none."""
 
 
-def device_statements(page: Page, device: Fitted, navigabilities: Navigabilities) -> list[str]:
+def device_statements(
+    page: Page, device: PlacedDevice, navigabilities: Navigabilities
+) -> list[str]:
     """Return what a device handles.
 
     `trfn:turnoutOrientation` is never written. The ontology declares it inverse functional, which

@@ -7,7 +7,7 @@ from statistics import fmean
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import PLATFORM_EDGE, SIGNAL, STATION
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.railway_index import Guide
+from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.views.plan import symbols
 from railml2srsm.views.plan.canvas import Anchors, attributes, path_data
 from railml2srsm.views.plan.symbols import Pose, titled
@@ -20,7 +20,7 @@ _SIDES = {"left": -1, "right": 1}
 class Equipment:
     """Symbols come first and names last, so that no name takes the room of a symbol."""
 
-    def __init__(self, guide: Guide, surface: Surface) -> None:
+    def __init__(self, guide: RailwayIndex, surface: Surface) -> None:
         self._guide, self._places, self._surface = guide, guide.places, surface
         self._names: list[tuple[str, str, Anchors, Pose]] = []
 

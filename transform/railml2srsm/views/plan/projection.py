@@ -20,8 +20,13 @@ from railml2srsm.model.geometry import (
     line_between,
     point_at,
 )
-from railml2srsm.topology.devices import hands_of
-from railml2srsm.topology.element_lines import Lines, aligned, lines_by_frame, on_earth
+from railml2srsm.topology.devices import branch_sides
+from railml2srsm.topology.element_lines import (
+    LinesByElement,
+    geographic_lines,
+    lines_by_frame,
+    orient_lines,
+)
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.plan.lanes import lay_out
@@ -45,7 +50,7 @@ _METRES_APART = 4.5
 class Projection(NamedTuple):
     """Each stretch as a line in pixels, with y downwards."""
 
-    lines: Lines
+    lines: LinesByElement
     width: float
     height: float
     origin: str
@@ -105,7 +110,7 @@ def _computed(part: Part, *, shrink: bool) -> Projection:
         if (own := part.stretches.get(piece.element)) and own.begin <= piece.begin <= own.end
     )
     widths = {key: min(1 + load[key] // _SPOTS_PER_COLUMN, 8) for key in part.stretches}
-    hands = hands_of(railway.devices.values())
+    hands = branch_sides(railway.devices.values())
     if not part.is_whole:
         hands = {own: hands[port] for port, own in part.ports.items() if port in hands}
     points = lay_out(part.layout, widths, hands)
@@ -122,7 +127,7 @@ def _computed(part: Part, *, shrink: bool) -> Projection:
     return _placed(lines, sx, sy, "the topology, not to scale")
 
 
-def _is_usable(part: Part, frame: CoordinateFrame, lines: Lines) -> bool:
+def _is_usable(part: Part, frame: CoordinateFrame, lines: LinesByElement) -> bool:
     if not lines or len(lines) < _COVERAGE * len(part.stretches):
         return False
     # Scraps that lie far apart, as one mileage on several lines does, would each be a speck.
@@ -139,7 +144,7 @@ def _is_usable(part: Part, frame: CoordinateFrame, lines: Lines) -> bool:
     return drawn == wanted and (frame.on_earth or len(drawn) <= 1)
 
 
-def _lines_by_frame(part: Part) -> dict[CoordinateFrame, Lines]:
+def _lines_by_frame(part: Part) -> dict[CoordinateFrame, LinesByElement]:
     railway, layout = part.railway, part.railway.layout
     if not railway.geometries:
         return {}
@@ -150,8 +155,8 @@ def _lines_by_frame(part: Part) -> dict[CoordinateFrame, Lines]:
     stated = lines_by_frame(names, railway.entities, railway.locations, railway.geometries)
     earthly = [len(lines) for frame, lines in stated.items() if frame.on_earth]
     if earthly[1:] and max(earthly) < len(names):
-        stated[CRS84] = on_earth(stated)
-    frames = {frame: aligned(lines, layout) for frame, lines in stated.items()}
+        stated[CRS84] = geographic_lines(stated)
+    frames = {frame: orient_lines(lines, layout) for frame, lines in stated.items()}
     for frame, lines in frames.items():
         _bridge_gaps(railway, list(names), frame, lines)
     return {
@@ -166,7 +171,9 @@ def _lines_by_frame(part: Part) -> dict[CoordinateFrame, Lines]:
     }
 
 
-def _bridge_gaps(railway: Railway, names: list[str], frame: CoordinateFrame, lines: Lines) -> None:
+def _bridge_gaps(
+    railway: Railway, names: list[str], frame: CoordinateFrame, lines: LinesByElement
+) -> None:
     """Draw an element that has no line straight between its neighbours."""
 
     def corner(port: Port) -> Point | None:
@@ -181,7 +188,7 @@ def _bridge_gaps(railway: Railway, names: list[str], frame: CoordinateFrame, lin
             lines[name] = Geometry(frame, "LINESTRING", (first, last), (0.0, 1.0))
 
 
-def _handedness(part: Part, lines: Lines) -> int:
+def _handedness(part: Part, lines: LinesByElement) -> int:
     """Return above 0 if most left branches go left when y runs downwards."""
 
     def heading(port: Port) -> tuple[float, float]:
@@ -195,7 +202,7 @@ def _handedness(part: Part, lines: Lines) -> int:
         shown = {
             p: own for p in device.ports if (own := part.ports.get(p)) and own.element in lines
         }
-        hands = hands_of([device]) if shown else {}
+        hands = branch_sides([device]) if shown else {}
         branches = {hands[port]: heading(own) for port, own in shown.items() if port in hands}
         if len(branches) == 2:
             (lx, ly), (rx, ry) = branches["left"], branches["right"]
@@ -203,7 +210,7 @@ def _handedness(part: Part, lines: Lines) -> int:
     return votes
 
 
-def _unit(part: Part, lines: Lines) -> float | None:
+def _unit(part: Part, lines: LinesByElement) -> float | None:
     """Return the metres in one unit of a frame, if most lengths agree on it."""
     ratios = sorted(
         length * (piece.end - piece.begin) / size
@@ -216,7 +223,7 @@ def _unit(part: Part, lines: Lines) -> float | None:
     return median(ratios) if ratios and ratios[-1 - quarter] < 1.1 * ratios[quarter] else None
 
 
-def _levelled(lines: Lines) -> Lines:
+def _levelled(lines: LinesByElement) -> LinesByElement:
     """Turn lines so that most of the track runs from left to right."""
     pairs = (pair for line in lines.values() for pair in pairwise(line.points))
     steps = [complex(b[0] - a[0], b[1] - a[1]) for a, b in pairs if a[:2] != b[:2]]
@@ -238,21 +245,23 @@ def _length(line: Geometry) -> float:
     return math.fsum(math.dist(a[:2], b[:2]) for a, b in pairwise(line.points))
 
 
-def _box(lines: Lines) -> tuple[float, float, float, float]:
+def _box(lines: LinesByElement) -> tuple[float, float, float, float]:
     xs, ys = zip(*(point[:2] for line in lines.values() for point in line.points), strict=True)
     return min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys)
 
 
-def _size(lines: Lines) -> tuple[float, float]:
+def _size(lines: LinesByElement) -> tuple[float, float]:
     return _box(lines)[2:]
 
 
-def _placed(lines: Lines, sx: float, sy: float, origin: str) -> Projection:
+def _placed(lines: LinesByElement, sx: float, sy: float, origin: str) -> Projection:
     left, top, width, height = _box(lines)
     return Projection(_scaled(lines, sx, sy, left, top), width * sx, height * sy, origin)
 
 
-def _scaled(lines: Lines, sx: float, sy: float, x0: float = 0, y0: float = 0) -> Lines:
+def _scaled(
+    lines: LinesByElement, sx: float, sy: float, x0: float = 0, y0: float = 0
+) -> LinesByElement:
     return {
         name: replace(line, points=tuple(((p[0] - x0) * sx, (p[1] - y0) * sy) for p in line.points))
         for name, line in lines.items()

@@ -8,7 +8,7 @@ from railml2srsm.findings import Finding
 from railml2srsm.model import garbage_collection
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.railway_index import Guide
+from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.canvas import attributes, path_data, text_width
@@ -30,7 +30,7 @@ _MOST_NAMED_ELEMENTS = 20_000
 
 @garbage_collection.paused()
 def draw_plan(
-    guide: Guide,
+    guide: RailwayIndex,
     part: Part,
     title: str,
     route: Sequence[Piece] = (),
@@ -68,7 +68,7 @@ def draw_plan(
 
 
 @garbage_collection.paused()
-def first_look(guide: Guide) -> Part:
+def first_look(guide: RailwayIndex) -> Part:
     """Return what to show unasked: all of a small network, or one place of a large one."""
     railway = guide.railway
     whole = Part(railway)
@@ -80,18 +80,18 @@ def first_look(guide: Guide) -> Part:
     return part_near(railway, next((p for p in pieces if p.element in whole.stretches), first))
 
 
-def is_small(guide: Guide, part: Part) -> bool:
+def is_small(guide: RailwayIndex, part: Part) -> bool:
     """Return whether a plan shows its objects even if it does not zoom."""
     return _fits(guide, part, MOST_DETAILED)
 
 
-def _fits(guide: Guide, part: Part, most: tuple[int, int]) -> bool:
+def _fits(guide: RailwayIndex, part: Part, most: tuple[int, int]) -> bool:
     if len(part.stretches) > most[0]:
         return False
     return len(part.entities) + len(guide.railway.parts) * part.is_whole <= most[1]
 
 
-def _tracks(guide: Guide, surface: Surface, *, is_detailed: bool) -> None:
+def _tracks(guide: RailwayIndex, surface: Surface, *, is_detailed: bool) -> None:
     style = "track" if is_detailed else "track thin"
     if len(surface.lines) > _MOST_NAMED_ELEMENTS:
         surface.path(style, "".join(path_data(g.points) for o in surface.lines.values() for g in o))
@@ -111,7 +111,7 @@ def _tracks(guide: Guide, surface: Surface, *, is_detailed: bool) -> None:
             surface.occupy_line(line.points)
 
 
-def _joints(guide: Guide, surface: Surface) -> None:
+def _joints(guide: RailwayIndex, surface: Surface) -> None:
     layout = guide.railway.layout
     for name, lines in surface.lines.items():
         for (before, _), (after, part) in pairwise(
@@ -133,7 +133,7 @@ def _joints(guide: Guide, surface: Surface) -> None:
                     surface.mark("kept", pose, f"joint of {name} and {other}, not dissolved")
 
 
-def _element_names(guide: Guide, surface: Surface) -> None:
+def _element_names(guide: RailwayIndex, surface: Surface) -> None:
     """Name each element once it is as long as its name. Among signals, that waits for a zoom."""
     least = 2 if any(style.startswith("signal") for style in surface.styles) else 1
     for name, (line, *_) in surface.lines.items():

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from railml2srsm.model.geometry import Geometry, Point, line_between, point_at
 from railml2srsm.model.locations import Piece
-from railml2srsm.topology.element_lines import Lines
+from railml2srsm.topology.element_lines import LinesByElement
 from railml2srsm.views.plan.canvas import Canvas, around, attributes
 from railml2srsm.views.plan.symbols import SYMBOLS, Pose
 from railml2srsm.views.plan.viewport import Part
@@ -15,7 +15,7 @@ from railml2srsm.views.plan.viewport import Part
 class Surface(Canvas):
     """A canvas that knows where the tracks run."""
 
-    def __init__(self, part: Part, lines: Lines) -> None:
+    def __init__(self, part: Part, lines: LinesByElement) -> None:
         super().__init__()
         self.lines: dict[str, list[Geometry]] = {}
         """By element, what is shown of it, along its own coordinates."""

@@ -13,7 +13,7 @@ from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import name_of
 from railml2srsm.query.places import Position
-from railml2srsm.query.railway_index import Guide
+from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.text import format_metres, format_number
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway
@@ -88,7 +88,7 @@ class Part:
 
 
 @garbage_collection.paused()
-def part_around(guide: Guide, place: Place | None, radius: float | None) -> Part:
+def part_around(guide: RailwayIndex, place: Place | None, radius: float | None) -> Part:
     """Return the tracks within so many metres of a place, whether or not a train can get there."""
     railway = guide.railway
     if place is None:
@@ -122,7 +122,7 @@ def part_near(railway: Railway, piece: Piece) -> Part:
     return Part(railway, stretches, (), words)
 
 
-def place_in(text: str, guide: Guide) -> Place:
+def place_in(text: str, guide: RailwayIndex) -> Place:
     """Read a place from a command line: an id or a name, a mileage, or SYSTEM:MEASURE."""
     railway, catalogue = guide.railway, guide.places.catalogue
     system, _, number = text.rpartition(":")
@@ -149,7 +149,7 @@ def _is_track(layout: Layout, name: str) -> bool:
     return element is not None and element.linear and element.level == Level.MICRO
 
 
-def _at_mileage(guide: Guide, measure: float, system: str | None) -> list[Position]:
+def _at_mileage(guide: RailwayIndex, measure: float, system: str | None) -> list[Position]:
     found = guide.places.at_mileage(measure, system)
     if not found:
         where = f" in {system!r}" if system else ""
@@ -164,7 +164,7 @@ def _at_mileage(guide: Guide, measure: float, system: str | None) -> list[Positi
     return found
 
 
-def _centre(guide: Guide, place: object) -> tuple[Sequence[Piece], str]:
+def _centre(guide: RailwayIndex, place: object) -> tuple[Sequence[Piece], str]:
     places = guide.places
     if isinstance(place, str):
         name = places.catalogue.name(place)

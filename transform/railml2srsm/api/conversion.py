@@ -12,7 +12,7 @@ from railml2srsm.io.output import PathLike
 from railml2srsm.io.sources import Progress, Source, open_input, stem_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import JoinMode, LevelChoice, Options
-from railml2srsm.railml.reader import read
+from railml2srsm.railml.reader import read_railml
 from railml2srsm.railml.resolve.resolver import resolve
 from railml2srsm.srsm.graph_conversion import restate
 from railml2srsm.srsm.read.reader import Reading, read_graph
@@ -74,7 +74,7 @@ def convert_with(
             file, is_graph = peeked(file)
             if is_graph:
                 return Conversion(_from_graph(from_input(file, source), options, source))
-            stated = read(file, options)
+            stated = read_railml(file, options)
         findings = stated.draft.findings
         resolved = resolve(stated)
         del stated

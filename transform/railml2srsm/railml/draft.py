@@ -12,13 +12,13 @@ from railml2srsm.model.geometry import GeometryType, Point
 from railml2srsm.model.locations import LocationKind, Offset
 from railml2srsm.model.names import NIL_UUID, NameRegistry, name_of, uuid_in
 from railml2srsm.railml.xml.attributes import choice
-from railml2srsm.railml.xml.stream import Node, line_of
+from railml2srsm.railml.xml.stream import XmlElement, line_of
 
 CLAMP_METRES = 0.5
 """How far off its element a position may be, and still count as its end."""
 
 
-class Measure(Struct, frozen=True, gc=False):
+class StatedMeasure(Struct, frozen=True, gc=False):
     """A linear coordinate as stated. Its offset is in the unit of its system."""
 
     system: str
@@ -27,19 +27,19 @@ class Measure(Struct, frozen=True, gc=False):
     offset: Offset | None = None
 
 
-class Bound(Struct, frozen=True, gc=False):
+class StatedPosition(Struct, frozen=True, gc=False):
     """All that the file says of one position. Numbers stay text, which tells their rounding."""
 
     pos: str | None = None
     intrinsic: str | None = None
-    measures: tuple[Measure, ...] = ()
+    measures: tuple[StatedMeasure, ...] = ()
     point: tuple[str, Point] | None = None
     """Its coordinates, with their positioning system."""
     origin: float = 0.0
     """The `pos` of the element's begin, where `pos` counts along a longer track."""
 
 
-NO_BOUND = Bound()
+NO_BOUND = StatedPosition()
 
 
 class StatedPiece(Struct, frozen=True, gc=False):
@@ -47,8 +47,8 @@ class StatedPiece(Struct, frozen=True, gc=False):
 
     element: str
     line: int
-    begin: Bound = NO_BOUND
-    end: Bound = NO_BOUND
+    begin: StatedPosition = NO_BOUND
+    end: StatedPosition = NO_BOUND
     sequence: float | None = None
     backwards: bool = False
     """Whether it says that it does not keep its orientation, where that has a meaning."""
@@ -65,7 +65,7 @@ class StatedLocation(Struct, frozen=True, gc=False):
     facts: tuple[Fact, ...] = ()
 
 
-class Sketch(Struct, frozen=True, gc=False):
+class RawGeometry(Struct, frozen=True, gc=False):
     """Coordinates as stated, before their reference system is known."""
 
     owner: str
@@ -91,7 +91,7 @@ class Draft:
         self.entities: list[Entity] = []
         self.elements: dict[str, Element] = {}
         self.locations: list[StatedLocation] = []
-        self.sketches: list[Sketch] = []
+        self.sketches: list[RawGeometry] = []
         self.tracks_of: dict[str, list[str]] = {}
         """For an object of railML 2 without `pos`: the elements of its track."""
         self._lines = self.names.lines
@@ -122,7 +122,7 @@ class Draft:
         self._lines[name] = line
         return name
 
-    def refer(self, text: str, key: str, owner: str, node: Node) -> Reference:
+    def refer(self, text: str, key: str, owner: str, node: XmlElement) -> Reference:
         """Return a link, and remember to check it if its target has not been seen yet."""
         if text in self._lines and text.isidentifier():
             return Reference(text)
@@ -164,7 +164,7 @@ class Draft:
             self.findings.add("bad-value", message, owner, line)
         return None
 
-    def text(self, text: str, tag: str | None, owner: str | None, node: Node) -> Text:
+    def text(self, text: str, tag: str | None, owner: str | None, node: XmlElement) -> Text:
         """Return words with their language, if the tag is valid."""
         if not tag:
             return Text(text)

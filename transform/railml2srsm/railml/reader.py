@@ -17,16 +17,16 @@ from railml2srsm.model.resolved_file import Header
 from railml2srsm.options import Options
 from railml2srsm.railml.draft import Draft, StatedLocation, StatedPiece
 from railml2srsm.railml.v2.passenger_information import read_annotation
-from railml2srsm.railml.v2.tracks import Tracks
+from railml2srsm.railml.v2.tracks import TrackReader
 from railml2srsm.railml.v3 import topology
-from railml2srsm.railml.v3.gml import Gml
-from railml2srsm.railml.v3.locations import Locations
+from railml2srsm.railml.v3.gml import GmlReader
+from railml2srsm.railml.v3.locations import LocationReader
 from railml2srsm.railml.xml.drawings import read_drawing
-from railml2srsm.railml.xml.entities import Objects, Open
-from railml2srsm.railml.xml.header import DC, Expectations, version_of
+from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
+from railml2srsm.railml.xml.header import DC, HeaderRequirements, version_of
 from railml2srsm.railml.xml.schema import load_schema, validate
-from railml2srsm.railml.xml.stream import Node, Stream, attributes_of, line_of
-from railml2srsm.railml.xml.tags import LANGUAGE, Tags, split
+from railml2srsm.railml.xml.stream import XmlElement, XmlStream, attributes_of, line_of
+from railml2srsm.railml.xml.tags import LANGUAGE, TagNames, split
 
 _SECTIONS = ("common", "infrastructure", "interlocking", "visualizations")
 # Groups hold lists, and lists hold objects. Both may be far too large to read in one go.
@@ -38,45 +38,49 @@ _PLURAL = re.compile(r"\w+s(IS|IL)?")
 _DRAWINGS = ("visualization", "infrastructureVisualization")
 
 
-class Stated(NamedTuple):
+class StatedFile(NamedTuple):
     """A file as it is stated."""
 
     header: Header
     draft: Draft
-    tracks: Tracks
+    tracks: TrackReader
     """Those of railML 2."""
 
 
-def read(file: OpenedInput, options: Options) -> Stated:
+def read_railml(file: OpenedInput, options: Options) -> StatedFile:
     """Read a file as it is stated."""
     draft = Draft(file.label)
     schema = load_schema(options.schema) if options.schema else None
     identifier = None if options.expect_identifier is None else str(options.expect_identifier)
     chunks = as_utf8(file.chunks, file.label, draft.findings)
     chunks, copy = tee(chunks) if schema else (chunks, iter(()))
-    reader = _Reader(draft, file, chunks, Expectations(identifier, options.min_format))
+    reader = _Reader(draft, file, chunks, HeaderRequirements(identifier, options.min_format))
     header = reader.read_document()
     if schema:
         validate(copy, schema, draft.findings)
     draft.report_dangling()
-    return Stated(header, draft, reader.tracks)
+    return StatedFile(header, draft, reader.tracks)
 
 
 class _Reader:
     """One pass over the document."""
 
     def __init__(
-        self, draft: Draft, file: OpenedInput, chunks: Iterator[bytes], expectations: Expectations
+        self,
+        draft: Draft,
+        file: OpenedInput,
+        chunks: Iterator[bytes],
+        expectations: HeaderRequirements,
     ) -> None:
         self._draft, self._file, self._expectations = draft, file, expectations
-        self._stream = Stream(chunks, file.label)
-        self._tags = Tags(split(self._stream.root.tag)[0])
-        self._objects = Objects(draft, self._tags)
+        self._stream = XmlStream(chunks, file.label)
+        self._tags = TagNames(split(self._stream.root.tag)[0])
+        self._objects = XmlEntityReader(draft, self._tags)
         self._version = version_of(self._stream.root, file.label, draft.findings)
-        self._locations = Locations(self._objects, self._version)
+        self._locations = LocationReader(self._objects, self._version)
         self._metadata: list[tuple[str, Text]] = []
-        self.tracks = Tracks(self._objects)
-        Gml(self._objects)
+        self.tracks = TrackReader(self._objects)
+        GmlReader(self._objects)
 
     def read_document(self) -> Header:
         stream, label = self._stream, self._file.label
@@ -93,23 +97,23 @@ class _Reader:
             elif kind in _SECTIONS:
                 self._group(node, kind, kind)
             elif kind == "infrastructureVisualizations" or ":" in kind:
-                self._member(node, kind, Open(None, "railML", "railML"))
+                self._member(node, kind, OpenEntity(None, "railML", "railML"))
             else:
                 self._skip(node, kind)
         self._expectations.enforce(self._metadata, label, None)
         self._objects.handlers.clear()  # They form a cycle, which would keep the model alive.
         return Header(label, self._file.sha256, self._version, tuple(self._metadata))
 
-    def _header(self, node: Node) -> None:
+    def _header(self, node: XmlElement) -> None:
         for child in node:
             kind = self._tags[child.tag]
             if kind and any(self._tags[inner.tag] for inner in child):
-                self._member(child, kind, Open(None, "metadata", "metadata"))
+                self._member(child, kind, OpenEntity(None, "metadata", "metadata"))
             elif kind and (content := (child.text or "").strip()):
                 text = self._draft.text(content, child.get(LANGUAGE), None, child)
                 self._metadata.append((kind if ":" in kind else DC + kind, text))
 
-    def _skip(self, node: Node, kind: str) -> None:
+    def _skip(self, node: XmlElement, kind: str) -> None:
         message = f"The section <{kind}> is not infrastructure, and was skipped."
         line = line_of(node)
         for child in self._stream.children(node):
@@ -122,12 +126,12 @@ class _Reader:
                 self._draft.entities.append(read_annotation(self._objects, whole, self._file))
         self._draft.findings.add("section-skipped", message, None, line)
 
-    def _group(self, node: Node, kind: str, owner: str) -> None:
+    def _group(self, node: XmlElement, kind: str, owner: str) -> None:
         attributes = attributes_of(node)
         if attributes:
             group = self._objects.begin(node, kind, attributes, owner)
         else:
-            group = Open(None, kind, owner)
+            group = OpenEntity(None, kind, owner)
         for child in self._stream.children(node):
             child_kind = self._tags[child.tag]
             if child_kind == "metadata":
@@ -139,7 +143,7 @@ class _Reader:
         if group.name:
             self._draft.entities.append(group.close())
 
-    def _member(self, node: Node, kind: str, group: Open) -> None:
+    def _member(self, node: XmlElement, kind: str, group: OpenEntity) -> None:
         """Read what stands in a group: a list of objects, or one object."""
         if kind in _GROUPS or (node.keys() and _PLURAL.fullmatch(kind)):
             self._group(node, kind, group.owner)
@@ -150,7 +154,7 @@ class _Reader:
         if node.keys() or (node.text or "").strip():
             self._object(node, kind, group)
 
-    def _object(self, node: Node, kind: str, group: Open) -> None:
+    def _object(self, node: XmlElement, kind: str, group: OpenEntity) -> None:
         draft = self._draft
         if kind in _GROUPS:
             self._group(node, kind, group.owner)

@@ -6,14 +6,14 @@ from itertools import pairwise
 from railml2srsm.geo.axis_order import MeasuredLine
 from railml2srsm.io import values
 from railml2srsm.model.geometry import Point
-from railml2srsm.railml.draft import Draft, Sketch
+from railml2srsm.railml.draft import Draft, RawGeometry
 from railml2srsm.railml.resolve.lengths import metres_covered, physical_length
 from railml2srsm.railml.v2.tracks import ON_THE_AXIS, Track
 
 _ENOUGH = 500
 
 
-class Evidence:
+class AxisEvidence:
     """What is stated of the places and lengths of those that have coordinates."""
 
     def __init__(self, draft: Draft, tracks: list[Track]) -> None:
@@ -28,7 +28,7 @@ class Evidence:
             total = None if None in parts else sum(part or 0 for part in parts)
             self._lengths[track.name or ""] = physical_length(track) or total
 
-    def yardsticks(self, sketches: list[Sketch]) -> list[MeasuredLine]:
+    def yardsticks(self, sketches: list[RawGeometry]) -> list[MeasuredLine]:
         """Return lines with their stated length, and pairs of points with that between them."""
         found = []
         rows: dict[str, dict[float, Point]] = {}

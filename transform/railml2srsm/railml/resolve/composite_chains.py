@@ -10,14 +10,14 @@ from railml2srsm.model.directions import mirror_offset, opposite
 from railml2srsm.model.elements import Element, Relation
 from railml2srsm.model.locations import Piece
 
-Link = tuple[Element, int]
+ChainMember = tuple[Element, int]
 """An element, and the end by which the chain enters it."""
 
 
-class Chain(NamedTuple):
+class CompositeChain(NamedTuple):
     """The elements of a composite from its 0 to its 1."""
 
-    links: list[Link]
+    links: list[ChainMember]
     joints: list[float]
     """The metres at which each begins, and the last ends."""
 
@@ -43,7 +43,9 @@ class Chain(NamedTuple):
         return found[::-1] if piece.end < piece.begin else found
 
 
-def chains_of(elements: Mapping[str, Element], relations: list[Relation]) -> dict[str, Chain]:
+def chains_of(
+    elements: Mapping[str, Element], relations: list[Relation]
+) -> dict[str, CompositeChain]:
     """Return the chain of each ordered composite whose parts follow on and have lengths."""
     ordered = [element for element in elements.values() if element.order]
     if not ordered:
@@ -51,15 +53,15 @@ def chains_of(elements: Mapping[str, Element], relations: list[Relation]) -> dic
     meeting = {((r.a, r.end_a), (r.b, r.end_b)) for r in relations}
     meeting |= {(b, a) for a, b in meeting}
 
-    def follows(before: list[Link], after: list[Link]) -> bool:
+    def follows(before: list[ChainMember], after: list[ChainMember]) -> bool:
         leave, enter = before[-1], after[0]
         return ((leave[0].name, 1 - leave[1]), (enter[0].name, enter[1])) in meeting
 
-    def ways(links: list[Link]) -> list[list[Link]]:
+    def ways(links: list[ChainMember]) -> list[list[ChainMember]]:
         return [links, [(element, 1 - end) for element, end in reversed(links)]]
 
     @cache
-    def links_of(name: str) -> list[Link]:
+    def links_of(name: str) -> list[ChainMember]:
         element = elements[name]
         if not element.parts:
             return [(element, 0)] if element.linear and element.length else []
@@ -79,6 +81,8 @@ def chains_of(elements: Mapping[str, Element], relations: list[Relation]) -> dic
 
     found = {element.name: links for element in ordered if (links := links_of(element.name))}
     return {
-        name: Chain(links, list(accumulate((e.length or 0 for e, _ in links), initial=0.0)))
+        name: CompositeChain(
+            links, list(accumulate((e.length or 0 for e, _ in links), initial=0.0))
+        )
         for name, links in found.items()
     }

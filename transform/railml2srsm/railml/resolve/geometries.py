@@ -7,17 +7,17 @@ from railml2srsm.geo.crs import WGS84, Crs, crs_named
 from railml2srsm.geo.grid import Grid
 from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, Point, swap_axes
-from railml2srsm.railml.draft import Draft, Sketch
-from railml2srsm.railml.resolve.axis_evidence import Evidence
+from railml2srsm.railml.draft import Draft, RawGeometry
+from railml2srsm.railml.resolve.axis_evidence import AxisEvidence
 from railml2srsm.railml.v2.tracks import DEFAULT_CRS, Track
 from railml2srsm.topology.element_lines import fractions_of_line
 
 _NEARBY_DEGREES = 1.0
 
 
-def resolve_sketches(draft: Draft, tracks: list[Track]) -> tuple[Geometries, "Frames"]:
+def resolve_geometries(draft: Draft, tracks: list[Track]) -> tuple[Geometries, "FrameResolver"]:
     """Return the geometries of the file by their owner, and what their coordinates mean."""
-    frames = Frames(draft, tracks)
+    frames = FrameResolver(draft, tracks)
     geometries: Geometries = {}
     # Coordinates given as x and y come first: they show the axis order of the others.
     for sketch in sorted(draft.sketches, key=lambda sketch: sketch.crs is not None):
@@ -60,7 +60,7 @@ def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
             geometries[element.name] = lines
 
 
-class Frames:
+class FrameResolver:
     """Works out what the coordinates of a sketch mean, and says each doubt once."""
 
     def __init__(self, draft: Draft, tracks: list[Track]) -> None:
@@ -80,7 +80,7 @@ class Frames:
 
     def _weigh(self, tracks: list[Track]) -> None:
         """Decide the file's habits, once for each CRS and way of writing."""
-        groups: dict[tuple[int, bool], list[Sketch]] = {}
+        groups: dict[tuple[int, bool], list[RawGeometry]] = {}
         systems: dict[int, Crs] = {}
         for sketch in self._draft.sketches:
             if not sketch.drawing and (crs := crs_named(self._crs_name(sketch) or "")):
@@ -88,7 +88,7 @@ class Frames:
                 systems[crs.code] = crs
                 own = replace(sketch, points=swap_axes(sketch.points)) if listed else sketch
                 groups.setdefault((crs.code, sketch.crs is not None), []).append(own)
-        evidence = Evidence(self._draft, tracks) if groups else None
+        evidence = AxisEvidence(self._draft, tracks) if groups else None
         for key, sketches in groups.items():
             assert evidence
             assumed = [sketch for sketch in sketches if sketch.crs == DEFAULT_CRS]
@@ -108,7 +108,7 @@ class Frames:
                 )
                 self._once("axis-order", message, sketches[0].system, sketches[0])
 
-    def geometry_of(self, sketch: Sketch) -> Geometry:
+    def geometry_of(self, sketch: RawGeometry) -> Geometry:
         """Return a sketch in its frame."""
         frame, points = self._resolve(sketch)
         holes = (self._resolve(replace(sketch, points=hole))[1] for hole in sketch.holes)
@@ -116,12 +116,12 @@ class Frames:
             frame, sketch.shape, points, (), sketch.record, tuple(holes) if sketch.holes else ()
         )
 
-    def _crs_name(self, sketch: Sketch) -> str | None:
+    def _crs_name(self, sketch: RawGeometry) -> str | None:
         if system := self._records.get(sketch.system):
             return system.first("crsDefinition", str)
         return sketch.crs if self._has_default or sketch.crs != DEFAULT_CRS else None
 
-    def _resolve(self, sketch: Sketch) -> tuple[CoordinateFrame, tuple[Point, ...]]:
+    def _resolve(self, sketch: RawGeometry) -> tuple[CoordinateFrame, tuple[Point, ...]]:
         if sketch.drawing:
             return self._drawing(sketch.drawing), sketch.points
         local = CoordinateFrame("local", sketch.system if sketch.system in self._records else "")
@@ -140,7 +140,7 @@ class Frames:
             self._draft.findings.add("unknown-crs", message, sketch.owner, sketch.line)
         return local, sketch.points
 
-    def _on_earth(self, sketch: Sketch, crs: Crs) -> tuple[Point, ...] | None:
+    def _on_earth(self, sketch: RawGeometry, crs: Crs) -> tuple[Point, ...] | None:
         is_swapped = (crs.code, sketch.crs is not None) in self._swapped
         turn = is_swapped != _swapped_in_lists(sketch, crs)
         points = crs.kept(swap_axes(sketch.points) if turn else sketch.points)
@@ -167,13 +167,13 @@ class Frames:
             )
         return self._drawings[name]
 
-    def _once(self, code: str, message: str, system: str, sketch: Sketch) -> None:
+    def _once(self, code: str, message: str, system: str, sketch: RawGeometry) -> None:
         if (message, system) not in self._said:
             self._said.add((message, system))
             line = None if system else sketch.line
             self._draft.findings.add(code, message, system or sketch.owner, line)
 
 
-def _swapped_in_lists(sketch: Sketch, crs: Crs) -> bool:
+def _swapped_in_lists(sketch: RawGeometry, crs: Crs) -> bool:
     """Return whether, by the specification, the sketch has y before x."""
     return sketch.crs is not None and crs.northing_first and not crs.easting_listed_first

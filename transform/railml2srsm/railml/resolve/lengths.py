@@ -12,8 +12,8 @@ from railml2srsm.mileage.runs import coordinates_of, covered_mileage
 from railml2srsm.model.elements import Element, Level, TotalLength
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometries
-from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, StatedLocation, StatedPiece
-from railml2srsm.railml.resolve.mileage import Measures
+from railml2srsm.railml.draft import NO_BOUND, Draft, StatedLocation, StatedPiece, StatedPosition
+from railml2srsm.railml.resolve.mileage import MileageResolver
 from railml2srsm.text import format_metres
 
 _ENDS = {0, 1}
@@ -26,7 +26,7 @@ class _Remainder(NamedTuple):
 
 
 def derive_lengths(
-    draft: Draft, measures: Measures, geometries: Geometries
+    draft: Draft, measures: MileageResolver, geometries: Geometries
 ) -> tuple[set[str], list[TotalLength]]:
     """Give micro elements the first length found.
 
@@ -89,7 +89,7 @@ def _by_bounds(draft: Draft, wanted: set[str]) -> Iterator[tuple[str, float]]:
             yield piece.element, abs(end - begin)
 
 
-def _remainders(draft: Draft, measures: Measures) -> Iterator[_Remainder]:
+def _remainders(draft: Draft, measures: MileageResolver) -> Iterator[_Remainder]:
     """Yield what each track's length leaves for the elements of unknown length under it."""
     for track, location in _located_tracks(draft):
         unknown, rest = set(), physical_length(track) or 0
@@ -136,7 +136,9 @@ def _located_tracks(draft: Draft) -> Iterator[tuple[Entity, StatedLocation]]:
                 yield track, located[name]
 
 
-def _covering_tracks(draft: Draft, wanted: set[str], measures: Measures) -> dict[str, list[Entity]]:
+def _covering_tracks(
+    draft: Draft, wanted: set[str], measures: MileageResolver
+) -> dict[str, list[Entity]]:
     located = list(_located_tracks(draft))
     users = Counter(piece.element for _, location in located for piece in location.pieces)
     tracks: dict[str, list[Entity]] = {}
@@ -151,7 +153,7 @@ def _covering_tracks(draft: Draft, wanted: set[str], measures: Measures) -> dict
 
 
 def _is_whole(
-    piece: StatedPiece, element: Element, track: Entity, measures: Measures, *, alone: bool
+    piece: StatedPiece, element: Element, track: Entity, measures: MileageResolver, *, alone: bool
 ) -> bool:
     if piece.begin == piece.end == NO_BOUND:
         return True
@@ -163,7 +165,7 @@ def _is_whole(
     return alone and positions == {0, physical_length(track)}
 
 
-def _end_at(bound: Bound, element: Element, measures: Measures) -> float | None:
+def _end_at(bound: StatedPosition, element: Element, measures: MileageResolver) -> float | None:
     if bound.intrinsic is not None:
         return values.parse_number(bound.intrinsic)
     for measure in bound.measures:

@@ -14,15 +14,15 @@ from railml2srsm.mileage.calibration import (
 from railml2srsm.model.elements import Element, MileageSystem
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import RunsBySystem
-from railml2srsm.railml.draft import Bound, Draft, StatedLocation, StatedPiece
+from railml2srsm.railml.draft import Draft, StatedLocation, StatedPiece, StatedPosition
 
 
-class Measures:
+class MileageResolver:
     """The mileage that elements, anchors, mileage changes and objects state."""
 
     def __init__(self, draft: Draft, systems: Mapping[str, MileageSystem]) -> None:
         self._draft, self._systems = draft, systems
-        self._changes: dict[str, list[tuple[str, Jump, Bound | None]]] = defaultdict(list)
+        self._changes: dict[str, list[tuple[str, Jump, StatedPosition | None]]] = defaultdict(list)
         spots = {own.name: own for own in draft.locations if own.owner_kind == "mileageChange"}
         for entity in draft.entities if spots else ():
             if entity.kind == "mileageChange":
@@ -110,7 +110,7 @@ def _jumps(a: StatedPiece, b: StatedPiece) -> Iterator[tuple[str, Jump]]:
                 yield before.system, (before.value or 0.0, after.value or 0.0)
 
 
-def _stated_place(bound: Bound, element: Element, *, by_pos: bool = True) -> float | None:
+def _stated_place(bound: StatedPosition, element: Element, *, by_pos: bool = True) -> float | None:
     """Return where a bound lies by what it states beside its mileage."""
     pos, length = values.parse_number(bound.pos or ""), element.length
     if by_pos and length and pos is not None and 0 <= pos - bound.origin <= length:

@@ -11,11 +11,18 @@ from railml2srsm.model.entities import Entity, Fact
 from railml2srsm.model.geometry import Geometries, Geometry
 from railml2srsm.model.locations import Bounds, Location, Offset, Piece, StatedMileage
 from railml2srsm.model.names import id_of
-from railml2srsm.railml.draft import NO_BOUND, Bound, Draft, Sketch, StatedLocation, StatedPiece
-from railml2srsm.railml.resolve.composite_chains import Chain
-from railml2srsm.railml.resolve.geometries import Frames
-from railml2srsm.railml.resolve.positions import Positions
-from railml2srsm.railml.resolve.snapping import Sighting
+from railml2srsm.railml.draft import (
+    NO_BOUND,
+    Draft,
+    RawGeometry,
+    StatedLocation,
+    StatedPiece,
+    StatedPosition,
+)
+from railml2srsm.railml.resolve.composite_chains import CompositeChain
+from railml2srsm.railml.resolve.geometries import FrameResolver
+from railml2srsm.railml.resolve.positions import PositionResolver
+from railml2srsm.railml.resolve.snapping import Snapper
 from railml2srsm.railml.v2.tracks import DIRECTIONS
 from railml2srsm.text import format_metres, format_number
 from railml2srsm.topology.element_lines import lines_by_frame
@@ -24,16 +31,16 @@ _UNDIRECTED_KINDS = ("track", "line")
 _IMPLAUSIBLE_OFFSET = 200.0
 
 
-class Placer:
+class LocationPlacer:
     """Places the locations of one file."""
 
     def __init__(
         self,
         draft: Draft,
         systems: dict[str, MileageSystem],
-        positions: Positions,
-        composites: dict[str, tuple[Element, Chain]],
-        frames: Frames,
+        positions: PositionResolver,
+        composites: dict[str, tuple[Element, CompositeChain]],
+        frames: FrameResolver,
         geometries: Geometries,
     ) -> None:
         """`composites` are those that have positions, each as if it were a linear element."""
@@ -53,10 +60,10 @@ class Placer:
         return self._placed
 
     @cached_property
-    def _sighting(self) -> Sighting:
+    def _sighting(self) -> Snapper:
         elements = {n: e for n, e in self._draft.elements.items() if e.level == Level.MICRO}
         lines = lines_by_frame(elements, self._draft.entities, self._placed, self._geometries)
-        return Sighting(elements, lines)
+        return Snapper(elements, lines)
 
     def _place(self, location: StatedLocation) -> Location:
         pieces: list[Piece] = []
@@ -139,12 +146,12 @@ class Placer:
         return foot
 
     def _at(
-        self, bound: Bound, on: Element, name: str, line: int, *, doubt_pos: bool = False
+        self, bound: StatedPosition, on: Element, name: str, line: int, *, doubt_pos: bool = False
     ) -> float | None:
         at = self._positions.resolve(bound, on, name, line, doubt_pos=doubt_pos)
         if at is None and bound.point:
             system, point = bound.point
-            geometry = self._frames.geometry_of(Sketch(name, "POINT", (point,), line, system))
+            geometry = self._frames.geometry_of(RawGeometry(name, "POINT", (point,), line, system))
             foot = self._sight(geometry, [on.name], name, line)
             return foot and foot.at
         return at
@@ -218,7 +225,7 @@ class Placer:
             spans.append(StatedMileage(system, None, value))
         return spans
 
-    def _offset(self, bound: Bound, name: str, line: int) -> Offset | None:
+    def _offset(self, bound: StatedPosition, name: str, line: int) -> Offset | None:
         for measure in bound.measures:
             if offset := measure.offset:
                 system = self._systems.get(measure.system)
@@ -262,7 +269,9 @@ class Placer:
         message = f"netElementRef {target!r} is not a net element of the file; place left out."
         self._add("unknown-element", message, location.name, stated.line)
 
-    def _report_unplaced(self, location: StatedLocation, stated: StatedPiece, bound: Bound) -> None:
+    def _report_unplaced(
+        self, location: StatedLocation, stated: StatedPiece, bound: StatedPosition
+    ) -> None:
         sources = [("pos", bound.pos), ("intrinsicCoord", bound.intrinsic)]
         sources += (("measure", measure.text) for measure in bound.measures)
         given = ", ".join(f"{key}={text.strip()}" for key, text in sources if text is not None)

@@ -6,14 +6,14 @@ from railml2srsm.io import values
 from railml2srsm.mileage.runs import RunIndex, excess, runs_at
 from railml2srsm.model.elements import Element, MileageSystem
 from railml2srsm.model.locations import MileageRun, RunsBySystem
-from railml2srsm.railml.draft import CLAMP_METRES, Bound, Draft, Measure
+from railml2srsm.railml.draft import CLAMP_METRES, Draft, StatedMeasure, StatedPosition
 from railml2srsm.text import format_metres, format_number
 
 DISAGREEMENT_METRES = 1.0
 _NOISE = 1e-9
 
 
-class _Reading(NamedTuple):
+class _Candidate(NamedTuple):
     """Where one source puts a position."""
 
     key: str
@@ -25,7 +25,7 @@ class _Reading(NamedTuple):
     """By how many metres the mileage around it differs from the length of the track."""
 
 
-class Positions:
+class PositionResolver:
     """Turns stated bounds into intrinsic coordinates."""
 
     def __init__(
@@ -40,7 +40,7 @@ class Positions:
         self._mileage = mileage
         self._charts: dict[tuple[str, str], RunIndex] = {}
 
-    def pos_is_off(self, bound: Bound, element: Element) -> bool:
+    def pos_is_off(self, bound: StatedPosition, element: Element) -> bool:
         """Return whether a bound's `pos` cannot be metres along the element."""
         pos = None if bound.pos is None else values.parse_number(bound.pos)
         if pos is None or element.length is None:
@@ -48,7 +48,13 @@ class Positions:
         return not -CLAMP_METRES <= pos - bound.origin <= element.length + CLAMP_METRES
 
     def resolve(
-        self, bound: Bound, element: Element, owner: str, line: int, *, doubt_pos: bool = False
+        self,
+        bound: StatedPosition,
+        element: Element,
+        owner: str,
+        line: int,
+        *,
+        doubt_pos: bool = False,
     ) -> float | None:
         """Return the coordinate of a bound, or None if no source is usable.
 
@@ -96,7 +102,7 @@ class Positions:
         return None
 
     def _doubt_measures(
-        self, bound: Bound, element: Element, chosen: _Reading, owner: str, line: int
+        self, bound: StatedPosition, element: Element, chosen: _Candidate, owner: str, line: int
     ) -> None:
         """Say so if a measure lies in a gap of the mileage, though the place has another one."""
         for measure in bound.measures:
@@ -113,7 +119,7 @@ class Positions:
                     )
                     self._draft.findings.add("positions-disagree", message, owner, line)
 
-    def _plain(self, bound: Bound, element: Element) -> float | None:
+    def _plain(self, bound: StatedPosition, element: Element) -> float | None:
         """Settle the usual case quickly: `pos` is on the element, and any mileage agrees."""
         length = element.length
         if not length or not bound.pos or bound.intrinsic or element.name in self._unstated:
@@ -135,15 +141,15 @@ class Positions:
         return pos / length
 
     def _readings(
-        self, bound: Bound, element: Element, owner: str, line: int, doubt_pos: bool
-    ) -> list[_Reading]:
+        self, bound: StatedPosition, element: Element, owner: str, line: int, doubt_pos: bool
+    ) -> list[_Candidate]:
         number, length = self._draft.number, element.length
         readings = []
         if bound.intrinsic is not None:
             at = number("intrinsicCoord", bound.intrinsic, owner, line)
             if at is not None:
                 # The ends are exact, however few digits they have.
-                readings.append(_Reading("intrinsicCoord", bound.intrinsic, at, at not in (0, 1)))
+                readings.append(_Candidate("intrinsicCoord", bound.intrinsic, at, at not in (0, 1)))
         pos = number("pos", bound.pos, owner, line)
         if pos is not None and bound.origin:
             pos = round(pos - bound.origin, 9)
@@ -154,20 +160,23 @@ class Positions:
         if pos is None or bound.pos is None or length is None:
             return readings
         if not length:  # A boundary element: only the other sources can tell its ends apart.
-            return [*readings, _Reading("pos", bound.pos, 0 if abs(pos) <= CLAMP_METRES else 2, 0)]
-        by_pos = _Reading("pos", bound.pos, pos / length, 1 / length)
+            return [
+                *readings,
+                _Candidate("pos", bound.pos, 0 if abs(pos) <= CLAMP_METRES else 2, 0),
+            ]
+        by_pos = _Candidate("pos", bound.pos, pos / length, 1 / length)
         if element.name not in self._unstated and not doubt_pos:
             return [by_pos, *readings]
         is_mileage = any(self._holds(pos, measure) for measure in bound.measures)
         return readings if readings and (is_mileage or doubt_pos) else [*readings, by_pos]
 
-    def _holds(self, pos: float, measure: Measure) -> bool:
+    def _holds(self, pos: float, measure: StatedMeasure) -> bool:
         system = self._systems.get(measure.system)
         sizes = (1.0, system.unit if system and system.unit else 1.0)
         return measure.value is not None and any(abs(pos - measure.value * s) < 1 for s in sizes)
 
     def choices(
-        self, measure: Measure, element: Element, hint: float | None = None
+        self, measure: StatedMeasure, element: Element, hint: float | None = None
     ) -> list[MileageRun]:
         """Return the runs that can place a measure."""
         key = element.name, measure.system
@@ -179,8 +188,8 @@ class Positions:
         return self._charts[key].choices(measure.value, hint)
 
     def _by_mileage(
-        self, measure: Measure, element: Element, hint: float | None
-    ) -> _Reading | None:
+        self, measure: StatedMeasure, element: Element, hint: float | None
+    ) -> _Candidate | None:
         runs, value = self.choices(measure, element, hint), measure.value
         if len(runs) != 1 or value is None:
             return None
@@ -189,12 +198,12 @@ class Positions:
         doubt = 0.0
         if system and system.unit and element.length and run.begin < run.at(value) < run.end:
             doubt = abs(excess(run, element.length / system.unit)) * system.unit
-        return _Reading("measure", measure.text, run.at(value), scale, doubt)
+        return _Candidate("measure", measure.text, run.at(value), scale, doubt)
 
 
-def _cite(reading: _Reading) -> str:
+def _cite(reading: _Candidate) -> str:
     return f"{reading.key}={reading.text.strip()}"
 
 
-def _rounding(reading: _Reading) -> float:
+def _rounding(reading: _Candidate) -> float:
     return values.rounding_error(reading.text) * reading.scale

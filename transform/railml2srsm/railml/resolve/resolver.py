@@ -4,15 +4,15 @@ from msgspec.structs import replace
 
 from railml2srsm.model.elements import travel_paths_of
 from railml2srsm.model.resolved_file import ResolvedFile
-from railml2srsm.railml.reader import Stated
+from railml2srsm.railml.reader import StatedFile
 from railml2srsm.railml.resolve.composite_chains import chains_of
 from railml2srsm.railml.resolve.cross_checks import cross_check
-from railml2srsm.railml.resolve.geometries import resolve_sketches
+from railml2srsm.railml.resolve.geometries import resolve_geometries
 from railml2srsm.railml.resolve.hierarchy import settle_hierarchy
 from railml2srsm.railml.resolve.lengths import derive_lengths
-from railml2srsm.railml.resolve.mileage import Measures
-from railml2srsm.railml.resolve.placement import Placer
-from railml2srsm.railml.resolve.positions import Positions
+from railml2srsm.railml.resolve.mileage import MileageResolver
+from railml2srsm.railml.resolve.placement import LocationPlacer
+from railml2srsm.railml.resolve.positions import PositionResolver
 from railml2srsm.railml.v2.switches import devices_of
 from railml2srsm.railml.v2.track_network import TrackNetwork
 from railml2srsm.railml.v3 import topology
@@ -21,7 +21,7 @@ from railml2srsm.railml.v3.connectors import attach_connectors
 _DEVICES = ("switchIS", "crossing", "bufferStop")
 
 
-def resolve(stated: Stated) -> ResolvedFile:
+def resolve(stated: StatedFile) -> ResolvedFile:
     """Return the network that a file describes. `stated` is used up, to spare its memory."""
     header, draft, tracks = stated
     tracks.apply_default_crs()
@@ -41,14 +41,14 @@ def resolve(stated: Stated) -> ResolvedFile:
         draft.findings.add("no-topology", message, None)
     settle_hierarchy(draft, relations, header.source)
 
-    geometries, frames = resolve_sketches(draft, tracks.tracks)
+    geometries, frames = resolve_geometries(draft, tracks.tracks)
     sections.add_lines(geometries)
     devices = {device.name: device for device in devices_of(sections, geometries, header)}
     for entity in draft.entities:
         if entity.kind in _DEVICES and entity.name not in devices:
             devices |= {d.name: d for d in [topology.device_of(entity)] if d}
 
-    measures = Measures(draft, systems)
+    measures = MileageResolver(draft, systems)
     unstated, totals = derive_lengths(draft, measures, geometries)
     composites = {
         name: (replace(e := draft.elements[name], length=e.length or chain.joints[-1]), chain)
@@ -57,8 +57,10 @@ def resolve(stated: Stated) -> ResolvedFile:
     linear = {n: e for n, e in draft.elements.items() if e.linear and n not in sections.mileage}
     linear |= {name: whole for name, (whole, _) in composites.items()}
     mileage = sections.mileage | measures.chart_all(linear, unstated)
-    positions = Positions(draft, systems, mileage, unstated)
-    locations = Placer(draft, systems, positions, composites, frames, geometries).place_all()
+    positions = PositionResolver(draft, systems, mileage, unstated)
+    locations = LocationPlacer(
+        draft, systems, positions, composites, frames, geometries
+    ).place_all()
     resolved = ResolvedFile(
         header=header,
         names=draft.names,

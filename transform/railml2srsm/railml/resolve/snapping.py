@@ -14,7 +14,7 @@ from railml2srsm.topology.element_lines import LinesByElement, geographic_lines
 NEAR_METRES = 20.0
 
 
-class Sighting:
+class Snapper:
     """The lines of the elements, for finding the place of a point."""
 
     def __init__(

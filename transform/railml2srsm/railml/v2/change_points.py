@@ -6,10 +6,10 @@ from collections.abc import Hashable
 from railml2srsm.railml.draft import Draft, StatedPiece
 from railml2srsm.railml.v2.connections import Connections
 from railml2srsm.railml.v2.cut_track import CutTrack
-from railml2srsm.railml.v2.tracks import Stop
+from railml2srsm.railml.v2.tracks import TrackPoint
 
 
-class Changes:
+class ChangePoints:
     """The change points of all tracks."""
 
     def __init__(self, draft: Draft, tracks: list[CutTrack], connections: Connections) -> None:
@@ -26,7 +26,7 @@ class Changes:
         for row in self._rows.values():
             row.sort()
 
-    def stretch(self, track: CutTrack, stop: Stop) -> list[StatedPiece]:
+    def stretch(self, track: CutTrack, stop: TrackPoint) -> list[StatedPiece]:
         """Return the pieces on which a change holds; none for anything else.
 
         1. It holds towards the track's end, or for a speed with `dir="down"` towards its begin.
@@ -72,7 +72,7 @@ class Changes:
                 break
         return pieces
 
-    def _series(self, track: CutTrack, stop: Stop) -> Hashable:
+    def _series(self, track: CutTrack, stop: TrackPoint) -> Hashable:
         """Return what is equal for the changes that end each other."""
         record = stop.record
         is_change = record.kind.endswith("Change") and record.kind != "mileageChange"
@@ -83,5 +83,5 @@ class Changes:
         )
 
 
-def _is_speed(stop: Stop) -> bool:
+def _is_speed(stop: TrackPoint) -> bool:
     return stop.record.kind == "speedChange"

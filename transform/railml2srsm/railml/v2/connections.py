@@ -13,18 +13,18 @@ import networkx as nx
 from railml2srsm.io import limits
 from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.railml.draft import Draft
-from railml2srsm.railml.v2.cut_track import CutTrack, End
-from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
+from railml2srsm.railml.v2.cut_track import CutTrack, ElementEnd
+from railml2srsm.railml.v2.tracks import JUNCTIONS, TrackPoint
 from railml2srsm.topology.traversal import reachable
 
-Pair = tuple[End, End]
+EndPair = tuple[ElementEnd, ElementEnd]
 
 
 class Connection(NamedTuple):
     """One `connection` element: at a track's end, or a branch of a junction."""
 
     record: Entity
-    stop: Stop
+    stop: TrackPoint
     track: CutTrack
     cut: int
 
@@ -71,11 +71,11 @@ class Connections:
             self._gather(track)
         self._partners = self._pair_up()
 
-    def pairs(self) -> Iterator[tuple[Pair, bool | None]]:
+    def pairs(self) -> Iterator[tuple[EndPair, bool | None]]:
         """Yield every two ends that meet, and whether trains can pass between them."""
-        meeting: nx.Graph[End | str] = nx.Graph()
+        meeting: nx.Graph[ElementEnd | str] = nx.Graph()
         meeting.add_edges_from(self._partners.items())
-        passable: set[Pair] = set()
+        passable: set[EndPair] = set()
         for track in self._tracks:
             for before, after in pairwise(track.elements):
                 meeting.add_edge((before, 1), (after, 0))
@@ -100,12 +100,12 @@ class Connections:
                     pair in sure or pair in passable or (None if pair in possible else False),
                 )
 
-    def beyond(self, name: str, hoping: bool = False) -> set[End]:
+    def beyond(self, name: str, hoping: bool = False) -> set[ElementEnd]:
         """Return the ends that a train enters when it leaves through a connection."""
         partner = self._partners.get(name)
         return self._reach(partner, hoping) if partner else set()
 
-    def onward(self, track: CutTrack, end: int) -> tuple[Connection, End] | None:
+    def onward(self, track: CutTrack, end: int) -> tuple[Connection, ElementEnd] | None:
         """Return the connection and port that a track's end leads to, if there is one way on."""
         names = self._at_cut.get((track.name, len(track.elements) * end), [])
         own = [name for name in names if not self.by_name[name].is_branch]
@@ -132,12 +132,12 @@ class Connections:
             for c in branches
         )
 
-    def through(self, connection: Connection, *, after: bool) -> set[End]:
+    def through(self, connection: Connection, *, after: bool) -> set[ElementEnd]:
         """Return the ends on the through track, before or after a junction."""
         port, exits = self._side(connection, after)
         return {port} if port else {end for name in exits for end in self.beyond(name)}
 
-    def _reach(self, start: str, hoping: bool) -> set[End]:
+    def _reach(self, start: str, hoping: bool) -> set[ElementEnd]:
         """Return the ends that a train enters when it comes in through a connection.
 
         When `hoping`, what the file leaves open counts as passable.
@@ -150,7 +150,7 @@ class Connections:
         entered = (self.by_name[name] for name in reachable([start], onward))
         return {port for connection in entered for port in self._step(connection, hoping)[0]}
 
-    def _step(self, entered: Connection, hoping: bool) -> tuple[list[End], list[str]]:
+    def _step(self, entered: Connection, hoping: bool) -> tuple[list[ElementEnd], list[str]]:
         """Return the ports that lie right behind a connection, and the connections leading on."""
         if not entered.is_branch:
             return [self._own_port(entered)], []
@@ -174,7 +174,7 @@ class Connections:
                 exits.append(name)
         return ports, exits
 
-    def _side(self, connection: Connection, after: bool) -> tuple[End | None, list[str]]:
+    def _side(self, connection: Connection, after: bool) -> tuple[ElementEnd | None, list[str]]:
         """Return the through track's port on one side; at its end, the connection leading on."""
         if port := connection.track.port(connection.cut, after=after):
             return port, []
@@ -182,7 +182,7 @@ class Connections:
         return None, [name for name in names if not self.by_name[name].is_branch]
 
     @staticmethod
-    def _own_port(connection: Connection) -> End:
+    def _own_port(connection: Connection) -> ElementEnd:
         port = connection.track.port(connection.cut, after=connection.cut == 0)
         assert port
         return port
@@ -231,6 +231,6 @@ class Connections:
         return partners
 
 
-def ordered(a: End, b: End) -> Pair:
+def ordered(a: ElementEnd, b: ElementEnd) -> EndPair:
     """Return two ends in a fixed order."""
     return (a, b) if a <= b else (b, a)

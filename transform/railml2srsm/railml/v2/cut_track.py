@@ -11,15 +11,15 @@ from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.model.locations import Mileage, MileageRun, Offset, RunsBySystem
 from railml2srsm.railml.draft import (
     CLAMP_METRES,
-    Bound,
     Draft,
-    Measure,
+    StatedMeasure,
     StatedPiece,
+    StatedPosition,
 )
-from railml2srsm.railml.v2.tracks import ENDS, JUNCTIONS, Stop, Track
+from railml2srsm.railml.v2.tracks import ENDS, JUNCTIONS, Track, TrackPoint
 from railml2srsm.text import format_number
 
-End = tuple[str, int]
+ElementEnd = tuple[str, int]
 """An element, and 0 or 1."""
 
 _TRENDS: dict[str | None, int] = {"raising": 1, "falling": -1}
@@ -95,7 +95,7 @@ class CutTrack:
             return None
         return min(bisect_left(self.cuts, pos), len(self.cuts) - 1)
 
-    def port(self, cut: int, *, after: bool) -> End | None:
+    def port(self, cut: int, *, after: bool) -> ElementEnd | None:
         """Return the track's own port before or after a cut."""
         if after:
             return (self.elements[cut], 0) if cut < len(self.elements) else None
@@ -157,7 +157,7 @@ class CutTrack:
         ends = zip((0.0, 1.0), self.ends, strict=True)
         return [(at, end.mileage) for at, end in ends if end and end.mileage is not None]
 
-    def spot(self, pos: float, stop: Stop) -> StatedPiece:
+    def spot(self, pos: float, stop: TrackPoint) -> StatedPiece:
         """Return a spot. At a junction it lies on the element from which a train meets it."""
         if stop.direction in ("normal", "reverse") or stop.record.kind in JUNCTIONS:
             after = stop.direction == "reverse"
@@ -189,7 +189,7 @@ class CutTrack:
         runs = runs_at(self.runs, self.share(pos)) if self.runs else []
         return bool(runs) and runs[-1].end_measure < runs[0].begin_measure
 
-    def pieces(self, begin: float, end: float, stop: Stop) -> list[StatedPiece]:
+    def pieces(self, begin: float, end: float, stop: TrackPoint) -> list[StatedPiece]:
         """Return the pieces from one `pos` to another. The stop's mileage is that of `begin`."""
         low, high = sorted((begin, end))
         first, last = self._index(low, after=True), self._index(high, after=False)
@@ -206,12 +206,12 @@ class CutTrack:
         index = (bisect_right if after else bisect_left)(self.cuts, pos) - 1
         return min(max(index, 0), len(self.elements) - 1)
 
-    def _bound(self, index: int, pos: float, stop: Stop) -> Bound:
-        measures: tuple[Measure, ...] = ()
+    def _bound(self, index: int, pos: float, stop: TrackPoint) -> StatedPosition:
+        measures: tuple[StatedMeasure, ...] = ()
         if stop.mileage is not None or stop.side:
             text = "" if stop.mileage is None else format_number(stop.mileage)
             offset = Offset(stop.side) if stop.side else None
-            measures = (Measure(self.system, stop.mileage, text, offset),)
-        return Bound(
+            measures = (StatedMeasure(self.system, stop.mileage, text, offset),)
+        return StatedPosition(
             format_number(pos), None, measures, None, self.cuts[index] if self.cuts else 0.0
         )

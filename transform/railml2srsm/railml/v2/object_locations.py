@@ -8,10 +8,10 @@ from railml2srsm.model.directions import opposite, turn_entity
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import LocationKind
 from railml2srsm.railml.draft import CLAMP_METRES, Draft, StatedLocation, StatedPiece
-from railml2srsm.railml.v2.change_points import Changes
+from railml2srsm.railml.v2.change_points import ChangePoints
 from railml2srsm.railml.v2.connections import Connections
 from railml2srsm.railml.v2.cut_track import CutTrack
-from railml2srsm.railml.v2.tracks import DIRECTIONS, ENDS, JUNCTIONS, Stop
+from railml2srsm.railml.v2.tracks import DIRECTIONS, ENDS, JUNCTIONS, TrackPoint
 from railml2srsm.text import format_metres, format_number
 
 # These run from `pos` towards the track's end. The schema misspells the bridge.
@@ -23,8 +23,8 @@ def place_objects(draft: Draft, tracks: list[CutTrack], connections: Connections
     """Add the tracks and their objects to the draft, each with its locations."""
     for track in tracks:
         _carry_over(draft, track, connections)
-    changes = Changes(draft, tracks, connections)
-    sections: dict[str, list[tuple[CutTrack, Stop]]] = {}
+    changes = ChangePoints(draft, tracks, connections)
+    sections: dict[str, list[tuple[CutTrack, TrackPoint]]] = {}
     for track in tracks:
         line = draft.names.lines[track.name]
         whole = [StatedPiece(name, line) for name in track.elements]
@@ -69,7 +69,9 @@ def _carry_over(draft: Draft, track: CutTrack, connections: Connections) -> None
     track.stops[:] = kept
 
 
-def _beyond(track: CutTrack, stop: Stop, connections: Connections) -> tuple[CutTrack, Stop] | None:
+def _beyond(
+    track: CutTrack, stop: TrackPoint, connections: Connections
+) -> tuple[CutTrack, TrackPoint] | None:
     pos = stop.pos or 0
     for _ in range(_MOST_TRACKS):
         end = int(pos > track.cuts[-1])
@@ -94,7 +96,7 @@ def _beyond(track: CutTrack, stop: Stop, connections: Connections) -> tuple[CutT
     return None
 
 
-def _placed(draft: Draft, track: CutTrack, stop: Stop) -> Entity:
+def _placed(draft: Draft, track: CutTrack, stop: TrackPoint) -> Entity:
     record = _nested(draft, track, stop.record, stop.name, stop.line)
     if stop.pos is None:
         draft.tracks_of[stop.name] = track.elements
@@ -121,7 +123,7 @@ def _nested(draft: Draft, track: CutTrack, record: Entity, owner: str, line: int
     for key, value in record.facts:
         if isinstance(value, Entity) and track.cuts:
             name = value.name or f"{owner}_{value.kind.rpartition('#')[2]}"
-            stop = Stop(value, line, None, value.first("absPos", float))
+            stop = TrackPoint(value, line, None, value.first("absPos", float))
             begin, end = (
                 next((own.first("pos", float) for own in value.every(bound, Entity)), None)
                 for bound in ("from", "to")

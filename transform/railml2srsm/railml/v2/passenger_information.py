@@ -4,12 +4,12 @@ import posixpath
 
 from railml2srsm.io.sources import OpenedInput
 from railml2srsm.model.entities import ARCHIVE_ENTRY, Entity
-from railml2srsm.railml.xml.entities import Objects
-from railml2srsm.railml.xml.stream import Node, attributes_of
+from railml2srsm.railml.xml.entities import XmlEntityReader
+from railml2srsm.railml.xml.stream import XmlElement, attributes_of
 from railml2srsm.railml.xml.tags import LANGUAGE
 
 
-def read_annotation(objects: Objects, node: Node, file: OpenedInput) -> Entity:
+def read_annotation(objects: XmlEntityReader, node: XmlElement, file: OpenedInput) -> Entity:
     """Read an annotation, with one plain text per language."""
     attributes = {"type": "text"} | attributes_of(node)
     annotation = objects.begin(node, objects.tags[node.tag], attributes, "timetable")

@@ -12,9 +12,9 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import CoordinateFrame, Geometries
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.railml.v2.connections import Connection, ordered
-from railml2srsm.railml.v2.cut_track import End
+from railml2srsm.railml.v2.cut_track import ElementEnd
 from railml2srsm.railml.v2.track_network import TrackNetwork
-from railml2srsm.railml.v2.tracks import JUNCTIONS, Stop
+from railml2srsm.railml.v2.tracks import JUNCTIONS, TrackPoint
 from railml2srsm.topology.element_lines import first_leg, is_left_of
 
 _CROSSINGS: dict[str | None, DeviceKind] = {
@@ -29,10 +29,10 @@ _EXPORTERS = {r"RailCOMPLETE\D*0\.12\b": True, "railOscope": False}
 
 class _Branch(NamedTuple):
     connection: Connection
-    ends: set[End]
+    ends: set[ElementEnd]
     """Where it leads."""
-    before: set[End]
-    after: set[End]
+    before: set[ElementEnd]
+    after: set[ElementEnd]
     """The through track, on either side."""
 
     @property
@@ -65,7 +65,7 @@ def devices_of(network: TrackNetwork, geometries: Geometries, header: Header) ->
     return devices
 
 
-def _branches(stop: Stop, network: TrackNetwork) -> Iterator[_Branch]:
+def _branches(stop: TrackPoint, network: TrackNetwork) -> Iterator[_Branch]:
     connections = network.connections
     for record in stop.record.every("connection", Entity):
         if ends := connections.beyond(record.name or ""):
@@ -73,7 +73,9 @@ def _branches(stop: Stop, network: TrackNetwork) -> Iterator[_Branch]:
             yield _Branch(own, ends, *(connections.through(own, after=s) for s in (False, True)))
 
 
-def _crossing(branches: list[_Branch]) -> Iterator[tuple[BranchRole, set[End], set[End]]]:
+def _crossing(
+    branches: list[_Branch],
+) -> Iterator[tuple[BranchRole, set[ElementEnd], set[ElementEnd]]]:
     for connection, ends, before, after in branches:
         own: BranchRole = "deviated" if connection.bends else "through"
         yield own, before, after
@@ -85,7 +87,7 @@ def _crossing(branches: list[_Branch]) -> Iterator[tuple[BranchRole, set[End], s
 
 def _turnout(
     branches: list[_Branch], from_toe: dict[str | None, bool]
-) -> Iterator[tuple[BranchRole, set[End], set[End]]]:
+) -> Iterator[tuple[BranchRole, set[ElementEnd], set[ElementEnd]]]:
     for branch in branches:
         connection, ends, before, after = branch
         hand = branch.course

@@ -7,8 +7,8 @@ from railml2srsm.model.entities import Entity, Fact, Reference
 from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, Point, line_between
 from railml2srsm.model.names import as_suffix
 from railml2srsm.railml.draft import Draft
-from railml2srsm.railml.v2.connections import Connections, Pair
-from railml2srsm.railml.v2.cut_track import CutTrack, End
+from railml2srsm.railml.v2.connections import Connections, EndPair
+from railml2srsm.railml.v2.cut_track import CutTrack, ElementEnd
 from railml2srsm.railml.v2.object_locations import place_objects
 from railml2srsm.railml.v2.tracks import ENDS, ON_THE_AXIS, Track
 
@@ -43,7 +43,7 @@ class TrackNetwork:
 
     def _connect_nodes(self) -> None:
         """Connect the track ends whose macroscopic nodes name the same ocp."""
-        nodes: dict[str, list[tuple[End, str]]] = {}
+        nodes: dict[str, list[tuple[ElementEnd, str]]] = {}
         for track in self.tracks:
             records = {stop.name: stop.record for stop in track.stops}
             for end, stop in enumerate(track.ends):
@@ -78,7 +78,7 @@ class TrackNetwork:
             systems[track.record.name] = by_line[line]
         return systems
 
-    def _add_relation(self, pair: Pair, navigability: str | None) -> str:
+    def _add_relation(self, pair: EndPair, navigability: str | None) -> str:
         (a, end_a), (b, end_b) = pair
         name = self.draft.names.derive(a, f"{end_a}_{as_suffix(b)}_{end_b}")
         self.draft.names.lines[name] = self.draft.names.lines[a]

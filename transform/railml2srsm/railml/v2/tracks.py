@@ -6,10 +6,10 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from railml2srsm.model.entities import Entity, Reference
-from railml2srsm.railml.draft import Sketch
-from railml2srsm.railml.xml.entities import Objects, Open
+from railml2srsm.railml.draft import RawGeometry
+from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
 from railml2srsm.railml.xml.points import point_of
-from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
+from railml2srsm.railml.xml.stream import XmlElement, attributes_of, line_of
 
 ENDS = ("trackBegin", "trackEnd")
 JUNCTIONS = ("switch", "crossing")
@@ -23,7 +23,7 @@ DEFAULT_CRS = "WGS_84"
 """Stands for a missing EPSG code."""
 
 
-class Stop(NamedTuple):
+class TrackPoint(NamedTuple):
     """Something on a track. Where it is was taken out of its record."""
 
     record: Entity
@@ -43,18 +43,18 @@ class Track(NamedTuple):
     """A track, with all that stands on it."""
 
     record: Entity
-    stops: list[Stop]
+    stops: list[TrackPoint]
 
 
-class Tracks:
+class TrackReader:
     """Gathers the tracks of a file, and handles the children that only railML 2 has."""
 
-    def __init__(self, objects: Objects) -> None:
+    def __init__(self, objects: XmlEntityReader) -> None:
         self._objects, self._draft, self._tags = objects, objects.draft, objects.tags
         self.tracks: list[Track] = []
         objects.handlers |= {"geoCoord": self._geo_coord, "propOther": self._prop_other}
 
-    def read(self, node: Node, owner: str) -> bool:
+    def read(self, node: XmlElement, owner: str) -> bool:
         """Read a track if it is one of railML 2."""
         if not any(self._tags[child.tag] in _FOLDERS for child in node):
             return False
@@ -64,7 +64,7 @@ class Tracks:
             attributes["mainDirection"] = main
             del attributes["mainDir"]
         track = self._objects.begin(node, "track", attributes, owner)
-        stops: list[Stop] = []
+        stops: list[TrackPoint] = []
         for child in node:
             kind = self._tags[child.tag]
             if kind in _FOLDERS or (kind and child.get("pos")):
@@ -75,7 +75,7 @@ class Tracks:
         self.tracks.append(Track(track.close(), stops))
         return True
 
-    def _members(self, node: Node) -> Iterator[Node]:
+    def _members(self, node: XmlElement) -> Iterator[XmlElement]:
         if node.keys() or self._tags[node.tag] in ENDS:
             yield node
         else:
@@ -83,7 +83,7 @@ class Tracks:
                 if self._tags[child.tag]:
                     yield from self._members(child)
 
-    def _stops(self, node: Node, track: Open) -> list[Stop]:
+    def _stops(self, node: XmlElement, track: OpenEntity) -> list[TrackPoint]:
         """Read one object. A track's end also yields what closes it, such as a buffer stop."""
         draft, kind, line = self._draft, self._tags[node.tag], line_of(node)
         attributes = attributes_of(node)
@@ -101,7 +101,7 @@ class Tracks:
             else:
                 self._objects.add_children([child], entity)
         direction = draft.choose("dir", stated.get("dir"), (*DIRECTIONS, "none"), name, line)
-        stop = Stop(
+        stop = TrackPoint(
             entity.close(),
             line,
             draft.number("pos", stated.get("pos", "0" if kind == ENDS[0] else None), name, line),
@@ -109,25 +109,25 @@ class Tracks:
             DIRECTIONS.get(direction or ""),
             draft.choose("side", stated.get("side"), ("left", "right", "both"), name, line),
         )
-        return [stop, *(Stop(record, at, stop.pos, stop.mileage) for record, at in closers)]
+        return [stop, *(TrackPoint(record, at, stop.pos, stop.mileage) for record, at in closers)]
 
-    def _geo_coord(self, node: Node, kind: str, parent: Open) -> None:
+    def _geo_coord(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
         attributes = attributes_of(node)
         point = point_of(attributes.pop("coord", "").split())
         crs = attributes.pop("epsgCode", "").strip() or DEFAULT_CRS
         if point:
             self._draft.sketches.append(
-                Sketch(parent.owner, "POINT", (point,), line_of(node), crs=crs)
+                RawGeometry(parent.owner, "POINT", (point,), line_of(node), crs=crs)
             )
         else:
             message = "coord must be two or three numbers with spaces between; it was left out."
             self._draft.findings.add("bad-coordinate", message, parent.owner, line_of(node))
         if attributes:
-            rest = Open(None, kind, parent.owner)
+            rest = OpenEntity(None, kind, parent.owner)
             self._objects.add_attributes(node, attributes, rest)
             parent.facts.append((kind, rest.close()))
 
-    def _prop_other(self, node: Node, kind: str, parent: Open) -> None:
+    def _prop_other(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
         """Until railML 2.1, an operation control point's further names stood in here."""
         for child in list(node):
             if self._tags[child.tag] == "additionalName":

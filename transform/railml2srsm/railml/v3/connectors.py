@@ -8,7 +8,7 @@ from railml2srsm.io import limits
 from railml2srsm.model.elements import Relation
 from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.model.names import as_suffix
-from railml2srsm.railml.draft import Bound, Draft, StatedLocation, StatedPiece
+from railml2srsm.railml.draft import Draft, StatedLocation, StatedPiece, StatedPosition
 
 
 def attach_connectors(draft: Draft) -> list[Relation]:
@@ -33,7 +33,7 @@ def attach_connectors(draft: Draft) -> list[Relation]:
     def at_end(piece: StatedPiece) -> StatedPiece:
         element, end = min(ends[piece.element])
         bound = replace(piece.begin, pos=None, intrinsic=str(end))
-        return replace(piece, element=element, begin=bound, end=Bound(intrinsic=str(end)))
+        return replace(piece, element=element, begin=bound, end=StatedPosition(intrinsic=str(end)))
 
     for index, record in enumerate(draft.entities):
         if record.name in ends and not record.locations:

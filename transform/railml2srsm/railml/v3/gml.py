@@ -2,10 +2,10 @@
 
 from railml2srsm.geo.crs import crs_named
 from railml2srsm.model.geometry import GeometryType, Point
-from railml2srsm.railml.draft import Sketch
-from railml2srsm.railml.xml.entities import Objects, Open
+from railml2srsm.railml.draft import RawGeometry
+from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
 from railml2srsm.railml.xml.points import point_of
-from railml2srsm.railml.xml.stream import Node, line_of
+from railml2srsm.railml.xml.stream import XmlElement, line_of
 
 _SHAPES: dict[str, tuple[GeometryType, int]] = {
     "point": ("POINT", 1),
@@ -14,14 +14,14 @@ _SHAPES: dict[str, tuple[GeometryType, int]] = {
 }
 
 
-class Gml:
+class GmlReader:
     """Handles `gmlLocations` (3.1, 3.2) and `gmlLocation` (3.3)."""
 
-    def __init__(self, objects: Objects) -> None:
+    def __init__(self, objects: XmlEntityReader) -> None:
         self._objects, self._tags = objects, objects.tags
         objects.handlers |= dict.fromkeys(("gmlLocations", "gmlLocation"), self._location)
 
-    def _location(self, node: Node, _: str, parent: Open) -> None:
+    def _location(self, node: XmlElement, _: str, parent: OpenEntity) -> None:
         for child in node:
             kind = self._tags[child.tag]
             if kind.lower() not in _SHAPES or parent.name is None:
@@ -44,10 +44,10 @@ class Gml:
             if shape == "POLYGON":
                 points, *holes = (r if r[0] == r[-1] else (*r, r[0]) for r in (points, *holes))
             draft.sketches.append(
-                Sketch(parent.name, shape, points, line_of(child), crs=crs, holes=tuple(holes))
+                RawGeometry(parent.name, shape, points, line_of(child), crs=crs, holes=tuple(holes))
             )
 
-    def _rings(self, node: Node, size: int) -> list[tuple[Point, ...]]:
+    def _rings(self, node: XmlElement, size: int) -> list[tuple[Point, ...]]:
         """Return the points of a shape, then those of each hole; none if any is malformed."""
         rings: list[list[list[str]]] = [[]]
         for part in node.iter():
@@ -64,5 +64,5 @@ class Gml:
         return found if list(map(len, found)) == list(map(len, rings)) else [()]
 
 
-def _inherited(key: str, shape: Node, location: Node) -> str:
+def _inherited(key: str, shape: XmlElement, location: XmlElement) -> str:
     return next((value for node in (*shape.iter(), location) if (value := node.get(key))), "")

@@ -10,10 +10,16 @@ from railml2srsm.model.elements import IntrinsicCoordinate
 from railml2srsm.model.geometry import Point
 from railml2srsm.model.locations import LocationKind, Mileage, Offset
 from railml2srsm.model.names import name_of
-from railml2srsm.railml.draft import Bound, Measure, Sketch, StatedLocation, StatedPiece
-from railml2srsm.railml.xml.entities import Objects, Open
+from railml2srsm.railml.draft import (
+    RawGeometry,
+    StatedLocation,
+    StatedMeasure,
+    StatedPiece,
+    StatedPosition,
+)
+from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
 from railml2srsm.railml.xml.points import read_point
-from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
+from railml2srsm.railml.xml.stream import XmlElement, attributes_of, line_of
 
 _KINDS: dict[str, LocationKind] = {
     "spotLocation": "spot",
@@ -24,10 +30,10 @@ _NO_OFFSET = Offset()
 _DIRECTIONS = ("normal", "reverse", "both")
 
 
-class Locations:
+class LocationReader:
     """Handles the children of an object that say where it is."""
 
-    def __init__(self, objects: Objects, version: str | None) -> None:
+    def __init__(self, objects: XmlEntityReader, version: str | None) -> None:
         # From 3.2 on, keepsOrientation is required but has no meaning.
         self._orients = not re.match(r"3\.([2-9]|\d\d)", version or "")
         self._objects, self._draft, self._tags = objects, objects.draft, objects.tags
@@ -37,12 +43,12 @@ class Locations:
         objects.handlers |= dict.fromkeys(_KINDS, self._location)
         objects.handlers["intrinsicCoordinate"] = self._coordinate
 
-    def _location(self, node: Node, kind: str, parent: Open) -> None:
+    def _location(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
         draft, attributes, line = self._draft, attributes_of(node), line_of(node)
         name = draft.declare(attributes.pop("id", None), line, parent.owner, kind)
         stated = attributes.pop("applicationDirection", None)
         direction = draft.choose("applicationDirection", stated, _DIRECTIONS, name, line)
-        rest = Open(name, kind, name)
+        rest = OpenEntity(name, kind, name)
         points: list[tuple[str, Point]] = []
         if kind == "spotLocation":
             element = intern(name_of(attributes.pop("netElementRef", "")))
@@ -50,7 +56,9 @@ class Locations:
             pos, intrinsic = attributes.pop("pos", None), attributes.pop("intrinsicCoord", None)
             pieces = [
                 StatedPiece(
-                    element, line, Bound(pos, intrinsic, measures, next(iter(points), None))
+                    element,
+                    line,
+                    StatedPosition(pos, intrinsic, measures, next(iter(points), None)),
                 )
             ]
         else:
@@ -71,11 +79,13 @@ class Locations:
             )
         )
 
-    def _piece(self, node: Node, location: Open, points: list[tuple[str, Point]]) -> StatedPiece:
+    def _piece(
+        self, node: XmlElement, location: OpenEntity, points: list[tuple[str, Point]]
+    ) -> StatedPiece:
         attributes, line = attributes_of(node), line_of(node)
         take = attributes.pop
-        begin: tuple[Measure, ...] = ()
-        end: tuple[Measure, ...] = ()
+        begin: tuple[StatedMeasure, ...] = ()
+        end: tuple[StatedMeasure, ...] = ()
         begin_point = end_point = None
         for child in node:
             match self._tags[child.tag]:
@@ -94,8 +104,10 @@ class Locations:
         piece = StatedPiece(
             intern(name_of(take("netElementRef", ""))),
             line,
-            Bound(take("posBegin", None), take("intrinsicCoordBegin", None), begin, begin_point),
-            Bound(take("posEnd", None), take("intrinsicCoordEnd", None), end, end_point),
+            StatedPosition(
+                take("posBegin", None), take("intrinsicCoordBegin", None), begin, begin_point
+            ),
+            StatedPosition(take("posEnd", None), take("intrinsicCoordEnd", None), end, end_point),
             self._draft.number("sequence", take("sequence", None), location.owner, line),
             values.BOOLEANS.get(take("keepsOrientation", "").strip().lower()) is False
             and self._orients,
@@ -104,7 +116,7 @@ class Locations:
             self._objects.add_attributes(node, attributes, location)
         return piece
 
-    def _coordinate(self, node: Node, kind: str, parent: Open) -> None:
+    def _coordinate(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
         entity = self._objects.begin(node, kind, attributes_of(node), parent.owner)
         # Since railML 3.3, the enclosing element alone names the positioning system.
         enclosing = node.getparent()
@@ -126,10 +138,10 @@ class Locations:
         self.coordinates.append(IntrinsicCoordinate(record.name, at, mileage))
 
     def _coordinates_in(
-        self, node: Node, system: str, rest: Open, points: list[tuple[str, Point]]
-    ) -> tuple[Measure, ...]:
+        self, node: XmlElement, system: str, rest: OpenEntity, points: list[tuple[str, Point]]
+    ) -> tuple[StatedMeasure, ...]:
         """Return the linear coordinates of a point, and add its geometric ones to `points`."""
-        measures: tuple[Measure, ...] = ()
+        measures: tuple[StatedMeasure, ...] = ()
         for child in node:
             kind = self._tags[child.tag]
             if kind == "linearCoordinate":
@@ -140,7 +152,7 @@ class Locations:
                 self._objects.add_children([child], rest)
         return measures
 
-    def _measure(self, node: Node, system: str, parent: Open) -> Measure:
+    def _measure(self, node: XmlElement, system: str, parent: OpenEntity) -> StatedMeasure:
         draft, owner = self._draft, parent.owner
         attributes = attributes_of(node)
         reference = attributes.pop("positioningSystemRef", system)
@@ -153,7 +165,7 @@ class Locations:
         if value is None:
             draft.number("measure", text, owner, line_of(node))  # Says what is wrong with it.
         if not attributes:
-            return Measure(system, value, text)
+            return StatedMeasure(system, value, text)
         line, take = line_of(node), attributes.pop
         sides, heights = ("left", "right", "both"), ("above", "under")
         offset = Offset(
@@ -164,9 +176,9 @@ class Locations:
         )
         if attributes:
             self._objects.add_attributes(node, attributes, parent)
-        return Measure(system, value, text, None if offset == _NO_OFFSET else offset)
+        return StatedMeasure(system, value, text, None if offset == _NO_OFFSET else offset)
 
-    def _point(self, node: Node, system: str, owner: str) -> list[tuple[str, Point]]:
+    def _point(self, node: XmlElement, system: str, owner: str) -> list[tuple[str, Point]]:
         if stated := node.get("positioningSystemRef"):
             self._draft.refer(stated, "positioningSystemRef", owner, node)
         point = read_point(self._objects, node, owner)
@@ -177,7 +189,7 @@ class Locations:
         for system, point in points:
             by_system.setdefault(system, []).append(point)
         for system, found in by_system.items():
-            sketch = Sketch(owner, "POINT", tuple(found), line, system)
+            sketch = RawGeometry(owner, "POINT", tuple(found), line, system)
             self._draft.sketches.append(
                 replace(sketch, shape="MULTIPOINT") if found[1:] else sketch
             )

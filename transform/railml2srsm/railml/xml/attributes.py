@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-Type = Literal["number", "boolean", "date", "duration", "link", "choice", "text"]
+AttributeType = Literal["number", "boolean", "date", "duration", "link", "choice", "text"]
 
 
 def _words(text: str) -> frozenset[str]:
@@ -77,7 +77,7 @@ _VALUED = _words("""
     axleWeight axleWeightChange exceedsOrEqualsAxleLoad gauge gaugeChange length resistanceFactor
     trackGauge width
 """)
-_BY_KIND: dict[tuple[str, str], Type] = {
+_BY_KIND: dict[tuple[str, str], AttributeType] = {
     **{(kind, "value"): "number" for kind in _VALUED},
     ("hasLamp", "number"): "number",
     ("hasRepeater", "number"): "number",
@@ -111,7 +111,7 @@ _SPELLING = {choice.lower(): choice for choice in _CHOICES}
 
 
 @lru_cache(maxsize=4096)
-def type_of(kind: str, key: str) -> Type:
+def type_of(kind: str, key: str) -> AttributeType:
     """Return how to read an attribute of an element of that kind."""
     if known := _BY_KIND.get((kind, key)):
         return known

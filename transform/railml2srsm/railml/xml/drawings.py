@@ -2,10 +2,10 @@
 
 from railml2srsm.model.entities import Reference
 from railml2srsm.model.geometry import GeometryType
-from railml2srsm.railml.draft import Sketch
-from railml2srsm.railml.xml.entities import Objects, Open
+from railml2srsm.railml.draft import RawGeometry
+from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
 from railml2srsm.railml.xml.points import read_point
-from railml2srsm.railml.xml.stream import Node, Stream, attributes_of, line_of
+from railml2srsm.railml.xml.stream import XmlElement, XmlStream, attributes_of, line_of
 
 _PROJECTIONS: dict[str, tuple[GeometryType, int]] = {
     "spotElementProjection": ("POINT", 1),
@@ -15,7 +15,9 @@ _PROJECTIONS: dict[str, tuple[GeometryType, int]] = {
 _VIEWS = ("lineVis", "trackVis", "trackElementVis", "ocpVis", "objectVis")
 
 
-def read_drawing(stream: Stream, objects: Objects, node: Node, kind: str, owner: str) -> None:
+def read_drawing(
+    stream: XmlStream, objects: XmlEntityReader, node: XmlElement, kind: str, owner: str
+) -> None:
     """Read one visualization."""
     drawing = objects.begin(node, kind, attributes_of(node), owner)
     for child in stream.children(node):
@@ -29,7 +31,7 @@ def read_drawing(stream: Stream, objects: Objects, node: Node, kind: str, owner:
     objects.draft.entities.append(drawing.close())
 
 
-def _projection(objects: Objects, node: Node, kind: str, drawing: Open) -> None:
+def _projection(objects: XmlEntityReader, node: XmlElement, kind: str, drawing: OpenEntity) -> None:
     draft, attributes = objects.draft, attributes_of(node)
     target = attributes.pop("refersToElement", "")
     projection = objects.begin(node, kind, attributes, drawing.owner)
@@ -52,11 +54,13 @@ def _projection(objects: Objects, node: Node, kind: str, drawing: Open) -> None:
         points += points[:1]
     line = draft.names.lines[projection.owner]
     draft.sketches.append(
-        Sketch(link.target, shape, points, line, "", None, drawing.owner, projection.close())
+        RawGeometry(link.target, shape, points, line, "", None, drawing.owner, projection.close())
     )
 
 
-def _view(stream: Stream, objects: Objects, node: Node, kind: str, drawing: Open) -> None:
+def _view(
+    stream: XmlStream, objects: XmlEntityReader, node: XmlElement, kind: str, drawing: OpenEntity
+) -> None:
     draft, reference = objects.draft, node.get("ref")
     link = draft.refer(reference, kind, drawing.owner, node) if reference else Reference("")
     for child in stream.children(node):
@@ -64,5 +68,7 @@ def _view(stream: Stream, objects: Objects, node: Node, kind: str, drawing: Open
         if child_kind in _VIEWS:
             _view(stream, objects, child, child_kind, drawing)
         elif child_kind == "position" and (point := read_point(objects, child, drawing.owner)):
-            sketch = Sketch(link.target, "POINT", (point,), line_of(child), drawing=drawing.owner)
+            sketch = RawGeometry(
+                link.target, "POINT", (point,), line_of(child), drawing=drawing.owner
+            )
             draft.sketches.append(sketch)

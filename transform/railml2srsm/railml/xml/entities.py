@@ -9,8 +9,8 @@ from railml2srsm.io import values
 from railml2srsm.model.entities import COMMENT, CONTENT, LABEL, Entity, Fact, Value
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.xml.attributes import SPEEDS, choice, type_of
-from railml2srsm.railml.xml.stream import Node, attributes_of, line_of
-from railml2srsm.railml.xml.tags import LANGUAGE, Tags
+from railml2srsm.railml.xml.stream import XmlElement, attributes_of, line_of
+from railml2srsm.railml.xml.tags import LANGUAGE, TagNames
 
 _NAME_KINDS = ("name", "additionalName", "assetName", "hasName", "objectName")
 _WORDS = (("name", LABEL), ("description", COMMENT))
@@ -18,7 +18,7 @@ _ELEMENT_LENGTHS = (("netElement", "length"), ("length", "quantity"))
 _REMEMBERED_FACTS = 1000
 
 
-class Open(Struct, gc=False):
+class OpenEntity(Struct, gc=False):
     """An entity whose children are being read."""
 
     name: str | None
@@ -33,19 +33,19 @@ class Open(Struct, gc=False):
         return Entity(self.name, self.kind, tuple(self.facts), tuple(self.locations))
 
 
-Handler = Callable[[Node, str, Open], None]
+ChildHandler = Callable[[XmlElement, str, OpenEntity], None]
 
 
-class Objects:
+class XmlEntityReader:
     """Reads elements by the generic rule. `handlers` take over the kinds that mean more."""
 
-    def __init__(self, draft: Draft, tags: Tags) -> None:
+    def __init__(self, draft: Draft, tags: TagNames) -> None:
         self.draft, self.tags = draft, tags
-        self.handlers: dict[str, Handler] = dict.fromkeys(_NAME_KINDS, self._name)
+        self.handlers: dict[str, ChildHandler] = dict.fromkeys(_NAME_KINDS, self._name)
         # Most facts recur, such as type="mainTrack". Sharing them saves time and memory.
         self._known: dict[str, dict[tuple[str, str], Fact]] = defaultdict(dict)
 
-    def read(self, node: Node, kind: str, owner: str) -> Entity:
+    def read(self, node: XmlElement, kind: str, owner: str) -> Entity:
         """Read an object that stands on its own, and so needs a name."""
         entity = self.begin(node, kind, attributes_of(node), owner)
         if (content := node.text) and not content.isspace():
@@ -54,15 +54,17 @@ class Objects:
         self.add_children(node, entity)
         return entity.close()
 
-    def begin(self, node: Node, kind: str, attributes: dict[str, str], owner: str) -> Open:
+    def begin(
+        self, node: XmlElement, kind: str, attributes: dict[str, str], owner: str
+    ) -> OpenEntity:
         """Name an object and read its attributes."""
         name = self.draft.declare(attributes.pop("id", None), line_of(node), owner, kind)
-        entity = Open(name, kind, name)
+        entity = OpenEntity(name, kind, name)
         if attributes:
             self.add_attributes(node, attributes, entity)
         return entity
 
-    def add_children(self, nodes: Iterable[Node], entity: Open) -> None:
+    def add_children(self, nodes: Iterable[XmlElement], entity: OpenEntity) -> None:
         """Read child elements into an entity."""
         tags, handlers = self.tags, self.handlers
         for node in nodes:
@@ -72,7 +74,7 @@ class Objects:
             elif kind:
                 self.nest(node, kind, entity)
 
-    def nest(self, node: Node, kind: str, parent: Open) -> None:
+    def nest(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
         """Read a child as a link, as a plain text or as a nested entity."""
         attributes = attributes_of(node)
         draft, is_leaf = self.draft, not len(node)
@@ -83,7 +85,7 @@ class Objects:
         name = None
         if "id" in attributes and is_own:
             name = draft.declare(attributes.pop("id"), line_of(node), parent.owner, kind)
-        entity = Open(name, kind, name or parent.owner)
+        entity = OpenEntity(name, kind, name or parent.owner)
         if (content := node.text) and not content.isspace():
             text = draft.text(content.strip(), attributes.pop(LANGUAGE, None), entity.owner, node)
             if is_leaf and not attributes and not name:
@@ -96,7 +98,9 @@ class Objects:
             self.add_children(node, entity)
         parent.facts.append((kind, entity.close()))
 
-    def add_attributes(self, node: Node, attributes: dict[str, str], entity: Open) -> None:
+    def add_attributes(
+        self, node: XmlElement, attributes: dict[str, str], entity: OpenEntity
+    ) -> None:
         """Read attributes into an entity."""
         if "name" in attributes or "description" in attributes:
             entity.facts += self._words(node, attributes, entity.owner)
@@ -105,7 +109,7 @@ class Objects:
             if fact := known.get(pair) or self._fact(node, pair[0], pair[1], entity):
                 facts.append(fact)
 
-    def _fact(self, node: Node, attribute: str, text: str, entity: Open) -> Fact | None:
+    def _fact(self, node: XmlElement, attribute: str, text: str, entity: OpenEntity) -> Fact | None:
         key, stripped = self.tags[attribute], text.strip()
         if not key or attribute == LANGUAGE:
             return None
@@ -137,7 +141,7 @@ class Objects:
             known[attribute, text] = fact
         return fact
 
-    def _name(self, node: Node, kind: str, parent: Open) -> None:
+    def _name(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
         """Give the parent a label. A name that says more, such as its type, also stays whole."""
         attributes = attributes_of(node)
         if "name" not in attributes:
@@ -145,12 +149,12 @@ class Objects:
         words = self._words(node, attributes, parent.owner)
         parent.facts += words
         if attributes:
-            entity = Open(None, kind, parent.owner)
+            entity = OpenEntity(None, kind, parent.owner)
             entity.facts += words
             self.add_attributes(node, attributes, entity)
             parent.facts.append((kind, entity.close()))
 
-    def _words(self, node: Node, attributes: dict[str, str], owner: str) -> list[Fact]:
+    def _words(self, node: XmlElement, attributes: dict[str, str], owner: str) -> list[Fact]:
         tag = attributes.pop("language", None) or attributes.pop(LANGUAGE, None)
         words: list[Fact] = []
         for attribute, key in _WORDS:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from railml2srsm.errors import unreadable
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.entities import Text
-from railml2srsm.railml.xml.stream import Node, line_of
+from railml2srsm.railml.xml.stream import XmlElement, line_of
 from railml2srsm.railml.xml.tags import split
 
 DC = "http://purl.org/dc/elements/1.1/"
@@ -16,7 +16,7 @@ DCTERMS = "http://purl.org/dc/terms/"
 _VERSION = re.compile(r"\d{1,9}(?:\.\d{1,9})*", re.ASCII)
 
 
-def version_of(root: Node, label: str, findings: FindingLog) -> str | None:
+def version_of(root: XmlElement, label: str, findings: FindingLog) -> str | None:
     """Return the railML version, or refuse a document that is not railML 2 or 3."""
     namespace, name = split(root.tag)
     is_own = "railml.org" in namespace.lower()
@@ -38,7 +38,7 @@ def version_of(root: Node, label: str, findings: FindingLog) -> str | None:
     return stated or implied
 
 
-class Expectations(NamedTuple):
+class HeaderRequirements(NamedTuple):
     """What the header must say for the file to be accepted."""
 
     identifier: str | None = None

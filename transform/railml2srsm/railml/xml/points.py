@@ -2,11 +2,11 @@
 
 from railml2srsm.io import values
 from railml2srsm.model.geometry import Point
-from railml2srsm.railml.xml.entities import Objects
-from railml2srsm.railml.xml.stream import Node, line_of
+from railml2srsm.railml.xml.entities import XmlEntityReader
+from railml2srsm.railml.xml.stream import XmlElement, line_of
 
 
-def read_point(objects: Objects, node: Node, owner: str) -> Point | None:
+def read_point(objects: XmlEntityReader, node: XmlElement, owner: str) -> Point | None:
     """Read the attributes x, y and z."""
     number, line = objects.draft.number, line_of(node)
     x, y = number("x", node.get("x", ""), owner, line), number("y", node.get("y", ""), owner, line)

@@ -8,7 +8,7 @@ from lxml import etree
 
 from railml2srsm.errors import InputError, unreadable
 
-Node: TypeAlias = etree._Element
+XmlElement: TypeAlias = etree._Element
 
 _WINDOW = 32
 _LAST_COUNTED_LINE = 65535
@@ -19,7 +19,7 @@ _NO_MEMORY = 2
 _PROLOG_BYTES = 1 << 20
 
 
-def line_of(node: Node) -> int:
+def line_of(node: XmlElement) -> int:
     """Return the line of an element."""
     line = cast(int, node.sourceline)
     if line < _LAST_COUNTED_LINE:
@@ -33,12 +33,12 @@ def line_of(node: Node) -> int:
     return line - text.count("\n")
 
 
-def attributes_of(node: Node) -> dict[str, str]:
+def attributes_of(node: XmlElement) -> dict[str, str]:
     """Return the attributes of an element, for the caller to use up."""
     return dict(node.items())  # type: ignore[arg-type]
 
 
-class Stream:
+class XmlStream:
     """A document that is parsed as far as it is looked at, and forgotten behind."""
 
     def __init__(self, chunks: Iterator[bytes], label: str) -> None:
@@ -70,9 +70,9 @@ class Stream:
             if self._ended:
                 raise unreadable(label, "is not XML")
             self._read_on()
-        self.root = cast(Node, event[1])
+        self.root = cast(XmlElement, event[1])
 
-    def children(self, parent: Node) -> Iterator[Node]:
+    def children(self, parent: XmlElement) -> Iterator[XmlElement]:
         """Yield the child elements as they begin. Call `whole` on those that are to be read."""
         while (child := next(iter(parent), None)) is None and not self._is_closed(parent):
             self._read_on()
@@ -92,19 +92,19 @@ class Stream:
                 seen = 0
         del parent[:]
 
-    def whole(self, node: Node) -> Node:
+    def whole(self, node: XmlElement) -> XmlElement:
         """Parse to the end of an element."""
         while node.getnext() is None and not self._is_closed(node):
             self._read_on()
         return node
 
-    def skip(self, node: Node, levels: int = 3) -> None:
+    def skip(self, node: XmlElement, levels: int = 3) -> None:
         """Pass over an element that may be large."""
         for child in self.children(node):
             if levels > 1:
                 self.skip(child, levels - 1)
 
-    def _is_closed(self, node: Node | None) -> bool:
+    def _is_closed(self, node: XmlElement | None) -> bool:
         while node is not None and node is not self.root:
             if node.getnext() is not None:
                 return True

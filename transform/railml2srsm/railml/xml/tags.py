@@ -19,7 +19,7 @@ _RESERVED = re.compile(
 )
 
 
-class Tags(dict[object, str]):
+class TagNames(dict[object, str]):
     """Maps lxml's tags and attribute names to a railML name or to an extension's IRI."""
 
     def __init__(self, namespace: str) -> None:

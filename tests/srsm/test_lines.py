@@ -6,7 +6,7 @@ import pytest
 
 import railml2srsm
 from railml2srsm.srsm.read import triple_lines
-from railml2srsm.srsm.read.stored_graph import stored
+from railml2srsm.srsm.read.stored_graph import open_graph
 from tests.tracks import convert, railml, tag, turtle
 
 
@@ -14,7 +14,7 @@ from tests.tracks import convert, railml, tag, turtle
 def test_the_same_lines(format):
     text = 'Λ .\n"\u2028\t' * 30_000
     document = railml("a:1", "", tag("thing", tag("name", name=text), id="x"))
-    graph = stored(io.BytesIO(turtle(convert(document), format)))
+    graph = open_graph(io.BytesIO(turtle(convert(document), format)))
     found = [line for block in triple_lines.blocks_of(graph) for line in block]
     assert found == list(triple_lines.lines_of(graph))
     assert max(map(len, found)) > len(text)

@@ -342,10 +342,10 @@ def test_checking_while_writing_finds_what_pyshacl_finds(start, chunk, monkeypat
     pytest.importorskip("shacl")
     monkeypatch.setattr(streaming, "_CHUNK_BYTES", chunk)
     monkeypatch.setattr(document, "_BLOCKS_PER_CHUNK", 1)
-    chunks, result = document.Document.chunks, convert(GOOD)
+    chunks, result = document.RailwayDocument.chunks, convert(GOOD)
     for old, new in PLANTED[start::3]:
         monkeypatch.setattr(
-            document.Document,
+            document.RailwayDocument,
             "chunks",
             lambda own, old=old, new=new, **how: (t.replace(old, new) for t in chunks(own, **how)),
         )

@@ -14,17 +14,17 @@ from railml2srsm.model import garbage_collection
 from railml2srsm.options import JoinMode, LevelChoice, Options
 from railml2srsm.railml.reader import read_railml
 from railml2srsm.railml.resolve.resolver import resolve
-from railml2srsm.srsm.graph_conversion import restate
-from railml2srsm.srsm.read.reader import Reading, read_graph
+from railml2srsm.srsm.graph_conversion import convert_stored_graph
+from railml2srsm.srsm.read.reader import LoadedGraph, read_graph
 from railml2srsm.srsm.read.stored_graph import (
     GraphSource,
-    Stored,
-    from_input,
+    StoredGraph,
+    detect_graph,
+    graph_from_input,
     is_graph_object,
-    peeked,
-    stored,
+    open_graph,
 )
-from railml2srsm.srsm.write.document import Document
+from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.topology.build import build
 from railml2srsm.topology.from_railml import describe_railml
 from railml2srsm.topology.review import review
@@ -69,11 +69,11 @@ def convert_with(
     """Run the pipeline for railML, or that for a graph."""
     with garbage_collection.paused():
         if is_graph_object(source):
-            return Conversion(_from_graph(stored(source), options, source))
+            return Conversion(_from_graph(open_graph(source), options, source))
         with open_input(cast(Source, source), progress) as file:
-            file, is_graph = peeked(file)
+            file, is_graph = detect_graph(file)
             if is_graph:
-                return Conversion(_from_graph(from_input(file, source), options, source))
+                return Conversion(_from_graph(graph_from_input(file, source), options, source))
             stated = read_railml(file, options)
         findings = stated.draft.findings
         resolved = resolve(stated)
@@ -84,7 +84,7 @@ def convert_with(
     if levels and options.level not in ("all", *levels):
         message = f"The file has no {options.level} level, so the graph has no topology."
         findings.add("no-topology", message, None)
-    document = Document(railway, options.base_of(stem_of(file.label)), options)
+    document = RailwayDocument(railway, options.base_of(stem_of(file.label)), options)
     return Conversion(
         Contents(file.label, document, sorted_findings(findings), railway, _paths(source))
     )
@@ -100,7 +100,7 @@ def load(source: GraphSource) -> Network:
     It may be in any format that we write, and in today's vocabulary or that of 2024.
     """
     with garbage_collection.paused():
-        graph = stored(source)
+        graph = open_graph(source)
         reading = _read(graph)
         railway = build(reading.description, "none")
         findings = sorted_findings(reading.context.findings)
@@ -109,7 +109,7 @@ def load(source: GraphSource) -> Network:
     )
 
 
-def _read(graph: Stored) -> Reading:
+def _read(graph: StoredGraph) -> LoadedGraph:
     reading = read_graph(graph)
     if found := not_srsm(reading):
         raise unreadable(graph.label, f"holds no sRSM. {found}")
@@ -119,14 +119,14 @@ def _read(graph: Stored) -> Reading:
     return reading
 
 
-def _from_graph(graph: Stored, options: Options, source: object) -> Contents:
+def _from_graph(graph: StoredGraph, options: Options, source: object) -> Contents:
     """Bring a graph into today's vocabulary and join it."""
     plain = Options(options.base, options.join, default_base=options.default_base)
     if unfit := [key for key, value in asdict(options).items() if value != getattr(plain, key)]:
         raise UsageError(f"{graph.label}: is a graph, and {unfit[0]} applies to railML only")
     reading = _read(graph)
     base = options.base_of("") if options.base else reading.stored.base
-    result, railway = restate(reading, options.join, base)
+    result, railway = convert_stored_graph(reading, options.join, base)
     review(railway, reading.context.findings)
     findings = sorted_findings(reading.context.findings)
     return Contents(graph.label, result, findings, railway, _paths(source))

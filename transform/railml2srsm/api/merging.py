@@ -26,8 +26,8 @@ from railml2srsm.model import garbage_collection
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, escape, id_of
 from railml2srsm.options import DEFAULT_BASE, Options
 from railml2srsm.srsm.read.stored_graph import graph_label, is_one_source
-from railml2srsm.srsm.write.document import Document
-from railml2srsm.srsm.write.merged import Member, Merged, Stitch
+from railml2srsm.srsm.write.document import RailwayDocument
+from railml2srsm.srsm.write.merged import MergedDocument, SeamPorts, SourceGraph
 from railml2srsm.text import format_metres
 from railml2srsm.views.summary import together
 
@@ -87,7 +87,7 @@ def _contents(
     for a, b, evidence in sorted(pairing.seams, key=lambda seam: seam.a.name):
         name = escape(f"seam_{a.name}_{b.name}".replace(":", "_").replace("#", "_"))
         message = f"{a} meets {b}: {evidence}."
-        stitches.append(Stitch(name, [_stitched(end, members) for end in (a, b)], message))
+        stitches.append(SeamPorts(name, [_stitched(end, members) for end in (a, b)], message))
         boundaries.append(
             BoundaryElement(name, [(numbers[e.source], e.port) for e in (a, b)], message)
         )
@@ -102,9 +102,9 @@ def _contents(
             if f.code != "dangling-connection" or (stem, f.id) not in met
         )
     parts = [
-        Member(
+        SourceGraph(
             _prefix(stem, own),
-            own.rdf if isinstance(own.rdf, Document) else own.stored(),
+            own.rdf if isinstance(own.rdf, RailwayDocument) else own.stored(),
             own.railway.header.sources,
         )
         for stem, own in members.items()
@@ -115,7 +115,7 @@ def _contents(
     summary = together([own.summarized() for own in members.values()], len(stitches))
     sources = [SourceRailway(_prefix(stem, own), own.railway) for stem, own in members.items()]
     describe = partial(describe_merged, label, sources, boundaries, local)
-    graph = Merged(root, parts, stitches, local)
+    graph = MergedDocument(root, parts, stitches, local)
     return Contents(label, graph, sorted_findings(findings), describe, inputs, summary)
 
 

@@ -26,10 +26,10 @@ from railml2srsm.options import (
 )
 from railml2srsm.query.places import Position
 from railml2srsm.query.railway_index import RailwayIndex
-from railml2srsm.srsm.formats import Rdf, to_rdflib
-from railml2srsm.srsm.read.stored_graph import GraphSource, Stored
-from railml2srsm.srsm.sparql import Store
-from railml2srsm.srsm.write.document import Document
+from railml2srsm.srsm.formats import RdfContent, to_rdflib
+from railml2srsm.srsm.read.stored_graph import GraphSource, StoredGraph
+from railml2srsm.srsm.sparql import SparqlStore
+from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.text import printable
 from railml2srsm.topology.build import build
 from railml2srsm.topology.description import Description
@@ -54,14 +54,14 @@ class Contents:
     """What a network is made of, for the layers that work on one."""
 
     source: str
-    rdf: Rdf
+    rdf: RdfContent
     findings: tuple[Finding, ...]
     known: Railway | Callable[[], Description]
     """The railway; or for a merge what describes it, since writing the graph does not need it."""
     inputs: tuple[Path, ...]
     """The files that must not be overwritten."""
     summary: Summary | None = None
-    as_read: Stored | None = None
+    as_read: StoredGraph | None = None
     """What a check looks at, if the graph was translated."""
 
     @property
@@ -86,16 +86,16 @@ class Contents:
             raise UsageError("a CRS can be named for GeoJSON only")
         return self.rdf.write(file, format)
 
-    def stored(self) -> Stored:
+    def stored(self) -> StoredGraph:
         """Return the graph as bytes."""
-        if isinstance(self.rdf, Stored):
+        if isinstance(self.rdf, StoredGraph):
             return self.rdf
         self.rdf.write(file := io.BytesIO(), "trig")
-        return Stored(self.source, file.getvalue(), "trig", base=self.rdf.base)
+        return StoredGraph(self.source, file.getvalue(), "trig", base=self.rdf.base)
 
     def summarized(self) -> Summary:
         """Return what was read, in figures."""
-        return self.summary or summarize(self.railway, is_graph=isinstance(self.rdf, Stored))
+        return self.summary or summarize(self.railway, is_graph=isinstance(self.rdf, StoredGraph))
 
 
 def contents_of(network: "Network") -> Contents:
@@ -173,7 +173,7 @@ class Network:
     ) -> Report:
         """Check the graph, as `railml2srsm.check` does. Results name their railML id and line."""
         checker, contents = Checker(shapes, engine), self._contents
-        if not isinstance(contents.rdf, Document):
+        if not isinstance(contents.rdf, RailwayDocument):
             return Report(self._source, checker.check(contents.as_read or contents.stored()))
         with scratch_folder() as folder, closing(checker):
             follower = Follower(checker, folder / "graph", folder)
@@ -270,9 +270,9 @@ class Network:
         return plan_of(guide, part_around(guide, around, radius), self._source, pieces, marked)
 
     @cached_property
-    def _store(self) -> Store:
+    def _store(self) -> SparqlStore:
         with garbage_collection.paused():
-            return Store(self._contents.rdf)
+            return SparqlStore(self._contents.rdf)
 
     def _rows(self) -> list[tuple[str, str]]:
         return [*self._contents.summarized().rows(), ("found", tally(self.findings))]

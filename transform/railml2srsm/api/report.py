@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from railml2srsm.findings import Finding, count_severity, grouped_by_code
 from railml2srsm.options import EngineChoice
 from railml2srsm.srsm.formats import TurtleReader, to_rdflib
-from railml2srsm.srsm.read.stored_graph import GraphSource, graph_label, stored
+from railml2srsm.srsm.read.stored_graph import GraphSource, graph_label, open_graph
 from railml2srsm.text import printable
 from railml2srsm.validation.checker import Checker, Verdict
 from railml2srsm.validation.shapes import SH
@@ -70,7 +70,7 @@ def check(
     pySHACL, and the bundled ones on the fast engine where that is installed.
     """
     checker = Checker(shapes, engine)
-    return Report(graph_label(graph), checker.check(stored(graph)))
+    return Report(graph_label(graph), checker.check(open_graph(graph)))
 
 
 def as_turtle(report: Report, number: int = 1) -> str:

@@ -13,7 +13,7 @@ from railml2srsm.errors import Error
 from railml2srsm.io.folders import GRAPH_SUFFIXES, files_below
 from railml2srsm.io.sources import label_of
 from railml2srsm.options import EngineChoice
-from railml2srsm.srsm.read.stored_graph import stored
+from railml2srsm.srsm.read.stored_graph import open_graph
 from railml2srsm.validation.checker import Checker
 
 
@@ -36,7 +36,7 @@ def run_check(
         try:
             with progress(hidden=reporting.quiet) as advance:
                 advance("reading", 0)
-                verdict = checker.check(stored(source), None, partial(advance, "checking"))
+                verdict = checker.check(open_graph(source), None, partial(advance, "checking"))
             outcomes.append(Outcome(label, report=Report(label, verdict)))
         except Error as error:
             outcomes.append(Outcome(label, error=str(error)))

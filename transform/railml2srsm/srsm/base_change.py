@@ -5,7 +5,7 @@ from collections.abc import Callable, Container
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
 
 
-def rebasing(old: str, new: str, local: Container[str] = ()) -> Callable[[str], str]:
+def base_changer(old: str, new: str, local: Container[str] = ()) -> Callable[[str], str]:
     """Return what renames all below `old`, the document and the tags of WKT too.
 
     The `local` UUIDs go below the new base as well.

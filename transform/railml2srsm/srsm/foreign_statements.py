@@ -8,9 +8,9 @@ from railml2srsm.findings import FindingLog
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.read.names import Naming
+from railml2srsm.srsm.read.names import TermNames
 from railml2srsm.srsm.read.position_lists import NEXT
-from railml2srsm.srsm.read.triples import TYPE, Triples, derived, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, derived, term
 from railml2srsm.topology.layout import SAME_PLACE, Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.relocation import relocate
@@ -32,7 +32,9 @@ def word_of(predicate: str, value: str) -> str:
     return value if predicate == TYPE else predicate
 
 
-def annotated_ports(dissolved: dict[str, Port], graph: Triples, stored: Railway) -> dict[str, Port]:
+def annotated_ports(
+    dissolved: dict[str, Port], graph: TripleIndex, stored: Railway
+) -> dict[str, Port]:
     """Return the dissolved ports that have a name, a mileage or the like, or are referred to."""
     noted = {}
     for subject, predicate, value in graph:
@@ -48,7 +50,7 @@ def annotated_ports(dissolved: dict[str, Port], graph: Triples, stored: Railway)
     return dict(sorted(noted.items()))
 
 
-def with_spots(railway: Railway, ports: dict[str, Port], names: Naming) -> Railway:
+def with_spots(railway: Railway, ports: dict[str, Port], names: TermNames) -> Railway:
     """Return a railway with a spot in the place of each of some dissolved ports."""
     spots = {}
     for subject, port in ports.items():
@@ -79,12 +81,14 @@ class AnnotatedPositions:
     """
 
     def __init__(
-        self, stored: Railway, joined: Railway, names: Naming, foreign_terms: Set[str]
+        self, stored: Railway, joined: Railway, names: TermNames, foreign_terms: Set[str]
     ) -> None:
         self._stored, self._joined, self._names = stored, joined, names
         self._foreign_terms = foreign_terms
 
-    def terms_to_keep(self, graph: Triples, before: Triples, after: Triples) -> dict[str, str]:
+    def terms_to_keep(
+        self, graph: TripleIndex, before: TripleIndex, after: TripleIndex
+    ) -> dict[str, str]:
         """Return for positions of `after` the terms that they must have in the graph."""
         annotated = _annotated(graph, before) | self._foreign_terms
         if not annotated:
@@ -96,7 +100,7 @@ class AnnotatedPositions:
                 terms |= self._paired(old, self._positions(after, location))
         return terms
 
-    def _positions(self, written: Triples, location: str) -> list[_Position]:
+    def _positions(self, written: TripleIndex, location: str) -> list[_Position]:
         found = []
         item = written.one(location, "rlrs:positionedBy")  # The intrinsic list is written first.
         while item and (expression := written.one(item, "rlrs:hasPositionExpression")):
@@ -132,7 +136,7 @@ class AnnotatedPositions:
         return element == new.element and layout.metres_apart(element, at, new.at) <= SAME_PLACE
 
 
-def _annotated(graph: Triples, written: Triples) -> set[str]:
+def _annotated(graph: TripleIndex, written: TripleIndex) -> set[str]:
     """Return the terms in those triples that are neither the writer's nor about structure."""
     return {
         own
@@ -145,7 +149,9 @@ def _annotated(graph: Triples, written: Triples) -> set[str]:
     }
 
 
-def report_orphans(graph: Triples, vanished: Set[str], names: Naming, findings: FindingLog) -> None:
+def report_orphans(
+    graph: TripleIndex, vanished: Set[str], names: TermNames, findings: FindingLog
+) -> None:
     """Report the resources that joining took away, and of which the graph still says something."""
     mentioned = (own for s in graph.mentioning(vanished) for own in (s, *graph.facts[s]))
     for own in sorted(vanished & set(mentioned)):

@@ -90,7 +90,7 @@ class _Mender(io.RawIOBase):
         self._file.write(self._held)
 
 
-class Rdf(ABC):
+class RdfContent(ABC):
     """A graph, or several named ones, that can be read any number of times."""
 
     base: str
@@ -126,7 +126,7 @@ class Rdf(ABC):
         return next(counter)
 
 
-class OwnText(Rdf):
+class GeneratedRdf(RdfContent):
     """A graph that we spell out ourselves, as Turtle or TriG."""
 
     triples: int = 0

@@ -1,10 +1,10 @@
 """What `convert` makes of a stored graph: joined, in today's terms, and under a base."""
 
 from railml2srsm.options import JoinMode
-from railml2srsm.srsm.base_change import rebasing
+from railml2srsm.srsm.base_change import base_changer
 from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
-from railml2srsm.srsm.read.reader import Reading
-from railml2srsm.srsm.read.stored_graph import Stored
+from railml2srsm.srsm.read.reader import LoadedGraph
+from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import literal_of
 from railml2srsm.srsm.read.vocabulary_2024 import drop_unread
 from railml2srsm.srsm.revision import revise
@@ -19,7 +19,9 @@ _JOINED_LESS: dict[JoinMode, tuple[str, ...]] = {
 }
 
 
-def restate(reading: Reading, mode: JoinMode, base: str) -> tuple[Stored, Railway]:
+def convert_stored_graph(
+    reading: LoadedGraph, mode: JoinMode, base: str
+) -> tuple[StoredGraph, Railway]:
     """Return the new graph and its railway. Where nothing needs to change, the bytes stay.
 
     The graph of the reading is used up.
@@ -43,6 +45,6 @@ def restate(reading: Reading, mode: JoinMode, base: str) -> tuple[Stored, Railwa
         graph.put(document, "rx:joinOption", string(mode))
     quads = graphs.quads(graph)
     if base != source.base:
-        moved = rebasing(source.base, base)
+        moved = base_changer(source.base, base)
         quads = ((moved(s), moved(p), moved(o), moved(g)) for s, p, o, g in quads)
     return as_stored(quads, source, base), railway

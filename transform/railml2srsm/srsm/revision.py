@@ -28,12 +28,12 @@ from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.datasets import NamedGraphs, Triple
 from railml2srsm.srsm.read.entities import value_of
 from railml2srsm.srsm.read.inference import INVERSES
-from railml2srsm.srsm.read.names import Naming
+from railml2srsm.srsm.read.names import TermNames
 from railml2srsm.srsm.read.position_lists import NEXT
-from railml2srsm.srsm.read.reader import Reading
-from railml2srsm.srsm.read.stored_graph import Stored
-from railml2srsm.srsm.read.triples import TYPE, Triples, derived, indexed, term
-from railml2srsm.srsm.write.document import Document
+from railml2srsm.srsm.read.reader import LoadedGraph
+from railml2srsm.srsm.read.stored_graph import StoredGraph
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, derived, index_triples, term
+from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 
@@ -47,7 +47,7 @@ _BLANK = "urn:railml2srsm:blank:"
 """The writer knows no blank nodes, so they pass through it as IRIs that begin like this."""
 
 
-def revise(reading: Reading, graphs: NamedGraphs, stored: Railway, joined: Railway) -> Railway:
+def revise(reading: LoadedGraph, graphs: NamedGraphs, stored: Railway, joined: Railway) -> Railway:
     """Change the graph of a reading from one railway to the other, and return the second.
 
     That gains a spot for each dissolved port of which the graph says more than the model knows.
@@ -73,7 +73,7 @@ def revise(reading: Reading, graphs: NamedGraphs, stored: Railway, joined: Railw
 
 
 def _ports(
-    stored: Railway, joined: Railway, names: Naming
+    stored: Railway, joined: Railway, names: TermNames
 ) -> tuple[dict[str, str], dict[str, Port]]:
     """Return the new terms of ports, and for each dissolved port what it was in the file."""
     renamed, dissolved = {}, {}
@@ -87,7 +87,7 @@ def _ports(
     return renamed, dissolved
 
 
-def _foreign_terms_of_positions(reading: Reading) -> dict[str, str]:
+def _foreign_terms_of_positions(reading: LoadedGraph) -> dict[str, str]:
     """Return the graph's term for each position that the writer would name otherwise."""
     graph, names, terms = reading.context.graph, reading.context.names, {}
     for location, items in reading.positions.items():
@@ -100,7 +100,7 @@ def _foreign_terms_of_positions(reading: Reading) -> dict[str, str]:
     return {written: own for written, own in terms.items() if own != written}
 
 
-def _written(railway: Railway, names: Naming, renamed: dict[str, str]) -> Triples:
+def _written(railway: Railway, names: TermNames, renamed: dict[str, str]) -> TripleIndex:
     """Return what the writer makes of a railway, in the terms of its stored graph."""
 
     def iri_of(name: str) -> str:
@@ -113,13 +113,13 @@ def _written(railway: Railway, names: Naming, renamed: dict[str, str]) -> Triple
         return renamed.get(own, own)
 
     text = io.BytesIO()
-    Document(railway, names.base, Options(), iri_of).write(text, "turtle")
-    graph = indexed(Stored(railway.header.source, text.getvalue(), "turtle"))
+    RailwayDocument(railway, names.base, Options(), iri_of).write(text, "turtle")
+    graph = index_triples(StoredGraph(railway.header.source, text.getvalue(), "turtle"))
     graph.rename(as_stored)
     return graph
 
 
-def _take_out(graph: Triples, before: Triples, after: Triples) -> None:
+def _take_out(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> None:
     """Remove what the writer no longer says, and what the graph says of its structure besides."""
     gone = {
         (subject, *pair)
@@ -150,7 +150,7 @@ def _take_out(graph: Triples, before: Triples, after: Triples) -> None:
         graph.keep(subject, lambda p, o, s=subject: not is_stale((s, p, o)))  # type: ignore[misc]
 
 
-def _add(graph: Triples, before: Triples, after: Triples) -> None:
+def _add(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> None:
     """Add what the writer says now, and did not say before."""
     for subject, own in after.facts.items():
         if own == before.facts.get(subject):
@@ -169,6 +169,6 @@ def _as_written(triple: Triple) -> Triple:
     return subject, _SYNONYMS.get(predicate, predicate), value
 
 
-def _in_topology(graph: Triples) -> set[str]:
+def _in_topology(graph: TripleIndex) -> set[str]:
     """Return the elements, ports and navigabilities."""
     return {s for s, predicate, value in graph if predicate == TYPE and value.startswith(TOPOLOGY)}

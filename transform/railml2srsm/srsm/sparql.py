@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from railml2srsm.errors import UsageError
-from railml2srsm.srsm.formats import Rdf
+from railml2srsm.srsm.formats import RdfContent
 from railml2srsm.srsm.namespaces import PREFIXES, shorten
 from railml2srsm.srsm.oxigraph import ox
 
@@ -25,10 +25,10 @@ def calls_service(sparql: str) -> bool:
     return bool(re.search(r"SERVICE(?!\w*:)|SERVICE\s*:", code, re.IGNORECASE))
 
 
-class Store:
+class SparqlStore:
     """A graph, indexed for queries."""
 
-    def __init__(self, rdf: Rdf) -> None:
+    def __init__(self, rdf: RdfContent) -> None:
         self._base, self._store = rdf.base, ox.Store()
         rdf.load_into(self._store)
         self._is_dataset = any(self._store.named_graphs())

@@ -9,16 +9,16 @@ from railml2srsm.findings import Finding, Severity, sorted_findings
 from railml2srsm.io.sources import Progress
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import EngineChoice, require_choice
-from railml2srsm.srsm.read.inference import Remark
+from railml2srsm.srsm.read.inference import RuleNote
 from railml2srsm.srsm.read.reader import read_graph
 from railml2srsm.srsm.read.stored_graph import (
     GraphSource,
-    Stored,
+    StoredGraph,
     graph_label,
     is_one_source,
-    stored,
+    open_graph,
 )
-from railml2srsm.srsm.read.triples import Triples, indexed
+from railml2srsm.srsm.read.triples import TripleIndex, index_triples
 from railml2srsm.validation.coverage import holders_of, survey
 from railml2srsm.validation.engines import PyshaclEngine, Result, Validator, choose, vet
 from railml2srsm.validation.network_rules import WARNINGS, nonsense_in
@@ -66,7 +66,7 @@ class Results:
             else:
                 self._unlisted[key] += 1
 
-    def add_remarks(self, remarks: Iterable[Remark], term: Callable[[str], str] = str) -> None:
+    def add_remarks(self, remarks: Iterable[RuleNote], term: Callable[[str], str] = str) -> None:
         """Keep or count what was found beside the shapes."""
         self.add(
             Result(
@@ -83,7 +83,11 @@ class Results:
         )
 
     def add_shards(
-        self, graph: Triples, shapes: Shapes, engine: Validator, progress: Progress | None = None
+        self,
+        graph: TripleIndex,
+        shapes: Shapes,
+        engine: Validator,
+        progress: Progress | None = None,
     ) -> None:
         """Check a graph against bundled shapes."""
         for text, context, share in shards_of(graph, shapes):
@@ -126,7 +130,9 @@ class Checker:
         sources: list[GraphSource] = [shapes] if is_one_source(shapes) else list(shapes or ())
         self.own = None
         if sources:
-            quads = [q for i, source in enumerate(sources) for q in stored(source).quads(f"u{i}x")]
+            quads = [
+                q for i, source in enumerate(sources) for q in open_graph(source).quads(f"u{i}x")
+            ]
             self.own = Shapes(quads, ", ".join(map(graph_label, sources)))
             require_runnable(self.own)
             vet(self.own)
@@ -134,7 +140,7 @@ class Checker:
                 self._own_engine = PyshaclEngine(advanced=True)
 
     def check(
-        self, source: Stored, origin: Origin | None = None, progress: Progress | None = None
+        self, source: StoredGraph, origin: Origin | None = None, progress: Progress | None = None
     ) -> Verdict:
         """Check any graph: by our rules once it is completed, and by a user's as it is stated."""
         results, name = Results(), self.engine.name
@@ -150,7 +156,9 @@ class Checker:
             if self.own:
                 text = "".join(f"{quad.triple} .\n" for quad in stated.quads())
                 results.add(self._own_engine.validate(text, self.own))
-                notes += unchecked(self.own, indexed(stated), getattr(self._own_engine, "busy", ()))
+                notes += unchecked(
+                    self.own, index_triples(stated), getattr(self._own_engine, "busy", ())
+                )
                 if self._own_engine.name != name:
                     name += f", and {self._own_engine.name} for {self.own.label}"
             return results.verdict(name, origin or holders_of(graph), notes)

@@ -8,26 +8,26 @@ from functools import cache
 
 from railml2srsm.findings import Finding
 from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.read.reader import Reading
-from railml2srsm.srsm.read.triples import Triples
+from railml2srsm.srsm.read.reader import LoadedGraph
+from railml2srsm.srsm.read.triples import TripleIndex
 from railml2srsm.text import plural
 from railml2srsm.validation.shapes import bundled
 
 _ADVICE = f"the shapes are for {PREFIXES['topo']}"
 
 
-def _namespaces(reading: Reading) -> Counter[str]:
+def _namespaces(reading: LoadedGraph) -> Counter[str]:
     return Counter(
         re.sub(r"[^#/]*$", "", own[1:]) or own[1:-1] for own in sorted(reading.vocabulary)
     )
 
 
-def _other_versions(reading: Reading) -> list[str]:
+def _other_versions(reading: LoadedGraph) -> list[str]:
     found = (space for space in _namespaces(reading) if re.search(r"cdm\.ovh/.*topo", space))
     return [space for space in found if space != PREFIXES["topo"]]
 
 
-def not_srsm(reading: Reading) -> str | None:
+def not_srsm(reading: LoadedGraph) -> str | None:
     """Say what a graph holds instead, if no rule aims at any of it."""
     targets = (target for target in bundled().targets() if not target.startswith(PREFIXES["geo"]))
     if any(f"<{target}>" in reading.vocabulary for target in targets):
@@ -40,7 +40,7 @@ def not_srsm(reading: Reading) -> str | None:
     return "It is empty."
 
 
-def survey(reading: Reading) -> list[Finding]:
+def survey(reading: LoadedGraph) -> list[Finding]:
     """Say so if the shapes would pass the graph, or part of it, without looking."""
     if found := not_srsm(reading):
         return [Finding("error", "nothing-to-check", f"No rule applies to this graph. {found}")]
@@ -56,7 +56,7 @@ def survey(reading: Reading) -> list[Finding]:
     ]
 
 
-def holders_of(graph: Triples) -> Callable[[str], tuple[str | None, None]]:
+def holders_of(graph: TripleIndex) -> Callable[[str], tuple[str | None, None]]:
     """Return a function that names the resource in which a blank node is nested."""
 
     @cache

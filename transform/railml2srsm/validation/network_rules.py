@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 
 from railml2srsm.model.locations import Piece
-from railml2srsm.srsm.read.inference import Remark
+from railml2srsm.srsm.read.inference import RuleNote
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import SAME_PLACE, Junction, Layout, Port
@@ -15,7 +15,7 @@ _SLACK = 5 * SAME_PLACE
 """A check judges other writers too, whose rounding adds up over the two sides of a joint."""
 
 
-def nonsense_in(network: Description) -> Iterator[Remark]:
+def nonsense_in(network: Description) -> Iterator[RuleNote]:
     """Yield the violations. Each has the name of its resource as the focus."""
     layout = network.layout
     for name, device in network.devices.items():
@@ -25,23 +25,23 @@ def nonsense_in(network: Description) -> Iterator[Remark]:
             _follows(*pair, layout) for pair in pairwise(location.pieces)
         ):
             message = "Each piece of a linear location must begin where the one before it ends."
-            yield Remark("location-path", name, message)
+            yield RuleNote("location-path", name, message)
     yield from _parts(network)
     for name, composite in network.levels.composites.items():
         for number, below in enumerate(composite.surface):
             if below.element != name and below.element not in composite.extent:
                 message = "A port of a composite must coincide with a port of one of its parts."
-                yield Remark("composite-port", network.port_names[Port(name, number)], message)
+                yield RuleNote("composite-port", network.port_names[Port(name, number)], message)
 
 
-def _device(name: str, device: PlacedDevice, layout: Layout) -> Iterator[Remark]:
+def _device(name: str, device: PlacedDevice, layout: Layout) -> Iterator[RuleNote]:
     ports = {*device.ports, *(port for _, *way in device.passages for port in way)}
     junctions: set[Junction] = {layout.junction(port) for port in ports}
     # The two tracks of a diamond need not be connected with each other.
     is_apart = device.kind in ("diamond", "crossing") and [len(own) for own in junctions] == [2, 2]
     if len(junctions) > 1 and not is_apart:
         message = "The ports that a device handles, and those that its locks open, must all meet."
-        yield Remark("device-junction", name, message)
+        yield RuleNote("device-junction", name, message)
     routes = {(role, frozenset(way)) for role, *way in device.passages if role != "other"}
     for (role, way), (other_role, other) in combinations(routes, 2):
         shared = len(way & other)
@@ -52,7 +52,7 @@ def _device(name: str, device: PlacedDevice, layout: Layout) -> Iterator[Remark]
                 "Each position of a device must open its own branch: those of a turnout"
                 " share the toe, and the through routes of a slip no port."
             )
-            yield Remark("device-branches", name, message)
+            yield RuleNote("device-branches", name, message)
             return
 
 
@@ -71,14 +71,14 @@ def _follows(first: Piece, second: Piece, layout: Layout) -> bool:
     return any(not entries.isdisjoint(layout.junction(own)) for own in ports(first, first.end))
 
 
-def _parts(network: Description) -> Iterator[Remark]:
+def _parts(network: Description) -> Iterator[RuleNote]:
     for name, part in network.parts.items():
         record, length = network.originals[name].record, network.layout.elements[part.whole].length
         stated = record and record.first("length", float)
         share = abs(part.ends_at - part.starts_at) * (length or 0)
         if stated and stated > 0 and length and part.is_known and abs(share - stated) > _SLACK:
             message = "A part's share of its element must be as long as the part says it is."
-            yield Remark("part-length", name, message)
+            yield RuleNote("part-length", name, message)
     for whole, chain in network.joining.chains.items():
         row = [part for _, part in chain]
         reached: float | None = 0.0
@@ -88,6 +88,6 @@ def _parts(network: Description) -> Iterator[Remark]:
                 message = (
                     "The parts of a joined element must cover it once, with no gap or overlap."
                 )
-                yield Remark("parts-cover", whole, message)
+                yield RuleNote("parts-cover", whole, message)
                 break
             reached = part.high if part.is_known else None

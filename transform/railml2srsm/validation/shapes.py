@@ -8,7 +8,7 @@ from functools import cache, cached_property
 
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.oxigraph import ox
-from railml2srsm.srsm.read.stored_graph import Stored
+from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.validation.bundle import bundled_shapes
 
 SH = "http://www.w3.org/ns/shacl#"
@@ -80,4 +80,4 @@ class Shapes:
 def bundled(*names: str) -> Shapes:
     """Return the shapes that come with the package: those of some files, or all."""
     label = "the bundled shapes"
-    return Shapes(Stored(label, bundled_shapes(names).encode(), "turtle").quads("s"), label)
+    return Shapes(StoredGraph(label, bundled_shapes(names).encode(), "turtle").quads("s"), label)

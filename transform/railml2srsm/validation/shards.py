@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from railml2srsm.srsm.read.position_lists import NEXT
-from railml2srsm.srsm.read.triples import TYPE, Triples, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, term
 from railml2srsm.validation.shapes import Shapes
 
 NODES = 6000
@@ -37,7 +37,7 @@ class Shard(NamedTuple):
     """How much of the graph came before."""
 
 
-def shards_of(graph: Triples, shapes: Shapes) -> Iterator[Shard]:
+def shards_of(graph: TripleIndex, shapes: Shapes) -> Iterator[Shard]:
     """Yield the triples that the shapes look at, as Turtle. Superclasses must be stated."""
     wanted = shapes.terms()
     said: dict[str, list[tuple[str, str]]] = {}

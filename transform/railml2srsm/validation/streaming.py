@@ -4,9 +4,9 @@ from pathlib import Path
 
 from railml2srsm.model import garbage_collection
 from railml2srsm.srsm.namespaces import shorten
-from railml2srsm.srsm.read.stored_graph import Stored
-from railml2srsm.srsm.read.triples import indexed
-from railml2srsm.srsm.write.document import Document
+from railml2srsm.srsm.read.stored_graph import StoredGraph
+from railml2srsm.srsm.read.triples import index_triples
+from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.srsm.write.origins import Origins
 from railml2srsm.validation.checker import Checker, Results, Verdict
 from railml2srsm.validation.engines import Fast, results_of
@@ -30,7 +30,7 @@ class Follower:
         )
         self._results = Results()
 
-    def write(self, document: Document) -> int:
+    def write(self, document: RailwayDocument) -> int:
         """Write the file, and return the number of its triples. The document is not kept."""
         railway, fast = document.railway, self._fast
         self._origins = Origins(railway, document.base)
@@ -68,9 +68,11 @@ class Follower:
             if answer["local"] is not None:
                 results.add(results_of(answer["local"], bundled(*_LOCAL)))
                 if answer["core"] is None:
-                    core = indexed(Stored(str(self._path), self._core.read_bytes(), "trig"))
+                    core = index_triples(
+                        StoredGraph(str(self._path), self._core.read_bytes(), "trig")
+                    )
                     results.add_shards(core, bundled(*_CORE), fast)
                 results.add(results_of(answer["core"] or [], bundled(*_CORE)))
                 return results.verdict(fast.name, self._origins)
-        written = Stored(str(self._path), self._path.read_bytes(), "turtle")
+        written = StoredGraph(str(self._path), self._path.read_bytes(), "turtle")
         return self._checker.check(written, self._origins)

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 
 from railml2srsm.errors import unreadable
 from railml2srsm.findings import Finding, Severity
-from railml2srsm.srsm.read.triples import TYPE, Triples, literal_of, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, literal_of, term
 from railml2srsm.srsm.sparql import calls_service
 from railml2srsm.validation.shapes import SH, Shapes, bundled
 
@@ -38,7 +38,7 @@ def is_core(shapes: Shapes) -> bool:
     return {key for _, key, _ in shapes.triples()}.isdisjoint(SH + name for name in _BEYOND_CORE)
 
 
-def unchecked(shapes: Shapes, graph: Triples, busy: Container[str]) -> Iterator[Finding]:
+def unchecked(shapes: Shapes, graph: TripleIndex, busy: Container[str]) -> Iterator[Finding]:
     """Warn of each shape that looks at nothing. `busy` are those that the engine found work for."""
     said: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for subject, key, value in shapes.triples():
@@ -81,7 +81,7 @@ def unchecked(shapes: Shapes, graph: Triples, busy: Container[str]) -> Iterator[
             yield Finding("info", "import-skipped", message)
 
 
-def _used(graph: Triples) -> tuple[set[str], set[str]]:
+def _used(graph: TripleIndex) -> tuple[set[str], set[str]]:
     """Return a graph's properties, and the classes that have instances."""
     properties, found = set(), set()
     for _, key, value in graph:

@@ -23,8 +23,8 @@ from railml2srsm.io.output import (
 from railml2srsm.io.sources import Source, label_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import Options, OutputFormat
-from railml2srsm.srsm.read.stored_graph import Stored
-from railml2srsm.srsm.write.document import Document
+from railml2srsm.srsm.read.stored_graph import StoredGraph
+from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.validation.checker import Checker
 from railml2srsm.validation.streaming import Follower
 from railml2srsm.views.summary import Summary
@@ -131,12 +131,12 @@ def _convert(
         output = job.target if isinstance(job.target, Path) else None
         outcome = Outcome(label_of(job.source), output, findings=contents.findings)
         stage("writing", 0.5)
-        if isinstance(contents.rdf, Document):
+        if isinstance(contents.rdf, RailwayDocument):
             doing = "writing, checking" if checker else "writing"
             contents.rdf.progress = lambda share: stage(doing, 0.5 + 0.4 * share)
         draft = stack.enter_context(drafting())
         summary, follower, count = contents.summarized(), None, 0
-        document = contents.rdf if checker and isinstance(contents.rdf, Document) else None
+        document = contents.rdf if checker and isinstance(contents.rdf, RailwayDocument) else None
         is_followed = bool(document) and job.format in ("turtle", "trig") and job.crs is None
         if not is_followed:
             with draft.open("wb") as file:
@@ -156,7 +156,9 @@ def _convert(
                 follower.verdict()
                 if follower
                 else checker.check(
-                    cast(Stored, graph), None, lambda share: stage("checking", 0.9 + share / 10)
+                    cast(StoredGraph, graph),
+                    None,
+                    lambda share: stage("checking", 0.9 + share / 10),
                 )
             )
             outcome = replace(outcome, report=Report(str(output or outcome.source), verdict))

@@ -6,15 +6,18 @@ from msgspec.structs import replace
 from railml2srsm.errors import unreadable
 from railml2srsm.io import limits
 from railml2srsm.model.elements import Element
-from railml2srsm.srsm.read.context import Context
-from railml2srsm.srsm.read.topology import Tracks
+from railml2srsm.srsm.read.context import ReadContext
+from railml2srsm.srsm.read.topology import TopologyReader
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.levels import Composite, Levels, extents_of
 from railml2srsm.topology.parts import JoinedLayout
 
 
 def read_levels(
-    context: Context, tracks: Tracks, joining: JoinedLayout, originals: dict[str, Element]
+    context: ReadContext,
+    tracks: TopologyReader,
+    joining: JoinedLayout,
+    originals: dict[str, Element],
 ) -> Levels:
     """Return the composites. In `originals`, unusable parts and stand-ins are left out."""
     graph = context.graph
@@ -52,7 +55,7 @@ def read_levels(
 
 
 def _with_usable_parts(
-    context: Context, tracks: Tracks, originals: dict[str, Element]
+    context: ReadContext, tracks: TopologyReader, originals: dict[str, Element]
 ) -> dict[str, Element]:
     """Return the composites, without the parts that are no elements or that contain them."""
     composites = {name: element for name, element in tracks.elements.items() if element.parts}

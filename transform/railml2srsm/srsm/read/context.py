@@ -3,19 +3,19 @@
 from collections import defaultdict
 
 from railml2srsm.findings import FindingLog
-from railml2srsm.srsm.read.inference import Remark
-from railml2srsm.srsm.read.names import Naming
-from railml2srsm.srsm.read.triples import TYPE, Triples, term
+from railml2srsm.srsm.read.inference import RuleNote
+from railml2srsm.srsm.read.names import TermNames
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, term
 
 ELEMENT_TYPES = ("topo:LinearElement", "topo:BoundaryElement", "topo:NonlinearElement")
 
 
-class Context:
+class ReadContext:
     """A completed graph, indexed by class, with the faults met in it."""
 
-    def __init__(self, graph: Triples, findings: FindingLog) -> None:
+    def __init__(self, graph: TripleIndex, findings: FindingLog) -> None:
         self.graph, self.findings = graph, findings
-        self.remarks: list[Remark] = []
+        self.remarks: list[RuleNote] = []
         """The faults that no shape can find."""
         self.instances: dict[str, list[str]] = defaultdict(list)
         for subject, own in graph.facts.items():
@@ -24,7 +24,9 @@ class Context:
             else:
                 for kind in graph.all(subject, "rdf:type"):
                     self.instances[kind].append(subject)
-        self.names = Naming(graph, self.of_type("netw:TopologyGraph"), self.of_type(*ELEMENT_TYPES))
+        self.names = TermNames(
+            graph, self.of_type("netw:TopologyGraph"), self.of_type(*ELEMENT_TYPES)
+        )
 
     def of_type(self, *names: str) -> list[str]:
         """Return the instances of some classes, each once."""
@@ -34,4 +36,4 @@ class Context:
         """Note what is wrong with a resource, and so was not read."""
         self.findings.add("graph-fault", message, self.names[subject])
         if rule:
-            self.remarks.append(Remark(rule, subject, message))
+            self.remarks.append(RuleNote(rule, subject, message))

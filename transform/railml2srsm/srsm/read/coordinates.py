@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from railml2srsm.model.elements import IntrinsicCoordinate
 from railml2srsm.model.locations import Location, Mileage
-from railml2srsm.srsm.read.context import Context
+from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.srsm.read.triples import TYPE, term
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Port
@@ -15,7 +15,7 @@ _COORDINATE = term("railml:IntrinsicCoordinate")
 
 
 def restore_coordinates(
-    context: Context,
+    context: ReadContext,
     network: Description,
     ports: dict[str, Port],
     measured: dict[Port, Location],
@@ -54,7 +54,7 @@ def restore_coordinates(
 
 
 def _hand_back_points(
-    context: Context, network: Description, port: str, sources: list[str]
+    context: ReadContext, network: Description, port: str, sources: list[str]
 ) -> None:
     for geometry in network.geometries.pop(port, ()):
         owner = sources[0]

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from railml2srsm.srsm.formats import syntax_of
 from railml2srsm.srsm.oxigraph import ox
-from railml2srsm.srsm.read.stored_graph import Stored
-from railml2srsm.srsm.read.triples import TYPE, Triples
+from railml2srsm.srsm.read.stored_graph import StoredGraph
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex
 
 Triple = tuple[str, str, str]
 Quad = tuple[str, str, str, str]
@@ -18,7 +18,7 @@ class NamedGraphs:
     Nearly all subjects are described in one graph. Only for the others is each triple noted.
     """
 
-    def __init__(self, source: Stored) -> None:
+    def __init__(self, source: StoredGraph) -> None:
         self._of_subject: dict[str, str] = {}
         self._of_triple: dict[Triple, list[str]] = {}
         spread = set()
@@ -43,7 +43,7 @@ class NamedGraphs:
         """Give a new subject the graph of another."""
         self._of_subject.setdefault(subject, self._of_subject.get(other, ""))
 
-    def quads(self, graph: Triples) -> Iterator[Quad]:
+    def quads(self, graph: TripleIndex) -> Iterator[Quad]:
         """Yield each triple in its graphs.
 
         A new triple is in the graph of its subject, and a new subject in that of the first triple
@@ -65,7 +65,7 @@ def _types_last(entry: tuple[Triple, list[str]]) -> tuple[bool, Triple]:
     return triple[1] == TYPE, triple
 
 
-def _quads(source: Stored) -> Iterator[Quad]:
+def _quads(source: StoredGraph) -> Iterator[Quad]:
     """Yield the quads of a source, or nothing if it cannot have named graphs."""
     is_turtle = source.format == "trig" and b"{" not in source.data
     if is_turtle or not syntax_of(source.format).supports_datasets:
@@ -76,7 +76,7 @@ def _quads(source: Stored) -> Iterator[Quad]:
         yield str(quad.subject), str(quad.predicate), str(quad.object), name
 
 
-def as_stored(quads: Iterable[Quad], source: Stored, base: str) -> Stored:
+def as_stored(quads: Iterable[Quad], source: StoredGraph, base: str) -> StoredGraph:
     """Return quads as text, each once, with language tags in the letter case of their source."""
     spelling = source.parsed()[1]
 
@@ -88,4 +88,4 @@ def as_stored(quads: Iterable[Quad], source: Stored, base: str) -> Stored:
         return f"{subject} {predicate} {value} {graph} .\n"
 
     lines = dict.fromkeys(map(line, quads))
-    return Stored(source.label, "".join(lines).encode(), "nquads", base=base)
+    return StoredGraph(source.label, "".join(lines).encode(), "nquads", base=base)

@@ -1,8 +1,8 @@
 """Reads the turnouts, crossings and buffer stops of a graph as they are stated."""
 
 from railml2srsm.model.elements import DeviceKind
-from railml2srsm.srsm.read.context import Context
-from railml2srsm.srsm.read.topology import Tracks
+from railml2srsm.srsm.read.context import ReadContext
+from railml2srsm.srsm.read.topology import TopologyReader
 from railml2srsm.srsm.read.triples import term
 from railml2srsm.srsm.terms import CROSSING_TYPES, LOCKS
 from railml2srsm.topology.devices import PlacedDevice
@@ -17,7 +17,7 @@ _KINDS: dict[str, DeviceKind] = {
 }
 
 
-def read_devices(context: Context, tracks: Tracks) -> dict[str, PlacedDevice]:
+def read_devices(context: ReadContext, tracks: TopologyReader) -> dict[str, PlacedDevice]:
     """Return the devices by name."""
     graph = context.graph
 

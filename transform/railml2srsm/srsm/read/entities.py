@@ -18,7 +18,7 @@ from railml2srsm.model.entities import (
 )
 from railml2srsm.model.names import name_of, numbered_child
 from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.read.context import Context
+from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.srsm.read.triples import literal_of, number_of, term
 from railml2srsm.srsm.terms import PREDICATES
 
@@ -74,10 +74,10 @@ def _kind_of(name: str) -> str | None:
     return key[:start] + key[start : start + 1].lower() + key[start + 1 :]
 
 
-class Things:
+class GraphEntityReader:
     """The entities of one graph."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: ReadContext) -> None:
         self._context, self._graph, self._names = context, context.graph, context.names
         self._kinds: dict[str, str] = {}
         for name, subjects in sorted(context.instances.items()):

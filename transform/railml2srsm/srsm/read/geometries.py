@@ -10,8 +10,8 @@ from railml2srsm.geo.axis_order import implausible_length
 from railml2srsm.geo.crs import WGS84, crs_named, rough_length
 from railml2srsm.io import values
 from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, swap_axes
-from railml2srsm.srsm.read.context import Context
-from railml2srsm.srsm.read.entities import Things
+from railml2srsm.srsm.read.context import ReadContext
+from railml2srsm.srsm.read.entities import GraphEntityReader
 from railml2srsm.srsm.read.triples import literal_of, term
 from railml2srsm.srsm.wkt import parse_wkt
 from railml2srsm.text import format_metres, plural
@@ -21,7 +21,9 @@ from railml2srsm.topology.element_lines import fractions_of_line, geographic_lin
 _HAVING = ("rgeo:hasNominalGeometry", "rgeo:hasGeometry", "geo:hasGeometry")
 
 
-def read_geometries(context: Context, things: Things, elements: Container[str]) -> Geometries:
+def read_geometries(
+    context: ReadContext, things: GraphEntityReader, elements: Container[str]
+) -> Geometries:
     """Return the geometries by their owner, the nominal one first.
 
     An element's line runs from its 0 to its 1.
@@ -59,7 +61,7 @@ def _along(line: Geometry, stated: str | None) -> tuple[float, ...]:
     return along if fits else fractions_of_line(line)
 
 
-def _shape(context: Context, subject: str, literal: str) -> Geometry | None:
+def _shape(context: ReadContext, subject: str, literal: str) -> Geometry | None:
     names = context.names
     text, _, datatype = literal_of(literal)
     try:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from railml2srsm.io import limits
-from railml2srsm.srsm.read.triples import TYPE, Triples, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, term
 
 _LISTING = ("topo:port0", "topo:port1", "topo:port")
 _LISTED = ("topo:port0onElement", "topo:port1onElement")
@@ -26,7 +26,7 @@ _ELEMENTS = [term(f"topo:{kind}Element") for kind in ("Linear", "Boundary", "Non
 _CONNECTED = term("topo:connectedWith")
 
 
-class Remark(NamedTuple):
+class RuleNote(NamedTuple):
     """What is said of a resource beside the shapes, under the name of a rule."""
 
     rule: str
@@ -35,7 +35,7 @@ class Remark(NamedTuple):
     value: str | None = None
 
 
-def complete(graph: Triples) -> list[Remark]:
+def complete(graph: TripleIndex) -> list[RuleNote]:
     """Add what follows, and return a remark on each step that is more than the ontology says.
 
     1. Inverse properties, and the superclasses that the graph itself declares.
@@ -79,7 +79,7 @@ def complete(graph: Triples) -> list[Remark]:
                 message = (
                     "A navigability was taken to mean navigableTo, which the graph should say too."
                 )
-                remarks.append(Remark("arc-inferred", start, message, goal))
+                remarks.append(RuleNote("arc-inferred", start, message, goal))
     connections = [pair for pair in used["topo:connectedWith"] if pair[1][0] != '"']
     for port, other in list(_implied(graph, used)):
         connections.append((port, other))
@@ -87,11 +87,11 @@ def complete(graph: Triples) -> list[Remark]:
             message = (
                 "An arc was taken to mean that two ports meet, which the graph should say too."
             )
-            remarks.append(Remark("connection-inferred", port, message, other))
+            remarks.append(RuleNote("connection-inferred", port, message, other))
     return remarks + list(_close_junctions(graph, connections))
 
 
-def _superclasses(graph: Triples, stated: list[tuple[str, str]]) -> None:
+def _superclasses(graph: TripleIndex, stated: list[tuple[str, str]]) -> None:
     classes = nx.DiGraph(stated)
     above: dict[str, list[str]] = {}
     for subject in list(graph.facts) if stated else ():
@@ -104,7 +104,9 @@ def _superclasses(graph: Triples, stated: list[tuple[str, str]]) -> None:
                 graph.add(subject, TYPE, own)
 
 
-def _implied(graph: Triples, used: dict[str, list[tuple[str, str]]]) -> Iterator[tuple[str, str]]:
+def _implied(
+    graph: TripleIndex, used: dict[str, list[tuple[str, str]]]
+) -> Iterator[tuple[str, str]]:
     """Yield the ports that meet by an arc alone. Where the graph says otherwise, it is a fault."""
     connected = {port for pair in used["topo:connectedWith"] for port in pair}
     ends = dict(used["topo:port1"])
@@ -122,7 +124,7 @@ def _implied(graph: Triples, used: dict[str, list[tuple[str, str]]]) -> Iterator
             yield port, enter
 
 
-def _close_junctions(graph: Triples, connections: list[tuple[str, str]]) -> Iterator[Remark]:
+def _close_junctions(graph: TripleIndex, connections: list[tuple[str, str]]) -> Iterator[RuleNote]:
     stated = set(connections)
     for junction in nx.connected_components(nx.Graph(connections)):
         limits.guard_junction(len(junction), graph.label, None)
@@ -133,4 +135,4 @@ def _close_junctions(graph: Triples, connections: list[tuple[str, str]]) -> Iter
                 and (other, port) in stated
             ):
                 message = "Another port is connected with this one, which should say so too."
-                yield Remark("connection-one-way", port, message, other)
+                yield RuleNote("connection-one-way", port, message, other)

@@ -7,10 +7,10 @@ from msgspec.structs import replace
 from railml2srsm.model.directions import SIGNED_KINDS
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, LocationKind
-from railml2srsm.srsm.read.context import Context
-from railml2srsm.srsm.read.entities import Things
-from railml2srsm.srsm.read.position_lists import Lists
-from railml2srsm.srsm.read.topology import Tracks
+from railml2srsm.srsm.read.context import ReadContext
+from railml2srsm.srsm.read.entities import GraphEntityReader
+from railml2srsm.srsm.read.position_lists import PositionListReader
+from railml2srsm.srsm.read.topology import TopologyReader
 from railml2srsm.srsm.read.triples import term
 from railml2srsm.srsm.terms import LOCATION_TYPES
 
@@ -19,7 +19,7 @@ _KINDS["loca:ConnectedAreaLocation"] = "area"
 _COORDINATE = term("railml:IntrinsicCoordinate")
 
 
-def location_records(context: Context, things: Things) -> dict[str, Entity]:
+def location_records(context: ReadContext, things: GraphEntityReader) -> dict[str, Entity]:
     """Return what else is said of each location. An intrinsic coordinate is an object itself."""
     return {
         subject: record
@@ -29,9 +29,9 @@ def location_records(context: Context, things: Things) -> dict[str, Entity]:
 
 
 def read_locations(
-    context: Context,
-    tracks: Tracks,
-    lists: Lists,
+    context: ReadContext,
+    tracks: TopologyReader,
+    lists: PositionListReader,
     located: Iterable[str],
     records: dict[str, Entity],
     owners: Iterable[Entity],
@@ -70,7 +70,7 @@ def read_locations(
     return locations, landmarks
 
 
-def _kinds(context: Context, located: Iterable[str]) -> dict[str, LocationKind]:
+def _kinds(context: ReadContext, located: Iterable[str]) -> dict[str, LocationKind]:
     """Return the kind of each location. One without a class is an area if its list is long."""
     kinds = {subject: kind for name, kind in _KINDS.items() for subject in context.of_type(name)}
     for subject in located:

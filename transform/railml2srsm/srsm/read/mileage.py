@@ -7,7 +7,7 @@ from railml2srsm.mileage.calibration import CalibrationPoint, MileageScale, cali
 from railml2srsm.mileage.runs import reversed_runs, runs_between
 from railml2srsm.model.elements import MileageSystem
 from railml2srsm.model.locations import Location, MileageRun, RunsBySystem
-from railml2srsm.srsm.read.context import Context
+from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.srsm.read.triples import term
 from railml2srsm.srsm.terms import METHODS, UNITS
 from railml2srsm.topology.description import Description
@@ -19,7 +19,7 @@ _UNITS = {term(name): float(size) for size, name in UNITS.items()}
 _RUN = ("rx:startsAt", "rx:endsAt", "rx:startMeasure", "rx:endMeasure")
 
 
-def read_systems(context: Context) -> dict[str, MileageSystem]:
+def read_systems(context: ReadContext) -> dict[str, MileageSystem]:
     """Return the linear positioning systems."""
     graph, systems = context.graph, {}
     for subject in sorted(context.of_type("rlrs:LinearElementForLinearReferencing")):
@@ -32,7 +32,7 @@ def read_systems(context: Context) -> dict[str, MileageSystem]:
 
 
 def stated_runs(
-    context: Context, subjects: dict[str, str], joining: JoinedLayout
+    context: ReadContext, subjects: dict[str, str], joining: JoinedLayout
 ) -> dict[str, RunsBySystem]:
     """Return the runs that the elements and parts with these terms state."""
     graph, found = context.graph, dict[str, RunsBySystem]()
@@ -52,7 +52,7 @@ def stated_runs(
     return found
 
 
-def states_its_runs(context: Context) -> bool:
+def states_its_runs(context: ReadContext) -> bool:
     """Return whether all of a graph comes from a release that writes the runs of its mileage."""
     graph, documents = context.graph, context.of_type("netw:TopologyGraph")
     sources = (own for own in documents if not graph.one(own, "rx:mergedFrom"))
@@ -60,7 +60,9 @@ def states_its_runs(context: Context) -> bool:
     return bool(versions) and versions.isdisjoint({None, '"0.1.0"'})
 
 
-def charted_runs(network: Description, measured: dict[Port, Location]) -> dict[str, RunsBySystem]:
+def calibrated_runs(
+    network: Description, measured: dict[Port, Location]
+) -> dict[str, RunsBySystem]:
     """Chart the mileage of the elements that state no runs, from their ports and spots."""
     stated = {network.parts[n].whole if n in network.parts else n for n in network.mileage}
     marks: dict[tuple[str, str], list[CalibrationPoint]] = defaultdict(list)

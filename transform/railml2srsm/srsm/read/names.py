@@ -3,13 +3,13 @@
 from collections import Counter
 
 from railml2srsm.options import DEFAULT_BASE
-from railml2srsm.srsm.read.triples import Triples, literal_of
+from railml2srsm.srsm.read.triples import TripleIndex, literal_of
 
 
-class Naming(dict[str, str]):
+class TermNames(dict[str, str]):
     """From terms to names. What is not below a base is named by its IRI."""
 
-    def __init__(self, graph: Triples, documents: list[str], elements: list[str]) -> None:
+    def __init__(self, graph: TripleIndex, documents: list[str], elements: list[str]) -> None:
         self._terms: dict[str, str] = {}
         documents = [document for document in documents if document[0] == "<"]
         self.sources = {
@@ -29,7 +29,7 @@ class Naming(dict[str, str]):
         self.base = self._base_of(graph, self.document) if self.document else usual
 
     @staticmethod
-    def _base_of(graph: Triples, document: str) -> str:
+    def _base_of(graph: TripleIndex, document: str) -> str:
         iri = document[1:-1]
         ends_in_word = iri[-1].isalnum() and "#" not in iri
         if ends_in_word or any(subject.startswith(f"<{iri}#") for subject in graph.facts):

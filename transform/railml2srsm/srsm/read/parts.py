@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from railml2srsm.model.elements import Element, TotalLength
-from railml2srsm.srsm.read.context import Context
+from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import JoinedLayout, Part
 
@@ -17,10 +17,10 @@ class _StatedPart(NamedTuple):
     is_reversed: bool
 
 
-class Parts:
+class PartReader:
     """The parts of the joined elements of one graph."""
 
-    def __init__(self, context: Context, elements: dict[str, Element]) -> None:
+    def __init__(self, context: ReadContext, elements: dict[str, Element]) -> None:
         self.subjects: dict[str, str] = {}
         """The term of each part."""
         self.parts: dict[str, Part] = {}
@@ -38,7 +38,7 @@ class Parts:
         return JoinedLayout(layout, self.parts, ports, self._vague)
 
     def _stated(
-        self, context: Context, elements: dict[str, Element]
+        self, context: ReadContext, elements: dict[str, Element]
     ) -> dict[str, list[_StatedPart]]:
         graph, names = context.graph, context.names
         stated: dict[str, list[_StatedPart]] = {}
@@ -90,7 +90,7 @@ def _in_order(stated: list[_StatedPart]) -> list[_StatedPart]:
     return chain
 
 
-def read_totals(context: Context, layout: Layout) -> list[TotalLength]:
+def read_totals(context: ReadContext, layout: Layout) -> list[TotalLength]:
     """Return the sums of the lengths of elements that have none."""
     graph, names = context.graph, context.names
     totals = []

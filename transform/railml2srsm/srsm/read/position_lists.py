@@ -6,7 +6,7 @@ from typing import Any
 
 from railml2srsm.model.elements import Element
 from railml2srsm.model.locations import Bounds, Location, LocationKind, Offset, Piece, StatedMileage
-from railml2srsm.srsm.read.context import Context
+from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.srsm.read.triples import is_true, literal_of, number_of, term
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
 from railml2srsm.topology.parts import Part
@@ -29,11 +29,11 @@ _Item = tuple[str, dict[str, str], dict[str, str]]
 """A position, what is said of it, and what is said of its expression."""
 
 
-class Lists:
+class PositionListReader:
     """Follows each list once, however it loops or runs into another."""
 
     def __init__(
-        self, context: Context, elements: dict[str, Element], parts: Mapping[str, Part]
+        self, context: ReadContext, elements: dict[str, Element], parts: Mapping[str, Part]
     ) -> None:
         self._context, self._graph, self._names = context, context.graph, context.names
         self._elements, self._parts = elements, parts

@@ -13,59 +13,64 @@ from railml2srsm.model.locations import Location
 from railml2srsm.model.names import NameRegistry
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.srsm.read.composites import read_levels
-from railml2srsm.srsm.read.context import Context
+from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.srsm.read.coordinates import restore_coordinates
 from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
 from railml2srsm.srsm.read.devices import read_devices
-from railml2srsm.srsm.read.entities import Things
+from railml2srsm.srsm.read.entities import GraphEntityReader
 from railml2srsm.srsm.read.geometries import doubt_lines, read_geometries
-from railml2srsm.srsm.read.inference import Remark, complete
+from railml2srsm.srsm.read.inference import RuleNote, complete
 from railml2srsm.srsm.read.locations import is_extent, location_records, read_locations
-from railml2srsm.srsm.read.mileage import charted_runs, read_systems, stated_runs, states_its_runs
+from railml2srsm.srsm.read.mileage import (
+    calibrated_runs,
+    read_systems,
+    stated_runs,
+    states_its_runs,
+)
 from railml2srsm.srsm.read.parts import read_totals
-from railml2srsm.srsm.read.position_lists import Lists
-from railml2srsm.srsm.read.stored_graph import Stored
-from railml2srsm.srsm.read.topology import Tracks
-from railml2srsm.srsm.read.triples import TYPE, Triples, indexed, literal_of
+from railml2srsm.srsm.read.position_lists import PositionListReader
+from railml2srsm.srsm.read.stored_graph import StoredGraph
+from railml2srsm.srsm.read.topology import TopologyReader
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, index_triples, literal_of
 from railml2srsm.srsm.read.vocabulary_2024 import translate
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Port
 
 
 @dataclass(frozen=True)
-class Reading:
+class LoadedGraph:
     """One graph, and what was read from it."""
 
-    stored: Stored
+    stored: StoredGraph
     """What the graph states, in today's terms."""
     is_older: bool
     vocabulary: set[str]
     """The properties and classes that it uses, in today's terms."""
-    inferred: list[Remark]
-    context: Context
+    inferred: list[RuleNote]
+    context: ReadContext
     """The graph with all that follows from it, and the faults that were met."""
     description: Description
     positions: dict[str, list[str]]
     """By the term of a location: the intrinsic positions that its pieces were read from."""
 
 
-def read_graph(source: Stored) -> Reading:
+def read_graph(source: StoredGraph) -> LoadedGraph:
     """Translate a graph if it is older, complete it, and read it as far as its faults allow."""
-    findings, graph = FindingLog({}), indexed(source)
+    findings, graph = FindingLog({}), index_triples(source)
     vocabulary = _vocabulary(graph)
     if is_older := translate(graph, vocabulary, findings):
         vocabulary = _vocabulary(graph)
         source = as_stored(NamedGraphs(source).quads(graph), source, "")
     inferred = complete(graph)
-    context = Context(graph, findings)
+    context = ReadContext(graph, findings)
     source.base = context.names.base
     description, lists = _describe(context)
     doubt_lines(description, findings)
-    return Reading(source, is_older, vocabulary, inferred, context, description, lists.items)
+    return LoadedGraph(source, is_older, vocabulary, inferred, context, description, lists.items)
 
 
-def _describe(context: Context) -> tuple[Description, Lists]:
-    tracks, things = Tracks(context), Things(context)
+def _describe(context: ReadContext) -> tuple[Description, PositionListReader]:
+    tracks, things = TopologyReader(context), GraphEntityReader(context)
     # Whatever can nest an object comes first. What is left over stands on its own.
     records = {name: _record(things, name, subject) for name, subject in tracks.subjects.items()}
     geometries = read_geometries(context, things, tracks.subjects)
@@ -75,7 +80,7 @@ def _describe(context: Context) -> tuple[Description, Lists]:
     originals = tracks.originals(records)
     paths = [p for e in entities if e.kind == "netTravelPath" for p in travel_paths_of(e)]
     joining = tracks.joining(paths)
-    lists = Lists(context, joining.layout.elements, joining.parts)
+    lists = PositionListReader(context, joining.layout.elements, joining.parts)
     locations, landmarks = read_locations(
         context, tracks, lists, things.located, located, [*entities, *records.values()]
     )
@@ -100,19 +105,19 @@ def _describe(context: Context) -> tuple[Description, Lists]:
     )
     restore_coordinates(context, description, tracks.ports, measured, description.mileage)
     if not states_its_runs(context):
-        description.mileage.update(charted_runs(description, measured))
+        description.mileage.update(calibrated_runs(description, measured))
     description.names.lines.update(dict.fromkeys(context.names.values(), 0))
     return description, lists
 
 
-def _record(things: Things, name: str, subject: str) -> Entity:
+def _record(things: GraphEntityReader, name: str, subject: str) -> Entity:
     """Read what is said of an element. The extent of a composite is no location of the file."""
     record = things.entity(subject, "netElement")
     locations = (location for location in record.locations if not is_extent(location, name))
     return replace(record, locations=tuple(locations))
 
 
-def _made_up(context: Context) -> list[str]:
+def _made_up(context: ReadContext) -> list[str]:
     """Return the positioning systems that only stand in for a missing one."""
     systems = context.of_type("railml:GeometricPositioningSystem")
     named = (subject for subject in systems if subject.endswith(f"{UNKNOWN_SYSTEM}>"))
@@ -124,7 +129,9 @@ def _relations(entities: list[Entity], elements: Container[str]) -> list[Relatio
     return [own for own in stated if own and own.a in elements and own.b in elements]
 
 
-def _port_locations(context: Context, tracks: Tracks, lists: Lists) -> dict[Port, Location]:
+def _port_locations(
+    context: ReadContext, tracks: TopologyReader, lists: PositionListReader
+) -> dict[Port, Location]:
     """Return what the ports of linear elements are positioned by, which is mostly mileage."""
     return {
         port: lists.location(subject, "spot")
@@ -133,13 +140,13 @@ def _port_locations(context: Context, tracks: Tracks, lists: Lists) -> dict[Port
     }
 
 
-def _header(context: Context) -> Header:
+def _header(context: ReadContext) -> Header:
     stated = context.graph.one(context.names.document, "rx:railmlVersion")
     version = literal_of(stated)[0] if stated else None
     return Header(context.graph.label, "", version, (), frozenset(context.names.sources.values()))
 
 
-def _vocabulary(graph: Triples) -> set[str]:
+def _vocabulary(graph: TripleIndex) -> set[str]:
     found: set[str] = set()
     for subject, own in graph.facts.items():
         found.update(predicates := own[::2])

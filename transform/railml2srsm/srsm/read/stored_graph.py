@@ -14,7 +14,7 @@ from railml2srsm.errors import InputError, unreadable
 from railml2srsm.io import limits
 from railml2srsm.io.sources import SUFFIXES, OpenedInput, Source, label_of, open_input
 from railml2srsm.options import RdfFormat, format_of
-from railml2srsm.srsm.formats import Rdf, syntax_of
+from railml2srsm.srsm.formats import RdfContent, syntax_of
 from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.rdfxml import plain_xml
 
@@ -44,7 +44,7 @@ _NOT_BRACKETS = re.compile(rb'"(?:\\.|[^"\\])*+"?|[^"\[\]{}]+')
 
 
 @dataclass(slots=True)
-class Stored(Rdf):
+class StoredGraph(RdfContent):
     """A graph as the bytes that it came in. They take less memory than any other form."""
 
     label: str
@@ -114,17 +114,17 @@ def graph_label(source: GraphSource) -> str:
     return "<graph>" if is_graph_object(source) else label_of(source)  # type: ignore[arg-type]
 
 
-def stored(source: Any) -> Stored:
+def open_graph(source: Any) -> StoredGraph:
     """Return a path, a binary file or an rdflib graph as a stored graph."""
     if is_graph_object(source):
         return _from_rdflib(source)
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
         raise InputError("a graph must be a path, an rdflib graph or a file opened in binary mode")
     with open_input(source) as file:
-        return from_input(file, source)
+        return graph_from_input(file, source)
 
 
-def from_input(file: OpenedInput, source: object) -> Stored:
+def graph_from_input(file: OpenedInput, source: object) -> StoredGraph:
     """Read an opened input. Its content tells its format: --format can overrule an extension."""
     label, data = file.label, b"".join(file.chunks)
     location = (
@@ -134,7 +134,7 @@ def from_input(file: OpenedInput, source: object) -> Stored:
     if _XML.match(head):
         if _RAILML.search(head) and b"rdf-syntax-ns" not in head:
             raise unreadable(label, "is railML, not RDF; convert it, which also checks it")
-        return Stored(label, plain_xml(data, label), "rdfxml", location)
+        return StoredGraph(label, plain_xml(data, label), "rdfxml", location)
     if data.startswith((b"\xff\xfe", b"\xfe\xff")):
         try:
             data = data.decode("utf-16").encode()
@@ -145,17 +145,19 @@ def from_input(file: OpenedInput, source: object) -> Stored:
         depths = accumulate(1 if c in b"[{" else -1 for c in _NOT_BRACKETS.sub(b"", data))
         if max(depths, default=0) > limits.NESTING:
             raise unreadable(label, f"is nested deeper than the limit of {limits.NESTING} levels")
-        return Stored(label, data, "jsonld", location)
+        return StoredGraph(label, data, "jsonld", location)
     # The first quad may come on any line. Of Turtle and N-Triples, only the head is searched.
     looks_like_triples = b"@prefix" in head or label.lower().endswith(".nt")
     searched = head if looks_like_triples else data
     has_quads = b"{" not in head[:1000] and (
         label.lower().endswith(".nq") or _QUAD.search(searched)
     )
-    return Stored(label, data, "nquads" if has_quads else "trig", location)  # Turtle is TriG too.
+    return StoredGraph(
+        label, data, "nquads" if has_quads else "trig", location
+    )  # Turtle is TriG too.
 
 
-def peeked(file: OpenedInput) -> tuple[OpenedInput, bool]:
+def detect_graph(file: OpenedInput) -> tuple[OpenedInput, bool]:
     """Return an input as it was, and whether it is a graph as opposed to railML."""
     first = next(file.chunks, b"")
     head, name = _plain(first), file.label.lower()
@@ -171,7 +173,7 @@ def _plain(head: bytes) -> bytes:
     return head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
 
 
-def _from_rdflib(graph: rdflib.Graph) -> Stored:
+def _from_rdflib(graph: rdflib.Graph) -> StoredGraph:
     import rdflib
 
     blanks: dict[Any, ox.BlankNode] = {}
@@ -195,6 +197,6 @@ def _from_rdflib(graph: rdflib.Graph) -> Stored:
             )
             end = f" {spelled(part.identifier)} .\n" if is_named else " .\n"
             lines += [" ".join(map(spelled, own)) + end for own in part.triples((None, None, None))]
-        return Stored("<graph>", "".join(sorted(lines)).encode(), "nquads")
+        return StoredGraph("<graph>", "".join(sorted(lines)).encode(), "nquads")
     except (ValueError, TypeError) as error:
         raise unreadable("<graph>", f"is not valid RDF: {error}") from error

@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from railml2srsm.model.elements import Element, Level, TravelPath
 from railml2srsm.model.entities import Entity
-from railml2srsm.srsm.read.context import ELEMENT_TYPES, Context
-from railml2srsm.srsm.read.parts import Parts
+from railml2srsm.srsm.read.context import ELEMENT_TYPES, ReadContext
+from railml2srsm.srsm.read.parts import PartReader
 from railml2srsm.srsm.read.triples import derived, number_of, term
 from railml2srsm.srsm.terms import LEVELS
 from railml2srsm.topology.junctions import crossings_of
@@ -18,10 +18,10 @@ _LEVELS = {term(name): level for level, name in LEVELS.items()}
 _OPEN, _CLOSED = Passage(True), Passage(False)
 
 
-class Tracks:
+class TopologyReader:
     """The topology of one graph, as it is stored."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: ReadContext) -> None:
         self._context, self._graph, self._names = context, context.graph, context.names
         self.ports: dict[str, Port] = {}
         """By their terms."""
@@ -30,7 +30,7 @@ class Tracks:
         self.elements: dict[str, Element] = {}
         for subject in sorted(context.of_type(*ELEMENT_TYPES, "topo:NetElement")):
             self._element(subject)
-        self._parts = Parts(context, self.elements)
+        self._parts = PartReader(context, self.elements)
         self.subjects |= self._parts.subjects
 
     def _element(self, subject: str) -> None:

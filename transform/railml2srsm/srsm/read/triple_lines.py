@@ -10,7 +10,7 @@ from pathlib import Path
 
 from railml2srsm.srsm.formats import syntax_of
 from railml2srsm.srsm.oxigraph import ox
-from railml2srsm.srsm.read.stored_graph import Stored
+from railml2srsm.srsm.read.stored_graph import StoredGraph
 
 LARGE_BYTES = 1 << 22
 _BLOCK = 1 << 16
@@ -29,19 +29,19 @@ class NotParsedError(Exception):
     """The other process has failed. Parsing the graph in ours tells why."""
 
 
-def is_worth_a_process(graph: Stored) -> bool:
+def is_worth_a_process(graph: StoredGraph) -> bool:
     """Return whether to parse a graph beside the work on its lines."""
     return len(graph.data) > LARGE_BYTES and (os.cpu_count() or 1) > 1
 
 
-def lines_of(graph: Stored) -> Iterator[str]:
+def lines_of(graph: StoredGraph) -> Iterator[str]:
     """Yield subject, predicate and object with a space between them."""
     quads = graph.raw()
     is_dataset = syntax_of(graph.format).supports_datasets
     return map(str, (quad.triple for quad in quads) if is_dataset else quads)
 
 
-def blocks_of(graph: Stored) -> Generator[list[str], None, None]:
+def blocks_of(graph: StoredGraph) -> Generator[list[str], None, None]:
     """Yield the same lines from another process, many at a time."""
     site, extension = Path(ox.__file__).parents[1], syntax_of(graph.format).file_extension
     command = [sys.executable, "-I", "-S", "-c", _SCRIPT, str(site), extension, graph.location]

@@ -8,7 +8,7 @@ from itertools import chain
 
 from railml2srsm.io import limits, values
 from railml2srsm.srsm.namespaces import PREFIXES, expand
-from railml2srsm.srsm.read.stored_graph import Stored, too_long
+from railml2srsm.srsm.read.stored_graph import StoredGraph, too_long
 from railml2srsm.srsm.read.triple_lines import (
     NotParsedError,
     blocks_of,
@@ -16,7 +16,7 @@ from railml2srsm.srsm.read.triple_lines import (
     lines_of,
 )
 
-Facts = list[str]
+PredicateObjects = list[str]
 """Predicates and objects in turn: the most compact form that is quick to build."""
 
 _ESCAPE = re.compile(r"\\(?:u(....)|U(........)|(.))")
@@ -33,10 +33,10 @@ def term(name: str) -> str:
 TYPE = term("rdf:type")
 
 
-class Triples:
+class TripleIndex:
     """The triples of a graph, those of its named graphs included."""
 
-    def __init__(self, facts: dict[str, Facts], label: str) -> None:
+    def __init__(self, facts: dict[str, PredicateObjects], label: str) -> None:
         self.facts, self.label = facts, label
 
     def __iter__(self) -> Iterator[tuple[str, str, str]]:
@@ -123,13 +123,13 @@ class Triples:
 
     def rename(self, renamed: Callable[[str], str]) -> None:
         """Put other terms in the place of subjects, predicates and objects."""
-        facts: dict[str, Facts] = {}
+        facts: dict[str, PredicateObjects] = {}
         for subject, own in self.facts.items():
             facts.setdefault(renamed(subject), []).extend(map(renamed, own))
         self.facts = facts
 
 
-def indexed(graph: Stored) -> Triples:
+def index_triples(graph: StoredGraph) -> TripleIndex:
     """Read a stored graph, with blank nodes numbered as they appear."""
     if is_worth_a_process(graph):
         with suppress(NotParsedError), closing(blocks_of(graph)) as blocks:
@@ -137,8 +137,8 @@ def indexed(graph: Stored) -> Triples:
     return _indexed(graph, lines_of(graph))
 
 
-def _indexed(graph: Stored, lines: Iterable[str]) -> Triples:
-    facts: dict[str, Facts] = {}
+def _indexed(graph: StoredGraph, lines: Iterable[str]) -> TripleIndex:
+    facts: dict[str, PredicateObjects] = {}
     blanks: dict[str, str] = {}
     known: dict[str, str] = {}
     shared, last, own, longest = known.setdefault, "", list[str](), limits.TEXT_BYTES
@@ -154,7 +154,7 @@ def _indexed(graph: Stored, lines: Iterable[str]) -> Triples:
         elif len(value) > longest:
             raise too_long(graph.label)
         own += shared(predicate, predicate), shared(value, value)
-    return Triples(facts, graph.label)
+    return TripleIndex(facts, graph.label)
 
 
 def literal_of(value: str) -> tuple[str, str | None, str]:

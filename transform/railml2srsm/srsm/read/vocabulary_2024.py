@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.io import values
-from railml2srsm.srsm.read.triples import TYPE, Triples, decimal_term, derived, literal_of, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, decimal_term, derived, literal_of, term
 from railml2srsm.srsm.terms import UNITS
 from railml2srsm.srsm.turtle import decimal
 
@@ -48,7 +48,7 @@ def _today(old: str) -> tuple[str, str | None] | None:
     return None
 
 
-def translate(graph: Triples, vocabulary: set[str], findings: FindingLog) -> bool:
+def translate(graph: TripleIndex, vocabulary: set[str], findings: FindingLog) -> bool:
     """Put today's terms in the place of older ones, and return whether there were any.
 
     `vocabulary` are the properties and classes that the graph uses.
@@ -84,7 +84,7 @@ def translate(graph: Triples, vocabulary: set[str], findings: FindingLog) -> boo
     return True
 
 
-def _length(graph: Triples, stated: str) -> str | None:
+def _length(graph: TripleIndex, stated: str) -> str | None:
     """Return a length as a decimal. What is no number stays, for the check to find."""
     unit: Decimal | None = Decimal(1)
     if stated[0] != '"':
@@ -98,7 +98,7 @@ def _length(graph: Triples, stated: str) -> str | None:
     return decimal_term(decimal(float(Decimal(repr(number)) * unit)))
 
 
-def _reshape(graph: Triples, subject: str, is_port: bool) -> None:
+def _reshape(graph: TripleIndex, subject: str, is_port: bool) -> None:
     """Say in today's way what the older vocabulary left to a name or a habit."""
     listed = graph.all(subject, "topo:port")
     kinds = graph.all(subject, "rdf:type")
@@ -127,7 +127,7 @@ def _reshape(graph: Triples, subject: str, is_port: bool) -> None:
         )
 
 
-def drop_unread(graph: Triples) -> None:
+def drop_unread(graph: TripleIndex) -> None:
     """Remove the older terms that have no counterpart, and the blank nodes that only they held."""
     held = {value for _, _, value in graph if value[0] == "_"}
     for subject in list(graph.facts):

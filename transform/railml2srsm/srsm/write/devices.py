@@ -2,7 +2,7 @@
 
 from railml2srsm.model.elements import DeviceKind
 from railml2srsm.srsm.terms import CROSSING_TYPES, LOCKS
-from railml2srsm.srsm.write.turtle_writer import Page
+from railml2srsm.srsm.write.turtle_writer import TurtleWriter
 from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import Port
 
@@ -19,7 +19,7 @@ Navigabilities = dict[tuple[Port, Port], tuple[str, ...]]
 
 
 def device_statements(
-    page: Page, device: PlacedDevice, navigabilities: Navigabilities
+    page: TurtleWriter, device: PlacedDevice, navigabilities: Navigabilities
 ) -> list[str]:
     """Return what a device handles.
 

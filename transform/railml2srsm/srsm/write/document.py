@@ -8,12 +8,12 @@ from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import Entity
 from railml2srsm.options import Options
 from railml2srsm.srsm import turtle
-from railml2srsm.srsm.formats import OwnText
+from railml2srsm.srsm.formats import GeneratedRdf
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.turtle import string
-from railml2srsm.srsm.write.elements import Elements, name_navigabilities
-from railml2srsm.srsm.write.entities import Records
-from railml2srsm.srsm.write.turtle_writer import Page, iri_below
+from railml2srsm.srsm.write.elements import ElementWriter, name_navigabilities
+from railml2srsm.srsm.write.entities import EntityWriter
+from railml2srsm.srsm.write.turtle_writer import TurtleWriter, iri_below
 from railml2srsm.topology.railway import Railway
 from railml2srsm.version import __version__
 
@@ -25,7 +25,7 @@ _TOPOLOGY_KINDS = frozenset(
 _BLOCKS_PER_CHUNK = 400
 
 
-class Document(OwnText):
+class RailwayDocument(GeneratedRdf):
     """The graph of a railway under some options."""
 
     def __init__(
@@ -38,17 +38,17 @@ class Document(OwnText):
         self.progress: Callable[[float], None] | None = None
         """Is told what share has been written."""
 
-    def under(self, base: str, local: Container[str]) -> "Document":
+    def under(self, base: str, local: Container[str]) -> "RailwayDocument":
         """Return the whole graph as a source of a merged one.
 
         `local` are the UUIDs that get an IRI below the base, since another source has them.
         """
         options = Options(join=self._options.join)
-        return Document(self.railway, base, options, partial(iri_below, base, local))
+        return RailwayDocument(self.railway, base, options, partial(iri_below, base, local))
 
     def chunks(self, *, named: bool = False) -> Iterator[str]:
         entities = [entity for entity in self.railway.entities if self._keeps(entity)]
-        page = Page(self.railway, self._written(entities), self._iri)
+        page = TurtleWriter(self.railway, self._written(entities), self._iri)
         prefixes = {"": self.base} | PREFIXES
         yield "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items()) + "\n"
         total = len(entities) + len(self.railway.originals) + 1
@@ -63,12 +63,12 @@ class Document(OwnText):
         yield page.take()
         self.triples = page.triples
 
-    def _write(self, page: Page, entities: list[Entity]) -> Iterator[None]:
+    def _write(self, page: TurtleWriter, entities: list[Entity]) -> Iterator[None]:
         """Write the document, the elements and the entities, pausing after each."""
         railway, alone = self.railway, bool(self._only)
         navigabilities = name_navigabilities(page)
-        records = Records(page, navigabilities)
-        elements = Elements(
+        records = EntityWriter(page, navigabilities)
+        elements = ElementWriter(
             page, records, navigabilities, alone=alone, same_as=self._options.same_as
         )
         self._metadata(page)
@@ -97,7 +97,7 @@ class Document(OwnText):
                 page.term(records.unknown_system), "railml:GeometricPositioningSystem", facts
             )
 
-    def _metadata(self, page: Page) -> None:
+    def _metadata(self, page: TurtleWriter) -> None:
         header, options = self.railway.header, self._options
         stated = (
             f"{turtle.iri(iri)} {string(text.text, text.language)}" for iri, text in header.metadata

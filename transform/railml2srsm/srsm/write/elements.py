@@ -10,14 +10,14 @@ from railml2srsm.model.locations import Location, Piece, StatedMileage
 from railml2srsm.srsm.terms import LEVELS
 from railml2srsm.srsm.turtle import decimal
 from railml2srsm.srsm.write.devices import Navigabilities
-from railml2srsm.srsm.write.entities import Records
-from railml2srsm.srsm.write.turtle_writer import Page
+from railml2srsm.srsm.write.entities import EntityWriter
+from railml2srsm.srsm.write.turtle_writer import TurtleWriter
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.levels import Composite
 from railml2srsm.topology.relocation import relocate
 
 
-def name_navigabilities(page: Page) -> Navigabilities:
+def name_navigabilities(page: TurtleWriter) -> Navigabilities:
     """Name each open micro passage after its relation: `_ab` from A to B, `_ba` back."""
     railway = page.railway
     relations = {relation.name: relation for relation in railway.relations}
@@ -34,13 +34,13 @@ def name_navigabilities(page: Page) -> Navigabilities:
     return names
 
 
-class Elements:
+class ElementWriter:
     """Writes the topology. With `alone`, a coarse level stands without all that is below it."""
 
     def __init__(
         self,
-        page: Page,
-        records: Records,
+        page: TurtleWriter,
+        records: EntityWriter,
         navigabilities: Navigabilities,
         *,
         alone: bool,

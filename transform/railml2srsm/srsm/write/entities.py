@@ -13,8 +13,8 @@ from railml2srsm.srsm.terms import LOCATION_TYPES, METHODS, UNITS, property_of
 from railml2srsm.srsm.turtle import decimal, string
 from railml2srsm.srsm.wkt import unevenly, wkt
 from railml2srsm.srsm.write.devices import DEVICE_TYPES, Navigabilities, device_statements
-from railml2srsm.srsm.write.positions import Positions
-from railml2srsm.srsm.write.turtle_writer import Page
+from railml2srsm.srsm.write.positions import PositionWriter
+from railml2srsm.srsm.write.turtle_writer import TurtleWriter
 
 
 @cache
@@ -40,14 +40,14 @@ def _literal(value: Value) -> str:
     return "true" if value else "false"
 
 
-class Records:
+class EntityWriter:
     """Writes entities, and serves those who write elements and ports."""
 
-    def __init__(self, page: Page, navigabilities: Navigabilities) -> None:
+    def __init__(self, page: TurtleWriter, navigabilities: Navigabilities) -> None:
         self._page, self._navigabilities = page, navigabilities
         self._railway = page.railway
         self._geometries = self._railway.geometries
-        self.positions = Positions(page)
+        self.positions = PositionWriter(page)
         self._rich = {*page.railway.devices, *self.positions.methods, *self._geometries}
         self.unknown_system = page.derive(*UNKNOWN_SYSTEM.split("_"))
         """Tags coordinates that name no positioning system."""

@@ -8,26 +8,26 @@ from urllib.parse import unquote
 
 from railml2srsm.model.names import UUID_SIZE
 from railml2srsm.options import base_for
-from railml2srsm.srsm.base_change import rebasing
-from railml2srsm.srsm.formats import OwnText
+from railml2srsm.srsm.base_change import base_changer
+from railml2srsm.srsm.formats import GeneratedRdf
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.datasets import as_stored
-from railml2srsm.srsm.read.stored_graph import Stored
-from railml2srsm.srsm.read.triples import indexed
+from railml2srsm.srsm.read.stored_graph import StoredGraph
+from railml2srsm.srsm.read.triples import index_triples
 from railml2srsm.srsm.turtle import string
-from railml2srsm.srsm.write.document import Document
+from railml2srsm.srsm.write.document import RailwayDocument
 
 
-class Member(NamedTuple):
+class SourceGraph(NamedTuple):
     """One source."""
 
     stem: str
     """Empty if it is a merged network itself, whose sources keep their stems."""
-    rdf: Document | Stored
+    rdf: RailwayDocument | StoredGraph
     stems: Collection[str] = ()
 
 
-class Stitch(NamedTuple):
+class SeamPorts(NamedTuple):
     """A seam. Its ends are each a source, its open port, and the far port of that element."""
 
     name: str
@@ -35,14 +35,14 @@ class Stitch(NamedTuple):
     evidence: str
 
 
-class Merged(OwnText):
+class MergedDocument(GeneratedRdf):
     """The sources' graphs, each under its own base, and the seams between them."""
 
     def __init__(
         self,
         base: str,
-        members: Sequence[Member],
-        stitches: Sequence[Stitch],
+        members: Sequence[SourceGraph],
+        stitches: Sequence[SeamPorts],
         local: Collection[str],
     ) -> None:
         """`local` are the UUIDs that several sources have."""
@@ -56,7 +56,7 @@ class Merged(OwnText):
         )
         for number, (stem, rdf, stems) in enumerate(self._members):
             graphs: dict[str, Iterable[str]]
-            if isinstance(rdf, Document):
+            if isinstance(rdf, RailwayDocument):
                 document = rdf.under(self._base_of(stem), self._local)
                 graphs = {stem: islice(document.chunks(), 1, None)}
             else:
@@ -66,7 +66,7 @@ class Merged(OwnText):
                 self.triples += sum(map(len, lines.values()))
             for own, text in graphs.items():
                 yield from self._graph(self._base_of(own), text, named)
-            self.triples += document.triples if isinstance(rdf, Document) else 0
+            self.triples += document.triples if isinstance(rdf, RailwayDocument) else 0
         seams = list(dict.fromkeys(seams))
         self.triples += len(seams)
         yield from self._graph(self.base, seams, named)
@@ -81,10 +81,10 @@ class Merged(OwnText):
         yield "}\n" * named
 
     def _restated(
-        self, rdf: Stored, stem: str, stems: Collection[str], blank: str
+        self, rdf: StoredGraph, stem: str, stems: Collection[str], blank: str
     ) -> dict[str, list[str]]:
         """Return the triples of a stored graph by source. Those of seams have none."""
-        graph, moved = indexed(rdf), rebasing(rdf.base, self._base_of(stem), self._local)
+        graph, moved = index_triples(rdf), base_changer(rdf.base, self._base_of(stem), self._local)
         graph.rename(lambda term: blank + term[2:] if term[0] == "_" else moved(term))
         text = as_stored(((*triple, "") for triple in graph), rdf, "").data.decode()
         lines: dict[str, list[str]] = defaultdict(list)

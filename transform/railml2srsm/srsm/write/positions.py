@@ -6,15 +6,15 @@ from functools import lru_cache
 from railml2srsm.model.locations import Bounds, Location, LocationKind, Offset, Piece, StatedMileage
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
 from railml2srsm.srsm.turtle import decimal
-from railml2srsm.srsm.write.turtle_writer import Page
+from railml2srsm.srsm.write.turtle_writer import TurtleWriter
 
 _END_OF_LIST = "list:emptyList"
 
 
-class Positions:
+class PositionWriter:
     """Writes position lists. They are most of a graph, so their blocks are spelled out."""
 
-    def __init__(self, page: Page) -> None:
+    def __init__(self, page: TurtleWriter) -> None:
         self._page = page
         systems = sorted(page.railway.systems)
         self.methods = {name: page.derive(name, "method") for name in systems}

@@ -34,7 +34,7 @@ def iri_below(base: str, local: Container[str], name: str) -> str:
     return name if is_global else base + name.replace("#", "_")
 
 
-class Page:
+class TurtleWriter:
     """Gathers blocks. A statement is a predicate and its objects, as Turtle."""
 
     def __init__(

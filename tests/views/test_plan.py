@@ -8,7 +8,7 @@ import railml2srsm
 from railml2srsm.api.network import contents_of
 from railml2srsm.findings import Finding
 from railml2srsm.views.plan import renderer
-from railml2srsm.views.plan.viewport import Part
+from railml2srsm.views.plan.viewport import Viewport
 from tests.tracks import ROOT, SAMPLE, TWIN, convert, element, point, railml, signal, tag
 
 TEXT = SAMPLE.read_text(encoding="utf-8")
@@ -157,7 +157,7 @@ def test_a_place_with_an_error_and_a_warning_is_ringed_as_an_error(sample):
         Finding("error", "e", "", "sig_k1"),
         Finding("warning", "w", "", "sig_k2"),
     ]
-    svg = renderer.draw_plan(guide, Part(guide.railway), "", findings=findings)
+    svg = renderer.draw_plan(guide, Viewport(guide.railway), "", findings=findings)
     rings = re.findall(r'class="finding (\w+)" d="([^"]*)".*\[(\w+)', svg)
     assert [(kind, data.count("Z"), name) for kind, data, name in rings] == [
         ("error", 2, "sig_k1"),

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from railml2srsm.api.conversion import convert
 from railml2srsm.api.network import Contents, Network, contents_of
-from railml2srsm.comparison.layout_differences import differences
+from railml2srsm.comparison.layout_differences import layout_differences
 from railml2srsm.comparison.matching import match_ports
 from railml2srsm.errors import Error, UsageError, unreadable
 from railml2srsm.findings import Finding
@@ -54,7 +54,7 @@ def compare(a: AnyNetwork, b: AnyNetwork, *, tolerance: float = 0.5) -> Comparis
         (ours, our_errors), (theirs, their_errors) = _joined(a), _joined(b)
         try:
             match = match_ports(ours, theirs, tolerance)
-            found = [] if match else differences(ours, theirs, tolerance)
+            found = [] if match else layout_differences(ours, theirs, tolerance)
         except RecursionError:
             raise Error("the networks are too symmetric to be compared") from None
     firsts = sorted((port, other) for port, other in (match or {}).items() if port.number == 0)

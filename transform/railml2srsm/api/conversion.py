@@ -28,7 +28,7 @@ from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.topology.build import build
 from railml2srsm.topology.from_railml import describe_railml
 from railml2srsm.topology.review import review
-from railml2srsm.validation.coverage import not_srsm
+from railml2srsm.validation.coverage import why_not_srsm
 
 
 def convert(
@@ -111,7 +111,7 @@ def load(source: GraphSource) -> Network:
 
 def _read(graph: StoredGraph) -> LoadedGraph:
     reading = read_graph(graph)
-    if found := not_srsm(reading):
+    if found := why_not_srsm(reading):
         raise unreadable(graph.label, f"holds no sRSM. {found}")
     for rule, focus, message, _ in reading.inferred:
         if rule != "connection-one-way":

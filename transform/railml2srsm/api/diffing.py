@@ -19,7 +19,7 @@ from railml2srsm.topology.build import build
 from railml2srsm.version import __version__
 from railml2srsm.views import html
 from railml2srsm.views.plan.finding_marks import CHANGE
-from railml2srsm.views.table_formats import Table, as_csv, frame
+from railml2srsm.views.table_formats import Table, as_csv, as_dataframe
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,7 @@ class Diff:
 
     def table(self) -> "pd.DataFrame":
         """Return one row for each change."""
-        return frame(self._table())
+        return as_dataframe(self._table())
 
     def save(self, path: PathLike) -> None:
         """Write the changes as `.json` or `.csv`, or as an `.html` page with them on the plan."""

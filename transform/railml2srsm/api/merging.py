@@ -29,7 +29,7 @@ from railml2srsm.srsm.read.stored_graph import graph_label, is_one_source
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.srsm.write.merged import MergedDocument, SeamPorts, SourceGraph
 from railml2srsm.text import format_metres
-from railml2srsm.views.summary import together
+from railml2srsm.views.summary import summarize_merge
 
 
 def merge(
@@ -112,7 +112,7 @@ def _contents(
     label = (
         " + ".join(members) if len(members) < 4 else f"{min(members)} and {len(members) - 1:,} more"
     )
-    summary = together([own.summarized() for own in members.values()], len(stitches))
+    summary = summarize_merge([own.summarized() for own in members.values()], len(stitches))
     sources = [SourceRailway(_prefix(stem, own), own.railway) for stem, own in members.items()]
     describe = partial(describe_merged, label, sources, boundaries, local)
     graph = MergedDocument(root, parts, stitches, local)

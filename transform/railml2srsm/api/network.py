@@ -36,12 +36,12 @@ from railml2srsm.topology.description import Description
 from railml2srsm.topology.networkx_graphs import port_graph, track_graph
 from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checker import Checker
-from railml2srsm.validation.streaming import Follower
+from railml2srsm.validation.streaming import StreamingCheck
 from railml2srsm.views import html, maps, tables
-from railml2srsm.views.plan.renderer import first_look
-from railml2srsm.views.plan.viewport import Place, part_around
-from railml2srsm.views.summary import Summary, summarize, tally
-from railml2srsm.views.table_formats import Table, copied, frame, require_pandas
+from railml2srsm.views.plan.renderer import default_viewport
+from railml2srsm.views.plan.viewport import ViewportCentre, viewport_around
+from railml2srsm.views.summary import Summary, format_counts, summarize
+from railml2srsm.views.table_formats import Table, as_dataframe, deep_copy, require_pandas
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -81,7 +81,7 @@ class Contents:
         """Write the graph or a map, and return the number of its triples or features."""
         require_choice("format", format, OutputFormat)
         if format == "geojson":
-            return maps.write_geojson(maps.on_map(self.guide, crs, self.source), file)
+            return maps.write_geojson(maps.georeference(self.guide, crs, self.source), file)
         if crs is not None:
             raise UsageError("a CRS can be named for GeoJSON only")
         return self.rdf.write(file, format)
@@ -176,7 +176,7 @@ class Network:
         if not isinstance(contents.rdf, RailwayDocument):
             return Report(self._source, checker.check(contents.as_read or contents.stored()))
         with scratch_folder() as folder, closing(checker):
-            follower = Follower(checker, folder / "graph", folder)
+            follower = StreamingCheck(checker, folder / "graph", folder)
             follower.write(contents.rdf)
             return Report(self._source, follower.verdict())
 
@@ -234,7 +234,7 @@ class Network:
     def query(self, sparql: str) -> "pd.DataFrame":
         """Run a SPARQL query on the graph. Its prefixes are bound, `:` to the base."""
         require_pandas()
-        return frame(Table(*self._store.query(sparql)))
+        return as_dataframe(Table(*self._store.query(sparql)))
 
     def table(
         self, name: str, *, geometry: bool = False, crs: str | int | None = None
@@ -246,18 +246,20 @@ class Network:
         require_pandas()
         if not geometry and crs is None:
             if name not in self._tables:
-                self._tables[name] = frame(tables.table(name, self._contents.guide, self.findings))
-            return copied(self._tables[name])
-        guide = maps.on_map(self._contents.guide, crs, self._source)
+                self._tables[name] = as_dataframe(
+                    tables.table(name, self._contents.guide, self.findings)
+                )
+            return deep_copy(self._tables[name])
+        guide = maps.georeference(self._contents.guide, crs, self._source)
         rows = tables.table(name, guide, self.findings)
-        return maps.geo_frame(name, rows, guide) if geometry else frame(rows)
+        return maps.geo_frame(name, rows, guide) if geometry else as_dataframe(rows)
 
     def draw(
         self,
         *,
         route: Route | None = None,
         findings: bool = False,
-        around: Place | None = None,
+        around: ViewportCentre | None = None,
         radius: float | None = None,
     ) -> Plan:
         """Return the track plan, with a route or the places of errors and warnings on request.
@@ -267,7 +269,7 @@ class Network:
         """
         pieces, marked = pieces_of(route) if route else (), self.findings if findings else ()
         guide = self._contents.guide
-        return plan_of(guide, part_around(guide, around, radius), self._source, pieces, marked)
+        return plan_of(guide, viewport_around(guide, around, radius), self._source, pieces, marked)
 
     @cached_property
     def _store(self) -> SparqlStore:
@@ -275,7 +277,7 @@ class Network:
             return SparqlStore(self._contents.rdf)
 
     def _rows(self) -> list[tuple[str, str]]:
-        return [*self._contents.summarized().rows(), ("found", tally(self.findings))]
+        return [*self._contents.summarized().rows(), ("found", format_counts(self.findings))]
 
     def __repr__(self) -> str:
         lines = [self._source, *(f"  {heading:8}{text}" for heading, text in self._rows())]
@@ -283,5 +285,5 @@ class Network:
 
     def _repr_html_(self) -> str:
         summary = html.facts([("file", self._source), *self._rows()])
-        plan = plan_of(self._contents.guide, first_look(self._contents.guide), self._source)
+        plan = plan_of(self._contents.guide, default_viewport(self._contents.guide), self._source)
         return summary + html.findings_list(self.findings, most=20) + html.scroller(plan.svg)

@@ -14,7 +14,7 @@ from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.text import printable
 from railml2srsm.views import html
 from railml2srsm.views.plan.renderer import draw_plan, is_small
-from railml2srsm.views.plan.viewport import Part
+from railml2srsm.views.plan.viewport import Viewport
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -48,7 +48,7 @@ class Plan:
 
 def plan_of(
     guide: RailwayIndex,
-    part: Part,
+    part: Viewport,
     source: str,
     route: Sequence[Piece] = (),
     findings: Sequence[Finding] = (),

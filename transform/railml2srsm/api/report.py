@@ -14,7 +14,7 @@ from railml2srsm.validation.checker import Checker, Verdict
 from railml2srsm.validation.shapes import SH
 from railml2srsm.validation.w3c import w3c_report
 from railml2srsm.views import html
-from railml2srsm.views.summary import tally
+from railml2srsm.views.summary import format_counts
 
 if TYPE_CHECKING:
     import rdflib
@@ -84,7 +84,7 @@ def as_turtle(report: Report, number: int = 1) -> str:
 def headline(report: Report) -> str:
     """Return the verdict in one line."""
     verdict = "conforms" if report.conforms else "does not conform"
-    counts = tally(counts_of(report), "violation")
+    counts = format_counts(counts_of(report), "violation")
     return f"{verdict}: {counts}; engine: {report.engine}"
 
 

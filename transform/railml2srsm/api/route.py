@@ -14,7 +14,7 @@ from railml2srsm.query.ways import Way
 from railml2srsm.text import format_metres, plural, printable
 from railml2srsm.views import html
 from railml2srsm.views.route_diagram import draw_diagram
-from railml2srsm.views.table_formats import Table, frame
+from railml2srsm.views.table_formats import Table, as_dataframe
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,11 +45,11 @@ class Route:
 
     def objects(self, type: str | None = None) -> "pd.DataFrame":
         """Return the objects that the train passes, in order: all, or those of a railML type."""
-        return frame(objects_along(self, type))
+        return as_dataframe(objects_along(self, type))
 
     def profile(self, name: ProfileName) -> "pd.DataFrame":
         """Return `speed`, `gradient`, `radius` or `electrification` in metres along the route."""
-        return frame(profile_along(self, name))
+        return as_dataframe(profile_along(self, name))
 
     def __repr__(self) -> str:
         return "\n".join(printable(f"{heading:6}{text}") for heading, text in route_rows(self))

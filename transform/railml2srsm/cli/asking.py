@@ -11,7 +11,7 @@ from railml2srsm.options import JoinMode
 from railml2srsm.query.track_objects import ProfileName
 from railml2srsm.text import plural, printable
 from railml2srsm.views import tables
-from railml2srsm.views.table_formats import aligned, as_csv
+from railml2srsm.views.table_formats import as_aligned_lines, as_csv
 
 
 def run_route(
@@ -40,7 +40,9 @@ def run_route(
     found = {"objects": objects_along(route, kind)}
     found |= {name: profile_along(route, name) for name in get_args(ProfileName)}
     for name, table in found.items():
-        lines += ["", name, *(f"  {line}" for line in aligned(table))] if table.rows else []
+        lines += (
+            ["", name, *(f"  {line}" for line in as_aligned_lines(table))] if table.rows else []
+        )
     put("\n".join(lines) + "\n")
     return code
 

@@ -8,13 +8,13 @@ from itertools import count, islice, product
 from math import inf
 from typing import NamedTuple
 
-from railml2srsm.comparison.inventory import Inventory, Item
+from railml2srsm.comparison.inventory import Inventory, InventoryItem
 from railml2srsm.comparison.matching import match_ports
 from railml2srsm.comparison.partition import Partition, classes_of
 from railml2srsm.model.directions import opposite
 from railml2srsm.topology.layout import Junction, Port
 
-Path = tuple[Port, ...]
+PortPath = tuple[Port, ...]
 """The ports by which a train enters some elements in a row."""
 
 _ROUNDS = 5
@@ -26,12 +26,12 @@ _EXACT_METRES = 1e-4
 class Corridor(NamedTuple):
     """One stretch of track in both states. A junction on it is in one of them only."""
 
-    old: Path
-    new: Path
+    old: PortPath
+    new: PortPath
 
 
 def align(
-    old: Inventory, new: Inventory, known: Mapping[Item, Item], tolerance: float
+    old: Inventory, new: Inventory, known: Mapping[InventoryItem, InventoryItem], tolerance: float
 ) -> list[Corridor]:
     """Return the corridors. `known` are objects that are the same by their keys or names.
 
@@ -54,12 +54,12 @@ class _Side:
         self.looks: list[dict[Port, int]] = []
         """What lies ahead of each port, ever further."""
 
-    def length(self, path: Path) -> float:
+    def length(self, path: PortPath) -> float:
         return sum(self.inventory.length(port.element) for port in path)
 
-    def paths(self, start: Port) -> Iterator[Path]:
+    def paths(self, start: Port) -> Iterator[PortPath]:
         """Yield the rows of unmatched elements that begin at a port."""
-        waiting: list[Path] = [(start,)]
+        waiting: list[PortPath] = [(start,)]
         for path in islice(waiting, 64):
             yield path
             leave = path[-1].far
@@ -79,11 +79,11 @@ class _Side:
         """Return how many tracks meet there, and into how many a train can go on."""
         return len(self.layout.junction(port)), len(self.layout.entries(port))
 
-    def distances(self, port: Port) -> Iterator[tuple[Item, float, Hashable]]:
+    def distances(self, port: Port) -> Iterator[tuple[InventoryItem, float, Hashable]]:
         if self.layout.is_ring(port.element):
             return  # A ring begins anywhere.
         start = port.number * self.inventory.length(port.element)
-        nearest: dict[Item, tuple[float, Hashable]] = {}
+        nearest: dict[InventoryItem, tuple[float, Hashable]] = {}
         for item, own in self.inventory.on.get(port.element, ()):
             way = (opposite(own.direction), opposite(own.side)) if port.number else own[3:5]
             metres = min(abs(start - own.low), abs(start - own.high))
@@ -98,7 +98,11 @@ class _Side:
 
 class _Aligner:
     def __init__(
-        self, old: Inventory, new: Inventory, known: Mapping[Item, Item], tolerance: float
+        self,
+        old: Inventory,
+        new: Inventory,
+        known: Mapping[InventoryItem, InventoryItem],
+        tolerance: float,
     ) -> None:
         self._sides = self._old, self._new = _Side(old), _Side(new)
         self._tolerance, self._known = tolerance, known

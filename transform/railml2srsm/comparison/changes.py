@@ -3,9 +3,9 @@
 from railml2srsm.comparison.alignment import align
 from railml2srsm.comparison.inventory import Inventory
 from railml2srsm.comparison.object_changes import ObjectChanges
-from railml2srsm.comparison.object_matching import Identities
-from railml2srsm.comparison.overlay import Overlays
-from railml2srsm.comparison.sentences import Change, said
+from railml2srsm.comparison.object_matching import ObjectMatcher
+from railml2srsm.comparison.overlay import OverlayPair
+from railml2srsm.comparison.sentences import Change, describe_item
 from railml2srsm.comparison.track_changes import TrackChanges
 from railml2srsm.query.places import Places
 
@@ -14,8 +14,8 @@ def changes_between(old: Places, new: Places, tolerance: float) -> list[Change]:
     """Return the changes of the tracks, then those of the objects."""
     versions = {(own.railway.header.version or "")[:1] for own in (old, new)}
     before, after = (Inventory(own, plain=versions == {"2", "3"}) for own in (old, new))
-    identities = Identities(before, after)
-    overlays = Overlays(
+    identities = ObjectMatcher(before, after)
+    overlays = OverlayPair(
         before, after, align(before, after, identities.likely(), tolerance), tolerance
     )
     identities.by_place(overlays)
@@ -25,7 +25,10 @@ def changes_between(old: Places, new: Places, tolerance: float) -> list[Change]:
     found += objects.of_cuts()
     removed, added = identities.left()
     found += (
-        Change("removed", i.entity.kind, i.name, None, f"{said(i)} was removed") for i in removed
+        Change("removed", i.entity.kind, i.name, None, f"{describe_item(i)} was removed")
+        for i in removed
     )
-    found += (Change("added", i.entity.kind, None, i.name, f"{said(i)} was added") for i in added)
+    found += (
+        Change("added", i.entity.kind, None, i.name, f"{describe_item(i)} was added") for i in added
+    )
     return [*tracks.changes(), *sorted(found, key=lambda c: (c.type, c.new or c.old or "", c.kind))]

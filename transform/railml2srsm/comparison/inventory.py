@@ -33,7 +33,7 @@ _OF_A_BRANCH = ("maxSpeed", "passable", "branchDist")
 _UNSIGNED = ("radius", "superelevation", "angle", "trackDist")
 _PLACING = ("netElementRef", "netRelationRef", "absPos", "azimuth", "deltaAzimuth")
 
-Facts = frozenset[tuple[str, object]]
+ComparableFacts = frozenset[tuple[str, object]]
 
 
 class Stretch(NamedTuple):
@@ -50,7 +50,7 @@ class Stretch(NamedTuple):
 
 
 @dataclass(eq=False)
-class Item:
+class InventoryItem:
     """An object, by what it is and where."""
 
     name: str
@@ -58,12 +58,12 @@ class Item:
     entity: Entity
     label: str | None
     keys: set[tuple[str | None, ...]]
-    facts: Facts
+    facts: ComparableFacts
     links: set[tuple[str, str]]
     stretches: list[Stretch] = field(default_factory=list)
     is_junction: bool = False
     """If so, its stretches are the ends that meet there, any of which is its place."""
-    turned: Facts | None = None
+    turned: ComparableFacts | None = None
 
 
 class Inventory:
@@ -81,7 +81,7 @@ class Inventory:
             if self._is_cut(e)
         ]
         """The tracks of railML 2, with and without their names."""
-        self.on: dict[object, list[tuple[Item, Stretch]]] = defaultdict(list)
+        self.on: dict[object, list[tuple[InventoryItem, Stretch]]] = defaultdict(list)
         for item in self.items.values():
             for stretch in item.stretches:
                 self.on[stretch.track].append((item, stretch))
@@ -103,7 +103,7 @@ class Inventory:
         ends = catalogue.children(entity, "trackBegin") if entity.kind == "track" else []
         return any(end.kind == "trackBegin" for end in ends)
 
-    def _item(self, entity: Entity) -> Item:
+    def _item(self, entity: Entity) -> InventoryItem:
         name, places = entity.name or "", self.places
         keys: set[tuple[str | None, ...]] = {
             ("designator", own.first("register", str), entry)
@@ -126,7 +126,7 @@ class Inventory:
         links = {(path, value.target) for path, value in values if isinstance(value, Reference)}
         stretches = [own for piece in pieces if (own := self._stretch(piece, entity))]
         facts = _facts(values)
-        return Item(
+        return InventoryItem(
             name, kind, entity, entity.label(), keys, facts, links, stretches, bool(junction)
         )
 
@@ -141,7 +141,7 @@ class Inventory:
         direction = None if piece.direction == "both" else piece.direction
         return Stretch(piece.element, low, high, direction, offset.side if offset else None, value)
 
-    def turned_facts(self, item: Item) -> Facts:
+    def turned_facts(self, item: InventoryItem) -> ComparableFacts:
         """Return an object's facts as the reversed track would have them."""
         aimless = not any(own.direction or own.value is not None for own in item.stretches)
         if item.turned is None:
@@ -177,7 +177,7 @@ def _is_ignored(kind: str, key: str) -> bool:
     return is_written_so or key in _PLACING or key in _BOOKKEEPING or key == LABEL
 
 
-def _facts(values: Iterable[tuple[str, object]]) -> Facts:
+def _facts(values: Iterable[tuple[str, object]]) -> ComparableFacts:
     """Return the plain values, each under its path."""
     return frozenset(
         (path, value.text.strip() if isinstance(value, Text | TemporalValue) else value)

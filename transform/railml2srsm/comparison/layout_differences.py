@@ -14,7 +14,7 @@ STATES = {True: "navigable", False: "not navigable", None: "of unknown navigabil
 _EXAMPLES = 10
 
 
-def differences(a: Layout, b: Layout, tolerance: float) -> list[str]:
+def layout_differences(a: Layout, b: Layout, tolerance: float) -> list[str]:
     """Return the differences of two layouts that are not the same, as exactly as they allow."""
     match = match_ports(a, b, tolerance, lengths=False) or match_ports(
         a, b, tolerance, lengths=False, navigability=False

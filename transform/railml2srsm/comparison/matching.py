@@ -17,7 +17,7 @@ from railml2srsm.comparison.partition import classes_of, grouped, refine
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.traversal import reachable
 
-Match = dict[int, int]
+NodeMatch = dict[int, int]
 Colours = Mapping[int, Hashable]
 
 _SAME_ELEMENT = -1
@@ -28,7 +28,7 @@ _TRIES, _TRYING_DEPTH = 4, 3
 _NEARBY_NODES = 48
 
 
-class _Piece(NamedTuple):
+class _Component(NamedTuple):
     """Undecided nodes of one side that hang together."""
 
     total: float
@@ -89,10 +89,10 @@ class _Matcher:
     def first_colours(self) -> Colours:
         return {n: self._is_exact and self._classes[size] for n, size in enumerate(self._lengths)}
 
-    def solve(self, colours: Colours, depth: int) -> Match | None:
+    def solve(self, colours: Colours, depth: int) -> NodeMatch | None:
         """Match the coloured nodes of one side to those of the other, colour for colour."""
         cells = refine(colours, self._edges)
-        match: Match = {}
+        match: NodeMatch = {}
         undecided: dict[int, int] = {}
         for index, cell in enumerate(cells):
             left, right = self._sides(cell)
@@ -117,7 +117,7 @@ class _Matcher:
             match |= found
         return match
 
-    def _pieces(self, undecided: dict[int, int], cells: list[set[int]]) -> Iterator[_Piece]:
+    def _pieces(self, undecided: dict[int, int], cells: list[set[int]]) -> Iterator[_Component]:
         """Split undecided nodes into pieces. An edge that a whole cell shares binds nothing."""
 
         def bound_to(node: int) -> Iterator[int]:
@@ -136,16 +136,16 @@ class _Matcher:
             nodes = reachable([start], bound_to)
             seen.update(nodes)
             lengths = self._sorted(nodes)
-            yield _Piece(math.fsum(max(length, 0) for length in lengths), lengths, nodes)
+            yield _Component(math.fsum(max(length, 0) for length in lengths), lengths, nodes)
 
     def _pair_off(
-        self, ours: list[_Piece], theirs: list[_Piece], colours: dict[int, int], depth: int
-    ) -> Match | None:
+        self, ours: list[_Component], theirs: list[_Component], colours: dict[int, int], depth: int
+    ) -> NodeMatch | None:
         """Give each piece a partner. Where that fails, earlier pairs make way (Kuhn's method)."""
         totals = [piece.total for piece in theirs]
 
         @cache
-        def solved(i: int, j: int) -> Match | None:
+        def solved(i: int, j: int) -> NodeMatch | None:
             if self._is_exact and not self._fits(ours[i].lengths, theirs[j].lengths):
                 return None
             return self._guess(ours[i].nodes, theirs[j].nodes, colours, depth)
@@ -182,10 +182,10 @@ class _Matcher:
                 partner_of[i], free = free, partner_of.get(i)
         return {k: v for j, i in partner.items() for k, v in (solved(i, j) or {}).items()}
 
-    def _twins(self, ours: list[_Piece], theirs: list[_Piece]) -> dict[int, int]:
+    def _twins(self, ours: list[_Component], theirs: list[_Component]) -> dict[int, int]:
         """Pair the pieces that look the same to the millimetre, and the rest by their lengths."""
 
-        def look(piece: _Piece) -> Hashable:
+        def look(piece: _Component) -> Hashable:
             return tuple(sorted((round(self._lengths[n], 3), self._look(n)) for n in piece.nodes))
 
         waiting: dict[Hashable, deque[int]] = {}
@@ -201,7 +201,7 @@ class _Matcher:
 
     def _guess(
         self, ours: list[int], theirs: list[int], colours: dict[int, int], depth: int
-    ) -> Match | None:
+    ) -> NodeMatch | None:
         """Fix the rarest node of one piece to a node of the other, and let the rest follow."""
         sizes = Counter(colours[node] for node in ours)
         looks = {self._look(other) for other in theirs}
@@ -258,7 +258,7 @@ class _Matcher:
     def _look(self, node: int) -> tuple[int, ...]:
         return self._classes[self._lengths[node]], *sorted(kind for _, kind in self._stated[node])
 
-    def _cost(self, match: Match) -> int:
+    def _cost(self, match: NodeMatch) -> int:
         return sum(
             (abs(self._lengths[i] - self._lengths[j]) > self._tolerance)
             + (self._look(i)[1:] != self._look(j)[1:])

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 
-from railml2srsm.comparison.inventory import Item, Stretch
-from railml2srsm.comparison.overlay import Overlays
-from railml2srsm.comparison.sentences import Change, Kind, said, towards
+from railml2srsm.comparison.inventory import InventoryItem, Stretch
+from railml2srsm.comparison.overlay import OverlayPair
+from railml2srsm.comparison.sentences import Change, ChangeKind, describe_item, towards
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.tie_breaks import TieBreaker
@@ -18,7 +18,7 @@ _TWIN_DEPTH = 2
 class ObjectChanges:
     """Compares paired objects."""
 
-    def __init__(self, overlays: Overlays, pairs: dict[Item, Item]) -> None:
+    def __init__(self, overlays: OverlayPair, pairs: dict[InventoryItem, InventoryItem]) -> None:
         self._overlays, self._old, self._new = (
             overlays,
             overlays.old.inventory,
@@ -65,12 +65,12 @@ class ObjectChanges:
             for new in overlapping:
                 index = 0 if overlays.stayed(old[0], new[0]) else 1
                 if edits := "; ".join(self._edits(old[index], new[index])):
-                    sentence = f"{said(new[0])} changed: {edits}"
+                    sentence = f"{describe_item(new[0])} changed: {edits}"
                     yield Change("changed", "track", old[0].name, new[0].name, sentence)
 
-    def of(self, before: Item, after: Item) -> Iterator[Change]:
+    def of(self, before: InventoryItem, after: InventoryItem) -> Iterator[Change]:
         ours, theirs = self._overlays.old.of(before), self._overlays.new.of(after)
-        found: list[tuple[Kind, str]] = []
+        found: list[tuple[ChangeKind, str]] = []
         if (ours or theirs) and not self._overlays.stayed(before, after):
             found.append(("moved", self._move(before, after)))
         pairs = [(a, b) for a, b in zip(ours, theirs, strict=False) if a.track == b.track]
@@ -104,9 +104,11 @@ class ObjectChanges:
             )
         found += [("changed", "changed: " + "; ".join(edits))] * bool(edits)
         for kind, words in found:
-            yield Change(kind, after.entity.kind, before.name, after.name, f"{said(after)} {words}")
+            yield Change(
+                kind, after.entity.kind, before.name, after.name, f"{describe_item(after)} {words}"
+            )
 
-    def _edits(self, before: Item, after: Item) -> Iterator[str]:
+    def _edits(self, before: InventoryItem, after: InventoryItem) -> Iterator[str]:
         if before.label != after.label:
             yield f"its name is {_value(after.label)}, and was {_value(before.label)}"
         signs = {
@@ -130,7 +132,7 @@ class ObjectChanges:
             )
             yield f"{path} is {now or 'not stated'}, and was {was or 'not stated'}"
 
-    def _move(self, before: Item, after: Item) -> str:
+    def _move(self, before: InventoryItem, after: InventoryItem) -> str:
         overlays = self._overlays
         ours, theirs = overlays.old.of(before), overlays.new.of(after)
         if not ours or not theirs:

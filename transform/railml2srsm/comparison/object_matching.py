@@ -3,29 +3,29 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 
-from railml2srsm.comparison.inventory import Inventory, Item
-from railml2srsm.comparison.overlay import Overlay, Overlays
+from railml2srsm.comparison.inventory import Inventory, InventoryItem
+from railml2srsm.comparison.overlay import Overlay, OverlayPair
 
-_Keys = Callable[[Item], Iterable[Hashable]]
+_Keys = Callable[[InventoryItem], Iterable[Hashable]]
 _MOST_CANDIDATES = 50
 
 
-class Identities:
+class ObjectMatcher:
     """Pairs the objects, the surest first. An id alone never does."""
 
     def __init__(self, old: Inventory, new: Inventory) -> None:
         self._old, self._new = old, new
-        self.pairs: dict[Item, Item] = {}
-        self._taken: set[Item] = set()
+        self.pairs: dict[InventoryItem, InventoryItem] = {}
+        self._taken: set[InventoryItem] = set()
         for kind in ("uuid", "designator", "code"):
             self._pair(self._unique(lambda item, kind=kind: [k for k in item.keys if k[0] == kind]))  # type: ignore[misc]
         self._namesakes = list(self._unique(lambda item: [item.label] if item.label else []))
 
-    def likely(self) -> dict[Item, Item]:
+    def likely(self) -> dict[InventoryItem, InventoryItem]:
         """Return the pairs by key, and those by a name that only one object of each state has."""
         return dict(self._namesakes) | self.pairs
 
-    def by_place(self, overlays: Overlays) -> None:
+    def by_place(self, overlays: OverlayPair) -> None:
         """Pair the rest.
 
         1. Those that have stayed: in all respects, under the same name, or with all else alike.
@@ -56,36 +56,42 @@ class Identities:
         self._pair((a, b) for a, b in unnamed if self._alike(a, b))
         self._by_content()
 
-    def _pair(self, pairs: Iterable[tuple[Item, Item]]) -> None:
+    def _pair(self, pairs: Iterable[tuple[InventoryItem, InventoryItem]]) -> None:
         for before, after in pairs:
             if before not in self.pairs and after not in self._taken:
                 self.pairs[before] = after
                 self._taken.add(after)
 
-    def left(self) -> tuple[list[Item], list[Item]]:
+    def left(self) -> tuple[list[InventoryItem], list[InventoryItem]]:
         """Return the old and the new objects that have no partner."""
         return (
             [item for item in self._old.items.values() if item not in self.pairs],
             [item for item in self._new.items.values() if item not in self._taken],
         )
 
-    def _groups(self, ours: _Keys, theirs: _Keys) -> Iterable[tuple[list[Item], list[Item]]]:
-        groups: dict[Hashable, tuple[list[Item], list[Item]]] = defaultdict(lambda: ([], []))
+    def _groups(
+        self, ours: _Keys, theirs: _Keys
+    ) -> Iterable[tuple[list[InventoryItem], list[InventoryItem]]]:
+        groups: dict[Hashable, tuple[list[InventoryItem], list[InventoryItem]]] = defaultdict(
+            lambda: ([], [])
+        )
         for index, (items, keys) in enumerate(zip(self.left(), (ours, theirs), strict=True)):
             for item in items:
                 for key in dict.fromkeys(keys(item)):
                     groups[item.kind, key][index].append(item)
         return groups.values()
 
-    def _unique(self, keys: _Keys, theirs: _Keys | None = None) -> Iterator[tuple[Item, Item]]:
+    def _unique(
+        self, keys: _Keys, theirs: _Keys | None = None
+    ) -> Iterator[tuple[InventoryItem, InventoryItem]]:
         return (
             (a[0], b[0]) for a, b in self._groups(keys, theirs or keys) if len(a) == len(b) == 1
         )
 
-    def _alike(self, before: Item, after: Item) -> bool:
+    def _alike(self, before: InventoryItem, after: InventoryItem) -> bool:
         return after.facts == before.facts or after.facts == self._old.turned_facts(before)
 
-    def _stayed(self, overlays: Overlays) -> Iterator[tuple[Item, Item]]:
+    def _stayed(self, overlays: OverlayPair) -> Iterator[tuple[InventoryItem, InventoryItem]]:
         def cells(side: Overlay, steps: tuple[int, ...]) -> _Keys:
             return lambda item: (
                 (
@@ -103,7 +109,7 @@ class Identities:
         pairs = dict.fromkeys((a, b) for ours, theirs in groups for a in ours for b in theirs)
         return (pair for pair in pairs if overlays.stayed(*pair))
 
-    def _on_one_track(self, overlays: Overlays) -> Iterator[tuple[Item, Item]]:
+    def _on_one_track(self, overlays: OverlayPair) -> Iterator[tuple[InventoryItem, InventoryItem]]:
         def tracks(side: Overlay) -> _Keys:
             return lambda item: (own.track for own in side.of(item))
 
@@ -120,9 +126,9 @@ class Identities:
                 yield from ((before, after) for after in few)
 
     def _ranked(
-        self, pairs: Iterable[tuple[Item, Item]], overlays: Overlays
-    ) -> list[tuple[Item, Item]]:
-        def doubt(pair: tuple[Item, Item]) -> tuple[object, ...]:
+        self, pairs: Iterable[tuple[InventoryItem, InventoryItem]], overlays: OverlayPair
+    ) -> list[tuple[InventoryItem, InventoryItem]]:
+        def doubt(pair: tuple[InventoryItem, InventoryItem]) -> tuple[object, ...]:
             a, b = overlays.old.of(pair[0])[0], overlays.new.of(pair[1])[0]
             apart = abs(overlays.shift(a.track, a.low, b.low)) if a.track == b.track else 0
             unlike = sum(x != y for x, y in zip(a[3:], b[3:], strict=True))
@@ -170,13 +176,13 @@ class Identities:
         )
 
 
-def _aims(item: Item, state: Inventory) -> set[Hashable]:
+def _aims(item: InventoryItem, state: Inventory) -> set[Hashable]:
     """Return what an object refers to, without ids."""
     found = ((path, state.items.get(name)) for path, name in item.links)
     return {(path, other.label, other.facts) for path, other in found if other}
 
 
-def _rivals(a: Item, b: Item) -> bool:
+def _rivals(a: InventoryItem, b: InventoryItem) -> bool:
     """Return whether two objects have different keys of one kind: one has replaced the other."""
     return bool({key[:2] for key in a.keys} & {key[:2] for key in b.keys}) and a.keys.isdisjoint(
         b.keys

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from railml2srsm.comparison.alignment import Corridor
-from railml2srsm.comparison.inventory import Inventory, Item, Stretch
+from railml2srsm.comparison.inventory import Inventory, InventoryItem, Stretch
 from railml2srsm.model.directions import opposite
 from railml2srsm.topology.layout import Port
 
 _MOST_TURNS = 40
 
 
-class Lie(NamedTuple):
+class CorridorPlacement(NamedTuple):
     """How an element lies on its corridor."""
 
     corridor: int
@@ -25,23 +25,23 @@ class Overlay:
 
     def __init__(self, inventory: Inventory, paths: Sequence[Sequence[Port]]) -> None:
         self.inventory = inventory
-        self.lies: dict[object, Lie] = {}
+        self.lies: dict[object, CorridorPlacement] = {}
         self.lengths: list[float] = []
         self.rings: set[int] = set()
         for number, path in enumerate(paths):
             run = 0.0
             for port in path:
                 length = inventory.length(port.element)
-                self.lies[port.element] = Lie(
+                self.lies[port.element] = CorridorPlacement(
                     number, run + length * port.number, 1 - 2 * port.number
                 )
                 run += length
             self.lengths.append(run)
             if len(path) == 1 and inventory.layout.is_ring(path[0].element):
                 self.rings.add(number)
-        self._laid: dict[Item, list[Stretch]] = {}
+        self._laid: dict[InventoryItem, list[Stretch]] = {}
 
-    def of(self, item: Item) -> list[Stretch]:
+    def of(self, item: InventoryItem) -> list[Stretch]:
         """Return where an object lies on the corridors, each stretch as long as it can be."""
         if item not in self._laid:
             found = sorted((s for own in item.stretches for s in self._laid_out(own)), key=_order)
@@ -80,7 +80,7 @@ class Overlay:
             )
         return [own._replace(track=lie.corridor, low=a, high=b) for a, b in bounds]
 
-    def turn_ring(self, element: str, lie: Lie) -> None:
+    def turn_ring(self, element: str, lie: CorridorPlacement) -> None:
         """Let a ring begin elsewhere, or run the other way."""
         self.lies[element] = lie
         for item, _ in self.inventory.on.get(element, ()):
@@ -91,7 +91,7 @@ def _order(own: Stretch) -> tuple[object, ...]:
     return own.track, str(own[3:]), own.low < own.high, own.low, own.high
 
 
-class Overlays:
+class OverlayPair:
     """Both states."""
 
     def __init__(
@@ -118,7 +118,7 @@ class Overlays:
             for x, y in zip(a[1:3], b[1:3], strict=True)
         )
 
-    def stayed(self, before: Item, after: Item) -> bool:
+    def stayed(self, before: InventoryItem, after: InventoryItem) -> bool:
         """Return whether an old and a new object are at the same place."""
         ours, theirs = self.old.of(before), self.new.of(after)
         if ours and ours == theirs:
@@ -135,7 +135,7 @@ class Overlays:
         ][:_MOST_TURNS]
         after = self.new.inventory.on.get(theirs, [])[:_MOST_TURNS]
 
-        def agreement(lie: Lie) -> int:
+        def agreement(lie: CorridorPlacement) -> int:
             self.new.turn_ring(theirs, lie)
             return sum(
                 2 + (a[3:] == b[3:]) + (x.label == y.label) + 9 * bool(x.keys & y.keys)
@@ -147,7 +147,7 @@ class Overlays:
             )
 
         lies = [
-            Lie(number, at - sign * own.low, sign)
+            CorridorPlacement(number, at - sign * own.low, sign)
             for x, stretch in before[:4]
             for y, own in after
             if x.kind == y.kind

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal, NamedTuple
 
-from railml2srsm.comparison.inventory import Inventory, Item
+from railml2srsm.comparison.inventory import Inventory, InventoryItem
 from railml2srsm.model.kinds import STATION, TRAIN_DETECTOR
 from railml2srsm.topology.layout import SAME_PLACE, Port
 from railml2srsm.topology.traversal import nearest_first
 
-Kind = Literal["added", "removed", "moved", "turned", "changed"]
+ChangeKind = Literal["added", "removed", "moved", "turned", "changed"]
 
 _NOUNS = dict.fromkeys(STATION, "station") | dict.fromkeys(TRAIN_DETECTOR, "train detector")
 _FURTHEST_ELEMENTS = 200
@@ -21,7 +21,7 @@ _FURTHEST_ELEMENTS = 200
 class Change:
     """One thing that differs. Tracks have the type `netElement`, and passages `netRelation`."""
 
-    kind: Kind
+    kind: ChangeKind
     type: str
     old: str | None
     new: str | None
@@ -31,7 +31,7 @@ class Change:
         return self.sentence
 
 
-def said(item: Item) -> str:
+def describe_item(item: InventoryItem) -> str:
     """Return an object in words, as in `signal A1`."""
     kind = item.entity.kind
     noun = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.split("[#/]", kind)[-1].removesuffix("IS"))
@@ -61,6 +61,6 @@ def towards(state: Inventory, element: str, at: float, forward: bool) -> str:
         for item, own in state.on.get(here.element, ()):
             gap = own.low - here.metres if here.forward else here.metres - own.high
             if item.label and gap > 2 * SAME_PLACE:
-                words = item.label if item.entity.kind in STATION else said(item)
+                words = item.label if item.entity.kind in STATION else describe_item(item)
                 ahead.append((item.entity.kind not in STATION, round(distance + gap, 3), words))
     return f" towards {min(ahead)[2]}" if ahead else ""

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import permutations
 
-from railml2srsm.comparison.alignment import Path
-from railml2srsm.comparison.inventory import Inventory, Item, Stretch
+from railml2srsm.comparison.alignment import PortPath
+from railml2srsm.comparison.inventory import Inventory, InventoryItem, Stretch
 from railml2srsm.comparison.layout_differences import STATES
-from railml2srsm.comparison.overlay import Overlays
-from railml2srsm.comparison.sentences import Change, Kind, said, towards
+from railml2srsm.comparison.overlay import OverlayPair
+from railml2srsm.comparison.sentences import Change, ChangeKind, describe_item, towards
 from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Junction, Port
 
@@ -15,7 +15,7 @@ from railml2srsm.topology.layout import Junction, Port
 class TrackChanges:
     """Compares the tracks of two states."""
 
-    def __init__(self, overlays: Overlays, pairs: dict[Item, Item]) -> None:
+    def __init__(self, overlays: OverlayPair, pairs: dict[InventoryItem, InventoryItem]) -> None:
         self._overlays, self._old, self._new = (
             overlays,
             overlays.old.inventory,
@@ -49,7 +49,7 @@ class TrackChanges:
         for side, is_old in ((overlays.old, True), (overlays.new, False)):
             for name, element in side.inventory.layout.elements.items():
                 if name not in side.lies:
-                    kind: Kind = "removed" if is_old else "added"
+                    kind: ChangeKind = "removed" if is_old else "added"
                     was, now = (name, None) if is_old else (None, name)
                     yield Change(
                         kind,
@@ -79,7 +79,11 @@ class TrackChanges:
         if junction in self._devices and any(a and b and a != b for a, b in hands):
             a, b = self._devices[junction]
             yield Change(
-                "changed", b.entity.kind, a.name, b.name, f"{said(b)} has left and right swapped"
+                "changed",
+                b.entity.kind,
+                a.name,
+                b.name,
+                f"{describe_item(b)} has left and right swapped",
             )
 
     def _slide(self, junction: Junction, growth: list[float]) -> Iterator[Change]:
@@ -105,7 +109,7 @@ class TrackChanges:
                 self._new.length(enter.element) * enter.number,
                 not enter.number,
             )
-            sentence = f"{said(after)} moved {format_metres(abs(more[0]))}{goal}"
+            sentence = f"{describe_item(after)} moved {format_metres(abs(more[0]))}{goal}"
             yield Change("moved", after.entity.kind, before.name, after.name, sentence)
 
 
@@ -113,7 +117,7 @@ def _port_at(own: Stretch, state: Inventory) -> Port:
     return Port(str(own.track), int(own.low > state.length(str(own.track)) / 2))
 
 
-def _length(path: Path, state: Inventory) -> float | None:
+def _length(path: PortPath, state: Inventory) -> float | None:
     lengths = [state.layout.elements[port.element].length for port in path]
     return None if None in lengths else sum(length or 0 for length in lengths)
 

@@ -19,14 +19,20 @@ from railml2srsm.srsm.read.stored_graph import (
     open_graph,
 )
 from railml2srsm.srsm.read.triples import TripleIndex, index_triples
-from railml2srsm.validation.coverage import holders_of, survey
-from railml2srsm.validation.engines import PyshaclEngine, Result, Validator, choose, vet
-from railml2srsm.validation.network_rules import WARNINGS, nonsense_in
+from railml2srsm.validation.coverage import coverage_findings, holders_of
+from railml2srsm.validation.engines import (
+    PyshaclEngine,
+    ShaclEngine,
+    ValidationResult,
+    choose_engine,
+    require_valid_shacl,
+)
+from railml2srsm.validation.network_rules import WARNINGS, network_violations
 from railml2srsm.validation.shapes import SH, Shapes, bundled
 from railml2srsm.validation.shards import shards_of, unnamed
-from railml2srsm.validation.user_shapes import is_core, require_runnable, unchecked
+from railml2srsm.validation.user_shapes import idle_shape_warnings, is_core, require_runnable
 
-Origin = Callable[[str], tuple[str | None, int | None]]
+OriginLookup = Callable[[str], tuple[str | None, int | None]]
 """Gives the railML id and line that an IRI comes from."""
 
 MOST_RESULTS = 1000
@@ -39,20 +45,20 @@ class Verdict(NamedTuple):
     """The outcome of checking one graph."""
 
     engine: str
-    results: tuple[Result, ...]
+    results: tuple[ValidationResult, ...]
     findings: tuple[Finding, ...]
     unlisted: dict[tuple[Severity, str], int]
     """How many more results there are of each rule."""
 
 
-class Results:
+class ResultCollector:
     """Gathers results in bounded memory."""
 
     def __init__(self) -> None:
-        self._kept: dict[tuple[Severity, str], set[Result]] = {}
+        self._kept: dict[tuple[Severity, str], set[ValidationResult]] = {}
         self._unlisted: Counter[tuple[Severity, str]] = Counter()
 
-    def add(self, results: Iterable[Result]) -> None:
+    def add(self, results: Iterable[ValidationResult]) -> None:
         """Keep or count results."""
         for result in sorted(set(results), key=_order):
             key = _SEVERITIES.get(result.severity, "error"), result.code
@@ -69,7 +75,7 @@ class Results:
     def add_remarks(self, remarks: Iterable[RuleNote], term: Callable[[str], str] = str) -> None:
         """Keep or count what was found beside the shapes."""
         self.add(
-            Result(
+            ValidationResult(
                 rule,
                 term(focus),
                 value,
@@ -86,7 +92,7 @@ class Results:
         self,
         graph: TripleIndex,
         shapes: Shapes,
-        engine: Validator,
+        engine: ShaclEngine,
         progress: Progress | None = None,
     ) -> None:
         """Check a graph against bundled shapes."""
@@ -97,7 +103,7 @@ class Results:
                 result for result in engine.validate(text, shapes) if result.focus not in context
             )
 
-    def verdict(self, engine: str, origin: Origin, notes: Iterable[Finding] = ()) -> Verdict:
+    def verdict(self, engine: str, origin: OriginLookup, notes: Iterable[Finding] = ()) -> Verdict:
         """Return the results, each with its finding."""
         results = sorted((result for kept in self._kept.values() for result in kept), key=_order)
         findings = list(notes)
@@ -115,7 +121,7 @@ class Results:
         return Verdict(engine, tuple(results), sorted_findings(findings), dict(self._unlisted))
 
 
-def _order(result: Result) -> list[str]:
+def _order(result: ValidationResult) -> list[str]:
     return [part or "" for part in result]
 
 
@@ -125,8 +131,8 @@ class Checker:
     def __init__(self, shapes: Any = None, engine: EngineChoice = "auto") -> None:
         """`shapes` are no, one or several graphs."""
         require_choice("engine", engine, EngineChoice)
-        self.engine = choose(engine, for_bundled=True)
-        self._own_engine = choose(engine, for_bundled=False)
+        self.engine = choose_engine(engine, for_bundled=True)
+        self._own_engine = choose_engine(engine, for_bundled=False)
         sources: list[GraphSource] = [shapes] if is_one_source(shapes) else list(shapes or ())
         self.own = None
         if sources:
@@ -135,28 +141,31 @@ class Checker:
             ]
             self.own = Shapes(quads, ", ".join(map(graph_label, sources)))
             require_runnable(self.own)
-            vet(self.own)
+            require_valid_shacl(self.own)
             if not is_core(self.own):
                 self._own_engine = PyshaclEngine(advanced=True)
 
     def check(
-        self, source: StoredGraph, origin: Origin | None = None, progress: Progress | None = None
+        self,
+        source: StoredGraph,
+        origin: OriginLookup | None = None,
+        progress: Progress | None = None,
     ) -> Verdict:
         """Check any graph: by our rules once it is completed, and by a user's as it is stated."""
-        results, name = Results(), self.engine.name
+        results, name = ResultCollector(), self.engine.name
         with garbage_collection.paused(), closing(self):
             self.engine.start()
             reading = read_graph(source)
-            notes = survey(reading)
+            notes = coverage_findings(reading)
             results.add_remarks([*reading.inferred, *reading.context.remarks])
-            results.add_remarks(nonsense_in(reading.description), reading.context.names.term)
+            results.add_remarks(network_violations(reading.description), reading.context.names.term)
             graph, stated = reading.context.graph, reading.stored
             del reading
             results.add_shards(graph, bundled(), self.engine, progress)
             if self.own:
                 text = "".join(f"{quad.triple} .\n" for quad in stated.quads())
                 results.add(self._own_engine.validate(text, self.own))
-                notes += unchecked(
+                notes += idle_shape_warnings(
                     self.own, index_triples(stated), getattr(self._own_engine, "busy", ())
                 )
                 if self._own_engine.name != name:

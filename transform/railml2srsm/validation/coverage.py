@@ -27,7 +27,7 @@ def _other_versions(reading: LoadedGraph) -> list[str]:
     return [space for space in found if space != PREFIXES["topo"]]
 
 
-def not_srsm(reading: LoadedGraph) -> str | None:
+def why_not_srsm(reading: LoadedGraph) -> str | None:
     """Say what a graph holds instead, if no rule aims at any of it."""
     targets = (target for target in bundled().targets() if not target.startswith(PREFIXES["geo"]))
     if any(f"<{target}>" in reading.vocabulary for target in targets):
@@ -40,9 +40,9 @@ def not_srsm(reading: LoadedGraph) -> str | None:
     return "It is empty."
 
 
-def survey(reading: LoadedGraph) -> list[Finding]:
+def coverage_findings(reading: LoadedGraph) -> list[Finding]:
     """Say so if the shapes would pass the graph, or part of it, without looking."""
-    if found := not_srsm(reading):
+    if found := why_not_srsm(reading):
         return [Finding("error", "nothing-to-check", f"No rule applies to this graph. {found}")]
     if reading.is_older:
         note = next(

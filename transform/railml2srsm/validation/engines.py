@@ -25,7 +25,7 @@ _ONE_AT_A_TIME = threading.Lock()
 _OPTIONS: dict[str, Any] = {"do_owl_imports": False, "inplace": True, "max_validation_depth": 64}
 
 
-class Result(NamedTuple):
+class ValidationResult(NamedTuple):
     """One validation result. Terms are in N-Triples syntax, and the path is Turtle."""
 
     code: str
@@ -38,7 +38,7 @@ class Result(NamedTuple):
     message: str
 
 
-class Validator(Protocol):
+class ShaclEngine(Protocol):
     """An engine."""
 
     @property
@@ -48,14 +48,14 @@ class Validator(Protocol):
     def start(self) -> None:
         """Get ready. A process is cheapest to start while ours is small."""
 
-    def validate(self, data: str, shapes: Shapes) -> list[Result]:
+    def validate(self, data: str, shapes: Shapes) -> list[ValidationResult]:
         """Check Turtle, with no inference and no imports."""
 
     def close(self) -> None:
         """Let go of what it holds."""
 
 
-def choose(engine: EngineChoice, *, for_bundled: bool) -> Validator:
+def choose_engine(engine: EngineChoice, *, for_bundled: bool) -> ShaclEngine:
     """Return the engine asked for. `auto` trusts the fast one with the bundled shapes alone."""
     try:
         is_installed = bool(import_module("shacl"))
@@ -64,10 +64,10 @@ def choose(engine: EngineChoice, *, for_bundled: bool) -> Validator:
     if engine == "fast" and not is_installed:
         raise UsageError("the fast engine (the package 'shacl') is not installed; use pyshacl")
     is_fast = engine == "fast" or (engine == "auto" and for_bundled and is_installed)
-    return Fast() if is_fast else PyshaclEngine()
+    return FastEngine() if is_fast else PyshaclEngine()
 
 
-class Fast:
+class FastEngine:
     """The native engine of the package `shacl`."""
 
     @property
@@ -117,7 +117,7 @@ class Fast:
             raise _broken(shapes, ValueError(answer["error"]))
         return answer
 
-    def validate(self, data: str, shapes: Shapes) -> list[Result]:
+    def validate(self, data: str, shapes: Shapes) -> list[ValidationResult]:
         payload = data.encode()
         self.ask(shapes=shapes.text, size=len(payload))
         self.send(payload)
@@ -131,10 +131,10 @@ class Fast:
                 process.communicate()
 
 
-def results_of(rows: list[dict[str, Any]], shapes: Shapes) -> list[Result]:
+def results_of(rows: list[dict[str, Any]], shapes: Shapes) -> list[ValidationResult]:
     """Return what the fast engine has answered."""
     return [
-        Result(
+        ValidationResult(
             shapes.code_of(row["root_shape"] or "_:"),
             row["focus_node"],
             row["value"],
@@ -168,7 +168,7 @@ class PyshaclEngine:
     def close(self) -> None:
         pass
 
-    def validate(self, data: str, shapes: Shapes) -> list[Result]:
+    def validate(self, data: str, shapes: Shapes) -> list[ValidationResult]:
         import pyshacl
         import rdflib
 
@@ -199,7 +199,9 @@ class PyshaclEngine:
             message = min(map(str, report.objects(node, sh.resultMessage)), default=component)
             code, path = shapes.code_of(shape), shapes.path_of(shape)
             results.append(
-                Result(code, focus, value or None, path, shape, component, severity, message)
+                ValidationResult(
+                    code, focus, value or None, path, shape, component, severity, message
+                )
             )
         return results
 
@@ -216,7 +218,7 @@ def _busy(rules: Any, graph: Any) -> set[str]:
     return {_term(shape.node) for shape in shapes if shape.focus_nodes(graph)}
 
 
-def vet(shapes: Shapes) -> None:
+def require_valid_shacl(shapes: Shapes) -> None:
     """Refuse shapes that are not valid SHACL."""
     from pyshacl.entrypoints import meta_validate
 

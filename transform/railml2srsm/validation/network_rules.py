@@ -15,7 +15,7 @@ _SLACK = 5 * SAME_PLACE
 """A check judges other writers too, whose rounding adds up over the two sides of a joint."""
 
 
-def nonsense_in(network: Description) -> Iterator[RuleNote]:
+def network_violations(network: Description) -> Iterator[RuleNote]:
     """Yield the violations. Each has the name of its resource as the focus."""
     layout = network.layout
     for name, device in network.devices.items():

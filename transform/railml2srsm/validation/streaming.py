@@ -8,9 +8,9 @@ from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import index_triples
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.srsm.write.origins import Origins
-from railml2srsm.validation.checker import Checker, Results, Verdict
-from railml2srsm.validation.engines import Fast, results_of
-from railml2srsm.validation.network_rules import nonsense_in
+from railml2srsm.validation.checker import Checker, ResultCollector, Verdict
+from railml2srsm.validation.engines import FastEngine, results_of
+from railml2srsm.validation.network_rules import network_violations
 from railml2srsm.validation.shapes import bundled
 
 # The files whose rules look no further than one location, and the others.
@@ -19,16 +19,16 @@ _CORE = ("elements", "navigability", "devices", "rx-levels", "rx-micro")
 _CHUNK_BYTES = 1 << 19
 
 
-class Follower:
+class StreamingCheck:
     """Writes a document as Turtle, and then gives the verdict on what was written."""
 
     def __init__(self, checker: Checker, path: Path, folder: Path) -> None:
         """`path` is the file to write, and `folder` one for scratch."""
         self._checker, self._path, self._core = checker, path, folder / "core.trig"
         self._fast = (
-            checker.engine if isinstance(checker.engine, Fast) and not checker.own else None
+            checker.engine if isinstance(checker.engine, FastEngine) and not checker.own else None
         )
-        self._results = Results()
+        self._results = ResultCollector()
 
     def write(self, document: RailwayDocument) -> int:
         """Write the file, and return the number of its triples. The document is not kept."""
@@ -55,7 +55,8 @@ class Follower:
             file.flush()
             fast.send(b"%d\n\n" % file.tell())
         self._results.add_remarks(
-            nonsense_in(railway), lambda name: f"<{name if ':' in name else document.base + name}>"
+            network_violations(railway),
+            lambda name: f"<{name if ':' in name else document.base + name}>",
         )
         return document.triples
 

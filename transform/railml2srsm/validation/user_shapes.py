@@ -38,7 +38,9 @@ def is_core(shapes: Shapes) -> bool:
     return {key for _, key, _ in shapes.triples()}.isdisjoint(SH + name for name in _BEYOND_CORE)
 
 
-def unchecked(shapes: Shapes, graph: TripleIndex, busy: Container[str]) -> Iterator[Finding]:
+def idle_shape_warnings(
+    shapes: Shapes, graph: TripleIndex, busy: Container[str]
+) -> Iterator[Finding]:
     """Warn of each shape that looks at nothing. `busy` are those that the engine found work for."""
     said: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for subject, key, value in shapes.triples():

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from railml2srsm.srsm.turtle import string
-from railml2srsm.validation.engines import Result
+from railml2srsm.validation.engines import ValidationResult
 from railml2srsm.validation.shapes import SH
 
 
 def w3c_report(
-    results: Sequence[Result], *, conforms: bool, comments: Sequence[str], number: int = 1
+    results: Sequence[ValidationResult], *, conforms: bool, comments: Sequence[str], number: int = 1
 ) -> str:
     """Return one report as Turtle. `number` keeps the blank nodes of several reports apart."""
 

@@ -16,9 +16,9 @@ from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.views import tables
-from railml2srsm.views.table_formats import Table, frame, required
+from railml2srsm.views.table_formats import Table, as_dataframe, import_optional
 
-Shape = dict[str, Any]
+GeoJsonGeometry = dict[str, Any]
 
 _PROPERTIES = (
     "name",
@@ -32,7 +32,7 @@ _PROPERTIES = (
 )
 
 
-def on_map(guide: RailwayIndex, crs: str | int | None, source: str) -> RailwayIndex:
+def georeference(guide: RailwayIndex, crs: str | int | None, source: str) -> RailwayIndex:
     """Return the railway with `crs` given to the coordinates that have none, or refuse it."""
     if crs is not None:
         known = crs_named(str(crs))
@@ -86,7 +86,7 @@ def _features(guide: RailwayIndex) -> Iterator[dict[str, Any]]:
             yield {"id": name, "type": entity.kind} | known
 
 
-def shape_of(name: str, places: Places) -> Shape | None:
+def shape_of(name: str, places: Places) -> GeoJsonGeometry | None:
     """Return an element's line; or an object's own point, its spot, its stretch or its outline."""
     if name in places.earth:
         return _along([Piece(name, 0.0, 1.0)], places)
@@ -107,7 +107,7 @@ def shape_of(name: str, places: Places) -> Shape | None:
     return None
 
 
-def _along(pieces: Sequence[Piece], places: Places) -> Shape | None:
+def _along(pieces: Sequence[Piece], places: Places) -> GeoJsonGeometry | None:
     lines: list[list[list[float]]] = []
     pieces = [piece for piece in pieces if piece.element in places.earth]
     for piece in (
@@ -140,12 +140,12 @@ def _is_anticlockwise(ring: list[list[float]]) -> bool:
 def geo_frame(name: str, table: Table, guide: RailwayIndex) -> Any:
     """Return a table as a GeoDataFrame."""
     geopandas, shapely = (
-        required(module, "maps", "geo") for module in ("geopandas", "shapely.geometry")
+        import_optional(module, "maps", "geo") for module in ("geopandas", "shapely.geometry")
     )
     places, rows = guide.places, [dict(zip(table.columns, row, strict=True)) for row in table.rows]
     ports = {own: port for port, own in guide.railway.port_names.items()} if name == "ports" else {}
 
-    def shape(row: dict[str, Any]) -> Shape | None:
+    def shape(row: dict[str, Any]) -> GeoJsonGeometry | None:
         if port := ports.get(row["id"]):
             return _along([Piece(port.element, port.number, port.number)], places)
         if name == "locations":
@@ -154,4 +154,4 @@ def geo_frame(name: str, table: Table, guide: RailwayIndex) -> Any:
         return shape_of(row["id"] or "", places)
 
     shapes = [shapely.shape(own) if (own := shape(row)) else None for row in rows]
-    return geopandas.GeoDataFrame(frame(table), geometry=shapes, crs="EPSG:4326")
+    return geopandas.GeoDataFrame(as_dataframe(table), geometry=shapes, crs="EPSG:4326")

@@ -69,7 +69,7 @@ def summarize(railway: Railway, *, is_graph: bool = False) -> Summary:
     )
 
 
-def together(sources: Sequence[Summary], seams: int) -> Summary:
+def summarize_merge(sources: Sequence[Summary], seams: int) -> Summary:
     """Count what a merged network holds."""
     micro, joined, *rest = (sum(astuple(own)[index] for own in sources) for index in range(1, 7))
     lengths = [own.length for own in sources if own.length is not None]
@@ -81,7 +81,7 @@ def together(sources: Sequence[Summary], seams: int) -> Summary:
     )
 
 
-def tally(counts: Mapping[str, int] | Sequence[Finding], errors: str = "error") -> str:
+def format_counts(counts: Mapping[str, int] | Sequence[Finding], errors: str = "error") -> str:
     """Return the number of findings by severity, as in `2 errors, 1 warning`."""
     found = Counter(counts if isinstance(counts, Mapping) else (own.severity for own in counts))
     infos = f", {found['info']:,} info" if found["info"] else ""

@@ -20,7 +20,7 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[Any]]
 
 
-def required(module: str, purpose: str, extra: str) -> Any:
+def import_optional(module: str, purpose: str, extra: str) -> Any:
     """Return an optional library, or say what to install."""
     try:
         return import_module(module)
@@ -31,16 +31,16 @@ def required(module: str, purpose: str, extra: str) -> Any:
 
 def require_pandas() -> Any:
     """Return pandas, or say what to install."""
-    return required("pandas", "tables and queries", "notebook")
+    return import_optional("pandas", "tables and queries", "notebook")
 
 
-def frame(table: Table) -> "pd.DataFrame":
+def as_dataframe(table: Table) -> "pd.DataFrame":
     """Return a DataFrame."""
     found: pd.DataFrame = require_pandas().DataFrame(list(table.rows), columns=table.columns)
     return found
 
 
-def copied(original: "pd.DataFrame") -> "pd.DataFrame":
+def deep_copy(original: "pd.DataFrame") -> "pd.DataFrame":
     """Return a copy that shares not even the lists in its cells."""
     copy = original.copy()
     for column in copy.columns[copy.dtypes == "object"]:
@@ -68,7 +68,7 @@ def as_csv(table: Table) -> str:
     return "".join(",".join(map(quoted, row)) + "\r\n" for row in (table.columns, *table.rows))
 
 
-def aligned(table: Table) -> list[str]:
+def as_aligned_lines(table: Table) -> list[str]:
     """Return lines for a terminal, with numbers to the right."""
     cells = [
         [printable(_text(round(c, 3) if isinstance(c, float) else c)) for c in row]

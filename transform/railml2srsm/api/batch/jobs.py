@@ -26,7 +26,7 @@ from railml2srsm.options import Options, OutputFormat
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.validation.checker import Checker
-from railml2srsm.validation.streaming import Follower
+from railml2srsm.validation.streaming import StreamingCheck
 from railml2srsm.views.summary import Summary
 
 Landing = Callable[["Outcome"], None]
@@ -144,7 +144,7 @@ def _convert(
         if checker and document:
             folder = stack.enter_context(scratch_folder(job.token))
             stack.callback(checker.close)  # Windows removes no file that the engine has open.
-            follower = Follower(checker, draft if is_followed else folder / "graph", folder)
+            follower = StreamingCheck(checker, draft if is_followed else folder / "graph", folder)
             with explain_write_errors(output if is_followed and output else folder):
                 written = follower.write(document)
             count = count or written

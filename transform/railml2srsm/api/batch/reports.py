@@ -15,7 +15,7 @@ from railml2srsm.text import plural
 from railml2srsm.version import __version__
 from railml2srsm.views import html
 from railml2srsm.views.markup import escaped
-from railml2srsm.views.summary import tally
+from railml2srsm.views.summary import format_counts
 
 # Users store reports. Keys may be added; a change to one needs a new version and a migration.
 REPORT_FORMAT_VERSION = 1
@@ -53,7 +53,7 @@ def rows_of(outcome: Outcome) -> list[tuple[str, str]]:
             details_of(outcome).triples or 0, "feature" if details_of(outcome).is_map else "triple"
         )
         written = f"{triples} to {outcome.output or 'standard output'}"
-        rows = [*summary.rows(), ("wrote", written), ("found", tally(outcome.findings))]
+        rows = [*summary.rows(), ("wrote", written), ("found", format_counts(outcome.findings))]
     return [*rows, ("checked", headline(outcome.report) if outcome.report else "no")]
 
 

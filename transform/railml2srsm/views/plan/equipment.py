@@ -11,7 +11,7 @@ from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.views.plan import symbols
 from railml2srsm.views.plan.canvas import Anchors, attributes, path_data
 from railml2srsm.views.plan.symbols import Pose, titled
-from railml2srsm.views.plan.track_canvas import Surface
+from railml2srsm.views.plan.track_canvas import TrackCanvas
 
 _AROUND = ((0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 _SIDES = {"left": -1, "right": 1}
@@ -20,7 +20,7 @@ _SIDES = {"left": -1, "right": 1}
 class Equipment:
     """Symbols come first and names last, so that no name takes the room of a symbol."""
 
-    def __init__(self, guide: RailwayIndex, surface: Surface) -> None:
+    def __init__(self, guide: RailwayIndex, surface: TrackCanvas) -> None:
         self._guide, self._places, self._surface = guide, guide.places, surface
         self._names: list[tuple[str, str, Anchors, Pose]] = []
 

@@ -8,13 +8,13 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import name_of
 from railml2srsm.query.places import Places
 from railml2srsm.views.plan.symbols import Pose
-from railml2srsm.views.plan.track_canvas import Surface
+from railml2srsm.views.plan.track_canvas import TrackCanvas
 
 CHANGE = "#change"
 """The code of a finding that stands for a change between two states."""
 
 
-def ring_findings(places: Places, surface: Surface, findings: Sequence[Finding]) -> None:
+def mark_findings(places: Places, surface: TrackCanvas, findings: Sequence[Finding]) -> None:
     """Draw one ring for each place, that of its gravest finding."""
     relations = {relation.name: relation for relation in places.railway.relations}
     ports = {name: port for port, name in places.railway.port_names.items()}

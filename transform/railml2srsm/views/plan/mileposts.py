@@ -11,14 +11,14 @@ from railml2srsm.text import format_number
 from railml2srsm.topology.parts import Part
 from railml2srsm.views.plan.canvas import around, attributes
 from railml2srsm.views.plan.symbols import Pose
-from railml2srsm.views.plan.track_canvas import Surface
+from railml2srsm.views.plan.track_canvas import TrackCanvas
 
 _APART = 130
 """The least pixels between two marks. Two that say the same keep three times as far."""
 _STEPS = (100, 500, 1000, 5000, 10_000, 50_000, 100_000)
 
 
-def mark_mileage(places: Places, surface: Surface) -> None:
+def mark_mileage(places: Places, surface: TrackCanvas) -> None:
     """Mark the roundest mileages first, as far as there is room."""
     marked: Grid[tuple[Pose, str]] = Grid(3 * _APART)
     for _, pose, text, system in sorted(_candidates(places, surface)):
@@ -39,7 +39,7 @@ def mark_mileage(places: Places, surface: Surface) -> None:
                 break
 
 
-def _candidates(places: Places, surface: Surface) -> Iterator[tuple[int, Pose, str, str]]:
+def _candidates(places: Places, surface: TrackCanvas) -> Iterator[tuple[int, Pose, str, str]]:
     """Yield each round mileage on the page, after a number that is lower the rounder it is."""
     layout = places.railway.layout
     for element in surface.lines:

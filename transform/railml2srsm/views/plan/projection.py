@@ -30,7 +30,7 @@ from railml2srsm.topology.element_lines import (
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.plan.lanes import lay_out
-from railml2srsm.views.plan.viewport import Part
+from railml2srsm.views.plan.viewport import Viewport
 
 _COVERAGE = 0.8
 _SPOTS_PER_COLUMN = 4
@@ -58,7 +58,7 @@ class Projection(NamedTuple):
     """The metres in a pixel from left to right, if the plan is to scale."""
 
 
-def project(part: Part, *, shrink: bool) -> Projection:
+def project(part: Viewport, *, shrink: bool) -> Projection:
     """Use the schematic drawing, else coordinates, else a layout computed from the topology."""
     frames, count = _lines_by_frame(part), len(part.stretches)
     usable = [frame for frame, lines in frames.items() if _is_usable(part, frame, lines)]
@@ -100,7 +100,7 @@ def project(part: Part, *, shrink: bool) -> Projection:
     return _placed(lines, sx, sy, origin)._replace(scale=unit and unit / sx)
 
 
-def _computed(part: Part, *, shrink: bool) -> Projection:
+def _computed(part: Viewport, *, shrink: bool) -> Projection:
     railway = part.railway
     spots = (railway.locations[name] for entity in part.entities for name in entity.locations)
     load = Counter(
@@ -127,7 +127,7 @@ def _computed(part: Part, *, shrink: bool) -> Projection:
     return _placed(lines, sx, sy, "the topology, not to scale")
 
 
-def _is_usable(part: Part, frame: CoordinateFrame, lines: LinesByElement) -> bool:
+def _is_usable(part: Viewport, frame: CoordinateFrame, lines: LinesByElement) -> bool:
     if not lines or len(lines) < _COVERAGE * len(part.stretches):
         return False
     # Scraps that lie far apart, as one mileage on several lines does, would each be a speck.
@@ -144,7 +144,7 @@ def _is_usable(part: Part, frame: CoordinateFrame, lines: LinesByElement) -> boo
     return drawn == wanted and (frame.on_earth or len(drawn) <= 1)
 
 
-def _lines_by_frame(part: Part) -> dict[CoordinateFrame, LinesByElement]:
+def _lines_by_frame(part: Viewport) -> dict[CoordinateFrame, LinesByElement]:
     railway, layout = part.railway, part.railway.layout
     if not railway.geometries:
         return {}
@@ -188,7 +188,7 @@ def _bridge_gaps(
             lines[name] = Geometry(frame, "LINESTRING", (first, last), (0.0, 1.0))
 
 
-def _handedness(part: Part, lines: LinesByElement) -> int:
+def _handedness(part: Viewport, lines: LinesByElement) -> int:
     """Return above 0 if most left branches go left when y runs downwards."""
 
     def heading(port: Port) -> tuple[float, float]:
@@ -210,7 +210,7 @@ def _handedness(part: Part, lines: LinesByElement) -> int:
     return votes
 
 
-def _unit(part: Part, lines: LinesByElement) -> float | None:
+def _unit(part: Viewport, lines: LinesByElement) -> float | None:
     """Return the metres in one unit of a frame, if most lengths agree on it."""
     ratios = sorted(
         length * (piece.end - piece.begin) / size

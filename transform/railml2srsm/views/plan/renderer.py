@@ -13,13 +13,13 @@ from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.canvas import attributes, path_data, text_width
 from railml2srsm.views.plan.equipment import Equipment
-from railml2srsm.views.plan.finding_marks import ring_findings
+from railml2srsm.views.plan.finding_marks import mark_findings
 from railml2srsm.views.plan.mileposts import mark_mileage
 from railml2srsm.views.plan.projection import project
 from railml2srsm.views.plan.sheet import sheet
 from railml2srsm.views.plan.symbols import SYMBOLS
-from railml2srsm.views.plan.track_canvas import Surface
-from railml2srsm.views.plan.viewport import Part, part_near
+from railml2srsm.views.plan.track_canvas import TrackCanvas
+from railml2srsm.views.plan.viewport import Viewport, viewport_near
 
 # The most elements, and the most entities and parts, that are drawn with their objects.
 MOST_DETAILED = 1500, 30_000
@@ -31,7 +31,7 @@ _MOST_NAMED_ELEMENTS = 20_000
 @garbage_collection.paused()
 def draw_plan(
     guide: RailwayIndex,
-    part: Part,
+    part: Viewport,
     title: str,
     route: Sequence[Piece] = (),
     findings: Sequence[Finding] = (),
@@ -41,7 +41,7 @@ def draw_plan(
     """Return the plan, with a route and the places of findings. One that `zooms` may hold more."""
     is_detailed = _fits(guide, part, MOST_ZOOMED if zooms else MOST_DETAILED)
     projection = project(part, shrink=not is_detailed)
-    surface = Surface(part, projection.lines)
+    surface = TrackCanvas(part, projection.lines)
     equipment = Equipment(guide, surface)
     for piece in surface.shown(piece for piece in route if piece.begin != piece.end):
         surface.path("route", path_data(surface.points(piece), 2))
@@ -52,7 +52,7 @@ def draw_plan(
         _joints(guide, surface)
         equipment.draw(part.entities)
     if findings:
-        ring_findings(guide.places, surface, findings)
+        mark_findings(guide.places, surface, findings)
     if is_detailed or zooms:
         equipment.stations()
     if is_detailed:
@@ -68,30 +68,30 @@ def draw_plan(
 
 
 @garbage_collection.paused()
-def first_look(guide: RailwayIndex) -> Part:
+def default_viewport(guide: RailwayIndex) -> Viewport:
     """Return what to show unasked: all of a small network, or one place of a large one."""
     railway = guide.railway
-    whole = Part(railway)
+    whole = Viewport(railway)
     if _fits(guide, whole, MOST_UNASKED) or not whole.stretches:
         return whole
     stations = (station.name or "" for station in guide.places.catalogue.of_kind(*STATION))
     pieces = (p for name in stations for p in guide.places.pieces(name))
     first = next(iter(whole.stretches.values()))
-    return part_near(railway, next((p for p in pieces if p.element in whole.stretches), first))
+    return viewport_near(railway, next((p for p in pieces if p.element in whole.stretches), first))
 
 
-def is_small(guide: RailwayIndex, part: Part) -> bool:
+def is_small(guide: RailwayIndex, part: Viewport) -> bool:
     """Return whether a plan shows its objects even if it does not zoom."""
     return _fits(guide, part, MOST_DETAILED)
 
 
-def _fits(guide: RailwayIndex, part: Part, most: tuple[int, int]) -> bool:
+def _fits(guide: RailwayIndex, part: Viewport, most: tuple[int, int]) -> bool:
     if len(part.stretches) > most[0]:
         return False
     return len(part.entities) + len(guide.railway.parts) * part.is_whole <= most[1]
 
 
-def _tracks(guide: RailwayIndex, surface: Surface, *, is_detailed: bool) -> None:
+def _tracks(guide: RailwayIndex, surface: TrackCanvas, *, is_detailed: bool) -> None:
     style = "track" if is_detailed else "track thin"
     if len(surface.lines) > _MOST_NAMED_ELEMENTS:
         surface.path(style, "".join(path_data(g.points) for o in surface.lines.values() for g in o))
@@ -111,7 +111,7 @@ def _tracks(guide: RailwayIndex, surface: Surface, *, is_detailed: bool) -> None
             surface.occupy_line(line.points)
 
 
-def _joints(guide: RailwayIndex, surface: Surface) -> None:
+def _joints(guide: RailwayIndex, surface: TrackCanvas) -> None:
     layout = guide.railway.layout
     for name, lines in surface.lines.items():
         for (before, _), (after, part) in pairwise(
@@ -133,7 +133,7 @@ def _joints(guide: RailwayIndex, surface: Surface) -> None:
                     surface.mark("kept", pose, f"joint of {name} and {other}, not dissolved")
 
 
-def _element_names(guide: RailwayIndex, surface: Surface) -> None:
+def _element_names(guide: RailwayIndex, surface: TrackCanvas) -> None:
     """Name each element once it is as long as its name. Among signals, that waits for a zoom."""
     least = 2 if any(style.startswith("signal") for style in surface.styles) else 1
     for name, (line, *_) in surface.lines.items():

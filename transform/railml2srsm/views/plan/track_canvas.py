@@ -9,13 +9,13 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.topology.element_lines import LinesByElement
 from railml2srsm.views.plan.canvas import Canvas, around, attributes
 from railml2srsm.views.plan.symbols import SYMBOLS, Pose
-from railml2srsm.views.plan.viewport import Part
+from railml2srsm.views.plan.viewport import Viewport
 
 
-class Surface(Canvas):
+class TrackCanvas(Canvas):
     """A canvas that knows where the tracks run."""
 
-    def __init__(self, part: Part, lines: LinesByElement) -> None:
+    def __init__(self, part: Viewport, lines: LinesByElement) -> None:
         super().__init__()
         self.lines: dict[str, list[Geometry]] = {}
         """By element, what is shown of it, along its own coordinates."""

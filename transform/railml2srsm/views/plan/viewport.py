@@ -19,14 +19,14 @@ from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.traversal import nearest_first
 
-Place = str | float | Position | Sequence[Position]
+ViewportCentre = str | float | Position | Sequence[Position]
 
 RADIUS = 500.0
 _UNMEASURED = 250.0
 """The metres that an element without a length counts for."""
 
 
-class Part:
+class Viewport:
     """Stretches of track. An element may have several, and then each has a key of its own."""
 
     def __init__(
@@ -88,13 +88,15 @@ class Part:
 
 
 @garbage_collection.paused()
-def part_around(guide: RailwayIndex, place: Place | None, radius: float | None) -> Part:
+def viewport_around(
+    guide: RailwayIndex, place: ViewportCentre | None, radius: float | None
+) -> Viewport:
     """Return the tracks within so many metres of a place, whether or not a train can get there."""
     railway = guide.railway
     if place is None:
         if radius is not None:
             raise UsageError("a radius needs a place to draw around")
-        return Part(railway)
+        return Viewport(railway)
     radius = RADIUS if radius is None else radius
     if not _is_number(radius) or radius < 0:
         raise UsageError(f"the radius must be 0 or more metres, not {radius!r}")
@@ -111,18 +113,18 @@ def part_around(guide: RailwayIndex, place: Place | None, radius: float | None) 
     catalogue = guide.places.catalogue
     entity = catalogue.entities.get(catalogue.name(place)) if isinstance(place, str) else None
     is_station = entity and entity.kind in STATION  # Its name marks it.
-    return Part(railway, stretches, () if is_station else centre, words + ". ")
+    return Viewport(railway, stretches, () if is_station else centre, words + ". ")
 
 
-def part_near(railway: Railway, piece: Piece) -> Part:
+def viewport_near(railway: Railway, piece: Piece) -> Viewport:
     """Return a sample of a large network, about the middle of a piece."""
     at = (piece.begin + piece.end) / 2
     stretches = list(_within(railway.layout, [Piece(piece.element, at, at)], 2 * RADIUS))
     words = "The network is large, so this is one part of it; see .draw() and .draw(around=...). "
-    return Part(railway, stretches, (), words)
+    return Viewport(railway, stretches, (), words)
 
 
-def place_in(text: str, guide: RailwayIndex) -> Place:
+def parse_centre(text: str, guide: RailwayIndex) -> ViewportCentre:
     """Read a place from a command line: an id or a name, a mileage, or SYSTEM:MEASURE."""
     railway, catalogue = guide.railway, guide.places.catalogue
     system, _, number = text.rpartition(":")

@@ -30,7 +30,7 @@ NO_GEOGRAPHY = re.sub("<geometricCoordinate [^>]*>", "", TEXT)
 
 
 def stretches(network, place, radius):
-    part = viewport_around(contents_of(network).guide, place, radius)
+    part = viewport_around(contents_of(network).index, place, radius)
     return [(p.element, round(p.begin, 6), round(p.end, 6)) for p in part.stretches.values()]
 
 
@@ -145,8 +145,8 @@ def test_the_drawing_of_one_source_is_used_only_for_a_part_of_it(merged):
 
 
 def test_a_finding_of_a_merged_network_is_ringed(merged):
-    guide = contents_of(merged).guide
+    index = contents_of(merged).index
     findings = [Finding("error", "e", "", "south:sig_k1")]
-    svg = draw_plan(guide, Viewport(guide.railway), "", findings=findings)
+    svg = draw_plan(index, Viewport(index.railway), "", findings=findings)
     [ring] = re.findall(r'class="finding error"[^>]*(data-at="[^"]*")', svg)
     assert re.search(f'data-id="south:sig_k1"[^>]*{ring}', svg)

@@ -151,13 +151,13 @@ def test_only_a_plan_to_scale_has_a_scale_bar(sample):
 
 
 def test_a_place_with_an_error_and_a_warning_is_ringed_as_an_error(sample):
-    guide = contents_of(sample).guide
+    railway_index = contents_of(sample).index
     findings = [
         Finding("warning", "w", "", "sig_k1"),
         Finding("error", "e", "", "sig_k1"),
         Finding("warning", "w", "", "sig_k2"),
     ]
-    svg = renderer.draw_plan(guide, Viewport(guide.railway), "", findings=findings)
+    svg = renderer.draw_plan(railway_index, Viewport(railway_index.railway), "", findings=findings)
     rings = re.findall(r'class="finding (\w+)" d="([^"]*)".*\[(\w+)', svg)
     assert [(kind, data.count("Z"), name) for kind, data, name in rings] == [
         ("error", 2, "sig_k1"),

@@ -80,7 +80,7 @@ def convert_with(
         del stated
         railway = build(describe_railml(resolved, findings), options.join, findings)
         review(railway, findings)
-    levels = {str(element.level) for element in railway.originals.values()}
+    levels = {str(element.level) for element in railway.original_elements.values()}
     if levels and options.level not in ("all", *levels):
         message = f"The file has no {options.level} level, so the graph has no topology."
         findings.add("no-topology", message, None)

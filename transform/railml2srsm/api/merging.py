@@ -57,7 +57,7 @@ def merge(
     rows = read_csv_rows(links) if is_file else list(enumerate(map(list, links or ()), 1))
     with garbage_collection.paused():
         members = _read(_named(sources), executor)
-        places = {stem: own.guide.places for stem, own in members.items()}
+        places = {stem: own.index.places for stem, own in members.items()}
         ends = {stem: open_ends(_prefix(stem, members[stem]), own) for stem, own in places.items()}
         for stem, own in ends.items():
             for end in own.values():
@@ -122,7 +122,7 @@ def _contents(
 def _stitched(end: OpenEnd, members: dict[str, Contents]) -> tuple[str, str, str]:
     member = members[end.source]
     names = member.railway.port_names
-    return _prefix(end.source, member), names[end.port], names[end.port.far]
+    return _prefix(end.source, member), names[end.port], names[end.port.opposite]
 
 
 def _overlaps(members: dict[str, Contents], findings: FindingLog) -> set[str]:
@@ -135,7 +135,7 @@ def _overlaps(members: dict[str, Contents], findings: FindingLog) -> set[str]:
             holders[name].append(stem)
     shared = {name: stems for name, stems in holders.items() if stems[1:]}
     for name, stems in shared.items():
-        places, both = members[stems[0]].guide.places, " and ".join(stems)
+        places, both = members[stems[0]].index.places, " and ".join(stems)
         entity = places.catalogue.entities.get(name)
         if not name.startswith(UUID_SCHEME):
             message = (

@@ -73,7 +73,7 @@ class Contents:
         return self.known
 
     @cached_property
-    def guide(self) -> RailwayIndex:
+    def index(self) -> RailwayIndex:
         """The indexes for questions."""
         return RailwayIndex(self.railway)
 
@@ -81,7 +81,7 @@ class Contents:
         """Write the graph or a map, and return the number of its triples or features."""
         require_choice("format", format, OutputFormat)
         if format == "geojson":
-            return maps.write_geojson(maps.georeference(self.guide, crs, self.source), file)
+            return maps.write_geojson(maps.georeference(self.index, crs, self.source), file)
         if crs is not None:
             raise UsageError("a CRS can be named for GeoJSON only")
         return self.rdf.write(file, format)
@@ -196,7 +196,7 @@ class Network:
 
         Or find every place with a `mileage`, in the unit of its positioning `system`.
         """
-        places = self._contents.guide.places
+        places = self._contents.index.places
         if mileage is not None and element is None and coordinate is None:
             return places.at_mileage(mileage, system and places.catalogue.name(system))
         if mileage is None and element is not None:
@@ -225,11 +225,14 @@ class Network:
         nearest points, whichever way a signal faces. It has at most so many `reversals`, for each
         of which the train clears the junction by `train_length` metres.
         """
-        guide, stops = self._contents.guide, [via] if isinstance(via, str | Position) else via
-        way = guide.way([start, *stops, goal], reversals, train_length)
+        railway_index, stops = (
+            self._contents.index,
+            [via] if isinstance(via, str | Position) else via,
+        )
+        way = railway_index.find_way([start, *stops, goal], reversals, train_length)
         if way is None:
             return None
-        return Route(start, goal, way.elements(), way.length, way, guide)
+        return Route(start, goal, way.elements(), way.length, way, railway_index)
 
     def query(self, sparql: str) -> "pd.DataFrame":
         """Run a SPARQL query on the graph. Its prefixes are bound, `:` to the base."""
@@ -247,12 +250,12 @@ class Network:
         if not geometry and crs is None:
             if name not in self._tables:
                 self._tables[name] = as_dataframe(
-                    tables.table(name, self._contents.guide, self.findings)
+                    tables.table(name, self._contents.index, self.findings)
                 )
             return deep_copy(self._tables[name])
-        guide = maps.georeference(self._contents.guide, crs, self._source)
-        rows = tables.table(name, guide, self.findings)
-        return maps.geo_frame(name, rows, guide) if geometry else as_dataframe(rows)
+        railway_index = maps.georeference(self._contents.index, crs, self._source)
+        rows = tables.table(name, railway_index, self.findings)
+        return maps.geo_frame(name, rows, railway_index) if geometry else as_dataframe(rows)
 
     def draw(
         self,
@@ -268,8 +271,14 @@ class Network:
         metres, by default 500.
         """
         pieces, marked = pieces_of(route) if route else (), self.findings if findings else ()
-        guide = self._contents.guide
-        return plan_of(guide, viewport_around(guide, around, radius), self._source, pieces, marked)
+        railway_index = self._contents.index
+        return plan_of(
+            railway_index,
+            viewport_around(railway_index, around, radius),
+            self._source,
+            pieces,
+            marked,
+        )
 
     @cached_property
     def _store(self) -> SparqlStore:
@@ -285,5 +294,5 @@ class Network:
 
     def _repr_html_(self) -> str:
         summary = html.facts([("file", self._source), *self._rows()])
-        plan = plan_of(self._contents.guide, default_viewport(self._contents.guide), self._source)
+        plan = plan_of(self._contents.index, default_viewport(self._contents.index), self._source)
         return summary + html.findings_list(self.findings, most=20) + html.scroller(plan.svg)

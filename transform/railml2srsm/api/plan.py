@@ -47,15 +47,15 @@ class Plan:
 
 
 def plan_of(
-    guide: RailwayIndex,
+    index: RailwayIndex,
     part: Viewport,
     source: str,
     route: Sequence[Piece] = (),
     findings: Sequence[Finding] = (),
 ) -> Plan:
     """Draw a part of a network, or all of it."""
-    draw = partial(draw_plan, guide, part, Path(source).name, route, findings)
-    return Plan(draw(), source, None if is_small(guide, part) else partial(draw, zooms=True))
+    draw = partial(draw_plan, index, part, Path(source).name, route, findings)
+    return Plan(draw(), source, None if is_small(index, part) else partial(draw, zooms=True))
 
 
 def require_plan_path(path: PathLike) -> None:

@@ -64,7 +64,7 @@ class Route:
 
 def objects_along(route: Route, kind: str | None = None) -> Table:
     """Return what `Route.objects` does, as plain rows."""
-    rows = route._guide.along.objects(route._way) if route._guide else []
+    rows = route._guide.track_objects.objects(route._way) if route._guide else []
     if kind is not None and route._guide:
         known = route._guide.places.catalogue.kinds
         if kind.lower() not in map(str.lower, known):
@@ -79,7 +79,7 @@ def objects_along(route: Route, kind: str | None = None) -> Table:
 def profile_along(route: Route, name: ProfileName) -> Table:
     """Return what `Route.profile` does, as plain rows."""
     require_choice("a profile", name, ProfileName)
-    rows = route._guide.along.profile(route._way, name) if route._guide else []
+    rows = route._guide.track_objects.profile(route._way, name) if route._guide else []
     columns = list(ProfileRow._fields)[: None if name == "speed" else -1]
     return Table(columns, [row[: len(columns)] for row in rows])
 
@@ -103,4 +103,5 @@ def route_rows(route: Route) -> list[tuple[str, str]]:
 def _said(place: str | Position) -> str:
     if isinstance(place, str):
         return place
-    return f"{place.element} at {place.coordinate if place.metres is None else format_metres(place.metres)}"
+    distance = place.coordinate if place.metres is None else format_metres(place.metres)
+    return f"{place.element} at {distance}"

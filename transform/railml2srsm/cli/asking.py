@@ -53,7 +53,7 @@ def run_table(*, source: str, name: str, output: str | None, join: JoinMode) -> 
         require_not_input(to_file, [source])
         require_writable(to_file)
     contents = contents_of(convert(source_of(source), join=join))
-    text = as_csv(tables.table(name, contents.guide, contents.findings))
+    text = as_csv(tables.table(name, contents.index, contents.findings))
     if to_file:
         write_text(to_file, text)
     else:

@@ -30,7 +30,7 @@ def run_draw(
     way = conversion.route(*route) if route else None
     if route and way is None:
         raise UsageError(f"there is no way from {route[0]!r} to {route[1]!r} without reversal")
-    place = None if around is None else parse_centre(around, contents_of(conversion).guide)
+    place = None if around is None else parse_centre(around, contents_of(conversion).index)
     conversion.draw(route=way, findings=findings, around=place, radius=radius).save(output)
     say(repr(conversion))
     for heading, text in [*(route_rows(way) if way else ()), ("drew", output)]:

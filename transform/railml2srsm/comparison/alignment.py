@@ -62,7 +62,7 @@ class _Side:
         waiting: list[PortPath] = [(start,)]
         for path in islice(waiting, 64):
             yield path
-            leave = path[-1].far
+            leave = path[-1].opposite
             if len(path) < _LONGEST_PATH and self.layout.junction(leave) not in self.partners:
                 for enter in self.layout.neighbours(leave):
                     is_closed = (
@@ -160,11 +160,11 @@ class _Aligner:
         number = {own: index for index, own in enumerate(ports)}
         # What lies ahead of a port is behind the far end of its element.
         behind = [
-            [(number[side, other.far], 0) for other in side.layout.neighbours(port)]
+            [(number[side, other.opposite], 0) for other in side.layout.neighbours(port)]
             for side, port in ports
         ]
         tracks = {
-            index: (self._classes[side.length((port,))], side.role(port), side.role(port.far))
+            index: (self._classes[side.length((port,))], side.role(port), side.role(port.opposite))
             for index, (side, port) in enumerate(ports)
         }
 
@@ -233,7 +233,7 @@ class _Aligner:
 
     def _ends(self, corridor: Corridor) -> list[tuple[Junction, Junction]]:
         (old, new), (a, b) = self._sides, corridor
-        ports = (a[0], b[0]), (a[-1].far, b[-1].far)
+        ports = (a[0], b[0]), (a[-1].opposite, b[-1].opposite)
         return [(old.layout.junction(p), new.layout.junction(q)) for p, q in ports]
 
     def _is_free(self, corridor: Corridor) -> bool:
@@ -277,7 +277,7 @@ class _Aligner:
             5.0 * (gap <= self._tolerance) - gap / (max(lengths) or 1) - (len(a) + len(b) - 2) / 2
         )
         score += 3 * ((balance > 0) - (balance < 0))
-        for p, q in ((a[0], b[0]), (a[-1].far, b[-1].far)):
+        for p, q in ((a[0], b[0]), (a[-1].opposite, b[-1].opposite)):
             roles, hands = (
                 (old.role(p), new.role(q)),
                 (old.inventory.hands.get(p), new.inventory.hands.get(q)),
@@ -285,7 +285,7 @@ class _Aligner:
             score += 1 if roles[0] == roles[1] else -2 if roles[0][0] == roles[1][0] else -0.5
             score += (1 if hands[0] == hands[1] else -1) if all(hands) else 0
             score += len(old.sights[p] & new.sights[q]) / (len(old.sights[p] | new.sights[q]) or 1)
-        score += 2 * (old.layout.junction(a[-1].far) in old.partners)
+        score += 2 * (old.layout.junction(a[-1].opposite) in old.partners)
         return (
             score + sum(x[a[0]] == y[b[0]] for x, y in zip(old.looks, new.looks, strict=True)) / 4
         )

@@ -30,8 +30,11 @@ def _of_length(a: Layout, b: Layout, match: dict[Port, Port], tolerance: float) 
         other = b.elements[match[Port(name, 0)].element]
         ours, theirs = element.length, other.length
         if _is_close(ours, theirs, tolerance):
-            if not _is_close(element.known, other.known, tolerance):
-                known = f"{format_metres(element.known)} of {name} in A and {format_metres(other.known)}"
+            if not _is_close(element.known_length, other.known_length, tolerance):
+                known = (
+                    f"{format_metres(element.known_length)} of {name}"
+                    f" in A and {format_metres(other.known_length)}"
+                )
                 yield f"of lengths that are partly known, {known} of {other.name} in B are stated"
             continue
         if ours is None or theirs is None:

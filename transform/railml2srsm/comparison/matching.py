@@ -73,9 +73,9 @@ class _Matcher:
             self.ports += ports
             for port in ports:
                 element = layout.elements[port.element]
-                unknown = _UNKNOWN_LENGTH - element.known
+                unknown = _UNKNOWN_LENGTH - element.known_length
                 self._lengths.append(unknown if element.length is None else element.length)
-                self._stated.append([(index[port.far], _SAME_ELEMENT)])
+                self._stated.append([(index[port.opposite], _SAME_ELEMENT)])
                 for other in layout.neighbours(port):
                     out, back = layout.is_open(port, other), layout.is_open(other, port)
                     kind = 3 * _PASSAGE_KINDS[out] + _PASSAGE_KINDS[back]

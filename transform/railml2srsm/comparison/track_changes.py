@@ -24,7 +24,7 @@ class TrackChanges:
         self._ports: dict[Port, tuple[Port, int]] = {}
         """For the old end of each corridor: the new end, and the corridor."""
         for number, (a, b) in enumerate(overlays.corridors):
-            self._ports |= {a[0]: (b[0], number), a[-1].far: (b[-1].far, number)}
+            self._ports |= {a[0]: (b[0], number), a[-1].opposite: (b[-1].opposite, number)}
         self._devices = {
             self._old.layout.junction(_port_at(before.stretches[0], self._old)): (before, after)
             for before, after in pairs.items()

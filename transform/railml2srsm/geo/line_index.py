@@ -27,7 +27,9 @@ def nearest_points(
     """Return where each segment of a line comes nearest. `scale` is the metres in a unit."""
     found = []
     flat = [((p[0] - point[0]) * scale[0], (p[1] - point[1]) * scale[1]) for p in line.points]
-    for ((x0, y0), (x1, y1)), (low, high) in zip(pairwise(flat), pairwise(line.along), strict=True):
+    for ((x0, y0), (x1, y1)), (low, high) in zip(
+        pairwise(flat), pairwise(line.intrinsics), strict=True
+    ):
         dx, dy = x1 - x0, y1 - y0
         share = min(max(-(x0 * dx + y0 * dy) / (dx * dx + dy * dy or 1), 0), 1)
         distance = math.hypot(x0 + share * dx, y0 + share * dy)

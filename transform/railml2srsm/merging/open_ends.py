@@ -69,19 +69,19 @@ def open_ends(source: str, places: Places) -> dict[Port, OpenEnd]:
                 end.borders.append(qualified_name(source, entity.name or ""))
                 end.labels |= {f"border {entity.label()}"} if entity.label() else set()
                 end.point = end.point or (
-                    places.own_point(entity.name or "") if len(entity.locations) == 1 else None
+                    places.stated_point(entity.name or "") if len(entity.locations) == 1 else None
                 )
                 for own in (entity, *catalogue.children(entity, "ocpRef")):
                     end.keys.update(_keys(own, places))
     for port, end in ends.items():
         length = railway.layout.elements[port.element].length
-        original = railway.joining.former(port).element
+        original = railway.joined_layout.port_before(port).element
         if record := catalogue.entities.get(original):
             _describe(end, record, places)
             end.keys.update(_keys(record, places) if length == 0 else ())
-        behind = railway.layout.neighbours(port.far)
+        behind = railway.layout.neighbours(port.opposite)
         last = behind[0] if length == 0 and len(behind) == 1 else port
-        if line := places.earth.get(last.element):
+        if line := places.geographic_lines.get(last.element):
             east, north = first_leg(
                 line, last.number, railway.layout.elements[last.element].length
             )[1]
@@ -100,7 +100,7 @@ def ports_at(name: str, places: Places) -> set[Port]:
                 found.add(port)
     for onward in [layout.neighbours(port) for port in found]:
         if len(onward) == 1 and layout.elements[onward[0].element].length == 0:
-            found.add(onward[0].far)
+            found.add(onward[0].opposite)
     return found
 
 

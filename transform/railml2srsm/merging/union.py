@@ -62,12 +62,12 @@ def describe_merged(
     return Description(
         header=Header(label, "", None, (), frozenset(chain(*stems))),
         names=names,
-        originals=_union(own.originals for own in networks) | seams,
-        joining=JoinedLayout(
+        original_elements=_union(own.original_elements for own in networks) | seams,
+        joined_layout=JoinedLayout(
             _layout([own.layout for own in networks], seams, meetings),
             _union(own.parts for own in networks),
-            _union(own.joining.ports for own in networks),
-            _union(own.joining.vague for own in networks),
+            _union(own.joined_layout.ports for own in networks),
+            _union(own.joined_layout.unmeasured_stretches for own in networks),
         ),
         levels=Levels(
             _union(own.levels.composites for own in networks),
@@ -83,7 +83,7 @@ def describe_merged(
         totals=[total for own in networks for total in own.totals],
         relations=[relation for own in networks for relation in own.relations],
         port_names=_union(own.port_names for own in networks),
-        landmarks=_union(own.landmarks for own in networks),
+        topology_locations=_union(own.topology_locations for own in networks),
     )
 
 
@@ -111,7 +111,7 @@ def _layout(
     passages = [passage for own in layouts for passage in own.passages()]
     for a, b in meetings:
         passages += (a, b, Passage(True)), (b, a, Passage(True))
-    crossings = (way for own in layouts for way in own.crossing_ways())
+    crossings = (way for own in layouts for way in own.through_ways())
     elements = _union(own.elements for own in layouts) | seams
     return Layout(elements, sorted(junctions), passages, crossings)
 

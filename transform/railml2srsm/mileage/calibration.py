@@ -271,7 +271,8 @@ def report_misfit(
     """Say so if an element's or a track's mileage and its length disagree."""
     if run := next(_misfits(runs, ruler), None):
         message = (
-            f"The mileage runs from {format_number(run.begin_measure)} to {format_number(run.end_measure)} over"
+            f"The mileage runs from {format_number(run.begin_measure)}"
+            f" to {format_number(run.end_measure)} over"
             f" {format_metres((run.end - run.begin) * (ruler.length or 0))} of track, and no"
             " jump is stated."
         )

@@ -47,7 +47,7 @@ class Element(Struct, frozen=True, gc=False):
     """How many ports it has in a layout."""
     order: tuple[str, ...] = ()
     """The parts in their order, if the composite states one."""
-    known: float = 0.0
+    known_length: float = 0.0
     """Of a chain without a length: the metres of those of its parts that have one."""
 
 

@@ -43,7 +43,7 @@ class Geometry(Struct, frozen=True, gc=False):
     frame: CoordinateFrame
     shape: GeometryType
     points: tuple[Point, ...]
-    along: tuple[float, ...] = ()
+    intrinsics: tuple[float, ...] = ()
     """For the line of an element: the intrinsic coordinate of each point."""
     record: Entity | None = None
     """The object of the file that gives it, if that has an id."""
@@ -82,8 +82,8 @@ def point_at(points: Sequence[Point], along: Sequence[float], at: float) -> Poin
 
 def line_between(line: Geometry, low: float, high: float) -> Geometry:
     """Return the part of a line between two values of `along`, itself running from 0 to 1."""
-    inner = [(t, p) for t, p in zip(line.along, line.points, strict=True) if low < t < high]
-    first, last = (point_at(line.points, line.along, at) for at in (low, high))
+    inner = [(t, p) for t, p in zip(line.intrinsics, line.points, strict=True) if low < t < high]
+    first, last = (point_at(line.points, line.intrinsics, at) for at in (low, high))
     points = (first, *(point for _, point in inner), last)
     along = (0.0, *((t - low) / (high - low) for t, _ in inner), 1.0)
     return Geometry(line.frame, "LINESTRING", points, along)

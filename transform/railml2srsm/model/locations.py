@@ -106,7 +106,7 @@ class Location(Struct, frozen=True, gc=False):
     kind: LocationKind
     pieces: tuple[Piece, ...] = ()
     mileage: tuple[StatedMileage, ...] = ()
-    on: tuple[str, ...] = ()
+    elements_without_position: tuple[str, ...] = ()
     """Elements that it lies on with no position: composites, or for want of a usable one."""
     facts: tuple[Fact, ...] = ()
     turnable: bool = False

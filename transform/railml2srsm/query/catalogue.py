@@ -68,7 +68,7 @@ class Catalogue:
 
     def _has(self, name: str) -> bool:
         railway = self._railway
-        known = (railway.layout.elements, railway.originals, railway.levels.composites)
+        known = (railway.layout.elements, railway.original_elements, railway.levels.composites)
         return any(
             name in names for names in (self.entities, railway.locations, railway.systems, *known)
         )

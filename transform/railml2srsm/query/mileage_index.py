@@ -33,7 +33,7 @@ class MileageIndex:
     def _original_places(self, element: str, at: float) -> list[tuple[str, float]]:
         """Return a place itself, and the same place on each part of the element that has it."""
         places = [(element, at)]
-        for name, part in self._railway.joining.parts_at(element, at):
+        for name, part in self._railway.joined_layout.parts_at(element, at):
             if part.is_known and (
                 width := round_as_stored(part.ends_at) - round_as_stored(part.starts_at)
             ):
@@ -73,7 +73,11 @@ class MileageIndex:
         covered = dict.fromkeys(railway.systems, 0.0)
         lowest = dict.fromkeys(railway.systems, math.inf)
         for element, by_system in railway.mileage.items() if len(covered) > 1 else ():
-            length = railway.originals[element].length if element in railway.originals else None
+            length = (
+                railway.original_elements[element].length
+                if element in railway.original_elements
+                else None
+            )
             for system in by_system.keys() & covered.keys():
                 for run in by_system[system]:
                     covered[system] += (run.end - run.begin) * (length or 0)

@@ -56,7 +56,7 @@ class Places:
         return Catalogue(self.railway)
 
     @cached_property
-    def earth(self) -> LinesByElement:
+    def geographic_lines(self) -> LinesByElement:
         """The line of each element, as longitude and latitude."""
         railway = self.railway
         geometries = {
@@ -78,10 +78,10 @@ class Places:
             at = round_as_stored(part.starts_at) + coordinate * (
                 round_as_stored(part.ends_at) - round_as_stored(part.starts_at)
             )
-            if self.railway.joining.is_vague(part.whole, at):
-                raise UsageError(f"where {name!r} lies on {part.whole!r} is not known")
+            if self.railway.joined_layout.is_unmeasured_at(part.joined_element, at):
+                raise UsageError(f"where {name!r} lies on {part.joined_element!r} is not known")
             own = self.mileage.on_original(name, coordinate)
-            return self._position(part.whole, at, part.is_reversed, own)
+            return self._position(part.joined_element, at, part.is_reversed, own)
         if name not in layout.elements or not layout.elements[name].linear:
             raise UsageError(f"{name!r} is not a linear net element, so it has no positions")
         return self._position(name, coordinate, False, {})
@@ -89,7 +89,7 @@ class Places:
     def position_of(self, name: str) -> Position:
         """Return where an object is: at its first spot, or else where its first stretch begins."""
         railway = self.railway
-        if name in railway.layout.elements or name in railway.originals:
+        if name in railway.layout.elements or name in railway.original_elements:
             raise UsageError(f"{name!r} is a net element; give an intrinsic coordinate on it too")
         pieces = [p for p in self.pieces(name) if railway.layout.elements[p.element].linear]
         if not pieces:
@@ -97,9 +97,9 @@ class Places:
         element, at = pieces[0].element, round_as_stored(pieces[0].begin)
         spot = next((own for own in self._main(name) if own.kind == "spot"), None)
         stated = stated_mileage(spot) if spot else {}
-        under = railway.joining.parts_under(Piece(element, at, at))
+        under = railway.joined_layout.parts_under(Piece(element, at, at))
         is_reversed = any(part.is_reversed for _, part in under)
-        return self._position(element, at, is_reversed, stated, self.own_point(name))
+        return self._position(element, at, is_reversed, stated, self.stated_point(name))
 
     def _position(
         self,
@@ -121,10 +121,10 @@ class Places:
 
     def point(self, element: str, at: float) -> Point | None:
         """Return the longitude and latitude of a place on an element."""
-        line = self.earth.get(element)
-        return point_at(line.points, line.along, round_as_stored(at)) if line else None
+        line = self.geographic_lines.get(element)
+        return point_at(line.points, line.intrinsics, round_as_stored(at)) if line else None
 
-    def own_point(self, name: str) -> Point | None:
+    def stated_point(self, name: str) -> Point | None:
         """Return the longitude and latitude that an object, or else its spot, states."""
         for owner in (name, *(location.name for location in self._main(name)[:1])):
             for geometry in self.railway.geometries.get(owner, ()):
@@ -162,20 +162,24 @@ class Places:
         railway = self.railway
         if name in railway.layout.elements:
             return [Piece(name, 0.0, 1.0)]
-        if name in railway.originals or name in railway.levels.composites:
+        if name in railway.original_elements or name in railway.levels.composites:
             return list(railway.extent(name).pieces)
         return [piece for location in self._main(name) for piece in location.pieces]
 
     def extent(self, name: str) -> list[Piece]:
         """Return the stretches that an element or an entity covers, its spots aside."""
-        if name in self.railway.layout.elements or name in self.railway.originals:
+        if name in self.railway.layout.elements or name in self.railway.original_elements:
             return self.pieces(name)
         return [p for own in self.locations(name) if own.kind != "spot" for p in own.pieces]
 
     def coarse_elements(self, name: str) -> list[str]:
         """Return the meso and macro elements that an object lies on without a position."""
-        originals = self.railway.originals
-        on = (element for location in self.locations(name) for element in location.on)
+        originals = self.railway.original_elements
+        on = (
+            element
+            for location in self.locations(name)
+            for element in location.elements_without_position
+        )
         return [own for own in on if own in originals and originals[own].level != Level.MICRO]
 
     def junction_of(self, name: str) -> list[Piece]:
@@ -189,7 +193,7 @@ class Places:
         ordered = sorted(ports, key=lambda port: (port not in own, port))
         return [Piece(port.element, float(port.number), float(port.number)) for port in ordered]
 
-    def stop(self, place: "str | Position") -> Sequence[Piece]:
+    def route_stop(self, place: "str | Position") -> Sequence[Piece]:
         """Return the pieces from any of which a route can leave, or at which it can arrive."""
         if isinstance(place, Position):
             found = self.position(self.catalogue.name(place.element), place.coordinate)

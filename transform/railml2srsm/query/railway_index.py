@@ -27,7 +27,7 @@ class RailwayIndex:
         return RailwayIndex, (self.railway,)
 
     @cached_property
-    def along(self) -> TrackObjects:
+    def track_objects(self) -> TrackObjects:
         """What lies on each element."""
         return TrackObjects(self.places)
 
@@ -49,7 +49,7 @@ class RailwayIndex:
     def _preferences(self) -> TieBreaker:
         return TieBreaker(self.places)
 
-    def way(
+    def find_way(
         self, places: Sequence[str | Position], reversals: int, train_length: float
     ) -> Way | None:
         """Return the shortest way over some places in turn."""
@@ -57,7 +57,7 @@ class RailwayIndex:
             raise UsageError(f"reversals must be 0 or more, not {reversals!r}")
         if not hasattr(train_length, "__float__") or not 0 <= train_length < math.inf:
             raise UsageError(f"the train's length must be 0 or more metres, not {train_length!r}")
-        stops = [self.places.stop(place) for place in places]
+        stops = [self.places.route_stop(place) for place in places]
         return shortest_way(
             self.railway.layout, stops, self._closures, self._preferences, reversals, train_length
         )

@@ -219,7 +219,7 @@ class _Journey:
         if is_linear:
             onward = [(Port(name, int(forward)), self._move(name, at, float(forward), forward))]
         else:
-            ways = layout.crossings.adj.get(Port(name, int(at)), {})
+            ways = layout.through_graph.adj.get(Port(name, int(at)), {})
             onward = [(p, Move(Piece(name, at, at), True, w["length"])) for p, w in ways.items()]
         for leave, move in onward:
             yield from self._leaving(leave, move, leg, reversals)

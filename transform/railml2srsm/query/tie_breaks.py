@@ -172,7 +172,7 @@ class TieBreaker:
         return [sorted(self._profile_values(moves, name)) for name in get_args(ProfileName)]
 
     def _ids(self, moves: list[Move]) -> tuple[list[str], list[str]]:
-        originals = self._places.railway.joining.originals
+        originals = self._places.railway.joined_layout.original_names
         objects = sorted(own.id for own in self._met(moves) if in_railml3(own.type))
         return objects, sorted(name for move in moves for name in originals(move.piece.element))
 
@@ -193,7 +193,7 @@ def _main_directions(places: Places) -> Iterator[tuple[str, float, float, bool]]
     The value has been turned only if all the elements under its track were reversed. Otherwise it
     still holds for each element of the file.
     """
-    joining = places.railway.joining
+    joining = places.railway.joined_layout
     for track in places.catalogue.of_kind("track"):
         main = track.first("mainDirection", str)
         if main not in ("normal", "reverse"):

@@ -42,7 +42,7 @@ def annotated_ports(
             noted[value] = dissolved[value]
         if (port := dissolved.get(subject)) is None:
             continue
-        coordinates = stored.originals[port.element].coordinates
+        coordinates = stored.original_elements[port.element].coordinates
         is_handed_back = any(own.at == port.number for own in coordinates)
         understood = STRUCTURE if is_handed_back else (TOPOLOGY, term("owl:NamedIndividual"))
         if not word_of(predicate, value).startswith(understood):
@@ -56,9 +56,11 @@ def with_spots(railway: Railway, ports: dict[str, Port], names: TermNames) -> Ra
     for subject, port in ports.items():
         name, at = names[subject], float(port.number)
         spot = Location(name, "spot", (Piece(port.element, at, at),))
-        spots[name] = relocate(spot, railway.joining)
+        spots[name] = relocate(spot, railway.joined_layout)
     entities = [*railway.entities, *(Entity(name, "intrinsicCoordinate") for name in spots)]
-    return replace(railway, entities=entities, landmarks=spots | railway.landmarks)
+    return replace(
+        railway, entities=entities, topology_locations=spots | railway.topology_locations
+    )
 
 
 class _Position(NamedTuple):
@@ -128,10 +130,10 @@ class AnnotatedPositions:
 
     def _is_same_place(self, old: _Position, new: _Position) -> bool:
         element, at = old.element, old.at
-        for name, part in self._stored.joining.parts_at(element, at)[:1]:
+        for name, part in self._stored.joined_layout.parts_at(element, at)[:1]:
             element, at = name, (at - part.starts_at) / (part.ends_at - part.starts_at or 1)
         if now := self._joined.parts.get(element):
-            element, at = now.whole, now.at(at)
+            element, at = now.joined_element, now.at(at)
         layout = self._joined.layout
         return element == new.element and layout.metres_apart(element, at, new.at) <= SAME_PLACE
 

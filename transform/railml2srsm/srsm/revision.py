@@ -63,7 +63,7 @@ def revise(reading: LoadedGraph, graphs: NamedGraphs, stored: Railway, joined: R
     positions = AnnotatedPositions(stored, joined, names, set(foreign_terms.values()))
     if kept := positions.terms_to_keep(graph, before, after):
         after.rename(lambda own: kept.get(own, own))
-    for whole, chain in joined.joining.chains.items():
+    for whole, chain in joined.joined_layout.chains.items():
         graphs.put_beside(names.term(whole), names.term(chain[0][0]))
     _take_out(graph, before, after)
     _add(graph, before, after)
@@ -78,8 +78,8 @@ def _ports(
     """Return the new terms of ports, and for each dissolved port what it was in the file."""
     renamed, dissolved = {}, {}
     for port, name in stored.port_names.items():
-        former = stored.joining.former(port)
-        now = joined.joining.surviving(former)
+        former = stored.joined_layout.port_before(port)
+        now = joined.joined_layout.port_after(former)
         if now is None:
             dissolved[names.term(name)] = former
         elif now != port:

@@ -58,7 +58,7 @@ def wkt(geometry: Geometry, system: str) -> str:
 
 def unevenly(line: Geometry) -> str | None:
     """Return the intrinsic coordinates of a line's points as a literal, unless they are plain."""
-    return None if is_evenly_spaced(line) else f'"{" ".join(map(decimal, line.along))}"'
+    return None if is_evenly_spaced(line) else f'"{" ".join(map(decimal, line.intrinsics))}"'
 
 
 def parse_wkt(text: str) -> tuple[str, Geometry | None]:

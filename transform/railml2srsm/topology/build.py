@@ -33,7 +33,7 @@ def build(
     description = replace(description, names=description.names.fork())
     if mode != "none":
         step = join(
-            description.joining,
+            description.joined_layout,
             description.names,
             composites=_composites_of(description) if mode == "within" else None,
             totals=description.totals,
@@ -54,13 +54,13 @@ def _composites_of(description: Description) -> dict[str, frozenset[str]]:
     for name, composite in description.levels.composites.items():
         for member in () if composite.is_stand_in else composite.extent:
             part = description.parts.get(member)
-            members.setdefault(part.whole if part else member, set()).add(name)
+            members.setdefault(part.joined_element if part else member, set()).add(name)
     return {name: frozenset(composites) for name, composites in members.items()}
 
 
 def _joined(description: Description, step: JoinedLayout, findings: FindingLog) -> Description:
     """Return a description with everything moved onto the elements that one step has joined."""
-    earlier = description.joining
+    earlier = description.joined_layout
     superseded = earlier.chains.keys() & step.parts.keys()
     geometries = description.geometries | joined_lines(step.parts, description.geometries)
     for name in superseded:
@@ -68,10 +68,12 @@ def _joined(description: Description, step: JoinedLayout, findings: FindingLog) 
     port_names = description.port_names.items()
     return replace(
         description,
-        joining=earlier.followed_by(step),
+        joined_layout=earlier.followed_by(step),
         entities=reorient(description.entities, description.locations, earlier, step, findings),
         locations=_relocated(description.locations, step, superseded, findings),
-        landmarks=_relocated(description.landmarks, step, superseded, FindingLog({})),
+        topology_locations=_relocated(
+            description.topology_locations, step, superseded, FindingLog({})
+        ),
         devices=joined_devices(description.devices, step, findings),
         geometries=geometries,
         totals=[total for total in description.totals if total.elements.isdisjoint(step.parts)],
@@ -83,7 +85,7 @@ def _relocated(
     locations: dict[str, Location], step: JoinedLayout, superseded: set[str], findings: FindingLog
 ) -> dict[str, Location]:
     moved = {name: relocate(own, step, superseded) for name, own in locations.items()}
-    for name, location in locations.items() if step.vague else ():
+    for name, location in locations.items() if step.unmeasured_stretches else ():
         if location.pieces and not moved[name].pieces:
             message = "Where the joints of its elements lie is not known; position left out."
             findings.add("position-missing", message, name)

@@ -42,7 +42,7 @@ def canonical_objects(network: Description) -> dict[str, Entity]:
 
 
 def _element_records(network: Description) -> Iterator[Entity]:
-    return (element.record for element in network.originals.values() if element.record)
+    return (element.record for element in network.original_elements.values() if element.record)
 
 
 def _other_holders(network: Description) -> Iterator[Entity]:

@@ -20,9 +20,9 @@ class Description:
 
     header: Header
     names: NameRegistry
-    originals: dict[str, Element]
+    original_elements: dict[str, Element]
     """The elements of the file: those that were joined, those that were not, and composites."""
-    joining: JoinedLayout
+    joined_layout: JoinedLayout
     """The layout, and what has been joined to make it."""
     levels: Levels
     """Composites are in terms of the original elements and their ports."""
@@ -41,15 +41,15 @@ class Description:
     """Those of the railML file. Navigabilities and findings are named after them."""
     port_names: dict[Port, str] = field(default_factory=dict)
     """`build` names the ports that the source does not."""
-    landmarks: dict[str, Location] = field(default_factory=dict)
+    topology_locations: dict[str, Location] = field(default_factory=dict)
     """The locations of a stored graph that only describe an element or a port."""
 
     @property
     def layout(self) -> Layout:
         """The elements without parts, and how they meet."""
-        return self.joining.layout
+        return self.joined_layout.layout
 
     @property
     def parts(self) -> dict[str, Part]:
         """The elements that were joined."""
-        return self.joining.parts
+        return self.joined_layout.parts

@@ -124,7 +124,7 @@ def joined_devices(
         named = {*device.ports, *(port for _, *way in device.passages for port in way)}
         if all(port.element not in step.parts for port in named):
             continue
-        now = {port: outer for port in named if (outer := step.surviving(port))}
+        now = {port: outer for port in named if (outer := step.port_after(port))}
         if len(now) < len(named) and id_of(name) not in incomplete:
             findings.add("device-incomplete", f"The {device.kind} {_LOST_BRANCH}.", name)
         passages = (

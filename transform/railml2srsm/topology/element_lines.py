@@ -33,8 +33,8 @@ def joined_lines(
     """Return the lines of the joined elements, in each frame in which all their parts have one."""
     chains: dict[str, list[tuple[Part, dict[CoordinateFrame, Geometry]]]] = {}
     for name, part in parts.items():
-        lines = {line.frame: line for line in reversed(geometries.get(name, ())) if line.along}
-        chains.setdefault(part.whole, []).append((part, lines))
+        lines = {line.frame: line for line in reversed(geometries.get(name, ())) if line.intrinsics}
+        chains.setdefault(part.joined_element, []).append((part, lines))
     return {
         whole: [
             _line(frame, [(part, lines[frame]) for part, lines in chain])
@@ -48,7 +48,7 @@ def joined_lines(
 def _line(frame: CoordinateFrame, chain: list[tuple[Part, Geometry]]) -> Geometry:
     stops: list[tuple[float, Point]] = []
     for index, (part, line) in enumerate(chain):
-        points, along = line.points, line.along
+        points, along = line.points, line.intrinsics
         near, far = (points[-1], points[0]) if part.is_reversed else (points[0], points[-1])
         before = stops[-1][1:] if stops else ()
         after = chain[index + 1][1].points if index + 1 < len(chain) else ()
@@ -99,7 +99,7 @@ def lines_by_frame(
             frames.setdefault(frame, {})[name] = line
     for name in names:
         for line in reversed(geometries.get(name, ())):  # Of two in one frame, the first counts.
-            if line.along and (line.frame.on_earth or not earth):
+            if line.intrinsics and (line.frame.on_earth or not earth):
                 frames.setdefault(line.frame, {})[name] = line
     return frames
 
@@ -114,9 +114,11 @@ def fractions_of_line(line: Geometry) -> tuple[float, ...]:
 
 def is_evenly_spaced(line: Geometry) -> bool:
     """Return whether the spacing of a line's points tells their intrinsic coordinates."""
-    if len(line.along) < 3:
+    if len(line.intrinsics) < 3:
         return True
-    return all(abs(a - b) < 1e-9 for a, b in zip(line.along, fractions_of_line(line), strict=True))
+    return all(
+        abs(a - b) < 1e-9 for a, b in zip(line.intrinsics, fractions_of_line(line), strict=True)
+    )
 
 
 def round_line_as_stored(line: Geometry) -> Geometry:
@@ -124,15 +126,17 @@ def round_line_as_stored(line: Geometry) -> Geometry:
     rounded = replace(
         line, points=tuple(tuple(map(round_as_stored, point)) for point in line.points)
     )
-    if line.along and is_evenly_spaced(line):
-        return replace(rounded, along=fractions_of_line(rounded))
-    return replace(rounded, along=tuple(map(round_as_stored, line.along)))
+    if line.intrinsics and is_evenly_spaced(line):
+        return replace(rounded, intrinsics=fractions_of_line(rounded))
+    return replace(rounded, intrinsics=tuple(map(round_as_stored, line.intrinsics)))
 
 
 def geographic_lines(frames: Mapping[CoordinateFrame, LinesByElement]) -> LinesByElement:
     """Return the lines that are on the earth, as longitude and latitude."""
     return {
-        name: line if frame == CRS84 else Geometry(CRS84, "LINESTRING", tuple(points), line.along)
+        name: line
+        if frame == CRS84
+        else Geometry(CRS84, "LINESTRING", tuple(points), line.intrinsics)
         for frame in sorted(frames, reverse=True)
         for name, line in (frames[frame].items() if frame.on_earth else ())
         if (points := lonlat(frame, line.points))
@@ -157,8 +161,8 @@ def orient_lines(lines: LinesByElement, layout: Layout) -> LinesByElement:
         first, last = line.points[0], line.points[-1]
         before, after = map(ends, ports)
         if 2 * (gap(last, before) + gap(first, after)) < gap(first, before) + gap(last, after):
-            along = tuple(1 - at for at in reversed(line.along))
-            found[name] = replace(line, points=line.points[::-1], along=along)
+            along = tuple(1 - at for at in reversed(line.intrinsics))
+            found[name] = replace(line, points=line.points[::-1], intrinsics=along)
     return found
 
 
@@ -172,6 +176,6 @@ def is_left_of(a: Sequence[Point], b: Sequence[Point]) -> bool | None:
 def first_leg(line: Geometry, end: int, length: float | None) -> tuple[Point, Point]:
     """Return an end of a line and a point a little along it, with both axes in one unit."""
     share = min(_LEG_METRES / (length or _LEG_METRES), 0.5)
-    a, b = (point_at(line.points, line.along, abs(end - at)) for at in (0, share))
+    a, b = (point_at(line.points, line.intrinsics, abs(end - at)) for at in (0, share))
     east, north = metres_per_degree(a[1]) if line.frame == CRS84 else (1, 1)
     return (0, 0), ((b[0] - a[0]) * east, (b[1] - a[1]) * north)

@@ -39,8 +39,8 @@ def describe_railml(network: ResolvedFile, findings: FindingLog) -> Description:
     return Description(
         header=network.header,
         names=network.names,
-        originals=network.elements,
-        joining=JoinedLayout(layout),
+        original_elements=network.elements,
+        joined_layout=JoinedLayout(layout),
         levels=levels,
         devices=place_devices(network, relation_ports, layout, findings),
         entities=network.entities,

@@ -53,15 +53,15 @@ def join(
     ports: dict[Port, Port] = {}
     spans: dict[tuple[str, TotalLength], list[float]] = {}
     for chain in _chains(joints, weight, earlier):
-        first, last = earlier.former(chain[0]), earlier.former(chain[-1].far)
+        first, last = earlier.port_before(chain[0]), earlier.port_before(chain[-1].opposite)
         name = names.derive(first.element, f"to_{as_suffix(last.element)}")
         total = fsum(map(weight, chain))
         if unknown.isdisjoint([elements.pop(port.element).name for port in chain]):
             elements[name] = Element(name, round(total, 9) or total)
         else:
             known = fsum(weight(port) for port in chain if port.element not in unknown)
-            elements[name] = Element(name, known=known)
-        ports[chain[0]], ports[chain[-1].far] = Port(name, 0), Port(name, 1)
+            elements[name] = Element(name, known_length=known)
+        ports[chain[0]], ports[chain[-1].opposite] = Port(name, 0), Port(name, 1)
         run = begin = 0.0
         for port in chain:
             run += weight(port)
@@ -128,7 +128,7 @@ def _chains(
     """Yield each chain the way the greater share of its length runs."""
     rows: nx.Graph[Port] = nx.Graph()
     rows.add_edges_from(
-        pair for port in joints for pair in ((port, joints[port]), (port, port.far))
+        pair for port in joints for pair in ((port, joints[port]), (port, port.opposite))
     )
     for row in sorted(nx.connected_components(rows), key=min):
         ends = [port for port in row if port not in joints]
@@ -156,7 +156,7 @@ def _runs_backwards(chain: Chain, weight: Callable[[Port], float], earlier: Join
 
 
 def _turned(chain: Chain) -> Chain:
-    return [port.far for port in reversed(chain)]
+    return [port.opposite for port in reversed(chain)]
 
 
 def _rewired(
@@ -175,4 +175,4 @@ def _rewired(
         for leave, enter, passage in layout.passages()
         if survives(leave)
     )
-    return Layout(elements, junctions, passages, layout.crossing_ways())
+    return Layout(elements, junctions, passages, layout.through_ways())

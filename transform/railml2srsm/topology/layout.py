@@ -23,7 +23,7 @@ class Port(Struct, frozen=True, gc=False, order=True):
     number: int
 
     @property
-    def far(self) -> "Port":
+    def opposite(self) -> "Port":
         """The other end of a linear element."""
         return Port(self.element, 1 - self.number)
 
@@ -59,10 +59,10 @@ class Layout:
         self.elements = elements
         self.junctions = {port: junction for junction in junctions for port in junction}
         """For each connected port, all ports at its place, itself included."""
-        self.ways: nx.DiGraph[Port] = nx.DiGraph()
-        self.ways.add_weighted_edges_from(passages, "passage")  # type: ignore[arg-type]
-        self.crossings: nx.DiGraph[Port] = nx.DiGraph()
-        self.crossings.add_weighted_edges_from(crossings, "length")
+        self.passage_graph: nx.DiGraph[Port] = nx.DiGraph()
+        self.passage_graph.add_weighted_edges_from(passages, "passage")  # type: ignore[arg-type]
+        self.through_graph: nx.DiGraph[Port] = nx.DiGraph()
+        self.through_graph.add_weighted_edges_from(crossings, "length")
 
     @cached_property
     def tracks(self) -> "nx.MultiGraph[Junction]":
@@ -111,24 +111,24 @@ class Layout:
         port = self.port_at(element, at)
         if port is None or not self.is_ring(element) or not self.elements[element].length:
             return None
-        return float(port.far.number)
+        return float(port.opposite.number)
 
     def passages(self) -> Iterable[tuple[Port, Port, Passage]]:
         """Return every passage that is known, with the port left and the port entered."""
-        return self.ways.edges(data="passage")
+        return self.passage_graph.edges(data="passage")
 
-    def crossing_ways(self) -> Iterable[tuple[Port, Port, float | None]]:
+    def through_ways(self) -> Iterable[tuple[Port, Port, float | None]]:
         """Return every way through an element that is not linear, with its length."""
-        return self.crossings.edges(data="length")
+        return self.through_graph.edges(data="length")
 
     def passage(self, leave: Port, enter: Port) -> Passage | None:
         """Return what is known of the way from one port into another."""
-        edge = self.ways.get_edge_data(leave, enter)
+        edge = self.passage_graph.get_edge_data(leave, enter)
         return edge["passage"] if edge else None
 
     def is_open(self, leave: Port, enter: Port) -> bool | None:
         """Return whether a train can pass, if that is known."""
-        edge = self.ways.get_edge_data(leave, enter)
+        edge = self.passage_graph.get_edge_data(leave, enter)
         return edge["passage"].is_open if edge else None
 
     def entries(self, leave: Port) -> list[Port]:
@@ -138,8 +138,8 @@ class Layout:
     def exits(self, enter: Port) -> Iterable[Port]:
         """Return where a train can leave the element that it enters by a port."""
         if self.elements[enter.element].linear:
-            return (enter.far,)
-        return sorted(self.crossings.adj.get(enter, ()))
+            return (enter.opposite,)
+        return sorted(self.through_graph.adj.get(enter, ()))
 
     def arcs(self, leave: Port) -> Iterator[tuple[Port, Passage]]:
         """Yield the next ports of exit, each with the passage that leads there or does not."""

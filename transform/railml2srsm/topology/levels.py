@@ -143,7 +143,7 @@ def _oriented(
     ways = []
     for enter, leave in (surface, surface[::-1]):
         with suppress(nx.NetworkXNoPath):
-            exits = nx.bidirectional_dijkstra(inside, enter.far, leave)[1]
+            exits = nx.bidirectional_dijkstra(inside, enter.opposite, leave)[1]
             cost = fsum(length_as_cost(layout.elements[p.element]) for p in exits)
             ways.append((cost, enter, exits))
     if not ways:
@@ -219,11 +219,13 @@ def expand_composites(
     """Replace each piece that stands for a composite with the elements that it covers."""
     if all(p.bounds != Bounds.EXTENT for p in location.pieces):
         return location
-    pieces, on = [], set(location.on)
+    pieces, on = [], set(location.elements_without_position)
     for piece in location.pieces:
         for name in sorted(extents.get(piece.element, [piece.element])):
             if elements[name].linear:
                 pieces.append(replace(piece, element=name))
             else:
                 on.add(name)
-    return replace(location, pieces=tuple(dict.fromkeys(pieces)), on=tuple(sorted(on)))
+    return replace(
+        location, pieces=tuple(dict.fromkeys(pieces)), elements_without_position=tuple(sorted(on))
+    )

@@ -16,7 +16,7 @@ _ROUNDING = 2e-12
 class Part(Struct, frozen=True, gc=False):
     """Where a former element lies on the joined one."""
 
-    whole: str
+    joined_element: str
     starts_at: float
     ends_at: float
     is_reversed: bool
@@ -43,7 +43,7 @@ class Part(Struct, frozen=True, gc=False):
         """Return where it lies once its joined element has become a part itself."""
         start, end = outer.at(self.starts_at), outer.at(self.ends_at)
         is_reversed = self.is_reversed != outer.is_reversed
-        return Part(outer.whole, start, end, is_reversed, self.is_known and outer.is_known)
+        return Part(outer.joined_element, start, end, is_reversed, self.is_known and outer.is_known)
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class JoinedLayout:
     """Those of one element follow each other from its port 0."""
     ports: dict[Port, Port] = field(default_factory=dict)
     """For the outer ports of each chain: the ports of the joined element."""
-    vague: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
+    unmeasured_stretches: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
     """The stretches of joined elements in which the joints are not known."""
 
     @cached_property
@@ -63,22 +63,22 @@ class JoinedLayout:
         """For each joined element: its parts with their names, from port 0."""
         chains: dict[str, list[tuple[str, Part]]] = {}
         for name, part in self.parts.items():
-            chains.setdefault(part.whole, []).append((name, part))
+            chains.setdefault(part.joined_element, []).append((name, part))
         return chains
 
     @cached_property
     def _former_ports(self) -> dict[Port, Port]:
         return {now: before for before, now in self.ports.items()}
 
-    def surviving(self, port: Port) -> Port | None:
+    def port_after(self, port: Port) -> Port | None:
         """Return what a port is now, or None if it was dissolved."""
         return self.ports.get(port) if port.element in self.parts else port
 
-    def former(self, port: Port) -> Port:
+    def port_before(self, port: Port) -> Port:
         """Return what a port was before joining."""
         return self._former_ports.get(port, port)
 
-    def originals(self, element: str) -> list[str]:
+    def original_names(self, element: str) -> list[str]:
         """Return the elements of the file that an element consists of."""
         return [name for name, _ in self.chains.get(element, ())] or [element]
 
@@ -99,9 +99,9 @@ class JoinedLayout:
         last = bisect_right(chain, high, key=lambda named: named[1].low)
         return chain[first:last]
 
-    def is_vague(self, element: str, at: float) -> bool:
+    def is_unmeasured_at(self, element: str, at: float) -> bool:
         """Return whether a place lies between joints that are not known."""
-        stretches = self.vague.get(element, ())
+        stretches = self.unmeasured_stretches.get(element, ())
         return any(low + _ROUNDING < at < high - _ROUNDING for low, high in stretches)
 
     def followed_by(self, step: "JoinedLayout") -> "JoinedLayout":
@@ -111,19 +111,21 @@ class JoinedLayout:
         """
         if not self.parts:
             return step
-        parts = {name: part for name, part in self.parts.items() if part.whole not in step.parts}
+        parts = {
+            name: part for name, part in self.parts.items() if part.joined_element not in step.parts
+        }
         for name, outer in step.parts.items():
             if chain := self.chains.get(name):
                 in_order = reversed(chain) if outer.is_reversed else chain
                 parts |= {inner: part.on(outer) for inner, part in in_order}
             else:
                 parts[name] = outer
-        ports = {port: now for port, own in self.ports.items() if (now := step.surviving(own))}
+        ports = {port: now for port, own in self.ports.items() if (now := step.port_after(own))}
         ports |= {port: now for port, now in step.ports.items() if port.element not in self.chains}
-        vague = {name: list(stretches) for name, stretches in step.vague.items()}
-        for name, stretches in self.vague.items():
+        vague = {name: list(stretches) for name, stretches in step.unmeasured_stretches.items()}
+        for name, stretches in self.unmeasured_stretches.items():
             outer = step.parts.get(name, Part(name, 0.0, 1.0, False))
             for low, high in stretches:
                 moved = Part(name, low, high, False).on(outer)
-                vague.setdefault(outer.whole, []).append((moved.low, moved.high))
+                vague.setdefault(outer.joined_element, []).append((moved.low, moved.high))
         return JoinedLayout(step.layout, parts, ports, vague)

@@ -41,6 +41,6 @@ class Railway(Description):
         composite = self.levels.composites.get(name)
         whole = Piece(name, 0.0, 1.0, bounds=Bounds.EXTENT)
         extents = {name: composite.extent} if composite else {}
-        elements = ChainMap(self.layout.elements, self.originals)
+        elements = ChainMap(self.layout.elements, self.original_elements)
         area = expand_composites(Location(name, "area", (whole,)), extents, elements)
-        return normalize_pieces(relocate(area, self.joining), self.layout)
+        return normalize_pieces(relocate(area, self.joined_layout), self.layout)

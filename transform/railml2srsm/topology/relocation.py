@@ -20,9 +20,14 @@ def relocate(
     record. But the `superseded` elements were joined ones themselves, and leave no record.
     """
     parts = joining.parts
-    if location.on and any(name in superseded for name in location.on):
-        on = {parts[name].whole if name in superseded else name for name in location.on}
-        location = replace(location, on=tuple(sorted(on)))
+    if location.elements_without_position and any(
+        name in superseded for name in location.elements_without_position
+    ):
+        on = {
+            parts[name].joined_element if name in superseded else name
+            for name in location.elements_without_position
+        }
+        location = replace(location, elements_without_position=tuple(sorted(on)))
     if all(piece.element not in parts for piece in location.pieces):
         return location
     pieces = [move_piece(p, parts[p.element]) if p.element in parts else p for p in location.pieces]
@@ -30,7 +35,7 @@ def relocate(
     if facts and all(is_reversed(piece, parts) for piece in location.pieces):
         facts = tuple((k, turn_entity(v) if isinstance(v, Entity) else v) for k, v in facts)
     result = normalize_pieces(replace(location, pieces=tuple(pieces), facts=facts), joining.layout)
-    if joining.vague and any(_is_vague(piece, joining) for piece in result.pieces):
+    if joining.unmeasured_stretches and any(_is_vague(piece, joining) for piece in result.pieces):
         return _without_position(location)
     return result
 
@@ -65,7 +70,7 @@ def move_piece(piece: Piece, part: Part) -> Piece:
         direction = opposite(direction)
         begin_offset, end_offset = mirror_offset(begin_offset), mirror_offset(end_offset)
     begin, end = part.at(piece.begin), part.at(piece.end)
-    return Piece(part.whole, begin, end, direction, begin_offset, end_offset, piece.bounds)
+    return Piece(part.joined_element, begin, end, direction, begin_offset, end_offset, piece.bounds)
 
 
 def _area_pieces(pieces: tuple[Piece, ...]) -> list[Piece]:
@@ -118,7 +123,7 @@ def _merged(first: Piece, second: Piece, layout: Layout) -> Piece | None:
 
 
 def _is_vague(piece: Piece, joining: JoinedLayout) -> bool:
-    return any(joining.is_vague(piece.element, at) for at in (piece.begin, piece.end))
+    return any(joining.is_unmeasured_at(piece.element, at) for at in (piece.begin, piece.end))
 
 
 def _without_position(location: Location) -> Location:
@@ -129,5 +134,9 @@ def _without_position(location: Location) -> Location:
             facts.append(("applicationDirection", piece.direction))
         for offset in filter(None, (piece.begin_offset, piece.end_offset)):
             facts += offset.facts()
-    on = sorted({*location.on, *(piece.element for piece in location.pieces)})
-    return replace(location, pieces=(), on=tuple(on), facts=tuple(dict.fromkeys(facts)))
+    on = sorted(
+        {*location.elements_without_position, *(piece.element for piece in location.pieces)}
+    )
+    return replace(
+        location, pieces=(), elements_without_position=tuple(on), facts=tuple(dict.fromkeys(facts))
+    )

@@ -30,17 +30,19 @@ class _Renaming:
         network, name = self._network, self._name
         names = NameRegistry()
         names.lines = {name(own): line for own, line in network.names.lines.items()}
-        originals = {name(own): self._element(e) for own, e in network.originals.items()}
+        originals = {name(own): self._element(e) for own, e in network.original_elements.items()}
         return replace_fields(
             network,
             names=names,
-            originals=originals,
-            joining=self._joining(network.joining, originals),
+            original_elements=originals,
+            joined_layout=self._joining(network.joined_layout, originals),
             levels=self._levels(network.levels),
             devices={name(own): self._device(device) for own, device in network.devices.items()},
             entities=[self._entity(entity) for entity in network.entities],
             locations={name(own): self._location(at) for own, at in network.locations.items()},
-            landmarks={name(own): self._location(at) for own, at in network.landmarks.items()},
+            topology_locations={
+                name(own): self._location(at) for own, at in network.topology_locations.items()
+            },
             systems={name(own): system for own, system in network.systems.items()},
             mileage={
                 name(element): {name(system): runs for system, runs in by_system.items()}
@@ -102,16 +104,16 @@ class _Renaming:
             (port(a), port(b), Passage(p.is_open, *map(self._names, (p.relations, p.stored_as))))
             for a, b, p in layout.passages()
         )
-        crossings = ((port(a), port(b), n) for a, b, n in layout.crossing_ways())
+        crossings = ((port(a), port(b), n) for a, b, n in layout.through_ways())
         junctions = (tuple(self._ports(junction)) for junction in set(layout.junctions.values()))
         return JoinedLayout(
             Layout(elements, sorted(junctions), passages, crossings),
             {
-                name(own): replace(part, whole=name(part.whole))
+                name(own): replace(part, joined_element=name(part.joined_element))
                 for own, part in joining.parts.items()
             },
             {port(before): port(now) for before, now in joining.ports.items()},
-            {name(own): stretches for own, stretches in joining.vague.items()},
+            {name(own): stretches for own, stretches in joining.unmeasured_stretches.items()},
         )
 
     def _levels(self, levels: Levels) -> Levels:
@@ -157,7 +159,9 @@ class _Renaming:
             name=name(location.name),
             pieces=tuple([replace(own, element=name(own.element)) for own in location.pieces]),
             mileage=tuple([replace(own, system=name(own.system)) for own in location.mileage]),
-            on=tuple(sorted(self._names(location.on))),
+            elements_without_position=tuple(
+                sorted(self._names(location.elements_without_position))
+            ),
             facts=self._facts(location.facts),
         )
 

@@ -25,7 +25,7 @@ def review(railway: Railway, findings: FindingLog) -> None:
 
 def _report_junctions(railway: Railway, findings: FindingLog) -> None:
     """The messages name the elements of the file, since that is where the user can act."""
-    layout, former = railway.layout, railway.joining.former
+    layout, former = railway.layout, railway.joined_layout.port_before
     relations: dict[frozenset[Port], Relation] | None = None
     for port, junction in layout.junctions.items():
         if port != junction[0] or layout.elements[port.element].level != Level.MICRO:
@@ -68,7 +68,7 @@ def _report_passage(a: Port, b: Port, stated: Relation | None, findings: Finding
 
 
 def _report_lengths(railway: Railway, findings: FindingLog) -> None:
-    for name, element in railway.originals.items():
+    for name, element in railway.original_elements.items():
         if element.length is not None or element.level != Level.MICRO:
             continue
         if name in railway.parts:

@@ -134,15 +134,15 @@ class Checker:
         self.engine = choose_engine(engine, for_bundled=True)
         self._own_engine = choose_engine(engine, for_bundled=False)
         sources: list[GraphSource] = [shapes] if is_one_source(shapes) else list(shapes or ())
-        self.own = None
+        self.user_shapes = None
         if sources:
             quads = [
                 q for i, source in enumerate(sources) for q in open_graph(source).quads(f"u{i}x")
             ]
-            self.own = Shapes(quads, ", ".join(map(graph_label, sources)))
-            require_runnable(self.own)
-            require_valid_shacl(self.own)
-            if not is_core(self.own):
+            self.user_shapes = Shapes(quads, ", ".join(map(graph_label, sources)))
+            require_runnable(self.user_shapes)
+            require_valid_shacl(self.user_shapes)
+            if not is_core(self.user_shapes):
                 self._own_engine = PyshaclEngine(advanced=True)
 
     def check(
@@ -162,14 +162,14 @@ class Checker:
             graph, stated = reading.context.graph, reading.stored
             del reading
             results.add_shards(graph, bundled(), self.engine, progress)
-            if self.own:
+            if self.user_shapes:
                 text = "".join(f"{quad.triple} .\n" for quad in stated.quads())
-                results.add(self._own_engine.validate(text, self.own))
+                results.add(self._own_engine.validate(text, self.user_shapes))
                 notes += idle_shape_warnings(
-                    self.own, index_triples(stated), getattr(self._own_engine, "busy", ())
+                    self.user_shapes, index_triples(stated), getattr(self._own_engine, "busy", ())
                 )
                 if self._own_engine.name != name:
-                    name += f", and {self._own_engine.name} for {self.own.label}"
+                    name += f", and {self._own_engine.name} for {self.user_shapes.label}"
             return results.verdict(name, origin or holders_of(graph), notes)
 
     def close(self) -> None:

@@ -73,13 +73,16 @@ def _follows(first: Piece, second: Piece, layout: Layout) -> bool:
 
 def _parts(network: Description) -> Iterator[RuleNote]:
     for name, part in network.parts.items():
-        record, length = network.originals[name].record, network.layout.elements[part.whole].length
+        record, length = (
+            network.original_elements[name].record,
+            network.layout.elements[part.joined_element].length,
+        )
         stated = record and record.first("length", float)
         share = abs(part.ends_at - part.starts_at) * (length or 0)
         if stated and stated > 0 and length and part.is_known and abs(share - stated) > _SLACK:
             message = "A part's share of its element must be as long as the part says it is."
             yield RuleNote("part-length", name, message)
-    for whole, chain in network.joining.chains.items():
+    for whole, chain in network.joined_layout.chains.items():
         row = [part for _, part in chain]
         reached: float | None = 0.0
         for part in [*row, Part(whole, 1.0, 1.0, False)]:

@@ -26,7 +26,9 @@ class StreamingCheck:
         """`path` is the file to write, and `folder` one for scratch."""
         self._checker, self._path, self._core = checker, path, folder / "core.trig"
         self._fast = (
-            checker.engine if isinstance(checker.engine, FastEngine) and not checker.own else None
+            checker.engine
+            if isinstance(checker.engine, FastEngine) and not checker.user_shapes
+            else None
         )
         self._results = ResultCollector()
 

@@ -32,7 +32,7 @@ _PROPERTIES = (
 )
 
 
-def georeference(guide: RailwayIndex, crs: str | int | None, source: str) -> RailwayIndex:
+def georeference(index: RailwayIndex, crs: str | int | None, source: str) -> RailwayIndex:
     """Return the railway with `crs` given to the coordinates that have none, or refuse it."""
     if crs is not None:
         known = crs_named(str(crs))
@@ -47,50 +47,50 @@ def georeference(guide: RailwayIndex, crs: str | int | None, source: str) -> Rai
                 raise UsageError(f"{source}: its coordinates cannot be in {crs}")
             return replace(geometry, frame=known.frame, points=points, holes=tuple(holes))
 
-        geometries = {n: list(map(placed, own)) for n, own in guide.railway.geometries.items()}
-        guide = RailwayIndex(dataclasses.replace(guide.railway, geometries=geometries))
-    frames = {g.frame for own in guide.railway.geometries.values() for g in own}
+        geometries = {n: list(map(placed, own)) for n, own in index.railway.geometries.items()}
+        index = RailwayIndex(dataclasses.replace(index.railway, geometries=geometries))
+    frames = {g.frame for own in index.railway.geometries.values() for g in own}
     if not any(frame.on_earth for frame in frames):
         if any(frame.kind == "local" for frame in frames):
             advice = "name it with --crs, or crs= in Python"
             raise UsageError(f"{source}: its coordinates have no CRS, so it has no map; {advice}")
         raise UsageError(f"{source}: has no coordinates in any CRS, so it has no map")
-    return guide
+    return index
 
 
-def write_geojson(guide: RailwayIndex, file: IO[bytes]) -> int:
+def write_geojson(index: RailwayIndex, file: IO[bytes]) -> int:
     """Write each element and each object, and return how many they are."""
     count = 0
     file.write(b'{"type": "FeatureCollection", "features": [')
-    for count, properties in enumerate(_features(guide), 1):
+    for count, properties in enumerate(_features(index), 1):
         name = properties["id"]
-        feature = {"type": "Feature", "id": name, "geometry": shape_of(name, guide.places)}
+        feature = {"type": "Feature", "id": name, "geometry": shape_of(name, index.places)}
         text = json.dumps(feature | {"properties": properties}, ensure_ascii=False)
         file.write((",\n" if count > 1 else "\n").encode() + text.encode(errors="backslashreplace"))
     file.write(b"\n]}\n")
     return count
 
 
-def _features(guide: RailwayIndex) -> Iterator[dict[str, Any]]:
-    railway = guide.railway
+def _features(index: RailwayIndex) -> Iterator[dict[str, Any]]:
+    railway = index.railway
     for element in railway.micro_elements():
         label = element.record and element.record.label()
         yield {"id": element.name, "type": "element", "name": label, "length": element.length}
-    for name, entity in sorted(guide.places.catalogue.entities.items()):
+    for name, entity in sorted(index.places.catalogue.entities.items()):
         is_drawn = any(geometry.frame.on_earth for geometry in railway.geometries.get(name, ()))
         if entity.kind not in ("netElement", "intrinsicCoordinate") and (
             entity.locations or is_drawn
         ):
-            row = tables.row_of(entity, guide)
+            row = tables.row_of(entity, index)
             known = {key: row[key] for key in _PROPERTIES if isinstance(row.get(key), str | float)}
             yield {"id": name, "type": entity.kind} | known
 
 
 def shape_of(name: str, places: Places) -> GeoJsonGeometry | None:
     """Return an element's line; or an object's own point, its spot, its stretch or its outline."""
-    if name in places.earth:
+    if name in places.geographic_lines:
         return _along([Piece(name, 0.0, 1.0)], places)
-    if point := places.own_point(name):
+    if point := places.stated_point(name):
         return {"type": "Point", "coordinates": _plain([point])[0]}
     if shape := _along(places.pieces(name), places):
         return shape
@@ -109,12 +109,12 @@ def shape_of(name: str, places: Places) -> GeoJsonGeometry | None:
 
 def _along(pieces: Sequence[Piece], places: Places) -> GeoJsonGeometry | None:
     lines: list[list[list[float]]] = []
-    pieces = [piece for piece in pieces if piece.element in places.earth]
+    pieces = [piece for piece in pieces if piece.element in places.geographic_lines]
     for piece in (
         piece for piece in pieces if round_as_stored(piece.begin) != round_as_stored(piece.end)
     ):
         low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
-        points = _plain(line_between(places.earth[piece.element], low, high).points)
+        points = _plain(line_between(places.geographic_lines[piece.element], low, high).points)
         points = points if piece.begin < piece.end else points[::-1]
         if lines and lines[-1][-1] == points[0]:
             lines[-1] += points[1:]
@@ -137,13 +137,13 @@ def _is_anticlockwise(ring: list[list[float]]) -> bool:
     return sum((b[0] - a[0]) * (b[1] + a[1]) for a, b in pairwise(ring)) < 0
 
 
-def geo_frame(name: str, table: Table, guide: RailwayIndex) -> Any:
+def geo_frame(name: str, table: Table, index: RailwayIndex) -> Any:
     """Return a table as a GeoDataFrame."""
     geopandas, shapely = (
         import_optional(module, "maps", "geo") for module in ("geopandas", "shapely.geometry")
     )
-    places, rows = guide.places, [dict(zip(table.columns, row, strict=True)) for row in table.rows]
-    ports = {own: port for port, own in guide.railway.port_names.items()} if name == "ports" else {}
+    places, rows = index.places, [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    ports = {own: port for port, own in index.railway.port_names.items()} if name == "ports" else {}
 
     def shape(row: dict[str, Any]) -> GeoJsonGeometry | None:
         if port := ports.get(row["id"]):

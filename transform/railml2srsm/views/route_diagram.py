@@ -21,13 +21,13 @@ _SIDES = {"left": -1, "right": 1}
 
 
 def draw_diagram(
-    guide: RailwayIndex, way: Way, objects: Table, speeds: Table, gradients: Table
+    railway_index: RailwayIndex, way: Way, objects: Table, speeds: Table, gradients: Table
 ) -> str:
     """Return the diagram as SVG. The train runs from left to right, so its left is above."""
     passed = (PassedObject(*row) for row in objects.rows)
-    rows = [(met, style) for met in passed if (style := _style(guide, met))]
+    rows = [(met, style) for met in passed if (style := _style(railway_index, met))]
     width = _width([met for met, style in rows if style != "detector"], way.length)
-    diagram = _Diagram(guide, width, way.length or 0)
+    diagram = _Diagram(railway_index, width, way.length or 0)
     diagram.line(way, rows)
     y = 70.0
     note = "The train runs from left to right. Pale signals are for the other direction."
@@ -51,19 +51,19 @@ def _width(objects: Sequence[PassedObject], length: float | None) -> int:
     return round(min(max(_PER_OBJECT * len(objects), least), _MOST_WIDTH))
 
 
-def _style(guide: RailwayIndex, met: PassedObject) -> str | None:
-    if device := guide.railway.devices.get(met.id):
+def _style(railway_index: RailwayIndex, met: PassedObject) -> str | None:
+    if device := railway_index.railway.devices.get(met.id):
         return symbols.device_style(device.kind)
     if met.type in SIGNAL:
-        return symbols.signal_style(guide.signal_kinds.get(met.id))
+        return symbols.signal_style(railway_index.signal_kinds.get(met.id))
     if met.type in (*STATION, "crossSection"):
         return "station"
     return "platform" if met.type in PLATFORM_EDGE else symbols.EQUIPMENT.get(met.type)
 
 
 class _Diagram:
-    def __init__(self, guide: RailwayIndex, width: int, length: float) -> None:
-        self._guide, self._width, self._length = guide, width, length
+    def __init__(self, railway_index: RailwayIndex, width: int, length: float) -> None:
+        self._railway_index, self._width, self._length = railway_index, width, length
         self.canvas, self.left_out = Canvas(), 0
         self._names: list[tuple[str, str, Anchors]] = []
         self._station = ""
@@ -110,7 +110,7 @@ class _Diagram:
     def _object(self, met: PassedObject, style: str, x: float, end: float) -> None:
         canvas, pose, names = self.canvas, Pose(x, 0), attributes(id=met.id)
         if style == "station":
-            entities = self._guide.places.catalogue.entities
+            entities = self._railway_index.places.catalogue.entities
             stations = (entities.get(name) for name in entities[met.id].targets("ocpRef"))
             text = next((own.label() for own in stations if own), None) or met.name or met.id
             anchors = [(((x + end) / 2, -gap), (0, -1)) for gap in (48, 70)]

@@ -53,14 +53,14 @@ class Summary:
 def summarize(railway: Railway, *, is_graph: bool = False) -> Summary:
     """Count what a railway holds."""
     joined = railway.micro_elements()
-    micro = sum(element.level == Level.MICRO for element in railway.originals.values())
+    micro = sum(element.level == Level.MICRO for element in railway.original_elements.values())
     relations = sum(entity.kind == "netRelation" for entity in railway.entities)
     lengths = [element.length for element in joined if element.length is not None]
     return Summary(
         railway.header.version,
         micro,
         len(joined),
-        len(railway.originals) - micro,
+        len(railway.original_elements) - micro,
         relations,
         len(railway.entities) - relations,
         len(railway.locations),

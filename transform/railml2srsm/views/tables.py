@@ -38,7 +38,7 @@ _LEADING = (
 """The columns of a railML type that come before its attributes, which are in alphabetical order."""
 
 
-def table(name: str, guide: RailwayIndex, findings: Sequence[Finding]) -> Table:
+def table(name: str, index: RailwayIndex, findings: Sequence[Finding]) -> Table:
     """Return one of the fixed tables, or the table of a railML type."""
     if name == "findings":
         columns = [field.name for field in fields(Finding)][:5]
@@ -50,14 +50,14 @@ def table(name: str, guide: RailwayIndex, findings: Sequence[Finding]) -> Table:
         "locations": _locations,
     }
     if name in makers:
-        columns, rows = _COLUMNS[name], list(makers[name](guide.places))
+        columns, rows = _COLUMNS[name], list(makers[name](index.places))
     else:
-        catalogue = guide.places.catalogue
+        catalogue = index.places.catalogue
         kinds = [kind for kind in catalogue.kinds if kind.lower() == str(name).lower()]
         if not kinds:
             known = [*makers, "findings", *sorted(k for k in catalogue.kinds if ":" not in k)]
             raise UsageError(f"there is no table {name!r}; try {', '.join(known)}")
-        rows = [row_of(entity, guide) for entity in catalogue.of_kind(*kinds)]
+        rows = [row_of(entity, index) for entity in catalogue.of_kind(*kinds)]
         present = {column for row in rows for column in row}
         columns = [own for own in _LEADING if own in present] + sorted(present - set(_LEADING))
     return Table(columns, [[row.get(column) for column in columns] for row in rows])
@@ -71,7 +71,7 @@ def _elements(places: Places) -> Iterator[Row]:
             "name": element.record and element.record.label(),
             "level": str(element.level),
             "length": element.length,
-            "parts": [name for name, _ in railway.joining.chains.get(element.name, ())],
+            "parts": [name for name, _ in railway.joined_layout.chains.get(element.name, ())],
         }
 
 
@@ -130,13 +130,13 @@ def _place(piece: Piece, railway: Railway) -> Row:
 
 
 def _on(location: Location, railway: Railway) -> str | None:
-    name = next(iter(location.on), None)
-    return railway.parts[name].whole if name in railway.parts else name
+    name = next(iter(location.elements_without_position), None)
+    return railway.parts[name].joined_element if name in railway.parts else name
 
 
-def row_of(entity: Entity, guide: RailwayIndex) -> Row:
+def row_of(entity: Entity, index: RailwayIndex) -> Row:
     """Return one row: where the entity is, and its facts."""
-    name, places, railway = entity.name or "", guide.places, guide.railway
+    name, places, railway = entity.name or "", index.places, index.railway
     row: Row = {"id": name, "name": entity.label()}
     locations = places.locations(name)
     pieces = places.extent(name) if locations else []
@@ -161,19 +161,19 @@ def row_of(entity: Entity, guide: RailwayIndex) -> Row:
     }
     if entity.holds_on:
         pieces = list(railway.locations[entity.holds_on].pieces)
-    for column, value in _whereabouts(entity, spot, pieces, guide):
+    for column, value in _whereabouts(entity, spot, pieces, index):
         if row.get(column) is None:
             row[column] = value
     return row | stated  # What the file states keeps its column.
 
 
 def _whereabouts(
-    entity: Entity, spot: Location | None, pieces: list[Piece], guide: RailwayIndex
+    entity: Entity, spot: Location | None, pieces: list[Piece], index: RailwayIndex
 ) -> Iterator[tuple[str, Any]]:
-    name, places, elements = entity.name or "", guide.places, guide.railway.layout.elements
+    name, places, elements = entity.name or "", index.places, index.railway.layout.elements
     if entity.kind in SIGNAL:
-        yield "kind", guide.signal_kinds.get(name)
-    point = places.own_point(name)
+        yield "kind", index.signal_kinds.get(name)
+    point = places.stated_point(name)
     if not entity.locations and not point:
         return
     position = places.position_of(name) if places.pieces(name) else None
@@ -183,7 +183,7 @@ def _whereabouts(
     point = position.lonlat if position else point
     yield from {"mileage": mileage.get(system or ""), "mileage_system": system}.items()
     yield from zip(("longitude", "latitude"), point or (None, None), strict=False)
-    station = guide.stations.of(name)
+    station = index.stations.of(name)
     record = places.catalogue.entities.get(station or "")
     yield from {"station": station, "station_name": record and record.label()}.items()
     if not pieces:

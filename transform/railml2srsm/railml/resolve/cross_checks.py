@@ -25,7 +25,10 @@ def cross_check(resolved: ResolvedFile, findings: FindingLog) -> None:
     for name, line in list(lines.items()):
         length = elements[name].length
         if length and (drawn := implausible_length(line.points, length)):
-            message = f"It is {format_metres(length)} long, but its line measures {format_metres(round(drawn))}."
+            message = (
+                f"It is {format_metres(length)} long, but its"
+                f" line measures {format_metres(round(drawn))}."
+            )
             findings.add("geometry-disagrees", message, name)
             del lines[name]
     if lines:
@@ -39,12 +42,15 @@ def _tracks(resolved: ResolvedFile, findings: FindingLog) -> None:
             continue
         own = [resolved.locations[name] for name in track.locations]
         own = [location for location in own if location.kind != "spot"]
-        if len(own) != 1 or own[0].on or not own[0].pieces:
+        if len(own) != 1 or own[0].elements_without_position or not own[0].pieces:
             continue
         lengths = [(abs(p.end - p.begin), elements[p.element].length) for p in own[0].pieces]
         total = fsum(share * (length or 0) for share, length in lengths)
         if all(length is not None for _, length in lengths) and abs(total - stated) > 1:
-            message = f"The track is {format_metres(stated)} long, but covers {format_metres(total)} of elements."
+            message = (
+                f"The track is {format_metres(stated)} long, but"
+                f" covers {format_metres(total)} of elements."
+            )
             findings.add("lengths-disagree", message, track.name)
 
 
@@ -70,5 +76,8 @@ def _spots(resolved: ResolvedFile, lines: LinesByElement, findings: FindingLog) 
                 for order in ((1,) if resolved.elements[piece.element].coordinates else (1, -1))
             )
             if beyond > _BESIDE_METRES and entity.kind not in STATION:
-                message = f"Its coordinates are at least {format_metres(round(beyond))} from its position."
+                message = (
+                    "Its coordinates are at least"
+                    f" {format_metres(round(beyond))} from its position."
+                )
                 findings.add("geometry-disagrees", message, name)

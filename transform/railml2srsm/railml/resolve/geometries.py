@@ -42,8 +42,8 @@ def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
         if element.parts:
             continue
         lines = [
-            replace(geometry, along=fractions_of_line(geometry))
-            if geometry.shape == "LINESTRING" and not geometry.along
+            replace(geometry, intrinsics=fractions_of_line(geometry))
+            if geometry.shape == "LINESTRING" and not geometry.intrinsics
             else geometry
             for geometry in geometries.get(element.name, ())
         ]
@@ -51,7 +51,7 @@ def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
         for coordinate in element.coordinates:
             for geometry in geometries.get(coordinate.name or "", ()):
                 stops.setdefault(geometry.frame, {})[coordinate.at] = geometry.points[0]
-        drawn = {line.frame for line in lines if line.along}
+        drawn = {line.frame for line in lines if line.intrinsics}
         for frame, points in stops.items():
             if 0 in points and 1 in points and frame not in drawn:
                 along = tuple(sorted(points))

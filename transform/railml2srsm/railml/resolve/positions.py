@@ -94,7 +94,8 @@ class PositionResolver:
                     map(_rounding, (chosen, other))
                 ):
                     message = (
-                        f"{_cite(chosen)} and {_cite(other)} are {format_metres(apart * (length or 0))}"
+                        f"{_cite(chosen)} and {_cite(other)} are"
+                        f" {format_metres(apart * (length or 0))}"
                         f" apart on {element.name!r}; {chosen.key} was used."
                     )
                     add("positions-disagree", message, owner, line)

@@ -62,7 +62,8 @@ def _carry_over(draft: Draft, track: CutTrack, connections: Connections) -> None
         there, moved = found
         there.stops.append(moved)
         message = (
-            f"pos={format_number(stop.pos or 0)} is beyond its track. It was put on {there.name!r} at"
+            f"pos={format_number(stop.pos or 0)} is beyond"
+            f" its track. It was put on {there.name!r} at"
             f" {format_number(moved.pos or 0)}, where its pos and its absPos agree."
         )
         draft.findings.add("position-carried", message, stop.name)

@@ -159,7 +159,7 @@ def _agrees(
         {
             line.frame: first_leg(line, end, network.draft.elements[name].length)
             for line in geometries.get(name, ())
-            if line.along
+            if line.intrinsics
         }
         for name, end in (*branch.ends, *straight)
     )

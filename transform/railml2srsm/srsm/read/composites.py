@@ -38,11 +38,13 @@ def read_levels(
         surface = []
         for port in (Port(name, number) for number in range(element.ports)):
             below = linked(port, "rx:coincidesWith")
-            surface.append(joining.former(below[0]) if below else port)
+            surface.append(joining.port_before(below[0]) if below else port)
             levels.connections[port] = coarse(linked(port, "topo:connectedWith"))
             levels.arcs[port] = coarse(linked(port, "topo:navigableTo"))
         extent = frozenset(
-            original for member in extents.get(name, ()) for original in joining.originals(member)
+            original
+            for member in extents.get(name, ())
+            for original in joining.original_names(member)
         )
         levels.composites[name] = Composite(
             element, extent, tuple(surface), is_stand_in=name in stand_ins, is_stored=True

@@ -28,8 +28,8 @@ def restore_coordinates(
     """
     graph, names = context.graph, context.names
     for subject, port in ports.items():
-        former = network.joining.former(port)
-        element = network.originals.get(former.element)
+        former = network.joined_layout.port_before(port)
+        element = network.original_elements.get(former.element)
         if not element or not element.linear:
             continue
         origins = sorted(graph.all(subject, "prov:wasDerivedFrom"))
@@ -48,7 +48,9 @@ def restore_coordinates(
         else:
             continue
         coordinates = (*element.coordinates, *found)
-        network.originals[element.name] = element = replace(element, coordinates=coordinates)
+        network.original_elements[element.name] = element = replace(
+            element, coordinates=coordinates
+        )
         if element.name in network.layout.elements:
             network.layout.elements[element.name] = element
 

@@ -32,7 +32,7 @@ def read_devices(context: ReadContext, tracks: TopologyReader) -> dict[str, Plac
     for name, kind in _KINDS.items():
         for subject in context.of_type(name):
             passages = [
-                (role, leave, target.far)
+                (role, leave, target.opposite)
                 for role, lock in LOCKS.items()
                 for way in graph.all(subject, lock)
                 if (leave := on_track(graph.one(way, "topo:fromPort")))

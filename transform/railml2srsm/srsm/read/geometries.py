@@ -43,7 +43,7 @@ def read_geometries(
     for owner, subject in owned:
         shape = shapes[subject]
         if shape.shape == "LINESTRING" and names[owner] in elements:
-            shape = replace(shape, along=_along(shape, graph.one(subject, "rx:along")))
+            shape = replace(shape, intrinsics=_along(shape, graph.one(subject, "rx:along")))
         found.setdefault(names[owner], []).append(shape)
     return found
 

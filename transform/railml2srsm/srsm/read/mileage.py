@@ -64,7 +64,7 @@ def calibrated_runs(
     network: Description, measured: dict[Port, Location]
 ) -> dict[str, RunsBySystem]:
     """Chart the mileage of the elements that state no runs, from their ports and spots."""
-    stated = {network.parts[n].whole if n in network.parts else n for n in network.mileage}
+    stated = {network.parts[n].joined_element if n in network.parts else n for n in network.mileage}
     marks: dict[tuple[str, str], list[CalibrationPoint]] = defaultdict(list)
     for element, system, mark in _marks(network, measured):
         if element not in stated and system in network.systems:
@@ -72,7 +72,7 @@ def calibrated_runs(
     found: dict[str, RunsBySystem] = {}
     for (element, system), own in sorted(marks.items()):
         ruler = MileageScale(network.layout.elements[element].length, network.systems[system].unit)
-        for name, runs in _by_original(element, calibrate(own, ruler), network.joining):
+        for name, runs in _by_original(element, calibrate(own, ruler), network.joined_layout):
             found.setdefault(name, {})[system] = runs
     return found
 
@@ -85,10 +85,10 @@ def _marks(
         for span in location.mileage:
             yield port.element, span.system, CalibrationPoint(float(port.number), span.begin or 0.0)
     changes = {n for e in network.entities if e.kind == "mileageChange" for n in e.locations}
-    for name, spot in (network.locations | network.landmarks).items():
+    for name, spot in (network.locations | network.topology_locations).items():
         if spot.kind != "spot" or not spot.pieces:
             continue
-        is_fixed = name in network.landmarks or name in changes
+        is_fixed = name in network.topology_locations or name in changes
         piece = spot.pieces[0]
         for span in spot.mileage:
             mark = CalibrationPoint(

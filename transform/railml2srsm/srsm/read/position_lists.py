@@ -60,7 +60,7 @@ class PositionListReader:
         if wholes := graph.all(subject, "rx:onNetElement"):
             on = [names[own] for own in graph.all(subject, "railml:netElementRef")]
             on = [name for name in on if name in self._parts]
-            covered = {self._parts[name].whole for name in on}
+            covered = {self._parts[name].joined_element for name in on}
             on += (names[whole] for whole in wholes if names[whole] not in covered)
         if spans[1:]:
             spans.sort(key=StatedMileage.order)

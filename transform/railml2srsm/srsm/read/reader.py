@@ -89,8 +89,8 @@ def _describe(context: ReadContext) -> tuple[Description, PositionListReader]:
     description = Description(
         header=_header(context),
         names=NameRegistry(),
-        originals=originals,
-        joining=joining,
+        original_elements=originals,
+        joined_layout=joining,
         levels=read_levels(context, tracks, joining, originals),
         devices=read_devices(context, tracks),
         entities=entities,
@@ -101,7 +101,7 @@ def _describe(context: ReadContext) -> tuple[Description, PositionListReader]:
         totals=read_totals(context, joining.layout),
         relations=_relations(entities, originals),
         port_names={port: context.names[subject] for subject, port in tracks.ports.items()},
-        landmarks=landmarks,
+        topology_locations=landmarks,
     )
     restore_coordinates(context, description, tracks.ports, measured, description.mileage)
     if not states_its_runs(context):

@@ -78,10 +78,10 @@ class TopologyReader:
 
     def originals(self, records: dict[str, Entity]) -> dict[str, Element]:
         """Return the elements as their file had them, and give each its record."""
-        wholes = {part.whole for part in self._parts.parts.values()}
+        wholes = {part.joined_element for part in self._parts.parts.values()}
         found = {}
         for name, part in self._parts.parts.items():
-            length = self.elements[part.whole].length if part.is_known else None
+            length = self.elements[part.joined_element].length if part.is_known else None
             length = length and round(length * (part.high - part.low), 6)
             found[name] = Element(name, length, record=records[name])
         for name, element in self.elements.items():
@@ -138,8 +138,8 @@ class TopologyReader:
                             crossings.append((enter, target, None))
         crossings += crossings_of(paths, junctions)
         for (leave, target), names in self._navigabilities().items():
-            if passages.get((leave, target.far)) == _OPEN:
-                passages[leave, target.far] = Passage(True, stored_as=tuple(names))
+            if passages.get((leave, target.opposite)) == _OPEN:
+                passages[leave, target.opposite] = Passage(True, stored_as=tuple(names))
         known = ((*way, passage) for way, passage in passages.items() if passage)
         return self._parts.joining(Layout(elements, junctions, known, crossings))
 
@@ -149,7 +149,7 @@ class TopologyReader:
         for enter in junction:
             if not target or enter == leave or enter.element != target.element:
                 continue
-            if enter == target.far or not self.elements[enter.element].linear:
+            if enter == target.opposite or not self.elements[enter.element].linear:
                 yield enter
 
     def _navigabilities(self) -> dict[tuple[Port, Port], list[str]]:

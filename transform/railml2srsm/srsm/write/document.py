@@ -38,7 +38,7 @@ class RailwayDocument(GeneratedRdf):
         self.progress: Callable[[float], None] | None = None
         """Is told what share has been written."""
 
-    def under(self, base: str, local: Container[str]) -> "RailwayDocument":
+    def as_merge_source(self, base: str, local: Container[str]) -> "RailwayDocument":
         """Return the whole graph as a source of a merged one.
 
         `local` are the UUIDs that get an IRI below the base, since another source has them.
@@ -51,7 +51,7 @@ class RailwayDocument(GeneratedRdf):
         page = TurtleWriter(self.railway, self._written(entities), self._iri)
         prefixes = {"": self.base} | PREFIXES
         yield "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items()) + "\n"
-        total = len(entities) + len(self.railway.originals) + 1
+        total = len(entities) + len(self.railway.original_elements) + 1
         for done, _ in enumerate(self._write(page, entities)):
             page.blocks.append("\n")
             if len(page.blocks) >= _BLOCKS_PER_CHUNK:
@@ -84,7 +84,7 @@ class RailwayDocument(GeneratedRdf):
         for entity in entities:
             records.entity(entity, entity.name or "")
             yield
-        for landmark in railway.landmarks.values():
+        for landmark in railway.topology_locations.values():
             records.location(landmark)
             yield
         for total in () if alone else railway.totals:
@@ -119,7 +119,7 @@ class RailwayDocument(GeneratedRdf):
         if self._only:  # Micro is 0: this is a coarse level, which stands alone.
             return False
         if self._only == Level.MICRO and entity.kind == "netRelation":
-            elements = self.railway.originals
+            elements = self.railway.original_elements
             ends = entity.targets("elementA") + entity.targets("elementB")
             return all(elements[name].level == Level.MICRO for name in ends if name in elements)
         return not self._options.topology_only or entity.kind in _TOPOLOGY_KINDS
@@ -129,7 +129,7 @@ class RailwayDocument(GeneratedRdf):
         railway = self.railway
         if self._only is None and not self._options.topology_only:
             return railway.names.lines
-        elements = [e for e in railway.originals.values() if self._only in (None, e.level)]
+        elements = [e for e in railway.original_elements.values() if self._only in (None, e.level)]
         waiting = [*entities, *(element.record for element in elements if element.record)]
         written = set()
         while waiting:

@@ -29,7 +29,9 @@ def name_navigabilities(page: TurtleWriter) -> Navigabilities:
             names[leave, enter] = passage.stored_as
         else:
             relation = relations[passage.relations[0]]
-            from_a = railway.joining.surviving(Port(relation.a, relation.end_a or 0)) == leave
+            from_a = (
+                railway.joined_layout.port_after(Port(relation.a, relation.end_a or 0)) == leave
+            )
             names[leave, enter] = (page.derive(relation.name, "ab" if from_a else "ba"),)
     return names
 
@@ -57,8 +59,8 @@ class ElementWriter:
         page, layout = self._page, self._railway.layout
         slot = page.reserve()
         ports = layout.ports(element.name)
-        chain = self._railway.joining.chains.get(element.name, ())
-        parts = [self._railway.originals[name] for name, _ in chain]
+        chain = self._railway.joined_layout.chains.get(element.name, ())
+        parts = [self._railway.original_elements[name] for name, _ in chain]
         at_ports: dict[Port, list[IntrinsicCoordinate]] = {}
         if not self._alone:
             for original in parts or [element]:
@@ -148,7 +150,7 @@ class ElementWriter:
         page, part = self._page, self._railway.parts[element.name]
         slot = page.reserve()
         statements = [
-            f"rx:partOf {page.term(part.whole)}",
+            f"rx:partOf {page.term(part.joined_element)}",
             *(
                 (f"rx:startsAt {decimal(part.starts_at)}", f"rx:endsAt {decimal(part.ends_at)}")
                 if part.is_known
@@ -165,7 +167,9 @@ class ElementWriter:
         for coordinate in element.coordinates:
             port = None
             if element.linear and coordinate.at in (0, 1):
-                port = self._railway.joining.surviving(Port(element.name, int(coordinate.at)))
+                port = self._railway.joined_layout.port_after(
+                    Port(element.name, int(coordinate.at))
+                )
             if port:
                 at_ports.setdefault(port, []).append(coordinate)
                 self._records.coordinates[coordinate.name] = None
@@ -176,10 +180,10 @@ class ElementWriter:
     def _spot(
         self, name: str, on: str, at: float, coordinates: list[IntrinsicCoordinate]
     ) -> Location:
-        if not self._railway.originals[on].linear:
+        if not self._railway.original_elements[on].linear:
             return Location(name, "spot", (), _spans(coordinates), (on,))
         spot = Location(name, "spot", (Piece(on, at, at),), _spans(coordinates))
-        return relocate(spot, self._railway.joining)
+        return relocate(spot, self._railway.joined_layout)
 
     def _port(self, port: Port, coordinates: list[IntrinsicCoordinate]) -> None:
         page, layout, name = self._page, self._railway.layout, self._names[port]
@@ -195,7 +199,7 @@ class ElementWriter:
                 assert passage
                 facts = [
                     f"topo:fromPort {page.term(name)}",
-                    f"topo:toPort {page.term(self._names[enter.far])}",
+                    f"topo:toPort {page.term(self._names[enter.opposite])}",
                     *page.links("prov:wasDerivedFrom", passage.relations),
                 ]
                 page.block(page.term(navigability), "topo:Navigability", facts)
@@ -221,7 +225,7 @@ class ElementWriter:
         page, levels, name = self._page, self._railway.levels, self._names[port]
         slot = page.reserve()
         statements = self._wiring(port, levels.connections[port], levels.arcs[port])
-        if below != port and (same := self._railway.joining.surviving(below)):
+        if below != port and (same := self._railway.joined_layout.port_after(below)):
             statements.append(f"{self._coincidence} {page.term(self._names[same])}")
         if with_spot:
             spot = self._spot(page.derive(name, "spot"), below.element, float(below.number), [])

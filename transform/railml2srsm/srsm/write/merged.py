@@ -57,7 +57,7 @@ class MergedDocument(GeneratedRdf):
         for number, (stem, rdf, stems) in enumerate(self._members):
             graphs: dict[str, Iterable[str]]
             if isinstance(rdf, RailwayDocument):
-                document = rdf.under(self._base_of(stem), self._local)
+                document = rdf.as_merge_source(self._base_of(stem), self._local)
                 graphs = {stem: islice(document.chunks(), 1, None)}
             else:
                 lines = self._restated(rdf, stem, stems, f"_:s{number}")

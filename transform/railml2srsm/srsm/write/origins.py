@@ -11,8 +11,10 @@ class Origins:
 
     def __init__(self, railway: Railway, base: str) -> None:
         self._base, self._lines = base, railway.names.lines
-        self._sources = {part.whole: name for name, part in reversed(railway.parts.items())}
-        for before, after in railway.joining.ports.items():
+        self._sources = {
+            part.joined_element: name for name, part in reversed(railway.parts.items())
+        }
+        for before, after in railway.joined_layout.ports.items():
             self._sources[railway.port_names[after]] = before.element
 
     def __call__(self, iri: str) -> tuple[str | None, int | None]:

@@ -37,10 +37,16 @@ class PositionWriter:
         if location.mileage:
             heads += self._mileage(start, close, location.mileage, is_spot)
         statements = page.objects("rlrs:positionedBy", heads)
-        if location.on:
-            parts, originals = page.railway.parts, page.railway.joining.originals
-            on = [element for element in location.on if originals(element)[0] in page.written]
-            wholes = {parts[element].whole if element in parts else element for element in on}
+        if location.elements_without_position:
+            parts, originals = page.railway.parts, page.railway.joined_layout.original_names
+            on = [
+                element
+                for element in location.elements_without_position
+                if originals(element)[0] in page.written
+            ]
+            wholes = {
+                parts[element].joined_element if element in parts else element for element in on
+            }
             statements += page.links("rx:onNetElement", sorted(wholes))
             statements += page.links("railml:netElementRef", (e for e in on if e in parts))
         return statements

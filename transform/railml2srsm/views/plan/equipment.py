@@ -20,15 +20,19 @@ _SIDES = {"left": -1, "right": 1}
 class Equipment:
     """Symbols come first and names last, so that no name takes the room of a symbol."""
 
-    def __init__(self, guide: RailwayIndex, surface: TrackCanvas) -> None:
-        self._guide, self._places, self._surface = guide, guide.places, surface
+    def __init__(self, railway_index: RailwayIndex, surface: TrackCanvas) -> None:
+        self._railway_index, self._places, self._surface = (
+            railway_index,
+            railway_index.places,
+            surface,
+        )
         self._names: list[tuple[str, str, Anchors, Pose]] = []
 
     def draw(self, entities: Sequence[Entity]) -> None:
         """Draw all that has a symbol. The viewer can still find the rest."""
         signals = []
         for entity in entities:
-            if entity.name in self._guide.railway.devices:
+            if entity.name in self._railway_index.railway.devices:
                 self._device(entity)
             elif entity.kind in SIGNAL:
                 signals.append(entity)
@@ -60,7 +64,7 @@ class Equipment:
             )
 
     def _device(self, entity: Entity) -> None:
-        device = self._guide.railway.devices[entity.name or ""]
+        device = self._railway_index.railway.devices[entity.name or ""]
         ends = (Piece(port.element, port.number, port.number) for port in device.ports)
         for piece in [*self._surface.shown(ends), *self._pieces(entity)][:1]:
             if pose := self._surface.pose(piece.element, piece.begin):
@@ -94,7 +98,7 @@ class Equipment:
             surface.occupy_line(points)
 
     def _signal(self, entity: Entity) -> None:
-        kind, label = self._guide.signal_kinds.get(entity.name or ""), entity.label()
+        kind, label = self._railway_index.signal_kinds.get(entity.name or ""), entity.label()
         style = symbols.signal_style(kind)
         words = "signal" if style == "signal" else f"{kind} signal"
         for piece in self._pieces(entity):
@@ -120,7 +124,7 @@ class Equipment:
         places, surface = self._places, self._surface
         for entity in places.catalogue.of_kind(*STATION):
             name = entity.name or ""
-            area = self._guide.stations.footprint(name)
+            area = self._railway_index.stations.footprint(name)
             centres = surface.middles(self._pieces(entity) or area)
             if not centres:
                 continue

@@ -70,12 +70,12 @@ def _oriented(layout: Layout, names: list[str]) -> Iterator[list[_Edge]]:
             if enter.element in seen:
                 continue
             seen.add(enter.element)
-            edges.append(_Edge(junction(enter), junction(enter.far), enter))
-            for port in (enter, enter.far):
+            edges.append(_Edge(junction(enter), junction(enter.opposite), enter))
+            for port in (enter, enter.opposite):
                 for other in layout.neighbours(port):
                     states = layout.is_open(port, other), layout.is_open(other, port)
                     beside = states == (False, False) and len(layout.junctions[port]) > 2
-                    left = other if (port == enter) == beside else other.far
+                    left = other if (port == enter) == beside else other.opposite
                     (waiting.appendleft if any(states) else waiting.append)(left)
         yield edges
 
@@ -134,7 +134,7 @@ class _Drawing:
     def _add_strand(self, start: Port, edge: _Edge) -> list[Port]:
         """Follow the track from a placed junction as far as it is new, and give it a lane."""
         rightwards = edge.left == start
-        hand = self._hands.get(edge.enter if rightwards else edge.enter.far)
+        hand = self._hands.get(edge.enter if rightwards else edge.enter.opposite)
         strand: list[_Edge] = []
         nodes: dict[Port, None] = {}
         while True:

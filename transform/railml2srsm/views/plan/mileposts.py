@@ -59,7 +59,9 @@ def _candidates(places: Places, surface: TrackCanvas) -> Iterator[tuple[int, Pos
 def _runs(places: Places, element: str) -> Iterator[tuple[str, float | None, MileageRun]]:
     """Yield the runs on a joined element, in metres where their system has a unit."""
     railway = places.railway
-    for name, part in railway.joining.chains.get(element, [(element, Part(element, 0, 1, False))]):
+    for name, part in railway.joined_layout.chains.get(
+        element, [(element, Part(element, 0, 1, False))]
+    ):
         for system, runs in railway.mileage.get(name, {}).items() if part.is_known else ():
             unit = railway.systems[system].unit if system in railway.systems else None
             for run in runs:

@@ -194,7 +194,7 @@ def _handedness(part: Viewport, lines: LinesByElement) -> int:
     def heading(port: Port) -> tuple[float, float]:
         line = lines[port.element]
         start = line.points[-port.number]
-        ahead = point_at(line.points, line.along, 0.75 if port.number else 0.25)
+        ahead = point_at(line.points, line.intrinsics, 0.75 if port.number else 0.25)
         return ahead[0] - start[0], ahead[1] - start[1]
 
     votes = 0

@@ -30,7 +30,7 @@ _MOST_NAMED_ELEMENTS = 20_000
 
 @garbage_collection.paused()
 def draw_plan(
-    guide: RailwayIndex,
+    index: RailwayIndex,
     part: Viewport,
     title: str,
     route: Sequence[Piece] = (),
@@ -39,26 +39,26 @@ def draw_plan(
     zooms: bool = False,
 ) -> str:
     """Return the plan, with a route and the places of findings. One that `zooms` may hold more."""
-    is_detailed = _fits(guide, part, MOST_ZOOMED if zooms else MOST_DETAILED)
+    is_detailed = _fits(index, part, MOST_ZOOMED if zooms else MOST_DETAILED)
     projection = project(part, shrink=not is_detailed)
     surface = TrackCanvas(part, projection.lines)
-    equipment = Equipment(guide, surface)
+    equipment = Equipment(index, surface)
     for piece in surface.shown(piece for piece in route if piece.begin != piece.end):
         surface.path("route", path_data(surface.points(piece), 2))
     for pose in surface.middles(piece for piece in part.centre if piece.begin == piece.end)[:50]:
         surface.path("centre", SYMBOLS["centre"][1](pose), more=attributes(pose), beneath=True)
-    _tracks(guide, surface, is_detailed=is_detailed)
+    _tracks(index, surface, is_detailed=is_detailed)
     if is_detailed:
-        _joints(guide, surface)
+        _joints(index, surface)
         equipment.draw(part.entities)
     if findings:
-        mark_findings(guide.places, surface, findings)
+        mark_findings(index.places, surface, findings)
     if is_detailed or zooms:
         equipment.stations()
     if is_detailed:
         equipment.name()
-        mark_mileage(guide.places, surface)
-        _element_names(guide, surface)
+        mark_mileage(index.places, surface)
+        _element_names(index, surface)
     note = f"{part.words}Drawn from {projection.origin}."
     if not is_detailed:
         note += " The network is large, so only its tracks are shown; draw a part for the rest."
@@ -68,39 +68,39 @@ def draw_plan(
 
 
 @garbage_collection.paused()
-def default_viewport(guide: RailwayIndex) -> Viewport:
+def default_viewport(index: RailwayIndex) -> Viewport:
     """Return what to show unasked: all of a small network, or one place of a large one."""
-    railway = guide.railway
+    railway = index.railway
     whole = Viewport(railway)
-    if _fits(guide, whole, MOST_UNASKED) or not whole.stretches:
+    if _fits(index, whole, MOST_UNASKED) or not whole.stretches:
         return whole
-    stations = (station.name or "" for station in guide.places.catalogue.of_kind(*STATION))
-    pieces = (p for name in stations for p in guide.places.pieces(name))
+    stations = (station.name or "" for station in index.places.catalogue.of_kind(*STATION))
+    pieces = (p for name in stations for p in index.places.pieces(name))
     first = next(iter(whole.stretches.values()))
     return viewport_near(railway, next((p for p in pieces if p.element in whole.stretches), first))
 
 
-def is_small(guide: RailwayIndex, part: Viewport) -> bool:
+def is_small(index: RailwayIndex, part: Viewport) -> bool:
     """Return whether a plan shows its objects even if it does not zoom."""
-    return _fits(guide, part, MOST_DETAILED)
+    return _fits(index, part, MOST_DETAILED)
 
 
-def _fits(guide: RailwayIndex, part: Viewport, most: tuple[int, int]) -> bool:
+def _fits(index: RailwayIndex, part: Viewport, most: tuple[int, int]) -> bool:
     if len(part.stretches) > most[0]:
         return False
-    return len(part.entities) + len(guide.railway.parts) * part.is_whole <= most[1]
+    return len(part.entities) + len(index.railway.parts) * part.is_whole <= most[1]
 
 
-def _tracks(guide: RailwayIndex, surface: TrackCanvas, *, is_detailed: bool) -> None:
+def _tracks(index: RailwayIndex, surface: TrackCanvas, *, is_detailed: bool) -> None:
     style = "track" if is_detailed else "track thin"
     if len(surface.lines) > _MOST_NAMED_ELEMENTS:
         surface.path(style, "".join(path_data(g.points) for o in surface.lines.values() for g in o))
         return
     for name, lines in surface.lines.items():
-        element = guide.railway.layout.elements[name]
+        element = index.railway.layout.elements[name]
         length = "length unknown" if element.length is None else format_metres(element.length)
         label = element.record.label() if element.record else None
-        parts = " ".join(own for own, _ in guide.places.railway.joining.chains.get(name, ()))
+        parts = " ".join(own for own, _ in index.places.railway.joined_layout.chains.get(name, ()))
         surface.path(
             style,
             "".join(path_data(line.points, 2) for line in lines),
@@ -111,17 +111,17 @@ def _tracks(guide: RailwayIndex, surface: TrackCanvas, *, is_detailed: bool) -> 
             surface.occupy_line(line.points)
 
 
-def _joints(guide: RailwayIndex, surface: TrackCanvas) -> None:
-    layout = guide.railway.layout
+def _joints(index: RailwayIndex, surface: TrackCanvas) -> None:
+    layout = index.railway.layout
     for name, lines in surface.lines.items():
         for (before, _), (after, part) in pairwise(
-            guide.places.railway.joining.chains.get(name, ())
+            index.places.railway.joined_layout.chains.get(name, ())
         ):
             if pose := surface.pose(name, min(part.starts_at, part.ends_at)):
                 surface.mark("joint", pose, f"joint of {before} and {after}")
         if layout.elements[name].length == 0 and (pose := surface.pose(name, 0.5)):
             surface.mark("boundary", pose, f"boundary element {name}")
-        for end, at in ((end, line.along[-end]) for line in lines for end in (0, 1)):
+        for end, at in ((end, line.intrinsics[-end]) for line in lines for end in (0, 1)):
             port, pose = Port(name, end), surface.pose(name, at)
             assert pose
             others = layout.neighbours(port)
@@ -133,13 +133,13 @@ def _joints(guide: RailwayIndex, surface: TrackCanvas) -> None:
                     surface.mark("kept", pose, f"joint of {name} and {other}, not dissolved")
 
 
-def _element_names(guide: RailwayIndex, surface: TrackCanvas) -> None:
+def _element_names(index: RailwayIndex, surface: TrackCanvas) -> None:
     """Name each element once it is as long as its name. Among signals, that waits for a zoom."""
     least = 2 if any(style.startswith("signal") for style in surface.styles) else 1
     for name, (line, *_) in surface.lines.items():
         pixels = sum(math.dist(*pair) for pair in pairwise(line.points))
-        pose = surface.pose(name, (line.along[0] + line.along[-1]) / 2)
-        if pose and pixels and guide.railway.layout.elements[name].length != 0:
+        pose = surface.pose(name, (line.intrinsics[0] + line.intrinsics[-1]) / 2)
+        if pose and pixels and index.railway.layout.elements[name].length != 0:
             zoom = max(0.8 * text_width(name[:32], 10) / pixels, least)
             anchors = (pose if pose.dx >= 0 else pose.turned()).beside(-7, 7)
             surface.label(name, "element-name", anchors, pose, zoom=zoom)

@@ -22,8 +22,8 @@ class TrackCanvas(Canvas):
         for key, line in lines.items():
             piece = part.stretches[key]
             if (share := piece.end - piece.begin) < 1:
-                inner = (piece.begin + at * share for at in line.along[1:-1])
-                line = replace(line, along=(piece.begin, *inner, piece.end))
+                inner = (piece.begin + at * share for at in line.intrinsics[1:-1])
+                line = replace(line, intrinsics=(piece.begin, *inner, piece.end))
             self.lines.setdefault(piece.element, []).append(line)
 
     def shown(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
@@ -31,7 +31,7 @@ class TrackCanvas(Canvas):
         for piece in pieces:
             low, high = sorted((piece.begin, piece.end))
             for line in self.lines.get(piece.element, ()):
-                begin, end = max(low, line.along[0]), min(high, line.along[-1])
+                begin, end = max(low, line.intrinsics[0]), min(high, line.intrinsics[-1])
                 if begin < end or (low == high and begin == end):
                     yield replace(piece, begin=begin, end=end)
 
@@ -46,7 +46,11 @@ class TrackCanvas(Canvas):
         if line is None:
             return None
         here, behind, ahead = (
-            point_at(line.points, line.along, min(max(at + step, line.along[0]), line.along[-1]))
+            point_at(
+                line.points,
+                line.intrinsics,
+                min(max(at + step, line.intrinsics[0]), line.intrinsics[-1]),
+            )
             for step in (0, -1e-7, 1e-7)
         )
         return Pose.looking(here, behind, ahead)
@@ -65,4 +69,6 @@ class TrackCanvas(Canvas):
 
     def _line(self, element: str, at: float) -> Geometry | None:
         lines = self.lines.get(element, ())
-        return next((g for g in lines if g.along[0] - 1e-9 <= at <= g.along[-1] + 1e-9), None)
+        return next(
+            (g for g in lines if g.intrinsics[0] - 1e-9 <= at <= g.intrinsics[-1] + 1e-9), None
+        )

@@ -89,10 +89,10 @@ class Viewport:
 
 @garbage_collection.paused()
 def viewport_around(
-    guide: RailwayIndex, place: ViewportCentre | None, radius: float | None
+    index: RailwayIndex, place: ViewportCentre | None, radius: float | None
 ) -> Viewport:
     """Return the tracks within so many metres of a place, whether or not a train can get there."""
-    railway = guide.railway
+    railway = index.railway
     if place is None:
         if radius is not None:
             raise UsageError("a radius needs a place to draw around")
@@ -100,7 +100,7 @@ def viewport_around(
     radius = RADIUS if radius is None else radius
     if not _is_number(radius) or radius < 0:
         raise UsageError(f"the radius must be 0 or more metres, not {radius!r}")
-    pieces, words = _centre(guide, place)
+    pieces, words = _centre(index, place)
     centre = [piece for piece in pieces if _is_track(railway.layout, piece.element)]
     if not centre:
         raise UsageError(f"{words} is on no track of the micro level, so it cannot be drawn")
@@ -110,7 +110,7 @@ def viewport_around(
     words = f"Within {format_metres(radius)} of {words}"
     if any(railway.layout.elements[piece.element].length is None for piece in stretches):
         words += f"; an element without a length counts as {format_metres(_UNMEASURED)}"
-    catalogue = guide.places.catalogue
+    catalogue = index.places.catalogue
     entity = catalogue.entities.get(catalogue.name(place)) if isinstance(place, str) else None
     is_station = entity and entity.kind in STATION  # Its name marks it.
     return Viewport(railway, stretches, () if is_station else centre, words + ". ")
@@ -124,22 +124,22 @@ def viewport_near(railway: Railway, piece: Piece) -> Viewport:
     return Viewport(railway, stretches, (), words)
 
 
-def parse_centre(text: str, guide: RailwayIndex) -> ViewportCentre:
+def parse_centre(text: str, index: RailwayIndex) -> ViewportCentre:
     """Read a place from a command line: an id or a name, a mileage, or SYSTEM:MEASURE."""
-    railway, catalogue = guide.railway, guide.places.catalogue
+    railway, catalogue = index.railway, index.places.catalogue
     system, _, number = text.rpartition(":")
     try:
         measure = float(number)
     except ValueError:
         return text
-    known = (catalogue.entities, railway.layout.elements, railway.originals)
+    known = (catalogue.entities, railway.layout.elements, railway.original_elements)
     if not math.isfinite(measure) or any(n in own for own in known for n in (text, name_of(text))):
         return text
     if not system:
         return measure
     if system in railway.header.sources:  # A name such as north:35.
         return text
-    return _at_mileage(guide, measure, catalogue.name(system))
+    return _at_mileage(index, measure, catalogue.name(system))
 
 
 def _is_number(value: object) -> bool:
@@ -151,8 +151,8 @@ def _is_track(layout: Layout, name: str) -> bool:
     return element is not None and element.linear and element.level == Level.MICRO
 
 
-def _at_mileage(guide: RailwayIndex, measure: float, system: str | None) -> list[Position]:
-    found = guide.places.at_mileage(measure, system)
+def _at_mileage(index: RailwayIndex, measure: float, system: str | None) -> list[Position]:
+    found = index.places.at_mileage(measure, system)
     if not found:
         where = f" in {system!r}" if system else ""
         raise UsageError(f"no track has the mileage {format_number(measure)}{where}")
@@ -160,22 +160,24 @@ def _at_mileage(guide: RailwayIndex, measure: float, system: str | None) -> list
     if not set.intersection(*systems):
         names = sorted(set.union(*systems))
         raise UsageError(
-            f"the mileage {format_number(measure)} is in several systems, such as {', '.join(names[:10])};"
-            f" give {names[0]}:{format_number(measure)}, or locate(mileage=..., system=...) in Python"
+            f"the mileage {format_number(measure)} is in"
+            f" several systems, such as {', '.join(names[:10])};"
+            f" give {names[0]}:{format_number(measure)},"
+            " or locate(mileage=..., system=...) in Python"
         )
     return found
 
 
-def _centre(guide: RailwayIndex, place: object) -> tuple[Sequence[Piece], str]:
-    places = guide.places
+def _centre(index: RailwayIndex, place: object) -> tuple[Sequence[Piece], str]:
+    places = index.places
     if isinstance(place, str):
         name = places.catalogue.name(place)
         entity = places.catalogue.entities.get(name)
-        extent = guide.stations.footprint(name) if entity and entity.kind in STATION else None
-        return extent or places.stop(name), (entity and entity.label()) or name
+        extent = index.stations.footprint(name) if entity and entity.kind in STATION else None
+        return extent or places.route_stop(name), (entity and entity.label()) or name
     if isinstance(place, Real) and _is_number(place):
-        found = _at_mileage(guide, float(place), None)
-        return _centre(guide, found)[0], f"mileage {format_number(float(place))}"
+        found = _at_mileage(index, float(place), None)
+        return _centre(index, found)[0], f"mileage {format_number(float(place))}"
     given = place if isinstance(place, list | tuple) else [place]
     positions = [position for position in given if isinstance(position, Position)]
     if not positions or len(positions) < len(given):
@@ -183,7 +185,7 @@ def _centre(guide: RailwayIndex, place: object) -> tuple[Sequence[Piece], str]:
     first, more = positions[0], len(positions) - 1
     at = format_number(first.coordinate) if first.metres is None else format_metres(first.metres)
     words = f"{first.element} at {at}" + f" and {more:,} more" * bool(more)
-    return [piece for position in positions for piece in places.stop(position)], words
+    return [piece for position in positions for piece in places.route_stop(position)], words
 
 
 def _within(layout: Layout, centre: Sequence[Piece], radius: float) -> Iterator[Piece]:
@@ -200,7 +202,7 @@ def _within(layout: Layout, centre: Sequence[Piece], radius: float) -> Iterator[
         spans.setdefault(name, []).append((max(low - share, 0.0), min(high + share, 1.0)))
 
     def steps(port: Port) -> Iterator[tuple[float, Port]]:
-        yield length_of(port.element), port.far
+        yield length_of(port.element), port.opposite
         yield from ((0, own) for own in layout.neighbours(port) if _is_track(layout, own.element))
 
     starts = []

@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     from railml2srsm.api.plan import Plan
     from railml2srsm.api.report import Report, check
     from railml2srsm.api.route import Route
-    from railml2srsm.comparison.sentences import Change
+    from railml2srsm.comparison.change import Change
     from railml2srsm.findings import Finding
-    from railml2srsm.query.places import Position
+    from railml2srsm.query.position import Position
 
 __all__ = [
     "Change",
@@ -52,7 +52,7 @@ __all__ = [
 
 # Imported on first use, so that `railml2srsm --help` loads none of the heavy libraries.
 _MODULES = {
-    "Change": "comparison.sentences",
+    "Change": "comparison.change",
     "Diff": "api.diffing",
     "Comparison": "api.comparing",
     "Conversion": "api.conversion",
@@ -60,7 +60,7 @@ _MODULES = {
     "Outcome": "api.batch.jobs",
     "Network": "api.network",
     "Plan": "api.plan",
-    "Position": "query.places",
+    "Position": "query.position",
     "Report": "api.report",
     "Route": "api.route",
     "check": "api.report",

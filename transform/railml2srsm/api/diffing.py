@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from railml2srsm.api.comparing import AnyNetwork, opened, require_tolerance
 from railml2srsm.api.network import Contents, Network
-from railml2srsm.comparison.changes import changes_between
-from railml2srsm.comparison.sentences import Change
+from railml2srsm.comparison.all_changes import changes_between
+from railml2srsm.comparison.change import Change
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text

@@ -24,7 +24,7 @@ from railml2srsm.options import (
     require_choice,
     unknown_extension,
 )
-from railml2srsm.query.places import Position
+from railml2srsm.query.position import Position
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.srsm.formats import RdfContent, to_rdflib
 from railml2srsm.srsm.read.stored_graph import GraphSource, StoredGraph

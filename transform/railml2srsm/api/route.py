@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from railml2srsm.errors import UsageError
 from railml2srsm.model.locations import Piece
 from railml2srsm.options import require_choice
-from railml2srsm.query.places import Position
+from railml2srsm.query.position import Position
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.query.track_objects import PassedObject, ProfileName, ProfileRow
 from railml2srsm.query.ways import Way

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 
+from railml2srsm.comparison.change import Change, ChangeKind
 from railml2srsm.comparison.inventory import InventoryItem, Stretch
 from railml2srsm.comparison.overlay import OverlayPair
-from railml2srsm.comparison.sentences import Change, ChangeKind, describe_item, towards
+from railml2srsm.comparison.sentences import describe_item, towards
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.tie_breaks import TieBreaker

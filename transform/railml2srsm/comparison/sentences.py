@@ -1,34 +1,17 @@
-"""A change, and the words for it."""
+"""The words for a change."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import islice
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from railml2srsm.comparison.inventory import Inventory, InventoryItem
 from railml2srsm.model.kinds import STATION, TRAIN_DETECTOR
 from railml2srsm.topology.layout import SAME_PLACE, Port
 from railml2srsm.topology.traversal import nearest_first
 
-ChangeKind = Literal["added", "removed", "moved", "turned", "changed"]
-
 _NOUNS = dict.fromkeys(STATION, "station") | dict.fromkeys(TRAIN_DETECTOR, "train detector")
 _FURTHEST_ELEMENTS = 200
-
-
-@dataclass(frozen=True, slots=True)
-class Change:
-    """One thing that differs. Tracks have the type `netElement`, and passages `netRelation`."""
-
-    kind: ChangeKind
-    type: str
-    old: str | None
-    new: str | None
-    sentence: str
-
-    def __str__(self) -> str:
-        return self.sentence
 
 
 def describe_item(item: InventoryItem) -> str:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from railml2srsm.comparison.alignment import PortPath
+from railml2srsm.comparison.change import Change, ChangeKind
 from railml2srsm.comparison.inventory import Inventory, InventoryItem, Stretch
 from railml2srsm.comparison.layout_differences import STATES
 from railml2srsm.comparison.overlay import OverlayPair
-from railml2srsm.comparison.sentences import Change, ChangeKind, describe_item, towards
+from railml2srsm.comparison.sentences import describe_item, towards
 from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Junction, Port
 

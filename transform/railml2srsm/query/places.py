@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cached_property
 
 from railml2srsm.errors import UsageError
@@ -14,6 +13,7 @@ from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.query.place_order import PlaceOrder
+from railml2srsm.query.position import Position
 from railml2srsm.topology.element_lines import (
     LinesByElement,
     geographic_lines,
@@ -22,23 +22,6 @@ from railml2srsm.topology.element_lines import (
     round_line_as_stored,
 )
 from railml2srsm.topology.railway import Railway
-
-
-@dataclass(frozen=True, slots=True)
-class Position:
-    """A place on a joined element."""
-
-    element: str
-    coordinate: float
-    """From 0 at port 0 to 1 at port 1."""
-    metres: float | None
-    """The distance from port 0, if the element has a length."""
-    reversed: bool
-    """Whether the railML element runs against the joined one."""
-    mileage: dict[str, float] = field(default_factory=dict, compare=False)
-    """The measure in each positioning system that has one here."""
-    lonlat: tuple[float, float] | None = field(default=None, compare=False)
-    """Longitude and latitude, if the network is on the earth."""
 
 
 class Places:

@@ -7,7 +7,8 @@ from functools import cached_property
 from railml2srsm.errors import UsageError
 from railml2srsm.query.closures import closures_of
 from railml2srsm.query.costs import Closures
-from railml2srsm.query.places import Places, Position
+from railml2srsm.query.places import Places
+from railml2srsm.query.position import Position
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.signal_kinds import kinds_of_signals
 from railml2srsm.query.stations import Stations

@@ -12,7 +12,7 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import name_of
-from railml2srsm.query.places import Position
+from railml2srsm.query.position import Position
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.text import format_metres, format_number
 from railml2srsm.topology.layout import Layout, Port

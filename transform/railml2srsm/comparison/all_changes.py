@@ -1,11 +1,12 @@
 """Says what has changed between two states of a railway."""
 
 from railml2srsm.comparison.alignment import align
+from railml2srsm.comparison.change import Change
 from railml2srsm.comparison.inventory import Inventory
 from railml2srsm.comparison.object_changes import ObjectChanges
 from railml2srsm.comparison.object_matching import ObjectMatcher
 from railml2srsm.comparison.overlay import OverlayPair
-from railml2srsm.comparison.sentences import Change, describe_item
+from railml2srsm.comparison.sentences import describe_item
 from railml2srsm.comparison.track_changes import TrackChanges
 from railml2srsm.query.places import Places
 

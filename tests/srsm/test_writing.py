@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railml2srsm
-from railml2srsm.api.network import contents_of
 from railml2srsm.srsm.turtle import decimal
 from tests.graphs import Graph
 from tests.tracks import BASE, SAMPLE, TWIN, convert, element, railml, signal, tag, turtle
@@ -66,7 +65,7 @@ def test_numbers_are_plain_decimals(number):
 )
 def test_one_block_per_subject_no_blank_node_and_no_dangling_link(path, options):
     result = railml2srsm.convert(path, base=BASE, **options)
-    document = contents_of(result).rdf
+    document = result._contents.rdf
     text = "".join(document.chunks())
     quads = list(ox.parse(text, ox.RdfFormat.TURTLE))
     subjects = {quad.subject for quad in quads}

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import railml2srsm
-from railml2srsm.api.network import contents_of
 from railml2srsm.model.names import NameRegistry
 from railml2srsm.topology.joining import join
 from railml2srsm.topology.parts import JoinedLayout
@@ -107,7 +106,7 @@ def test_joining_never_changes_which_ports_reach_each_other(description, mode):
 
 @given(descriptions())
 def test_joining_twice_changes_nothing(description):
-    once = contents_of(convert(description.xml)).railway.layout
+    once = convert(description.xml)._contents.railway.layout
     twice = join(JoinedLayout(once), NameRegistry())
     assert (twice.layout.elements, twice.parts) == (once.elements, {})
     assert set(twice.layout.passages()) == set(once.passages())

@@ -8,7 +8,6 @@ import pytest
 
 import railml2srsm
 from railml2srsm import Finding, UsageError
-from railml2srsm.api.network import contents_of
 from railml2srsm.views.plan.renderer import draw_plan
 from railml2srsm.views.plan.viewport import Viewport, viewport_around
 from tests.command import run
@@ -30,7 +29,7 @@ NO_GEOGRAPHY = re.sub("<geometricCoordinate [^>]*>", "", TEXT)
 
 
 def stretches(network, place, radius):
-    part = viewport_around(contents_of(network).index, place, radius)
+    part = viewport_around(network._contents.index, place, radius)
     return [(p.element, round(p.begin, 6), round(p.end, 6)) for p in part.stretches.values()]
 
 
@@ -145,7 +144,7 @@ def test_the_drawing_of_one_source_is_used_only_for_a_part_of_it(merged):
 
 
 def test_a_finding_of_a_merged_network_is_ringed(merged):
-    index = contents_of(merged).index
+    index = merged._contents.index
     findings = [Finding("error", "e", "", "south:sig_k1")]
     svg = draw_plan(index, Viewport(index.railway), "", findings=findings)
     [ring] = re.findall(r'class="finding error"[^>]*(data-at="[^"]*")', svg)

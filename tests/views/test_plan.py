@@ -5,7 +5,6 @@ import pytest
 from lxml import etree
 
 import railml2srsm
-from railml2srsm.api.network import contents_of
 from railml2srsm.findings import Finding
 from railml2srsm.views.plan import renderer
 from railml2srsm.views.plan.viewport import Viewport
@@ -151,7 +150,7 @@ def test_only_a_plan_to_scale_has_a_scale_bar(sample):
 
 
 def test_a_place_with_an_error_and_a_warning_is_ringed_as_an_error(sample):
-    railway_index = contents_of(sample).index
+    railway_index = sample._contents.index
     findings = [
         Finding("warning", "w", "", "sig_k1"),
         Finding("error", "e", "", "sig_k1"),

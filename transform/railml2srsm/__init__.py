@@ -12,10 +12,10 @@ from railml2srsm.version import __version__
 if TYPE_CHECKING:
     from railml2srsm.api.batch.jobs import Outcome
     from railml2srsm.api.batch.planning import convert_many
-    from railml2srsm.api.comparing import Comparison, compare
-    from railml2srsm.api.conversion import Conversion, convert, load
-    from railml2srsm.api.diffing import Diff, diff
-    from railml2srsm.api.merging import merge
+    from railml2srsm.api.compare import Comparison, compare
+    from railml2srsm.api.convert import Conversion, convert, load
+    from railml2srsm.api.diff import Diff, diff
+    from railml2srsm.api.merge import merge
     from railml2srsm.api.network import Network
     from railml2srsm.api.plan import Plan
     from railml2srsm.api.report import Report, check
@@ -53,9 +53,9 @@ __all__ = [
 # Imported on first use, so that `railml2srsm --help` loads none of the heavy libraries.
 _MODULES = {
     "Change": "comparison.change",
-    "Diff": "api.diffing",
-    "Comparison": "api.comparing",
-    "Conversion": "api.conversion",
+    "Diff": "api.diff",
+    "Comparison": "api.compare",
+    "Conversion": "api.convert",
     "Finding": "findings",
     "Outcome": "api.batch.jobs",
     "Network": "api.network",
@@ -64,11 +64,11 @@ _MODULES = {
     "Report": "api.report",
     "Route": "api.route",
     "check": "api.report",
-    "compare": "api.comparing",
-    "convert": "api.conversion",
-    "load": "api.conversion",
-    "merge": "api.merging",
-    "diff": "api.diffing",
+    "compare": "api.compare",
+    "convert": "api.convert",
+    "load": "api.convert",
+    "merge": "api.merge",
+    "diff": "api.diff",
     "convert_many": "api.batch.planning",
 }
 

@@ -1,5 +1,5 @@
 """Every public function, and the classes whose methods users call.
 
-Start at `conversion.py`, which makes a `Network` from a file. The plain values that they return,
+Start at `convert.py`, which makes a `Network` from a file. The plain values that they return,
 such as `Finding` and `Position`, are defined where they are computed.
 """

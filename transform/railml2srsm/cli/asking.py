@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from railml2srsm.api.conversion import convert
+from railml2srsm.api.convert import convert
 from railml2srsm.api.network import contents_of
 from railml2srsm.api.route import objects_along, profile_along
 from railml2srsm.cli.terminal import put, say, show_errors, source_of

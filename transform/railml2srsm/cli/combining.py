@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from railml2srsm.api.batch.jobs import Job
-from railml2srsm.api.diffing import as_json, diff, lines_of_diff, require_diff_path, states_of
-from railml2srsm.api.merging import merge
+from railml2srsm.api.diff import as_json, diff, lines_of_diff, require_diff_path, states_of
+from railml2srsm.api.merge import merge
 from railml2srsm.cli.converting import aimed, run_single
 from railml2srsm.cli.outcomes import Reporting
 from railml2srsm.cli.terminal import put, say, show_errors, source_of, styled

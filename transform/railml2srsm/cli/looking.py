@@ -1,7 +1,7 @@
 """Runs `draw` and `compare`."""
 
-from railml2srsm.api.comparing import SCOPE, compare, errors_of, lines_of
-from railml2srsm.api.conversion import convert
+from railml2srsm.api.compare import SCOPE, compare, errors_of, lines_of
+from railml2srsm.api.convert import convert
 from railml2srsm.api.network import contents_of
 from railml2srsm.api.plan import require_plan_path
 from railml2srsm.api.route import route_rows

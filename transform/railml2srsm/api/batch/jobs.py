@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, NamedTuple, cast
 
-from railml2srsm.api.conversion import convert_with
+from railml2srsm.api.convert import convert_with
 from railml2srsm.api.network import Network, contents_of
 from railml2srsm.api.report import Report
 from railml2srsm.errors import Error, OutputError, cause_of

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from railml2srsm.api.conversion import convert
+from railml2srsm.api.convert import convert
 from railml2srsm.api.network import Contents, Network, contents_of
 from railml2srsm.comparison.layout_differences import layout_differences
 from railml2srsm.comparison.matching import match_ports

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from railml2srsm.api.conversion import convert
+from railml2srsm.api.convert import convert
 from railml2srsm.api.network import Contents, Network, contents_of
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import FindingLog, sorted_findings

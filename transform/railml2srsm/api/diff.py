@@ -5,7 +5,7 @@ from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from railml2srsm.api.comparing import AnyNetwork, opened, require_tolerance
+from railml2srsm.api.compare import AnyNetwork, opened, require_tolerance
 from railml2srsm.api.network import Contents, Network
 from railml2srsm.comparison.all_changes import changes_between
 from railml2srsm.comparison.change import Change

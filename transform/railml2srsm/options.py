@@ -1,4 +1,4 @@
-"""The options of a conversion, checked once."""
+"""The choices that a user has: the options of a conversion, the formats, and the base IRI."""
 
 import os
 import re
@@ -24,36 +24,57 @@ EXTENSIONS: dict[OutputFormat, tuple[str, ...]] = {
     "nquads": (".nq",),
     "geojson": (".geojson",),
 }
+"""The file name extensions of each format. The first is the one that we give to a file."""
+
 DEFAULT_BASE = "https://example.org/railml/"
+
+DEFAULT_TOLERANCE = 0.5
+"""The metres by which a length or a place may differ in `compare` and `diff`."""
+
+_VERSION_NUMBER = re.compile(r"\d{1,9}(\.\d{1,9})*")
 
 
 def require_choice(name: str, value: object, choices: object) -> None:
-    """Refuse a value that is none of a `Literal`'s."""
+    """Refuse a value that is not among `choices`, which is a `Literal` type."""
     if value not in get_args(choices):
         raise UsageError(f"{name} must be one of {', '.join(get_args(choices))}, not {value!r}")
 
 
+def require_tolerance(tolerance: float) -> None:
+    """Refuse a tolerance that is negative, infinite or not a number."""
+    if not 0 <= tolerance < float("inf"):
+        raise UsageError(f"the tolerance must be 0 or more metres, not {tolerance!r}")
+
+
 def format_of(path: str) -> OutputFormat | None:
     """Return the format that a file name's extension stands for."""
-    return next((name for name, ends in EXTENSIONS.items() if path.lower().endswith(ends)), None)
+    for format, extensions in EXTENSIONS.items():
+        if path.lower().endswith(extensions):
+            return format
+    return None
 
 
 def unknown_extension(path: str) -> str | None:
-    """Say so if a file name has an extension that stands for none of our formats."""
+    """Return a warning if a file name has an extension that stands for none of our formats."""
     extension = PurePath(path).suffix
     if not extension or format_of(path):
         return None
-    known = ", ".join(f"{name} ({ends[0]})" for name, ends in EXTENSIONS.items())
+    formats = ", ".join(f"{name} ({extensions[0]})" for name, extensions in EXTENSIONS.items())
     cause = f"the extension {extension} is not known, so it holds Turtle"
-    return f"{path}: {cause}; the formats are {known}"
+    return f"{path}: {cause}; the formats are {formats}"
+
+
+def as_root(base: str | None) -> str:
+    """Return the IRI below which each of several files gets a base of its own."""
+    root = base or DEFAULT_BASE
+    return root if root.endswith(("/", "#", ":")) else root + "/"
 
 
 def base_for(path: str, root: str | None = None) -> str:
     """Return the base of one file among others: its path, without extension, below a root."""
-    root = root or DEFAULT_BASE
-    if not root.endswith(("/", "#", ":")):
-        root += "/"
-    return root + quote(path, errors="surrogateescape") + ("/" if "#" in root else "#")
+    root = as_root(root)
+    separator = "/" if "#" in root else "#"  # An IRI can have only one "#".
+    return root + quote(path, errors="surrogateescape") + separator
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,27 +90,30 @@ class Options:
     min_format: str | None = None
     schema: str | os.PathLike[str] | None = None
     default_base: str | None = None
-    """For railML, where no base is given. A graph keeps its own."""
+    """What a batch gives to railML where the user gave no base. A stored graph keeps its own."""
 
     def __post_init__(self) -> None:
         require_choice("join", self.join, JoinMode)
         require_choice("level", self.level, LevelChoice)
-        if self.min_format is not None and not re.fullmatch(
-            r"\d{1,9}(\.\d{1,9})*", self.min_format
-        ):
+        if self.min_format is not None and not _VERSION_NUMBER.fullmatch(self.min_format):
             raise UsageError(f"the least format must be like 2.0.3, not {self.min_format!r}")
         if self.base is not None:
-            from pyoxigraph import NamedNode
-
-            try:
-                NamedNode(self.base + "x")
-            except ValueError as error:
-                example = "such as https://example.org/net#"
-                raise UsageError(f"base must be an absolute IRI {example}: {error}") from error
+            _require_absolute_iri(self.base)
 
     def base_of(self, stem: str) -> str:
-        """Return what the ids of a file are appended to."""
+        """Return what the ids of a file are appended to. `stem` is its name without extension."""
         if self.base is None:
             return self.default_base or base_for(stem)
-        # Without a separator, the ids would run into the base's last word.
-        return self.base + "#" if self.base[-1].isalnum() and "#" not in self.base else self.base
+        if self.base[-1].isalnum() and "#" not in self.base:
+            return self.base + "#"  # Otherwise the ids would run into the base's last word.
+        return self.base
+
+
+def _require_absolute_iri(base: str) -> None:
+    from pyoxigraph import NamedNode  # Imported late, since most runs name no base.
+
+    try:
+        NamedNode(base + "x")  # The letter stands for an id.
+    except ValueError as error:
+        example = "such as https://example.org/net#"
+        raise UsageError(f"base must be an absolute IRI {example}: {error}") from error

@@ -2,19 +2,51 @@
 
 
 class Error(Exception):
-    """Base of every exception that railml2srsm raises on purpose."""
+    """The base of every exception that railml2srsm raises on purpose.
+
+    Its text is one line for the user, which names the file and the cause.
+
+    Example:
+        >>> import railml2srsm
+        >>> try:
+        ...     railml2srsm.convert("data/missing.xml")
+        ... except railml2srsm.Error as error:
+        ...     print(error)
+        data/missing.xml: cannot be read: no such file or directory
+    """
 
 
 class InputError(Error):
-    """An input cannot be read, is refused, or is beyond a limit."""
+    """An input cannot be read, is refused, or is beyond a limit.
+
+    Example:
+        >>> import railml2srsm
+        >>> railml2srsm.convert("data/missing.xml")
+        Traceback (most recent call last):
+        railml2srsm.errors.InputError: data/missing.xml: cannot be read: no such file or directory
+    """
 
 
 class OutputError(Error):
-    """An output cannot be written."""
+    """An output cannot be written. A file that was there is left as it was.
+
+    Example:
+        >>> import railml2srsm
+        >>> railml2srsm.convert("data/sample.xml").write("data/sample.xml")
+        Traceback (most recent call last):
+        railml2srsm.errors.OutputError: data/sample.xml: is an input, and is never overwritten; ...
+    """
 
 
 class UsageError(Error, ValueError):
-    """An argument makes no sense, or names something that is not there."""
+    """An argument makes no sense, or names something that is not there. It is a `ValueError` too.
+
+    Example:
+        >>> import railml2srsm
+        >>> railml2srsm.convert("data/sample.xml", join="some")
+        Traceback (most recent call last):
+        railml2srsm.errors.UsageError: join must be one of all, within, none, not 'some'
+    """
 
 
 def unreadable(source: str, cause: str, line: int | None = None) -> InputError:

@@ -1,4 +1,8 @@
-"""Findings: what was left out, assumed or is worth knowing."""
+"""Findings: what was left out, assumed or is worth knowing.
+
+Any layer notes one with `FindingLog.add`, and goes on. Only input that cannot be used at all raises
+an error.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -85,21 +89,33 @@ CODES: dict[str, Severity] = {
 class Finding:
     """One thing to know about a conversion or a check.
 
-    An *error* means that something was left out or, in a check, that a rule is violated. A
-    *warning* means that something was assumed, or that a recommendation is not followed.
+    Attributes:
+        severity: `"error"` if something was left out or, in a check, a rule is violated.
+            `"warning"` if something was assumed, or a recommendation is not followed. Otherwise
+            `"info"`.
+        code: A short name for the kind of finding, to filter on. In a check, it is the rule.
+        message: What was found, in a sentence or two.
+        id: The railML id of the object concerned, if known.
+        line: Its line in the railML file, if known.
+        focus: In a check, the resource that breaks the rule.
+        value: In a check, the offending value.
+
+    Example:
+        >>> import railml2srsm
+        >>> [finding] = railml2srsm.convert("data/sample.xml").findings
+        >>> finding.severity, finding.code
+        ('info', 'linear-as-area')
+        >>> finding.message
+        'Its pieces do not form one unbranched path, so it is written as an area.'
     """
 
     severity: Severity
     code: str
     message: str
     id: str | None = None
-    """The railML id of the object concerned."""
     line: int | None = None
-    """Its line in the railML file."""
     focus: str | None = None
-    """In a check: the resource that breaks the rule."""
     value: str | None = None
-    """In a check: the offending value."""
 
     def __str__(self) -> str:
         where = f" [{self.where}]" if self.where else ""
@@ -107,40 +123,60 @@ class Finding:
 
     @property
     def where(self) -> str:
-        """The place in a few words."""
-        focus = self.focus and (self.focus.rpartition("#")[2] or self.focus)
-        value = self.value and self.value != self.focus and self.value
-        if value and not value.startswith('"'):
-            value = value.rpartition("#")[2]
-        places = [
-            f"{focus} → {value}" if focus and value else focus,
-            self.id != focus and self.id,
-            self.line and f"line {self.line}",
-        ]
-        return ", ".join(place for place in places if place)
+        """The place in a few words: the resource and its value, the id, and the line.
+
+        Example:
+            >>> import railml2srsm
+            >>> railml2srsm.convert("data/sample.xml").findings[0].where
+            'sps_birch_lloc, line 699'
+        """
+        focus, value = self._short_focus(), self._short_value()
+        words = []
+        if focus:
+            words.append(f"{focus} → {value}" if value else focus)
+        if self.id and self.id != focus:
+            words.append(self.id)
+        if self.line:
+            words.append(f"line {self.line}")
+        return ", ".join(words)
+
+    def _short_focus(self) -> str | None:
+        if not self.focus:
+            return None
+        return self.focus.rpartition("#")[2] or self.focus
+
+    def _short_value(self) -> str | None:
+        if not self.value or self.value == self.focus:
+            return None
+        is_literal = self.value.startswith('"')
+        return self.value if is_literal else self.value.rpartition("#")[2]
 
 
 class FindingLog(list[Finding]):
     """Gathers the findings of one conversion."""
 
     def __init__(self, lines: Mapping[str, int]) -> None:
+        """`lines` has the line of the file on which each object stands, by its name."""
         super().__init__()
         self._lines = lines
 
     def add(self, code: str, message: str, name: str | None, line: int | None = None) -> None:
-        """Note a finding about the object of that name; by default on the object's own line."""
+        """Note a finding about the object of that name. The code decides the severity.
+
+        Without `line`, the finding gets the line on which that object stands.
+        """
         line = line or self._lines.get(name or "")
         self.append(Finding(CODES[code], code, message, name and id_of(name), line))
 
 
 def sorted_findings(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     """Sort findings: the gravest first, then by code and by place."""
-    return tuple(
-        sorted(
-            findings,
-            key=lambda f: (SEVERITIES.index(f.severity), f.code, f.line or 0, f.where, f.message),
-        )
-    )
+    return tuple(sorted(findings, key=_sort_key))
+
+
+def _sort_key(finding: Finding) -> tuple[int, str, int, str, str]:
+    gravity = SEVERITIES.index(finding.severity)
+    return gravity, finding.code, finding.line or 0, finding.where, finding.message
 
 
 def grouped_by_code(findings: Iterable[Finding]) -> list[list[Finding]]:
@@ -153,4 +189,4 @@ def grouped_by_code(findings: Iterable[Finding]) -> list[list[Finding]]:
 
 def count_severity(findings: Iterable[Finding], severity: Severity) -> int:
     """Return how many findings have this severity."""
-    return sum(finding.severity == severity for finding in findings)
+    return [finding.severity for finding in findings].count(severity)

@@ -8,7 +8,22 @@ ChangeKind = Literal["added", "removed", "moved", "turned", "changed"]
 
 @dataclass(frozen=True, slots=True)
 class Change:
-    """One thing that differs. Tracks have the type `netElement`, and passages `netRelation`."""
+    """One thing that differs between two states of a railway. `diff` finds them.
+
+    Attributes:
+        kind: `"added"`, `"removed"`, `"moved"`, `"turned"` or `"changed"`.
+        type: The railML type of the thing. A track is a `netElement`, and the passage from one
+            track to another a `netRelation`.
+        old: Its id in the old state, or None if it is not there.
+        new: Its id in the new state, or None if it is not there.
+        sentence: The change in words.
+
+    Example:
+        >>> import railml2srsm
+        >>> change = railml2srsm.diff("data/sample.xml", "data/sample-later.xml").changes[0]
+        >>> change.kind, change.type, change.old, change.new
+        ('removed', 'signalIS', 'sig_b1', None)
+    """
 
     kind: ChangeKind
     type: str

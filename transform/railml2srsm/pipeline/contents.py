@@ -1,0 +1,135 @@
+"""What a network is made of: its railway, its RDF and its findings."""
+
+import io
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+from railml2srsm.errors import UsageError
+from railml2srsm.findings import Finding
+from railml2srsm.io.output import PathLike, replace_atomically, require_not_input, scratch_folder
+from railml2srsm.model import garbage_collection
+from railml2srsm.options import OutputFormat, format_of, require_choice, unknown_extension
+from railml2srsm.pipeline.checked_graph import CheckedGraph
+from railml2srsm.query.railway_index import RailwayIndex
+from railml2srsm.srsm.formats import RdfContent, to_rdflib
+from railml2srsm.srsm.read.stored_graph import StoredGraph
+from railml2srsm.srsm.write.document import RailwayDocument
+from railml2srsm.topology.build import build
+from railml2srsm.topology.description import Description
+from railml2srsm.topology.railway import Railway
+from railml2srsm.validation.checker import Checker
+from railml2srsm.validation.streaming import StreamingCheck
+from railml2srsm.views import maps, tables
+from railml2srsm.views.plan.renderer import draw_plan
+from railml2srsm.views.plan.viewport import viewport_around
+from railml2srsm.views.summary import Summary, summarize
+from railml2srsm.views.table_formats import as_dataframe
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import rdflib
+
+
+@dataclass
+class Contents:
+    """One network, as a conversion, a stored graph or a merge has given it."""
+
+    source: str
+    """What messages call the network. For a file, that is its path."""
+    rdf: RdfContent
+    findings: tuple[Finding, ...]
+    railway_or_recipe: Railway | Callable[[], Description]
+    """A merge gives a function that describes its railway, since writing it needs no railway."""
+    inputs: tuple[Path, ...]
+    """The files that it was made from, which must not be overwritten."""
+    merge_summary: Summary | None = None
+    """A merge adds up the figures of its sources, so that it need not build its railway."""
+    graph_as_given: StoredGraph | None = None
+    """What `load` was given. A check looks at this, since `rdf` may be a translation of it."""
+
+    @property
+    def railway(self) -> Railway:
+        """The railway. That of a merge is built on first use."""
+        if not isinstance(self.railway_or_recipe, Railway):
+            with garbage_collection.paused():
+                self.railway_or_recipe = build(self.railway_or_recipe(), "none")
+        return self.railway_or_recipe
+
+    @cached_property
+    def index(self) -> RailwayIndex:
+        """The lookup tables for routes, places and tables."""
+        return RailwayIndex(self.railway)
+
+    def summary(self) -> Summary:
+        """Return what was read, in figures."""
+        if self.merge_summary:
+            return self.merge_summary
+        return summarize(self.railway, is_graph=isinstance(self.rdf, StoredGraph))
+
+    def write(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> int:
+        """Write the graph or a map, and return the number of its triples or features."""
+        require_choice("format", format, OutputFormat)
+        if format == "geojson":
+            return maps.write_geojson(maps.georeference(self.index, crs, self.source), file)
+        if crs is not None:
+            raise UsageError("a CRS can be named for GeoJSON only")
+        return self.rdf.write(file, format)
+
+    def save(self, path: PathLike, format: OutputFormat | None, crs: str | int | None) -> None:
+        """Write to a path, whole or not at all. Without a format, the extension tells it."""
+        require_not_input(path, self.inputs)
+        if not format:
+            if warning := unknown_extension(os.fspath(path)):
+                warnings.warn(warning, stacklevel=3)  # That is the caller of `Network.write`.
+            format = format_of(os.fspath(path)) or "turtle"
+        with replace_atomically(path) as draft, draft.open("wb") as file:
+            self.write(file, format, crs)
+
+    def as_stored_graph(self) -> StoredGraph:
+        """Return the graph as bytes."""
+        if isinstance(self.rdf, StoredGraph):
+            return self.rdf
+        file = io.BytesIO()
+        self.rdf.write(file, "trig")
+        return StoredGraph(self.source, file.getvalue(), "trig", base=self.rdf.base)
+
+    def as_rdflib_graph(self) -> "rdflib.Graph":
+        """Return a copy of the graph for rdflib, with `:` bound to the base."""
+        with garbage_collection.paused():
+            graph = to_rdflib(*self.rdf.parsed())
+        graph.bind("", self.rdf.base)
+        return graph
+
+    def table(self, name: str, findings: Sequence[Finding]) -> "pd.DataFrame":
+        """Return one of the tables."""
+        return as_dataframe(tables.table(name, self.index, findings))
+
+    def map_table(
+        self, name: str, findings: Sequence[Finding], crs: str | int | None, *, geometry: bool
+    ) -> "pd.DataFrame":
+        """Return a table of the network as it lies on the earth, perhaps as a GeoDataFrame."""
+        index = maps.georeference(self.index, crs, self.source)
+        table = tables.table(name, index, findings)
+        return maps.geo_frame(name, table, index) if geometry else as_dataframe(table)
+
+    def plan_with_findings(self, findings: Sequence[Finding] | None = None) -> str:
+        """Return the whole plan as SVG, with the network's own findings marked, or others."""
+        marked = self.findings if findings is None else findings
+        viewport = viewport_around(self.index, None, None)
+        return draw_plan(self.index, viewport, Path(self.source).name, (), marked)
+
+    def check(self, checker: Checker) -> CheckedGraph:
+        """Check the graph. That of a railML file is checked while it is written to scratch."""
+        if not isinstance(self.rdf, RailwayDocument):
+            graph = self.graph_as_given or self.as_stored_graph()
+            return CheckedGraph(self.source, checker.check(graph))
+        with scratch_folder() as folder, closing(checker):
+            check = StreamingCheck(checker, folder / "graph", folder)
+            check.write(self.rdf)
+            return CheckedGraph(self.source, check.verdict())

@@ -1,0 +1,64 @@
+"""Finds what several sources of a merge have in common.
+
+Plain ids mean nothing outside their file. So only two things show an overlap: a UUID that several
+sources use, and two sources that are the same file.
+"""
+
+from collections import defaultdict
+
+from railml2srsm.findings import FindingLog
+from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
+from railml2srsm.pipeline.contents import Contents
+from railml2srsm.query.places import Places
+from railml2srsm.text import format_metres
+
+
+def report_overlaps(networks: dict[str, Contents], findings: FindingLog) -> set[str]:
+    """Report the tracks that lie in several sources, and return all UUIDs that several have."""
+    shared_uuids = set()
+    for key, stems in _stems_by_key(networks).items():
+        if len(stems) == 1:
+            continue
+        if key.startswith(UUID_SCHEME):
+            shared_uuids.add(key)
+            _report_shared_track(key, stems, networks[stems[0]].index.places, findings)
+        else:
+            message = (
+                f"The sources {' and '.join(stems)} are the same file, so its tracks are there"
+                f" {len(stems)} times."
+            )
+            findings.add("sources-overlap", message, None)
+    return shared_uuids
+
+
+def _stems_by_key(networks: dict[str, Contents]) -> dict[str, list[str]]:
+    """Return the sources that have each UUID, and those whose file has each checksum."""
+    stems: dict[str, list[str]] = defaultdict(list)
+    for stem, network in networks.items():
+        railway = network.railway
+        keys = {name[:UUID_SIZE] for name in railway.names.lines if name.startswith(UUID_SCHEME)}
+        if railway.header.sha256:
+            keys.add(railway.header.sha256)
+        for key in sorted(keys):
+            stems[key].append(stem)
+    return stems
+
+
+def _report_shared_track(uuid: str, stems: list[str], places: Places, findings: FindingLog) -> None:
+    """Report a shared object if it is an element or a track, unless its length is 0."""
+    entity = places.catalogue.entities.get(uuid)
+    if not entity or entity.kind not in ("netElement", "track"):
+        return
+    metres, has_unknown_length = 0.0, False
+    for piece in places.extent(uuid):
+        length = places.railway.layout.elements[piece.element].length
+        if length is None:
+            has_unknown_length = True
+        else:
+            metres += abs(piece.end - piece.begin) * length
+    if metres or has_unknown_length:
+        message = (
+            f"The {entity.kind} is in {' and '.join(stems)}. Each keeps its own, so its"
+            f" {format_metres(metres)} count more than once."
+        )
+        findings.add("sources-overlap", message, f"{stems[0]}:{uuid}")

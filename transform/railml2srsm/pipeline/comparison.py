@@ -1,0 +1,61 @@
+"""Prepares two networks for `compare` or `diff`, and runs the comparison on them."""
+
+from typing import NamedTuple
+
+from railml2srsm.comparison.all_changes import changes_between
+from railml2srsm.comparison.change import Change
+from railml2srsm.comparison.layout_differences import layout_differences
+from railml2srsm.comparison.matching import match_ports
+from railml2srsm.errors import Error, unreadable
+from railml2srsm.findings import Finding
+from railml2srsm.options import Options
+from railml2srsm.pipeline.contents import Contents
+from railml2srsm.pipeline.conversion import convert_source
+from railml2srsm.query.places import Places
+from railml2srsm.srsm.read.stored_graph import GraphSource
+from railml2srsm.topology.build import build
+from railml2srsm.topology.layout import Layout, Port
+
+
+class JoinedTracks(NamedTuple):
+    """All that `compare` keeps of a network."""
+
+    layout: Layout
+    """The micro level, joined even where lengths are unknown."""
+    errors: tuple[Finding, ...]
+    """What was left out when the network was read, which may explain a difference."""
+
+
+def open_for_comparison(source: "GraphSource | Contents") -> Contents:
+    """Return a network, or refuse one that has no tracks, since nothing would be compared."""
+    network = source if isinstance(source, Contents) else convert_source(source, Options())
+    if not network.railway.micro_elements():
+        raise unreadable(network.source, "has no micro level to compare")
+    return network
+
+
+def joined_tracks(source: "GraphSource | Contents") -> JoinedTracks:
+    """Read a network, and keep only its tracks."""
+    network = open_for_comparison(source)
+    layout = build(network.railway, "all", unmeasured=True).layout.micro()
+    errors = tuple(finding for finding in network.findings if finding.severity == "error")
+    return JoinedTracks(layout, errors)
+
+
+def compare_layouts(
+    a: Layout, b: Layout, tolerance: float
+) -> tuple[dict[Port, Port] | None, list[str]]:
+    """Return which port of `b` each port of `a` is. If the layouts differ, return None and how."""
+    try:
+        counterparts = match_ports(a, b, tolerance)
+        differences = [] if counterparts else layout_differences(a, b, tolerance)
+    except RecursionError:
+        raise Error("the networks are too symmetric to be compared") from None
+    return counterparts, differences
+
+
+def find_changes(old: Contents, new: Contents, tolerance: float) -> list[Change]:
+    """Return the changes between two states. Both are joined fully, so that splits do not count."""
+    old_places = Places(build(old.railway, "all"))
+    new_places = Places(build(new.railway, "all"))
+    return changes_between(old_places, new_places, tolerance)

@@ -10,7 +10,7 @@ from functools import partial
 import pytest
 
 import railml2srsm
-from railml2srsm.api.batch import workers
+from railml2srsm.batch import workers
 from tests import command
 from tests.command import files_in, run
 from tests.tracks import railml

@@ -1,5 +1,12 @@
-"""Every public function, and the classes whose methods users call.
+"""The public functions and classes. Users import them from `railml2srsm` itself.
 
-Start at `convert.py`, which makes a `Network` from a file. The plain values that they return,
-such as `Finding` and `Position`, are defined where they are computed.
+Each function has a module of its name, together with the class that only it returns. The classes
+that several share have a module each. They hold the documentation and little else: the work is done
+in `pipeline/` and `batch/`. Start at `convert.py`, and go on to `network.py`.
+
+Three public values are defined further down, because the layers that make them cannot import from
+here: `findings.Finding`, `query.position.Position` and `comparison.change.Change`. So are the
+exceptions, in `errors.py`.
+
+A member whose name begins with `_` is hidden from users. The rest of the package may use it.
 """

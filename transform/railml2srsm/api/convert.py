@@ -1,34 +1,23 @@
-"""The pipelines: railML is read as stated, resolved and joined; a graph is loaded."""
+"""`convert`, and the `Conversion` that it returns."""
 
-import os
-from dataclasses import asdict
-from pathlib import Path
-from typing import cast
-
-from railml2srsm.api.network import Contents, Network
-from railml2srsm.errors import UsageError, unreadable
-from railml2srsm.findings import sorted_findings
+from railml2srsm.api.network import Network
 from railml2srsm.io.output import PathLike
-from railml2srsm.io.sources import Progress, Source, open_input, stem_of
-from railml2srsm.model import garbage_collection
 from railml2srsm.options import JoinMode, LevelChoice, Options
-from railml2srsm.railml.reader import read_railml
-from railml2srsm.railml.resolve.resolver import resolve
-from railml2srsm.srsm.graph_conversion import convert_stored_graph
-from railml2srsm.srsm.read.reader import LoadedGraph, read_graph
-from railml2srsm.srsm.read.stored_graph import (
-    GraphSource,
-    StoredGraph,
-    detect_graph,
-    graph_from_input,
-    is_graph_object,
-    open_graph,
-)
-from railml2srsm.srsm.write.document import RailwayDocument
-from railml2srsm.topology.build import build
-from railml2srsm.topology.from_railml import describe_railml
-from railml2srsm.topology.review import review
-from railml2srsm.validation.coverage import why_not_srsm
+from railml2srsm.pipeline.conversion import convert_source
+from railml2srsm.srsm.read.stored_graph import GraphSource
+
+
+class Conversion(Network):
+    """A network that `convert` has made. It can do all that a `Network` can.
+
+    If it was made from railML, its findings and the results of `check` name the railML id and line.
+
+    Example:
+        >>> import railml2srsm
+        >>> conversion = railml2srsm.convert("data/sample.xml")
+        >>> isinstance(conversion, railml2srsm.Network)
+        True
+    """
 
 
 def convert(
@@ -42,95 +31,55 @@ def convert(
     expect_identifier: str | int | None = None,
     min_format: str | None = None,
     schema: PathLike | None = None,
-) -> "Conversion":
-    """Convert a railML file, given as a path or a binary file, packed or not.
+) -> Conversion:
+    """Convert railML 2 or 3 infrastructure to an sRSM network.
 
-    A stored graph is brought into today's vocabulary and joined; only `base` and `join` apply.
+    Chains of net elements are joined from junction to junction, and every location moves with them.
+    What had to be assumed or left out is in the result's `findings`. No file is written until you
+    call its `write`.
 
     Args:
-        base: The IRI that ids are appended to; by default one made from the file's name.
-        join: Join `all` chains of elements, only those `within` the same composites, or `none`.
-        level: Write `all` levels, or one alone.
-        same_as: Link a composite's ports to the micro level with `owl:sameAs`.
-        topology_only: Leave the entities and their locations out of the graph.
-        expect_identifier: Refuse the file unless its `dc:identifier` is this.
-        min_format: Refuse the file unless its `dc:format` is at least this.
-        schema: The main file of your copy of the railML schemas, to validate the input against.
+        source: A railML file, as a path or a file opened in binary mode. It may be packed as
+            `.gz`, `.zip` or `.railmlx`. It may also be a stored sRSM graph or an rdflib graph,
+            which is brought into today's vocabulary and joined. Only `base` and `join` apply then.
+        base: The IRI that ids are appended to. By default, it is made from the file's name.
+        join: `"all"` joins every chain of elements, `"within"` only elements that belong to the
+            same composites, and `"none"` keeps the elements of the file.
+        level: `"all"` writes every level to the graph, and `"micro"`, `"meso"` or `"macro"` only
+            that one.
+        same_as: Whether a composite's ports are linked to the micro level with `owl:sameAs`, and
+            not with `rx:coincidesWith`.
+        topology_only: Whether signals and the other objects are left out of the graph.
+        expect_identifier: The `dc:identifier` that the file's header must have.
+        min_format: The least `dc:format` that the file's header must have, such as `"2.0.3"`.
+        schema: The main file of your copy of the railML schemas. Each violation is a finding.
+
+    Returns:
+        The network, which you can write, check, draw and ask.
+
+    Raises:
+        InputError: The source cannot be read, is neither railML nor sRSM, is beyond a limit, or
+            lacks the header that you expect.
+        UsageError: An option has no such value, or does not apply to a graph.
+
+    Example:
+        >>> import railml2srsm
+        >>> network = railml2srsm.convert("data/sample.xml")
+        >>> network
+        data/sample.xml
+          read    railML 3.2: 14 micro elements, 3 meso or macro, 22 relations, ...
+          joined  14 into 10 elements, 6,570 m
+          found   0 errors, 0 warnings, 1 info
+        >>> network.write("sample.ttl")
     """
     options = Options(
-        base, join, level, same_as, topology_only, expect_identifier, min_format, schema
+        base=base,
+        join=join,
+        level=level,
+        same_as=same_as,
+        topology_only=topology_only,
+        expect_identifier=expect_identifier,
+        min_format=min_format,
+        schema=schema,
     )
-    return convert_with(source, options)
-
-
-def convert_with(
-    source: GraphSource, options: Options, progress: Progress | None = None
-) -> "Conversion":
-    """Run the pipeline for railML, or that for a graph."""
-    with garbage_collection.paused():
-        if is_graph_object(source):
-            return Conversion(_from_graph(open_graph(source), options, source))
-        with open_input(cast(Source, source), progress) as file:
-            file, is_graph = detect_graph(file)
-            if is_graph:
-                return Conversion(_from_graph(graph_from_input(file, source), options, source))
-            stated = read_railml(file, options)
-        findings = stated.draft.findings
-        resolved = resolve(stated)
-        del stated
-        railway = build(describe_railml(resolved, findings), options.join, findings)
-        review(railway, findings)
-    levels = {str(element.level) for element in railway.original_elements.values()}
-    if levels and options.level not in ("all", *levels):
-        message = f"The file has no {options.level} level, so the graph has no topology."
-        findings.add("no-topology", message, None)
-    document = RailwayDocument(railway, options.base_of(stem_of(file.label)), options)
-    return Conversion(
-        Contents(file.label, document, sorted_findings(findings), railway, _paths(source))
-    )
-
-
-class Conversion(Network):
-    """A network that `convert` has made. That of a railML file knows its ids and lines."""
-
-
-def load(source: GraphSource) -> Network:
-    """Open an sRSM graph as it is stored: a path, a binary file or an rdflib graph.
-
-    It may be in any format that we write, and in today's vocabulary or that of 2024.
-    """
-    with garbage_collection.paused():
-        graph = open_graph(source)
-        reading = _read(graph)
-        railway = build(reading.description, "none")
-        findings = sorted_findings(reading.context.findings)
-    return Network(
-        Contents(graph.label, reading.stored, findings, railway, _paths(source), as_read=graph)
-    )
-
-
-def _read(graph: StoredGraph) -> LoadedGraph:
-    reading = read_graph(graph)
-    if found := why_not_srsm(reading):
-        raise unreadable(graph.label, f"holds no sRSM. {found}")
-    for rule, focus, message, _ in reading.inferred:
-        if rule != "connection-one-way":
-            reading.context.findings.add("inferred", message, reading.context.names[focus])
-    return reading
-
-
-def _from_graph(graph: StoredGraph, options: Options, source: object) -> Contents:
-    """Bring a graph into today's vocabulary and join it."""
-    plain = Options(options.base, options.join, default_base=options.default_base)
-    if unfit := [key for key, value in asdict(options).items() if value != getattr(plain, key)]:
-        raise UsageError(f"{graph.label}: is a graph, and {unfit[0]} applies to railML only")
-    reading = _read(graph)
-    base = options.base_of("") if options.base else reading.stored.base
-    result, railway = convert_stored_graph(reading, options.join, base)
-    review(railway, reading.context.findings)
-    findings = sorted_findings(reading.context.findings)
-    return Contents(graph.label, result, findings, railway, _paths(source))
-
-
-def _paths(source: object) -> tuple[Path, ...]:
-    return (Path(source).absolute(),) if isinstance(source, str | os.PathLike) else ()
+    return Conversion(convert_source(source, options))

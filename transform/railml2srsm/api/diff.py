@@ -1,119 +1,122 @@
-"""`diff`: what has changed on the ground between two states?"""
+"""`diff`, and the `Diff` that it returns."""
 
-import json
-from dataclasses import asdict, astuple, dataclass, field, fields, replace
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from railml2srsm.api.compare import AnyNetwork, opened, require_tolerance
-from railml2srsm.api.network import Contents, Network
-from railml2srsm.comparison.all_changes import changes_between
+from railml2srsm.api.network import Network, unwrap
 from railml2srsm.comparison.change import Change
-from railml2srsm.errors import UsageError
-from railml2srsm.findings import Finding
-from railml2srsm.io.output import PathLike, require_not_input, write_text
+from railml2srsm.io.output import PathLike
 from railml2srsm.model import garbage_collection
-from railml2srsm.query.places import Places
-from railml2srsm.text import plural, printable
-from railml2srsm.topology.build import build
-from railml2srsm.version import __version__
+from railml2srsm.options import DEFAULT_TOLERANCE, require_tolerance
+from railml2srsm.pipeline.change_report import ChangeReport
+from railml2srsm.pipeline.comparison import find_changes, open_for_comparison
+from railml2srsm.pipeline.contents import Contents
+from railml2srsm.srsm.read.stored_graph import GraphSource
+from railml2srsm.text import SHOWN_IN_NOTEBOOK, first_lines
 from railml2srsm.views import html
-from railml2srsm.views.plan.finding_marks import CHANGE
-from railml2srsm.views.table_formats import Table, as_csv, as_dataframe
+from railml2srsm.views.table_formats import as_dataframe
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHOWN = 20
-
 
 @dataclass(frozen=True, repr=False)
 class Diff:
-    """The changes from an old state of a railway to a new one."""
+    """The changes from an old state of a railway to a new one. `diff` returns one.
+
+    Attributes:
+        changes: A `Change` for each thing that differs. Those of the tracks come first.
+
+    Example:
+        >>> import railml2srsm
+        >>> railml2srsm.diff("data/sample.xml", "data/sample-later.xml").changes[0].sentence
+        'signal B1 was removed'
+    """
 
     changes: list[Change]
     _states: tuple[Contents, Contents] = field(compare=False)
 
     def table(self) -> "pd.DataFrame":
-        """Return one row for each change."""
-        return as_dataframe(self._table())
+        """Return the changes as a table.
+
+        Returns:
+            A DataFrame with a row for each change, and the fields of `Change` as its columns.
+
+        Raises:
+            Error: pandas is not installed.
+
+        Example:
+            >>> import railml2srsm
+            >>> changes = railml2srsm.diff("data/sample.xml", "data/sample-later.xml").table()
+            >>> changes[["kind", "type", "old"]]
+                  kind          type        old
+            0  removed      signalIS     sig_b1
+            1    moved      signalIS     sig_k1
+            2  changed  speedSection  sps_birch
+        """
+        return as_dataframe(self._report.as_table())
 
     def save(self, path: PathLike) -> None:
-        """Write the changes as `.json` or `.csv`, or as an `.html` page with them on the plan."""
-        require_diff_path(path)
-        require_not_input(path, [own for state in self._states for own in state.inputs])
-        suffix = Path(path).suffix.lower()
-        as_text = as_json if suffix == ".json" else _as_html
-        write_text(path, as_csv(self._table()) if suffix == ".csv" else as_text(self))
+        """Write the changes to a file, whole or not at all.
 
-    def _table(self) -> Table:
-        return Table([own.name for own in fields(Change)], [astuple(own) for own in self.changes])
+        Args:
+            path: A `.json` or `.csv` file, or an `.html` page with the changes on the track plan.
+
+        Raises:
+            UsageError: The path has another extension.
+            OutputError: The file cannot be written, or is one of the inputs.
+
+        Example:
+            >>> import railml2srsm
+            >>> railml2srsm.diff("data/sample.xml", "data/sample-later.xml").save("changes.html")
+        """
+        self._report.save(path)
+
+    @property
+    def _report(self) -> ChangeReport:
+        return ChangeReport(self.changes, *self._states)
 
     def __repr__(self) -> str:
-        lines = lines_of_diff(self)
-        more = [f"and {len(lines) - _SHOWN - 1:,} more"] if lines[_SHOWN + 1 :] else []
-        return "\n  ".join(lines[: _SHOWN + 1] + more)
+        return "\n  ".join([self._report.heading(), *first_lines(self._report.sentences())])
 
     def _repr_html_(self) -> str:
-        rows = [(change.kind, change.sentence) for change in self.changes[:_SHOWN]]
-        return html.facts([("diff", lines_of_diff(self)[0]), *rows])
+        rows = [(change.kind, change.sentence) for change in self.changes[:SHOWN_IN_NOTEBOOK]]
+        return html.facts([("diff", self._report.heading()), *rows])
 
 
-def diff(old: AnyNetwork, new: AnyNetwork, *, tolerance: float = 0.5) -> Diff:
-    """Return what was added, removed, moved, turned or changed, whatever the ids and splits.
+def diff(
+    old: "GraphSource | Network",
+    new: "GraphSource | Network",
+    *,
+    tolerance: float = DEFAULT_TOLERANCE,
+) -> Diff:
+    """Tell what has changed on the ground between two states of a railway.
 
-    Each state is a railML file, an sRSM graph or a network. Places and lengths that differ by no
-    more than `tolerance` metres are the same.
+    Tracks and objects are compared. Ids, splits and orientations do not count, and neither do
+    mileage, coordinates or drawings.
+
+    Args:
+        old: The earlier state, as a railML file of any version, an sRSM graph or a network.
+        new: The later state, of any of these kinds.
+        tolerance: The metres by which a place or a length may differ and still be the same.
+
+    Returns:
+        What was added, removed, moved, turned or changed.
+
+    Raises:
+        InputError: One of the two cannot be read, or has no micro level.
+        UsageError: The tolerance is negative or not finite.
+
+    Example:
+        >>> import railml2srsm
+        >>> railml2srsm.diff("data/sample.xml", "data/sample-later.xml")
+        3 changes.
+          signal B1 was removed
+          signal K1 moved 30 m towards Birch Hill
+          speed section sps_birch changed: maxSpeed is 80, and was 60
     """
     require_tolerance(tolerance)
     with garbage_collection.paused():
-        before, after = opened(old), opened(new)
-        ours, theirs = (Places(build(state.railway, "all")) for state in (before, after))
-        return Diff(changes_between(ours, theirs, tolerance), (before, after))
-
-
-def require_diff_path(path: PathLike) -> None:
-    """Refuse a file name that stands for no form of the changes."""
-    if Path(path).suffix.lower() not in (".json", ".csv", ".html", ".htm"):
-        raise UsageError(f"{path}: changes are written as .json, .csv or .html")
-
-
-def states_of(found: Diff) -> tuple[Contents, Contents]:
-    """Return the old and the new state."""
-    return found._states
-
-
-def lines_of_diff(found: Diff) -> list[str]:
-    """Return a heading and a sentence for each change."""
-    heading = f"{plural(len(found.changes), 'change')}." if found.changes else "No changes."
-    return [heading, *(printable(change.sentence) for change in found.changes)]
-
-
-def as_json(found: Diff) -> str:
-    """Return the changes as a JSON document."""
-    document = {
-        "format": "railml2srsm-diff",
-        "format_version": 1,
-        "converter_version": __version__,
-        "old": found._states[0].source,
-        "new": found._states[1].source,
-        "changes": [asdict(change) for change in found.changes],
-    }
-    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
-
-
-def _as_html(found: Diff) -> str:
-    old, new = found._states
-    body = [
-        html.facts([("old", old.source), ("new", new.source), ("found", lines_of_diff(found)[0])])
-    ]
-    for title, state, marks in (
-        ("The new state", new, [(own.new, own) for own in found.changes if own.new]),
-        ("What was removed", old, [(own.old, own) for own in found.changes if not own.new]),
-    ):
-        if marks or state is new:
-            findings = tuple(Finding("warning", CHANGE, own.sentence, name) for name, own in marks)
-            plan = Network(replace(state, findings=findings)).draw(findings=True)
-            body += f"<h2>{title}</h2>", html.viewer(plan.svg)
-            body.append(html.facts((own.kind, own.sentence) for _, own in marks))
-    return html.page("Changes", "\n".join(body))
+        old_state = open_for_comparison(unwrap(old))
+        new_state = open_for_comparison(unwrap(new))
+        return Diff(find_changes(old_state, new_state, tolerance), (old_state, new_state))

@@ -1,46 +1,29 @@
-"""The network in the middle, with every question that a user can ask."""
+"""`Network`, with every question that a user can ask. Each method hands over to the layer below."""
 
 import io
 import os
-import warnings
-from collections.abc import Callable, Iterable
-from contextlib import closing
-from dataclasses import dataclass
+from collections.abc import Iterable
 from functools import cached_property
-from pathlib import Path
 from typing import IO, TYPE_CHECKING, overload
 
-from railml2srsm.api.plan import Plan, plan_of
+from railml2srsm.api.plan import Plan, make_plan
 from railml2srsm.api.report import Report
-from railml2srsm.api.route import Route, pieces_of
+from railml2srsm.api.route import Route
 from railml2srsm.errors import UsageError
-from railml2srsm.findings import Finding
-from railml2srsm.io.output import PathLike, replace_atomically, require_not_input, scratch_folder
+from railml2srsm.io.output import PathLike
 from railml2srsm.model import garbage_collection
-from railml2srsm.options import (
-    EngineChoice,
-    OutputFormat,
-    format_of,
-    require_choice,
-    unknown_extension,
-)
+from railml2srsm.options import EngineChoice, OutputFormat
+from railml2srsm.pipeline.contents import Contents
 from railml2srsm.query.position import Position
-from railml2srsm.query.railway_index import RailwayIndex
-from railml2srsm.srsm.formats import RdfContent, to_rdflib
-from railml2srsm.srsm.read.stored_graph import GraphSource, StoredGraph
+from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.srsm.sparql import SparqlStore
-from railml2srsm.srsm.write.document import RailwayDocument
-from railml2srsm.text import printable
-from railml2srsm.topology.build import build
-from railml2srsm.topology.description import Description
+from railml2srsm.text import SHOWN_IN_NOTEBOOK, printable
 from railml2srsm.topology.networkx_graphs import port_graph, track_graph
-from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checker import Checker
-from railml2srsm.validation.streaming import StreamingCheck
-from railml2srsm.views import html, maps, tables
+from railml2srsm.views import html
 from railml2srsm.views.plan.renderer import default_viewport
 from railml2srsm.views.plan.viewport import ViewportCentre, viewport_around
-from railml2srsm.views.summary import Summary, format_counts, summarize
+from railml2srsm.views.summary import format_counts
 from railml2srsm.views.table_formats import Table, as_dataframe, deep_copy, require_pandas
 
 if TYPE_CHECKING:
@@ -49,99 +32,35 @@ if TYPE_CHECKING:
     import rdflib
 
 
-@dataclass
-class Contents:
-    """What a network is made of, for the layers that work on one."""
-
-    source: str
-    rdf: RdfContent
-    findings: tuple[Finding, ...]
-    known: Railway | Callable[[], Description]
-    """The railway; or for a merge what describes it, since writing the graph does not need it."""
-    inputs: tuple[Path, ...]
-    """The files that must not be overwritten."""
-    summary: Summary | None = None
-    as_read: StoredGraph | None = None
-    """What a check looks at, if the graph was translated."""
-
-    @property
-    def railway(self) -> Railway:
-        """The model."""
-        if not isinstance(self.known, Railway):
-            with garbage_collection.paused():
-                self.known = build(self.known(), "none")
-        return self.known
-
-    @cached_property
-    def index(self) -> RailwayIndex:
-        """The indexes for questions."""
-        return RailwayIndex(self.railway)
-
-    def write(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> int:
-        """Write the graph or a map, and return the number of its triples or features."""
-        require_choice("format", format, OutputFormat)
-        if format == "geojson":
-            return maps.write_geojson(maps.georeference(self.index, crs, self.source), file)
-        if crs is not None:
-            raise UsageError("a CRS can be named for GeoJSON only")
-        return self.rdf.write(file, format)
-
-    def stored(self) -> StoredGraph:
-        """Return the graph as bytes."""
-        if isinstance(self.rdf, StoredGraph):
-            return self.rdf
-        self.rdf.write(file := io.BytesIO(), "trig")
-        return StoredGraph(self.source, file.getvalue(), "trig", base=self.rdf.base)
-
-    def summarized(self) -> Summary:
-        """Return what was read, in figures."""
-        return self.summary or summarize(self.railway, is_graph=isinstance(self.rdf, StoredGraph))
-
-
-def contents_of(network: "Network") -> Contents:
-    """Return what a network is made of."""
-    return network._contents
-
-
 class Network:
-    """A railway network, wherever it came from."""
+    """A railway network. `convert`, `load` and `merge` return one.
+
+    - To save it and check it: `write`, `check`.
+    - To ask it: `locate`, `route`, `table`, `query`.
+    - To look at it: `draw`. In a notebook, it shows itself with its findings and its plan.
+    - To work on it with other libraries: `graph` for rdflib, `topology` and `track_graph` for
+      networkx.
+
+    Attributes:
+        findings: What was left out, assumed or is worth knowing, the gravest first.
+        base: The IRI that ids are appended to.
+
+    Example:
+        >>> import railml2srsm
+        >>> network = railml2srsm.convert("data/sample.xml")
+        >>> network.base
+        'https://example.org/railml/sample#'
+        >>> [(finding.code, finding.id) for finding in network.findings]
+        [('linear-as-area', 'sps_birch_lloc')]
+    """
 
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
-        self._source = contents.source
         self._tables: dict[str, pd.DataFrame] = {}
         self.findings = contents.findings
-        """What was left out, assumed or is worth knowing; the gravest first."""
         self.base = contents.rdf.base
-        """The IRI that ids are appended to."""
 
-    def __getstate__(self) -> Contents:
-        return self._contents  # All else is made again when it is asked for.
-
-    def __setstate__(self, contents: Contents) -> None:
-        Network.__init__(self, contents)
-
-    @property
-    def _railway(self) -> Railway:
-        return self._contents.railway
-
-    @cached_property
-    def graph(self) -> "rdflib.Graph":
-        """The graph, with its prefixes bound. Changing it changes nothing else."""
-        with garbage_collection.paused():
-            graph = to_rdflib(*self._contents.rdf.parsed())
-        graph.bind("", self.base)
-        return graph
-
-    @cached_property
-    def topology(self) -> "nx.DiGraph[str]":
-        """The micro level: ports, and `navigableTo` with the `length` of the element entered."""
-        return port_graph(self._railway)
-
-    @cached_property
-    def track_graph(self) -> "nx.MultiGraph[str]":
-        """The micro level: junctions and ends, and elements as edges that are keyed by name."""
-        return track_graph(self._railway)
+    # Saving and checking
 
     def write(
         self,
@@ -150,16 +69,27 @@ class Network:
         format: OutputFormat | None = None,
         crs: str | int | None = None,
     ) -> None:
-        """Write the graph, or a map, to a path or a binary file; by default as the extension says.
+        """Write the graph, or a map. A path is written whole or not at all.
 
-        For GeoJSON, `crs` names the CRS of coordinates that have none.
+        Args:
+            target: A path, or a file opened in binary mode.
+            format: `"turtle"`, `"ntriples"`, `"jsonld"`, `"rdfxml"`, `"trig"`, `"nquads"`, or
+                `"geojson"` for a map. By default, it is what the extension says, or else Turtle.
+            crs: For a map, the EPSG code of coordinates that have no reference system.
+
+        Raises:
+            OutputError: The path cannot be written, or is one of the inputs.
+            UsageError: The format is unknown, the file is opened as text, `crs` is given for a
+                graph, or a map is asked of a network that is not on the earth.
+
+        Example:
+            >>> import railml2srsm
+            >>> network = railml2srsm.convert("data/sample.xml")
+            >>> network.write("sample.ttl")
+            >>> network.write("sample.geojson")
         """
         if isinstance(target, str | os.PathLike):
-            require_not_input(target, self._contents.inputs)
-            if not format and (doubt := unknown_extension(os.fspath(target))):
-                warnings.warn(doubt, stacklevel=2)
-            with replace_atomically(target) as draft, draft.open("wb") as file:
-                self._contents.write(file, format or format_of(os.fspath(target)) or "turtle", crs)
+            self._contents.save(target, format, crs)
         elif isinstance(target, io.TextIOBase):
             raise UsageError("the file must be opened in binary mode ('wb')")
         else:
@@ -171,14 +101,29 @@ class Network:
         shapes: "GraphSource | Iterable[GraphSource] | None" = None,
         engine: EngineChoice = "auto",
     ) -> Report:
-        """Check the graph, as `railml2srsm.check` does. Results name their railML id and line."""
-        checker, contents = Checker(shapes, engine), self._contents
-        if not isinstance(contents.rdf, RailwayDocument):
-            return Report(self._source, checker.check(contents.as_read or contents.stored()))
-        with scratch_folder() as folder, closing(checker):
-            follower = StreamingCheck(checker, folder / "graph", folder)
-            follower.write(contents.rdf)
-            return Report(self._source, follower.verdict())
+        """Check the graph against the SHACL shapes that come with the package.
+
+        Args:
+            shapes: Your own SHACL shapes, which are checked on top of ours. Give a path, a file
+                opened in binary mode or an rdflib graph, or several.
+            engine: `"fast"` or `"pyshacl"`. With `"auto"`, our shapes run on the fast engine where
+                that is installed, and yours on pySHACL.
+
+        Returns:
+            The report. If the network comes from railML, each finding names its id and line there.
+
+        Raises:
+            InputError: Your shapes cannot be read, or cannot be run.
+            UsageError: The engine is unknown or not installed.
+
+        Example:
+            >>> import railml2srsm
+            >>> railml2srsm.convert("data/sample.xml").check().conforms
+            True
+        """
+        return Report(self._contents.check(Checker(shapes, engine)))
+
+    # Questions
 
     @overload
     def locate(self, element: str, coordinate: float | None = None) -> Position: ...
@@ -192,20 +137,43 @@ class Network:
         mileage: float | None = None,
         system: str | None = None,
     ) -> Position | list[Position]:
-        """Find an object, or an intrinsic coordinate of a railML element, on the joined element.
+        """Find an object, a place on a railML element, or a mileage on the joined tracks.
 
-        Or find every place with a `mileage`, in the unit of its positioning `system`.
+        Args:
+            element: The id or unique name of an object. With `coordinate`, that of a net element.
+            coordinate: An intrinsic coordinate on that element, from 0 at its begin to 1 at its
+                end.
+            mileage: A measure, in the unit of its positioning system. Give it without `element`.
+            system: The positioning system of that mileage. By default, all are searched.
+
+        Returns:
+            The position. For a mileage, a list of every position that has it, which may be empty.
+
+        Raises:
+            UsageError: The name is unknown or ambiguous, the object has no position on the tracks,
+                or the arguments do not go together.
+
+        Example:
+            Signal K1 stands on `ne_l2`, which has been joined with its neighbours.
+
+            >>> import railml2srsm
+            >>> network = railml2srsm.convert("data/sample.xml")
+            >>> position = network.locate("K1")
+            >>> position.element, position.metres
+            ('ne_a3_to_ne_b1', 1950.0)
+            >>> network.locate("ne_l2", 0.5).metres
+            1800.0
+            >>> network.locate(mileage=2350) == [position]
+            True
         """
         places = self._contents.index.places
+        name_of = places.catalogue.name
         if mileage is not None and element is None and coordinate is None:
-            return places.at_mileage(mileage, system and places.catalogue.name(system))
-        if mileage is None and element is not None:
-            name = places.catalogue.name(element)
-            return (
-                places.position_of(name)
-                if coordinate is None
-                else places.position(name, coordinate)
-            )
+            return places.at_mileage(mileage, name_of(system) if system else system)
+        if mileage is None and element is not None and coordinate is None:
+            return places.position_of(name_of(element))
+        if mileage is None and element is not None and coordinate is not None:
+            return places.position(name_of(element), coordinate)
         raise UsageError(
             "give an object, an element and a coordinate, or mileage=... and perhaps system=..."
         )
@@ -219,43 +187,104 @@ class Network:
         reversals: int = 0,
         train_length: float = 0,
     ) -> Route | None:
-        """Return the shortest way, or None if there is none.
+        """Find the shortest way that a train can take from one place to another.
 
-        A place is an id, a name that is unique, or a position. The route runs between their
-        nearest points, whichever way a signal faces. It has at most so many `reversals`, for each
-        of which the train clears the junction by `train_length` metres.
+        It does not matter which way a signal faces. A route to a platform or a station ends at its
+        nearest point. Closed tracks are used only if there is no other way.
+
+        Args:
+            start: The id or unique name of an object or an element, or a `Position`.
+            goal: Another such place.
+            via: Places to pass on the way, in order.
+            reversals: How often the train may change its direction.
+            train_length: The metres by which the train must clear a junction before it reverses.
+
+        Returns:
+            The route, or None if there is no way.
+
+        Raises:
+            UsageError: A place is unknown, is ambiguous or has no position on the tracks, or a
+                number is negative.
+
+        Example:
+            >>> import railml2srsm
+            >>> network = railml2srsm.convert("data/sample.xml")
+            >>> network.route("A1", "B4")
+            route A1 → B4, 4,020 m
+            over  ne_a1 → ne_a3_to_ne_b1 → ne_b3
+
+            From one buffer stop to that beside it, a train must reverse behind the switch.
+
+            >>> print(network.route("bus_a1", "bus_a2"))
+            None
+            >>> network.route("bus_a1", "bus_a2", reversals=1, train_length=100).length
+            900.0
         """
-        railway_index, stops = (
-            self._contents.index,
-            [via] if isinstance(via, str | Position) else via,
-        )
-        way = railway_index.find_way([start, *stops, goal], reversals, train_length)
-        if way is None:
-            return None
-        return Route(start, goal, way.elements(), way.length, way, railway_index)
-
-    def query(self, sparql: str) -> "pd.DataFrame":
-        """Run a SPARQL query on the graph. Its prefixes are bound, `:` to the base."""
-        require_pandas()
-        return as_dataframe(Table(*self._store.query(sparql)))
+        index = self._contents.index
+        stops = [via] if isinstance(via, str | Position) else via
+        way = index.find_way([start, *stops, goal], reversals, train_length)
+        return None if way is None else Route(start, goal, way.elements(), way.length, way, index)
 
     def table(
         self, name: str, *, geometry: bool = False, crs: str | int | None = None
     ) -> "pd.DataFrame":
-        """Return `elements`, `composites`, `ports`, `locations`, `findings`, or a railML type.
+        """Return the elements, or the objects of one type, as a table.
 
-        With `geometry`, it is a GeoDataFrame. `crs` names the CRS of coordinates that have none.
+        Args:
+            name: `"elements"`, `"composites"`, `"ports"`, `"locations"`, `"findings"`, or a railML
+                type such as `"signalIS"`.
+            geometry: Whether to return a GeoDataFrame, with each row's point or line.
+            crs: The EPSG code of coordinates that have no reference system.
+
+        Returns:
+            A DataFrame that is yours to change. An object's row has its place, mileage,
+            coordinates, station and attributes.
+
+        Raises:
+            UsageError: There is no such table, or geometry is asked of a network that is not on
+                the earth.
+            Error: pandas, or for `geometry` GeoPandas, is not installed.
+
+        Example:
+            >>> import railml2srsm
+            >>> signals = railml2srsm.convert("data/sample.xml").table("signalIS")
+            >>> signals[["id", "name", "element", "mileage"]].head(3)
+                   id name         element  mileage
+            0  sig_a1   A1           ne_a1    340.0
+            1  sig_a2   A2           ne_a2    320.0
+            2  sig_ae   AE  ne_a3_to_ne_b1    550.0
         """
         require_pandas()
-        if not geometry and crs is None:
-            if name not in self._tables:
-                self._tables[name] = as_dataframe(
-                    tables.table(name, self._contents.index, self.findings)
-                )
-            return deep_copy(self._tables[name])
-        railway_index = maps.georeference(self._contents.index, crs, self._source)
-        rows = tables.table(name, railway_index, self.findings)
-        return maps.geo_frame(name, rows, railway_index) if geometry else as_dataframe(rows)
+        if geometry or crs is not None:
+            return self._contents.map_table(name, self.findings, crs, geometry=geometry)
+        if name not in self._tables:
+            self._tables[name] = self._contents.table(name, self.findings)
+        return deep_copy(self._tables[name])
+
+    def query(self, sparql: str) -> "pd.DataFrame":
+        """Run a SPARQL query on the graph.
+
+        Args:
+            sparql: The query. The graph's prefixes are bound, and `:` stands for the base.
+
+        Returns:
+            A DataFrame with a column for each variable. It holds Python numbers and short names.
+
+        Raises:
+            UsageError: The query is not valid, or would ask another machine with `SERVICE`.
+            Error: pandas is not installed.
+
+        Example:
+            >>> import railml2srsm
+            >>> network = railml2srsm.convert("data/sample.xml")
+            >>> network.query("SELECT ?next { :ne_a1_port_1 topo:navigableTo ?next }")
+                                next
+            0  ne_a3_to_ne_b1_port_1
+        """
+        require_pandas()
+        return as_dataframe(Table(*self._store.query(sparql)))
+
+    # Pictures
 
     def draw(
         self,
@@ -265,34 +294,108 @@ class Network:
         around: ViewportCentre | None = None,
         radius: float | None = None,
     ) -> Plan:
-        """Return the track plan, with a route or the places of errors and warnings on request.
+        """Draw the track plan, or a part of it.
 
-        `around` an object, a station, a position or a mileage, it shows the tracks within `radius`
-        metres, by default 500.
+        Args:
+            route: A route of this network to highlight.
+            findings: Whether to mark the places that have errors or warnings.
+            around: Draws only the part around this place: the id or name of an object or a
+                station, a mileage, a `Position`, or a list of positions.
+            radius: How many metres that part reaches along the tracks. The default is 500.
+
+        Returns:
+            The plan, which shows itself in a notebook and can be saved.
+
+        Raises:
+            UsageError: The place is unknown, is ambiguous or lies on no track, or the radius is
+                negative or has no place.
+
+        Example:
+            >>> import railml2srsm
+            >>> network = railml2srsm.convert("data/sample.xml")
+            >>> network.draw(route=network.route("A1", "B4")).save("route.svg")
+            >>> network.draw(around="Birch Hill", radius=200).save("station.html")
         """
-        pieces, marked = pieces_of(route) if route else (), self.findings if findings else ()
-        railway_index = self._contents.index
-        return plan_of(
-            railway_index,
-            viewport_around(railway_index, around, radius),
-            self._source,
-            pieces,
-            marked,
-        )
+        viewport = viewport_around(self._contents.index, around, radius)
+        pieces = [move.piece for move in route._way.moves] if route else []
+        return make_plan(self._contents, viewport, pieces, self.findings if findings else ())
+
+    # The network for other libraries
+
+    @cached_property
+    def graph(self) -> "rdflib.Graph":
+        """The sRSM graph as an `rdflib.Graph`, with its prefixes bound.
+
+        It is built on first use, which is slow for a country; `write`, `check` and `query` do not
+        need it. Changing it does not change the network.
+
+        Example:
+            >>> import railml2srsm
+            >>> graph = railml2srsm.convert("data/sample.xml").graph
+            >>> graph.query("ASK { :ne_a1_port_1 topo:onElement :ne_a1 }").askAnswer
+            True
+        """
+        return self._contents.as_rdflib_graph()
+
+    @cached_property
+    def topology(self) -> "nx.DiGraph[str]":
+        """Where trains can go, as a `networkx.DiGraph` of the micro level.
+
+        The nodes are the names of the ports, which are the ends of the elements. An edge leads from
+        the port by which a train leaves one element to that by which it leaves the next. Its
+        `length` is that of this next element in metres, or None.
+
+        Example:
+            >>> import railml2srsm
+            >>> topology = railml2srsm.convert("data/sample.xml").topology
+            >>> dict(topology["ne_a1_port_1"])
+            {'ne_a3_to_ne_b1_port_1': {'length': 3450.0}}
+        """
+        return port_graph(self._contents.railway)
+
+    @cached_property
+    def track_graph(self) -> "nx.MultiGraph[str]":
+        """Which tracks meet, as a `networkx.MultiGraph` of the micro level.
+
+        The nodes are junctions and track ends. Each has its `ports`, and is named after the first.
+        The edges are the elements, keyed by name, with `length`, `port0`, `port1` and `ports`. This
+        graph does not know which way a train can pass a switch; `topology` does.
+
+        Example:
+            >>> import railml2srsm
+            >>> tracks = railml2srsm.convert("data/sample.xml").track_graph
+            >>> tracks.number_of_edges(), tracks.size(weight="length")
+            (10, 6570.0)
+        """
+        return track_graph(self._contents.railway)
+
+    # What Python and notebooks ask for
 
     @cached_property
     def _store(self) -> SparqlStore:
         with garbage_collection.paused():
             return SparqlStore(self._contents.rdf)
 
-    def _rows(self) -> list[tuple[str, str]]:
-        return [*self._contents.summarized().rows(), ("found", format_counts(self.findings))]
+    def _summary_rows(self) -> list[tuple[str, str]]:
+        return [*self._contents.summary().rows(), ("found", format_counts(self.findings))]
 
     def __repr__(self) -> str:
-        lines = [self._source, *(f"  {heading:8}{text}" for heading, text in self._rows())]
-        return "\n".join(map(printable, lines))
+        lines = [f"  {heading:8}{text}" for heading, text in self._summary_rows()]
+        return "\n".join(map(printable, [self._contents.source, *lines]))
 
     def _repr_html_(self) -> str:
-        summary = html.facts([("file", self._source), *self._rows()])
-        plan = plan_of(self._contents.index, default_viewport(self._contents.index), self._source)
-        return summary + html.findings_list(self.findings, most=20) + html.scroller(plan.svg)
+        summary = html.facts([("file", self._contents.source), *self._summary_rows()])
+        findings = html.findings_list(self.findings, most=SHOWN_IN_NOTEBOOK)
+        plan = make_plan(self._contents, default_viewport(self._contents.index))
+        return summary + findings + html.scroller(plan.svg)
+
+    def __getstate__(self) -> Contents:
+        return self._contents  # All else is made again when it is asked for.
+
+    def __setstate__(self, contents: Contents) -> None:
+        Network.__init__(self, contents)
+
+
+def unwrap(source: "GraphSource | Network") -> "GraphSource | Contents":
+    """Return an argument that may be a network in the form that `pipeline/` takes."""
+    return source._contents if isinstance(source, Network) else source

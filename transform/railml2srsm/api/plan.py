@@ -1,4 +1,4 @@
-"""A track plan."""
+"""`Plan`, a drawn track plan."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.railway_index import RailwayIndex
+from railml2srsm.pipeline.contents import Contents
 from railml2srsm.text import printable
 from railml2srsm.views import html
 from railml2srsm.views.plan.renderer import draw_plan, is_small
@@ -19,22 +19,44 @@ from railml2srsm.views.plan.viewport import Viewport
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Plan:
-    """A track plan. It shows itself in a notebook."""
+    """A track plan. `Network.draw` returns one, and it shows itself in a notebook.
+
+    Attributes:
+        svg: The plan as the text of an SVG document.
+
+    Example:
+        >>> import railml2srsm
+        >>> plan = railml2srsm.convert("data/sample.xml").draw()
+        >>> "Birch Hill" in plan.svg
+        True
+    """
 
     svg: str
     _source: str
-    _zoomable: Callable[[], str] | None = field(default=None, compare=False)
-    """Draws it for a page, on which a large network has room for its objects."""
+    _draw_for_zooming: Callable[[], str] | None = field(default=None, compare=False)
+    """A large network is drawn again for a page that zooms, where there is room for its objects."""
 
     def save(self, path: PathLike) -> None:
-        """Write the plan as `.svg`, or as an `.html` page that pans and zooms."""
+        """Write the plan to a file, whole or not at all.
+
+        Args:
+            path: An `.svg` file, or an `.html` page on which the plan pans and zooms.
+
+        Raises:
+            UsageError: The path has another extension.
+            OutputError: The file cannot be written, or is the input.
+
+        Example:
+            >>> import railml2srsm
+            >>> railml2srsm.convert("data/sample.xml").draw().save("plan.html")
+        """
         require_plan_path(path)
         require_not_input(path, [self._source])
         if Path(path).suffix.lower() == ".svg":
             write_text(path, self.svg)
-        else:
-            viewer = html.viewer(self._zoomable() if self._zoomable else self.svg, alone=True)
-            write_text(path, html.page(Path(self._source).name, viewer))
+            return
+        svg = self._draw_for_zooming() if self._draw_for_zooming else self.svg
+        write_text(path, html.page(Path(self._source).name, html.viewer(svg, alone=True)))
 
     def __repr__(self) -> str:
         return printable(f"<track plan of {self._source}; write it with .save('plan.svg')>")
@@ -46,16 +68,18 @@ class Plan:
         return html.scroller(self.svg)
 
 
-def plan_of(
-    index: RailwayIndex,
-    part: Viewport,
-    source: str,
+def make_plan(
+    network: Contents,
+    viewport: Viewport,
     route: Sequence[Piece] = (),
     findings: Sequence[Finding] = (),
 ) -> Plan:
-    """Draw a part of a network, or all of it."""
-    draw = partial(draw_plan, index, part, Path(source).name, route, findings)
-    return Plan(draw(), source, None if is_small(index, part) else partial(draw, zooms=True))
+    """Draw what lies in a viewport, with a route and the places of some findings."""
+    title = Path(network.source).name
+    draw = partial(draw_plan, network.index, viewport, title, route, findings)
+    if is_small(network.index, viewport):
+        return Plan(draw(), network.source)
+    return Plan(draw(), network.source, partial(draw, zooms=True))
 
 
 def require_plan_path(path: PathLike) -> None:

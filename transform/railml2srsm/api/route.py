@@ -1,12 +1,12 @@
-"""A route, and what lies along it."""
+"""`Route`, a way over the tracks with what lies along it."""
 
 from dataclasses import dataclass, field
 from textwrap import shorten
 from typing import TYPE_CHECKING
 
 from railml2srsm.errors import UsageError
-from railml2srsm.model.locations import Piece
 from railml2srsm.options import require_choice
+from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.position import Position
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.query.track_objects import PassedObject, ProfileName, ProfileRow
@@ -19,88 +19,175 @@ from railml2srsm.views.table_formats import Table, as_dataframe
 if TYPE_CHECKING:
     import pandas as pd
 
+_MOST_CHARACTERS_IN_NOTEBOOK = 600
+"""A route across a country has thousands of elements, which would push its diagram out of sight."""
+
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Route:
-    """The shortest way from a start to a goal."""
+    """The shortest way from a start to a goal. `Network.route` returns one.
+
+    In a notebook, it shows itself as a line diagram with its objects, speeds and gradients.
+
+    Attributes:
+        start: The start, as you named it.
+        goal: The goal, as you named it.
+        elements: The joined elements that it runs over, in order.
+        length: Its length in metres, or None if it runs over an element without a length.
+
+    Example:
+        >>> import railml2srsm
+        >>> route = railml2srsm.convert("data/sample.xml").route("A1", "B4")
+        >>> route.elements, route.length
+        (['ne_a1', 'ne_a3_to_ne_b1', 'ne_b3'], 4020.0)
+    """
 
     start: str | Position
     goal: str | Position
     elements: list[str]
-    """The joined elements that it runs over, in order."""
     length: float | None
-    """In metres; None if it runs over an element without a length."""
+    # Users may make a route of the four fields above, to compare it. Nothing lies along that one.
     _way: Way = field(default=Way((), None, ()), compare=False)
-    _guide: RailwayIndex | None = field(default=None, compare=False)
+    _index: RailwayIndex | None = field(default=None, compare=False)
 
     @property
     def closed(self) -> list[str]:
-        """The ids of what it runs over though that is closed, since there is no other way."""
+        """The ids of the closed tracks and switches that it runs over, for want of an open way.
+
+        Example:
+            >>> import railml2srsm
+            >>> railml2srsm.convert("data/sample.xml").route("A1", "B4").closed
+            []
+        """
         return list(self._way.closed)
 
     @property
     def reversals(self) -> int:
-        """How often the train changes its direction."""
-        return sum(move.reverses for move in self._way.moves)
+        """How often the train changes its direction.
+
+        Example:
+            >>> import railml2srsm
+            >>> network = railml2srsm.convert("data/sample.xml")
+            >>> network.route("bus_a1", "bus_a2", reversals=3).reversals
+            1
+        """
+        return len([move for move in self._way.moves if move.reverses])
 
     def objects(self, type: str | None = None) -> "pd.DataFrame":
-        """Return the objects that the train passes, in order: all, or those of a railML type."""
-        return as_dataframe(objects_along(self, type))
+        """Return the objects that the train passes, in order.
+
+        Args:
+            type: A railML type such as `"signalIS"`, to list only objects of that type.
+
+        Returns:
+            A DataFrame with the columns `id`, `type`, `name`, `metres` from the start, `facing`
+            (whether the object applies to this train), `side` as the driver sees it, the `branch`
+            taken over a switch, and the `end` of an object that has a length.
+
+        Raises:
+            UsageError: The network has no object of that type.
+            Error: pandas is not installed.
+
+        Example:
+            >>> import railml2srsm
+            >>> route = railml2srsm.convert("data/sample.xml").route("A1", "K1")
+            >>> route.objects("signalIS")[["name", "metres", "facing", "side"]]
+              name  metres  facing   side
+            0   A1     0.0    True  right
+            1   AE   210.0   False   left
+            2   K2  1610.0   False   left
+            3   K1  2010.0    True  right
+        """
+        return as_dataframe(self._object_table(type))
 
     def profile(self, name: ProfileName) -> "pd.DataFrame":
-        """Return `speed`, `gradient`, `radius` or `electrification` in metres along the route."""
-        return as_dataframe(profile_along(self, name))
+        """Return the speed limits, gradients, curves or electrification along the route.
+
+        Signs are as the train meets them, and limits for the other direction are left out. Where
+        the file states nothing, there is no row.
+
+        Args:
+            name: `"speed"`, `"gradient"`, `"radius"` or `"electrification"`.
+
+        Returns:
+            A DataFrame with the columns `id`, `start` and `end` in metres from the route's start,
+            and `value`. A speed limit also has the speed `profile` that it is for.
+
+        Raises:
+            UsageError: There is no profile of that name.
+            Error: pandas is not installed.
+
+        Example:
+            >>> import railml2srsm
+            >>> railml2srsm.convert("data/sample.xml").route("A1", "B4").profile("speed")
+                      id   start     end  value    profile
+            0   sps_line   210.0  3310.0  120.0  spp_basic
+            1  sps_birch  3310.0  4020.0   60.0  spp_basic
+        """
+        return as_dataframe(self._profile_table(name))
+
+    # The command and the notebook's diagram use these three, because they need no pandas.
+
+    def _object_table(self, kind: str | None = None) -> Table:
+        columns = list(PassedObject._fields)
+        if not self._index:
+            return Table(columns, [])
+        rows = self._index.track_objects.objects(self._way)
+        if kind is not None:
+            _require_kind(kind, self._index.places.catalogue)
+            rows = [row for row in rows if row.type.lower() == kind.lower()]
+        return Table(columns, rows)
+
+    def _profile_table(self, name: ProfileName) -> Table:
+        require_choice("a profile", name, ProfileName)
+        rows = self._index.track_objects.profile(self._way, name) if self._index else []
+        columns = list(ProfileRow._fields)
+        if name != "speed":
+            columns.pop()  # The last column is the speed profile.
+        return Table(columns, [row[: len(columns)] for row in rows])
+
+    def _summary_rows(self) -> list[tuple[str, str]]:
+        overview = [
+            f"{_describe_place(self.start)} → {_describe_place(self.goal)}",
+            "length unknown" if self.length is None else format_metres(self.length),
+        ]
+        if self.reversals:
+            overview.append(plural(self.reversals, "reversal"))
+        rows = [("route", ", ".join(overview)), ("over", " → ".join(self.elements))]
+        if self.closed:
+            rows.append(("note", f"no open way; this is closed: {', '.join(self.closed)}"))
+        return rows
 
     def __repr__(self) -> str:
-        return "\n".join(printable(f"{heading:6}{text}") for heading, text in route_rows(self))
+        return "\n".join(printable(f"{heading:6}{text}") for heading, text in self._summary_rows())
 
     def _repr_html_(self) -> str:
-        facts = html.facts((k, shorten(v, 600, placeholder=" …")) for k, v in route_rows(self))
-        if not self._guide:
-            return facts
-        rows = objects_along(self), profile_along(self, "speed"), profile_along(self, "gradient")
-        return facts + html.scroller(draw_diagram(self._guide, self._way, *rows))
+        summary = html.facts(
+            (heading, shorten(text, _MOST_CHARACTERS_IN_NOTEBOOK, placeholder=" …"))
+            for heading, text in self._summary_rows()
+        )
+        if not self._index:
+            return summary
+        objects = self._object_table()
+        speeds = self._profile_table("speed")
+        gradients = self._profile_table("gradient")
+        diagram = draw_diagram(self._index, self._way, objects, speeds, gradients)
+        return summary + html.scroller(diagram)
 
 
-def objects_along(route: Route, kind: str | None = None) -> Table:
-    """Return what `Route.objects` does, as plain rows."""
-    rows = route._guide.track_objects.objects(route._way) if route._guide else []
-    if kind is not None and route._guide:
-        known = route._guide.places.catalogue.kinds
-        if kind.lower() not in map(str.lower, known):
-            located = (own for own, entities in known.items() if any(e.locations for e in entities))
-            raise UsageError(
-                f"there are no objects of the type {kind!r}; try {', '.join(sorted(located))}"
-            )
-        rows = [row for row in rows if row.type.lower() == kind.lower()]
-    return Table(list(PassedObject._fields), rows)
+def _require_kind(kind: str, catalogue: Catalogue) -> None:
+    """Refuse a type that the network lacks, so that a typing error gives no empty table."""
+    if kind.lower() in map(str.lower, catalogue.kinds):
+        return
+    located_kinds = sorted(
+        name
+        for name, entities in catalogue.kinds.items()
+        if any(entity.locations for entity in entities)
+    )
+    raise UsageError(f"there are no objects of the type {kind!r}; try {', '.join(located_kinds)}")
 
 
-def profile_along(route: Route, name: ProfileName) -> Table:
-    """Return what `Route.profile` does, as plain rows."""
-    require_choice("a profile", name, ProfileName)
-    rows = route._guide.track_objects.profile(route._way, name) if route._guide else []
-    columns = list(ProfileRow._fields)[: None if name == "speed" else -1]
-    return Table(columns, [row[: len(columns)] for row in rows])
-
-
-def pieces_of(route: Route) -> list[Piece]:
-    """Return the stretches that a route runs over."""
-    return [move.piece for move in route._way.moves]
-
-
-def route_rows(route: Route) -> list[tuple[str, str]]:
-    """Return a route as headings with their text."""
-    length = "length unknown" if route.length is None else format_metres(route.length)
-    turns = f", {plural(route.reversals, 'reversal')}" * bool(route.reversals)
-    return [
-        ("route", f"{_said(route.start)} → {_said(route.goal)}, {length}{turns}"),
-        ("over", " → ".join(route.elements)),
-        *[("note", f"no open way; this is closed: {', '.join(route.closed)}")] * bool(route.closed),
-    ]
-
-
-def _said(place: str | Position) -> str:
+def _describe_place(place: str | Position) -> str:
     if isinstance(place, str):
         return place
     distance = place.coordinate if place.metres is None else format_metres(place.metres)

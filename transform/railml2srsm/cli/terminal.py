@@ -1,4 +1,8 @@
-"""What is said on standard error. Colour and progress bars appear on a terminal only."""
+"""Prints data to standard output, and messages to standard error.
+
+Colour and progress bars appear on a terminal only. Control characters in a user's text are spelled
+out, so that a name in a file cannot steer the terminal.
+"""
 
 import os
 import re
@@ -14,12 +18,16 @@ from railml2srsm.findings import Finding, grouped_by_code
 from railml2srsm.text import printable
 
 _COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}
-_EXAMPLES = 3
+_MOST_EXAMPLES = 3
+"""Without `-v`, so many messages are shown for each code, and so many places for each message."""
 _BAR_STEPS = 1000
+
+STDOUT_DESCRIPTOR, _STDERR_DESCRIPTOR = 1, 2
+_SHOW_CURSOR, _CLEAR_LINE = "\033[?25h", "\r\033[K"
 
 
 def source_of(argument: str) -> str | IO[bytes]:
-    """Return the input that an argument stands for."""
+    """Return the input that an argument stands for: a path, or for `-` standard input."""
     if argument == "-" and sys.stdin is None:
         raise InputError("standard input: cannot be read: it is closed")
     return sys.stdin.buffer if argument == "-" else argument
@@ -31,23 +39,20 @@ def styled(text: str, colour: str | None = None, *, bold: bool = False) -> str:
 
 
 def say(line: str = "") -> None:
-    """Show a line. All of the user's text in it must have passed through `styled`."""
-    _tell(line + "\n")
-
-
-def _tell(text: str) -> None:
+    """Show a message. All of the user's text in it must have passed through `styled`."""
+    colour = False if os.environ.get("NO_COLOR") else None  # None leaves the choice to click.
     try:
-        click.echo(text, nl=False, err=True, color=False if os.environ.get("NO_COLOR") else None)
+        click.echo(line + "\n", nl=False, err=True, color=colour)
     except OSError:  # That nobody listens is no reason to stop.
-        silence(2)
+        silence(_STDERR_DESCRIPTOR)
 
 
-def silence(number: int) -> None:
+def silence(descriptor: int) -> None:
     """Point a file descriptor at nothing."""
-    os.dup2(os.open(os.devnull, os.O_RDWR), number)
+    os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
 
 
-def put(text: str) -> None:
+def print_data(text: str) -> None:
     """Write data to standard output: as UTF-8, or for a terminal without control characters."""
     output = standard_output()
     if output.isatty():
@@ -67,49 +72,65 @@ def show_errors(findings: Sequence[Finding]) -> int:
     """Show what was left out of a file, and return the exit code for that."""
     errors = [finding for finding in findings if finding.severity == "error"]
     show_findings(errors, everything=False)
-    return int(bool(errors))
+    return 1 if errors else 0
 
 
-def complain(message: str) -> None:
+def show_failure(message: str) -> None:
     """Show why something could not be done."""
     say(f"{styled('error:', 'red', bold=True)} {printable(message)}")
 
 
-def warn(message: str) -> None:
+def show_warning(message: str) -> None:
     """Show that something was done otherwise than the user may expect."""
     say(f"{styled('warning:', 'yellow', bold=True)} {printable(message)}")
 
 
-def show_findings(findings: Sequence[Finding], *, everything: bool, error: str = "error") -> None:
-    """Show findings by code, with their count. Those that say the same share one line."""
+def show_findings(
+    findings: Sequence[Finding], *, everything: bool, word_for_error: str = "error"
+) -> None:
+    """Show findings under their codes: `everything` one by one, or else a few of each."""
     for group in grouped_by_code(findings):
-        first = group[0]
-        word = error if first.severity == "error" else first.severity
-        heading = f"  {styled(word, _COLOURS[first.severity], bold=True)} {printable(first.code)}"
-        heading += f" ({len(group):,})" if group[1:] else ""
-        alike: dict[object, list[Finding]] = {}
-        for index, finding in enumerate(group):
-            alike.setdefault(index if everything else finding.message, []).append(finding)
-        shown = list(alike.values())[: None if everything else _EXAMPLES]
-        if len(alike) == 1:
-            say(f"{heading}: {_line(group)}")
+        heading = _heading(group, word_for_error)
+        lines = [[finding] for finding in group] if everything else _grouped_by_message(group)
+        if len(lines) == 1:
+            say(f"{heading}: {_message_with_places(group)}")
             continue
         say(f"{heading}:")
-        for same in shown:
-            say(f"    {_line(same)}")
-        if rest := len(group) - sum(map(len, shown)):
-            say(f"    and {rest:,} more; -v shows all")
+        shown = lines if everything else lines[:_MOST_EXAMPLES]
+        for line in shown:
+            say(f"    {_message_with_places(line)}")
+        left_out = len(group) - sum(map(len, shown))
+        if left_out:
+            say(f"    and {left_out:,} more; -v shows all")
 
 
-def _line(same: list[Finding]) -> str:
-    places = [finding.where for finding in same[:_EXAMPLES] if finding.where]
-    if places and same[_EXAMPLES:]:
-        places.append(f"{len(same) - _EXAMPLES:,} more")
-    return printable(same[0].message + (f" [{'; '.join(places)}]" if places else ""))
+def _heading(group: list[Finding], word_for_error: str) -> str:
+    severity, code = group[0].severity, group[0].code
+    word = word_for_error if severity == "error" else severity
+    heading = f"  {styled(word, _COLOURS[severity], bold=True)} {printable(code)}"
+    return f"{heading} ({len(group):,})" if len(group) > 1 else heading
+
+
+def _grouped_by_message(findings: list[Finding]) -> list[list[Finding]]:
+    groups: dict[str, list[Finding]] = {}
+    for finding in findings:
+        groups.setdefault(finding.message, []).append(finding)
+    return list(groups.values())
+
+
+def _message_with_places(findings: list[Finding]) -> str:
+    """Return one line for findings that have the same message."""
+    message = findings[0].message
+    places = [finding.where for finding in findings[:_MOST_EXAMPLES] if finding.where]
+    if not places:
+        return printable(message)
+    if len(findings) > _MOST_EXAMPLES:
+        places.append(f"{len(findings) - _MOST_EXAMPLES:,} more")
+    return printable(f"{message} [{'; '.join(places)}]")
 
 
 @contextmanager
-def progress(*, hidden: bool) -> Iterator[Callable[[str, float], None]]:
+def progress_bar(*, hidden: bool) -> Iterator[Callable[[str, float], None]]:
     """Yield a function that is told what is being done and what share is done."""
     if hidden or not sys.stderr.isatty():
         yield lambda *_: None
@@ -124,15 +145,15 @@ def progress(*, hidden: bool) -> Iterator[Callable[[str, float], None]]:
         yield advance
     finally:
         clear_progress()
-        _steer("\033[?25h")  # The bar hides the cursor.
+        _send_control_code(_SHOW_CURSOR)  # The bar hides the cursor.
 
 
 def clear_progress() -> None:
     """Make room for a line of text where a progress bar may stand."""
     if sys.stderr.isatty():
-        _steer("\r\033[K")
+        _send_control_code(_CLEAR_LINE)
 
 
-def _steer(code: str) -> None:
+def _send_control_code(code: str) -> None:
     with suppress(OSError):  # The terminal may have hung up.
         click.echo(code, err=True, nl=False)

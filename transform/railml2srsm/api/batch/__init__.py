@@ -1,1 +1,0 @@
-"""Whole files: jobs, workers and their outcomes."""

@@ -1,0 +1,196 @@
+"""Does one job: converts a file, writes the result, and checks it.
+
+1. The SHACL engine is started first, so that it gets ready while the input is read.
+2. The output is written to a draft. Turtle from railML is checked while it is being written.
+3. The network is let go, because the rest of the check needs its memory.
+4. The draft takes the target's place. If anything fails before that, the target stays as it was.
+"""
+
+import shutil
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+from railml2srsm.batch.job import Job, JobResult
+from railml2srsm.errors import Error, OutputError, cause_of
+from railml2srsm.io.output import (
+    explain_write_errors,
+    is_device,
+    replace_atomically,
+    require_writable,
+    scratch_folder,
+)
+from railml2srsm.io.sources import Progress, label_of
+from railml2srsm.model import garbage_collection
+from railml2srsm.pipeline.checked_graph import CheckedGraph
+from railml2srsm.pipeline.contents import Contents
+from railml2srsm.pipeline.conversion import convert_source
+from railml2srsm.srsm.write.document import RailwayDocument
+from railml2srsm.validation.checker import Checker, Verdict
+from railml2srsm.validation.streaming import StreamingCheck
+
+ShowProgress = Callable[[str, float], None]
+"""Is told what is being done, and what share of the whole job is done."""
+BeforeCommit = Callable[[JobResult], None]
+"""Is told the result before the output takes its place. By raising, it can still prevent that."""
+
+_OpenDraft = Callable[[], AbstractContextManager[Path]]
+_FinishCheck = Callable[[], Verdict]
+
+# The stretch of the progress bar that each stage fills. Between the first two, the railway is
+# built, which reports no progress.
+_READING = (0.0, 0.4)
+_WRITING = (0.5, 0.9)
+_CHECKING = (0.9, 1.0)
+
+
+def run_job(
+    job: Job,
+    show_progress: ShowProgress = lambda *_: None,
+    before_commit: BeforeCommit = lambda _: None,
+) -> JobResult:
+    """Do a job. If it cannot be done, the result says why."""
+    label = label_of(job.source)
+    try:
+        with garbage_collection.paused():
+            return _JobRun(job, show_progress, before_commit).run()
+    except Error as error:
+        return JobResult(label, error=str(error))
+    except MemoryError:
+        return JobResult(label, error=f"{label}: ran out of memory")
+
+
+class _JobRun:
+    """One job while it runs."""
+
+    def __init__(self, job: Job, show_progress: ShowProgress, before_commit: BeforeCommit) -> None:
+        self._job = job
+        self._show_progress = show_progress
+        self._before_commit = before_commit
+        self._cleanup = ExitStack()
+        """Closing it ends the engine, removes the scratch files, and commits or drops the draft."""
+
+    def run(self) -> JobResult:
+        path = self._job.target_path
+        if path is None or is_device(path):
+            return self._run_into_stream()
+        if not self._job.make_folder:
+            require_writable(path)
+        return self._run_with_draft(partial(self._draft_beside, path))
+
+    def _run_into_stream(self) -> JobResult:
+        """A check must read its graph again, which a pipe does not allow. So a copy is checked."""
+        job = self._job
+        with scratch_folder(job.token) as folder:
+            copy = folder / "graph"
+            result = self._run_with_draft(lambda: nullcontext(copy))
+            with (
+                explain_write_errors(job.target_path or "standard output"),
+                copy.open("rb") as graph,
+                _open_target(job.target) as stream,
+            ):
+                shutil.copyfileobj(graph, stream)
+                stream.flush()
+        return result
+
+    def _run_with_draft(self, open_draft: _OpenDraft) -> JobResult:
+        with self._cleanup:
+            checker = self._start_checker() if self._job.check else None
+            result, finish_check = self._convert_and_write(open_draft, checker)
+            if finish_check:
+                self._begin_stage("checking", _CHECKING)
+                check = CheckedGraph(str(result.output or result.source), finish_check())
+                result = replace(result, check=check)
+            self._before_commit(result)
+        return result
+
+    def _start_checker(self) -> Checker:
+        checker = self._cleanup.enter_context(closing(Checker()))
+        checker.engine.start()
+        return checker
+
+    def _convert_and_write(
+        self, open_draft: _OpenDraft, checker: Checker | None
+    ) -> tuple[JobResult, _FinishCheck | None]:
+        """Write the draft. Nothing that is returned holds the network, so its memory is freed."""
+        job = self._job
+        if job.make_network:
+            network = job.make_network()
+        else:
+            network = convert_source(job.source, job.options, self._progress("reading", _READING))
+        plan_svg = network.plan_with_findings() if job.draw else None
+
+        self._begin_stage("writing", _WRITING)
+        if isinstance(network.rdf, RailwayDocument):
+            activity = "writing, checking" if checker else "writing"
+            network.rdf.progress = self._progress(activity, _WRITING)
+        draft = self._cleanup.enter_context(open_draft())
+        summary = network.summary()
+        written, finish_check = self._write(network, draft, checker)
+
+        result = JobResult(
+            source=label_of(job.source),
+            output=job.target_path,
+            findings=network.findings,
+            summary=summary,
+            written=written,
+            is_map=job.format == "geojson",
+            plan_svg=plan_svg,
+        )
+        return result, finish_check
+
+    def _write(
+        self, network: Contents, draft: Path, checker: Checker | None
+    ) -> tuple[int, _FinishCheck | None]:
+        """Return the number of triples or features written, and what completes the check."""
+        if not checker:
+            return self._write_unchecked(network, draft), None
+        if not isinstance(network.rdf, RailwayDocument):
+            written = self._write_unchecked(network, draft)
+            progress = self._progress("checking", _CHECKING)
+            return written, partial(checker.check, network.as_stored_graph(), None, progress)
+        # The streaming check writes Turtle, which is TriG too. For any other format it gets a
+        # file of its own. So it does if a CRS is named, which the ordinary writing then refuses.
+        if self._job.format in ("turtle", "trig") and self._job.crs is None:
+            return self._write_and_check(network.rdf, checker, draft)
+        written = self._write_unchecked(network, draft)
+        _, finish_check = self._write_and_check(network.rdf, checker, None)
+        return written, finish_check
+
+    def _write_unchecked(self, network: Contents, draft: Path) -> int:
+        with draft.open("wb") as file:
+            return network.write(file, self._job.format, self._job.crs)
+
+    def _write_and_check(
+        self, document: RailwayDocument, checker: Checker, draft: Path | None
+    ) -> tuple[int, _FinishCheck]:
+        """Write Turtle while the engine reads along: to the draft, or without one to scratch."""
+        folder = self._cleanup.enter_context(scratch_folder(self._job.token))
+        self._cleanup.callback(checker.close)  # Windows removes no file that the engine has open.
+        check = StreamingCheck(checker, draft or folder / "graph", folder)
+        name_in_errors = self._job.target_path if draft else None
+        with explain_write_errors(name_in_errors or folder):
+            return check.write(document), check.verdict
+
+    def _draft_beside(self, target: Path) -> AbstractContextManager[Path]:
+        if self._job.make_folder:
+            try:
+                target.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise OutputError(f"{target.parent}: cannot be made: {cause_of(error)}") from error
+        return replace_atomically(target, self._job.token)
+
+    def _begin_stage(self, activity: str, stage: tuple[float, float]) -> None:
+        self._progress(activity, stage)(0)
+
+    def _progress(self, activity: str, stage: tuple[float, float]) -> Progress:
+        """Return a function that is told what share of one stage is done."""
+        begin, end = stage
+        return lambda share: self._show_progress(activity, begin + share * (end - begin))
+
+
+def _open_target(target: Path | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
+    return target.open("wb") if isinstance(target, Path) else nullcontext(target)

@@ -9,6 +9,7 @@ a Python that has it.
 
 import argparse
 import compileall
+import math
 import os
 import platform
 import subprocess
@@ -51,9 +52,11 @@ class Cost(NamedTuple):
 def resident(pid: int | str) -> int:
     """Return the bytes that a process and all below it hold."""
     with suppress(OSError):
-        own = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-        lists = Path(f"/proc/{pid}/task").glob("*/children")
-        return own + sum(resident(child) for path in lists for child in path.read_text().split())
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        total = pages * os.sysconf("SC_PAGE_SIZE")
+        for children in Path(f"/proc/{pid}/task").glob("*/children"):
+            total += sum(resident(child) for child in children.read_text().split())
+        return total
     return 0
 
 
@@ -71,11 +74,14 @@ def run(arguments: Arguments) -> Cost:
 
 def measure(rounds: int, commands: dict[str, Arguments]) -> dict[str, Cost]:
     """Return each command's best. They take turns, so that a noisy machine slows all alike."""
-    costs = zip(*([run(own) for own in commands.values()] for _ in range(rounds)), strict=True)
-    return {
-        name: Cost(*map(min, zip(*own, strict=True)))
-        for name, own in zip(commands, costs, strict=True)
-    }
+    best = dict.fromkeys(commands, Cost(math.inf, math.inf))
+    for _ in range(rounds):
+        for name, command in commands.items():
+            seconds, megabytes = run(command)
+            best[name] = Cost(
+                min(seconds, best[name].seconds), min(megabytes, best[name].megabytes)
+            )
+    return best
 
 
 def jobs(python: Path, source: Path, folder: Path) -> dict[str, Arguments]:
@@ -99,6 +105,7 @@ def jobs(python: Path, source: Path, folder: Path) -> dict[str, Arguments]:
 
 
 def inputs(source: Path, folder: Path, factor: float) -> dict[str, Path]:
+    """Write a repeated and a generated file, each `factor` times the target size."""
     times = round(factor * TARGET_BYTES / source.stat().st_size)
     stations = round(factor * TARGET_BYTES / BYTES_PER_STATION)
     repeated, generated = (folder / f"{name}-{factor}.xml" for name in ("repeated", "generated"))
@@ -124,6 +131,7 @@ def against(ratio: float, most: float | None) -> str:
 
 
 def targets(source: Path, folder: Path, old: Path, chosen: list[str], rounds: int) -> None:
+    """Print the cost of each chosen job, beside that of the release and of a bare parse."""
     heading("Input", "Job", "Time", "to 0.2.0", "to the parse", "Memory", "to 0.2.0")
     for name, path in inputs(source, folder, 1).items():
         ours, released = jobs(PYTHON, path, folder / "ours"), jobs(old, path, folder / "released")
@@ -147,9 +155,12 @@ def targets(source: Path, folder: Path, old: Path, chosen: list[str], rounds: in
 
 
 def growth(source: Path, folder: Path, factor: float) -> None:
-    small, large = (list(inputs(source, folder, own).items())[1] for own in (factor / 10, factor))
-    heading(f"From {small[0]} to {large[0]}", "Time", "Growth", "Memory", "Growth")
-    before, after = (measure(1, jobs(PYTHON, path, folder)) for _, path in (small, large))
+    """Print how each job grows with a generated network that is ten times as large."""
+    _, (small_name, small) = inputs(source, folder, factor / 10).items()
+    _, (large_name, large) = inputs(source, folder, factor).items()
+    heading(f"From {small_name} to {large_name}", "Time", "Growth", "Memory", "Growth")
+    before = measure(1, jobs(PYTHON, small, folder))
+    after = measure(1, jobs(PYTHON, large, folder))
     for job, (seconds, megabytes) in after.items():
         row(
             *(job, f"{seconds:.1f} s", f"{seconds / before[job].seconds:.1f} ×"),

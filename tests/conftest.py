@@ -1,3 +1,5 @@
+"""The seeds of the property tests, and the fixtures for the sample and the reference folder."""
+
 import os
 from functools import cache
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""Many files at once: each has its own outcome, and one that fails does not stop the rest."""
+
 import gzip
 import json
 import multiprocessing

@@ -27,19 +27,17 @@ PREFIXES = {
 
 
 def plain(term):
+    """Return an RDF term as a case states it: a number, a text, or the last word of an IRI."""
     if not isinstance(term, Literal):
         return re.split("[#/]", str(term))[-1]
     value = term.toPython()
-    return (
-        float(value)
-        if isinstance(value, Decimal)
-        else value
-        if isinstance(value, int | float)
-        else str(term)
-    )
+    if isinstance(value, Decimal):
+        return float(value)
+    return value if isinstance(value, int | float) else str(term)
 
 
 def railml_probes(path, options):
+    """Convert a file, and return the functions that the `expect` table of its case may call."""
     result = railml2srsm.convert(path, base=BASE, **options)
 
     def select(body):
@@ -66,8 +64,8 @@ def railml_probes(path, options):
         )
 
     def route(start, goal):
-        found = result.route(start, goal)
-        return found.length if found else "none"
+        shortest = result.route(start, goal)
+        return shortest.length if shortest else "none"
 
     return {
         "result": result,
@@ -99,6 +97,7 @@ def graph_probes(path, options):
 
 
 def agree(got, right):
+    """Compare an answer with the right one. Numbers may be off by two millimetres."""
     if isinstance(right, list):
         return isinstance(got, list) and len(got) == len(right) and all(map(agree, got, right))
     if type(right) in (int, float):
@@ -117,8 +116,9 @@ CASES = [
 @pytest.mark.parametrize(("path", "case"), CASES)
 def test_case(path, case):
     probes = graph_probes if path.suffix == ".ttl" else railml_probes
-    known = probes(path, case.get("options", {})) | {"railml2srsm": railml2srsm, "path": path}
+    names = probes(path, case.get("options", {})) | {"railml2srsm": railml2srsm, "path": path}
     for call, right in case["expect"].items():
-        assert agree(got := eval(call, known), right), (call, got, case["right"])
+        got = eval(call, names)
+        assert agree(got, right), (call, got, case["right"])
     if probes is railml_probes:
-        assert known["conforms"]()
+        assert names["conforms"]()

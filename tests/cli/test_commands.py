@@ -1,3 +1,5 @@
+"""Each command as a user runs it: what it writes, what it says, and its exit code."""
+
 import json
 import os
 import re

@@ -92,10 +92,12 @@ def commands_of(example, folder):
 def run_example(command, folder):
     """Run a command in a shell. Return its data, or its messages if it prints no data."""
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    # As its cluster closes, a Dask worker sometimes logs a failed heartbeat with a traceback.
+    environment = os.environ | {"PATH": path, "DASK_LOGGING__DISTRIBUTED": "critical"}
     done = subprocess.run(
         ["sh", "-c", command],
         cwd=folder,
-        env=os.environ | {"PATH": path},
+        env=environment,
         capture_output=True,
         encoding="utf-8",
         check=False,

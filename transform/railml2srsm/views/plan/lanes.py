@@ -1,4 +1,22 @@
-"""Lays a network out from its topology alone, as tracks on parallel lanes."""
+"""Lays a network out from its topology alone, for a plan that has no coordinates to go by.
+
+The page is a grid. Junctions (here, all places where elements end) stand in *columns*, and tracks
+run on horizontal *lanes*. A track changes lane by a short *slope* next to a junction. Each
+connected *component* of the network is laid out by itself:
+
+1. Decide which end of each element is on the left, so that a train that runs to the right keeps
+   running to the right.
+2. Give each junction a column, further right than the junctions that lead to it.
+3. Put the leftmost junction on a lane. From a junction that has a lane, follow an element that has
+   none, and go on until the track ends or meets a junction that has a lane. This run is a *strand*.
+   Long ways are followed first, so that the through line comes out straight.
+4. Give the whole strand one lane: a free one that crosses the fewest tracks, as near as may be, and
+   on the side to which its turnout branches. Repeat from step 3 until every element has a lane.
+5. Turn columns and lanes into pixels, and set the components in rows, the largest first.
+
+To know what is free, each lane is divided into *cells*: cell 2n is the place of a junction in
+column n, and cell 2n + 1 is the track between columns n and n + 1.
+"""
 
 from bisect import bisect_left, bisect_right, insort
 from collections import deque
@@ -10,216 +28,404 @@ import networkx as nx
 from railml2srsm.model.geometry import Point
 from railml2srsm.topology.layout import Layout, Port
 
-STEP, LANE = 150.0, 50.0
-_SLOPE = 40.0
-_PAGE_STEPS = 8
-_LANES_TRIED = 10
+
+class OrientedElement(NamedTuple):
+    """An element as it lies on the page. A junction is named by the first of its ports."""
+
+    left_junction: Port
+    right_junction: Port
+    left_port: Port
+    """The element's port that lies on the left."""
 
 
-class _Edge(NamedTuple):
-    """An element, from its left junction to its right one."""
+class JunctionColumns(NamedTuple):
+    """Where the junctions of one component lie from left to right."""
 
-    left: Port
-    right: Port
-    enter: Port
-    """The element's own port on the left."""
+    column: dict[Port, int]
+    elements_to_right: dict[Port, int]
+    """The number of elements on the longest way to the right from each junction."""
+
+
+def oriented_components(layout: Layout, names: list[str]) -> Iterator[list[OrientedElement]]:
+    """Yield each connected component, with its elements turned so that trains keep their heading.
+
+    The first element of a component has its port 0 on the left, and the others follow from it.
+    """
+    visited: set[str] = set()
+    for name in names:
+        if name not in visited:
+            yield _orient_component(layout, name, visited)
+
+
+def _orient_component(layout: Layout, first: str, visited: set[str]) -> list[OrientedElement]:
+    """Orient all that is connected with the element `first`, and add it to `visited`."""
+    elements = []
+    waiting_left_ports = deque([Port(first, 0)])
+    while waiting_left_ports:
+        left_port = waiting_left_ports.popleft()
+        if left_port.element in visited:
+            continue
+        visited.add(left_port.element)
+        right_port = left_port.opposite
+        left_junction = layout.junction(left_port)[0]
+        right_junction = layout.junction(right_port)[0]
+        elements.append(OrientedElement(left_junction, right_junction, left_port))
+        for port in (left_port, right_port):
+            for neighbour in layout.neighbours(port):
+                open_ways = layout.is_open(port, neighbour), layout.is_open(neighbour, port)
+                # Two elements between which no train can pass, like the branches of a turnout,
+                # lie side by side, and so meet with the same end. Others meet with opposite ends.
+                side_by_side = open_ways == (False, False) and len(layout.junctions[port]) > 2
+                meets_with_left_end = port == left_port if side_by_side else port == right_port
+                neighbours_left_port = neighbour if meets_with_left_end else neighbour.opposite
+                # The first to reach an element orients it, so ways that trains take go first.
+                if any(open_ways):
+                    waiting_left_ports.appendleft(neighbours_left_port)
+                else:
+                    waiting_left_ports.append(neighbours_left_port)
+    return elements
+
+
+def assign_columns(elements: list[OrientedElement], widths: Mapping[str, int]) -> JunctionColumns:
+    """Give each junction of a component a column, leaving each element its width in columns."""
+    # Of several elements between the same two junctions, the widest comes last and so counts.
+    narrowest_first = sorted(elements, key=lambda element: widths[element.left_port.element])
+    width_between = {
+        (element.left_junction, element.right_junction): widths[element.left_port.element]
+        for element in narrowest_first
+    }
+    graph = nx.DiGraph([(element.left_junction, element.right_junction) for element in elements])
+    # This is a topological order, but for the elements that close a loop. They run against it,
+    # and are ignored here.
+    left_to_right = list(nx.dfs_postorder_nodes(graph))[::-1]
+    rank = {junction: i for i, junction in enumerate(left_to_right)}
+
+    column: dict[Port, int] = {}
+    for junction in left_to_right:
+        on_left = [left for left in graph.pred[junction] if rank[left] < rank[junction]]
+        column[junction] = max(
+            (column[left] + width_between[left, junction] for left in on_left), default=0
+        )
+
+    elements_to_right = dict.fromkeys(left_to_right, 0)
+    for junction in reversed(left_to_right):
+        on_right = [right for right in graph.succ[junction] if rank[right] > rank[junction]]
+        elements_to_right[junction] = max(
+            (elements_to_right[right] + 1 for right in on_right), default=0
+        )
+        # Move each siding up to its turnout. Otherwise its dead end would stay in column 0.
+        if on_right and graph.in_degree(junction) <= 1:
+            column[junction] = min(
+                column[right] - width_between[junction, right] for right in on_right
+            )
+    return JunctionColumns(column, elements_to_right)
+
+
+_COLUMN_WIDTH = 150.0
+_LANE_HEIGHT = 50.0
+_SLOPE_WIDTH = 40.0
+"""How far a track runs to the right or left while it changes lane."""
+
+_COMPONENT_GAP = 40.0
+"""The space between two components in a row."""
+_ROW_GAP = 1.5 * _LANE_HEIGHT
+_MIN_PAGE_WIDTH = 8 * _COLUMN_WIDTH
+_PAGE_ASPECT = 2
+"""A page of many components is about so many times as wide as it is high."""
+
+_MAX_LANES_AWAY = 9
+"""How far from its start a strand looks for a lane. This bounds the work in a large yard."""
+_UP, _DOWN = -1, 1
+
+
+class _ComponentBounds(NamedTuple):
+    """The extent of a component in pixels. Its left edge is taken to be at 0."""
+
+    top: float
+    right: float
+    bottom: float
+
+
+class _Strand(NamedTuple):
+    """A run of elements that share one lane."""
+
+    start: Port
+    """The junction from which it was followed, which has a lane already."""
+    end: Port
+    runs_right: bool
+    elements: list[OrientedElement]
+    new_junctions: list[Port]
+    """The junctions on it that had no lane before, and take that of the strand."""
+
+
+class _LaneOption(NamedTuple):
+    """A lane that a strand might take. Options sort from the best to the worst."""
+
+    is_inserted: bool
+    """Whether it is a new lane between two others, which pushes them apart along their length."""
+    lanes_away: int
+    lane: float
 
 
 def lay_out(
-    layout: Layout, widths: Mapping[str, int], hands: Mapping[Port, str]
+    layout: Layout, widths: Mapping[str, int], branch_sides: Mapping[Port, str]
 ) -> dict[str, list[Point]]:
-    """Return a line from port 0 to port 1 for each element, at least so many columns wide.
+    """Return a line in pixels, from port 0 to port 1, for each element in `widths`.
 
-    `hands` are the turnouts' branches. Unconnected parts are set in rows, the largest first.
+    `widths` has the least number of columns that each element spans. `branch_sides` says for the
+    branch ports of turnouts whether they are "left" or "right".
     """
-    drawings = [_Drawing(edges, widths, hands).lines() for edges in _oriented(layout, list(widths))]
-    boxes = [_box(lines) for lines in drawings]
-    area = sum((right + _SLOPE) * (bottom - top + 2 * LANE) for top, right, bottom in boxes)
-    width = max(_PAGE_STEPS * STEP, (2 * area) ** 0.5)
-    placed: dict[str, list[Point]] = {}
-    x = y = row = 0.0
-    for lines, (top, right, bottom) in sorted(
-        zip(drawings, boxes, strict=True), key=lambda d: -len(d[0])
-    ):
-        if x and x + right > width:
-            x, y, row = 0.0, y + row + 1.5 * LANE, 0.0
+    components = [
+        _ComponentLayout(elements, widths, branch_sides).lines()
+        for elements in oriented_components(layout, list(widths))
+    ]
+    return _set_in_rows(components)
+
+
+def _set_in_rows(components: list[dict[str, list[Point]]]) -> dict[str, list[Point]]:
+    """Move the lines of all components onto one page, those with the most elements first."""
+    bounds = [_component_bounds(lines) for lines in components]
+    area = sum(
+        (right + _COMPONENT_GAP) * (bottom - top + 2 * _LANE_HEIGHT)
+        for top, right, bottom in bounds
+    )
+    page_width = max(_MIN_PAGE_WIDTH, (_PAGE_ASPECT * area) ** 0.5)
+    largest_first = sorted(zip(components, bounds, strict=True), key=lambda pair: -len(pair[0]))
+
+    page: dict[str, list[Point]] = {}
+    left = row_top = row_height = 0.0
+    for lines, (top, right, bottom) in largest_first:
+        if left and left + right > page_width:
+            row_top = row_top + row_height + _ROW_GAP
+            left = row_height = 0.0
         for name, line in lines.items():
-            placed[name] = [(px + x, py + y - top) for px, py in line]
-        x, row = x + right + _SLOPE, max(row, bottom - top)
-    return placed
+            page[name] = [(x + left, y + row_top - top) for x, y in line]
+        left = left + right + _COMPONENT_GAP
+        row_height = max(row_height, bottom - top)
+    return page
 
 
-def _box(lines: dict[str, list[Point]]) -> tuple[float, float, float]:
-    xs, ys = zip(*(point for line in lines.values() for point in line), strict=True)
-    return min(ys), max(xs), max(ys)
+def _component_bounds(lines: dict[str, list[Point]]) -> _ComponentBounds:
+    points = [point for line in lines.values() for point in line]
+    xs, ys = zip(*points, strict=True)
+    return _ComponentBounds(top=min(ys), right=max(xs), bottom=max(ys))
 
 
-def _oriented(layout: Layout, names: list[str]) -> Iterator[list[_Edge]]:
-    """Yield each connected part, with its elements turned so that trains keep their heading."""
+class _LaneGrid:
+    """The lanes of one component, and which of their cells are taken.
 
-    def junction(port: Port) -> Port:
-        return layout.junctions.get(port, (port,))[0]
+    A lane is a number that only gives its order, so that a new one fits between any two.
+    """
 
-    seen: set[str] = set()
-    for name in names:
-        if name in seen:
-            continue
-        edges, waiting = [], deque([Port(name, 0)])
-        while waiting:
-            enter = waiting.popleft()
-            if enter.element in seen:
-                continue
-            seen.add(enter.element)
-            edges.append(_Edge(junction(enter), junction(enter.opposite), enter))
-            for port in (enter, enter.opposite):
-                for other in layout.neighbours(port):
-                    states = layout.is_open(port, other), layout.is_open(other, port)
-                    beside = states == (False, False) and len(layout.junctions[port]) > 2
-                    left = other if (port == enter) == beside else other.opposite
-                    (waiting.appendleft if any(states) else waiting.append)(left)
-        yield edges
+    def __init__(self) -> None:
+        self.lanes = [0.0]
+        """From top to bottom."""
+        self.slopes: dict[int, list[tuple[float, float]]] = {}
+        """By cell, the upper and the lower lane of each slope in it."""
+        self._taken: set[tuple[float, int]] = set()
+        """Pairs of a lane and a cell."""
+
+    def best_lane(
+        self, options: list[_LaneOption], cells: set[int], end_lanes: dict[int, float]
+    ) -> float:
+        """Return the lane on which `cells` are free and a strand crosses the fewest tracks.
+
+        `end_lanes` has, by the cell of each of the strand's slopes, the lane that it leads to.
+        """
+        free_options = (option for option in options if self._is_free(option.lane, cells))
+        best = min(
+            free_options,
+            key=lambda option: (self._count_crossings(option.lane, cells, end_lanes), option),
+            default=options[-1],
+        )
+        return best.lane
+
+    def options_beside(self, start_lane: float, side: int) -> list[_LaneOption]:
+        """Return the lanes above or below a lane, and the new ones between and beyond them."""
+        start_index = bisect_left(self.lanes, start_lane)
+        options = []
+        for lanes_away in range(1, _MAX_LANES_AWAY + 1):
+            i = start_index + side * lanes_away
+            nearer_lane = self.lanes[i - side]
+            if not 0 <= i < len(self.lanes):
+                options.append(_LaneOption(False, lanes_away, nearer_lane + side))
+                break
+            options.append(_LaneOption(False, lanes_away, self.lanes[i]))
+            options.append(_LaneOption(True, lanes_away, (nearer_lane + self.lanes[i]) / 2))
+        return options
+
+    def occupy(self, lane: float, cells: set[int], end_lanes: dict[int, float]) -> None:
+        """Record a strand on a lane, which may be a new one."""
+        if self.lanes[bisect_right(self.lanes, lane) - 1] != lane:
+            insort(self.lanes, lane)
+        for cell, end_lane in end_lanes.items():
+            self.slopes.setdefault(cell, []).append((min(lane, end_lane), max(lane, end_lane)))
+        self._taken.update((lane, cell) for cell in cells)
+
+    def _is_free(self, lane: float, cells: set[int]) -> bool:
+        return not any((lane, cell) in self._taken for cell in cells)
+
+    def _count_crossings(self, lane: float, cells: set[int], end_lanes: dict[int, float]) -> int:
+        """Count the slopes that a strand would run through, and the tracks that its slopes cut."""
+        count = 0
+        for cell in cells:
+            for upper, lower in self.slopes.get(cell, ()):
+                if upper < lane < lower:
+                    count += 1
+        for cell, end_lane in end_lanes.items():
+            upper, lower = sorted((lane, end_lane))
+            between = self.lanes[bisect_right(self.lanes, upper) : bisect_left(self.lanes, lower)]
+            for crossed_lane in between:
+                if (crossed_lane, cell) in self._taken:
+                    count += 1
+        return count
 
 
-class _Drawing:
-    """One connected part: a column for each junction, and a lane for each strand of track."""
+class _ComponentLayout:
+    """Gives a lane to each element and junction of one connected component."""
 
     def __init__(
-        self, edges: list[_Edge], widths: Mapping[str, int], hands: Mapping[Port, str]
+        self,
+        elements: list[OrientedElement],
+        widths: Mapping[str, int],
+        branch_sides: Mapping[Port, str],
     ) -> None:
-        self._edges, self._hands = edges, hands
-        self._touching: dict[Port, list[_Edge]] = {}
-        for edge in edges:
-            for end in {edge.left, edge.right}:
-                self._touching.setdefault(end, []).append(edge)
-        self._x = self._columns(widths)
-        self._y: dict[Port, float] = {}
-        self._lanes: dict[_Edge, float] = {}
-        self._order = [0.0]
-        """The lanes from top to bottom. A new one may come between two others."""
-        self._taken: set[tuple[float, int]] = set()
-        self._slopes: dict[int, list[tuple[float, float]]] = {}
-        """By half column, the pairs of lanes between which a track changes there."""
-
-    def _columns(self, widths: Mapping[str, int]) -> dict[Port, int]:
-        narrow_first = sorted(self._edges, key=lambda edge: widths[edge.enter.element])
-        width = {(edge.left, edge.right): widths[edge.enter.element] for edge in narrow_first}
-        graph = nx.DiGraph([(edge.left, edge.right) for edge in self._edges])
-        # Finishing order of a depth-first search; the edges against it close a loop.
-        order = list(nx.dfs_postorder_nodes(graph))[::-1]
-        rank = {node: index for index, node in enumerate(order)}
-        x: dict[Port, int] = {}
-        for node in order:
-            before = [other for other in graph.pred[node] if rank[other] < rank[node]]
-            x[node] = max((x[other] + width[other, node] for other in before), default=0)
-        self._ahead = dict.fromkeys(order, 0)
-        for node in reversed(order):  # Draw each siding up to its turnout.
-            following = [other for other in graph.succ[node] if rank[other] > rank[node]]
-            self._ahead[node] = max((self._ahead[other] + 1 for other in following), default=0)
-            if following and graph.in_degree(node) <= 1:
-                x[node] = min(x[other] - width[node, other] for other in following)
-        return x
+        self._elements = elements
+        self._branch_sides = branch_sides
+        self._elements_at: dict[Port, list[OrientedElement]] = {}
+        for element in elements:
+            for junction in {element.left_junction, element.right_junction}:
+                self._elements_at.setdefault(junction, []).append(element)
+        self._column, self._elements_to_right = assign_columns(elements, widths)
+        self._grid = _LaneGrid()
+        self._junction_lane: dict[Port, float] = {}
+        self._element_lane: dict[OrientedElement, float] = {}
 
     def lines(self) -> dict[str, list[Point]]:
-        first = min(self._x, key=lambda node: (self._x[node], -self._ahead[node]))
-        self._y[first] = 0
-        waiting = deque([first])
+        """Lay the component out, and return the line of each element in pixels."""
+        self._assign_lanes()
+        lane_y = {lane: i * _LANE_HEIGHT for i, lane in enumerate(self._grid.lanes)}
+        return {
+            element.left_port.element: self._element_line(element, lane_y)
+            for element in self._elements
+        }
+
+    def _assign_lanes(self) -> None:
+        leftmost = min(
+            self._column,
+            key=lambda junction: (self._column[junction], -self._elements_to_right[junction]),
+        )
+        self._junction_lane[leftmost] = 0
+        waiting = deque([leftmost])
         while waiting:
-            node = waiting.popleft()
-            for edge in sorted(self._touching[node], key=lambda edge: -self._ahead[edge.right]):
-                if edge not in self._lanes:
-                    waiting += self._add_strand(node, edge)
-        heights = {lane: index * LANE for index, lane in enumerate(self._order)}
-        return {edge.enter.element: self._line(edge, heights) for edge in self._edges}
+            junction = waiting.popleft()
+            for element in sorted(self._elements_at[junction], key=self._way_right, reverse=True):
+                if element not in self._element_lane:
+                    strand = self._follow_strand(junction, element)
+                    self._place_strand(strand)
+                    waiting += strand.new_junctions
 
-    def _add_strand(self, start: Port, edge: _Edge) -> list[Port]:
-        """Follow the track from a placed junction as far as it is new, and give it a lane."""
-        rightwards = edge.left == start
-        hand = self._hands.get(edge.enter if rightwards else edge.enter.opposite)
-        strand: list[_Edge] = []
-        nodes: dict[Port, None] = {}
+    def _way_right(self, element: OrientedElement) -> int:
+        """Return how many elements the longest way to the right has after this one."""
+        return self._elements_to_right[element.right_junction]
+
+    def _follow_strand(self, start: Port, first: OrientedElement) -> _Strand:
+        """Follow the track from a junction until it ends, or meets a junction met before."""
+        runs_right = first.left_junction == start
+        elements = [first]
+        new_junctions: dict[Port, None] = {}  # A set that keeps its order.
         while True:
-            strand.append(edge)
-            node = edge.right if rightwards else edge.left
-            if node in self._y or node in nodes:
+            end = elements[-1].right_junction if runs_right else elements[-1].left_junction
+            if end in self._junction_lane or end in new_junctions:
                 break
-            nodes[node] = None
-            onward = [
-                e for e in self._touching[node] if (e.left if rightwards else e.right) == node
-            ]
-            if not onward:
+            new_junctions[end] = None
+            following = self._next_element(end, runs_right=runs_right)
+            if following is None:
                 break
-            edge = max(
-                onward, key=lambda e: self._ahead[e.right] if rightwards else self._x[e.left]
-            )
-        columns = [self._x[end] for edge in strand for end in edge[:2]]
-        # Half columns: the track between junctions, and the junctions that the strand brings.
-        cells = {*range(2 * min(columns) + 1, max(2 * max(columns), 2 * min(columns) + 2))}
-        cells |= {2 * self._x[node] for node in nodes}
-        ends = {2 * self._x[start] + (1 if rightwards else -1): self._y[start]}
-        if node not in nodes:
-            ends.setdefault(2 * self._x[node] - (1 if rightwards else -1), self._y[node])
-        is_loop = self._x[strand[0].right] <= self._x[strand[0].left]
-        sides = (1, -1) if hand is None else (-1,) if (hand == "left") == rightwards else (1,)
-        if hand is None and (
-            across := self._slopes.get(2 * self._x[start] - (1 if rightwards else -1))
-        ):
-            sides = (1,) if across[0][0] < self._y[start] else (-1,)  # Makes an X of a crossing.
-        lane = self._best_lane(self._y[start], sides, cells, ends, straight=not is_loop)
-        if self._order[bisect_right(self._order, lane) - 1] != lane:
-            insort(self._order, lane)
-        for cell, other in ends.items():
-            self._slopes.setdefault(cell, []).append((min(lane, other), max(lane, other)))
-        self._taken.update((lane, cell) for cell in cells)
-        self._lanes.update(dict.fromkeys(strand, lane))
-        self._y.update(dict.fromkeys(nodes, lane))
-        return list(nodes)
+            elements.append(following)
+        return _Strand(start, end, runs_right, elements, list(new_junctions))
 
-    def _best_lane(
-        self,
-        home: float,
-        sides: tuple[int, ...],
-        cells: set[int],
-        ends: dict[int, float],
-        *,
-        straight: bool,
-    ) -> float:
-        """Return a free lane near `home` that crosses the fewest tracks; if need be, a new one."""
-        order, here = self._order, bisect_left(self._order, home)
-        options = [(False, 0, home)] * straight
-        for side in sides:
-            for step in range(1, _LANES_TRIED):
-                inner, index = order[here + side * (step - 1)], here + side * step
-                if not 0 <= index < len(order):
-                    options.append((False, step, inner + side))
-                    break
-                options += [(False, step, order[index]), (True, step, (inner + order[index]) / 2)]
+    def _next_element(self, junction: Port, *, runs_right: bool) -> OrientedElement | None:
+        """Return how a strand goes on: by the longest way right, or by the shortest step left."""
+        elements = self._elements_at[junction]
+        if runs_right:
+            onward = [element for element in elements if element.left_junction == junction]
+            return max(onward, key=self._way_right, default=None)
+        onward = [element for element in elements if element.right_junction == junction]
+        return max(onward, key=lambda element: self._column[element.left_junction], default=None)
 
-        def crossings(lane: float) -> int:
-            passed = (slope for cell in cells for slope in self._slopes.get(cell, ()))
-            count = sum(low < lane < high for low, high in passed)
-            for cell, other in ends.items():
-                low, high = sorted((lane, other))
-                between = order[bisect_right(order, low) : bisect_left(order, high)]
-                count += sum((inner, cell) in self._taken for inner in between)
-            return count
+    def _place_strand(self, strand: _Strand) -> None:
+        """Give the best lane to the strand's elements and to its new junctions."""
+        start_lane = self._junction_lane[strand.start]
+        first = strand.elements[0]
+        closes_loop = self._column[first.right_junction] <= self._column[first.left_junction]
+        # What closes a loop runs back beside the track that it came by, so it cannot go straight.
+        options = [] if closes_loop else [_LaneOption(False, 0, start_lane)]
+        for side in self._sides_to_try(strand):
+            options += self._grid.options_beside(start_lane, side)
 
-        free = (o for o in options if not any((o[2], cell) in self._taken for cell in cells))
-        return min(free, key=lambda option: (crossings(option[2]), *option), default=options[-1])[2]
+        cells = self._cells_covered(strand)
+        end_lanes = self._end_lanes(strand)
+        lane = self._grid.best_lane(options, cells, end_lanes)
+        self._grid.occupy(lane, cells, end_lanes)
+        self._element_lane.update(dict.fromkeys(strand.elements, lane))
+        self._junction_lane.update(dict.fromkeys(strand.new_junctions, lane))
 
-    def _line(self, edge: _Edge, heights: dict[float, float]) -> list[Point]:
-        (x0, y0), (x1, y1) = ((self._x[end] * STEP, heights[self._y[end]]) for end in edge[:2])
-        y = heights[self._lanes[edge]]
-        if x1 <= x0:  # It closes a loop: out to the right, and back on a lane of its own.
-            y += LANE * (y in (y0, y1))
-            line = [
-                (x0, y0),
-                (x0 + _SLOPE, y0),
-                (x0 + _SLOPE, y),
-                (x1 - _SLOPE, y),
-                (x1 - _SLOPE, y1),
-                (x1, y1),
-            ]
+    def _sides_to_try(self, strand: _Strand) -> tuple[int, ...]:
+        """Return whether a strand may lie above the junction where it starts, below, or either."""
+        left_port = strand.elements[0].left_port
+        branch_side = self._branch_sides.get(left_port if strand.runs_right else left_port.opposite)
+        if branch_side is not None:
+            # For a train that runs to the right, left is up.
+            goes_up = branch_side == "left" if strand.runs_right else branch_side != "left"
+            return (_UP,) if goes_up else (_DOWN,)
+        cell_behind = self._cell_beside(strand.start, on_right=not strand.runs_right)
+        if slopes_behind := self._grid.slopes.get(cell_behind):
+            # Carry on a slope that arrives from the other side, so that a crossing makes an X.
+            upper_lane, _ = slopes_behind[0]
+            return (_DOWN,) if upper_lane < self._junction_lane[strand.start] else (_UP,)
+        return (_DOWN, _UP)
+
+    def _cells_covered(self, strand: _Strand) -> set[int]:
+        """Return the cells between a strand's ends, at least one, and those of new junctions."""
+        columns = [self._column[element.left_junction] for element in strand.elements]
+        columns += [self._column[element.right_junction] for element in strand.elements]
+        first_cell = 2 * min(columns) + 1
+        last_cell = max(2 * max(columns) - 1, first_cell)
+        junction_cells = {2 * self._column[junction] for junction in strand.new_junctions}
+        return set(range(first_cell, last_cell + 1)) | junction_cells
+
+    def _end_lanes(self, strand: _Strand) -> dict[int, float]:
+        """Return the lanes that a strand must connect with, by the cell in which it does so."""
+        start_cell = self._cell_beside(strand.start, on_right=strand.runs_right)
+        end_lanes = {start_cell: self._junction_lane[strand.start]}
+        if strand.end in self._junction_lane:
+            end_cell = self._cell_beside(strand.end, on_right=not strand.runs_right)
+            end_lanes.setdefault(end_cell, self._junction_lane[strand.end])
+        return end_lanes
+
+    def _cell_beside(self, junction: Port, *, on_right: bool) -> int:
+        return 2 * self._column[junction] + (1 if on_right else -1)
+
+    def _element_line(self, element: OrientedElement, lane_y: dict[float, float]) -> list[Point]:
+        """Return an element's line from port 0 to port 1, with a slope where it changes lane."""
+        left_x = self._column[element.left_junction] * _COLUMN_WIDTH
+        left_y = lane_y[self._junction_lane[element.left_junction]]
+        right_x = self._column[element.right_junction] * _COLUMN_WIDTH
+        right_y = lane_y[self._junction_lane[element.right_junction]]
+        y = lane_y[self._element_lane[element]]
+
+        line: list[Point] = [(left_x, left_y)]
+        if right_x <= left_x:
+            # It closes a loop: out to the right, and back on a lane of its own.
+            if y in (left_y, right_y):
+                y += _LANE_HEIGHT
+            line += [(left_x + _SLOPE_WIDTH, left_y), (left_x + _SLOPE_WIDTH, y)]
+            line += [(right_x - _SLOPE_WIDTH, y), (right_x - _SLOPE_WIDTH, right_y)]
         else:
-            bends = [(x0 + _SLOPE, y)] * (y != y0) + [(x1 - _SLOPE, y)] * (y != y1)
-            line = [(x0, y0), *bends, (x1, y1)]
-        return list(reversed(line) if edge.enter.number else line)
+            if y != left_y:
+                line.append((left_x + _SLOPE_WIDTH, y))
+            if y != right_y:
+                line.append((right_x - _SLOPE_WIDTH, y))
+        line.append((right_x, right_y))
+        return line if element.left_port.number == 0 else line[::-1]

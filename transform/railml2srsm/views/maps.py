@@ -1,4 +1,8 @@
-"""The network on a map, as GeoJSON (RFC 7946)."""
+"""The network on a map, as GeoJSON (RFC 7946) or as a GeoDataFrame.
+
+Only elements need coordinates for this. An object without coordinates of its own is placed on the
+lines of the elements that it lies on.
+"""
 
 import dataclasses
 import json
@@ -15,12 +19,15 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
 from railml2srsm.query.railway_index import RailwayIndex
-from railml2srsm.views import tables
+from railml2srsm.topology.railway import Railway
 from railml2srsm.views.table_formats import Table, as_dataframe, import_optional
+from railml2srsm.views.tables import Row, entity_row
 
 GeoJsonGeometry = dict[str, Any]
+GeoJsonPositions = list[list[float]]
+"""The points of a line or a ring, each as longitude and latitude."""
 
-_PROPERTIES = (
+_FEATURE_COLUMNS = (
     "name",
     "kind",
     "direction",
@@ -30,128 +37,185 @@ _PROPERTIES = (
     "station",
     "length",
 )
+"""The columns of an object's table row that become properties of its feature."""
+_DEGREE_DIGITS = 9
+"""The last of these decimals is about a tenth of a millimetre."""
 
 
 def georeference(index: RailwayIndex, crs: str | int | None, source: str) -> RailwayIndex:
-    """Return the railway with `crs` given to the coordinates that have none, or refuse it."""
+    """Return the railway with `crs` given to the coordinates that have none.
+
+    Refuse a railway that even then has no coordinates on the earth. `source` names it in errors.
+    """
     if crs is not None:
-        known = crs_named(str(crs))
-        if not known:
-            raise UsageError(f"{crs!r} is no known EPSG code, such as EPSG:25832")
+        index = RailwayIndex(_with_crs(index.railway, crs, source))
+    frames = {
+        geometry.frame
+        for geometries in index.railway.geometries.values()
+        for geometry in geometries
+    }
+    if any(frame.on_earth for frame in frames):
+        return index
+    if any(frame.kind == "local" for frame in frames):
+        advice = "name it with --crs, or crs= in Python"
+        raise UsageError(f"{source}: its coordinates have no CRS, so it has no map; {advice}")
+    raise UsageError(f"{source}: has no coordinates in any CRS, so it has no map")
 
-        def placed(geometry: Geometry) -> Geometry:
-            if geometry.frame.kind != "local":
-                return geometry
-            points, *holes = (known.kept(ring) or () for ring in (geometry.points, *geometry.holes))
-            if not lonlat(known.frame, points):
-                raise UsageError(f"{source}: its coordinates cannot be in {crs}")
-            return replace(geometry, frame=known.frame, points=points, holes=tuple(holes))
 
-        geometries = {n: list(map(placed, own)) for n, own in index.railway.geometries.items()}
-        index = RailwayIndex(dataclasses.replace(index.railway, geometries=geometries))
-    frames = {g.frame for own in index.railway.geometries.values() for g in own}
-    if not any(frame.on_earth for frame in frames):
-        if any(frame.kind == "local" for frame in frames):
-            advice = "name it with --crs, or crs= in Python"
-            raise UsageError(f"{source}: its coordinates have no CRS, so it has no map; {advice}")
-        raise UsageError(f"{source}: has no coordinates in any CRS, so it has no map")
-    return index
+def _with_crs(railway: Railway, crs_name: str | int, source: str) -> Railway:
+    crs = crs_named(str(crs_name))
+    if not crs:
+        raise UsageError(f"{crs_name!r} is no known EPSG code, such as EPSG:25832")
+
+    def in_crs(geometry: Geometry) -> Geometry:
+        if geometry.frame.kind != "local":
+            return geometry
+        points = crs.kept(geometry.points) or ()
+        holes = tuple(crs.kept(hole) or () for hole in geometry.holes)
+        if not lonlat(crs.frame, points):
+            raise UsageError(f"{source}: its coordinates cannot be in {crs_name}")
+        return replace(geometry, frame=crs.frame, points=points, holes=holes)
+
+    geometries = {name: list(map(in_crs, stated)) for name, stated in railway.geometries.items()}
+    return dataclasses.replace(railway, geometries=geometries)
 
 
 def write_geojson(index: RailwayIndex, file: IO[bytes]) -> int:
-    """Write each element and each object, and return how many they are."""
+    """Write a feature for each element and each object, one by one, and return their number."""
     count = 0
     file.write(b'{"type": "FeatureCollection", "features": [')
-    for count, properties in enumerate(_features(index), 1):
+    for properties in _feature_properties(index):
         name = properties["id"]
-        feature = {"type": "Feature", "id": name, "geometry": shape_of(name, index.places)}
-        text = json.dumps(feature | {"properties": properties}, ensure_ascii=False)
-        file.write((",\n" if count > 1 else "\n").encode() + text.encode(errors="backslashreplace"))
+        feature = {
+            "type": "Feature",
+            "id": name,
+            "geometry": _geometry_of(name, index.places),
+            "properties": properties,
+        }
+        separator = b",\n" if count else b"\n"
+        text = json.dumps(feature, ensure_ascii=False)
+        file.write(separator + text.encode(errors="backslashreplace"))
+        count += 1
     file.write(b"\n]}\n")
     return count
 
 
-def _features(index: RailwayIndex) -> Iterator[dict[str, Any]]:
+def geo_frame(name: str, table: Table, index: RailwayIndex) -> Any:
+    """Return the table of that name as a GeoDataFrame."""
+    geopandas = import_optional("geopandas", "maps", "geo")
+    shapely = import_optional("shapely.geometry", "maps", "geo")
+    places = index.places
+    ports = {}
+    if name == "ports":
+        ports = {port_name: port for port, port_name in index.railway.port_names.items()}
+
+    def row_geometry(row: Row) -> GeoJsonGeometry | None:
+        if port := ports.get(row["id"]):
+            return _geometry_on_tracks([Piece(port.element, port.number, port.number)], places)
+        if name != "locations":
+            return _geometry_of(row["id"] or "", places)
+        if row["begin"] is None:
+            return None
+        return _geometry_on_tracks([Piece(row["element"], row["begin"], row["end"])], places)
+
+    shapes = []
+    for cells in table.rows:
+        geometry = row_geometry(dict(zip(table.columns, cells, strict=True)))
+        shapes.append(shapely.shape(geometry) if geometry else None)
+    return geopandas.GeoDataFrame(as_dataframe(table), geometry=shapes, crs="EPSG:4326")
+
+
+def _feature_properties(index: RailwayIndex) -> Iterator[Row]:
+    """Yield the properties of each micro element, and of each object that has a place."""
     railway = index.railway
     for element in railway.micro_elements():
-        label = element.record and element.record.label()
+        label = element.record.label() if element.record else None
         yield {"id": element.name, "type": "element", "name": label, "length": element.length}
     for name, entity in sorted(index.places.catalogue.entities.items()):
-        is_drawn = any(geometry.frame.on_earth for geometry in railway.geometries.get(name, ()))
-        if entity.kind not in ("netElement", "intrinsicCoordinate") and (
-            entity.locations or is_drawn
-        ):
-            row = tables.row_of(entity, index)
-            known = {key: row[key] for key in _PROPERTIES if isinstance(row.get(key), str | float)}
-            yield {"id": name, "type": entity.kind} | known
-
-
-def shape_of(name: str, places: Places) -> GeoJsonGeometry | None:
-    """Return an element's line; or an object's own point, its spot, its stretch or its outline."""
-    if name in places.geographic_lines:
-        return _along([Piece(name, 0.0, 1.0)], places)
-    if point := places.stated_point(name):
-        return {"type": "Point", "coordinates": _plain([point])[0]}
-    if shape := _along(places.pieces(name), places):
-        return shape
-    for own in places.railway.geometries.get(name, ()):
-        rings = [_plain(lonlat(own.frame, ring) or ()) for ring in (own.points, *own.holes)]
-        if all(rings) and own.shape == "POLYGON":
-            turned = [r if _is_anticlockwise(r) == (r is rings[0]) else r[::-1] for r in rings]
-            return {"type": "Polygon", "coordinates": turned}
-        if all(rings):
-            return {
-                "type": "LineString" if own.shape == "LINESTRING" else "MultiPoint",
-                "coordinates": rings[0],
+        if entity.kind in ("netElement", "intrinsicCoordinate"):
+            continue
+        is_on_earth = any(geometry.frame.on_earth for geometry in railway.geometries.get(name, ()))
+        if entity.locations or is_on_earth:
+            row = entity_row(entity, index)
+            single_values = {
+                column: row[column]
+                for column in _FEATURE_COLUMNS
+                if isinstance(row.get(column), str | float)
             }
+            yield {"id": name, "type": entity.kind} | single_values
+
+
+def _geometry_of(name: str, places: Places) -> GeoJsonGeometry | None:
+    """Return an element's line, or an object's stated point, place on the tracks or outline."""
+    if name in places.geographic_lines:
+        return _geometry_on_tracks([Piece(name, 0.0, 1.0)], places)
+    if point := places.stated_point(name):
+        return _point_geometry(point)
+    if on_tracks := _geometry_on_tracks(places.pieces(name), places):
+        return on_tracks
+    for geometry in places.railway.geometries.get(name, ()):
+        if outline := _stated_geometry(geometry):
+            return outline
     return None
 
 
-def _along(pieces: Sequence[Piece], places: Places) -> GeoJsonGeometry | None:
-    lines: list[list[list[float]]] = []
+def _stated_geometry(geometry: Geometry) -> GeoJsonGeometry | None:
+    """Return a shape that the file states, or None if it is not on the earth."""
+    outline = _rounded_positions(lonlat(geometry.frame, geometry.points) or ())
+    holes = [_rounded_positions(lonlat(geometry.frame, hole) or ()) for hole in geometry.holes]
+    if not outline or not all(holes):
+        return None
+    if geometry.shape == "POLYGON":
+        # RFC 7946 wants the outline anticlockwise and the holes clockwise.
+        rings = [outline if _is_anticlockwise(outline) else outline[::-1]]
+        rings += [hole[::-1] if _is_anticlockwise(hole) else hole for hole in holes]
+        return {"type": "Polygon", "coordinates": rings}
+    if geometry.shape == "LINESTRING":
+        return {"type": "LineString", "coordinates": outline}
+    return {"type": "MultiPoint", "coordinates": outline}
+
+
+def _geometry_on_tracks(pieces: Sequence[Piece], places: Places) -> GeoJsonGeometry | None:
+    """Return the lines of some pieces, or the point of the first if none has any length."""
     pieces = [piece for piece in pieces if piece.element in places.geographic_lines]
-    for piece in (
-        piece for piece in pieces if round_as_stored(piece.begin) != round_as_stored(piece.end)
-    ):
-        low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
-        points = _plain(line_between(places.geographic_lines[piece.element], low, high).points)
-        points = points if piece.begin < piece.end else points[::-1]
-        if lines and lines[-1][-1] == points[0]:
-            lines[-1] += points[1:]
-        else:
-            lines.append(points)
+    if not pieces:
+        return None
+    lines = _lines_of_pieces(pieces, places)
+    if len(lines) > 1:
+        return {"type": "MultiLineString", "coordinates": lines}
     if lines:
-        return {
-            "type": "Multi" * (len(lines) > 1) + "LineString",
-            "coordinates": lines if lines[1:] else lines[0],
-        }
-    point = places.point(pieces[0].element, pieces[0].begin) if pieces else None
-    return {"type": "Point", "coordinates": _plain([point])[0]} if point else None
+        return {"type": "LineString", "coordinates": lines[0]}
+    point = places.point(pieces[0].element, pieces[0].begin)
+    return _point_geometry(point) if point else None
 
 
-def _plain(points: Sequence[Point]) -> list[list[float]]:
-    return [[round(point[0], 9), round(point[1], 9)] for point in points]
+def _lines_of_pieces(pieces: Sequence[Piece], places: Places) -> list[GeoJsonPositions]:
+    """Return the line of each piece from its begin to its end, joining those that follow on."""
+    lines: list[GeoJsonPositions] = []
+    for piece in pieces:
+        low, high = sorted((round_as_stored(piece.begin), round_as_stored(piece.end)))
+        if low == high:
+            continue
+        line = line_between(places.geographic_lines[piece.element], low, high)
+        positions = _rounded_positions(line.points)
+        if piece.begin > piece.end:
+            positions.reverse()
+        if lines and lines[-1][-1] == positions[0]:
+            lines[-1] += positions[1:]
+        else:
+            lines.append(positions)
+    return lines
 
 
-def _is_anticlockwise(ring: list[list[float]]) -> bool:
+def _point_geometry(point: Point) -> GeoJsonGeometry:
+    return {"type": "Point", "coordinates": _rounded_positions([point])[0]}
+
+
+def _rounded_positions(points: Sequence[Point]) -> GeoJsonPositions:
+    """Return points rounded, and without their heights."""
+    return [[round(point[0], _DEGREE_DIGITS), round(point[1], _DEGREE_DIGITS)] for point in points]
+
+
+def _is_anticlockwise(ring: GeoJsonPositions) -> bool:
+    # This is the shoelace formula, in the form that is positive for a clockwise ring.
     return sum((b[0] - a[0]) * (b[1] + a[1]) for a, b in pairwise(ring)) < 0
-
-
-def geo_frame(name: str, table: Table, index: RailwayIndex) -> Any:
-    """Return a table as a GeoDataFrame."""
-    geopandas, shapely = (
-        import_optional(module, "maps", "geo") for module in ("geopandas", "shapely.geometry")
-    )
-    places, rows = index.places, [dict(zip(table.columns, row, strict=True)) for row in table.rows]
-    ports = {own: port for port, own in index.railway.port_names.items()} if name == "ports" else {}
-
-    def shape(row: dict[str, Any]) -> GeoJsonGeometry | None:
-        if port := ports.get(row["id"]):
-            return _along([Piece(port.element, port.number, port.number)], places)
-        if name == "locations":
-            is_placed = row["begin"] is not None
-            return _along([Piece(row["element"], row["begin"], row["end"])] * is_placed, places)
-        return shape_of(row["id"] or "", places)
-
-    shapes = [shapely.shape(own) if (own := shape(row)) else None for row in rows]
-    return geopandas.GeoDataFrame(as_dataframe(table), geometry=shapes, crs="EPSG:4326")

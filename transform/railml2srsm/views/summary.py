@@ -1,8 +1,8 @@
-"""A conversion in a few figures and lines."""
+"""Counts what a conversion read and joined, and puts the figures into words."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from math import fsum
 
 from railml2srsm.findings import Finding
@@ -10,17 +10,24 @@ from railml2srsm.model.elements import Level
 from railml2srsm.text import format_metres, plural
 from railml2srsm.topology.railway import Railway
 
+_METRE_DIGITS = 6
+"""The total length is rounded to so many decimals, which hides the noise of float arithmetic."""
+
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """What was read and joined."""
+    """What was read and joined. The names of the fields are keys of the JSON report."""
 
     railml_version: str | None
     micro_elements: int
+    """Before joining."""
     joined_elements: int
+    """The micro elements after joining."""
     coarse_elements: int
+    """The meso and macro elements."""
     relations: int
     entities: int
+    """Not counting the relations."""
     locations: int
     length: float | None
     """Of all micro elements that have one, in metres."""
@@ -28,61 +35,73 @@ class Summary:
     """What was read, if not railML."""
 
     def rows(self) -> list[tuple[str, str]]:
-        """Return headings with their text."""
-        read = [
-            plural(self.micro_elements, "micro element"),
-            f"{self.coarse_elements:,} meso or macro" if self.coarse_elements else "",
-            plural(self.relations, "relation") if self.relations or not self.what else "",
-            plural(self.entities, "entity"),
-            plural(self.locations, "location"),
-        ]
-        what = self.what or f"railML {self.railml_version or '(no version)'}"
+        """Return the lines of the summary, each as a heading and its text."""
+        counts = [plural(self.micro_elements, "micro element")]
+        if self.coarse_elements:
+            counts.append(f"{self.coarse_elements:,} meso or macro")
+        is_railml = not self.what
+        if self.relations or is_railml:
+            counts.append(plural(self.relations, "relation"))
+        counts += [plural(self.entities, "entity"), plural(self.locations, "location")]
+        source = self.what or f"railML {self.railml_version or '(no version)'}"
         length = "no lengths" if self.length is None else format_metres(self.length)
-        return [
-            (
-                "read",
-                f"{what}: {', '.join(filter(None, read))}",
-            ),
-            (
-                "joined",
-                f"{self.micro_elements:,} into {plural(self.joined_elements, 'element')}, {length}",
-            ),
-        ]
+        joined = f"{self.micro_elements:,} into {plural(self.joined_elements, 'element')}, {length}"
+        return [("read", f"{source}: {', '.join(counts)}"), ("joined", joined)]
 
 
 def summarize(railway: Railway, *, is_graph: bool = False) -> Summary:
-    """Count what a railway holds."""
+    """Count what a railway holds. `is_graph` says that it was read from RDF, not from railML."""
     joined = railway.micro_elements()
-    micro = sum(element.level == Level.MICRO for element in railway.original_elements.values())
-    relations = sum(entity.kind == "netRelation" for entity in railway.entities)
-    lengths = [element.length for element in joined if element.length is not None]
+    micro_count = sum(
+        1 for element in railway.original_elements.values() if element.level == Level.MICRO
+    )
+    relation_count = sum(1 for entity in railway.entities if entity.kind == "netRelation")
     return Summary(
-        railway.header.version,
-        micro,
-        len(joined),
-        len(railway.original_elements) - micro,
-        relations,
-        len(railway.entities) - relations,
-        len(railway.locations),
-        round(fsum(lengths), 6) if lengths else None,
-        "an sRSM graph" if is_graph else "",
+        railml_version=railway.header.version,
+        micro_elements=micro_count,
+        joined_elements=len(joined),
+        coarse_elements=len(railway.original_elements) - micro_count,
+        relations=relation_count,
+        entities=len(railway.entities) - relation_count,
+        locations=len(railway.locations),
+        length=_sum_of_known(element.length for element in joined),
+        what="an sRSM graph" if is_graph else "",
     )
 
 
 def summarize_merge(sources: Sequence[Summary], seams: int) -> Summary:
-    """Count what a merged network holds."""
-    micro, joined, *rest = (sum(astuple(own)[index] for own in sources) for index in range(1, 7))
-    lengths = [own.length for own in sources if own.length is not None]
-    what = f"{plural(len(sources), 'source')} with {plural(seams, 'seam')}"
-    coarse, relations, entities, locations = rest
-    length = round(fsum(lengths), 6) if lengths else None
+    """Count what a merged network holds. Each seam adds one boundary element to it."""
     return Summary(
-        None, micro + seams, joined + seams, coarse, relations, entities, locations, length, what
+        railml_version=None,
+        micro_elements=sum(source.micro_elements for source in sources) + seams,
+        joined_elements=sum(source.joined_elements for source in sources) + seams,
+        coarse_elements=sum(source.coarse_elements for source in sources),
+        relations=sum(source.relations for source in sources),
+        entities=sum(source.entities for source in sources),
+        locations=sum(source.locations for source in sources),
+        length=_sum_of_known(source.length for source in sources),
+        what=f"{plural(len(sources), 'source')} with {plural(seams, 'seam')}",
     )
 
 
-def format_counts(counts: Mapping[str, int] | Sequence[Finding], errors: str = "error") -> str:
-    """Return the number of findings by severity, as in `2 errors, 1 warning`."""
-    found = Counter(counts if isinstance(counts, Mapping) else (own.severity for own in counts))
-    infos = f", {found['info']:,} info" if found["info"] else ""
-    return f"{plural(found['error'], errors)}, {plural(found['warning'], 'warning')}{infos}"
+def _sum_of_known(lengths: Iterable[float | None]) -> float | None:
+    """Return the sum of the lengths that are known, or None if none is."""
+    known_lengths = [length for length in lengths if length is not None]
+    return round(fsum(known_lengths), _METRE_DIGITS) if known_lengths else None
+
+
+def format_counts(
+    findings: Mapping[str, int] | Sequence[Finding], error_word: str = "error"
+) -> str:
+    """Return the number of findings by severity, as in `2 errors, 1 warning`.
+
+    `findings` are the findings themselves, or their counts by severity.
+    """
+    if isinstance(findings, Mapping):
+        counts = Counter(findings)
+    else:
+        counts = Counter(finding.severity for finding in findings)
+    text = f"{plural(counts['error'], error_word)}, {plural(counts['warning'], 'warning')}"
+    if counts["info"]:
+        text += f", {counts['info']:,} info"
+    return text

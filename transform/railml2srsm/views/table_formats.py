@@ -1,4 +1,4 @@
-"""Plain rows, as a DataFrame, as CSV and as aligned text."""
+"""Turns a table of plain rows into a DataFrame, CSV, or aligned text for a terminal."""
 
 from collections.abc import Sequence
 from importlib import import_module
@@ -10,18 +10,23 @@ from railml2srsm.text import format_number, printable
 if TYPE_CHECKING:
     import pandas as pd
 
-_FORMULA = tuple("=+-@\t\r\n＝＋－＠")
+_FORMULA_STARTS = tuple("=+-@\t\r\n＝＋－＠")
+"""The first characters by which a spreadsheet may take a text for a formula."""
+_CHARACTERS_TO_QUOTE = ',;"\t\r\n'
+"""The module `csv` is not used, as it leaves a semicolon bare, where many spreadsheets split."""
+_TERMINAL_DIGITS = 3
+"""For metres, this is to the millimetre."""
 
 
 class Table(NamedTuple):
-    """Columns and rows."""
+    """The names of some columns, and rows that have one cell for each."""
 
     columns: list[str]
     rows: Sequence[Sequence[Any]]
 
 
 def import_optional(module: str, purpose: str, extra: str) -> Any:
-    """Return an optional library, or say what to install."""
+    """Return an optional library, or raise an error that says which `extra` to install."""
     try:
         return import_module(module)
     except ImportError as error:
@@ -30,18 +35,18 @@ def import_optional(module: str, purpose: str, extra: str) -> Any:
 
 
 def require_pandas() -> Any:
-    """Return pandas, or say what to install."""
+    """Return pandas, or raise an error that says what to install."""
     return import_optional("pandas", "tables and queries", "notebook")
 
 
 def as_dataframe(table: Table) -> "pd.DataFrame":
-    """Return a DataFrame."""
-    found: pd.DataFrame = require_pandas().DataFrame(list(table.rows), columns=table.columns)
-    return found
+    """Return the table as a pandas DataFrame."""
+    dataframe: pd.DataFrame = require_pandas().DataFrame(list(table.rows), columns=table.columns)
+    return dataframe
 
 
 def deep_copy(original: "pd.DataFrame") -> "pd.DataFrame":
-    """Return a copy that shares not even the lists in its cells."""
+    """Return a copy that does not even share the lists in its cells, as that of pandas would."""
     copy = original.copy()
     for column in copy.columns[copy.dtypes == "object"]:
         if any(type(cell) is list for cell in copy[column]):
@@ -51,42 +56,49 @@ def deep_copy(original: "pd.DataFrame") -> "pd.DataFrame":
 
 def as_csv(table: Table) -> str:
     """Return CSV. A text that a spreadsheet would take for a formula gets an apostrophe first."""
+    return "".join(",".join(map(_csv_field, row)) + "\r\n" for row in (table.columns, *table.rows))
 
-    def safe(cell: object) -> str:
-        text = _text(cell)
-        is_formula = not isinstance(cell, int | float) and (
-            text.startswith(_FORMULA) or text.lstrip().startswith(_FORMULA)
-        )
-        return "'" * is_formula + text
 
-    def quoted(cell: object) -> str:
-        text = safe(cell)
-        # The module csv would leave a semicolon bare, and many spreadsheets split there.
-        is_plain = not any(sign in text for sign in ',;"\t\r\n')
-        return text if is_plain else '"' + text.replace('"', '""') + '"'
+def _csv_field(cell: object) -> str:
+    text = _cell_text(cell)
+    if not isinstance(cell, int | float) and _looks_like_formula(text):
+        text = "'" + text
+    if any(character in text for character in _CHARACTERS_TO_QUOTE):
+        text = '"' + text.replace('"', '""') + '"'
+    return text
 
-    return "".join(",".join(map(quoted, row)) + "\r\n" for row in (table.columns, *table.rows))
+
+def _looks_like_formula(text: str) -> bool:
+    return text.startswith(_FORMULA_STARTS) or text.lstrip().startswith(_FORMULA_STARTS)
 
 
 def as_aligned_lines(table: Table) -> list[str]:
-    """Return lines for a terminal, with numbers to the right."""
-    cells = [
-        [printable(_text(round(c, 3) if isinstance(c, float) else c)) for c in row]
-        for row in (table.columns, *table.rows)
-    ]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    numeric = [any(isinstance(row[i], float) for row in table.rows) for i in range(len(widths))]
+    """Return lines for a terminal. Columns that hold floats are aligned to the right."""
+    text_rows = [list(map(_terminal_text, row)) for row in (table.columns, *table.rows)]
+    padded_columns = []
+    for i, texts in enumerate(zip(*text_rows, strict=True)):
+        width = max(map(len, texts))
+        has_floats = any(isinstance(row[i], float) for row in table.rows)
+        pad = str.rjust if has_floats else str.ljust
+        padded_columns.append([pad(text, width) for text in texts])
     return [
-        "  ".join(
-            c.rjust(w) if n else c.ljust(w) for c, w, n in zip(row, widths, numeric, strict=True)
-        ).rstrip()
-        for row in cells
+        "  ".join(column[i] for column in padded_columns).rstrip() for i in range(len(text_rows))
     ]
 
 
-def _text(cell: object) -> str:
+def _terminal_text(cell: object) -> str:
+    if isinstance(cell, float):
+        cell = round(cell, _TERMINAL_DIGITS)
+    return printable(_cell_text(cell))
+
+
+def _cell_text(cell: object) -> str:
+    if cell is None:
+        return ""
     if isinstance(cell, list):
-        return " | ".join(map(_text, cell))
+        return " | ".join(map(_cell_text, cell))
     if isinstance(cell, bool):
         return str(cell).lower()
-    return "" if cell is None else format_number(cell) if isinstance(cell, float) else str(cell)
+    if isinstance(cell, float):
+        return format_number(cell)
+    return str(cell)

@@ -1,27 +1,34 @@
-"""HTML that loads nothing from outside: whole pages, and fragments for notebooks."""
+"""Makes HTML that loads nothing from outside: whole pages, and fragments for notebooks."""
 
 from collections.abc import Iterable, Sequence
 
 from railml2srsm.findings import Finding, grouped_by_code
-from railml2srsm.views.markup import asset, escaped
+from railml2srsm.views.markup import escaped, read_asset
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
-_TOOLS = (
+_CONTENT_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
+)
+"""Makes the browser refuse to load anything that is not in the page itself."""
+_VIEWER_TOOLBAR = (
     '<div class="tools"><input type="search" placeholder="Find a name or id" aria-label="Find">'
     '<output></output><button value="1.6" aria-label="Zoom in">+</button>'
     '<button value="0.625" aria-label="Zoom out">−</button><button>Whole plan</button></div>'
 )
+"""The value of a button is the factor by which `viewer.js` zooms."""
+_MAX_FINDINGS_UNFOLDED = 3
+"""A group of more errors or warnings than this starts folded."""
 
 
 def page(title: str, body: str) -> str:
-    """Return a whole page."""
-    script = f"<script>{asset('viewer.js')}</script>\n" if '<div class="viewer' in body else ""
+    """Return a whole page around some HTML, with the viewer's script if that has a viewer."""
+    has_viewer = '<div class="viewer' in body
+    script = f"<script>{read_asset('viewer.js')}</script>\n" if has_viewer else ""
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_CONTENT_POLICY}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<link rel="icon" href="data:,">\n<title>{escaped(title)}</title>\n'
-        f"<style>{asset('page.css')}</style>\n"
+        f"<style>{read_asset('page.css')}</style>\n"
         f"</head>\n<body>\n<h1>{escaped(title)}</h1>\n{body}\n{script}</body>\n</html>\n"
     )
 
@@ -30,8 +37,9 @@ def viewer(svg: str, *, alone: bool = False) -> str:
     """Return a plan that pans and zooms. Unless it is `alone` on its page, the wheel scrolls."""
     wheel = "scroll" if alone else "hold Ctrl and scroll"
     hint = f"Drag to pan, {wheel} or press + and - to zoom, double-click to reset. Hover for names."
+    classes = "viewer alone" if alone else "viewer"
     return (
-        f'<div class="viewer{" alone" * alone}">{_TOOLS}<div class="stage" tabindex="0">{svg}'
+        f'<div class="{classes}">{_VIEWER_TOOLBAR}<div class="stage" tabindex="0">{svg}'
         '<div class="ruler" hidden></div></div><div class="keys"></div></div>\n'
         f'<p class="hint">{hint}</p>'
     )
@@ -45,13 +53,16 @@ def scroller(svg: str) -> str:
 
 def facts(rows: Iterable[tuple[str, object]]) -> str:
     """Return a table of headings and their text."""
-    cell = 'style="text-align:left"'
-    lines = (f"<tr><th {cell}>{escaped(k)}</th><td {cell}>{escaped(v)}</td></tr>" for k, v in rows)
+    style = 'style="text-align:left"'
+    lines = (
+        f"<tr><th {style}>{escaped(heading)}</th><td {style}>{escaped(text)}</td></tr>"
+        for heading, text in rows
+    )
     return f"<table>{''.join(lines)}</table>"
 
 
 def findings_list(findings: Sequence[Finding], most: int | None = None) -> str:
-    """Return findings grouped by code, each group opening to a table."""
+    """Return findings grouped by code. Each group unfolds to a table of up to `most` of them."""
     groups = []
     for group in grouped_by_code(findings):
         first = group[0]
@@ -60,6 +71,7 @@ def findings_list(findings: Sequence[Finding], most: int | None = None) -> str:
             rows.append(("", f"and {len(group) - len(rows):,} more"))
         heading = f'<b class="{first.severity}">{first.severity}</b> {escaped(first.code)}'
         summary = f"<summary>{heading} ({len(group):,})</summary>"
-        is_open = " open" if len(group) <= 3 and first.severity != "info" else ""
-        groups.append(f"<details{is_open}>{summary}{facts(rows)}</details>")
+        is_unfolded = len(group) <= _MAX_FINDINGS_UNFOLDED and first.severity != "info"
+        opening = "<details open>" if is_unfolded else "<details>"
+        groups.append(f"{opening}{summary}{facts(rows)}</details>")
     return "\n".join(groups)

@@ -1,50 +1,74 @@
-"""Rings the places of errors and warnings."""
+"""Draws rings on a plan at the places of errors, warnings and changes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from railml2srsm.findings import Finding
 from railml2srsm.model.elements import Relation
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import name_of
 from railml2srsm.query.places import Places
+from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.symbols import Pose
 from railml2srsm.views.plan.track_canvas import TrackCanvas
 
 CHANGE = "#change"
-"""The code of a finding that stands for a change between two states."""
+"""The code of a finding that stands for a change between two states of a network."""
 
 
-def mark_findings(places: Places, surface: TrackCanvas, findings: Sequence[Finding]) -> None:
-    """Draw one ring for each place, that of its gravest finding."""
+def mark_findings(places: Places, canvas: TrackCanvas, findings: Sequence[Finding]) -> None:
+    """Draw one ring for each place that has findings, in the style of the gravest."""
     relations = {relation.name: relation for relation in places.railway.relations}
     ports = {name: port for port, name in places.railway.port_names.items()}
-    spots: dict[tuple[int, int], tuple[Pose, list[Finding]]] = {}
+    rings_by_pixel: dict[tuple[int, int], tuple[Pose, list[Finding]]] = {}
     for finding in findings:
         if finding.id is None or finding.severity == "info":
             continue
-        # In a merged network the id is a name already, or one behind the stem of its source.
-        stem, _, rest = finding.id.partition(":")
-        for name in (name_of(finding.id), finding.id, f"{stem}:{name_of(rest)}"):
-            pieces = _end(relations[name], places) if name in relations else places.pieces(name)
-            if port := ports.get(name):
-                pieces = [Piece(port.element, port.number, port.number)]
-            if poses := surface.middles(pieces):
-                spot = round(poses[0].x), round(poses[0].y)
-                spots.setdefault(spot, (poses[0], []))[1].append(finding)
+        for name in _possible_names(finding.id):
+            if poses := canvas.middle_poses(_pieces_named(name, places, relations, ports)):
+                pose = poses[0]
+                pixel = round(pose.x), round(pose.y)
+                _, ring_findings = rings_by_pixel.setdefault(pixel, (pose, []))
+                ring_findings.append(finding)
                 break
-    for pose, own in spots.values():
-        gravest = min(own, key=lambda finding: finding.severity != "error")
-        more = f" (and {len(own) - 1} more here)" if own[1:] else ""
-        if gravest.code == CHANGE:
-            surface.mark("finding warning change", pose, gravest.message + more)
-        else:
-            surface.mark(f"finding {gravest.severity}", pose, f"{gravest}{more}")
+    for pose, ring_findings in rings_by_pixel.values():
+        _draw_ring(canvas, pose, ring_findings)
 
 
-def _end(relation: Relation, places: Places) -> list[Piece]:
+def _possible_names(finding_id: str) -> tuple[str, ...]:
+    """Return the names that the id of a finding may stand for, in the order in which to try them.
+
+    It is usually a railML id. In a merged network it is a name already, or SOURCE:ID.
+    """
+    source, _, id_in_source = finding_id.partition(":")
+    return name_of(finding_id), finding_id, f"{source}:{name_of(id_in_source)}"
+
+
+def _pieces_named(
+    name: str, places: Places, relations: Mapping[str, Relation], ports: Mapping[str, Port]
+) -> list[Piece]:
+    """Return where the port, relation, element or object of that name lies."""
+    if port := ports.get(name):
+        return [Piece(port.element, port.number, port.number)]
+    if name in relations:
+        return _relation_pieces(relations[name], places)
+    return places.pieces(name)
+
+
+def _relation_pieces(relation: Relation, places: Places) -> list[Piece]:
+    """Return the end of a relation's first element, or all of it if the end cannot be told."""
     pieces = places.pieces(relation.a)
     if relation.end_a is None or len(pieces) != 1:
         return pieces
     part = places.railway.parts.get(relation.a)
-    at = part.at(relation.end_a) if part else relation.end_a
-    return [Piece(pieces[0].element, at, at)]
+    coordinate = part.at(relation.end_a) if part else relation.end_a
+    return [Piece(pieces[0].element, coordinate, coordinate)]
+
+
+def _draw_ring(canvas: TrackCanvas, pose: Pose, findings: list[Finding]) -> None:
+    errors = [finding for finding in findings if finding.severity == "error"]
+    gravest = errors[0] if errors else findings[0]
+    and_more = f" (and {len(findings) - 1} more here)" if len(findings) > 1 else ""
+    if gravest.code == CHANGE:
+        canvas.draw_symbol("finding warning change", pose, gravest.message + and_more)
+    else:
+        canvas.draw_symbol(f"finding {gravest.severity}", pose, f"{gravest}{and_more}")

@@ -1,78 +1,154 @@
-"""Marks round mileages along the tracks."""
+"""Marks round mileages along the tracks of a plan.
+
+Every round mileage on the page is a candidate for a *milepost*, which is a stem from the track with
+a label at its end. The roundest are drawn first, and each is left out if it is too near one that
+has been drawn, or if its label has no room.
+"""
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from typing import NamedTuple
 
 from railml2srsm.geo.grid import Grid
 from railml2srsm.model.locations import MileageRun, Piece
 from railml2srsm.query.places import Places
 from railml2srsm.text import format_number
+from railml2srsm.topology.layout import Layout
 from railml2srsm.topology.parts import Part
-from railml2srsm.views.plan.canvas import around, attributes
+from railml2srsm.views.plan.canvas import box_around, path_length, viewer_attributes
 from railml2srsm.views.plan.symbols import Pose
 from railml2srsm.views.plan.track_canvas import TrackCanvas
 
-_APART = 130
-"""The least pixels between two marks. Two that say the same keep three times as far."""
-_STEPS = (100, 500, 1000, 5000, 10_000, 50_000, 100_000)
+_ROUND_STEPS = (100, 500, 1000, 5000, 10_000, 50_000, 100_000)
+"""A mileage is round if it is a multiple of 100. The more of these divide it, the rounder it is."""
+_MIN_SPACING = 130
+"""The least pixels between two mileposts."""
+_MIN_SPACING_IF_SAME = 3 * _MIN_SPACING
+"""For two mileposts with the same text, as on parallel tracks."""
+
+_SHORT_STEM, _LONG_STEM = 14, 28
+_STEMS = (-_SHORT_STEM, _SHORT_STEM, -_LONG_STEM, _LONG_STEM)
+"""The stems to try, as distances below the track. A negative one is above it."""
+_STEM_MIDDLE_HALF_SIZE = (1, 4)
+"""Half the width and height of the box that must be free at the middle of a long stem."""
+_LABEL_GAP = 2
+"""Between the end of a stem and its label."""
+
+# Rounding must not lose a round mileage at the very end of a stretch.
+_STEP_ROUNDING = 1e-9
+_MEASURE_ROUNDING = 1e-6
+_COORDINATE_DIGITS = 10
 
 
-def mark_mileage(places: Places, surface: TrackCanvas) -> None:
-    """Mark the roundest mileages first, as far as there is room."""
-    marked: Grid[tuple[Pose, str]] = Grid(3 * _APART)
-    for _, pose, text, system in sorted(_candidates(places, surface)):
-        if any(
-            math.dist(pose[:2], other[:2]) < _APART * (3 if said == text else 1)
-            for other, said in marked.near(pose.x, pose.y)
-        ):
+class _Milepost(NamedTuple):
+    """A round mileage on the page. Mileposts sort in the order in which they get room."""
+
+    rank: int
+    """The rounder the mileage, the lower."""
+    pose: Pose
+    text: str
+    system: str
+
+
+class _SystemRun(NamedTuple):
+    """A run of mileage on a joined element, with its positioning system."""
+
+    system: str
+    is_in_metres: bool
+    """If not, the system has no known unit, and the measures are as the file states them."""
+    run: MileageRun
+
+
+def mark_mileage(places: Places, canvas: TrackCanvas) -> None:
+    """Draw mileposts, the roundest first, as far as there is room."""
+    drawn: Grid[_Milepost] = Grid(_MIN_SPACING_IF_SAME)
+    for milepost in sorted(_candidate_mileposts(places, canvas)):
+        x, y = milepost.pose.x, milepost.pose.y
+        if any(_are_too_close(milepost, neighbour) for neighbour in drawn.near(x, y)):
             continue
-        pose = pose if pose.dx >= 0 else pose.turned()
-        for right in (-14, 14, -28, 28):
-            anchors = pose.beside(right + math.copysign(2, right))
-            is_clear = abs(right) < 20 or surface.is_free(around(pose.at(0, right / 2), 1, 4))
-            if is_clear and surface.fits(text, anchors):
-                surface.label(text, "mileage-name", anchors, pose)
-                stem = pose.trace((0, 0), (0, right))
-                surface.path("mileage", stem, f"{text} in {system}", attributes(pose))
-                marked.add((pose, text), pose.x, pose.y)
-                break
+        if _draw_if_room(canvas, milepost):
+            drawn.add(milepost, x, y)
 
 
-def _candidates(places: Places, surface: TrackCanvas) -> Iterator[tuple[int, Pose, str, str]]:
-    """Yield each round mileage on the page, after a number that is lower the rounder it is."""
-    layout = places.railway.layout
-    for element in surface.lines:
-        for system, unit, run in _runs(places, element):
-            for piece in surface.shown([Piece(element, run.begin, run.end)]):
-                low, high = sorted(map(run.measure, (piece.begin, piece.end)))
-                pixels = sum(math.dist(*pair) for pair in pairwise(surface.points(piece)))
-                for value in _round_values(low, high, pixels):
-                    at = round(run.at(value), 10)
-                    port = layout.port_at(element, at)
-                    is_switch = port is not None and len(layout.junction(port)) > 2
-                    if not is_switch and (pose := surface.pose(element, at)):
-                        text = f"km {value / 1000:.1f}" if unit else format_number(value)
-                        yield -sum(value % step == 0 for step in _STEPS), pose, text, system
+def _are_too_close(a: _Milepost, b: _Milepost) -> bool:
+    min_spacing = _MIN_SPACING_IF_SAME if a.text == b.text else _MIN_SPACING
+    return math.dist(a.pose[:2], b.pose[:2]) < min_spacing
 
 
-def _runs(places: Places, element: str) -> Iterator[tuple[str, float | None, MileageRun]]:
-    """Yield the runs on a joined element, in metres where their system has a unit."""
+def _draw_if_room(canvas: TrackCanvas, milepost: _Milepost) -> bool:
+    """Draw a milepost with the first stem that has room, and return whether there was one."""
+    pose = milepost.pose.looking_rightwards()
+    for stem in _STEMS:
+        if abs(stem) == _LONG_STEM:
+            stem_middle = box_around(pose.point(0, stem / 2), *_STEM_MIDDLE_HALF_SIZE)
+            if not canvas.is_free(stem_middle):
+                continue
+        anchors = pose.anchors_beside(stem + math.copysign(_LABEL_GAP, stem))
+        if canvas.has_room_for_label(milepost.text, anchors):
+            # `viewer.js` relies on the label coming directly before its stem.
+            canvas.draw_label(milepost.text, "mileage-name", anchors, pose)
+            title = f"{milepost.text} in {milepost.system}"
+            outline = pose.polyline((0, 0), (0, stem))
+            canvas.draw_path("mileage", outline, title, viewer_attributes(pose))
+            return True
+    return False
+
+
+def _candidate_mileposts(places: Places, canvas: TrackCanvas) -> Iterator[_Milepost]:
+    for element in canvas.lines:
+        for system_run in _runs_on(places, element):
+            run = system_run.run
+            for piece in canvas.clip([Piece(element, run.begin, run.end)]):
+                yield from _mileposts_on(places.railway.layout, canvas, piece, system_run)
+
+
+def _mileposts_on(
+    layout: Layout, canvas: TrackCanvas, piece: Piece, system_run: _SystemRun
+) -> Iterator[_Milepost]:
+    """Yield the round mileages on a piece of a run, but for those at a turnout or crossing."""
+    system, is_in_metres, run = system_run
+    low, high = sorted((run.measure(piece.begin), run.measure(piece.end)))
+    for measure in _round_measures(low, high, path_length(canvas.points_of(piece))):
+        coordinate = round(run.at(measure), _COORDINATE_DIGITS)
+        port = layout.port_at(piece.element, coordinate)
+        if port is not None and len(layout.junction(port)) > 2:
+            continue
+        if pose := canvas.pose_at(piece.element, coordinate):
+            text = f"km {measure / 1000:.1f}" if is_in_metres else format_number(measure)
+            roundness = len([step for step in _ROUND_STEPS if measure % step == 0])
+            yield _Milepost(-roundness, pose, text, system)
+
+
+def _runs_on(places: Places, element: str) -> Iterator[_SystemRun]:
+    """Yield the runs of all parts of a joined element, in its intrinsic coordinates."""
     railway = places.railway
-    for name, part in railway.joined_layout.chains.get(
-        element, [(element, Part(element, 0, 1, False))]
-    ):
-        for system, runs in railway.mileage.get(name, {}).items() if part.is_known else ():
-            unit = railway.systems[system].unit if system in railway.systems else None
+    as_only_part = [(element, Part(element, 0, 1, is_reversed=False))]
+    for name, part in railway.joined_layout.chains.get(element, as_only_part):
+        if not part.is_known:
+            continue
+        for system, runs in railway.mileage.get(name, {}).items():
+            metres_per_unit = railway.systems[system].unit if system in railway.systems else None
+            factor = metres_per_unit or 1
             for run in runs:
-                ends = (run.begin, run.begin_measure), (run.end, run.end_measure)
-                (a, first), (b, last) = sorted((part.at(at), m * (unit or 1)) for at, m in ends)
-                if a != b and first != last:
-                    yield system, unit, MileageRun(a, b, first, last)
+                ends = [
+                    (part.at(run.begin), run.begin_measure * factor),
+                    (part.at(run.end), run.end_measure * factor),
+                ]
+                (begin, begin_measure), (end, end_measure) = sorted(ends)
+                if begin != end and begin_measure != end_measure:
+                    joined_run = MileageRun(begin, end, begin_measure, end_measure)
+                    yield _SystemRun(system, bool(metres_per_unit), joined_run)
 
 
-def _round_values(low: float, high: float, pixels: float) -> range:
-    step = next((s for s in _STEPS if s * pixels >= _APART * (high - low) / 2), None)
+def _round_measures(low: float, high: float, pixels: float) -> range:
+    """Return the round measures from `low` to `high`, on a line that is `pixels` long.
+
+    They are the multiples of the finest step that keeps them half of `_MIN_SPACING` apart.
+    """
+    wide_steps = (step for step in _ROUND_STEPS if step * pixels >= _MIN_SPACING * (high - low) / 2)
+    step = next(wide_steps, None)
     if step is None or not math.isfinite(high - low):
         return range(0)
-    return range(math.ceil(low / step - 1e-9) * step, math.floor(high + 1e-6) + 1, step)
+    first = math.ceil(low / step - _STEP_ROUNDING) * step
+    last = math.floor(high + _MEASURE_ROUNDING)
+    return range(first, last + 1, step)

@@ -1,4 +1,8 @@
-"""The symbols of a track plan, as path data."""
+"""The symbols of track plans and line diagrams, as SVG path data.
+
+A symbol is drawn at a `Pose`, and turns with the track. The bare numbers in a symbol are its
+outline: pairs of pixels ahead of the pose and to its right, or a radius.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,11 +10,29 @@ from typing import NamedTuple
 
 from railml2srsm.model.geometry import Point
 from railml2srsm.model.kinds import DERAILER, LEVEL_CROSSING, TRAIN_DETECTOR
-from railml2srsm.views.plan.canvas import Anchors, Box, Canvas, around, path_data
+from railml2srsm.views.plan.canvas import Box, Canvas, LabelAnchor, box_around, path_data
+
+SIDE_SIGNS = {"left": -1, "right": 1}
+"""What a distance to the right is multiplied by to lie on that side."""
+PLATFORM_OFFSET = 10
+"""How far beside its track a platform edge is drawn."""
+
+_MAX_LEVEL_TILT = 0.05
+"""A track counts as level or upright if its unit vector has no more than this in the other axis."""
+
+_MAST_LENGTHS = (12, 23, 34)
+"""How far from the track a signal stands. A longer mast is used where the shorter has no room."""
+_ARM_LENGTH = 5.5
+_HEAD_AHEAD = 9
+"""How far the centre of a signal's head is ahead of its mast."""
+_HEAD_RADIUS = 3.5
+"""A mast that has no arm ends so far short of the centre of the head."""
+_HEAD_HALF_SIZE = (5, 3)
+"""Half the width and half the height of the room that a head occupies."""
 
 
 class Pose(NamedTuple):
-    """A point on a track, with the unit vector along it."""
+    """A point on a track, with the unit vector that looks along the track."""
 
     x: float
     y: float
@@ -18,14 +40,16 @@ class Pose(NamedTuple):
     dy: float = 0.0
 
     @staticmethod
-    def looking(here: Point, behind: Point, ahead: Point) -> "Pose":
-        """Return the pose at a point that looks the way from one other to another."""
-        if not (distance := math.dist(behind, ahead)):
-            return Pose(here[0], here[1])
-        dx, dy = ((ahead[axis] - behind[axis]) / distance for axis in (0, 1))
-        return Pose(here[0], here[1], dx, dy)
+    def on_line(point: Point, behind: Point, ahead: Point) -> "Pose":
+        """Return the pose at `point` that looks the way from `behind` to `ahead`."""
+        distance = math.dist(behind, ahead)
+        if not distance:
+            return Pose(point[0], point[1])
+        dx = (ahead[0] - behind[0]) / distance
+        dy = (ahead[1] - behind[1]) / distance
+        return Pose(point[0], point[1], dx, dy)
 
-    def at(self, ahead: float, right: float) -> Point:
+    def point(self, ahead: float, right: float) -> Point:
         """Return the point so far ahead and to the right."""
         return (
             self.x + self.dx * ahead - self.dy * right,
@@ -34,55 +58,102 @@ class Pose(NamedTuple):
 
     def moved(self, ahead: float, right: float) -> "Pose":
         """Return the pose so far ahead and to the right."""
-        x, y = self.at(ahead, right)
+        x, y = self.point(ahead, right)
         return Pose(x, y, self.dx, self.dy)
 
-    def turned(self) -> "Pose":
+    def turned_round(self) -> "Pose":
         """Return the pose that looks the other way."""
         return Pose(self.x, self.y, -self.dx, -self.dy)
 
-    def trace(self, *points: tuple[float, float]) -> str:
-        """Return a line through points given as ahead and right."""
-        return path_data(self.at(*point) for point in points)
+    def looking_rightwards(self) -> "Pose":
+        """Return the pose, turned round if it looks towards the left of the page."""
+        return self if self.dx >= 0 else self.turned_round()
 
-    def beside(self, *distances: float) -> Anchors:
+    def polyline(self, *offsets: tuple[float, float]) -> str:
+        """Return the path data of a line through points that are given as ahead and right."""
+        return path_data(self.point(*offset) for offset in offsets)
+
+    def anchors_beside(self, *distances: float) -> list[LabelAnchor]:
         """Return places for a label so far to the right, or to the left if negative."""
-        # Beside a slope, a label touches by its corner.
-        x, y = (math.copysign(abs(part) > 0.05, part) for part in (-self.dy, self.dx))
-        return [(self.at(0, right), (x, y) if right > 0 else (-x, -y)) for right in distances]
+        # Beside a slope, both x and y are 1 or -1, so that the label touches by its corner.
+        x, y = _sign_unless_small(-self.dy), _sign_unless_small(self.dx)
+        return [
+            LabelAnchor(self.point(0, right), (x, y) if right > 0 else (-x, -y))
+            for right in distances
+        ]
 
 
-def circle(centre: Point, radius: float) -> str:
-    """Return a circle."""
-    arc = f"a{radius} {radius} 0 1 0"
-    return f"M{centre[0] - radius:.1f} {centre[1]:.1f}{arc} {2 * radius} 0{arc} {-2 * radius} 0Z"
+def _sign_unless_small(value: float) -> float:
+    return math.copysign(1.0 if abs(value) > _MAX_LEVEL_TILT else 0.0, value)
+
+
+class Symbol(NamedTuple):
+    """What the legend says of a symbol, and the function that gives its path data at a pose."""
+
+    meaning: str
+    outline: Callable[[Pose], str]
+
+
+def _circle(centre: Point, radius: float) -> str:
+    half_circle = f"a{radius} {radius} 0 1 0"
+    start = f"M{centre[0] - radius:.1f} {centre[1]:.1f}"
+    return f"{start}{half_circle} {2 * radius} 0{half_circle} {-2 * radius} 0Z"
 
 
 def _square(pose: Pose, size: float) -> str:
-    return pose.trace((size, size), (-size, size), (-size, -size), (size, -size)) + "Z"
+    return pose.polyline((size, size), (-size, size), (-size, -size), (size, -size)) + "Z"
 
 
-def _arrow(pose: Pose, size: float = 4) -> str:
-    return pose.trace((-size, -size), (size, 0), (-size, size)) + "Z"
+def _triangle(pose: Pose, size: float = 4) -> str:
+    return pose.polyline((-size, -size), (size, 0), (-size, size)) + "Z"
 
 
-def _bar(pose: Pose) -> str:
-    return pose.trace((-8, 0), (8, 0))
+def _dash(pose: Pose) -> str:
+    return pose.polyline((-8, 0), (8, 0))
 
 
-_HEADS: dict[str, tuple[str, Callable[[Pose], str]]] = {
-    "signal main": ("main signal", lambda p: circle(p, 4)),
-    "signal combined": (
+def _upright_diamond(pose: Pose) -> str:
+    return Pose(pose.x, pose.y).polyline((6, 0), (0, 6), (-6, 0), (0, -6)) + "Z"
+
+
+def _dot_on_each_side(pose: Pose) -> str:
+    return _circle(pose.point(0, -4), 1.5) + _circle(pose.point(0, 4), 1.5)
+
+
+def _three_dots(pose: Pose) -> str:
+    return "".join(_circle(pose.point(ahead, 0), 1) for ahead in (5, 10, 15))
+
+
+def _road_edges(pose: Pose) -> str:
+    near_edge = pose.polyline((-6, -11), (-3, -7), (-3, 7), (-6, 11))
+    far_edge = pose.polyline((6, -11), (3, -7), (3, 7), (6, 11))
+    return near_edge + far_edge
+
+
+def _u_turn_arrow(pose: Pose) -> str:
+    return f"M{pose.x - 6:.1f} {pose.y - 5:.1f}h7a5 5 0 0 1 0 10h-8m4 -4l-4 4l4 4"
+
+
+_SIGNAL_HEADS = {
+    "signal main": Symbol("main signal", lambda pose: _circle(pose, 4)),
+    "signal combined": Symbol(
         "main and distant signal",
-        lambda p: circle(p.at(-1, 0), 3.5) + _arrow(p.moved(6, 0), 3),
+        lambda pose: _circle(pose.point(-1, 0), 3.5) + _triangle(pose.moved(6, 0), 3),
     ),
-    "signal distant": ("distant signal or repeater", _arrow),
-    "signal shunting": ("shunting signal", lambda p: _square(p, 3)),
-    "signal": ("signal of no stated kind", _arrow),
-    "signal board": ("other signal or board", lambda p: _square(p, 3)),
+    "signal distant": Symbol("distant signal or repeater", _triangle),
+    "signal shunting": Symbol("shunting signal", lambda pose: _square(pose, 3)),
+    "signal": Symbol("signal of no stated kind", _triangle),
+    "signal board": Symbol("other signal or board", lambda pose: _square(pose, 3)),
 }
-_SIGNAL_STYLES = {kind: f"signal {kind}" for kind in ("main", "combined", "distant", "shunting")}
-_SIGNAL_STYLES |= {"repeater": "signal distant", "trainMovement": "signal", "": "signal"}
+_SIGNAL_STYLES = {
+    "main": "signal main",
+    "combined": "signal combined",
+    "distant": "signal distant",
+    "repeater": "signal distant",
+    "shunting": "signal shunting",
+    "trainMovement": "signal",
+    "": "signal",
+}
 
 
 def signal_style(kind: str | None) -> str:
@@ -90,72 +161,81 @@ def signal_style(kind: str | None) -> str:
     return _SIGNAL_STYLES.get(kind or "", "signal board")
 
 
-def signal(style: str, pose: Pose, right: float, *, directed: bool = True) -> str:
-    """Return a mast beside the track. Its arm points the way of the trains that it applies to."""
-    head = _HEADS[style][1]
+def signal_outline(style: str, pose: Pose, right: float, *, directed: bool = True) -> str:
+    """Return the path data of a signal whose head is so far to the right of the track.
+
+    A `directed` signal has an arm that points the way of the trains that it applies to. Any other
+    has its head on top of the mast, pointing away from the track.
+    """
+    head_outline = _SIGNAL_HEADS[style].outline
     if directed:
-        arm = pose.trace((0, 0), (0, right)) + pose.trace((0, right), (5.5, right))
-        return arm + head(pose.moved(9, right))
-    out = math.copysign(1, right)
-    mast = pose.trace((0, 0), (0, right - 3.5 * out))
-    return mast + head(pose.moved(0, right)._replace(dx=-pose.dy * out, dy=pose.dx * out))
+        mast = pose.polyline((0, 0), (0, right))
+        arm = pose.polyline((0, right), (_ARM_LENGTH, right))
+        return mast + arm + head_outline(pose.moved(_HEAD_AHEAD, right))
+    side = math.copysign(1, right)
+    mast = pose.polyline((0, 0), (0, right - _HEAD_RADIUS * side))
+    x, y = pose.point(0, right)
+    return mast + head_outline(Pose(x, y, -pose.dy * side, pose.dx * side))
 
 
-def stand(canvas: Canvas, pose: Pose, side: int, *, directed: bool = True) -> tuple[float, Anchors]:
-    """Take room for a signal. Return how far to the right it is, and where its name may go."""
+def occupy_signal_room(canvas: Canvas, pose: Pose, side: int, *, directed: bool = True) -> float:
+    """Find and occupy room for a signal, and return how far to the right of the track its head is.
 
-    def head(right: float) -> Box:
-        return around(pose.at(9 * directed, right), 5, 3)
+    `side` is one of `SIDE_SIGNS`.
+    """
 
-    right = side * next((r for r in (12, 23, 34) if canvas.is_free(head(r * side))), 12)
-    canvas.occupy(head(right))
-    canvas.occupy_line([pose.at(0, 0), pose.at(0, right)])
+    def head_box(right: float) -> Box:
+        return box_around(pose.point(_HEAD_AHEAD if directed else 0, right), *_HEAD_HALF_SIZE)
+
+    with_room = (length for length in _MAST_LENGTHS if canvas.is_free(head_box(side * length)))
+    right = side * next(with_room, _MAST_LENGTHS[0])
+    canvas.occupy(head_box(right))
+    canvas.occupy_line([pose.point(0, 0), pose.point(0, right)])
+    return right
+
+
+def signal_name_anchors(pose: Pose, right: float) -> list[LabelAnchor]:
+    """Return the places for the name of a signal whose head is so far to the right."""
+    side = 1 if right > 0 else -1
     outwards = (-pose.dy * side, pose.dx * side)
-    anchors = [
-        (pose.at(-6, right), (-pose.dx, -pose.dy)),
-        (pose.at(20, right), (pose.dx, pose.dy)),
-        *((pose.at(6, right + gap * side), outwards) for gap in (8, 14)),
-    ]
-    return right, anchors
+    behind_mast = LabelAnchor(pose.point(-6, right), (-pose.dx, -pose.dy))
+    ahead_of_head = LabelAnchor(pose.point(20, right), (pose.dx, pose.dy))
+    outside = LabelAnchor(pose.point(6, right + 8 * side), outwards)
+    further_outside = LabelAnchor(pose.point(6, right + 14 * side), outwards)
+    return [behind_mast, ahead_of_head, outside, further_outside]
 
 
-def _key(style: str) -> Callable[[Pose], str]:
-    return lambda pose: signal(style, pose.moved(-7, -6), 8)
+def _legend_signal(style: str) -> Symbol:
+    """Return a signal with a short mast, moved so that it is centred on its pose."""
+    meaning = _SIGNAL_HEADS[style].meaning
+    return Symbol(meaning, lambda pose: signal_outline(style, pose.moved(-7, -6), 8))
 
 
-SYMBOLS: dict[str, tuple[str, Callable[[Pose], str]]] = {
-    "switch": ("turnout", lambda p: circle(p, 4)),
-    "crossing": (
-        "crossing or slip",
-        lambda p: Pose(p.x, p.y).trace((6, 0), (0, 6), (-6, 0), (0, -6)) + "Z",
-    ),
-    **{style: (words, _key(style)) for style, (words, _) in _HEADS.items()},
-    "detector": ("train detector", lambda p: circle(p.at(0, -4), 1.5) + circle(p.at(0, 4), 1.5)),
-    "derailer": ("derailer", lambda p: p.trace((-5, 0), (5, 0), (5, -8)) + "Z"),
-    "road": (
-        "level crossing",
-        lambda p: "".join(p.trace((2 * a, -11), (a, -7), (a, 7), (2 * a, 11)) for a in (-3, 3)),
-    ),
-    "buffer": ("buffer stop", lambda p: p.trace((4, -7), (0, -7), (0, 7), (4, 7))),
-    "joint": ("dissolved joint", lambda p: circle(p, 3)),
-    "kept": ("joint", lambda p: p.trace((0, -5), (0, 5))),
-    "boundary": ("boundary", lambda p: _square(p, 4)),
-    "platform": ("platform edge", _bar),
-    "mileage": ("mileage", lambda p: p.trace((0, 6), (0, -6))),
-    "onward": ("track goes on", lambda p: "".join(circle(p.at(a, 0), 1) for a in (5, 10, 15))),
-    "centre": ("place asked for", lambda p: circle(p, 10)),
-    "reversal": (
-        "reversal",
-        lambda p: f"M{p.x - 6:.1f} {p.y - 5:.1f}h7a5 5 0 0 1 0 10h-8m4 -4l-4 4l4 4",
-    ),
-    "route": ("route", _bar),
-    "finding error": ("error", lambda p: circle(p, 8) + circle(p, 12)),
-    "finding warning change": ("change", lambda p: circle(p, 10)),
-    "finding warning": ("warning", lambda p: circle(p, 10)),
+SYMBOLS = {
+    "switch": Symbol("turnout", lambda pose: _circle(pose, 4)),
+    "crossing": Symbol("crossing or slip", _upright_diamond),
+    **{style: _legend_signal(style) for style in _SIGNAL_HEADS},
+    "detector": Symbol("train detector", _dot_on_each_side),
+    "derailer": Symbol("derailer", lambda pose: pose.polyline((-5, 0), (5, 0), (5, -8)) + "Z"),
+    "road": Symbol("level crossing", _road_edges),
+    "buffer": Symbol("buffer stop", lambda pose: pose.polyline((4, -7), (0, -7), (0, 7), (4, 7))),
+    "joint": Symbol("dissolved joint", lambda pose: _circle(pose, 3)),
+    "kept": Symbol("joint", lambda pose: pose.polyline((0, -5), (0, 5))),
+    "boundary": Symbol("boundary", lambda pose: _square(pose, 4)),
+    "platform": Symbol("platform edge", _dash),
+    "mileage": Symbol("mileage", lambda pose: pose.polyline((0, 6), (0, -6))),
+    "onward": Symbol("track goes on", _three_dots),
+    "centre": Symbol("place asked for", lambda pose: _circle(pose, 10)),
+    "reversal": Symbol("reversal", _u_turn_arrow),
+    "route": Symbol("route", _dash),
+    "finding error": Symbol("error", lambda pose: _circle(pose, 8) + _circle(pose, 12)),
+    "finding warning change": Symbol("change", lambda pose: _circle(pose, 10)),
+    "finding warning": Symbol("warning", lambda pose: _circle(pose, 10)),
 }
-"""By style, in the order of the legend: what a symbol means, and its shape."""
+"""By style, in the order of the legend. The outlines of signals, platforms, mileage and routes are
+only for the legend, since on the plan their shapes vary."""
 
-EQUIPMENT = {
+EQUIPMENT_STYLES = {
     **dict.fromkeys((*TRAIN_DETECTOR, "trackCircuitBorder"), "detector"),
     **dict.fromkeys(DERAILER, "derailer"),
     **dict.fromkeys(LEVEL_CROSSING, "road"),
@@ -164,10 +244,10 @@ EQUIPMENT = {
 
 
 def device_style(kind: str) -> str:
-    """Return the style for a kind of device."""
+    """Return the style for a turnout, a buffer stop, or any kind of crossing or slip."""
     return {"turnout": "switch", "buffer stop": "buffer"}.get(kind, "crossing")
 
 
-def titled(kind: str, name: str | None, label: str | None) -> str:
-    """Return what hovering over an object says."""
+def hover_title(kind: str, name: str | None, label: str | None) -> str:
+    """Return what hovering over an object says, such as `main signal K1 (sig_k1)`."""
     return f"{kind} {label} ({name})" if label else f"{kind} {name}"

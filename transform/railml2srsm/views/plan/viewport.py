@@ -1,4 +1,9 @@
-"""Chooses what a plan shows: all tracks, or those within a distance of a place."""
+"""Chooses what a plan shows: all tracks, or those within a radius of a place.
+
+A *viewport* is a set of *stretches*, each of which is a piece of one linear micro element. It is
+*whole* if it has all of the railway, and *partial* if it was made around a place, its *centre*. The
+user docs call a partial viewport "a part".
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,212 +20,326 @@ from railml2srsm.model.names import name_of
 from railml2srsm.query.position import Position
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.text import format_metres, format_number
-from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.layout import Junction, Layout, Passage, Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.traversal import nearest_first
 
-ViewportCentre = str | float | Position | Sequence[Position]
-
-RADIUS = 500.0
-_UNMEASURED = 250.0
+ASSUMED_LENGTH = 250.0
 """The metres that an element without a length counts for."""
+_ROUNDING = 1e-9
+"""Intrinsic coordinates that differ by no more than this are the same."""
+
+
+def is_micro_track(layout: Layout, name: str) -> bool:
+    """Return whether a name is that of a linear micro element, which is all that a plan shows."""
+    element = layout.elements.get(name)
+    return element is not None and element.linear and element.level == Level.MICRO
+
+
+def stretches_within(layout: Layout, centre: Sequence[Piece], radius: float) -> list[Piece]:
+    """Return the stretches within `radius` metres of any piece of `centre`, sorted by element."""
+    stretches: list[Piece] = []
+    for name, intervals in sorted(_covered_intervals(layout, centre, radius).items()):
+        # Gaps are closed because even a short one would cut a passing loop in two.
+        max_gap = radius / (layout.elements[name].length or ASSUMED_LENGTH)
+        for begin, end in _join_intervals(intervals, max_gap):
+            if end - begin > _ROUNDING:
+                stretches.append(Piece(name, begin, end))
+    return stretches
+
+
+def _covered_intervals(
+    layout: Layout, centre: Sequence[Piece], radius: float
+) -> dict[str, list[tuple[float, float]]]:
+    """Return by element the intervals of intrinsic coordinates within reach. They may overlap."""
+    intervals: dict[str, list[tuple[float, float]]] = {}
+
+    def length_of(name: str) -> float:
+        length = layout.elements[name].length
+        return ASSUMED_LENGTH if length is None else length
+
+    def cover(name: str, low: float, high: float, metres_beyond: float) -> None:
+        length = length_of(name)
+        share = metres_beyond / length if length else 1.0
+        intervals.setdefault(name, []).append((max(low - share, 0.0), min(high + share, 1.0)))
+
+    def next_ports(port: Port) -> Iterator[tuple[float, Port]]:
+        """Yield the ports one step from a port, each after its distance in metres."""
+        yield length_of(port.element), port.opposite
+        for neighbour in layout.neighbours(port):
+            if is_micro_track(layout, neighbour.element):
+                yield 0, neighbour
+
+    starts = []
+    for piece in centre:
+        name = piece.element
+        low, high = sorted((piece.begin, piece.end))
+        cover(name, low, high, radius)
+        starts.append((low * length_of(name), Port(name, 0)))
+        starts.append(((1 - high) * length_of(name), Port(name, 1)))
+    for distance, port in nearest_first(starts, next_ports):
+        if distance >= radius:
+            break
+        # The number of a port is its intrinsic coordinate.
+        cover(port.element, port.number, port.number, radius - distance)
+    return intervals
+
+
+def _join_intervals(
+    intervals: list[tuple[float, float]], max_gap: float
+) -> Iterator[tuple[float, float]]:
+    """Yield the intervals in order, joining those that overlap or are at most `max_gap` apart."""
+    (begin, end), *later = sorted(intervals)
+    # An interval at infinity makes the loop yield the last real one too.
+    for next_begin, next_end in [*later, (math.inf, math.inf)]:
+        if next_begin > end + max_gap + _ROUNDING:
+            yield begin, end
+            begin = next_begin
+        end = max(end, next_end)
+
+
+ViewportCentre = str | float | Position | Sequence[Position]
+"""A place to draw around: an id or a name, a mileage, or one or more positions."""
+
+_DEFAULT_RADIUS = 500.0
+"""In metres along the tracks."""
+_PREVIEW_RADIUS = 2 * _DEFAULT_RADIUS
+"""The radius of what a large network shows of itself in a notebook."""
+_MAX_SYSTEMS_LISTED = 10
+"""How many positioning systems an error message names."""
 
 
 class Viewport:
-    """Stretches of track. An element may have several, and then each has a key of its own."""
+    """The stretches of track that a plan shows. If none are given, it shows the whole railway."""
 
     def __init__(
         self,
         railway: Railway,
         stretches: Sequence[Piece] | None = None,
-        centre: Sequence[Piece] = (),
-        words: str = "",
+        marked_centre: Sequence[Piece] = (),
+        caption: str = "",
     ) -> None:
-        self.railway, self.centre, self.words = railway, centre, words
+        self.railway = railway
+        self.marked_centre = marked_centre
+        """The place that was asked for, if the plan is to mark it."""
+        self.caption = caption
+        """What the note under the plan begins with: nothing, or a sentence and a space."""
         self.is_whole = stretches is None
         if stretches is None:
-            stretches = [Piece(e.name, 0.0, 1.0) for e in railway.micro_elements() if e.linear]
+            tracks = [element for element in railway.micro_elements() if element.linear]
+            stretches = [Piece(track.name, 0.0, 1.0) for track in tracks]
         self.stretches: dict[str, Piece] = {}
-        for number, piece in enumerate(stretches):
-            # No name has a space.
-            key = f"{piece.element} {number}" if piece.element in self.stretches else piece.element
-            self.stretches[key] = piece
+        """By key. The key of an element's first stretch is its name. Further ones add a space and a
+        number, which cannot clash because no name has a space."""
+        for i, stretch in enumerate(stretches):
+            name = stretch.element
+            key = f"{name} {i}" if name in self.stretches else name
+            self.stretches[key] = stretch
 
     @cached_property
-    def ports(self) -> dict[Port, Port]:
-        """For each port of the railway that is shown, that of its stretch."""
-        return {
-            Port(piece.element, end): Port(key, end)
-            for key, piece in self.stretches.items()
-            for end, at in enumerate((piece.begin, piece.end))
-            if at == end
-        }
+    def stretch_ports(self) -> dict[Port, Port]:
+        """For each port of the railway that is shown, the same port named by its stretch's key."""
+        ports = {}
+        for key, stretch in self.stretches.items():
+            if stretch.begin == 0:
+                ports[Port(stretch.element, 0)] = Port(key, 0)
+            if stretch.end == 1:
+                ports[Port(stretch.element, 1)] = Port(key, 1)
+        return ports
 
     @cached_property
     def layout(self) -> Layout:
-        """How the stretches meet."""
+        """How the stretches meet, as a layout in which each is an element named by its key."""
         whole = self.railway.layout
         if self.is_whole and len(self.stretches) == len(whole.elements):
             return whole
-        ports = self.ports
-        junctions = dict.fromkeys(tuple(p for p in whole.junction(o) if p in ports) for o in ports)
-        return Layout(
-            {key: whole.elements[piece.element] for key, piece in self.stretches.items()},
-            (tuple(ports[port] for port in junction) for junction in junctions if junction[1:]),
-            (
-                (ports[leave], ports[enter], passage)
-                for leave in ports
-                for enter in whole.neighbours(leave)
-                if enter in ports and (passage := whole.passage(leave, enter))
-            ),
-        )
+        elements = {key: whole.elements[stretch.element] for key, stretch in self.stretches.items()}
+        return Layout(elements, self._stretch_junctions(), self._stretch_passages())
+
+    def _stretch_junctions(self) -> list[Junction]:
+        """Return the junctions at which two or more stretches meet."""
+        shown = self.stretch_ports
+        junctions: dict[Junction, None] = {}  # A set that keeps its order.
+        for shown_port in shown:
+            ports = self.railway.layout.junction(shown_port)
+            junctions[tuple(shown[port] for port in ports if port in shown)] = None
+        return [junction for junction in junctions if len(junction) > 1]
+
+    def _stretch_passages(self) -> Iterator[tuple[Port, Port, Passage]]:
+        whole = self.railway.layout
+        shown = self.stretch_ports
+        for leave in shown:
+            for enter in whole.neighbours(leave):
+                if enter not in shown:
+                    continue
+                if passage := whole.passage(leave, enter):
+                    yield shown[leave], shown[enter], passage
 
     @cached_property
     def entities(self) -> list[Entity]:
-        """The objects on its elements."""
-        railway, shown = self.railway, self.stretches
+        """The objects on the elements that are shown in full or in part, sorted by kind."""
+        railway = self.railway
         objects = sorted(railway.objects.values(), key=lambda entity: entity.kind)
         if self.is_whole:
             return objects
-        here = {n for n, own in railway.locations.items() for p in own.pieces if p.element in shown}
-        devices = {n for n, own in railway.devices.items() for p in own.ports if p.element in shown}
-        return [e for e in objects if e.name in devices or not here.isdisjoint(e.locations)]
+        shown_locations = set()
+        for name, location in railway.locations.items():
+            for piece in location.pieces:
+                if piece.element in self.stretches:
+                    shown_locations.add(name)
+        shown_devices = set()
+        for name, device in railway.devices.items():
+            for port in device.ports:
+                if port.element in self.stretches:
+                    shown_devices.add(name)
+        return [
+            entity
+            for entity in objects
+            if entity.name in shown_devices or not shown_locations.isdisjoint(entity.locations)
+        ]
 
 
 @garbage_collection.paused()
 def viewport_around(
     index: RailwayIndex, place: ViewportCentre | None, radius: float | None
 ) -> Viewport:
-    """Return the tracks within so many metres of a place, whether or not a train can get there."""
+    """Return the tracks within `radius` metres of a place, whether or not a train can get there.
+
+    Without a place, return the whole railway.
+    """
     railway = index.railway
+    layout = railway.layout
     if place is None:
         if radius is not None:
             raise UsageError("a radius needs a place to draw around")
         return Viewport(railway)
-    radius = RADIUS if radius is None else radius
-    if not _is_number(radius) or radius < 0:
+    if radius is None:
+        radius = _DEFAULT_RADIUS
+    if not _is_finite_number(radius) or radius < 0:
         raise UsageError(f"the radius must be 0 or more metres, not {radius!r}")
-    pieces, words = _centre(index, place)
-    centre = [piece for piece in pieces if _is_track(railway.layout, piece.element)]
+
+    pieces, place_name = _resolve_place(index, place)
+    centre = [piece for piece in pieces if is_micro_track(layout, piece.element)]
     if not centre:
-        raise UsageError(f"{words} is on no track of the micro level, so it cannot be drawn")
-    stretches = list(_within(railway.layout, centre, float(radius)))
+        raise UsageError(f"{place_name} is on no track of the micro level, so it cannot be drawn")
+    stretches = stretches_within(layout, centre, float(radius))
     if not stretches:
-        raise UsageError(f"{words} is a point, so the radius must be more than 0 metres")
-    words = f"Within {format_metres(radius)} of {words}"
-    if any(railway.layout.elements[piece.element].length is None for piece in stretches):
-        words += f"; an element without a length counts as {format_metres(_UNMEASURED)}"
-    catalogue = index.places.catalogue
-    entity = catalogue.entities.get(catalogue.name(place)) if isinstance(place, str) else None
-    is_station = entity and entity.kind in STATION  # Its name marks it.
-    return Viewport(railway, stretches, () if is_station else centre, words + ". ")
+        raise UsageError(f"{place_name} is a point, so the radius must be more than 0 metres")
+
+    caption = f"Within {format_metres(radius)} of {place_name}"
+    if any(layout.elements[stretch.element].length is None for stretch in stretches):
+        caption += f"; an element without a length counts as {format_metres(ASSUMED_LENGTH)}"
+    # A station needs no mark, because the plan shows its name.
+    marked_centre = () if _is_station(index, place) else centre
+    return Viewport(railway, stretches, marked_centre, caption + ". ")
 
 
-def viewport_near(railway: Railway, piece: Piece) -> Viewport:
-    """Return a sample of a large network, about the middle of a piece."""
-    at = (piece.begin + piece.end) / 2
-    stretches = list(_within(railway.layout, [Piece(piece.element, at, at)], 2 * RADIUS))
-    words = "The network is large, so this is one part of it; see .draw() and .draw(around=...). "
-    return Viewport(railway, stretches, (), words)
+def preview_viewport(railway: Railway, piece: Piece) -> Viewport:
+    """Return a sample of a large network, around the middle of a piece."""
+    middle = (piece.begin + piece.end) / 2
+    centre = Piece(piece.element, middle, middle)
+    stretches = stretches_within(railway.layout, [centre], _PREVIEW_RADIUS)
+    caption = "The network is large, so this is one part of it; see .draw() and .draw(around=...). "
+    return Viewport(railway, stretches, caption=caption)
 
 
 def parse_centre(text: str, index: RailwayIndex) -> ViewportCentre:
     """Read a place from a command line: an id or a name, a mileage, or SYSTEM:MEASURE."""
-    railway, catalogue = index.railway, index.places.catalogue
+    catalogue = index.places.catalogue
     system, _, number = text.rpartition(":")
     try:
         measure = float(number)
     except ValueError:
         return text
-    known = (catalogue.entities, railway.layout.elements, railway.original_elements)
-    if not math.isfinite(measure) or any(n in own for own in known for n in (text, name_of(text))):
+    if not math.isfinite(measure) or _is_id(text, index):
         return text
     if not system:
         return measure
-    if system in railway.header.sources:  # A name such as north:35.
+    if system in index.railway.header.sources:  # A name in a merged network, such as north:35.
         return text
-    return _at_mileage(index, measure, catalogue.name(system))
+    return _positions_at_mileage(index, measure, catalogue.name(system))
 
 
-def _is_number(value: object) -> bool:
+def _is_id(text: str, index: RailwayIndex) -> bool:
+    """Return whether a text is the id of an object or of an element."""
+    railway = index.railway
+    spellings = (text, name_of(text))
+    for names in (
+        index.places.catalogue.entities,
+        railway.layout.elements,
+        railway.original_elements,
+    ):
+        if any(spelling in names for spelling in spellings):
+            return True
+    return False
+
+
+def _is_finite_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _is_track(layout: Layout, name: str) -> bool:
-    element = layout.elements.get(name)
-    return element is not None and element.linear and element.level == Level.MICRO
+def _is_station(index: RailwayIndex, place: ViewportCentre) -> bool:
+    if not isinstance(place, str):
+        return False
+    catalogue = index.places.catalogue
+    entity = catalogue.entities.get(catalogue.name(place))
+    return entity is not None and entity.kind in STATION
 
 
-def _at_mileage(index: RailwayIndex, measure: float, system: str | None) -> list[Position]:
-    found = index.places.at_mileage(measure, system)
-    if not found:
-        where = f" in {system!r}" if system else ""
-        raise UsageError(f"no track has the mileage {format_number(measure)}{where}")
-    systems = [{name for name, own in p.mileage.items() if own == measure} for p in found]
-    if not set.intersection(*systems):
-        names = sorted(set.union(*systems))
+def _resolve_place(index: RailwayIndex, place: object) -> tuple[Sequence[Piece], str]:
+    """Return where a place is and what to call it, or refuse what is no `ViewportCentre`."""
+    if isinstance(place, str):
+        return _resolve_name(index, place)
+    if isinstance(place, Real) and _is_finite_number(place):
+        pieces, _ = _resolve_positions(index, _positions_at_mileage(index, float(place), None))
+        return pieces, f"mileage {format_number(float(place))}"
+    items = place if isinstance(place, list | tuple) else [place]
+    positions = [item for item in items if isinstance(item, Position)]
+    if not positions or len(positions) < len(items):
+        raise UsageError(f"a place is an id, a name, a Position or a mileage, not {place!r}")
+    return _resolve_positions(index, positions)
+
+
+def _resolve_name(index: RailwayIndex, id_or_name: str) -> tuple[Sequence[Piece], str]:
+    places = index.places
+    name = places.catalogue.name(id_or_name)
+    entity = places.catalogue.entities.get(name)
+    if entity is None:
+        return places.route_stop(name), name
+    footprint = index.stations.footprint(name) if entity.kind in STATION else None
+    return footprint or places.route_stop(name), entity.label() or name
+
+
+def _resolve_positions(index: RailwayIndex, positions: list[Position]) -> tuple[list[Piece], str]:
+    first = positions[0]
+    if first.metres is None:
+        place_name = f"{first.element} at {format_number(first.coordinate)}"
+    else:
+        place_name = f"{first.element} at {format_metres(first.metres)}"
+    if len(positions) > 1:
+        place_name += f" and {len(positions) - 1:,} more"
+    pieces = [piece for position in positions for piece in index.places.route_stop(position)]
+    return pieces, place_name
+
+
+def _positions_at_mileage(
+    index: RailwayIndex, measure: float, system: str | None
+) -> list[Position]:
+    """Return every place with a mileage. Refuse if there is none, or no one system has them all."""
+    positions = index.places.at_mileage(measure, system)
+    if not positions:
+        in_system = f" in {system!r}" if system else ""
+        raise UsageError(f"no track has the mileage {format_number(measure)}{in_system}")
+    systems_per_position = [
+        {name for name, value in position.mileage.items() if value == measure}
+        for position in positions
+    ]
+    if not set.intersection(*systems_per_position):
+        names = sorted(set.union(*systems_per_position))
         raise UsageError(
             f"the mileage {format_number(measure)} is in"
-            f" several systems, such as {', '.join(names[:10])};"
+            f" several systems, such as {', '.join(names[:_MAX_SYSTEMS_LISTED])};"
             f" give {names[0]}:{format_number(measure)},"
             " or locate(mileage=..., system=...) in Python"
         )
-    return found
-
-
-def _centre(index: RailwayIndex, place: object) -> tuple[Sequence[Piece], str]:
-    places = index.places
-    if isinstance(place, str):
-        name = places.catalogue.name(place)
-        entity = places.catalogue.entities.get(name)
-        extent = index.stations.footprint(name) if entity and entity.kind in STATION else None
-        return extent or places.route_stop(name), (entity and entity.label()) or name
-    if isinstance(place, Real) and _is_number(place):
-        found = _at_mileage(index, float(place), None)
-        return _centre(index, found)[0], f"mileage {format_number(float(place))}"
-    given = place if isinstance(place, list | tuple) else [place]
-    positions = [position for position in given if isinstance(position, Position)]
-    if not positions or len(positions) < len(given):
-        raise UsageError(f"a place is an id, a name, a Position or a mileage, not {place!r}")
-    first, more = positions[0], len(positions) - 1
-    at = format_number(first.coordinate) if first.metres is None else format_metres(first.metres)
-    words = f"{first.element} at {at}" + f" and {more:,} more" * bool(more)
-    return [piece for position in positions for piece in places.route_stop(position)], words
-
-
-def _within(layout: Layout, centre: Sequence[Piece], radius: float) -> Iterator[Piece]:
-    """Spread from the centre, nearest first, so that little of a country is looked at."""
-    spans: dict[str, list[tuple[float, float]]] = {}
-
-    def length_of(name: str) -> float:
-        length = layout.elements[name].length
-        return _UNMEASURED if length is None else length
-
-    def cover(name: str, low: float, high: float, left: float) -> None:
-        """Cover a stretch and so many metres beyond."""
-        share = left / length_of(name) if length_of(name) else 1.0
-        spans.setdefault(name, []).append((max(low - share, 0.0), min(high + share, 1.0)))
-
-    def steps(port: Port) -> Iterator[tuple[float, Port]]:
-        yield length_of(port.element), port.opposite
-        yield from ((0, own) for own in layout.neighbours(port) if _is_track(layout, own.element))
-
-    starts = []
-    for piece in centre:
-        name, (low, high) = piece.element, sorted((piece.begin, piece.end))
-        cover(name, low, high, radius)
-        starts.append((low * length_of(name), Port(name, 0)))
-        starts.append(((1 - high) * length_of(name), Port(name, 1)))
-    for distance, port in nearest_first(starts, steps):
-        if distance >= radius:
-            break
-        cover(port.element, port.number, port.number, radius - distance)
-    for name, own in sorted(spans.items()):
-        (begin, stop), *rest = sorted(own)
-        # A short gap would cut a passing loop in two.
-        gap = radius / (layout.elements[name].length or _UNMEASURED)
-        for low, high in [*rest, (math.inf, math.inf)]:
-            if low > stop + gap + 1e-9:
-                yield from [Piece(name, begin, stop)] * (stop - begin > 1e-9)
-                begin = low
-            stop = max(stop, high)
+    return positions

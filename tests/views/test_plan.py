@@ -1,3 +1,5 @@
+"""The plan of a whole network: its source, symbols, mileposts, scale bar and findings."""
+
 import math
 import re
 
@@ -8,42 +10,26 @@ import railml2srsm
 from railml2srsm.findings import Finding
 from railml2srsm.views.plan import renderer
 from railml2srsm.views.plan.viewport import Viewport
-from tests.tracks import ROOT, SAMPLE, TWIN, convert, element, point, railml, signal, tag
+from tests.tracks import ROOT, TWIN, convert, element, point, railml, signal, tag
+from tests.views.plans import NO_COORDINATES, NO_DRAWING, SAMPLE_TEXT, drawn_paths, points_of
 
-TEXT = SAMPLE.read_text(encoding="utf-8")
-NO_DRAWING = re.sub("<visualizations>.*</visualizations>", "", TEXT, flags=re.DOTALL)
-NO_COORDINATES = re.sub("<geometricCoordinate [^>]*>", "", NO_DRAWING)
-UPSIDE_DOWN = re.sub(r'(<coordinate x="[\d.]+" y=")', r"\1-", TEXT)
-ALL = {"around": "s", "radius": 5000}
-
-
-def shapes(result, style, **options):
-    root = etree.fromstring(result.draw(**options).svg)
-    return {
-        node.get("data-id") or index: node
-        for index, node in enumerate(root.findall(f"{{*}}path[@class='{style}']"))
-    }
-
-
-def points(node):
-    return [
-        tuple(map(float, pair)) for pair in re.findall(r"[ML](-?[\d.]+) (-?[\d.]+)", node.get("d"))
-    ]
+UPSIDE_DOWN = re.sub(r'(<coordinate x="[\d.]+" y=")', r"\1-", SAMPLE_TEXT)
+FIVE_ELEMENTS = renderer.PlanSizeLimit(elements=5, entities_and_parts=1000)
 
 
 @pytest.mark.parametrize(
-    ("document", "origin"),
+    ("document", "source"),
     [
-        (TEXT, "schematic"),
+        (SAMPLE_TEXT, "schematic"),
         (UPSIDE_DOWN, "schematic"),
         (NO_DRAWING, "geographic"),
         (NO_COORDINATES, "topology"),
     ],
     ids=["schematic", "y upwards", "geographic", "topology"],
 )
-def test_each_source_shows_everything_and_no_signal_is_turned_round(document, origin):
-    result = convert(document)
-    assert re.search(f"Drawn from [^<]*{origin}", result.draw().svg)
+def test_each_source_shows_everything_and_no_signal_is_turned_round(document, source):
+    network = convert(document)
+    assert re.search(f"Drawn from [^<]*{source}", network.draw().svg)
     counts = {
         "track": 10,
         "joint": 4,
@@ -54,87 +40,97 @@ def test_each_source_shows_everything_and_no_signal_is_turned_round(document, or
         "signal main": 2,
         "platform": 4,
     }
-    assert {style: len(shapes(result, style)) for style in counts} == counts
-    assert all(f">{name}</text>" in result.draw().svg for name in ("Alder Bay", "Birch Hill", "K1"))
-    signals = shapes(result, "signal") | shapes(result, "signal main")
+    assert {style: len(drawn_paths(network, style)) for style in counts} == counts
+    assert all(
+        f">{name}</text>" in network.draw().svg for name in ("Alder Bay", "Birch Hill", "K1")
+    )
+    signals = drawn_paths(network, "signal") | drawn_paths(network, "signal main")
     # Alder Bay is on the left. K1 faces Birch Hill and K2 Alder Bay, both on the driver's right.
     for name, heading in (("sig_k1", 1), ("sig_k2", -1)):
-        foot, _, _, tip, *_ = points(signals[name])
+        foot, _, _, tip, *_ = points_of(signals[name])
         assert (tip[0] - foot[0]) * heading > 0
         assert (tip[1] - foot[1]) * heading > 0
-    tracks = shapes(result, "track")
-    assert points(tracks["ne_a2"])[0][1] < points(tracks["ne_a1"])[0][1]
+    tracks = drawn_paths(network, "track")
+    assert points_of(tracks["ne_a2"])[0][1] < points_of(tracks["ne_a1"])[0][1]
 
 
 def test_a_route_and_findings_are_shown_on_request(sample):
-    assert len(shapes(sample, "route", route=sample.route("sig_a1", "sig_b4"))) == 3
-    result = convert(railml("a:10", "", signal("s", "a", pos=10.2)))
-    assert not shapes(result, "finding warning")
-    [mark] = shapes(result, "finding warning", findings=True).values()
-    assert "position-clamped" in mark[0].text
+    assert len(drawn_paths(sample, "route", route=sample.route("sig_a1", "sig_b4"))) == 3
+    network = convert(railml("a:10", "", signal("s", "a", pos=10.2)))
+    assert not drawn_paths(network, "finding warning")
+    [ring] = drawn_paths(network, "finding warning", findings=True).values()
+    assert "position-clamped" in ring.findtext("{*}title")
 
 
-def test_a_large_network_shows_tracks_only_but_for_a_part_or_a_page(sample, monkeypatch, tmp_path):
-    monkeypatch.setattr(renderer, "MOST_DETAILED", (5, 1000))
-    assert (len(shapes(sample, "track thin")), shapes(sample, "signal")) == (10, {})
-    assert set(shapes(sample, "signal main", around="K1", radius=100)) == {"sig_k1"}
+def test_a_large_network_shows_tracks_only_except_around_a_place_or_on_a_page(
+    sample, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(renderer, "SVG_DETAIL_LIMIT", FIVE_ELEMENTS)
+    assert (len(drawn_paths(sample, "track thin")), drawn_paths(sample, "signal")) == (10, {})
+    assert set(drawn_paths(sample, "signal main", around="K1", radius=100)) == {"sig_k1"}
     sample.draw().save(tmp_path / "plan.html")
     assert 'data-id="sig_k1"' in (tmp_path / "plan.html").read_text("utf-8")
 
 
 def test_a_large_network_shows_itself_by_its_first_station(sample, monkeypatch):
-    monkeypatch.setattr(renderer, "MOST_UNASKED", (5, 1000))
-    shown = sample._repr_html_()
-    assert ('data-id="sig_a1"' in shown, 'data-id="sig_b1"' in shown) == (True, False)
+    monkeypatch.setattr(renderer, "NOTEBOOK_LIMIT", FIVE_ELEMENTS)
+    html = sample._repr_html_()
+    assert 'data-id="sig_a1"' in html
+    assert 'data-id="sig_b1"' not in html
 
 
-def spotted(kind, name, pos, *children, **attributes):
+def object_on_a(kind, name, pos, *children, **attributes):
     spot = tag(
         "spotLocation", id=f"{name}_at", netElementRef="a", pos=pos, applicationDirection="normal"
     )
     return tag(kind, spot, *children, id=name, **attributes)
 
 
-KINDS = ("main", "distant", "shunting", "combined")
-EQUIPPED = railml(
+SIGNAL_KINDS = ("main", "distant", "shunting", "combined")
+EQUIPPED_RAILML_3 = railml(
     "a:1000",
     "",
-    spotted("trainDetectionElement", "detector", 100),
-    spotted("derailerIS", "derailer", 200),
-    spotted("levelCrossingIS", "road", 300),
+    object_on_a("trainDetectionElement", "detector", 100),
+    object_on_a("derailerIS", "derailer", 200),
+    object_on_a("levelCrossingIS", "road", 300),
     *(
-        spotted("signalIS", kind, 500 + 100 * index, tag("isTrainMovementSignal", type=kind))
-        for index, kind in enumerate(KINDS)
+        object_on_a("signalIS", kind, 500 + 100 * i, tag("isTrainMovementSignal", type=kind))
+        for i, kind in enumerate(SIGNAL_KINDS)
     ),
     version="3.3",
 )
-EQUIPPED_2 = TWIN.read_text("utf-8").replace(
+EQUIPPED_RAILML_2 = TWIN.read_text("utf-8").replace(
     "<signals>",
     tag("trainDetectionElements", tag("trainDetector", id="detector", pos=10))
     + tag("derailers", tag("derailer", id="derailer", pos=20))
     + tag("levelCrossings", tag("levelCrossing", id="road", pos=30))
     + "<signals>"
-    + "".join(tag("signal", id=kind, pos=40, dir="up", type=kind) for kind in KINDS),
+    + "".join(tag("signal", id=kind, pos=40, dir="up", type=kind) for kind in SIGNAL_KINDS),
     1,
 )
 
 
-@pytest.mark.parametrize("document", [EQUIPPED, EQUIPPED_2], ids=["railML 3", "railML 2"])
+@pytest.mark.parametrize(
+    "document", [EQUIPPED_RAILML_3, EQUIPPED_RAILML_2], ids=["railML 3", "railML 2"]
+)
 def test_each_kind_of_equipment_has_its_symbol_and_its_key(document):
-    result = convert(document)
-    for style in ("detector", "derailer", "road", *(f"signal {kind}" for kind in KINDS)):
-        assert style.split()[-1] in shapes(result, style)
-        assert f'class="{style} key"' in result.draw().svg
+    network = convert(document)
+    for style in ("detector", "derailer", "road", *(f"signal {kind}" for kind in SIGNAL_KINDS)):
+        assert style.split()[-1] in drawn_paths(network, style)
+        assert f'class="{style} key"' in network.draw().svg
 
 
 def test_mileage_is_marked_where_it_lies():
     # The mileage falls, and b runs against a.
     a, b = element("a", 600, (0, 2300), (1, 1700)), element("b", 900, (0, 800), (1, 1700))
-    result = convert(
+    network = convert(
         railml([a, b], "a.1=b.1", signal("s", "a", pos=300), signal("t", "b", pos=200))
     )
-    marks = {node[0].text: points(node)[0] for node in shapes(result, "mileage", **ALL).values()}
-    feet = {name: points(node)[0] for name, node in shapes(result, "signal", **ALL).items()}
+    everything = {"around": "s", "radius": 5000}
+    stems = drawn_paths(network, "mileage", **everything).values()
+    signals = drawn_paths(network, "signal", **everything)
+    marks = {stem.findtext("{*}title"): points_of(stem)[0] for stem in stems}
+    feet = {name: points_of(path)[0] for name, path in signals.items()}
     assert (marks["km 2.0 in lps"], marks["km 1.0 in lps"]) == (feet["s"], feet["t"])
 
 
@@ -142,23 +138,26 @@ def test_only_a_plan_to_scale_has_a_scale_bar(sample):
     assert "data-scale" not in sample.draw().svg
     # 0.01 degrees of latitude are 1,112 m there.
     line = element("a", None, (0, point(15, 48)), (1, point(15, 48.01)))
-    result = convert(railml([line], crs="urn:ogc:def:crs:OGC:1.3:CRS84"))
-    [bar] = etree.fromstring(result.draw().svg).findall(".//{*}g[@data-scale]")
-    pixels = points(bar[0])[-1][0] - points(bar[0])[0][0]
-    drawn = math.dist(*points(shapes(result, "track")["a"]))
-    assert float(bar[1].text.removesuffix(" m")) * drawn / pixels == pytest.approx(1112, rel=0.01)
+    network = convert(railml([line], crs="urn:ogc:def:crs:OGC:1.3:CRS84"))
+    [scale] = etree.fromstring(network.draw().svg).findall(".//{*}g[@data-scale]")
+    bar, label = scale
+    bar_pixels = points_of(bar)[-1][0] - points_of(bar)[0][0]
+    bar_metres = float(label.text.removesuffix(" m"))
+    track_pixels = math.dist(*points_of(drawn_paths(network, "track")["a"]))
+    assert bar_metres * track_pixels / bar_pixels == pytest.approx(1112, rel=0.01)
 
 
 def test_a_place_with_an_error_and_a_warning_is_ringed_as_an_error(sample):
-    railway_index = sample._contents.index
+    index = sample._contents.index
     findings = [
         Finding("warning", "w", "", "sig_k1"),
         Finding("error", "e", "", "sig_k1"),
         Finding("warning", "w", "", "sig_k2"),
     ]
-    svg = renderer.draw_plan(railway_index, Viewport(railway_index.railway), "", findings=findings)
+    svg = renderer.draw_plan(index, Viewport(index.railway), "", findings=findings)
+    # Each circle of a ring ends in Z, and its title ends with the id in brackets.
     rings = re.findall(r'class="finding (\w+)" d="([^"]*)".*\[(\w+)', svg)
-    assert [(kind, data.count("Z"), name) for kind, data, name in rings] == [
+    assert [(severity, outline.count("Z"), name) for severity, outline, name in rings] == [
         ("error", 2, "sig_k1"),
         ("warning", 1, "sig_k2"),
     ]
@@ -168,7 +167,7 @@ def test_the_picture_in_the_readme_is_current(sample):
     assert (ROOT / "docs" / "sample-plan.svg").read_text(encoding="utf-8") == sample.draw().svg
 
 
-def test_save_goes_by_the_extension(sample, tmp_path):
+def test_the_extension_decides_the_format_of_a_saved_plan(sample, tmp_path):
     sample.draw().save(tmp_path / "plan.SVG")
     assert etree.parse(tmp_path / "plan.SVG").getroot().tag.endswith("svg")
     with pytest.raises(railml2srsm.UsageError, match=r"\.svg or \.html"):

@@ -1,4 +1,4 @@
-"""Parts of a plan, and plans of networks from other sources than one railML file."""
+"""Plans of the tracks around a place, and plans of stored graphs and merged networks."""
 
 import io
 import math
@@ -23,24 +23,28 @@ from tests.tracks import (
     tag,
     turtle,
 )
-from tests.views.test_plan import NO_COORDINATES, NO_DRAWING, TEXT, points, shapes
+from tests.views.plans import NO_COORDINATES, NO_DRAWING, SAMPLE_TEXT, drawn_paths, points_of
 
-NO_GEOGRAPHY = re.sub("<geometricCoordinate [^>]*>", "", TEXT)
-
-
-def stretches(network, place, radius):
-    part = viewport_around(network._contents.index, place, radius)
-    return [(p.element, round(p.begin, 6), round(p.end, 6)) for p in part.stretches.values()]
+NO_GEOGRAPHY = re.sub("<geometricCoordinate [^>]*>", "", SAMPLE_TEXT)
 
 
-def signals(svg):
+def stretches_around(network, place, radius):
+    """Return each stretch around a place as its element, its begin and its end."""
+    viewport = viewport_around(network._contents.index, place, radius)
+    return [
+        (stretch.element, round(stretch.begin, 6), round(stretch.end, 6))
+        for stretch in viewport.stretches.values()
+    ]
+
+
+def signal_ids(svg):
     return set(re.findall(r'class="signal[^>]*data-id="([^"]*)"', svg))
 
 
 def test_elements_are_cut_at_the_radius():
     network = convert(railml("a:1000 b:2000 c:50", TURNOUT, signal("s", "a", pos=900)))
-    assert stretches(network, "s", 300) == [("a", 0.6, 1), ("b", 0, 0.1), ("c", 0, 1)]
-    assert len(shapes(network, "onward", around="s", radius=300)) == 2
+    assert stretches_around(network, "s", 300) == [("a", 0.6, 1), ("b", 0, 0.1), ("c", 0, 1)]
+    assert len(drawn_paths(network, "onward", around="s", radius=300)) == 2
 
 
 @pytest.mark.parametrize(
@@ -49,33 +53,38 @@ def test_elements_are_cut_at_the_radius():
 def test_a_loop_is_cut_twice_unless_little_would_be_missing(length, shown):
     loop = "a.1=b.0 a.1=b.1 b.0|b.1"
     network = convert(railml(f"a:100 b:{length}", loop, signal("s", "a", pos=0)))
-    assert stretches(network, "s", 300) == [("a", 0, 1), *shown]
-    assert shapes(network, "track", around="s", radius=300)["b"].get("d").count("M") == len(shown)
+    assert stretches_around(network, "s", 300) == [("a", 0, 1), *shown]
+    assert drawn_paths(network, "track", around="s", radius=300)["b"].get("d").count("M") == len(
+        shown
+    )
 
 
-def test_an_element_without_a_length_does_not_end_a_part():
+def test_an_element_without_a_length_does_not_end_a_viewport():
     network = convert(railml("a:100 b c:50", TURNOUT, signal("s", "a", pos=100)))
-    assert stretches(network, "s", 125) == [("a", 0, 1), ("b", 0, 0.5), ("c", 0, 1)]
+    assert stretches_around(network, "s", 125) == [("a", 0, 1), ("b", 0, 0.5), ("c", 0, 1)]
     assert "counts as 250 m" in network.draw(around="s").svg
 
 
-@pytest.mark.parametrize("document", [TEXT, NO_DRAWING, NO_COORDINATES], ids=range(3))
-def test_a_part_fills_the_page_and_keeps_its_objects_in_place(document):
+@pytest.mark.parametrize("document", [SAMPLE_TEXT, NO_DRAWING, NO_COORDINATES], ids=range(3))
+def test_a_partial_viewport_fills_the_page_and_keeps_its_objects_in_place(document):
     # K2 stands 400 m before K1.
-    network, options = convert(document), {"around": "K1", "radius": 800}
-    assert signals(network.draw(**options).svg) == {"sig_k1", "sig_k2"}
-    [track] = shapes(network, "track", **options).values()
-    drawn = shapes(network, "signal", **options) | shapes(network, "signal main", **options)
-    width = abs(points(track)[-1][0] - points(track)[0][0])
+    network = convert(document)
+    options = {"around": "K1", "radius": 800}
+    assert signal_ids(network.draw(**options).svg) == {"sig_k1", "sig_k2"}
+    [track] = drawn_paths(network, "track", **options).values()
+    drawn = drawn_paths(network, "signal", **options) | drawn_paths(
+        network, "signal main", **options
+    )
+    width = abs(points_of(track)[-1][0] - points_of(track)[0][0])
     assert width > 800
-    apart = points(drawn["sig_k1"])[0][0] - points(drawn["sig_k2"])[0][0]
+    apart = points_of(drawn["sig_k1"])[0][0] - points_of(drawn["sig_k2"])[0][0]
     assert apart / width == pytest.approx(400 / 1600, abs=0.06)
 
 
 @pytest.mark.parametrize("source", [SAMPLE, TWIN], ids=["railML 3", "railML 2"])
 def test_a_station_counts_with_its_extent(source):
     svg = railml2srsm.convert(source).draw(around="Birch Hill").svg
-    assert {name[-2:] for name in signals(svg)} == {"be", "b1", "b2", "b3", "b4"}
+    assert {name[-2:] for name in signal_ids(svg)} == {"be", "b1", "b2", "b3", "b4"}
     assert ">Birch Hill<" in svg
     assert ">Alder Bay<" not in svg
 
@@ -83,22 +92,25 @@ def test_a_station_counts_with_its_extent(source):
 def test_a_position_and_a_mileage_are_places(sample):
     position = sample.locate("sig_k1")
     for place in (position, [position], position.mileage["lps_coast"]):
-        assert stretches(sample, place, 100) == stretches(sample, "sig_k1", 100)
+        assert stretches_around(sample, place, 100) == stretches_around(sample, "sig_k1", 100)
 
 
 @pytest.mark.parametrize(
-    ("options", "words"),
+    ("options", "message"),
     [
         ({"radius": 5}, "needs a place"),
-        *(({"around": "K1", "radius": r}, "0 or more") for r in (-1, math.nan, math.inf, "5")),
+        *(
+            ({"around": "K1", "radius": radius}, "0 or more")
+            for radius in (-1, math.nan, math.inf, "5")
+        ),
         ({"around": "K1", "radius": 0}, "is a point"),
         ({"around": "K9"}, "nothing with the id"),
         ({"around": 99_000}, "no track has the mileage 99000"),
         *(({"around": place}, "a place is") for place in (True, math.nan, [], {}, ["K1"])),
     ],
 )
-def test_bad_arguments(sample, options, words):
-    with pytest.raises(UsageError, match=words):
+def test_a_bad_place_or_radius_is_refused(sample, options, message):
+    with pytest.raises(UsageError, match=message):
         sample.draw(**options)
 
 
@@ -106,23 +118,23 @@ def test_bad_arguments(sample, options, words):
     ("place", "shown"), [("20", {"20"}), ("700", {"t"}), ("lps:50", {"s"}), ("other:50", {"u"})]
 )
 def test_on_the_command_line_a_number_is_an_id_or_else_a_mileage(place, shown, tmp_path):
-    other = [(at, mileage(100 * at, system="other")) for at in (0, 1)]
+    in_other_system = [(0, mileage(0, system="other")), (1, mileage(100, system="other"))]
     document = railml(
-        [element("a", 1000, (0, 0), (1, 1000)), element("b", 100, *other)],
+        [element("a", 1000, (0, 0), (1, 1000)), element("b", 100, *in_other_system)],
         "",
-        *(signal(n, "a", pos=pos) for n, pos in (("s", 50), ("20", 400), ("t", 700))),
+        *(signal(name, "a", pos=pos) for name, pos in (("s", 50), ("20", 400), ("t", 700))),
         signal("u", "b", pos=50),
     ).replace("<systems>", "<systems>" + tag("linearPositioningSystem", id="other", units="m"))
     (tmp_path / "a.xml").write_text(document, "utf-8")
     run("draw", "a.xml", "-o", "a.svg", "--around", place, "--radius", "40", cwd=tmp_path)
-    assert signals((tmp_path / "a.svg").read_text("utf-8")) == shown
+    assert signal_ids((tmp_path / "a.svg").read_text("utf-8")) == shown
     with pytest.raises(UsageError, match="several systems, such as lps, other"):
         convert(document).draw(around=50)
 
 
-def test_a_stored_graph_gives_the_same_part(sample):
+def test_a_stored_graph_gives_the_same_viewport(sample):
     loaded = railml2srsm.load(io.BytesIO(turtle(sample)))
-    assert signals(loaded.draw(around="Alder Bay").svg) == {"sig_a1", "sig_a2", "sig_ae"}
+    assert signal_ids(loaded.draw(around="Alder Bay").svg) == {"sig_a1", "sig_a2", "sig_ae"}
 
 
 @pytest.fixture(scope="module")
@@ -136,16 +148,16 @@ def merged():
     return railml2srsm.load(io.BytesIO(text))
 
 
-def test_the_drawing_of_one_source_is_used_only_for_a_part_of_it(merged):
-    assert {"north:a", "south:ne_a1"} <= set(shapes(merged, "track"))
+def test_the_drawing_of_one_source_is_used_only_for_a_viewport_within_it(merged):
+    assert {"north:a", "south:ne_a1"} <= set(drawn_paths(merged, "track"))
     svg = merged.draw(around="south:Birch Hill").svg
     assert "schematic" in svg
-    assert {name.partition(":")[0] for name in signals(svg)} == {"south"}
+    assert {name.partition(":")[0] for name in signal_ids(svg)} == {"south"}
 
 
 def test_a_finding_of_a_merged_network_is_ringed(merged):
     index = merged._contents.index
     findings = [Finding("error", "e", "", "south:sig_k1")]
     svg = draw_plan(index, Viewport(index.railway), "", findings=findings)
-    [ring] = re.findall(r'class="finding error"[^>]*(data-at="[^"]*")', svg)
-    assert re.search(f'data-id="south:sig_k1"[^>]*{ring}', svg)
+    [ring_position] = re.findall(r'class="finding error"[^>]*(data-at="[^"]*")', svg)
+    assert re.search(f'data-id="south:sig_k1"[^>]*{ring_position}', svg)

@@ -20,8 +20,8 @@ from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.topology.railway import Railway
+from railml2srsm.views.entity_rows import Row, entity_row
 from railml2srsm.views.table_formats import Table, as_dataframe, import_optional
-from railml2srsm.views.tables import Row, entity_row
 
 GeoJsonGeometry = dict[str, Any]
 GeoJsonPositions = list[list[float]]

@@ -11,223 +11,25 @@ If the railway has usable coordinates (see `frame_choice.py`), they are put on t
 Without coordinates, `lanes.py` computes a layout from the topology.
 """
 
-import cmath
-import math
-from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-from msgspec.structs import replace
-
 from railml2srsm.geo.crs import metres_per_degree
-from railml2srsm.model.geometry import (
-    CRS84,
-    CoordinateFrame,
-    Geometry,
-    Point,
-    fractions_along,
-    line_between,
-    point_at,
-)
+from railml2srsm.model.geometry import CRS84, CoordinateFrame, Geometry, fractions_along, point_at
 from railml2srsm.topology.devices import branch_sides
-from railml2srsm.topology.element_lines import (
-    LinesByElement,
-    geographic_lines,
-    lines_by_frame,
-    orient_lines,
-)
-from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.element_lines import LinesByElement
+from railml2srsm.topology.layout import Port
+from railml2srsm.views.plan.frame_choice import choose_frame
 from railml2srsm.views.plan.lanes import lay_out
+from railml2srsm.views.plan.line_transforms import (
+    bounding_box,
+    line_length,
+    rotate_to_level,
+    scale_lines,
+)
 from railml2srsm.views.plan.viewport import Viewport
-
-_FRAME_RANK = {"schematic": 0, "geographic": 1, "projected": 1, "local": 2}
-"""The kind of frame with the lowest rank is preferred."""
-_MIN_COVERAGE = 0.8
-"""The share of a viewport's stretches that must have a line in a frame."""
-_MAX_SCATTER = 2
-"""The lines of a partial viewport may spread over so many times their total length. Scraps that lie
-further apart, as those around one mileage on several railway lines do, would each be a speck."""
-
-
-def choose_frame(viewport: Viewport) -> tuple[CoordinateFrame, LinesByElement] | None:
-    """Return the best frame with the line of each stretch in it, or None if no frame will do."""
-    lines_in = _stretch_lines_by_frame(viewport)
-    usable = [frame for frame, lines in lines_in.items() if _is_usable(viewport, frame, lines)]
-    if not usable:
-        return None
-    best = min(usable, key=lambda frame: (_FRAME_RANK[frame.kind], -len(lines_in[frame]), frame))
-    return best, lines_in[best]
-
-
-def _is_usable(viewport: Viewport, frame: CoordinateFrame, lines: LinesByElement) -> bool:
-    if not lines or len(lines) < _MIN_COVERAGE * len(viewport.stretches):
-        return False
-    if not viewport.is_whole:
-        total_length = sum(map(line_length, lines.values()))
-        if bounding_box(lines).longer_side > _MAX_SCATTER * total_length:
-            return False
-    if not viewport.railway.header.sources:
-        return True
-    # The sources of a merged network share no frame but the earth, and none may be left out.
-    drawn_sources = _sources_of(viewport, lines)
-    if drawn_sources != _sources_of(viewport, viewport.stretches):
-        return False
-    return frame.on_earth or len(drawn_sources) <= 1
-
-
-def _sources_of(viewport: Viewport, stretch_keys: Iterable[str]) -> set[str | None]:
-    """Return the sources of a merged network that some stretches come from, if not of length 0."""
-    elements = viewport.layout.elements
-    sources = {viewport.railway.source_of(key) for key in stretch_keys if elements[key].length != 0}
-    return sources - {None}
-
-
-def _stretch_lines_by_frame(viewport: Viewport) -> dict[CoordinateFrame, LinesByElement]:
-    """Return for each frame the lines that it has for the viewport's stretches."""
-    railway = viewport.railway
-    if not railway.geometries:
-        return {}
-    names = dict.fromkeys(stretch.element for stretch in viewport.stretches.values())
-    if not viewport.is_whole:
-        # The neighbours of an element tell which way round its line runs.
-        names = _with_neighbours(railway.layout, names)
-    stated = lines_by_frame(names, railway.entities, railway.locations, railway.geometries)
-    counts_on_earth = [len(lines) for frame, lines in stated.items() if frame.on_earth]
-    if len(counts_on_earth) > 1 and max(counts_on_earth) < len(names):
-        # No CRS has all the elements, so combine them as longitude and latitude.
-        stated[CRS84] = geographic_lines(stated)
-
-    stretch_lines = {}
-    for frame, stated_lines in stated.items():
-        element_lines = orient_lines(stated_lines, railway.layout)
-        _bridge_gaps(railway.layout, names, frame, element_lines)
-        stretch_lines[frame] = _cut_to_stretches(viewport, element_lines)
-    return stretch_lines
-
-
-def _with_neighbours(layout: Layout, names: Iterable[str]) -> dict[str, None]:
-    """Return some elements and the linear ones that meet them, as a set that keeps its order."""
-    elements: dict[str, None] = {}
-    for name in names:
-        for port in layout.ports(name):
-            for junction_port in layout.junction(port):
-                if layout.elements[junction_port.element].linear:
-                    elements[junction_port.element] = None
-    return elements
-
-
-def _bridge_gaps(
-    layout: Layout, names: Iterable[str], frame: CoordinateFrame, lines: LinesByElement
-) -> None:
-    """Add to `lines` a straight one, between its neighbours, for each element that has none."""
-    for name in names:
-        if name in lines:
-            continue
-        first = _end_of_neighbour(layout, Port(name, 0), lines)
-        last = _end_of_neighbour(layout, Port(name, 1), lines)
-        if layout.elements[name].length == 0:
-            # It is a point, so one neighbour is enough.
-            first = last = first or last
-        if first and last:
-            lines[name] = Geometry(frame, "LINESTRING", (first, last), (0.0, 1.0))
-
-
-def _end_of_neighbour(layout: Layout, port: Port, lines: LinesByElement) -> Point | None:
-    """Return the point at which the line of a neighbour meets a port, if any neighbour has one."""
-    for neighbour in layout.neighbours(port):
-        if neighbour.element in lines:
-            points = lines[neighbour.element].points
-            return points[0] if neighbour.number == 0 else points[-1]
-    return None
-
-
-def _cut_to_stretches(viewport: Viewport, element_lines: LinesByElement) -> LinesByElement:
-    stretch_lines = {}
-    for key, stretch in viewport.stretches.items():
-        if stretch.element not in element_lines:
-            continue
-        line = element_lines[stretch.element]
-        if stretch.end - stretch.begin < 1:
-            line = line_between(line, stretch.begin, stretch.end)
-        stretch_lines[key] = line
-    return stretch_lines
-
-
-class BoundingBox(NamedTuple):
-    """The smallest upright rectangle around some lines."""
-
-    left: float
-    top: float
-    width: float
-    height: float
-
-    @property
-    def longer_side(self) -> float:
-        """The greater of its width and its height."""
-        return max(self.width, self.height)
-
-
-def bounding_box(lines: LinesByElement) -> BoundingBox:
-    """Return the box around lines, of which there must be at least one."""
-    points = [point[:2] for line in lines.values() for point in line.points]
-    xs, ys = zip(*points, strict=True)
-    return BoundingBox(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
-
-
-def line_length(line: Geometry) -> float:
-    """Return the length of a line seen from above."""
-    return math.fsum(math.dist(a[:2], b[:2]) for a, b in pairwise(line.points))
-
-
-def scale_lines(
-    lines: LinesByElement, x_scale: float, y_scale: float, left: float = 0, top: float = 0
-) -> LinesByElement:
-    """Return the lines moved so that (`left`, `top`) is the origin, and then scaled."""
-    scaled = {}
-    for key, line in lines.items():
-        points = (((x - left) * x_scale, (y - top) * y_scale) for x, y, *_ in line.points)
-        scaled[key] = replace(line, points=tuple(points))
-    return scaled
-
-
-def rotate_to_level(lines: LinesByElement) -> LinesByElement:
-    """Return the lines rotated so that most of the track runs from left to right."""
-    # Points are taken as complex numbers here, so that multiplying them rotates them.
-    rotation = cmath.rect(1, -_main_angle(lines))
-
-    def rotate(point: Point) -> Point:
-        rotated = complex(point[0], point[1]) * rotation
-        return rotated.real, rotated.imag
-
-    return {
-        key: replace(line, points=tuple(map(rotate, line.points))) for key, line in lines.items()
-    }
-
-
-def _main_angle(lines: LinesByElement) -> float:
-    """Return the median angle of the lines' segments in radians, weighted by their length.
-
-    The mean would be tilted by crossovers, and stretching the plan in height would show that. It
-    only serves as the zero from which the angles are sorted.
-    """
-    segments = []
-    for line in lines.values():
-        for a, b in pairwise(line.points):
-            if a[:2] != b[:2]:
-                segments.append(complex(b[0] - a[0], b[1] - a[1]))
-    # Squaring doubles the angles, so that segments with opposite headings count as the same.
-    total = sum(segment * segment / abs(segment) for segment in segments)
-    mean = cmath.rect(1, cmath.phase(total))
-    angles_and_lengths = sorted(
-        (cmath.phase(segment * segment / mean), abs(segment)) for segment in segments
-    ) or [(0, 0)]
-    running_length = list(accumulate(length for _, length in angles_and_lengths))
-    median_from_mean, _ = angles_and_lengths[bisect_left(running_length, running_length[-1] / 2)]
-    return (cmath.phase(mean) + median_from_mean) / 2
-
 
 _FRAME_DESCRIPTIONS = {
     "schematic": "the file's schematic drawing",

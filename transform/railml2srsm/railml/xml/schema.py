@@ -1,4 +1,8 @@
-"""Validates a file against the user's own copy of the railML schemas. Nothing is fetched."""
+"""Validates a file against the user's own copy of the railML schemas. Nothing is fetched.
+
+A schema imports others, often by a URL. Each is looked for on disk and given a made-up URL such as
+`local:/3`, and the import is rewritten to name that. libxml2 is then served these documents alone.
+"""
 
 import os
 import re
@@ -13,11 +17,13 @@ from railml2srsm.errors import cause_of, unreadable
 from railml2srsm.findings import FindingLog
 
 _XS = "{http://www.w3.org/2001/XMLSchema}"
-_REFERRING = [_XS + name for name in ("import", "include", "redefine")]
+_IMPORT_TAGS = [_XS + name for name in ("import", "include", "redefine")]
+_MAIN_URL = "local:/0"
+_NAMESPACE_IN_MESSAGE = re.compile(r"\{\w+:[^}\s]*\}")
 
 
-class _Local(etree.Resolver):
-    """Serves the schema documents that were found, by their paths, and nothing else."""
+class _LocalSchemaResolver(etree.Resolver):
+    """Serves the given documents by their URLs, and an empty one for any other URL."""
 
     def __init__(self, documents: dict[str, bytes]) -> None:
         self._documents = documents
@@ -26,64 +32,78 @@ class _Local(etree.Resolver):
         return self.resolve_string(self._documents.get(url, b""), context, base_url=url)
 
 
-def _parser() -> etree.XMLParser:
-    return etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True)
-
-
 def load_schema(path: str | os.PathLike[str]) -> etree.XMLSchema:
     """Compile a schema. What it imports is looked for by its path, then by its name nearby."""
-    label, main = os.fspath(path), Path(path).resolve()
-    numbers, documents, missing = {main: 0}, {}, set()
-    waiting = [main]
+    label, main_file = os.fspath(path), Path(path).resolve()
     try:
-        for file in waiting:
-            root = etree.fromstring(file.read_bytes(), _parser())
-            for node in root.iterchildren(*_REFERRING):
-                if not (location := node.get("schemaLocation")):
-                    continue
-                if not (found := _find(location, file.parent, main.parent)):
-                    missing.add(location)
-                    continue
-                if found not in numbers:
-                    numbers[found] = len(numbers)
-                    waiting.append(found)
-                node.set("schemaLocation", f"local:/{numbers[found]}")
-            documents[f"local:/{numbers[file]}"] = etree.tostring(root)
-        if missing:
-            advice = f"put a copy of each in {main.parent} or below it"
-            raise unreadable(label, f"imports {', '.join(sorted(missing))}, not found; {advice}")
-        parser = _parser()
-        parser.resolvers.add(_Local(documents))
-        return etree.XMLSchema(etree.fromstring(documents["local:/0"], parser, base_url="local:/0"))
+        documents = _collect_documents(main_file, label)
+        parser = _offline_parser()
+        parser.resolvers.add(_LocalSchemaResolver(documents))
+        return etree.XMLSchema(etree.fromstring(documents[_MAIN_URL], parser, base_url=_MAIN_URL))
     except OSError as error:
         raise unreadable(label, f"cannot be read: {cause_of(error)}") from error
     except etree.LxmlError as error:
         raise unreadable(label, f"is no usable XML schema: {error}") from error
 
 
-def _find(location: str, folder: Path, top: Path) -> Path | None:
-    try:
-        parts = urlsplit(location)
-    except ValueError:
-        return None
-    stated = Path(unquote(parts.path))
-    if not parts.netloc and (folder / stated).is_file():
-        return (folder / stated).resolve()
-
-    def likeness(path: Path) -> int:
-        return sum(a == b for a, b in zip(path.parts[::-1], stated.parts[::-1], strict=False))
-
-    namesakes = sorted(path for path in top.rglob("*.xsd") if path.name == stated.name)
-    return max(namesakes, key=likeness).resolve() if namesakes else None
-
-
 def validate(chunks: Iterable[bytes], schema: etree.XMLSchema, findings: FindingLog) -> None:
-    """Note each violation with its line. The document is held whole meanwhile."""
-    parser = _parser()
+    """Report each violation of a schema with its line. The whole document is held in memory."""
+    parser = _offline_parser()
     for chunk in chunks:
         parser.feed(chunk)
     if not schema.validate(parser.close()):
         for entry in schema.error_log:  # type: ignore[attr-defined]
-            findings.add(
-                "schema-violation", re.sub(r"\{\w+:[^}\s]*\}", "", entry.message), None, entry.line
-            )
+            message = _NAMESPACE_IN_MESSAGE.sub("", entry.message)
+            findings.add("schema-violation", message, None, entry.line)
+
+
+def _offline_parser() -> etree.XMLParser:
+    return etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True)
+
+
+def _collect_documents(main_file: Path, label: str) -> dict[str, bytes]:
+    """Return a schema and all that it imports by their made-up URLs, with the imports rewritten."""
+    urls = {main_file: _MAIN_URL}
+    documents: dict[str, bytes] = {}
+    missing: set[str] = set()
+    files = [main_file]
+    for file in files:  # The list grows as imports are found.
+        root = etree.fromstring(file.read_bytes(), _offline_parser())
+        for node in root.iterchildren(*_IMPORT_TAGS):
+            location = node.get("schemaLocation")
+            if not location:
+                continue
+            imported = _find_import(location, file.parent, main_file.parent)
+            if imported is None:
+                missing.add(location)
+                continue
+            if imported not in urls:
+                urls[imported] = f"local:/{len(urls)}"
+                files.append(imported)
+            node.set("schemaLocation", urls[imported])
+        documents[urls[file]] = etree.tostring(root)
+    if missing:
+        advice = f"put a copy of each in {main_file.parent} or below it"
+        raise unreadable(label, f"imports {', '.join(sorted(missing))}, not found; {advice}")
+    return documents
+
+
+def _find_import(location: str, importing_folder: Path, main_folder: Path) -> Path | None:
+    """Return the file at a `schemaLocation`, or else one of that name in or below `main_folder`."""
+    try:
+        url = urlsplit(location)
+    except ValueError:
+        return None
+    stated_path = Path(unquote(url.path))
+    if not url.netloc and (importing_folder / stated_path).is_file():
+        return (importing_folder / stated_path).resolve()
+    namesakes = sorted(path for path in main_folder.rglob("*.xsd") if path.name == stated_path.name)
+    if not namesakes:
+        return None
+    return max(namesakes, key=lambda path: _count_equal_parts(path, stated_path)).resolve()
+
+
+def _count_equal_parts(path_a: Path, path_b: Path) -> int:
+    """Return how many names two paths share when they are lined up from the file's name back."""
+    lined_up = zip(reversed(path_a.parts), reversed(path_b.parts), strict=False)
+    return sum(1 for a, b in lined_up if a == b)

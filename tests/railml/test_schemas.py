@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import railml2srsm
-from railml2srsm.railml.xml.attributes import type_of
+from railml2srsm.railml.xml.attributes import attribute_type
 from tests.command import run
 from tests.tracks import codes, convert
 
@@ -45,7 +45,9 @@ def test_every_attribute_has_the_type_that_the_schemas_give_it():
     }
     with (CASES / "attribute-types.tsv").open(encoding="utf-8") as file:
         rows = [row[1:] for row in csv.reader(file, delimiter="\t")][1:]
-    wrong = [(kind, key) for kind, key, own in rows if type_of(kind, key) != ours.get(own, own)]
+    wrong = [
+        (kind, key) for kind, key, own in rows if attribute_type(kind, key) != ours.get(own, own)
+    ]
     assert set(wrong) == {("speedSection", "maxSpeed")}  # A number, or the word `end`.
 
 

@@ -1,6 +1,15 @@
-"""Reads a railML file of any version as it is stated.
+"""Reads a railML file of any version into a draft, as it is stated and in one pass.
 
-Versions are told apart by what an element contains, not by what the file claims to be.
+This module walks the upper levels of the document, and hands each object to the reader for it:
+
+    <railML>
+      <infrastructure>        a *section*, which is a group
+        <topology>            a *group*: it holds lists, objects and further groups
+          <netElements>       a *list*: it has no attributes, and holds objects
+            <netElement id>   an *object*
+
+Groups and lists may be far too large to hold in memory, so they are streamed. An object is parsed
+whole. Versions are told apart by what an element contains, not by what the file claims to be.
 """
 
 import re
@@ -26,164 +35,206 @@ from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
 from railml2srsm.railml.xml.header import DC, HeaderRequirements, version_of
 from railml2srsm.railml.xml.schema import load_schema, validate
 from railml2srsm.railml.xml.stream import XmlElement, XmlStream, attributes_of, line_of
-from railml2srsm.railml.xml.tags import LANGUAGE, TagNames, split
+from railml2srsm.railml.xml.tags import LANGUAGE, TagNames, split_tag
 
 _SECTIONS = ("common", "infrastructure", "interlocking", "visualizations")
-# Groups hold lists, and lists hold objects. Both may be far too large to read in one go.
 _GROUPS = frozenset(
-    {"topology", "geometry", "functionalInfrastructure", "positioning", *_SECTIONS}
-    | {"assetsForIL", "assetsForInterlocking"}
+    {
+        *_SECTIONS,
+        "topology",
+        "geometry",
+        "functionalInfrastructure",
+        "positioning",
+        "assetsForIL",
+        "assetsForInterlocking",
+    }
 )
 _PLURAL = re.compile(r"\w+s(IS|IL)?")
+"""Matches the name of a list, such as `netElements` or `signalsIS`."""
 _DRAWINGS = ("visualization", "infrastructureVisualization")
 
 
 class StatedFile(NamedTuple):
-    """A file as it is stated."""
+    """All that a file states, before anything is worked out from it."""
 
     header: Header
     draft: Draft
     tracks: TrackReader
-    """Those of railML 2."""
+    """The tracks of railML 2, which are not in the draft until they are cut into elements."""
 
 
 def read_railml(file: OpenedInput, options: Options) -> StatedFile:
-    """Read a file as it is stated."""
+    """Read a file as it is stated, and validate it if the options name a schema."""
     draft = Draft(file.label)
     schema = load_schema(options.schema) if options.schema else None
     identifier = None if options.expect_identifier is None else str(options.expect_identifier)
+    requirements = HeaderRequirements(identifier, options.min_format)
     chunks = as_utf8(file.chunks, file.label, draft.findings)
-    chunks, copy = tee(chunks) if schema else (chunks, iter(()))
-    reader = _Reader(draft, file, chunks, HeaderRequirements(identifier, options.min_format))
+    if schema:
+        chunks, chunks_to_validate = tee(chunks)  # The input can be read only once.
+    reader = _RailmlDocumentReader(draft, file, chunks, requirements)
     header = reader.read_document()
     if schema:
-        validate(copy, schema, draft.findings)
+        validate(chunks_to_validate, schema, draft.findings)
     draft.report_dangling()
-    return StatedFile(header, draft, reader.tracks)
+    return StatedFile(header, draft, reader.track_reader)
 
 
-class _Reader:
-    """One pass over the document."""
+class _RailmlDocumentReader:
+    """Makes the one pass over a document."""
 
     def __init__(
         self,
         draft: Draft,
         file: OpenedInput,
         chunks: Iterator[bytes],
-        expectations: HeaderRequirements,
+        requirements: HeaderRequirements,
     ) -> None:
-        self._draft, self._file, self._expectations = draft, file, expectations
-        self._stream = XmlStream(chunks, file.label)
-        self._tags = TagNames(split(self._stream.root.tag)[0])
-        self._objects = XmlEntityReader(draft, self._tags)
-        self._version = version_of(self._stream.root, file.label, draft.findings)
-        self._locations = LocationReader(self._objects, self._version)
+        self._draft = draft
+        self._file = file
+        self._requirements = requirements
         self._metadata: list[tuple[str, Text]] = []
-        self.tracks = TrackReader(self._objects)
-        GmlReader(self._objects)
+        """The header's texts, each after the IRI of its term."""
+        self._stream = XmlStream(chunks, file.label)
+        self._version = version_of(self._stream.root, file.label, draft.findings)
+        root_namespace, _ = split_tag(self._stream.root.tag)
+        self._tags = TagNames(root_namespace)
+        self._entity_reader = XmlEntityReader(draft, self._tags)
+        # Each of these three registers its handlers with the entity reader.
+        self._location_reader = LocationReader(self._entity_reader, self._version)
+        self.track_reader = TrackReader(self._entity_reader)
+        GmlReader(self._entity_reader)
 
     def read_document(self) -> Header:
-        stream, label = self._stream, self._file.label
+        """Read the whole document into the draft, and return its header."""
         for entry in self._file.skipped:
             message = f"Of the archive, {self._file.entry!r} was read and {entry!r} was not."
             self._draft.findings.add("entry-skipped", message, None)
-        is_section = self._tags[stream.root.tag] == "infrastructure"
-        for node in [stream.root] if is_section else stream.children(stream.root):
-            kind = self._tags[node.tag]
-            if kind == "metadata":
-                line = line_of(stream.whole(node))
-                self._header(node)
-                self._expectations.enforce(self._metadata, label, line)
-            elif kind in _SECTIONS:
-                self._group(node, kind, kind)
-            elif kind == "infrastructureVisualizations" or ":" in kind:
-                self._member(node, kind, OpenEntity(None, "railML", "railML"))
-            else:
-                self._skip(node, kind)
-        self._expectations.enforce(self._metadata, label, None)
-        self._objects.handlers.clear()  # They form a cycle, which would keep the model alive.
-        return Header(label, self._file.sha256, self._version, tuple(self._metadata))
+        root = self._stream.root
+        if self._tags[root.tag] == "infrastructure":
+            self._read_section(root)
+        else:
+            for section in self._stream.children(root):
+                self._read_section(section)
+        # A file without a header has not been held to the requirements yet.
+        self._requirements.enforce(self._metadata, self._file.label, None)
+        # The handlers form a reference cycle, which would keep the draft alive.
+        self._entity_reader.handlers.clear()
+        return Header(self._file.label, self._file.sha256, self._version, tuple(self._metadata))
 
-    def _header(self, node: XmlElement) -> None:
+    def _read_section(self, node: XmlElement) -> None:
+        kind = self._tags[node.tag]
+        is_extension = ":" in kind
+        if kind == "metadata":
+            line = line_of(self._stream.parse_whole(node))
+            self._read_metadata(node)
+            self._requirements.enforce(self._metadata, self._file.label, line)
+        elif kind in _SECTIONS:
+            self._read_group(node, kind, kind)
+        elif kind == "infrastructureVisualizations" or is_extension:
+            self._read_member(node, kind, OpenEntity(None, "railML", "railML"))
+        else:
+            self._skip_section(node, kind)
+
+    def _read_metadata(self, node: XmlElement) -> None:
+        """Add the texts in a `metadata` to the header. What has children is read as objects."""
         for child in node:
             kind = self._tags[child.tag]
-            if kind and any(self._tags[inner.tag] for inner in child):
-                self._member(child, kind, OpenEntity(None, "metadata", "metadata"))
-            elif kind and (content := (child.text or "").strip()):
+            if not kind:
+                continue
+            content = (child.text or "").strip()
+            if any(self._tags[grandchild.tag] for grandchild in child):
+                self._read_member(child, kind, OpenEntity(None, "metadata", "metadata"))
+            elif content:
+                # A term without a namespace of its own is taken to be Dublin Core's.
+                iri = kind if ":" in kind else DC + kind
                 text = self._draft.text(content, child.get(LANGUAGE), None, child)
-                self._metadata.append((kind if ":" in kind else DC + kind, text))
+                self._metadata.append((iri, text))
 
-    def _skip(self, node: XmlElement, kind: str) -> None:
+    def _skip_section(self, node: XmlElement, kind: str) -> None:
+        """Pass over a section that is not converted, except for a timetable's annotations."""
         message = f"The section <{kind}> is not infrastructure, and was skipped."
         line = line_of(node)
         for child in self._stream.children(node):
-            if (kind, self._tags[child.tag]) != ("timetable", "annotations"):
+            if kind == "timetable" and self._tags[child.tag] == "annotations":
+                message = "Of the section <timetable>, only the annotations were read."
+                self._read_annotations(child)
+            else:
                 self._stream.skip(child)
-                continue
-            message = "Of the section <timetable>, only the annotations were read."
-            for annotation in self._stream.children(child):
-                whole = self._stream.whole(annotation)
-                self._draft.entities.append(read_annotation(self._objects, whole, self._file))
         self._draft.findings.add("section-skipped", message, None, line)
 
-    def _group(self, node: XmlElement, kind: str, owner: str) -> None:
+    def _read_annotations(self, node: XmlElement) -> None:
+        for child in self._stream.children(node):
+            self._stream.parse_whole(child)
+            self._draft.entities.append(read_annotation(self._entity_reader, child, self._file))
+
+    def _read_group(self, node: XmlElement, kind: str, owner: str) -> None:
+        """Read all that a group holds. A group with attributes also becomes an entity itself."""
         attributes = attributes_of(node)
         if attributes:
-            group = self._objects.begin(node, kind, attributes, owner)
+            group = self._entity_reader.open_entity(node, kind, attributes, owner)
         else:
             group = OpenEntity(None, kind, owner)
         for child in self._stream.children(node):
             child_kind = self._tags[child.tag]
             if child_kind == "metadata":
-                self._header(self._stream.whole(child))
+                self._read_metadata(self._stream.parse_whole(child))
             elif child_kind in ("name", "additionalName", "designator") and group.name:
-                self._objects.add_children([self._stream.whole(child)], group)
+                self._entity_reader.add_children([self._stream.parse_whole(child)], group)
             else:
-                self._member(child, child_kind, group)
+                self._read_member(child, child_kind, group)
         if group.name:
             self._draft.entities.append(group.close())
 
-    def _member(self, node: XmlElement, kind: str, group: OpenEntity) -> None:
-        """Read what stands in a group: a list of objects, or one object."""
-        if kind in _GROUPS or (node.keys() and _PLURAL.fullmatch(kind)):
-            self._group(node, kind, group.owner)
-            return
-        if not node.keys():
+    def _read_member(self, node: XmlElement, kind: str, group: OpenEntity) -> None:
+        """Read one child of a group, which may be a further group, a list or an object."""
+        has_attributes = bool(node.keys())
+        # A list with attributes is read as a group, so that they are not lost.
+        if kind in _GROUPS or (has_attributes and _PLURAL.fullmatch(kind)):
+            self._read_group(node, kind, group.owner)
+        elif has_attributes:
+            self._read_object(node, kind, group)
+        else:
             for child in self._stream.children(node):
-                self._object(child, self._tags[child.tag], group)
-        if node.keys() or (node.text or "").strip():
-            self._object(node, kind, group)
+                self._read_object(child, self._tags[child.tag], group)
+            if (node.text or "").strip():  # Its text would be lost unless it is an object too.
+                self._read_object(node, kind, group)
 
-    def _object(self, node: XmlElement, kind: str, group: OpenEntity) -> None:
-        draft = self._draft
+    def _read_object(self, node: XmlElement, kind: str, group: OpenEntity) -> None:
+        """Add an object to the draft, by the generic rule unless its kind needs more."""
         if kind in _GROUPS:
-            self._group(node, kind, group.owner)
+            self._read_group(node, kind, group.owner)
             return
         if kind in _DRAWINGS:
-            read_drawing(self._stream, self._objects, node, kind, group.owner)
+            read_drawing(self._stream, self._entity_reader, node, kind, group.owner)
             return
-        self._stream.whole(node)
-        if kind == "track" and self.tracks.read(node, group.owner):
+        self._stream.parse_whole(node)
+        if kind == "track" and self.track_reader.is_version_2(node):
+            self.track_reader.read_track(node, group.owner)
             return
-        self._locations.coordinates.clear()
-        entity = self._objects.read(node, kind, group.owner)
-        assert entity.name
+        self._location_reader.coordinates.clear()
+        entity = self._entity_reader.read_entity(node, kind, group.owner)
         if kind == "netElement":
-            if not node.get("id", "").strip():
-                message = "The net element has no id, so nothing can refer to it."
-                draft.findings.add("missing-id", message, None, line_of(node))
-            coordinates = self._locations.coordinates
-            draft.elements[entity.name] = topology.element_of(entity, coordinates, draft.findings)
+            self._add_net_element(node, entity)
             return
         if kind == "track" and not entity.locations:
             entity = self._locate_by_reference(entity, line_of(node))
-        draft.entities.append(entity)
+        self._draft.entities.append(entity)
         if group.name and group.kind not in _SECTIONS:
             group.facts.append((kind, Reference(entity.name or "")))
 
+    def _add_net_element(self, node: XmlElement, record: Entity) -> None:
+        """Add the element that has just been read, with the intrinsic coordinates met in it."""
+        draft = self._draft
+        if not node.get("id", "").strip():
+            message = "The net element has no id, so nothing can refer to it."
+            draft.findings.add("missing-id", message, None, line_of(node))
+        element = topology.element_of(record, self._location_reader.coordinates, draft.findings)
+        draft.elements[element.name] = element
+
     def _locate_by_reference(self, track: Entity, line: int) -> Entity:
-        """Some exporters name a track's element in an attribute, in place of a location."""
-        pieces = tuple(StatedPiece(name, line) for name in track.targets("netElementRef"))
+        """Locate a track by its `netElementRef`, which some exporters give for a location."""
+        pieces = tuple(StatedPiece(element, line) for element in track.targets("netElementRef"))
         if not pieces:
             return track
         name = self._draft.declare(None, line, track.name or "", "linearLocation")

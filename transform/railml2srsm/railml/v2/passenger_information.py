@@ -1,4 +1,4 @@
-"""Passenger information: the one part of a timetable that is carried over."""
+"""Reads the annotations for passengers, the one part of a timetable that is carried over."""
 
 import posixpath
 
@@ -8,28 +8,40 @@ from railml2srsm.railml.xml.entities import XmlEntityReader
 from railml2srsm.railml.xml.stream import XmlElement, attributes_of
 from railml2srsm.railml.xml.tags import LANGUAGE
 
+_PLAIN_TEXT_ATTRIBUTES = {"text", "value", LANGUAGE}
 
-def read_annotation(objects: XmlEntityReader, node: XmlElement, file: OpenedInput) -> Entity:
-    """Read an annotation, with one plain text per language."""
+
+def read_annotation(entity_reader: XmlEntityReader, node: XmlElement, file: OpenedInput) -> Entity:
+    """Read an annotation, with one plain text per language.
+
+    An image also gets the entry of the input's archive that its `code` names, if there is one.
+    """
+    tags = entity_reader.tags
     attributes = {"type": "text"} | attributes_of(node)
-    annotation = objects.begin(node, objects.tags[node.tag], attributes, "timetable")
+    annotation = entity_reader.open_entity(node, tags[node.tag], attributes, "timetable")
     for child in node:
-        if objects.tags[child.tag] == "text":
+        if tags[child.tag] == "text":
             words = child.get("text") or child.get("value") or (child.text or "").strip()
             if words:
-                text = objects.draft.text(words, child.get(LANGUAGE), annotation.name, child)
+                text = entity_reader.draft.text(words, child.get(LANGUAGE), annotation.name, child)
                 annotation.facts.append(("text", text))
-            if not len(child) and set(child.keys()) <= {"text", "value", LANGUAGE}:
+            says_no_more = len(child) == 0 and set(child.keys()) <= _PLAIN_TEXT_ATTRIBUTES
+            if says_no_more:
                 continue
-        objects.add_children([child], annotation)
+        entity_reader.add_children([child], annotation)
     record = annotation.close()
-    if record.first("type", str) == "image" and (entry := _entry(record.first("code", str), file)):
-        annotation.facts.append((ARCHIVE_ENTRY, entry))
+    if record.first("type", str) == "image":
+        entry = _archive_entry(record.first("code", str), file)
+        if entry:
+            annotation.facts.append((ARCHIVE_ENTRY, entry))
     return annotation.close()
 
 
-def _entry(code: str | None, file: OpenedInput) -> str | None:
-    """Look a relative path up in the archive's list of entries. Nothing is opened."""
+def _archive_entry(code: str | None, file: OpenedInput) -> str | None:
+    """Return the archive's entry at a path, relative to the railML file or else to the root.
+
+    Only the list of entries is consulted; nothing is opened.
+    """
     path = (code or "").replace("\\", "/")
     for folder in (posixpath.dirname(file.entry), ""):
         entry = posixpath.normpath(posixpath.join(folder, path))

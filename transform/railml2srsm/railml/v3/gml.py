@@ -1,68 +1,105 @@
-"""Reads the GML points, lines and polygons of railML 3."""
+"""Reads the GML points, lines and polygons of railML 3 into raw geometries."""
 
 from railml2srsm.geo.crs import crs_named
 from railml2srsm.model.geometry import GeometryType, Point
 from railml2srsm.railml.draft import RawGeometry
 from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
-from railml2srsm.railml.xml.points import point_of
+from railml2srsm.railml.xml.points import MIN_POINTS, parse_point
 from railml2srsm.railml.xml.stream import XmlElement, line_of
 
-_SHAPES: dict[str, tuple[GeometryType, int]] = {
-    "point": ("POINT", 1),
-    "linestring": ("LINESTRING", 2),
-    "polygon": ("POLYGON", 3),
+_SHAPES: dict[str, GeometryType] = {
+    "point": "POINT",
+    "linestring": "LINESTRING",
+    "polygon": "POLYGON",
 }
+
+_GmlRing = tuple[Point, ...]
+"""The points of a shape, or of one hole in a polygon."""
 
 
 class GmlReader:
-    """Handles `gmlLocations` (3.1, 3.2) and `gmlLocation` (3.3)."""
+    """Registers itself as the handler for `gmlLocations` (3.1, 3.2) and `gmlLocation` (3.3)."""
 
-    def __init__(self, objects: XmlEntityReader) -> None:
-        self._objects, self._tags = objects, objects.tags
-        objects.handlers |= dict.fromkeys(("gmlLocations", "gmlLocation"), self._location)
+    def __init__(self, entity_reader: XmlEntityReader) -> None:
+        self._entity_reader = entity_reader
+        self._draft = entity_reader.draft
+        self._tags = entity_reader.tags
+        entity_reader.handlers["gmlLocations"] = self._read_location
+        entity_reader.handlers["gmlLocation"] = self._read_location
 
-    def _location(self, node: XmlElement, _: str, parent: OpenEntity) -> None:
+    def _read_location(self, node: XmlElement, _kind: str, parent: OpenEntity) -> None:
+        """Give an object the shapes in a GML location. All else goes by the generic rule."""
         for child in node:
-            kind = self._tags[child.tag]
-            if kind.lower() not in _SHAPES or parent.name is None:
-                self._objects.add_children([child], parent)
-                continue
-            shape, least = _SHAPES[kind.lower()]
-            draft = self._objects.draft
-            crs = _inherited("srsName", child, node)
-            stated = _inherited("srsDimension", child, node).strip()
-            known = crs_named(crs) if crs and not stated else None
-            points, *holes = self._rings(
-                child, 3 if stated == "3" or (known and known.height) else 2
-            )
-            if any(len(ring) < least for ring in (points, *holes)) or (
-                shape == "POINT" and len(points) > 1
-            ):
-                message = f"The GML {kind} has no usable coordinates, so it was left out."
-                draft.findings.add("bad-coordinate", message, parent.name, line_of(child))
-                continue
-            if shape == "POLYGON":
-                points, *holes = (r if r[0] == r[-1] else (*r, r[0]) for r in (points, *holes))
-            draft.sketches.append(
-                RawGeometry(parent.name, shape, points, line_of(child), crs=crs, holes=tuple(holes))
-            )
+            if self._tags[child.tag].lower() in _SHAPES and parent.name is not None:
+                self._read_shape(child, node, parent.name)
+            else:
+                self._entity_reader.add_children([child], parent)
 
-    def _rings(self, node: XmlElement, size: int) -> list[tuple[Point, ...]]:
-        """Return the points of a shape, then those of each hole; none if any is malformed."""
-        rings: list[list[list[str]]] = [[]]
-        for part in node.iter():
-            kind, words = self._tags[part.tag], (part.text or "").split()
+    def _read_shape(self, node: XmlElement, location: XmlElement, owner: str) -> None:
+        kind, line = self._tags[node.tag], line_of(node)
+        shape = _SHAPES[kind.lower()]
+        crs = _shape_attribute("srsName", node, location)
+        stated_dimension = _shape_attribute("srsDimension", node, location).strip()
+        rings = self._read_rings(node, _dimension(stated_dimension, crs))
+        if rings is None or not _suits_shape(rings, shape):
+            message = f"The GML {kind} has no usable coordinates, so it was left out."
+            self._draft.findings.add("bad-coordinate", message, owner, line)
+            return
+        if shape == "POLYGON":
+            rings = [_close_ring(ring) for ring in rings]
+        points, *holes = rings
+        geometry = RawGeometry(owner, shape, points, line, crs=crs, holes=tuple(holes))
+        self._draft.sketches.append(geometry)
+
+    def _read_rings(self, node: XmlElement, dimension: int) -> list[_GmlRing] | None:
+        """Return the points of a shape, then those of each hole; None if any is malformed."""
+        rings: list[list[Point]] = [[]]
+        for descendant in node.iter():
+            kind = self._tags[descendant.tag]
             if kind == "interior":
                 rings.append([])
-            elif kind == "pos":
-                rings[-1].append(words)
-            elif kind == "coordinates":
-                rings[-1] += (word.split(",") for word in words)
-            elif kind == "posList":
-                rings[-1] += (words[start : start + size] for start in range(0, len(words), size))
-        found = [tuple(point for row in rows if (point := point_of(row))) for rows in rings]
-        return found if list(map(len, found)) == list(map(len, rings)) else [()]
+            for words in _split_into_points(kind, descendant.text or "", dimension):
+                point = parse_point(words)
+                if point is None:
+                    return None
+                rings[-1].append(point)
+        return [tuple(ring) for ring in rings]
 
 
-def _inherited(key: str, shape: XmlElement, location: XmlElement) -> str:
-    return next((value for node in (*shape.iter(), location) if (value := node.get(key))), "")
+def _shape_attribute(key: str, shape: XmlElement, location: XmlElement) -> str:
+    """Return an attribute of a shape or of anything inside it, or else that of its location."""
+    for node in (*shape.iter(), location):
+        if value := node.get(key):
+            return value
+    return ""
+
+
+def _dimension(stated_dimension: str, crs_name: str) -> int:
+    """Return how many numbers of a `posList` make a point: as stated, or as the CRS has them."""
+    if stated_dimension:
+        return 3 if stated_dimension == "3" else 2
+    crs = crs_named(crs_name) if crs_name else None
+    return 3 if crs and crs.height else 2
+
+
+def _split_into_points(kind: str, text: str, dimension: int) -> list[list[str]]:
+    """Return the words of each point in the text of a GML element; none if it holds no points."""
+    words = text.split()
+    if kind == "pos":
+        return [words]
+    if kind == "coordinates":
+        return [word.split(",") for word in words]
+    if kind == "posList":
+        return [words[start : start + dimension] for start in range(0, len(words), dimension)]
+    return []
+
+
+def _suits_shape(rings: list[_GmlRing], shape: GeometryType) -> bool:
+    """Return whether each ring has enough points for a shape, and a point has no more than one."""
+    if shape == "POINT" and len(rings[0]) > 1:
+        return False
+    return all(len(ring) >= MIN_POINTS[shape] for ring in rings)
+
+
+def _close_ring(ring: _GmlRing) -> _GmlRing:
+    return ring if ring[0] == ring[-1] else (*ring, ring[0])

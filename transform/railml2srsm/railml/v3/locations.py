@@ -1,13 +1,18 @@
-"""Reads railML 3's locations and intrinsic coordinates as they are stated."""
+"""Reads railML 3's locations and intrinsic coordinates as they are stated.
+
+A file may give one position in several ways at once: as `pos`, as an intrinsic coordinate, as a
+*measure* (mileage, in a `linearCoordinate`) and as a point (in a `geometricCoordinate`). All of
+them are kept here. `resolve` chooses between them once the elements are known.
+
+This code runs for nearly every object of a file, so it skips calls that would do nothing.
+"""
 
 import re
 from sys import intern
 
-from msgspec.structs import replace
-
 from railml2srsm.io import values
 from railml2srsm.model.elements import IntrinsicCoordinate
-from railml2srsm.model.geometry import Point
+from railml2srsm.model.geometry import GeometryType, Point
 from railml2srsm.model.locations import LocationKind, Mileage, Offset
 from railml2srsm.model.names import name_of
 from railml2srsm.railml.draft import (
@@ -21,112 +26,125 @@ from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
 from railml2srsm.railml.xml.points import read_point
 from railml2srsm.railml.xml.stream import XmlElement, attributes_of, line_of
 
-_KINDS: dict[str, LocationKind] = {
+_LOCATION_KINDS: dict[str, LocationKind] = {
     "spotLocation": "spot",
     "linearLocation": "linear",
     "areaLocation": "area",
 }
-_NO_OFFSET = Offset()
 _DIRECTIONS = ("normal", "reverse", "both")
+_LATERAL_SIDES = ("left", "right", "both")
+_VERTICAL_SIDES = ("above", "under")
+_NO_OFFSET = Offset()
+_VERSION_3_2_OR_LATER = re.compile(r"3\.([2-9]|\d\d)")
+
+_PointInSystem = tuple[str, Point]
+"""The name of a geometric positioning system, and coordinates in it."""
 
 
 class LocationReader:
-    """Handles the children of an object that say where it is."""
+    """Registers itself as the handler for the children of an object that say where it is."""
 
-    def __init__(self, objects: XmlEntityReader, version: str | None) -> None:
+    def __init__(self, entity_reader: XmlEntityReader, version: str | None) -> None:
+        self._entity_reader = entity_reader
+        self._draft = entity_reader.draft
+        self._tags = entity_reader.tags
         # From 3.2 on, keepsOrientation is required but has no meaning.
-        self._orients = not re.match(r"3\.([2-9]|\d\d)", version or "")
-        self._objects, self._draft, self._tags = objects, objects.draft, objects.tags
+        self._heeds_keeps_orientation = not _VERSION_3_2_OR_LATER.match(version or "")
         self.coordinates: list[IntrinsicCoordinate] = []
-        """The intrinsic coordinates met since the list was last emptied."""
-        self._systems: dict[str, str] = {}
-        objects.handlers |= dict.fromkeys(_KINDS, self._location)
-        objects.handlers["intrinsicCoordinate"] = self._coordinate
+        """The intrinsic coordinates of the object being read. The caller empties it before each."""
+        self._system_names: dict[str, str] = {}
+        """A cache of the positioning systems that are known to exist, by the reference's text."""
+        entity_reader.handlers |= dict.fromkeys(_LOCATION_KINDS, self._read_location)
+        entity_reader.handlers["intrinsicCoordinate"] = self._read_intrinsic_coordinate
 
-    def _location(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
+    def _read_location(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
+        """Add a spot, linear or area location to the draft, and its name to the parent."""
         draft, attributes, line = self._draft, attributes_of(node), line_of(node)
         name = draft.declare(attributes.pop("id", None), line, parent.owner, kind)
-        stated = attributes.pop("applicationDirection", None)
-        direction = draft.choose("applicationDirection", stated, _DIRECTIONS, name, line)
-        rest = OpenEntity(name, kind, name)
-        points: list[tuple[str, Point]] = []
+        stated_direction = attributes.pop("applicationDirection", None)
+        direction = draft.choose("applicationDirection", stated_direction, _DIRECTIONS, name, line)
+        location = OpenEntity(name, kind, name)  # It collects whatever is no part of a position.
+        points: list[_PointInSystem] = []
+        pieces = []
         if kind == "spotLocation":
             element = intern(name_of(attributes.pop("netElementRef", "")))
-            measures = self._coordinates_in(node, "", rest, points)
+            measures = self._read_coordinates(node, "", location, points)
             pos, intrinsic = attributes.pop("pos", None), attributes.pop("intrinsicCoord", None)
-            pieces = [
-                StatedPiece(
-                    element,
-                    line,
-                    StatedPosition(pos, intrinsic, measures, next(iter(points), None)),
-                )
-            ]
+            position = StatedPosition(pos, intrinsic, measures, points[0] if points else None)
+            pieces.append(StatedPiece(element, line, position))
         else:
-            pieces = []
             for child in node:
                 if self._tags[child.tag] == "associatedNetElement":
-                    pieces.append(self._piece(child, rest, points))
+                    pieces.append(self._read_piece(child, location, points))
                 else:
-                    self._objects.add_children([child], rest)
+                    self._entity_reader.add_children([child], location)
         if attributes:
-            self._objects.add_attributes(node, attributes, rest)
+            self._entity_reader.add_attributes(node, attributes, location)
         if points:
-            self._sketch(name, points, line)
-        parent.locations += (name, *rest.locations)
+            self._add_geometries(name, points, line)
+        parent.locations += (name, *location.locations)
+        facts = tuple(location.facts)
         draft.locations.append(
             StatedLocation(
-                name, _KINDS[kind], parent.kind, direction, tuple(pieces), tuple(rest.facts)
+                name, _LOCATION_KINDS[kind], parent.kind, direction, tuple(pieces), facts
             )
         )
 
-    def _piece(
-        self, node: XmlElement, location: OpenEntity, points: list[tuple[str, Point]]
+    def _read_piece(
+        self, node: XmlElement, location: OpenEntity, points: list[_PointInSystem]
     ) -> StatedPiece:
+        """Return an `associatedNetElement`, and add its geometric coordinates to `points`."""
         attributes, line = attributes_of(node), line_of(node)
-        take = attributes.pop
-        begin: tuple[StatedMeasure, ...] = ()
-        end: tuple[StatedMeasure, ...] = ()
+        begin_measures: tuple[StatedMeasure, ...] = ()
+        end_measures: tuple[StatedMeasure, ...] = ()
         begin_point = end_point = None
         for child in node:
             match self._tags[child.tag]:
                 case "linearCoordinateBegin":
-                    begin += (self._measure(child, "", location),)
+                    begin_measures += (self._read_measure(child, "", location),)
                 case "linearCoordinateEnd":
-                    end += (self._measure(child, "", location),)
+                    end_measures += (self._read_measure(child, "", location),)
                 case "geometricCoordinateBegin":
-                    points += (found := self._point(child, "", location.owner))
-                    begin_point = next(iter(found), begin_point)
+                    if point := self._read_point(child, "", location.owner):
+                        points.append(point)
+                        begin_point = point
                 case "geometricCoordinateEnd":
-                    points += (found := self._point(child, "", location.owner))
-                    end_point = next(iter(found), end_point)
+                    if point := self._read_point(child, "", location.owner):
+                        points.append(point)
+                        end_point = point
                 case _:
-                    self._objects.add_children([child], location)
-        piece = StatedPiece(
-            intern(name_of(take("netElementRef", ""))),
-            line,
-            StatedPosition(
-                take("posBegin", None), take("intrinsicCoordBegin", None), begin, begin_point
-            ),
-            StatedPosition(take("posEnd", None), take("intrinsicCoordEnd", None), end, end_point),
-            self._draft.number("sequence", take("sequence", None), location.owner, line),
-            values.BOOLEANS.get(take("keepsOrientation", "").strip().lower()) is False
-            and self._orients,
+                    self._entity_reader.add_children([child], location)
+        pop = attributes.pop
+        element = intern(name_of(pop("netElementRef", "")))
+        begin = StatedPosition(
+            pop("posBegin", None), pop("intrinsicCoordBegin", None), begin_measures, begin_point
         )
+        end = StatedPosition(
+            pop("posEnd", None), pop("intrinsicCoordEnd", None), end_measures, end_point
+        )
+        sequence = self._draft.number("sequence", pop("sequence", None), location.owner, line)
+        keeps_orientation = values.BOOLEANS.get(pop("keepsOrientation", "").strip().lower())
+        is_backwards = keeps_orientation is False and self._heeds_keeps_orientation
         if attributes:
-            self._objects.add_attributes(node, attributes, location)
-        return piece
+            self._entity_reader.add_attributes(node, attributes, location)
+        return StatedPiece(element, line, begin, end, sequence, is_backwards)
 
-    def _coordinate(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
-        entity = self._objects.begin(node, kind, attributes_of(node), parent.owner)
+    def _read_intrinsic_coordinate(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
+        """Nest an `intrinsicCoordinate` in its parent, and add it to `coordinates`."""
+        entity = self._entity_reader.open_entity(node, kind, attributes_of(node), parent.owner)
         # Since railML 3.3, the enclosing element alone names the positioning system.
         enclosing = node.getparent()
-        system = "" if enclosing is None else enclosing.get("positioningSystemRef", "")
-        points: list[tuple[str, Point]] = []
-        measures = self._coordinates_in(node, system, entity, points)
+        default_system = "" if enclosing is None else enclosing.get("positioningSystemRef", "")
+        points: list[_PointInSystem] = []
+        measures = self._read_coordinates(node, default_system, entity, points)
         if points:
-            self._sketch(entity.owner, points, line_of(node))
+            self._add_geometries(entity.owner, points, line_of(node))
+        mileage = []
         for measure in measures:
-            entity.facts += measure.offset.facts() if measure.offset else ()
+            if measure.offset:
+                entity.facts += measure.offset.facts()
+            if measure.value is not None:
+                mileage.append(Mileage(measure.system, measure.value))
         record = entity.close()
         parent.facts.append((kind, record))
         at = record.first("intrinsicCoord", float)
@@ -134,62 +152,76 @@ class LocationReader:
             message = "intrinsicCoord must be a number from 0 to 1; the point was not placed."
             self._draft.findings.add("bad-value", message, record.name)
             return
-        mileage = tuple([Mileage(m.system, m.value) for m in measures if m.value is not None])
-        self.coordinates.append(IntrinsicCoordinate(record.name, at, mileage))
+        self.coordinates.append(IntrinsicCoordinate(record.name, at, tuple(mileage)))
 
-    def _coordinates_in(
-        self, node: XmlElement, system: str, rest: OpenEntity, points: list[tuple[str, Point]]
+    def _read_coordinates(
+        self,
+        node: XmlElement,
+        default_system: str,
+        entity: OpenEntity,
+        points: list[_PointInSystem],
     ) -> tuple[StatedMeasure, ...]:
-        """Return the linear coordinates of a point, and add its geometric ones to `points`."""
+        """Read the children of a spot or an intrinsic coordinate, and return its measures.
+
+        Its geometric coordinates are added to `points`, and its other children to `entity`.
+        """
         measures: tuple[StatedMeasure, ...] = ()
         for child in node:
             kind = self._tags[child.tag]
             if kind == "linearCoordinate":
-                measures += (self._measure(child, system, rest),)
+                measures += (self._read_measure(child, default_system, entity),)
             elif kind == "geometricCoordinate":
-                points += self._point(child, system, rest.owner)
+                if point := self._read_point(child, default_system, entity.owner):
+                    points.append(point)
             else:
-                self._objects.add_children([child], rest)
+                self._entity_reader.add_children([child], entity)
         return measures
 
-    def _measure(self, node: XmlElement, system: str, parent: OpenEntity) -> StatedMeasure:
+    def _read_measure(
+        self, node: XmlElement, default_system: str, parent: OpenEntity
+    ) -> StatedMeasure:
+        """Return a linear coordinate with its offset. Its other attributes go to `parent`."""
         draft, owner = self._draft, parent.owner
         attributes = attributes_of(node)
-        reference = attributes.pop("positioningSystemRef", system)
-        if not (system := self._systems.get(reference, "")):
+        reference = attributes.pop("positioningSystemRef", default_system)
+        system = self._system_names.get(reference)
+        if not system:
             system = draft.refer(reference, "positioningSystemRef", owner, node).target
             if system in draft.names.lines:
-                self._systems[reference] = system
+                self._system_names[reference] = system
         text = attributes.pop("measure", "")
         value = values.parse_number(text)
         if value is None:
-            draft.number("measure", text, owner, line_of(node))  # Says what is wrong with it.
+            draft.number("measure", text, owner, line_of(node))  # This reports what is wrong.
         if not attributes:
             return StatedMeasure(system, value, text)
-        line, take = line_of(node), attributes.pop
-        sides, heights = ("left", "right", "both"), ("above", "under")
+        line, pop = line_of(node), attributes.pop
         offset = Offset(
-            draft.choose("lateralSide", take("lateralSide", None), sides, owner, line),
-            draft.number("lateralDistance", take("lateralDistance", None), owner, line),
-            draft.choose("verticalSide", take("verticalSide", None), heights, owner, line),
-            draft.number("verticalDistance", take("verticalDistance", None), owner, line),
+            draft.choose("lateralSide", pop("lateralSide", None), _LATERAL_SIDES, owner, line),
+            draft.number("lateralDistance", pop("lateralDistance", None), owner, line),
+            draft.choose("verticalSide", pop("verticalSide", None), _VERTICAL_SIDES, owner, line),
+            draft.number("verticalDistance", pop("verticalDistance", None), owner, line),
         )
         if attributes:
-            self._objects.add_attributes(node, attributes, parent)
+            self._entity_reader.add_attributes(node, attributes, parent)
         return StatedMeasure(system, value, text, None if offset == _NO_OFFSET else offset)
 
-    def _point(self, node: XmlElement, system: str, owner: str) -> list[tuple[str, Point]]:
-        if stated := node.get("positioningSystemRef"):
-            self._draft.refer(stated, "positioningSystemRef", owner, node)
-        point = read_point(self._objects, node, owner)
-        return [(name_of(stated or system), point)] if point else []
+    def _read_point(
+        self, node: XmlElement, default_system: str, owner: str
+    ) -> _PointInSystem | None:
+        """Return a geometric coordinate, if its numbers can be read."""
+        reference = node.get("positioningSystemRef")
+        if reference:  # The draft reports it later if no such system turns up.
+            self._draft.refer(reference, "positioningSystemRef", owner, node)
+        point = read_point(self._entity_reader, node, owner)
+        return (name_of(reference or default_system), point) if point else None
 
-    def _sketch(self, owner: str, points: list[tuple[str, Point]], line: int) -> None:
-        by_system: dict[str, list[Point]] = {}
+    def _add_geometries(self, owner: str, points: list[_PointInSystem], line: int) -> None:
+        """Add to the draft one geometry for each positioning system that the points are in."""
+        points_by_system: dict[str, list[Point]] = {}
         for system, point in points:
-            by_system.setdefault(system, []).append(point)
-        for system, found in by_system.items():
-            sketch = RawGeometry(owner, "POINT", tuple(found), line, system)
-            self._draft.sketches.append(
-                replace(sketch, shape="MULTIPOINT") if found[1:] else sketch
-            )
+            points_by_system.setdefault(system, []).append(point)
+        for system, system_points in points_by_system.items():
+            shape: GeometryType = "MULTIPOINT" if len(system_points) > 1 else "POINT"
+            geometry = RawGeometry(owner, shape, tuple(system_points), line, system)
+            self._draft.sketches.append(geometry)

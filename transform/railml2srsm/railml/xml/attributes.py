@@ -1,17 +1,23 @@
-"""Which of railML's attributes are numbers, truth values, dates, references or enumerations."""
+"""Tells which of railML's attributes are numbers, truth values, dates, references or enumerations.
+
+The schemas are not at hand when a file is read, so the type goes by the attribute's name: by the
+lists below, and by railML's habits of naming, such as `...Ref` and `is...`. All else is text.
+`tests/railml/test_schemas.py` holds the result against the types that the schemas give.
+"""
 
 import re
 from functools import lru_cache
 from typing import Literal
 
 AttributeType = Literal["number", "boolean", "date", "duration", "link", "choice", "text"]
+"""A link is a reference to another object, and a choice is a value of an enumeration."""
 
 
-def _words(text: str) -> frozenset[str]:
+def _word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_NUMBERS = _words("""
+_NUMBERS = _word_set("""
     absPos absPosIn absPosInOffset absPosOffset angle axleCount axleLoad azimuth azimuthAngle
     bitNr bitNumber brakePercentage branchDist cant cantDeficiency countryID crossSection
     deltaAzimuth deltaGradient distNearestDangerPoint distance distanceToNext
@@ -32,7 +38,7 @@ _NUMBERS = _words("""
     turnAngle usesPackage44 vMax validFor virtualCoverageID voltage wagonCount width x y z
 """)
 _NUMBER_PATTERN = re.compile(r"numberOf(?!Tracks$).*|.*[a-z](Speed|Length|Distance|Height)")
-_BOOLEANS = _words("""
+_BOOLEANS = _word_set("""
     affectsRouteSignalling airport allowsCleaning allowsFueling allowsInfrastructureMaintenance
     allowsLoading allowsLocalOperation allowsMaintenance allowsParking allowsPermanentOverride
     allowsPreheating allowsRegenerativeBraking allowsRollingstockCleaning
@@ -53,11 +59,12 @@ _BOOLEANS = _words("""
     supportsTextMessageService switchOffBreaker switchable tariffpoint textMessageService virtual
     withShuntingFunction
 """)
-_DATES = _words("""
+_BOOLEAN_PATTERN = re.compile("(is|has)[A-Z]")
+_DATES = _word_set("""
     date endDate endDateTime endTime from fromDate holidayDate startDate startDateTime startTime
     to toDate
 """)
-_DURATIONS = _words("""
+_DURATIONS = _word_set("""
     approachReleaseDelay automaticReleaseDelay callOnAspectTime constantWarningTime delay
     delayForLock endSectionTime invalidTolerationTime keyAuthoriseTime keyRequestTime maxThrowTime
     maximumClosedTime minimumOpenTime overlapValidityTime partialRouteReleaseDelay
@@ -66,19 +73,21 @@ _DURATIONS = _words("""
     switchoverTolerationTime technicalClosingTime technicalOpenTime timerValue typicalDelay
     typicalNonPassableTime typicalThrowTime typicalTimeToClose typicalTimeToOpen
 """)
-_LINKS = _words("""
+_LINKS = _word_set("""
     basedOnTemplate belongsToBaliseGroup belongsToOperationalPoint belongsToParent
     belongsToPlatform indicatingAspect installedInTunnel ref refersTo refersToElement
     refersToTrackElement refersToTrainNumberField
 """)
 # These only look like references or truth values.
-_TEXTS = _words("externalIconRef hasIPv4Address hasIPv6Address hasMAC_Address hasTriggerMode")
-_VALUED = _words("""
+_TEXTS = _word_set("externalIconRef hasIPv4Address hasIPv6Address hasMAC_Address hasTriggerMode")
+# On elements of these kinds, the attribute `value` is a number.
+_KINDS_WITH_NUMERIC_VALUE = _word_set("""
     axleWeight axleWeightChange exceedsOrEqualsAxleLoad gauge gaugeChange length resistanceFactor
     trackGauge width
 """)
-_BY_KIND: dict[tuple[str, str], AttributeType] = {
-    **{(kind, "value"): "number" for kind in _VALUED},
+# The attributes whose type depends on the element that has them.
+_TYPE_BY_KIND_AND_KEY: dict[tuple[str, str], AttributeType] = {
+    **{(kind, "value"): "number" for kind in _KINDS_WITH_NUMERIC_VALUE},
     ("hasLamp", "number"): "number",
     ("hasRepeater", "number"): "number",
     ("tunnel", "crossSection"): "number",
@@ -90,15 +99,16 @@ _BY_KIND: dict[tuple[str, str], AttributeType] = {
     ("external", "ref"): "text",
 }
 SPEEDS = ("vMax", "maxSpeed")
-"""These may also be the word `end`."""
+"""These are numbers, but may also be the word `end`."""
 
-_ENUMERATED = _words("""
+# The attributes whose values are read in any letter case, and the values that are known.
+_ENUMERATIONS = _word_set("""
     absDir applicationDirection branchCourse continueCourse course derailSide descriptionLevel dir
     flowDirection inPosition lateralSide linearReferencingMethod mainDir mainDirection
     navigability operationalType orientation positionAtTrack side trackContinueCourse type
     usedForDirection validForDirection verticalSide
 """)
-_CHOICES = _words("""
+_ENUMERATION_VALUES = _word_set("""
     AB BA Macro Meso Micro above absolute axleCounter both clearancePoint connectingTrack
     doubleSwitchCrossing down falling fixedBufferStop gap image incoming insideCurvedSwitch
     interpolation left localName mainTrack none normal operationalName ordinarySwitch outgoing
@@ -107,14 +117,14 @@ _CHOICES = _words("""
     straight switchCrossingPart symbol text threeWaySwitch trackCircuit trafficName under unknown
     up usable
 """)
-_SPELLING = {choice.lower(): choice for choice in _CHOICES}
+_SCHEMA_SPELLING = {value.lower(): value for value in _ENUMERATION_VALUES}
 
 
 @lru_cache(maxsize=4096)
-def type_of(kind: str, key: str) -> AttributeType:
-    """Return how to read an attribute of an element of that kind."""
-    if known := _BY_KIND.get((kind, key)):
-        return known
+def attribute_type(kind: str, key: str) -> AttributeType:
+    """Return how to read the attribute `key` of an XML element of that kind."""
+    if (kind, key) in _TYPE_BY_KIND_AND_KEY:
+        return _TYPE_BY_KIND_AND_KEY[kind, key]
     if ":" in key or ":" in kind:
         # Of an extension nothing is known but railML's habit of naming references.
         return "link" if key == "ref" or key.endswith("Ref") else "text"
@@ -124,19 +134,19 @@ def type_of(kind: str, key: str) -> AttributeType:
         return "duration"
     if key in _LINKS or key.endswith("Ref"):
         return "link"
-    if key in _BOOLEANS or (re.match("(is|has)[A-Z]", key) and key not in _NUMBERS):
+    if key in _BOOLEANS or (_BOOLEAN_PATTERN.match(key) and key not in _NUMBERS):
         return "boolean"
     if key in _NUMBERS or _NUMBER_PATTERN.fullmatch(key):
         return "number"
     if key in _DATES:
         return "date"
-    return "choice" if key in _ENUMERATED else "text"
+    return "choice" if key in _ENUMERATIONS else "text"
 
 
 def choice(key: str, text: str) -> str:
-    """Return a value of an enumeration in the schema's letter case."""
+    """Return a value of an enumeration in the schema's letter case, if that is known."""
     text = text.strip()
-    spelled = _SPELLING.get(text.lower(), text)
-    return (
-        spelled.capitalize() if key == "navigability" and spelled in ("both", "none") else spelled
-    )
+    spelled = _SCHEMA_SPELLING.get(text.lower(), text)
+    if key == "navigability" and spelled in ("both", "none"):
+        return spelled.capitalize()  # Only this enumeration writes them with a capital.
+    return spelled

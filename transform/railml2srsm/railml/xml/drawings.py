@@ -1,74 +1,93 @@
-"""Reads schematic drawings: railML 3's projections and railML 2's positions."""
+"""Reads schematic drawings: railML 3's projections and railML 2's positions.
 
-from railml2srsm.model.entities import Reference
-from railml2srsm.model.geometry import GeometryType
+Each becomes a raw geometry of the object that it shows, tagged with the name of its drawing.
+"""
+
+from railml2srsm.model.geometry import GeometryType, Point
 from railml2srsm.railml.draft import RawGeometry
 from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
-from railml2srsm.railml.xml.points import read_point
+from railml2srsm.railml.xml.points import MIN_POINTS, read_point
 from railml2srsm.railml.xml.stream import XmlElement, XmlStream, attributes_of, line_of
 
-_PROJECTIONS: dict[str, tuple[GeometryType, int]] = {
-    "spotElementProjection": ("POINT", 1),
-    "linearElementProjection": ("LINESTRING", 2),
-    "areaElementProjection": ("POLYGON", 3),
+_PROJECTION_SHAPES: dict[str, GeometryType] = {
+    "spotElementProjection": "POINT",
+    "linearElementProjection": "LINESTRING",
+    "areaElementProjection": "POLYGON",
 }
-_VIEWS = ("lineVis", "trackVis", "trackElementVis", "ocpVis", "objectVis")
+_VIS_KINDS = ("lineVis", "trackVis", "trackElementVis", "ocpVis", "objectVis")
+"""In railML 2, each of these shows one object, and may hold others."""
 
 
 def read_drawing(
-    stream: XmlStream, objects: XmlEntityReader, node: XmlElement, kind: str, owner: str
+    stream: XmlStream, entity_reader: XmlEntityReader, node: XmlElement, kind: str, owner: str
 ) -> None:
-    """Read one visualization."""
-    drawing = objects.begin(node, kind, attributes_of(node), owner)
+    """Add one visualization to the draft. It may be large, so it is streamed."""
+    drawing = entity_reader.open_entity(node, kind, attributes_of(node), owner)
     for child in stream.children(node):
-        child_kind = objects.tags[child.tag]
-        if child_kind in _PROJECTIONS:
-            _projection(objects, stream.whole(child), child_kind, drawing)
-        elif child_kind in _VIEWS:
-            _view(stream, objects, child, child_kind, drawing)
+        child_kind = entity_reader.tags[child.tag]
+        if child_kind in _PROJECTION_SHAPES:
+            _read_projection(entity_reader, stream.parse_whole(child), child_kind, drawing)
+        elif child_kind in _VIS_KINDS:
+            _read_vis(stream, entity_reader, child, child_kind, drawing)
         else:
-            objects.add_children([stream.whole(child)], drawing)
-    objects.draft.entities.append(drawing.close())
+            entity_reader.add_children([stream.parse_whole(child)], drawing)
+    entity_reader.draft.entities.append(drawing.close())
 
 
-def _projection(objects: XmlEntityReader, node: XmlElement, kind: str, drawing: OpenEntity) -> None:
-    draft, attributes = objects.draft, attributes_of(node)
-    target = attributes.pop("refersToElement", "")
-    projection = objects.begin(node, kind, attributes, drawing.owner)
-    link = draft.refer(target, "refersToElement", projection.owner, node)
-    stated = []
+def _read_projection(
+    entity_reader: XmlEntityReader, node: XmlElement, kind: str, drawing: OpenEntity
+) -> None:
+    """Read a projection of railML 3. One that gives no geometry is kept as a plain entity."""
+    draft, attributes = entity_reader.draft, attributes_of(node)
+    shown_id = attributes.pop("refersToElement", "")
+    projection = entity_reader.open_entity(node, kind, attributes, drawing.owner)
+    shown = draft.refer(shown_id, "refersToElement", projection.owner, node)
+    coordinates = []
     for child in node:
-        if objects.tags[child.tag] == "coordinate":
-            stated.append(read_point(objects, child, projection.owner))
+        if entity_reader.tags[child.tag] == "coordinate":
+            coordinates.append(read_point(entity_reader, child, projection.owner))
         else:
-            objects.add_children([child], projection)
-    points = tuple([point for point in stated if point])
-    shape, least = _PROJECTIONS[kind]
-    if not points or len(points) < len(stated) or link.target == projection.name:
-        projection.facts.append(("refersToElement", link))
+            entity_reader.add_children([child], projection)
+    points = [point for point in coordinates if point]
+    has_bad_coordinate = len(points) < len(coordinates)
+    if not points or has_bad_coordinate or shown.target == projection.name:
+        projection.facts.append(("refersToElement", shown))
         draft.entities.append(projection.close())
         return
-    if len(points) < least or shape == "POINT":
-        shape = "MULTIPOINT" if points[1:] else "POINT"
-    elif shape == "POLYGON" and points[0] != points[-1]:
-        points += points[:1]
+    shape = _shape_for(points, _PROJECTION_SHAPES[kind])
+    if shape == "POLYGON" and points[0] != points[-1]:
+        points.append(points[0])
     line = draft.names.lines[projection.owner]
-    draft.sketches.append(
-        RawGeometry(link.target, shape, points, line, "", None, drawing.owner, projection.close())
+    geometry = RawGeometry(
+        shown.target, shape, tuple(points), line, drawing=drawing.owner, record=projection.close()
     )
+    draft.sketches.append(geometry)
 
 
-def _view(
-    stream: XmlStream, objects: XmlEntityReader, node: XmlElement, kind: str, drawing: OpenEntity
+def _shape_for(points: list[Point], stated_shape: GeometryType) -> GeometryType:
+    """Return the stated shape if the number of points suits it; otherwise they are just points."""
+    if stated_shape != "POINT" and len(points) >= MIN_POINTS[stated_shape]:
+        return stated_shape
+    return "MULTIPOINT" if len(points) > 1 else "POINT"
+
+
+def _read_vis(
+    stream: XmlStream,
+    entity_reader: XmlEntityReader,
+    node: XmlElement,
+    kind: str,
+    drawing: OpenEntity,
 ) -> None:
-    draft, reference = objects.draft, node.get("ref")
-    link = draft.refer(reference, kind, drawing.owner, node) if reference else Reference("")
+    """Read where railML 2 draws an object, and the objects that are nested in it."""
+    draft, shown_id = entity_reader.draft, node.get("ref")
+    shown = draft.refer(shown_id, kind, drawing.owner, node).target if shown_id else ""
     for child in stream.children(node):
-        child_kind = objects.tags[child.tag]
-        if child_kind in _VIEWS:
-            _view(stream, objects, child, child_kind, drawing)
-        elif child_kind == "position" and (point := read_point(objects, child, drawing.owner)):
-            sketch = RawGeometry(
-                link.target, "POINT", (point,), line_of(child), drawing=drawing.owner
-            )
-            draft.sketches.append(sketch)
+        child_kind = entity_reader.tags[child.tag]
+        if child_kind in _VIS_KINDS:
+            _read_vis(stream, entity_reader, child, child_kind, drawing)
+        elif child_kind == "position":
+            point = read_point(entity_reader, child, drawing.owner)
+            if point:
+                draft.sketches.append(
+                    RawGeometry(shown, "POINT", (point,), line_of(child), drawing=drawing.owner)
+                )

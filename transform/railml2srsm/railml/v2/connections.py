@@ -1,7 +1,16 @@
 """Works out from railML 2's connections which ends of elements meet, and where trains can pass.
 
-A switch or crossing lies on its through track, and lists only the other branches. An `outgoing`
-branch leaves the track when seen towards the track's end; an `incoming` one joins it.
+A `connection` sits at a track's end or on a *junction*, which is a switch or a crossing. It names
+its *partner*, the connection on the other track. A junction lies on its *through track*, and has a
+connection only for each of its other *branches*. An `outgoing` branch leaves the track when seen
+towards the track's end; an `incoming` one joins it. A *port* is an end of an element.
+
+1. Connections that name each other are partners. So are two of which only one names the other.
+2. Ports meet where a track was cut, and where partners link them.
+3. Trains pass along a track, and between the ports that they can reach on either side of two
+   partners. Finding those takes a search, since one junction may lead straight into another.
+4. The search runs twice: once over what the file states to be passable, and once assuming that all
+   it leaves open is passable too. What only the second search finds is unknown.
 """
 
 from collections.abc import Iterator
@@ -19,218 +28,321 @@ from railml2srsm.topology.traversal import reachable
 
 EndPair = tuple[ElementEnd, ElementEnd]
 
+_SINGLE_SLIP = "simpleSwitchCrossing"
+_DOUBLE_SLIP = "doubleSwitchCrossing"
+
 
 class Connection(NamedTuple):
-    """One `connection` element: at a track's end, or a branch of a junction."""
+    """One `connection` of the file: at a track's end, or a branch of a junction."""
 
     record: Entity
-    stop: TrackPoint
+    parent: TrackPoint
+    """The track end, switch or crossing that it belongs to."""
     track: CutTrack
     cut: int
+    """Where it lies on the track, as an index into the track's cuts."""
+
+    @property
+    def pos(self) -> float:
+        """The `pos` of its cut. The track must have a length."""
+        return self.track.cuts[self.cut]
 
     @property
     def is_branch(self) -> bool:
         """Whether it belongs to a switch or crossing."""
-        return self.stop.record.kind in JUNCTIONS
+        return self.parent.record.kind in JUNCTIONS
 
     @property
     def is_incoming(self) -> bool | None:
-        """Which way a branch points, if that is known."""
+        """True for an incoming branch, False for an outgoing one, and None if that is unknown."""
         orientation = self.record.first("orientation", str)
         return orientation == "incoming" if orientation in ("incoming", "outgoing") else None
 
     @property
-    def bends(self) -> bool:
-        """Whether the track itself takes a curved route of a slip, with a branch straight ahead."""
-        record = self.stop.record
-        return (
-            record.first("type", str) in ("doubleSwitchCrossing", "simpleSwitchCrossing")
-            and record.first("trackContinueCourse", str) in ("left", "right")
-            and any(
-                c.first("course", str) == "straight" for c in record.every("connection", Entity)
-            )
-        )
+    def track_takes_curve(self) -> bool:
+        """Whether this is a slip on which the track takes a curve, and a branch runs straight."""
+        junction = self.parent.record
+        if junction.first("type", str) not in (_DOUBLE_SLIP, _SINGLE_SLIP):
+            return False
+        if junction.first("trackContinueCourse", str) not in ("left", "right"):
+            return False
+        branches = junction.every("connection", Entity)
+        return any(branch.first("course", str) == "straight" for branch in branches)
 
     @property
-    def turns(self) -> bool | None:
-        """Whether trains can pass between this branch and the through track."""
-        passable, stated = self.record.first("passable", bool), self.stop.record.first("type", str)
-        if self.stop.record.kind == "switch" or stated == "doubleSwitchCrossing" or self.bends:
+    def joins_through_track(self) -> bool | None:
+        """Whether trains can pass between this branch and the through track; None if unknown."""
+        junction = self.parent.record
+        passable = self.record.first("passable", bool)
+        junction_type = junction.first("type", str)
+        if junction.kind == "switch" or junction_type == _DOUBLE_SLIP or self.track_takes_curve:
             return passable is not False
-        return False if stated == "simpleCrossing" else passable
+        return False if junction_type == "simpleCrossing" else passable
+
+
+class WayOn(NamedTuple):
+    """Where a train gets to when it leaves a track by one of its ends."""
+
+    entry: Connection
+    """The partner of the connection by which it leaves."""
+    port: ElementEnd
+    """The port by which it enters the next element."""
+
+
+class _SearchStep(NamedTuple):
+    """What lies right ahead of a train at a track's end or at a junction."""
+
+    ports: list[ElementEnd]
+    """The ports by which it can enter an element."""
+    exits: list[str]
+    """The connections by which it can leave at once, without running over an element."""
 
 
 class Connections:
-    """All connections of a file."""
+    """All connections of a file, paired with their partners."""
 
     def __init__(self, draft: Draft, tracks: list[CutTrack]) -> None:
-        self._draft, self._tracks = draft, tracks
+        self._draft = draft
+        self._tracks = tracks
         self.by_name: dict[str, Connection] = {}
-        self._at_cut: dict[tuple[str, int], list[str]] = {}
+        self._names_at_cut: dict[tuple[str, int], list[str]] = {}
         for track in tracks:
-            self._gather(track)
-        self._partners = self._pair_up()
+            self._add_track(track)
+        self._partners = self._find_partners()
 
-    def pairs(self) -> Iterator[tuple[EndPair, bool | None]]:
-        """Yield every two ends that meet, and whether trains can pass between them."""
-        meeting: nx.Graph[ElementEnd | str] = nx.Graph()
-        meeting.add_edges_from(self._partners.items())
-        passable: set[EndPair] = set()
-        for track in self._tracks:
-            for before, after in pairwise(track.elements):
-                meeting.add_edge((before, 1), (after, 0))
-                passable.add(ordered((before, 1), (after, 0)))
-        for name, connection in self.by_name.items():
-            meeting.add_edge(name, self._own_port(connection))
-        for group in nx.connected_components(meeting):
-            ends = sorted(member for member in group if isinstance(member, tuple))
-            limits.guard_junction(len(ends), self._draft.label, self._draft.names.lines[ends[0][0]])
-            links = [name for name in group if isinstance(name, str) and name in self._partners]
-            sure, possible = (
-                {
-                    ordered(a, b)
-                    for name in links
-                    for a, b in product(self._reach(name, hoping), self.beyond(name, hoping))
-                }
-                for hoping in (False, True)
-            )
-            for pair in combinations(ends, 2):
-                yield (
-                    pair,
-                    pair in sure or pair in passable or (None if pair in possible else False),
-                )
+    def meeting_ends(self) -> Iterator[tuple[EndPair, bool | None]]:
+        """Yield every two ports that meet, and whether trains can pass; None if that is unknown."""
+        joints = [
+            ((before, 1), (after, 0))
+            for track in self._tracks
+            for before, after in pairwise(track.elements)
+        ]
+        along_tracks = {sorted_pair(a, b) for a, b in joints}
+        for ports, connection_names in self._meeting_places(joints):
+            certain = self._passages(connection_names, assume_passable=False)
+            possible = self._passages(connection_names, assume_passable=True)
+            for pair in combinations(ports, 2):
+                if pair in certain or pair in along_tracks:
+                    yield pair, True
+                elif pair in possible:
+                    yield pair, None
+                else:
+                    yield pair, False
 
-    def beyond(self, name: str, hoping: bool = False) -> set[ElementEnd]:
-        """Return the ends that a train enters when it leaves through a connection."""
+    def ports_beyond(self, name: str, *, assume_passable: bool = False) -> set[ElementEnd]:
+        """Return the ports that a train can enter when it leaves through a connection."""
         partner = self._partners.get(name)
-        return self._reach(partner, hoping) if partner else set()
+        return self._ports_reached(partner, assume_passable) if partner else set()
 
-    def onward(self, track: CutTrack, end: int) -> tuple[Connection, ElementEnd] | None:
-        """Return the connection and port that a track's end leads to, if there is one way on."""
-        names = self._at_cut.get((track.name, len(track.elements) * end), [])
-        own = [name for name in names if not self.by_name[name].is_branch]
-        if len(own) != 1 or self.forks(track, len(track.elements) * end, forward=bool(end)):
-            return None
-        ports = self.beyond(own[0], hoping=True)
-        if len(ports) != 1 or ports != self.beyond(own[0]):
-            return None
-        entered = self.by_name[self._partners[own[0]]]
-        if not entered.is_branch and self.forks(
-            entered.track, entered.cut, forward=not entered.cut
-        ):
-            return None
-        return entered, ports.pop()
+    def through_ports(self, branch: Connection, *, after: bool) -> set[ElementEnd]:
+        """Return the ports of the through track before or after a junction.
 
-    def forks(self, track: CutTrack, cut: int, *, forward: bool) -> bool:
-        """Return whether a train on a track can turn off at a cut."""
-        branches = (self.by_name[name] for name in self._at_cut.get((track.name, cut), ()))
-        return any(
-            c.is_branch
-            and c.turns is not False
-            and c.is_incoming is not forward
-            and c.record.name in self._partners
-            for c in branches
-        )
-
-    def through(self, connection: Connection, *, after: bool) -> set[ElementEnd]:
-        """Return the ends on the through track, before or after a junction."""
-        port, exits = self._side(connection, after)
-        return {port} if port else {end for name in exits for end in self.beyond(name)}
-
-    def _reach(self, start: str, hoping: bool) -> set[ElementEnd]:
-        """Return the ends that a train enters when it comes in through a connection.
-
-        When `hoping`, what the file leaves open counts as passable.
+        If the junction stands at the track's end, they are those of whatever the end leads to.
         """
+        step = self._onto_through_track(branch, after=after)
+        ports = set(step.ports)
+        for name in step.exits:
+            ports |= self.ports_beyond(name)
+        return ports
 
-        def onward(name: str) -> list[str]:
-            _, exits = self._step(self.by_name[name], hoping)
-            return [self._partners[own] for own in exits if own in self._partners]
+    def only_way_on(self, track: CutTrack, *, forward: bool) -> WayOn | None:
+        """Return where a train gets to beyond a track, if that is certain and it has no choice.
 
-        entered = (self.by_name[name] for name in reachable([start], onward))
-        return {port for connection in entered for port in self._step(connection, hoping)[0]}
+        With `forward` the train leaves by the track's end, and otherwise by its begin.
+        """
+        cut = len(track.elements) if forward else 0
+        exits = self._end_connections(track, cut)
+        if len(exits) != 1 or self.has_facing_branch(track, cut, forward=forward):
+            return None
+        [exit_name] = exits
+        possible_ports = self.ports_beyond(exit_name, assume_passable=True)
+        if len(possible_ports) != 1 or possible_ports != self.ports_beyond(exit_name):
+            return None
+        entry = self.by_name[self._partners[exit_name]]
+        if not entry.is_branch:
+            enters_at_begin = entry.cut == 0
+            if self.has_facing_branch(entry.track, entry.cut, forward=enters_at_begin):
+                return None
+        return WayOn(entry, possible_ports.pop())
 
-    def _step(self, entered: Connection, hoping: bool) -> tuple[list[ElementEnd], list[str]]:
-        """Return the ports that lie right behind a connection, and the connections leading on."""
-        if not entered.is_branch:
-            return [self._own_port(entered)], []
-        ports, exits = [], []
-        incoming, turns = entered.is_incoming, entered.turns
-        if (turns and incoming is not None) or (hoping and turns is not False):
-            for after in (False, True) if incoming is None else (incoming,):
-                port, names = self._side(entered, after)
-                ports += [port] if port else []
-                exits += names
-        for name in self._at_cut[entered.track.name, entered.cut]:
-            other = self.by_name[name]
-            if not other.is_branch or other is entered:
+    def has_facing_branch(self, track: CutTrack, cut: int, *, forward: bool) -> bool:
+        """Return whether a train on a track may be able to turn off at a cut."""
+        for name in self._names_at_cut.get((track.name, cut), ()):
+            branch = self.by_name[name]
+            if not branch.is_branch or branch.joins_through_track is False:
                 continue
-            facing = incoming is None or other.is_incoming is not incoming
-            is_straight_on = other.stop is entered.stop and entered.stop.record.kind == "crossing"
-            is_only_other = len(entered.stop.record.every("connection", Entity)) == 2
-            if entered.bends and entered.stop.record.first("type", str) != "doubleSwitchCrossing":
-                continue  # The track has taken the slip's only curve.
-            if (is_straight_on and is_only_other) or (facing and hoping):
-                exits.append(name)
-        return ports, exits
+            # An incoming branch trails for a train that runs forward, an outgoing one for a train
+            # that runs backward. One of unknown orientation may face either train.
+            is_trailing = branch.is_incoming is forward
+            if not is_trailing and branch.record.name in self._partners:
+                return True
+        return False
 
-    def _side(self, connection: Connection, after: bool) -> tuple[ElementEnd | None, list[str]]:
-        """Return the through track's port on one side; at its end, the connection leading on."""
-        if port := connection.track.port(connection.cut, after=after):
-            return port, []
-        names = self._at_cut[connection.track.name, connection.cut]
-        return None, [name for name in names if not self.by_name[name].is_branch]
-
-    @staticmethod
-    def _own_port(connection: Connection) -> ElementEnd:
-        port = connection.track.port(connection.cut, after=connection.cut == 0)
-        assert port
-        return port
-
-    def _gather(self, track: CutTrack) -> None:
-        stops = [(track.ends[0], 0), (track.ends[1], len(track.elements))]
-        for junction in (stop for stop in track.stops if stop.record.kind in JUNCTIONS):
-            if (found := track.cut_at(junction.pos)) is not None:
-                stops.append((junction, found))
-            else:
+    def _add_track(self, track: CutTrack) -> None:
+        """Index the connections at a track's ends and junctions."""
+        if track.begin:
+            self._add_connections(track.begin, track, 0)
+        if track.end:
+            self._add_connections(track.end, track, len(track.elements))
+        for point in track.points:
+            if point.record.kind not in JUNCTIONS:
+                continue
+            cut = track.cut_at(point.pos)
+            if cut is None:
                 message = "It has no pos on its track, so its branches were not connected."
-                self._draft.findings.add("dangling-connection", message, junction.name)
-        for stop, cut in stops:
-            if stop is None:
-                continue
-            plain = [
-                Entity(None, "", (("ref", ref),))
-                for ref in stop.record.every("connection", Reference)
-            ]
-            for record in stop.record.every("connection", Entity) + plain:
-                name = record.name or self._draft.names.derive(stop.name, "connection_without_id")
-                self.by_name[name] = Connection(record, stop, track, cut)
-                self._at_cut.setdefault((track.name, cut), []).append(name)
+                self._draft.findings.add("dangling-connection", message, point.name)
+            else:
+                self._add_connections(point, track, cut)
 
-    def _pair_up(self) -> dict[str, str]:
-        """Pair the connections that name each other, then those where only one does."""
-        add, named = self._draft.findings.add, {}
-        for name, connection in sorted(self.by_name.items()):
-            target = next(iter(connection.record.targets("ref")), name)
-            if target in self.by_name and target != name:
-                named[name] = target
-            elif target in self._draft.names.lines:  # Otherwise it is reported already.
-                message = "The connection does not refer to another connection; ref was not used."
-                add("dangling-connection", message, name)
-        partners = {name: target for name, target in named.items() if named.get(target) == name}
-        for name, target in named.items():
+    def _add_connections(self, parent: TrackPoint, track: CutTrack, cut: int) -> None:
+        records = parent.record.every("connection", Entity)
+        # A connection that has nothing but a `ref` was read as a plain reference.
+        for reference in parent.record.every("connection", Reference):
+            records.append(Entity(None, "", (("ref", reference),)))
+        for record in records:
+            name = record.name or self._draft.names.derive(parent.name, "connection_without_id")
+            self.by_name[name] = Connection(record, parent, track, cut)
+            self._names_at_cut.setdefault((track.name, cut), []).append(name)
+
+    def _find_partners(self) -> dict[str, str]:
+        """Pair the connections that name each other, and then those where only one does."""
+        targets = self._stated_targets()
+        partners = {name: target for name, target in targets.items() if targets.get(target) == name}
+        for name, target in targets.items():
             if name in partners:
                 continue
-            if target in partners or target in named:
+            if target in partners or target in targets:
                 message = f"It refers to {target!r}, which is connected elsewhere; left out."
-                add("dangling-connection", message, name)
+                self._draft.findings.add("dangling-connection", message, name)
             else:
                 partners[name], partners[target] = target, name
                 message = "The connection it refers to does not refer back; they were connected."
-                add("one-sided-connection", message, name)
+                self._draft.findings.add("one-sided-connection", message, name)
         return partners
 
+    def _stated_targets(self) -> dict[str, str]:
+        """Return for each connection the other connection that its `ref` names, if it names one."""
+        targets = {}
+        for name, connection in sorted(self.by_name.items()):
+            references = connection.record.targets("ref")
+            # A connection without a `ref` is treated like one that names itself.
+            target = references[0] if references else name
+            if target in self.by_name and target != name:
+                targets[name] = target
+            elif target in self._draft.names.lines:  # An unknown id has been reported already.
+                message = "The connection does not refer to another connection; ref was not used."
+                self._draft.findings.add("dangling-connection", message, name)
+        return targets
 
-def ordered(a: ElementEnd, b: ElementEnd) -> EndPair:
-    """Return two ends in a fixed order."""
+    def _meeting_places(
+        self, joints: list[EndPair]
+    ) -> Iterator[tuple[list[ElementEnd], list[str]]]:
+        """Yield for each place where ports meet the sorted ports, and the partnered connections.
+
+        `joints` are the two ports on either side of each cut inside a track.
+        """
+        graph: nx.Graph[ElementEnd | str] = nx.Graph()
+        graph.add_edges_from(self._partners.items())
+        graph.add_edges_from(joints)
+        for name, connection in self.by_name.items():
+            graph.add_edge(name, _port_at(connection))
+        for members in nx.connected_components(graph):
+            ports = sorted(member for member in members if isinstance(member, tuple))
+            first_element, _ = ports[0]
+            line = self._draft.names.lines[first_element]
+            limits.guard_junction(len(ports), self._draft.label, line)
+            names = [name for name in members if isinstance(name, str) and name in self._partners]
+            yield ports, names
+
+    def _passages(self, connection_names: list[str], *, assume_passable: bool) -> set[EndPair]:
+        """Return the pairs of ports between which trains pass through any of these connections."""
+        passages = set()
+        for name in connection_names:
+            near_ports = self._ports_reached(name, assume_passable)
+            far_ports = self.ports_beyond(name, assume_passable=assume_passable)
+            for a, b in product(near_ports, far_ports):
+                passages.add(sorted_pair(a, b))
+        return passages
+
+    def _ports_reached(self, entry_name: str, assume_passable: bool) -> set[ElementEnd]:
+        """Return the ports that a train can enter when it comes in through a connection."""
+
+        def next_entries(name: str) -> list[str]:
+            exits = self._step(self.by_name[name], assume_passable).exits
+            return [self._partners[exit_name] for exit_name in exits if exit_name in self._partners]
+
+        ports: set[ElementEnd] = set()
+        for name in reachable([entry_name], next_entries):
+            ports.update(self._step(self.by_name[name], assume_passable).ports)
+        return ports
+
+    def _step(self, entry: Connection, assume_passable: bool) -> _SearchStep:
+        """Return what lies right ahead of a train that comes in through a connection."""
+        if not entry.is_branch:
+            return _SearchStep([_port_at(entry)], [])
+        ports, exits = [], []
+        for after in _sides_reached(entry, assume_passable):
+            step = self._onto_through_track(entry, after=after)
+            ports += step.ports
+            exits += step.exits
+        return _SearchStep(ports, exits + self._branches_ahead(entry, assume_passable))
+
+    def _onto_through_track(self, branch: Connection, *, after: bool) -> _SearchStep:
+        """Return the through track's port on one side of a junction.
+
+        If the track ends on that side, return the connections at its end instead.
+        """
+        if port := branch.track.port(branch.cut, after=after):
+            return _SearchStep([port], [])
+        return _SearchStep([], self._end_connections(branch.track, branch.cut))
+
+    def _branches_ahead(self, entry: Connection, assume_passable: bool) -> list[str]:
+        """Return the other branches at the same cut into which a train from a branch can run."""
+        junction = entry.parent.record
+        if entry.track_takes_curve and junction.first("type", str) != _DOUBLE_SLIP:
+            return []  # The through track has taken the slip's only curve.
+        is_two_branch_crossing = (
+            junction.kind == "crossing" and len(junction.every("connection", Entity)) == 2
+        )
+        names = []
+        for name in self._names_at_cut[entry.track.name, entry.cut]:
+            branch = self.by_name[name]
+            if not branch.is_branch or branch is entry:
+                continue
+            is_straight_across = is_two_branch_crossing and branch.parent is entry.parent
+            may_face = entry.is_incoming is None or branch.is_incoming is not entry.is_incoming
+            if is_straight_across or (may_face and assume_passable):
+                names.append(name)
+        return names
+
+    def _end_connections(self, track: CutTrack, cut: int) -> list[str]:
+        """Return the connections at a cut that belong to the track's end, and to no junction."""
+        names = self._names_at_cut.get((track.name, cut), [])
+        return [name for name in names if not self.by_name[name].is_branch]
+
+
+def _sides_reached(branch: Connection, assume_passable: bool) -> list[bool]:
+    """Return where a train from a branch can enter the through track.
+
+    True stands for the side after the junction, to which an incoming branch leads, and False for
+    the side before it.
+    """
+    is_incoming, joins = branch.is_incoming, branch.joins_through_track
+    if joins is False:
+        return []
+    is_certain = joins is True and is_incoming is not None
+    if not is_certain and not assume_passable:
+        return []
+    return [False, True] if is_incoming is None else [is_incoming]
+
+
+def _port_at(connection: Connection) -> ElementEnd:
+    """Return the port before a connection's cut; at the track's begin, the one after it."""
+    port = connection.track.port(connection.cut, after=connection.cut == 0)
+    assert port
+    return port
+
+
+def sorted_pair(a: ElementEnd, b: ElementEnd) -> EndPair:
+    """Return two ports in the order in which they serve as a key."""
     return (a, b) if a <= b else (b, a)

@@ -1,4 +1,12 @@
-"""Gives railML 2's tracks, and all that stands on them, their locations."""
+"""Gives railML 2's tracks, and all that stands on them, their locations.
+
+1. An object whose `pos` is beyond its track is moved to where the track goes on.
+2. A track gets a linear location over all its elements.
+3. An object gets a spot at its `pos`. A platform edge, tunnel or the like gets a linear location
+   from there, if it has a length. What is nested in a track or object is located too.
+4. A change point also gets the stretch on which its value holds.
+5. An ocp (operation or control point) gets a spot at each cross section that names it.
+"""
 
 from msgspec.structs import replace
 
@@ -10,141 +18,206 @@ from railml2srsm.model.locations import LocationKind
 from railml2srsm.railml.draft import CLAMP_METRES, Draft, StatedLocation, StatedPiece
 from railml2srsm.railml.v2.change_points import ChangePoints
 from railml2srsm.railml.v2.connections import Connections
-from railml2srsm.railml.v2.cut_track import CutTrack
-from railml2srsm.railml.v2.tracks import DIRECTIONS, ENDS, JUNCTIONS, TrackPoint
+from railml2srsm.railml.v2.cut_track import POS_DIGITS, CutTrack
+from railml2srsm.railml.v2.tracks import DIRECTIONS, ENDS_AND_JUNCTIONS, TrackPoint
 from railml2srsm.text import format_metres, format_number
 
-# These run from `pos` towards the track's end. The schema misspells the bridge.
 _LINEAR_KINDS = ("platformEdge", "serviceSection", "trackCondition", "tunnel", "bridge", "brigde")
-_MOST_TRACKS = 64
+"""These run from `pos` towards the track's end. The schema misspells the bridge."""
+_IMMOVABLE_KINDS = (*ENDS_AND_JUNCTIONS, "mileageChange")
+"""These define a track's shape and mileage, so they are never moved to another track."""
+_MAX_TRACKS_CARRIED = 64
+"""Over how many tracks an object is carried at most. On a ring there is always a way on."""
 
 
 def place_objects(draft: Draft, tracks: list[CutTrack], connections: Connections) -> None:
     """Add the tracks and their objects to the draft, each with its locations."""
     for track in tracks:
-        _carry_over(draft, track, connections)
-    changes = ChangePoints(draft, tracks, connections)
-    sections: dict[str, list[tuple[CutTrack, TrackPoint]]] = {}
+        _carry_objects_over(draft, track, connections)
+    change_points = ChangePoints(draft, tracks, connections)
     for track in tracks:
-        line = draft.names.lines[track.name]
-        whole = [StatedPiece(name, line) for name in track.elements]
-        record = _nested(draft, track, track.record, track.name, line)
-        draft.entities.append(_located(draft, record, track.name, "linear", None, whole))
-        for stop in track.stops:
-            record = _placed(draft, track, stop)
-            if pieces := changes.stretch(track, stop):
-                name = _add(draft, record, stop.name, "stretch", "linear", stop.direction, pieces)
-                record = replace(record, holds_on=name)
+        draft.entities.append(_locate_track(draft, track))
+        for point in track.points:
+            record = _locate_object(draft, track, point)
+            if pieces := change_points.stretch(track, point):
+                stretch = draft.name_after(point.name, "stretch", pieces[0].line)
+                _add_location(draft, stretch, "linear", record.kind, point.direction, pieces)
+                record = replace(record, holds_on=stretch)
             draft.entities.append(record)
-            if (
-                stop.record.kind == "crossSection"
-                and stop.pos is not None
-                and track.holds(stop.pos)
-            ):
-                for ocp in stop.record.targets("ocpRef"):
-                    sections.setdefault(ocp, []).append((track, stop))
-    for index, entity in enumerate(draft.entities):
-        for track, stop in sections.get(entity.name or "", ()) if entity.kind == "ocp" else ():
-            spot = [track.spot(stop.pos or 0, stop._replace(direction=None))]
-            entity = _located(draft, entity, entity.name or "", "spot", None, spot)
-            draft.entities[index] = entity
+    _locate_ocps(draft, tracks)
 
 
-def _carry_over(draft: Draft, track: CutTrack, connections: Connections) -> None:
-    """Move objects whose `pos` is beyond their track to where the track goes on."""
-    kept = []
-    for stop in track.stops:
-        is_off = stop.pos is not None and track.cuts and not track.holds(stop.pos)
-        is_free = stop.record.kind not in (*ENDS, *JUNCTIONS, "mileageChange")
-        if not (is_off and is_free and (found := _beyond(track, stop, connections))):
-            kept.append(stop)
+def _carry_objects_over(draft: Draft, track: CutTrack, connections: Connections) -> None:
+    """Move the objects whose `pos` is beyond their track to where the track goes on."""
+    if not track.cuts:
+        return
+    staying = []
+    # On a ring an object may come back to this track. The loop then meets it again, and it stays.
+    for point in track.points:
+        pos = point.pos
+        if pos is None or track.contains(pos) or point.record.kind in _IMMOVABLE_KINDS:
+            staying.append(point)
             continue
-        there, moved = found
-        there.stops.append(moved)
+        destination = _follow_beyond_track(track, point, pos, connections)
+        if destination is None:
+            staying.append(point)
+            continue
+        new_track, moved = destination
+        new_track.points.append(moved)
         message = (
-            f"pos={format_number(stop.pos or 0)} is beyond"
-            f" its track. It was put on {there.name!r} at"
-            f" {format_number(moved.pos or 0)}, where its pos and its absPos agree."
+            f"pos={format_number(pos)} is beyond its track. It was put on {new_track.name!r}"
+            f" at {format_number(moved.pos or 0)}, where its pos and its absPos agree."
         )
-        draft.findings.add("position-carried", message, stop.name)
-    track.stops[:] = kept
+        draft.findings.add("position-carried", message, point.name)
+    track.points[:] = staying
 
 
-def _beyond(
-    track: CutTrack, stop: TrackPoint, connections: Connections
+def _follow_beyond_track(
+    track: CutTrack, point: TrackPoint, pos: float, connections: Connections
 ) -> tuple[CutTrack, TrackPoint] | None:
-    pos = stop.pos or 0
-    for _ in range(_MOST_TRACKS):
-        end = int(pos > track.cuts[-1])
-        rest, onward = abs(pos - track.cuts[-end]), connections.onward(track, end)
-        if not onward or onward[0].is_branch or not onward[0].track.cuts:
+    """Return the track to which a `pos` beyond its own track leads, and the object as stated there.
+
+    Return None if a train would have a choice on the way, or if the object's `absPos` does not
+    confirm the place.
+    """
+    for _ in range(_MAX_TRACKS_CARRIED):
+        leaves_forward = pos > track.cuts[-1]
+        overshoot = abs(pos - track.far_end(forward=leaves_forward))
+        way_on = connections.only_way_on(track, forward=leaves_forward)
+        if way_on is None or way_on.entry.is_branch or not way_on.entry.track.cuts:
             return None
-        track, forward = onward[0].track, not onward[0].cut
-        pos = round(track.cuts[0] + rest if forward else track.cuts[-1] - rest, 9)
-        if forward != bool(end):
-            flipped = {"direction": opposite(stop.direction), "side": opposite(stop.side)}
-            stop = stop._replace(record=turn_entity(stop.record), **flipped)  # type: ignore[arg-type]
-            if stop.record.kind in _LINEAR_KINDS or stop.record.kind.endswith("Change"):
-                return None  # It would run the other way.
-        passed = (i for i, cut in enumerate(track.cuts) if (cut < pos if forward else cut > pos))
-        if any(connections.forks(track, cut, forward=forward) for cut in passed):
+        track = way_on.entry.track
+        forward = way_on.entry.cut == 0
+        pos = track.cuts[0] + overshoot if forward else track.cuts[-1] - overshoot
+        pos = round(pos, POS_DIGITS)
+        if forward != leaves_forward:
+            if point.record.kind in _LINEAR_KINDS or point.record.kind.endswith("Change"):
+                return None  # It runs towards its track's end, which would be the other way.
+            point = _for_opposed_track(point)
+        if _passes_facing_branch(track, pos, connections, forward=forward):
             return None
-        if track.holds(pos):
-            measures = measures_at(track.runs, track.share(pos))
-            stated = stop.mileage
-            agrees = stated is not None and any(abs(m - stated) <= SLACK_METRES for m in measures)
-            return (track, stop._replace(pos=pos)) if agrees else None
+        if track.contains(pos):
+            is_confirmed = _has_mileage_at(track, pos, point.mileage)
+            return (track, point._replace(pos=pos)) if is_confirmed else None
     return None
 
 
-def _placed(draft: Draft, track: CutTrack, stop: TrackPoint) -> Entity:
-    record = _nested(draft, track, stop.record, stop.name, stop.line)
-    if stop.pos is None:
-        draft.tracks_of[stop.name] = track.elements
+def _for_opposed_track(point: TrackPoint) -> TrackPoint:
+    """Return an object as it is stated on a track that runs the other way."""
+    return point._replace(
+        record=turn_entity(point.record),
+        direction=opposite(point.direction),
+        side=opposite(point.side),
+    )
+
+
+def _passes_facing_branch(
+    track: CutTrack, pos: float, connections: Connections, *, forward: bool
+) -> bool:
+    """Return whether a train that enters a track could turn off before it gets to a `pos`."""
+    for cut, cut_pos in enumerate(track.cuts):
+        is_passed = cut_pos < pos if forward else cut_pos > pos
+        if is_passed and connections.has_facing_branch(track, cut, forward=forward):
+            return True
+    return False
+
+
+def _has_mileage_at(track: CutTrack, pos: float, mileage: float | None) -> bool:
+    """Return whether a track's mileage at a `pos` agrees with the one that an object states."""
+    if mileage is None:
+        return False
+    measures = measures_at(track.runs, track.fraction_at(pos))
+    return any(abs(measure - mileage) <= SLACK_METRES for measure in measures)
+
+
+def _locate_track(draft: Draft, track: CutTrack) -> Entity:
+    line = draft.names.lines[track.name]
+    record = _locate_children(draft, track, track.record, track.name, line)
+    pieces = [StatedPiece(element, line) for element in track.elements]
+    return _with_location(draft, record, track.name, "linear", None, pieces)
+
+
+def _locate_object(draft: Draft, track: CutTrack, point: TrackPoint) -> Entity:
+    """Return an object's record with its location, if it has a `pos`."""
+    record = _locate_children(draft, track, point.record, point.name, point.line)
+    if point.pos is None:
+        draft.tracks_of[point.name] = track.elements  # Its coordinates may still place it there.
         return record
     length = record.first("length", float)
-    if record.kind not in _LINEAR_KINDS or not length or length <= 0 or not track.cuts:
-        return _located(
-            draft, record, stop.name, "spot", stop.direction, [track.spot(stop.pos, stop)]
-        )
-    end = stop.pos + length
-    if stop.pos < track.cuts[-1] < end - CLAMP_METRES:
-        message = (
-            f"It reaches {format_metres(end - track.cuts[-1])} beyond its track, and was cut off."
-        )
-        draft.findings.add("position-clamped", message, stop.name)
-        end = track.cuts[-1]
-    pieces = track.pieces(stop.pos, end, stop)
-    return _located(draft, record, stop.name, "linear", stop.direction, pieces)
+    if record.kind not in _LINEAR_KINDS or length is None or length <= 0 or not track.cuts:
+        spot = track.spot(point.pos, point)
+        return _with_location(draft, record, point.name, "spot", point.direction, [spot])
+    end, track_end = point.pos + length, track.cuts[-1]
+    if point.pos < track_end < end - CLAMP_METRES:
+        message = f"It reaches {format_metres(end - track_end)} beyond its track, and was cut off."
+        draft.findings.add("position-clamped", message, point.name)
+        end = track_end
+    pieces = track.pieces(point.pos, end, point)
+    return _with_location(draft, record, point.name, "linear", point.direction, pieces)
 
 
-def _nested(draft: Draft, track: CutTrack, record: Entity, owner: str, line: int) -> Entity:
-    """Locate what is nested in a record and states a `pos`, which counts along the track too."""
+def _locate_children(
+    draft: Draft, track: CutTrack, record: Entity, owner: str, line: int
+) -> Entity:
+    """Return a record with locations for what is nested in it. A `pos` counts along the track."""
+    if not track.cuts:
+        return record
     facts = []
     for key, value in record.facts:
-        if isinstance(value, Entity) and track.cuts:
-            name = value.name or f"{owner}_{value.kind.rpartition('#')[2]}"
-            stop = TrackPoint(value, line, None, value.first("absPos", float))
-            begin, end = (
-                next((own.first("pos", float) for own in value.every(bound, Entity)), None)
-                for bound in ("from", "to")
-            )
-            direction = DIRECTIONS.get(value.first("dir", str) or "")
-            if begin is not None or end is not None:
-                ends = (
-                    track.cuts[0] if begin is None else begin,
-                    track.cuts[-1] if end is None else end,
-                )
-                value = _located(draft, value, name, "linear", None, track.pieces(*ends, stop))
-            elif (pos := value.first("pos", float)) is not None:
-                value = _located(draft, value, name, "spot", direction, [track.spot(pos, stop)])
-            else:
-                value = _nested(draft, track, value, value.name or owner, line)
+        if isinstance(value, Entity):
+            value = _locate_child(draft, track, value, owner, line)
         facts.append((key, value))
     return replace(record, facts=tuple(facts))
 
 
-def _located(
+def _locate_child(draft: Draft, track: CutTrack, child: Entity, owner: str, line: int) -> Entity:
+    """Locate a nested record by its `from` and `to` or by its `pos`; else look further inside."""
+    begin, end = _pos_of_bound(child, "from"), _pos_of_bound(child, "to")
+    pos = child.first("pos", float)
+    local_kind = child.kind.rpartition("#")[2]  # The kind of an extension is an IRI.
+    name = child.name or f"{owner}_{local_kind}"
+    point = TrackPoint(child, line, None, child.first("absPos", float))
+    if begin is not None or end is not None:
+        begin = track.cuts[0] if begin is None else begin
+        end = track.cuts[-1] if end is None else end
+        return _with_location(draft, child, name, "linear", None, track.pieces(begin, end, point))
+    if pos is not None:
+        direction = DIRECTIONS.get(child.first("dir", str) or "")
+        return _with_location(draft, child, name, "spot", direction, [track.spot(pos, point)])
+    return _locate_children(draft, track, child, child.name or owner, line)
+
+
+def _pos_of_bound(record: Entity, key: str) -> float | None:
+    bound = record.first(key, Entity)
+    return bound.first("pos", float) if bound else None
+
+
+def _locate_ocps(draft: Draft, tracks: list[CutTrack]) -> None:
+    """Give each ocp a spot, without a direction, at each of its cross sections."""
+    cross_sections = _cross_sections_by_ocp(tracks)
+    for index, entity in enumerate(draft.entities):
+        if entity.kind != "ocp":
+            continue
+        name = entity.name or ""
+        for track, cross_section in cross_sections.get(name, ()):
+            spot = track.spot(cross_section.pos or 0, cross_section._replace(direction=None))
+            entity = _with_location(draft, entity, name, "spot", None, [spot])
+        draft.entities[index] = entity
+
+
+def _cross_sections_by_ocp(tracks: list[CutTrack]) -> dict[str, list[tuple[CutTrack, TrackPoint]]]:
+    """Return the cross sections that lie on their tracks, by the ocp that they name."""
+    by_ocp: dict[str, list[tuple[CutTrack, TrackPoint]]] = {}
+    for track in tracks:
+        for point in track.points:
+            is_cross_section = point.record.kind == "crossSection"
+            if is_cross_section and point.pos is not None and track.contains(point.pos):
+                for ocp in point.record.targets("ocpRef"):
+                    by_ocp.setdefault(ocp, []).append((track, point))
+    return by_ocp
+
+
+def _with_location(
     draft: Draft,
     record: Entity,
     owner: str,
@@ -152,21 +225,20 @@ def _located(
     direction: str | None,
     pieces: list[StatedPiece],
 ) -> Entity:
-    name = _add(draft, record, owner, "location", kind, direction, pieces)
+    """Add a location that is named after `owner` to the draft, and return the record with it."""
+    name = draft.name_after(owner, "location", pieces[0].line)
+    _add_location(draft, name, kind, record.kind, direction, pieces)
     return replace(record, locations=(*record.locations, name))
 
 
-def _add(
+def _add_location(
     draft: Draft,
-    record: Entity,
-    owner: str,
-    suffix: str,
+    name: str,
     kind: LocationKind,
+    owner_kind: str,
     direction: str | None,
     pieces: list[StatedPiece],
-) -> str:
-    name = draft.name_after(owner, suffix, pieces[0].line)
+) -> None:
     if kind != "spot":
         pieces = [replace(piece, sequence=number) for number, piece in enumerate(pieces)]
-    draft.locations.append(StatedLocation(name, kind, record.kind, direction, tuple(pieces)))
-    return name
+    draft.locations.append(StatedLocation(name, kind, owner_kind, direction, tuple(pieces)))

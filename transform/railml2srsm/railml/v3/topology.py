@@ -1,4 +1,8 @@
-"""Takes from railML 3's generic records what the topology needs to know."""
+"""Turns railML 3's generic records into elements, relations, positioning systems and devices.
+
+The relations and positioning systems that `v2` makes for railML 2 are written as such records, so
+they pass through here too.
+"""
 
 from itertools import pairwise
 
@@ -21,13 +25,18 @@ from railml2srsm.model.entities import Entity, TemporalValue
 from railml2srsm.railml.draft import Draft
 
 _FOREVER = "9999-99"
-_BRANCHES: dict[str, BranchRole] = {
+"""Stands for a missing end date. Dates are compared as text, and this sorts after them all."""
+_MEASURE_DIGITS = 9
+"""A sum of measures is rounded to this many decimals, to drop float noise."""
+_MEASURE_NOISE = 1e-9
+"""Two measures that differ by no more than this are equal but for float noise."""
+_BRANCH_ROLES: dict[str, BranchRole] = {
     "leftBranch": "left",
     "rightBranch": "right",
     "straightBranch": "through",
     "turningBranch": "deviated",
 }
-_SLIPS: dict[str | None, DeviceKind] = {
+_SLIP_KINDS: dict[str | None, DeviceKind] = {
     "doubleSwitchCrossing": "double slip",
     "singleSwitchCrossing": "single slip",
 }
@@ -36,75 +45,104 @@ _SLIPS: dict[str | None, DeviceKind] = {
 def element_of(
     record: Entity, coordinates: list[IntrinsicCoordinate], findings: FindingLog
 ) -> Element:
-    """Return a net element with its stated length and parts."""
+    """Return a net element with its stated length, its parts and its intrinsic coordinates."""
     name = record.name or ""
-    length = record.first("length", float)
-    child = record.first("length", Entity)
-    if length is None and child and (quantity := child.first("quantity", float)) is not None:
-        unit = values.metres_per_unit(child.first("unit", str) or child.first("units", str) or "m")
-        length = quantity * unit if unit else None
+    length = _stated_length(record)
     if length is not None and length < 0:
         findings.add("negative-length", f"The length {length:g} was left out.", name)
         facts = tuple(fact for fact in record.facts if fact != ("length", length))
-        record, length = replace(record, facts=facts), None
-    parts = {
-        part
-        for key, collection in record.facts
-        if key.startswith("elementCollection") and isinstance(collection, Entity)
-        for part in collection.targets("elementPart")
-    }
+        record = replace(record, facts=facts)
+        length = None
+    parts: set[str] = set()
+    for key, value in record.facts:
+        if key.startswith("elementCollection") and isinstance(value, Entity):
+            parts.update(value.targets("elementPart"))
     return Element(
         name,
         length,
         parts=tuple(sorted(parts)),
-        coordinates=tuple(_dated(record, coordinates, findings)),
+        coordinates=tuple(_flag_expired_mileage(record, coordinates, findings)),
         record=record,
-        order=_order(record) if parts else (),
+        order=_order_of_parts(record) if parts else (),
     )
 
 
-def _order(record: Entity) -> tuple[str, ...]:
-    """Return the parts of the one ordered collection: by their sequence, or else as listed."""
+def _stated_length(record: Entity) -> float | None:
+    """Return an element's length in metres, from its attribute or else from its `length` child."""
+    length = record.first("length", float)
+    if length is not None:
+        return length
+    child = record.first("length", Entity)
+    if child is None:
+        return None
+    quantity = child.first("quantity", float)
+    unit = child.first("unit", str) or child.first("units", str) or "m"
+    metres_per_unit = values.metres_per_unit(unit)
+    if quantity is None or not metres_per_unit:
+        return None
+    return quantity * metres_per_unit
+
+
+def _order_of_parts(record: Entity) -> tuple[str, ...]:
+    """Return a composite's parts by their `sequence`, or else as listed.
+
+    There is an order only if all parts are in one ordered collection.
+    """
     collections = record.every("elementCollectionOrdered", Entity)
     if len(collections) != 1 or record.every("elementCollectionUnordered", Entity):
         return ()
-    numbers = {
-        name: part.first("sequence", float) or 0
-        for part in collections[0].every("elementPart", Entity)
-        for name in part.targets("ref")
-    }
-    names = dict.fromkeys(collections[0].targets("elementPart"))
-    return tuple(sorted(names, key=lambda name: numbers.get(name, 0)))
+    [collection] = collections
+    sequences = {}
+    for part in collection.every("elementPart", Entity):
+        for name in part.targets("ref"):
+            sequences[name] = part.first("sequence", float) or 0
+    distinct_names = dict.fromkeys(collection.targets("elementPart"))
+    return tuple(sorted(distinct_names, key=lambda name: sequences.get(name, 0)))
 
 
-def _dated(
+def _flag_expired_mileage(
     record: Entity, coordinates: list[IntrinsicCoordinate], findings: FindingLog
 ) -> list[IntrinsicCoordinate]:
-    """Mark the mileage that a later one has replaced. That needs no clock."""
-    groups = record.every("associatedPositioningSystem", Entity)
-    if len(groups) < 2:
+    """Return an element's coordinates, with `expired` set where a later mileage replaces theirs.
+
+    A mileage has expired if another of the same system is valid for longer. Today's date plays no
+    part, so that the same file always gives the same result.
+    """
+    associations = record.every("associatedPositioningSystem", Entity)
+    if len(associations) < 2:
         return coordinates
-    ends: dict[str | None, str] = {}
-    for group in groups:
-        dates = [period.first("to", TemporalValue) for period in group.every("isValid", Entity)]
-        last = max((date.text if date else _FOREVER for date in dates), default=_FOREVER)
-        ends |= {own.name: last for own in group.every("intrinsicCoordinate", Entity) if own.name}
-    latest: dict[str, str] = {}
+    end_dates = _end_dates_by_coordinate(associations)
+    latest_by_system: dict[str, str] = {}
     for coordinate in coordinates:
+        end_date = end_dates.get(coordinate.name, _FOREVER)
         for system, _ in coordinate.mileage:
-            latest[system] = max(latest.get(system, ""), ends.get(coordinate.name, _FOREVER))
-    dated = [
-        replace(c, expired=any(ends.get(c.name, _FOREVER) < latest[m.system] for m in c.mileage))
-        for c in coordinates
-    ]
-    if dated != coordinates:
+            latest_by_system[system] = max(latest_by_system.get(system, ""), end_date)
+    flagged = []
+    for coordinate in coordinates:
+        end_date = end_dates.get(coordinate.name, _FOREVER)
+        expired = any(end_date < latest_by_system[system] for system, _ in coordinate.mileage)
+        flagged.append(replace(coordinate, expired=expired))
+    if flagged != coordinates:
         message = "Some of its mileage has ended and was replaced; the later one places objects."
         findings.add("mileage-expired", message, record.name)
-    return dated
+    return flagged
+
+
+def _end_dates_by_coordinate(associations: list[Entity]) -> dict[str | None, str]:
+    """Return for each intrinsic coordinate when its `associatedPositioningSystem` is last valid."""
+    end_dates: dict[str | None, str] = {}
+    for association in associations:
+        periods = association.every("isValid", Entity)
+        dates = [period.first("to", TemporalValue) for period in periods]
+        last_date = max((date.text if date else _FOREVER for date in dates), default=_FOREVER)
+        for coordinate in association.every("intrinsicCoordinate", Entity):
+            if coordinate.name:
+                end_dates[coordinate.name] = last_date
+    return end_dates
 
 
 def relation_of(record: Entity, draft: Draft) -> Relation | None:
-    """Return a net relation, if it names two elements."""
+    """Return a net relation if it names two elements; otherwise report it."""
     assert record.name
     relation = stated_relation(record)
     if relation is None:
@@ -117,61 +155,82 @@ def relation_of(record: Entity, draft: Draft) -> Relation | None:
                 message = f"{target!r} is not a net element, so the relation connects nothing."
                 draft.findings.add("unusable-relation", message, record.name)
             return None
-    stated = record.first("navigability", str)
-    if stated and stated not in NAVIGABILITY:
-        message = f"navigability={stated!r} is none of Both, AB, BA, None, so it is unknown."
+    navigability = record.first("navigability", str)
+    if navigability and navigability not in NAVIGABILITY:
+        message = f"navigability={navigability!r} is none of Both, AB, BA, None, so it is unknown."
         draft.findings.add("bad-value", message, record.name)
     return relation
 
 
 def system_of(record: Entity, findings: FindingLog) -> MileageSystem:
-    """Return a linear positioning system."""
-    stated = record.first("units", str)
-    unit = values.metres_per_unit(stated or "")
-    if unit is None:
-        what = f"The unit {stated!r} is not known" if stated else "No unit is stated"
-        message = f"{what}, so no length or offset is taken from this system."
+    """Return a linear positioning system, with the jumps that its anchors show."""
+    unit = record.first("units", str)
+    metres_per_unit = values.metres_per_unit(unit or "")
+    if metres_per_unit is None:
+        cause = f"The unit {unit!r} is not known" if unit else "No unit is stated"
+        message = f"{cause}, so no length or offset is taken from this system."
         findings.add("unknown-unit", message, record.name)
-    anchors = record.every("anchor", Entity)
-    anchors.sort(key=lambda anchor: anchor.first("sequenceNumber", float) or 0)
-    stops = [(a.first("measure", float), _to_next(a)) for a in anchors]
-    first, last = (record.first(key, float) or 0 for key in ("startMeasure", "endMeasure"))
-    sign = -1 if first > last else 1
-    jumps = [
-        (round(here + sign * step, 9), there)[::sign]
-        for (here, step), (there, _) in pairwise(stops)
-        if here is not None and there is not None and step is not None
-        if abs(here + sign * step - there) > 1e-9
-    ]
     method = record.first("linearReferencingMethod", str)
-    return MileageSystem(method, unit, tuple((a, b) for a, b in jumps[::sign]))
+    return MileageSystem(method, metres_per_unit, _jumps_between_anchors(record))
 
 
-def _to_next(anchor: Entity) -> float | None:
+def _jumps_between_anchors(system: Entity) -> tuple[tuple[float, float], ...]:
+    """Return the measures before and after each jump, as seen in the direction of rising mileage.
+
+    The mileage jumps where an anchor's measure and its distance to the next anchor do not add up to
+    the measure of that anchor.
+    """
+    anchors = system.every("anchor", Entity)
+    anchors.sort(key=lambda anchor: anchor.first("sequenceNumber", float) or 0)
+    start_measure = system.first("startMeasure", float) or 0
+    end_measure = system.first("endMeasure", float) or 0
+    is_falling = start_measure > end_measure
+    jumps = []
+    for anchor, next_anchor in pairwise(anchors):
+        measure = anchor.first("measure", float)
+        next_measure = next_anchor.first("measure", float)
+        distance = _distance_to_next(anchor)
+        if measure is None or next_measure is None or distance is None:
+            continue
+        without_jump = measure - distance if is_falling else measure + distance
+        if abs(without_jump - next_measure) > _MEASURE_NOISE:
+            jumps.append((round(without_jump, _MEASURE_DIGITS), next_measure))
+    if is_falling:
+        jumps = [(after, before) for before, after in reversed(jumps)]
+    return tuple(jumps)
+
+
+def _distance_to_next(anchor: Entity) -> float | None:
     distance = anchor.first("distanceToNext", float)
     return anchor.first("measureToNext", float) if distance is None else distance
 
 
 def device_of(record: Entity) -> Device | None:
-    """Return the switch, crossing or buffer stop that a record describes."""
+    """Return the switch, crossing or buffer stop that a record describes.
+
+    Half of a slip is no device, since the whole slip is one.
+    """
     assert record.name
-    stated = record.first("type", str)
-    if stated == "switchCrossingPart":
+    if record.first("type", str) == "switchCrossingPart":
         return None
-    branches = [
-        (_BRANCHES[key], relation)
-        for key, branch in record.facts
-        if key in _BRANCHES and isinstance(branch, Entity)
-        for relation in branch.targets("netRelationRef")
-    ]
-    turning = sum(role == "deviated" for role, _ in branches)
-    kind: DeviceKind = "turnout"
+    branches: list[tuple[BranchRole, str]] = []
+    for key, value in record.facts:
+        if key in _BRANCH_ROLES and isinstance(value, Entity):
+            role = _BRANCH_ROLES[key]
+            branches += [(role, relation) for relation in value.targets("netRelationRef")]
+    return Device(record.name, _device_kind(record, branches), tuple(branches))
+
+
+def _device_kind(record: Entity, branches: list[tuple[BranchRole, str]]) -> DeviceKind:
     if record.kind == "bufferStop":
-        kind = "buffer stop"
-    elif record.kind == "crossing":
-        kind = "diamond"
-    elif stated in _SLIPS:
-        kind = _SLIPS[stated]
-    elif turning and not stated:
-        kind = "double slip" if turning > 1 else "single slip"
-    return Device(record.name, kind, tuple(branches))
+        return "buffer stop"
+    if record.kind == "crossing":
+        return "diamond"
+    stated_type = record.first("type", str)
+    if stated_type in _SLIP_KINDS:
+        return _SLIP_KINDS[stated_type]
+    # A switch without a type is a slip if it has turning branches.
+    turning_relations = [relation for role, relation in branches if role == "deviated"]
+    if turning_relations and not stated_type:
+        return "double slip" if len(turning_relations) > 1 else "single slip"
+    return "turnout"

@@ -12,9 +12,12 @@ from tests.tracks2 import document, link, track
 CASES = Path(__file__).parents[1] / "cases" / "railml2"
 
 
-def holds(g, change):
-    name = g.one(change, "rx:holdsOn")
-    return name and [piece[1:] for piece in g.pieces(name)]
+def stretch_of(graph, change):
+    """Return the begin and end of each piece on which a change holds, or None if there is none."""
+    location = graph.one(change, "rx:holdsOn")
+    if location is None:
+        return None
+    return [(begin, end) for _, begin, end in graph.pieces(location)]
 
 
 @pytest.mark.parametrize(
@@ -40,84 +43,85 @@ def holds(g, change):
     ],
 )
 def test_a_value_holds_from_its_spot_to_the_next_change(case, stretches):
-    g = Graph(railml2srsm.convert(CASES / f"{case}_reversed.xml"))
-    assert {name: holds(g, name)[0] for name in stretches} == stretches
-    assert all(g.places(f"{name}_location")[0][1] == at for name, (at, _) in stretches.items())
+    graph = Graph(railml2srsm.convert(CASES / f"{case}_reversed.xml"))
+    assert {name: stretch_of(graph, name)[0] for name in stretches} == stretches
+    for name, (begin, _) in stretches.items():
+        _, metres = graph.places(f"{name}_location")[0]
+        assert metres == begin
 
 
 def speed(name, pos, direction="up", limit=60):
     return tag("speedChange", id=name, pos=pos, dir=direction, vMax=limit)
 
 
-def test_it_holds_over_joints_in_either_direction_until_it_ends():
-    g = Graph(
-        convert(
-            document(
-                track("a", 100, speed("up", 40), speed("last", 10, "down"), end=link("a>b")),
-                track("b", 100, begin=link("b>a"), end=link("b>c")),
-                track(
-                    "c",
-                    100,
-                    speed("end", 30, limit="end"),
-                    speed("down", 70, "down"),
-                    begin=link("c>b"),
-                ),
-            )
-        )
+def test_a_speed_holds_over_joints_in_either_direction_until_it_ends():
+    changes_on_c = speed("end", 30, limit="end"), speed("down", 70, "down")
+    tracks = (
+        track("a", 100, speed("up", 40), speed("last", 10, "down"), end=link("a>b")),
+        track("b", 100, begin=link("b>a"), end=link("b>c")),
+        track("c", 100, *changes_on_c, begin=link("c>b")),
     )
-    assert [holds(g, name) for name in ("up", "down", "end")] == [[(40, 230)], [(270, 10)], None]
+    graph = Graph(convert(document(*tracks)))
+    assert stretch_of(graph, "up") == [(40, 230)]
+    assert stretch_of(graph, "down") == [(270, 10)]
+    assert stretch_of(graph, "end") is None
 
 
-def test_it_keeps_to_its_track_and_stops_where_the_next_one_forks():
+def test_a_speed_keeps_to_its_track_and_stops_where_the_next_one_forks():
     def switch(name, pos):
         return tag("switch", link(f"{name}>s{name}", orientation="outgoing"), id=name, pos=pos)
 
-    g = Graph(
-        convert(
-            document(
-                track("a", 100, speed("x", 10), junctions=switch("v", 50), end=link("a>b")),
-                track("b", 100, junctions=switch("w", 0), begin=link("b>a")),
-                *(track(f"s{name}", 9, begin=link(f"s{name}>{name}")) for name in "vw"),
-            )
-        )
+    tracks = (
+        track("a", 100, speed("x", 10), junctions=switch("v", 50), end=link("a>b")),
+        track("b", 100, junctions=switch("w", 0), begin=link("b>a")),
+        track("sv", 9, begin=link("sv>v")),
+        track("sw", 9, begin=link("sw>w")),
     )
-    assert holds(g, "x") == [(10, 50), (0, 50)]
+    graph = Graph(convert(document(*tracks)))
+    assert stretch_of(graph, "x") == [(10, 50), (0, 50)]
 
 
-def test_on_a_ring_it_holds_once_round():
+def test_on_a_ring_a_speed_holds_once_round():
     ring = track("a", 100, speed("x", 40), begin=link("p>q"), end=link("q>p"))
-    assert holds(Graph(convert(document(ring))), "x") == [(40, 100), (0, 40)]
+    assert stretch_of(Graph(convert(document(ring))), "x") == [(40, 100), (0, 40)]
+
+
+ALIGNED_TRACK = track("b", 50, km=1100, begin=link("b>a"))
+# The same track written the other way round, so that its mileage falls from 1150 to 1100.
+OPPOSED_TRACK = track("b", 50, km=1150, end=link("b>a")).replace('"1200"', '"1100"')
 
 
 @pytest.mark.parametrize(
-    ("backwards", "stated", "place"), [(False, 1130, [130]), (True, 1130, [130]), (False, 1170, [])]
+    ("next_track", "mileage", "places", "code"),
+    [
+        pytest.param(ALIGNED_TRACK, 1130, [130], "position-carried", id="aligned"),
+        pytest.param(OPPOSED_TRACK, 1130, [130], "position-carried", id="opposed"),
+        pytest.param(ALIGNED_TRACK, 1170, [], "unusable-position", id="mileage disagrees"),
+    ],
 )
-def test_beyond_its_track_an_object_lies_where_pos_and_mileage_agree(backwards, stated, place):
-    first = track(
-        "a", 100, tag("signal", id="s", pos=130, absPos=stated, dir="up"), km=1000, end=link("a>b")
-    )
-    second = track("b", 50, km=1100, begin=link("b>a"))
-    if backwards:
-        second = track("b", 50, km=1150, end=link("b>a")).replace('"1200"', '"1100"')
-    g = Graph(convert(document(first, second)))
-    assert [metres for _, metres in g.places("s_location")] == place
-    assert g.stated("s_location", "rlrs:applicationDirection") == ["rx:Normal"] * len(place)
-    assert g.codes == ["position-carried" if place else "unusable-position"]
+def test_an_object_beyond_its_track_lies_where_pos_and_mileage_agree(
+    next_track, mileage, places, code
+):
+    signal = tag("signal", id="s", pos=130, absPos=mileage, dir="up")
+    first = track("a", 100, signal, km=1000, end=link("a>b"))
+    graph = Graph(convert(document(first, next_track)))
+    assert [metres for _, metres in graph.places("s_location")] == places
+    assert graph.stated("s_location", "rlrs:applicationDirection") == ["rx:Normal"] * len(places)
+    assert graph.codes == [code]
 
 
 def test_an_object_that_is_carried_onto_an_opposed_track_keeps_its_side_of_the_line():
     place = {"pos": 130, "absPos": 1130, "dir": "up"}
-    things = (
+    objects = (
         tag("signal", id="s", side="left", **place),
         tag("derailer", id="d", derailSide="left", **place),
     )
-    first = track("a", 100, *things, km=1000, end=link("a>b"))
-    second = track("b", 50, km=1150, end=link("b>a")).replace('"1200"', '"1100"')
-    g = Graph(convert(document(first, second), join="none"))
-    assert g.places("s_location") == [("b_section_1", 20)]
-    assert g.stated("s_location", "rlrs:applicationDirection") == ["rx:Reverse"]
-    assert g.stated("s_location", "rlrs:lateralSide") == ["side:Right"]
-    assert g.one("d", "railml:derailSide") == "right"
+    first = track("a", 100, *objects, km=1000, end=link("a>b"))
+    graph = Graph(convert(document(first, OPPOSED_TRACK), join="none"))
+    assert graph.places("s_location") == [("b_section_1", 20)]
+    assert graph.stated("s_location", "rlrs:applicationDirection") == ["rx:Reverse"]
+    assert graph.stated("s_location", "rlrs:lateralSide") == ["side:Right"]
+    assert graph.one("d", "railml:derailSide") == "right"
 
 
 def test_few_objects_of_the_finnish_file_stay_unplaced(converted):
@@ -145,16 +149,16 @@ def test_few_objects_of_the_finnish_file_stay_unplaced(converted):
     ],
 )
 def test_a_route_avoids_what_is_closed_or_says_so(edit, length, closed):
-    route = convert((CASES / "closed_track.xml").read_text("utf-8").replace(*edit)).route(
-        "from", "to"
-    )
+    text = (CASES / "closed_track.xml").read_text("utf-8")
+    route = convert(text.replace(*edit)).route("from", "to")
     assert (route.length, route.closed) == (length, closed)
     assert ("closed" in repr(route)) == bool(closed)
 
 
-@pytest.mark.parametrize(("flow", "back"), [("both", 2500), ("in", None)])
-def test_macroscopic_nodes_connect_the_ways_that_they_allow(flow, back):
+@pytest.mark.parametrize(("flow", "length_back"), [("both", 2500), ("in", None)])
+def test_macroscopic_nodes_connect_the_ways_that_they_allow(flow, length_back):
     text = (CASES / "macroscopic_node.xml").read_text("utf-8")
-    result = convert(text.replace('ocpRef="oak"', f'ocpRef="oak" flowDirection="{flow}"', 1))
-    assert result.route("from", "to").length == 2500
-    assert getattr(result.route("to", "from"), "length", None) == back
+    network = convert(text.replace('ocpRef="oak"', f'ocpRef="oak" flowDirection="{flow}"', 1))
+    assert network.route("from", "to").length == 2500
+    route_back = network.route("to", "from")
+    assert (None if route_back is None else route_back.length) == length_back

@@ -15,64 +15,82 @@ from tests.tracks import SAMPLE, TWIN, convert
 NUMBERS = ["0", "1", "-1", "0.5", "1e-30", "9e14", "1e400", "NaN", "5OO", "1,5"]
 WORDS = ["", " ", "null", "None", "AB", "Meso", "Macro", "<&\"'>", "ΑΘ Η%~", "true", "EPSG:3006"]
 GARBAGE = NUMBERS + WORDS
+# A kind that is listed twice is twice as likely.
+KINDS_OF_DAMAGE = [
+    "delete",
+    "repeat",
+    "copy elsewhere",
+    "delete attribute",
+    "write garbage",
+    "write garbage",
+    "write an id",
+    "write the value of a like element",
+]
 
 
-def damaged(path, draw):
+def damaged_xml(path, chance):
+    """Return a file with some of its elements and attributes damaged."""
     root = etree.parse(path).getroot()
-    by_tag = {}
+    nodes_by_tag = {}
     for node in root.iterdescendants():
-        by_tag.setdefault(node.tag, []).append(node)
-    for _ in range(draw.choice([1, 3, 10, 60])):
-        # Half the time a rare kind of element is as likely as a common one.
-        nodes = (
-            list(root.iterdescendants())
-            if draw.random() < 0.5
-            else draw.choice(list(by_tag.values()))
-        )
-        node = draw.choice(nodes or by_tag[next(iter(by_tag))])
-        parent, keys, action = node.getparent(), node.keys(), draw.randrange(8)
-        if parent is None:
-            continue
-        if action == 0:
-            parent.remove(node)
-        elif action == 1:
-            parent.append(copy.deepcopy(node))
-        elif action == 2:
-            draw.choice(draw.choice(list(by_tag.values()))).append(copy.deepcopy(node))
-        elif keys and action == 3:
-            del node.attrib[draw.choice(keys)]
-        elif keys and action < 6:
-            node.set(draw.choice(keys), draw.choice(GARBAGE))
-        elif keys:
-            key = draw.choice(keys)
-            values = (
-                root.xpath("//@id")
-                if action == 6
-                else [n.get(key, "") for n in by_tag.get(node.tag, [node])]
-            )
-            node.set(key, draw.choice(values or [""]))
+        nodes_by_tag.setdefault(node.tag, []).append(node)
+    for _ in range(chance.choice([1, 3, 10, 60])):
+        node = choose_node(root, nodes_by_tag, chance)
+        kind = chance.choice(KINDS_OF_DAMAGE)
+        if node.getparent() is not None:  # Otherwise it has been deleted already.
+            do_damage(kind, node, root, nodes_by_tag, chance)
     return etree.tostring(root)
 
 
+def choose_node(root, nodes_by_tag, chance):
+    """Choose an element. Half the time a rare kind of element is as likely as a common one."""
+    groups = list(nodes_by_tag.values())
+    nodes = list(root.iterdescendants()) if chance.random() < 0.5 else chance.choice(groups)
+    return chance.choice(nodes or groups[0])
+
+
+def do_damage(kind, node, root, nodes_by_tag, chance):
+    keys = node.keys()
+    match kind:
+        case "delete":
+            node.getparent().remove(node)
+        case "repeat":
+            node.getparent().append(copy.deepcopy(node))
+        case "copy elsewhere":
+            new_parents = chance.choice(list(nodes_by_tag.values()))
+            chance.choice(new_parents).append(copy.deepcopy(node))
+        case "delete attribute" if keys:
+            del node.attrib[chance.choice(keys)]
+        case "write garbage" if keys:
+            node.set(chance.choice(keys), chance.choice(GARBAGE))
+        case "write an id" if keys:
+            node.set(chance.choice(keys), chance.choice(root.xpath("//@id") or [""]))
+        case "write the value of a like element" if keys:
+            key = chance.choice(keys)
+            values = [like_node.get(key, "") for like_node in nodes_by_tag[node.tag]]
+            node.set(key, chance.choice(values))
+
+
 def assert_sound(result):
+    """Assert that a graph conforms, and that each of its subjects has a type."""
     report = result.check()
     assert report.conforms, report
-    g = Graph(result)
-    for subject in g.subjects:
-        assert g.types(subject), subject
+    graph = Graph(result)
+    for subject in graph.subjects:
+        assert graph.types(subject), subject
 
 
 @pytest.mark.parametrize("path", [SAMPLE, TWIN], ids=["3.2", "2.5"])
 @given(seed=st.integers(0, 2**32))
-def test_deleted_repeated_and_garbled_parts(path, seed):
-    draw = random.Random(seed)
+def test_a_file_with_damaged_elements_is_converted_soundly_or_refused(path, seed):
+    chance = random.Random(seed)
     options = {
-        "join": draw.choice(["all", "all", "within", "none"]),
-        "level": draw.choice(["all", "all", "all", "micro", "meso"]),
-        "topology_only": draw.random() < 0.1,
+        "join": chance.choice(["all", "all", "within", "none"]),
+        "level": chance.choice(["all", "all", "all", "micro", "meso"]),
+        "topology_only": chance.random() < 0.1,
     }
     try:
-        result = convert(damaged(path, draw), **options)
+        result = convert(damaged_xml(path, chance), **options)
     except railml2srsm.InputError as error:
         assert str(error).startswith("<stream>")
         return
@@ -81,11 +99,14 @@ def test_deleted_repeated_and_garbled_parts(path, seed):
 
 
 @given(st.integers(0, 2**32))
-def test_garbled_bytes(seed):
-    draw, data = random.Random(seed), bytearray(SAMPLE.read_bytes())
-    for _ in range(draw.randint(1, 3)):
-        start = draw.randrange(draw.choice([60, len(data)]))
-        data[start : start + draw.choice([0, 1, 1, 40])] = draw.randbytes(draw.randint(0, 2))
+def test_a_file_with_garbled_bytes_is_converted_soundly_or_refused(seed):
+    chance, data = random.Random(seed), bytearray(SAMPLE.read_bytes())
+    for _ in range(chance.randint(1, 3)):
+        # Half the time the damage is in the first bytes, which tell the encoding.
+        start = chance.randrange(chance.choice([60, len(data)]))
+        new_bytes = chance.randbytes(chance.randint(0, 2))
+        replaced_length = chance.choice([0, 1, 1, 40])
+        data[start : start + replaced_length] = new_bytes
     try:
         result = convert(bytes(data))
     except railml2srsm.InputError as error:

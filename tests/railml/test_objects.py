@@ -1,48 +1,46 @@
-"""The generic rule, names and ids."""
+"""What all railML versions share: the generic rule for objects, names, ids and the header."""
 
 import hashlib
 
 import pytest
-from rdflib import Graph, Literal, URIRef
+import rdflib
+from rdflib import RDFS, Literal, URIRef
 
 import railml2srsm
-from tests import graphs
-from tests.graphs import graph
+from tests.graphs import Graph
+from tests.graphs import graph as graph_of
 from tests.tracks import BASE, convert, element, line_with, railml, signal, tag
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 UUID = "6ba7b810-9dad-11d1-80b4-00c04fd430c8"
 
 
-def test_attributes_references_and_nested_elements():
+def test_attributes_references_and_nested_elements_become_properties():
     children = (
         tag("name", name="16", language="en", description="Exit"),
         tag("designator", register="r", entry="007"),
         tag("isStopPost", tag("refersTo", ref="a")),
     )
-    g = graph(
+    graph = graph_of(
         "a:1",
         "",
         tag("signalIS", *children, id="s", isSwitchable="TRUE", maxSpeed="8e1", code="12"),
     )
-    assert g.types("s") == {"railml:SignalIS"}
-    assert (g.one("s", "rdfs:label"), g.one("s", "rdfs:comment")) == (("16", "en"), ("Exit", "en"))
-    assert [g.one("s", f"railml:{key}") for key in ("isSwitchable", "maxSpeed", "code")] == [
-        True,
-        80,
-        "12",
-    ]
-    assert [g.one("s", "railml:designator", f"railml:{key}") for key in ("register", "entry")] == [
-        "r",
-        "007",
-    ]
-    assert g.one("s", "railml:isStopPost", "railml:refersTo") == "a"
+    assert graph.types("s") == {"railml:SignalIS"}
+    assert graph.one("s", "rdfs:label") == ("16", "en")
+    assert graph.one("s", "rdfs:comment") == ("Exit", "en")
+    assert graph.one("s", "railml:isSwitchable") is True
+    assert graph.one("s", "railml:maxSpeed") == 80
+    assert graph.one("s", "railml:code") == "12"
+    assert graph.one("s", "railml:designator", "railml:register") == "r"
+    assert graph.one("s", "railml:designator", "railml:entry") == "007"
+    assert graph.one("s", "railml:isStopPost", "railml:refersTo") == "a"
 
 
 @pytest.mark.parametrize(("key", "stated"), [("maxSpeed", "8O"), ("isSwitchable", "yes")])
 def test_a_value_that_is_not_of_its_type_stays_text(key, stated):
-    g = graph("a:1", "", tag("signalIS", id="s", **{key: stated}))
-    assert (g.one("s", f"railml:{key}"), g.codes) == (stated, ["kept-as-text"])
+    graph = graph_of("a:1", "", tag("signalIS", id="s", **{key: stated}))
+    assert (graph.one("s", f"railml:{key}"), graph.codes) == (stated, ["kept-as-text"])
 
 
 @pytest.mark.parametrize(
@@ -60,104 +58,95 @@ def test_valid_dates_are_typed(stated, datatype):
 
 
 def test_every_name_is_kept_and_no_language_is_guessed():
-    names = [
+    valid_names = [
         ("Αθήνα", "el"),
         ("Athina", "el-Latn"),
         ("Athen", "de"),
         ("Athene", "de"),
         ("X", None),
-        ("Y", "en_GB"),
-        (" ", "en"),
+    ]
+    invalid_language, blank = ("Y", "en_GB"), (" ", "en")
+    names = [
+        tag("name", name=name, language=language)
+        for name, language in (*valid_names, invalid_language, blank)
     ]
     header = '<metadata xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:language>no</dc:language></metadata>'
-    g = graph(
-        "a:1",
-        "",
-        tag("op", *(tag("name", name=n, language=t) for n, t in names), id="op"),
-        rest=header,
-    )
-    labels = g.result.graph.objects(
-        URIRef(BASE + "op"), URIRef("http://www.w3.org/2000/01/rdf-schema#label")
-    )
-    assert {(str(label), label.language) for label in labels} == {*names[:5], ("Y", None)}
-    assert g.codes == ["invalid-language"]
+    graph = graph_of("a:1", "", tag("op", *names, id="op"), rest=header)
+    labels = graph.result.graph.objects(URIRef(BASE + "op"), RDFS.label)
+    assert {(str(label), label.language) for label in labels} == {*valid_names, ("Y", None)}
+    assert graph.codes == ["invalid-language"]
 
 
 def test_extensions_keep_their_own_iris_but_cannot_pose_as_srsm():
     stated = """<n:pole xmlns:n="http://example.no/ext" xmlns:t="https://cdm.ovh/rsm/topology/topo#"
       id="p" n:height="4" t:port0="x"><n:note>tall</n:note></n:pole>"""
-    g = graph("a:1", "", stated)
-    assert g.types("p") == {"http://example.no/ext#Pole"}
-    assert (
-        g.one("p", "http://example.no/ext#height"),
-        g.one("p", "http://example.no/ext#note"),
-    ) == ("4", "tall")
-    assert g.one("p", "topo:port0") is None
+    graph = graph_of("a:1", "", stated)
+    assert graph.types("p") == {"http://example.no/ext#Pole"}
+    assert graph.one("p", "http://example.no/ext#height") == "4"
+    assert graph.one("p", "http://example.no/ext#note") == "tall"
+    assert graph.one("p", "topo:port0") is None
 
 
 @pytest.mark.parametrize(
     "spelled", [UUID, UUID.upper(), f"{{{UUID}}}", f"urn:uuid:{UUID}", f"_{UUID}"]
 )
 def test_a_uuid_is_valid_across_files(spelled):
-    g = graph([element(spelled, 5)], "", signal("s", UUID, pos=1))
-    assert g.places("s_loc") == [(f"urn:uuid:{UUID}", 1)]
-    assert g.one(f"urn:uuid:{UUID}", "topo:port0") == f"urn:uuid:{UUID}#port_0"
+    graph = graph_of([element(spelled, 5)], "", signal("s", UUID, pos=1))
+    assert graph.places("s_loc") == [(f"urn:uuid:{UUID}", 1)]
+    assert graph.one(f"urn:uuid:{UUID}", "topo:port0") == f"urn:uuid:{UUID}#port_0"
 
 
 def test_the_nil_uuid_is_an_ordinary_id():
     nil = "00000000-0000-0000-0000-000000000000"
-    g = graph([element(nil, 5)])
-    assert (g.lengths(), g.codes) == ({nil: 5}, ["nil-uuid"])
+    graph = graph_of([element(nil, 5)])
+    assert (graph.lengths(), graph.codes) == ({nil: 5}, ["nil-uuid"])
 
 
 def test_two_files_meet_on_a_uuid_and_nowhere_else(tmp_path):
-    subjects, store = [], Graph()
+    subjects, store = {}, rdflib.Graph()
     for name in ("north", "south"):
-        (tmp_path / f"{name}.xml").write_text(railml(["a:5", element(UUID, 0)]))
-        own = railml2srsm.convert(tmp_path / f"{name}.xml").graph
-        subjects.append(
-            {str(subject) for subject in own.subjects() if "urn:railml2srsm" not in subject}
-        )
-        store += own
-    assert "https://example.org/railml/north#a" in subjects[0]
-    assert subjects[0] & subjects[1] == {
-        f"urn:uuid:{UUID}{end}" for end in ("", "#port_0", "#port_1")
-    }
+        path = tmp_path / f"{name}.xml"
+        path.write_text(railml(["a:5", element(UUID, 0)]))
+        triples = railml2srsm.convert(path).graph
+        subjects[name] = {
+            str(subject) for subject in triples.subjects() if "urn:railml2srsm" not in subject
+        }
+        store += triples
+    assert "https://example.org/railml/north#a" in subjects["north"]
+    shared_subjects = {f"urn:uuid:{UUID}{suffix}" for suffix in ("", "#port_0", "#port_1")}
+    assert subjects["north"] & subjects["south"] == shared_subjects
     assert railml2srsm.check(store).conforms
 
 
 def test_a_derived_name_never_takes_an_id():
     taken = tag("thing", id="s_loc_p0"), tag("thing", id="s_loc_p0~2")
-    g = graph("a:1 b:1 a_to_b:7 a_to_b_port_0:9", "a.1=b.0", signal("s", "a", pos=1), *taken)
-    assert sorted(g.lengths().values()) == [2, 7, 9]
-    assert all(len(g.types(subject)) == 1 for subject in g.subjects - {"lps"})
-    assert g.places("s_loc") == [(g.one("a", "rx:partOf"), 1)]
+    graph = graph_of("a:1 b:1 a_to_b:7 a_to_b_port_0:9", "a.1=b.0", signal("s", "a", pos=1), *taken)
+    assert sorted(graph.lengths().values()) == [2, 7, 9]
+    assert all(len(graph.types(subject)) == 1 for subject in graph.subjects - {"lps"})
+    assert graph.places("s_loc") == [(graph.one("a", "rx:partOf"), 1)]
 
 
 def test_references_go_to_the_first_of_a_repeated_id():
     document = railml("a:1 a:2", "", signal("s", "a", pos=1))
-    g = graphs.Graph(convert(document))
-    assert (g.lengths(), g.places("s_loc")) == ({"a": 1, "a~2": 2}, [("a", 1)])
-    [finding] = g.result.findings
-    assert (finding.code, finding.id, finding.line) == (
-        "repeated-id",
-        "a",
-        line_with(document, 'length="2"'),
-    )
+    graph = Graph(convert(document))
+    assert (graph.lengths(), graph.places("s_loc")) == ({"a": 1, "a~2": 2}, [("a", 1)])
+    [finding] = graph.result.findings
+    assert (finding.code, finding.id) == ("repeated-id", "a")
+    assert finding.line == line_with(document, 'length="2"')
 
 
 def test_a_list_with_attributes_and_a_bare_text_lose_nothing():
     document = railml("a:1", topology="<remark>Draft</remark>")
-    g = graphs.Graph(convert(document.replace("<netElements>", '<netElements id="all">')))
-    assert (g.lengths(), g.types("all")) == ({"a": 1}, {"railml:NetElements"})
-    assert {value for _, value in g.pairs("rdf:value")} == {"Draft"}
+    graph = Graph(convert(document.replace("<netElements>", '<netElements id="all">')))
+    assert (graph.lengths(), graph.types("all")) == ({"a": 1}, {"railml:NetElements"})
+    assert {value for _, value in graph.pairs("rdf:value")} == {"Draft"}
 
 
-def test_a_dangling_link_is_left_out():
+def test_a_dangling_reference_is_left_out():
     document = railml("a:1", "a.1=gone.0", tag("x", tag("refersTo", ref="lost"), id="x"))
-    g = graphs.Graph(convert(document))
-    assert not g.all("x", "railml:refersTo") | g.all("nr_a1_gone0", "railml:elementB")
-    assert [(f.code, f.id, f.line) for f in g.result.findings] == [
+    graph = Graph(convert(document))
+    assert not graph.all("x", "railml:refersTo") | graph.all("nr_a1_gone0", "railml:elementB")
+    assert [(finding.code, finding.id, finding.line) for finding in graph.result.findings] == [
         ("dangling-reference", "nr_a1_gone0", line_with(document, 'ref="gone"')),
         ("dangling-reference", "x", line_with(document, 'ref="lost"')),
     ]
@@ -165,12 +154,12 @@ def test_a_dangling_link_is_left_out():
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\n\n    "])
 def test_lines_are_exact_in_long_files(newline):
+    # libxml2 itself counts the lines of elements only up to 65,535.
     filler = [tag("thing", id=f"t{i}") for i in range(70_000)]
     late = tag("x", tag("refersTo", ref="lost"), id="x", maxSpeed="fast")
     document = railml("a:1", "", *filler, late).replace("\n", newline)
-    assert [f.line for f in convert(document).findings] == [
-        line_with(document, t) for t in ('ref="lost"', '"fast"')
-    ]
+    lines = [finding.line for finding in convert(document).findings]
+    assert lines == [line_with(document, 'ref="lost"'), line_with(document, '"fast"')]
 
 
 def test_the_header_is_carried_as_it_stands():
@@ -179,16 +168,18 @@ def test_the_header_is_carried_as_it_stands():
       <dc:source>one</dc:source><dc:source xml:lang="en">two</dc:source>
       <dc:date>2024-11-12T21:45:50.907370865Z</dc:date><t:license>CC0</t:license></metadata>"""
     document = railml("a:1", rest=header + tag("rollingstock", tag("vehicle", id="v")))
-    g, node = graphs.Graph(convert(document, join="within")), BASE[:-1]
-    assert g.types(node) == {"netw:TopologyGraph"}
-    assert g.all(node, "dc:source") == {"one", ("two", "en")}
-    assert (g.one(node, "dc:date"), g.one(node, "dcterms:license")) == (
-        "2024-11-12T21:45:50.907370865Z",
-        "CC0",
-    )
-    assert g.one(node, "rx:sourceSha256") == hashlib.sha256(document.encode()).hexdigest()
-    assert (g.one(node, "rx:railmlVersion"), g.one(node, "rx:joinOption")) == ("3.2", "within")
-    assert ("v" in g.subjects, g.codes) == (False, ["section-skipped"])
+    graph = Graph(convert(document, join="within"))
+    document_iri = BASE.removesuffix("#")
+    assert graph.types(document_iri) == {"netw:TopologyGraph"}
+    assert graph.all(document_iri, "dc:source") == {"one", ("two", "en")}
+    assert graph.one(document_iri, "dc:date") == "2024-11-12T21:45:50.907370865Z"
+    assert graph.one(document_iri, "dcterms:license") == "CC0"
+    sha256 = hashlib.sha256(document.encode()).hexdigest()
+    assert graph.one(document_iri, "rx:sourceSha256") == sha256
+    assert graph.one(document_iri, "rx:railmlVersion") == "3.2"
+    assert graph.one(document_iri, "rx:joinOption") == "within"
+    assert "v" not in graph.subjects
+    assert graph.codes == ["section-skipped"]
 
 
 @pytest.mark.parametrize(
@@ -200,7 +191,7 @@ def test_the_header_is_carried_as_it_stands():
         ({"min_format": "2.1"}, "dc:format is '2.0.10', but at least 2.1 is expected"),
     ],
 )
-def test_demands_on_the_header(demand, refusal):
+def test_a_file_is_refused_unless_its_header_meets_the_demands(demand, refusal):
     header = """<metadata xmlns:dc="http://purl.org/dc/elements/1.1/">
       <dc:source>Exporter 9</dc:source>
       <dc:identifier>3</dc:identifier><dc:format>2.0.10</dc:format></metadata>"""

@@ -7,6 +7,7 @@ from railml2srsm.io import limits
 from railml2srsm.model.geometry import CRS84, Geometry
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.model.resolved_file import ResolvedFile
+from railml2srsm.topology.composite_relations import check_composite_relations
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import place_devices
 from railml2srsm.topology.junctions import build_layout
@@ -24,6 +25,7 @@ def describe_railml(network: ResolvedFile, findings: FindingLog) -> Description:
     layout, relation_ports = build_layout(network, findings)
     extents = extents_of(network.elements)
     levels = derive_levels(network, layout, extents, findings)
+    check_composite_relations(network, layout, levels.composites, findings)
     _guard_spreading(network, extents)
     for name, location in network.locations.items():
         if location.kind != "spot":

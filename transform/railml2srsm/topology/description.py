@@ -1,4 +1,4 @@
-"""What every reader gives: a connected network, whose chains may not be joined yet."""
+"""The input of `build`: a connected network, whose chains may not be joined yet."""
 
 from dataclasses import dataclass, field
 
@@ -20,27 +20,30 @@ class Description:
 
     header: Header
     names: NameRegistry
+    """The names that are taken, and the line of the file on which each object stands."""
     original_elements: dict[str, Element]
     """The elements of the file: those that were joined, those that were not, and composites."""
     joined_layout: JoinedLayout
     """The layout, and what has been joined to make it."""
     levels: Levels
-    """Composites are in terms of the original elements and their ports."""
+    """The composites. They refer to the original elements and their ports, even after joining."""
     devices: dict[str, PlacedDevice]
+    """The switches, crossings and buffer stops, on the ports of the layout."""
     entities: list[Entity]
     """All objects but the elements, nested and ordered as the source has them."""
     locations: dict[str, Location]
-    """They lie on the elements of the layout."""
+    """The locations of the entities, by name. They lie on the elements of the layout."""
     systems: dict[str, MileageSystem]
+    """The linear positioning systems, by name."""
     mileage: dict[str, RunsBySystem]
-    """By original element."""
+    """The mileage along each original element."""
     geometries: Geometries
     totals: list[TotalLength] = field(default_factory=list)
-    """Of the elements that are not joined yet."""
+    """The sums of lengths, for elements that have no length of their own and are not joined yet."""
     relations: list[Relation] = field(default_factory=list)
-    """Those of the railML file. Navigabilities and findings are named after them."""
+    """The relations of the railML file. Navigabilities and findings are named after them."""
     port_names: dict[Port, str] = field(default_factory=dict)
-    """`build` names the ports that the source does not."""
+    """The names that the source gives to ports. `build` adds one for every other port."""
     topology_locations: dict[str, Location] = field(default_factory=dict)
     """The locations of a stored graph that only describe an element or a port."""
 
@@ -51,5 +54,5 @@ class Description:
 
     @property
     def parts(self) -> dict[str, Part]:
-        """The elements that were joined."""
+        """For each original element that was joined: where it lies on the joined one."""
         return self.joined_layout.parts

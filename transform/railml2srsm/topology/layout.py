@@ -1,4 +1,16 @@
-"""The track layout: elements without parts, their ports, and the ways from port to port."""
+"""The track layout: the elements without parts, and how trains get from one to the next.
+
+- A *port* is an end of an element. A linear element has the ports 0 and 1. A meso or macro node is
+  not linear, and has one port for each of its relations.
+- A *junction* is all the ports that meet at one place, even if they are only two.
+- A *passage* leads across a junction, from the port by which a train leaves one element to the port
+  by which it enters the next. It is open, closed or unknown.
+- A *through way* leads across an element that is not linear, from one of its ports to another.
+- An *arc* is sRSM's navigability: it leads from the port by which a train leaves one element to the
+  port by which it leaves the next.
+
+A position `at` on an element is an intrinsic coordinate: 0 at port 0, and 1 at port 1.
+"""
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -10,8 +22,14 @@ from msgspec import Struct
 from railml2srsm.model.elements import Element, Level
 
 UNMEASURED = 1e9
+"""The metres that an unknown length costs in a search, so that any known way is preferred."""
 SAME_PLACE = 0.0005
-"""Places that are no more metres apart are one, since we are exact to the millimetre."""
+"""Places at most this many metres apart are one, since positions are exact to the millimetre."""
+LENGTH_DIGITS = 9
+"""A sum of lengths is rounded to this many decimals, so that 0.1 and 0.2 make 0.3."""
+BALANCE_DIGITS = 6
+"""The metres that run one way, less those that run the other, are rounded to this many decimals.
+So float noise does not decide what is really a tie."""
 _NOMINAL_METRES = 1e6
 """Stands in for an unknown length when places are compared, so that only rounding is forgiven."""
 
@@ -33,40 +51,41 @@ class Passage(Struct, frozen=True, gc=False):
 
     is_open: bool
     relations: tuple[str, ...] = ()
+    """The names of the railML relations that state it."""
     stored_as: tuple[str, ...] = ()
-    """The navigabilities that a stored graph has for it."""
+    """The names of the `topo:Navigability` resources that a stored graph has for it."""
 
 
 Junction = tuple[Port, ...]
+"""The ports that meet at one place, sorted."""
+
+PortPair = tuple[Port, Port]
 
 
 class Layout:
-    """What meets what, as two networkx graphs.
-
-    `tracks` has the junctions and ends as nodes, and the linear elements as edges. `ways` has
-    the ports as nodes. Its edges are the passages from port to port at a junction; one that is
-    unknown is absent.
-    """
+    """What meets what, and where trains can pass."""
 
     def __init__(
         self,
         elements: dict[str, Element],
         junctions: Iterable[Junction],
         passages: Iterable[tuple[Port, Port, Passage]],
-        crossings: Iterable[tuple[Port, Port, float | None]] = (),
+        through_ways: Iterable[tuple[Port, Port, float | None]] = (),
     ) -> None:
-        """`crossings` lead through the elements that are not linear, each with its length."""
+        """Each passage and through way leads from its first port to its second."""
         self.elements = elements
         self.junctions = {port: junction for junction in junctions for port in junction}
         """For each connected port, all ports at its place, itself included."""
         self.passage_graph: nx.DiGraph[Port] = nx.DiGraph()
+        """Has an edge with a `passage` for each passage that is known, whether open or closed."""
         self.passage_graph.add_weighted_edges_from(passages, "passage")  # type: ignore[arg-type]
         self.through_graph: nx.DiGraph[Port] = nx.DiGraph()
-        self.through_graph.add_weighted_edges_from(crossings, "length")
+        """Has an edge with a `length` for each through way."""
+        self.through_graph.add_weighted_edges_from(through_ways, "length")
 
     @cached_property
     def tracks(self) -> "nx.MultiGraph[Junction]":
-        """The graph of junctions and ends. Each edge's key is the name of its element."""
+        """A graph with junctions and ends as nodes, and linear elements as edges, keyed by name."""
         graph: nx.MultiGraph[Junction] = nx.MultiGraph()
         for name, element in self.elements.items():
             if element.linear:
@@ -89,7 +108,7 @@ class Layout:
         return abs(a - b) * (self.elements[element].length or _NOMINAL_METRES)
 
     def port_at(self, element: str, at: float, within: float = SAME_PLACE) -> Port | None:
-        """Return the port that a place is at. Of two that are `within` reach, the nearer."""
+        """Return the nearer port of an element, if a place is `within` that many metres of it."""
         end = 0 if at <= 0.5 else 1
         return Port(element, end) if self.metres_apart(element, at, end) <= within else None
 
@@ -99,7 +118,7 @@ class Layout:
 
     def neighbours(self, port: Port) -> list[Port]:
         """Return the ports that a port is connected with."""
-        return [other for other in self.junctions.get(port, ()) if other != port]
+        return [member for member in self.junctions.get(port, ()) if member != port]
 
     def is_ring(self, element: str) -> bool:
         """Return whether an element closes on itself, with nothing to mark where it begins."""
@@ -107,7 +126,10 @@ class Layout:
         return self.neighbours(a) == [b] and bool(self.is_open(a, b) and self.is_open(b, a))
 
     def across_ring(self, element: str, at: float) -> float | None:
-        """Return 1 for the begin of a ring and 0 for its end, which are one place. Else None."""
+        """Return the other intrinsic coordinate of the place where a ring closes: 1 for 0, 0 for 1.
+
+        Return None for any other place, and for an element that is no ring.
+        """
         port = self.port_at(element, at)
         if port is None or not self.is_ring(element) or not self.elements[element].length:
             return None
@@ -132,7 +154,7 @@ class Layout:
         return edge["passage"].is_open if edge else None
 
     def entries(self, leave: Port) -> list[Port]:
-        """Return the ports by which a train can go on."""
+        """Return the ports by which a train that leaves by a port can enter the next element."""
         return [enter for enter in self.junctions.get(leave, ()) if self.is_open(leave, enter)]
 
     def exits(self, enter: Port) -> Iterable[Port]:
@@ -142,7 +164,7 @@ class Layout:
         return sorted(self.through_graph.adj.get(enter, ()))
 
     def arcs(self, leave: Port) -> Iterator[tuple[Port, Passage]]:
-        """Yield the next ports of exit, each with the passage that leads there or does not."""
+        """Yield the target of each arc from a port, with the open or closed passage on the way."""
         for enter in self.junctions.get(leave, ()):
             if passage := self.passage(leave, enter):
                 for target in self.exits(enter):
@@ -154,14 +176,23 @@ class Layout:
 
     def micro(self) -> "Layout":
         """Return the micro level alone."""
-        elements = {name: e for name, e in self.elements.items() if e.level == Level.MICRO}
+        elements = {
+            name: element for name, element in self.elements.items() if element.level == Level.MICRO
+        }
         if len(elements) == len(self.elements):
             return self
-        junctions = (j for port, j in self.junctions.items() if port.element in elements)
-        return Layout(elements, junctions, (w for w in self.passages() if w[0].element in elements))
+        junctions = (
+            junction for port, junction in self.junctions.items() if port.element in elements
+        )
+        passages = (
+            (leave, enter, passage)
+            for leave, enter, passage in self.passages()
+            if leave.element in elements
+        )
+        return Layout(elements, junctions, passages)
 
 
-def junctions_of(connections: Iterable[tuple[Port, Port]]) -> list[Junction]:
+def junctions_of(connections: Iterable[PortPair]) -> list[Junction]:
     """Group ports into junctions. Two ports that each meet a third also meet each other."""
     graph: nx.Graph[Port] = nx.Graph()
     graph.add_edges_from(connections)
@@ -169,5 +200,5 @@ def junctions_of(connections: Iterable[tuple[Port, Port]]) -> list[Junction]:
 
 
 def length_as_cost(element: Element) -> float:
-    """Return what it costs to run over an element: more than any known way, without a length."""
+    """Return what it costs to run over an element: its length, or `UNMEASURED` if it has none."""
     return UNMEASURED if element.length is None else element.length

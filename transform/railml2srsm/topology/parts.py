@@ -1,4 +1,8 @@
-"""The record of joining: where each former element lies on the joined one."""
+"""The record of joining: where each former element lies on the joined one.
+
+A *part* is an element that has been joined with others into a longer one. The record lets positions
+and ports be translated between the elements of the file and the joined ones.
+"""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
@@ -10,7 +14,7 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.topology.layout import Layout, Port
 
 _ROUNDING = 2e-12
-"""A stored graph rounds intrinsic coordinates to twelve places."""
+"""How far an intrinsic coordinate may be off, since a stored graph rounds it to twelve places."""
 
 
 class Part(Struct, frozen=True, gc=False):
@@ -18,10 +22,12 @@ class Part(Struct, frozen=True, gc=False):
 
     joined_element: str
     starts_at: float
+    """The intrinsic coordinate on the joined element at which the part's own 0 lies."""
     ends_at: float
+    """Where the part's own 1 lies. On a reversed part, this is less than `starts_at`."""
     is_reversed: bool
     is_known: bool = True
-    """If not, its share of the length is only a stand-in, which must never be shown."""
+    """Whether its length is known. If not, its bounds are placeholders that must not be shown."""
 
     @property
     def low(self) -> float:
@@ -34,13 +40,13 @@ class Part(Struct, frozen=True, gc=False):
         return max(self.starts_at, self.ends_at)
 
     def at(self, coordinate: float) -> float:
-        """Return where one of its own intrinsic coordinates lies. The ends are exact."""
-        if coordinate == 1:
+        """Return where one of its own intrinsic coordinates lies on the joined element."""
+        if coordinate == 1:  # The formula below might miss the end in the last digit.
             return self.ends_at
         return self.starts_at + coordinate * (self.ends_at - self.starts_at)
 
-    def on(self, outer: "Part") -> "Part":
-        """Return where it lies once its joined element has become a part itself."""
+    def moved_onto(self, outer: "Part") -> "Part":
+        """Return where it lies once its joined element has itself become the part `outer`."""
         start, end = outer.at(self.starts_at), outer.at(self.ends_at)
         is_reversed = self.is_reversed != outer.is_reversed
         return Part(outer.joined_element, start, end, is_reversed, self.is_known and outer.is_known)
@@ -52,11 +58,11 @@ class JoinedLayout:
 
     layout: Layout
     parts: dict[str, Part] = field(default_factory=dict)
-    """Those of one element follow each other from its port 0."""
+    """By the name of the former element. The parts of one joined element follow from its port 0."""
     ports: dict[Port, Port] = field(default_factory=dict)
-    """For the outer ports of each chain: the ports of the joined element."""
+    """For the two outer ports of each chain: the port of the joined element that each became."""
     unmeasured_stretches: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
-    """The stretches of joined elements in which the joints are not known."""
+    """By joined element: the low and high bounds of each stretch whose joints are not known."""
 
     @cached_property
     def chains(self) -> dict[str, list[tuple[str, Part]]]:
@@ -68,10 +74,10 @@ class JoinedLayout:
 
     @cached_property
     def _former_ports(self) -> dict[Port, Port]:
-        return {now: before for before, now in self.ports.items()}
+        return {after: before for before, after in self.ports.items()}
 
     def port_after(self, port: Port) -> Port | None:
-        """Return what a port is now, or None if it was dissolved."""
+        """Return what a port is after joining, or None if it lay at a dissolved joint."""
         return self.ports.get(port) if port.element in self.parts else port
 
     def port_before(self, port: Port) -> Port:
@@ -80,23 +86,26 @@ class JoinedLayout:
 
     def original_names(self, element: str) -> list[str]:
         """Return the elements of the file that an element consists of."""
-        return [name for name, _ in self.chains.get(element, ())] or [element]
+        if element not in self.chains:
+            return [element]
+        return [name for name, _ in self.chains[element]]
 
     def parts_at(self, element: str, at: float) -> list[tuple[str, Part]]:
         """Return the parts at a place of a joined element. At a joint there are two."""
-        return self._between(element, at - _ROUNDING, at + _ROUNDING)
+        return self._parts_between(element, at - _ROUNDING, at + _ROUNDING)
 
     def parts_under(self, piece: Piece) -> list[tuple[str, Part]]:
         """Return the parts that a piece runs over. For a spot at a joint, that is the first."""
         low, high = sorted((piece.begin, piece.end))
         if high - low <= 2 * _ROUNDING:
             return self.parts_at(piece.element, low)[:1]
-        return self._between(piece.element, low + _ROUNDING, high - _ROUNDING)
+        return self._parts_between(piece.element, low + _ROUNDING, high - _ROUNDING)
 
-    def _between(self, element: str, low: float, high: float) -> list[tuple[str, Part]]:
+    def _parts_between(self, element: str, low: float, high: float) -> list[tuple[str, Part]]:
+        """Return the parts of a joined element that overlap or touch a stretch of it."""
         chain = self.chains.get(element, [])
-        first = bisect_left(chain, low, key=lambda named: named[1].high)
-        last = bisect_right(chain, high, key=lambda named: named[1].low)
+        first = bisect_left(chain, low, key=lambda name_and_part: name_and_part[1].high)
+        last = bisect_right(chain, high, key=lambda name_and_part: name_and_part[1].low)
         return chain[first:last]
 
     def is_unmeasured_at(self, element: str, at: float) -> bool:
@@ -105,27 +114,50 @@ class JoinedLayout:
         return any(low + _ROUNDING < at < high - _ROUNDING for low, high in stretches)
 
     def followed_by(self, step: "JoinedLayout") -> "JoinedLayout":
-        """Return the one joining that this and a further one amount to.
-
-        An element that was joined before and is joined again gives way to its parts.
-        """
+        """Return the one record that this joining and a further `step` amount to."""
         if not self.parts:
             return step
+        return JoinedLayout(
+            step.layout,
+            self._parts_after(step),
+            self._ports_after(step),
+            self._unmeasured_stretches_after(step),
+        )
+
+    def _parts_after(self, step: "JoinedLayout") -> dict[str, Part]:
+        """An element that was joined before and is joined again gives way to its own parts."""
         parts = {
             name: part for name, part in self.parts.items() if part.joined_element not in step.parts
         }
         for name, outer in step.parts.items():
             if chain := self.chains.get(name):
                 in_order = reversed(chain) if outer.is_reversed else chain
-                parts |= {inner: part.on(outer) for inner, part in in_order}
+                for inner_name, inner in in_order:
+                    parts[inner_name] = inner.moved_onto(outer)
             else:
                 parts[name] = outer
-        ports = {port: now for port, own in self.ports.items() if (now := step.port_after(own))}
-        ports |= {port: now for port, now in step.ports.items() if port.element not in self.chains}
-        vague = {name: list(stretches) for name, stretches in step.unmeasured_stretches.items()}
+        return parts
+
+    def _ports_after(self, step: "JoinedLayout") -> dict[Port, Port]:
+        """Map the ports of the file to those after `step`, leaving out the ports in between."""
+        ports = {}
+        for original, intermediate in self.ports.items():
+            if final := step.port_after(intermediate):
+                ports[original] = final
+        for port, final in step.ports.items():
+            if port.element not in self.chains:
+                ports[port] = final
+        return ports
+
+    def _unmeasured_stretches_after(
+        self, step: "JoinedLayout"
+    ) -> dict[str, list[tuple[float, float]]]:
+        """Return the unmeasured stretches of both joinings, on the elements after `step`."""
+        combined = {name: list(stretches) for name, stretches in step.unmeasured_stretches.items()}
         for name, stretches in self.unmeasured_stretches.items():
-            outer = step.parts.get(name, Part(name, 0.0, 1.0, False))
+            # An element that is not joined again is treated as the only part of itself.
+            outer = step.parts.get(name, Part(name, 0.0, 1.0, is_reversed=False))
             for low, high in stretches:
-                moved = Part(name, low, high, False).on(outer)
-                vague.setdefault(outer.joined_element, []).append((moved.low, moved.high))
-        return JoinedLayout(step.layout, parts, ports, vague)
+                moved = Part(name, low, high, is_reversed=False).moved_onto(outer)
+                combined.setdefault(outer.joined_element, []).append((moved.low, moved.high))
+        return combined

@@ -1,4 +1,4 @@
-"""The finished model: a network with its layout joined and everything moved along."""
+"""The finished model: a network whose chains are joined, with all objects moved onto them."""
 
 from collections import ChainMap
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from railml2srsm.topology.relocation import normalize_pieces, relocate
 
 @dataclass(frozen=True)
 class Railway(Description):
-    """What is written, drawn and asked. Only `build` makes one."""
+    """The network from which graphs, plans and answers are made. Only `build` makes one."""
 
     @cached_property
     def objects(self) -> dict[str, Entity]:
@@ -34,7 +34,9 @@ class Railway(Description):
 
     def micro_elements(self) -> list[Element]:
         """Return the micro elements after joining."""
-        return [e for e in self.layout.elements.values() if e.level == Level.MICRO]
+        return [
+            element for element in self.layout.elements.values() if element.level == Level.MICRO
+        ]
 
     def extent(self, name: str) -> Location:
         """Return where a composite, or an element of the file, lies on the joined elements."""

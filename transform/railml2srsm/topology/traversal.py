@@ -1,4 +1,4 @@
-"""The one walk for the question what is reached from here.
+"""Searches for all that can be reached from some starting points, by Dijkstra's algorithm.
 
 Most of our searches run over states that are made as they go, such as a port with a heading, and
 stop early. networkx would need the whole graph first.
@@ -20,7 +20,7 @@ def nearest_first(
     `starts` are states with their distances. `steps` gives the states that follow one, each with
     the further distance. Of states that are equally far, the one that was met first comes first.
     """
-    order = count()
+    order = count()  # Breaks ties in the heap, so that states need not be comparable.
     waiting = sorted((distance, next(order), state) for distance, state in starts)
     seen: set[State] = set()
     while waiting:
@@ -29,14 +29,16 @@ def nearest_first(
             continue
         seen.add(state)
         yield distance, state
-        for further, following in steps(state):
+        for step_length, following in steps(state):
             if following not in seen:
-                heappush(waiting, (distance + further, next(order), following))
+                heappush(waiting, (distance + step_length, next(order), following))
 
 
 def reachable(starts: Iterable[State], onward: Callable[[State], Iterable[State]]) -> list[State]:
     """Return the starts and all that is reached from them, where distance does not matter."""
-    walk = nearest_first(
-        ((0, state) for state in starts), lambda state: ((0, own) for own in onward(state))
-    )
+
+    def steps_of_no_length(state: State) -> Iterator[tuple[float, State]]:
+        return ((0, following) for following in onward(state))
+
+    walk = nearest_first(((0, state) for state in starts), steps_of_no_length)
     return [state for _, state in walk]

@@ -1,4 +1,12 @@
-"""From a resolved railML file to a description: what meets what, on the file's own elements."""
+"""Makes the description of a railML file: what meets what, on the file's own elements.
+
+1. `junctions.py` builds the layout from the relations.
+2. `levels.py` gives the composites their ports and arcs, and `composite_relations.py` checks the
+   file's relations between them.
+3. Linear and area locations on composites are spread over the elements below, and
+   `location_paths.py` puts the pieces of each linear one into path order.
+4. `devices.py` finds the ports of the switches and crossings.
+"""
 
 from msgspec.structs import replace
 
@@ -18,7 +26,7 @@ from railml2srsm.topology.relocation import normalize_pieces
 
 
 def describe_railml(network: ResolvedFile, findings: FindingLog) -> Description:
-    """Connect the elements, derive the levels, order each path and fit the devices.
+    """Connect the elements, derive the levels, order each path and place the devices.
 
     The locations of `network` are changed in place, to spare memory.
     """
@@ -28,15 +36,14 @@ def describe_railml(network: ResolvedFile, findings: FindingLog) -> Description:
     check_composite_relations(network, layout, levels.composites, findings)
     _guard_spreading(network, extents)
     for name, location in network.locations.items():
-        if location.kind != "spot":
-            covered = expand_composites(
-                _along_chains(location, network.chains), extents, network.elements
-            )
-            network.locations[name] = normalize_pieces(
-                arrange_as_path(covered, layout, findings), layout
-            )
+        if location.kind == "spot":
+            continue
+        location = _expand_ordered_composites(location, network.chains)
+        location = expand_composites(location, extents, network.elements)
+        location = arrange_as_path(location, layout, findings)
+        network.locations[name] = normalize_pieces(location, layout)
     for geometries in network.geometries.values():
-        if _are_rivals(geometries):
+        if _has_rival_geometries(geometries):
             geometries.sort(key=Geometry.order)
     return Description(
         header=network.header,
@@ -55,7 +62,7 @@ def describe_railml(network: ResolvedFile, findings: FindingLog) -> Description:
     )
 
 
-def _along_chains(location: Location, chains: dict[str, list[Piece]]) -> Location:
+def _expand_ordered_composites(location: Location, chains: dict[str, list[Piece]]) -> Location:
     """Let a linear location that covers an ordered composite run in the order of its parts."""
     if location.kind != "linear" or all(piece.element not in chains for piece in location.pieces):
         return location
@@ -63,23 +70,33 @@ def _along_chains(location: Location, chains: dict[str, list[Piece]]) -> Locatio
     for piece in location.pieces:
         if piece.element not in chains:
             pieces.append(piece)
-        for link in chains.get(piece.element, ()):
-            bounds = {"element": link.element, "begin": link.begin, "end": link.end}
-            pieces.append(replace(piece, **bounds, bounds=Bounds.DEFAULT))
+            continue
+        for member in chains[piece.element]:
+            piece_on_member = replace(
+                piece,
+                element=member.element,
+                begin=member.begin,
+                end=member.end,
+                bounds=Bounds.DEFAULT,
+            )
+            pieces.append(piece_on_member)
     return replace(location, pieces=tuple(pieces))
 
 
-def _are_rivals(geometries: list[Geometry]) -> bool:
+def _has_rival_geometries(geometries: list[Geometry]) -> bool:
     """Return whether it matters which comes first: two are on the earth, or in one frame."""
-    frames = [CRS84 if own.frame.on_earth else own.frame for own in geometries]
+    frames = [CRS84 if geometry.frame.on_earth else geometry.frame for geometry in geometries]
     return len(set(frames)) < len(frames)
 
 
 def _guard_spreading(network: ResolvedFile, extents: Extents) -> None:
-    pieces, elements = 0, len(network.elements)
-    for name, location in network.locations.items() if extents else ():
+    """Refuse a file whose locations on composites would expand to too many pieces."""
+    if not extents:
+        return
+    element_count = len(network.elements)
+    piece_count = 0
+    for name, location in network.locations.items():
         if location.kind != "spot":
-            pieces += sum(len(extents.get(piece.element, ())) for piece in location.pieces)
-            limits.guard_spreading(
-                pieces, elements, network.header.source, network.names.lines.get(name)
-            )
+            piece_count += sum(len(extents.get(piece.element, ())) for piece in location.pieces)
+            line = network.names.lines.get(name)
+            limits.guard_spreading(piece_count, element_count, network.header.source, line)

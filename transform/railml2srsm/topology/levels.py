@@ -1,7 +1,17 @@
-"""Derives the meso and macro levels from the layout below them, before anything is joined."""
+"""Derives the meso and macro levels from the layout below them, before anything is joined.
+
+A *composite* is an element with parts, such as a station. Its *extent* is the set of elements
+without parts that it covers. Its *surface ports* are the ports of these that are connected to
+something outside the extent, or to nothing. Each level is derived in the same way:
+
+1. A composite gets one port on each of its surface ports. With exactly two, it also gets a
+   direction and a length from the tracks between them.
+2. An element that no composite of the level covers gets a *stand-in*: a composite of it alone.
+3. One port is navigable to another of its level exactly when the layout leads there over no other
+   surface port of that level. So every level has the same reachability.
+"""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from functools import cache
 from math import fsum
 from typing import NamedTuple
@@ -13,7 +23,13 @@ from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Element, Level
 from railml2srsm.model.locations import Bounds, Location
 from railml2srsm.model.resolved_file import ResolvedFile
-from railml2srsm.topology.layout import Layout, Port, length_as_cost
+from railml2srsm.topology.layout import (
+    BALANCE_DIGITS,
+    LENGTH_DIGITS,
+    Layout,
+    Port,
+    length_as_cost,
+)
 from railml2srsm.topology.traversal import reachable
 
 Extents = dict[str, frozenset[str]]
@@ -25,11 +41,13 @@ class Composite(NamedTuple):
 
     element: Element
     extent: frozenset[str]
+    """The elements without parts that it covers."""
     surface: tuple[Port, ...]
     """For each of its ports, the port below on which it stands."""
     is_stand_in: bool = False
     is_stored: bool = False
-    """If so, the places of its extent and its ports are landmarks, and need not be derived."""
+    """Whether it comes from a stored graph. The locations of its extent and of its ports are then
+    among the `topology_locations`, and need not be derived."""
 
 
 class Levels(NamedTuple):
@@ -37,155 +55,234 @@ class Levels(NamedTuple):
 
     composites: dict[str, Composite]
     connections: dict[Port, list[Port]]
+    """For each port of a composite: the ports of its level that it meets."""
     arcs: dict[Port, list[Port]]
+    """For each port of a composite: the ports of its level that it is navigable to."""
+
+
+class _WayThroughComposite(NamedTuple):
+    """A way from one surface port to the other. The cheaper of two sorts first."""
+
+    cost: float
+    entry: Port
+    exits: list[Port]
+    """The port by which it leaves each element that it runs over."""
 
 
 def extents_of(elements: dict[str, Element]) -> Extents:
-    """Return what each composite covers."""
+    """Return for each composite the elements without parts that it covers, at any depth."""
     extents: Extents = {}
 
-    def extent(name: str) -> frozenset[str]:
+    def extent_of(name: str) -> frozenset[str]:
         parts = elements[name].parts
-        if parts and name not in extents:
-            extents[name] = frozenset().union(*map(extent, parts))
-        return extents[name] if parts else frozenset([name])
+        if not parts:
+            return frozenset([name])
+        if name not in extents:
+            extents[name] = frozenset().union(*map(extent_of, parts))
+        return extents[name]
 
-    return {name: extent(name) for name in sorted(elements) if elements[name].parts}
+    return {name: extent_of(name) for name in sorted(elements) if elements[name].parts}
 
 
 def derive_levels(
     network: ResolvedFile, layout: Layout, extents: Extents, findings: FindingLog
 ) -> Levels:
-    """Give every composite its ports and arcs.
-
-    1. Its ports stand on its surface ports: those connected to something outside it, or to nothing.
-    2. An element that no composite of a level covers gets a stand-in there.
-    3. One port is navigable to another of its level exactly when the layout leads there over no
-       other surface port of that level. So every level has the same reachability.
-    """
-    levels = Levels({}, {}, {})
+    """Return the composites and stand-ins of both levels, with their ports and arcs."""
+    levels = Levels(composites={}, connections={}, arcs={})
     for level in (Level.MESO, Level.MACRO):
-        own = {name: e for name, e in extents.items() if network.elements[name].level == level}
+        level_extents = {
+            name: extent
+            for name, extent in extents.items()
+            if network.elements[name].level == level
+        }
         composites = [
-            _composite(network.elements[n], extent, layout, extents) for n, extent in own.items()
+            _derive_composite(network.elements[name], extent, layout, extents)
+            for name, extent in level_extents.items()
         ]
-        covered = _coverage(own, network, findings)
-        below = {layout.elements[name].level for name in covered} - {level}
-        for name, element in layout.elements.items():
-            if name not in covered and element.level in below:
-                stand_in = Element(
-                    network.names.derive(name, str(level)), None, level, (name,), False
-                )
-                composite = _composite(stand_in, frozenset([name]), layout, extents)
-                composites.append(composite._replace(is_stand_in=True))
-                message = f"It is in no {level} composite, so {stand_in.name!r} stands in for it."
-                findings.add("stand-in", message, name)
+        _report_overlaps(level_extents, network, findings)
+
+        for name in _uncovered_elements(level, level_extents, layout):
+            stand_in_name = network.names.derive(name, str(level))
+            stand_in = Element(stand_in_name, level=level, parts=(name,), linear=False)
+            composite = _derive_composite(stand_in, frozenset([name]), layout, extents)
+            composites.append(composite._replace(is_stand_in=True))
+            message = f"It is in no {level} composite, so {stand_in_name!r} stands in for it."
+            findings.add("stand-in", message, name)
+
         levels.composites.update((composite.element.name, composite) for composite in composites)
-        _link(composites, layout, levels)
+        _add_connections_and_arcs(composites, layout, levels)
     return levels
 
 
-def _coverage(extents: Extents, network: ResolvedFile, findings: FindingLog) -> set[str]:
-    """Return what the composites of one level cover, and report those that overlap."""
+def _report_overlaps(level_extents: Extents, network: ResolvedFile, findings: FindingLog) -> None:
+    """Report composites of one level that share an element, unless one is a part of the other."""
     owners: dict[str, str] = {}
-    for name in sorted(extents, key=lambda name: (-len(extents[name]), name)):
-        shared = [member for member in sorted(extents[name]) if member in owners]
-        if shared and not _contains(owners[shared[0]], name, network):
-            message = f"It shares {shared[0]!r} with {owners[shared[0]]!r}, on the same level."
-            findings.add("composite-overlap", message, name)
-        owners.update(dict.fromkeys(extents[name], name))
-    return set(owners)
+    largest_first = sorted(level_extents, key=lambda name: (-len(level_extents[name]), name))
+    for name in largest_first:
+        shared = [member for member in sorted(level_extents[name]) if member in owners]
+        if shared:
+            rival = owners[shared[0]]
+            is_nested = (
+                name in network.elements[rival].parts or rival in network.elements[name].parts
+            )
+            if not is_nested:
+                message = f"It shares {shared[0]!r} with {rival!r}, on the same level."
+                findings.add("composite-overlap", message, name)
+        owners.update(dict.fromkeys(level_extents[name], name))
 
 
-def _contains(a: str, b: str, network: ResolvedFile) -> bool:
-    return b in network.elements[a].parts or a in network.elements[b].parts
+def _uncovered_elements(level: Level, level_extents: Extents, layout: Layout) -> list[str]:
+    """Return the elements that need a stand-in on a level.
+
+    Only the levels that its composites are made of count, so a level without any stays empty.
+    """
+    covered = frozenset().union(*level_extents.values())
+    levels_below = {layout.elements[name].level for name in covered} - {level}
+    return [
+        name
+        for name, element in layout.elements.items()
+        if name not in covered and element.level in levels_below
+    ]
 
 
-def _composite(
+def _derive_composite(
     element: Element, extent: frozenset[str], layout: Layout, extents: Extents
 ) -> Composite:
-    surface = [
-        port
-        for name in sorted(extent)
-        for port in layout.ports(name)
-        if port not in layout.junctions
-        or any(other.element not in extent for other in layout.junctions[port])
-    ]
+    """Return a composite with its surface ports and, if it has just two, with its length."""
+    surface = _surface_ports(extent, layout)
     length = element.length
     if len(surface) == 2:
-        surface, route = _oriented(surface, extent, layout)
-        length = route if length is None else length
-        first = element.order[0] if element.order[1:] else ""
-        inside = [port.element in extents.get(first, (first,)) for port in surface]
-        if inside == [False, True]:
+        surface, way_length = _orient_and_measure(surface, extent, layout)
+        if length is None:
+            length = way_length
+        if _runs_against_stated_order(element, surface, extents):
             surface.reverse()
     return Composite(replace(element, length=length), extent, tuple(surface))
 
 
-def _oriented(
+def _surface_ports(extent: frozenset[str], layout: Layout) -> list[Port]:
+    surface = []
+    for name in sorted(extent):
+        for port in layout.ports(name):
+            junction = layout.junctions.get(port)
+            if junction is None or any(member.element not in extent for member in junction):
+                surface.append(port)
+    return surface
+
+
+def _runs_against_stated_order(element: Element, surface: list[Port], extents: Extents) -> bool:
+    """Return whether, of two surface ports, only the second lies on the part that comes first."""
+    if len(element.order) < 2:
+        return False
+    first_part = element.order[0]
+    first_extent = extents.get(first_part, (first_part,))
+    port_0, port_1 = surface
+    return port_0.element not in first_extent and port_1.element in first_extent
+
+
+def _orient_and_measure(
     surface: list[Port], extent: frozenset[str], layout: Layout
 ) -> tuple[list[Port], float | None]:
-    """Order two surface ports as most of the way between them runs, and measure that way."""
+    """Order two surface ports as most of the shortest way between them runs, and measure it."""
     surface = sorted(surface, key=lambda port: (port.number, port.element))
     if any(not layout.elements[name].linear for name in extent):
         return surface, None
     if len(extent) == 1:
         return surface, layout.elements[surface[0].element].length
-    inside: nx.DiGraph[Port] = nx.DiGraph()
-    inside.add_nodes_from(port for name in sorted(extent) for port in layout.ports(name))
-    inside.add_weighted_edges_from(
-        (port, target, length_as_cost(layout.elements[target.element]))
-        for port in list(inside)
-        for target in layout.successors(port)
-        if target.element in extent
-    )
-    ways = []
-    for enter, leave in (surface, surface[::-1]):
-        with suppress(nx.NetworkXNoPath):
-            exits = nx.bidirectional_dijkstra(inside, enter.opposite, leave)[1]
-            cost = fsum(length_as_cost(layout.elements[p.element]) for p in exits)
-            ways.append((cost, enter, exits))
-    if not ways:
+    way = _shortest_way_through(surface, extent, layout)
+    if way is None:
         return surface, None
-    _, enter, exits = min(ways)
-    lengths = [layout.elements[port.element].length for port in exits]
-    balance = fsum((2 * p.number - 1) * (n or 1) for p, n in zip(exits, lengths, strict=True))
-    if round(balance, 6) and (balance > 0) != (enter == surface[0]):
-        surface.reverse()
-    return surface, None if None in lengths else round(fsum(n or 0 for n in lengths), 9)
+
+    balance = _metres_with_elements(way.exits, layout)
+    if balance != 0:
+        elements_run_with_way = balance > 0
+        way_starts_at_first_port = way.entry == surface[0]
+        if elements_run_with_way != way_starts_at_first_port:
+            surface.reverse()
+
+    lengths = [layout.elements[port.element].length for port in way.exits]
+    if None in lengths:
+        return surface, None
+    return surface, round(fsum(length or 0 for length in lengths), LENGTH_DIGITS)
 
 
-def _link(composites: list[Composite], layout: Layout, levels: Levels) -> None:
-    standing: dict[Port, list[Port]] = {}
+def _shortest_way_through(
+    surface: list[Port], extent: frozenset[str], layout: Layout
+) -> _WayThroughComposite | None:
+    """Return the shortest way between two surface ports, in whichever direction is open."""
+    exit_graph: nx.DiGraph[Port] = nx.DiGraph()
+    exit_graph.add_nodes_from(port for name in sorted(extent) for port in layout.ports(name))
+    for port in list(exit_graph):
+        for target in layout.successors(port):
+            if target.element in extent:
+                cost = length_as_cost(layout.elements[target.element])
+                exit_graph.add_edge(port, target, weight=cost)
+
+    ways = []
+    for entry, last_exit in (surface, surface[::-1]):
+        try:
+            _, exits = nx.bidirectional_dijkstra(exit_graph, entry.opposite, last_exit)
+        except nx.NetworkXNoPath:
+            continue
+        cost = fsum(length_as_cost(layout.elements[port.element]) for port in exits)
+        ways.append(_WayThroughComposite(cost, entry, exits))
+    return min(ways, default=None)
+
+
+def _metres_with_elements(exits: list[Port], layout: Layout) -> float:
+    """Return the metres of a way that run with their elements, less those that run against them.
+
+    An element without a length, or of length 0, counts as one metre, so that it has a say too.
+    """
+    signed_metres = []
+    for port in exits:
+        metres = layout.elements[port.element].length or 1
+        signed_metres.append(metres if port.number == 1 else -metres)
+    return round(fsum(signed_metres), BALANCE_DIGITS)
+
+
+def _add_connections_and_arcs(composites: list[Composite], layout: Layout, levels: Levels) -> None:
+    """Enter in `levels` how the ports of the composites of one level are linked."""
+    ports_above: dict[Port, list[Port]] = {}
     for composite in composites:
-        for number, below in enumerate(composite.surface):
-            standing.setdefault(below, []).append(Port(composite.element.name, number))
+        for number, surface_port in enumerate(composite.surface):
+            ports_above.setdefault(surface_port, []).append(Port(composite.element.name, number))
     successors = cache(layout.successors)
 
-    def onward(port: Port) -> list[Port]:
-        return [] if port in standing else successors(port)
+    def successors_inside(port: Port) -> list[Port]:
+        """A search goes no further than the first surface port that it reaches."""
+        return [] if port in ports_above else successors(port)
 
-    for below, ports in standing.items():
-        targets = reachable(successors(below), onward)
-        arcs = sorted(port for target in targets for port in standing.get(target, ()))
-        meeting = sorted(p for other in layout.neighbours(below) for p in standing.get(other, ()))
-        for port in ports:
-            levels.arcs[port], levels.connections[port] = arcs, meeting
+    def composite_ports_on(ports: list[Port]) -> list[Port]:
+        return sorted(above for port in ports for above in ports_above.get(port, ()))
+
+    for surface_port, composite_ports in ports_above.items():
+        arcs = composite_ports_on(reachable(successors(surface_port), successors_inside))
+        connections = composite_ports_on(layout.neighbours(surface_port))
+        for port in composite_ports:
+            levels.arcs[port] = arcs
+            levels.connections[port] = connections
 
 
 def expand_composites(
     location: Location, extents: Extents, elements: Mapping[str, Element]
 ) -> Location:
-    """Replace each piece that stands for a composite with the elements that it covers."""
-    if all(p.bounds != Bounds.EXTENT for p in location.pieces):
+    """Replace each piece that stands for a composite with the elements that it covers.
+
+    An element that is not linear can carry no piece, so the location names it without a position.
+    """
+    if all(piece.bounds != Bounds.EXTENT for piece in location.pieces):
         return location
-    pieces, on = [], set(location.elements_without_position)
+    pieces = []
+    without_position = set(location.elements_without_position)
     for piece in location.pieces:
         for name in sorted(extents.get(piece.element, [piece.element])):
             if elements[name].linear:
                 pieces.append(replace(piece, element=name))
             else:
-                on.add(name)
+                without_position.add(name)
     return replace(
-        location, pieces=tuple(dict.fromkeys(pieces)), elements_without_position=tuple(sorted(on))
+        location,
+        pieces=tuple(dict.fromkeys(pieces)),
+        elements_without_position=tuple(sorted(without_position)),
     )

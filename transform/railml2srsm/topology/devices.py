@@ -1,4 +1,14 @@
-"""Finds the ports and passages that each switch and crossing handles."""
+"""Finds the ports and passages that each switch and crossing handles.
+
+A *device* is a switch, a crossing or a buffer stop. A *branch* of it links two ports, and has a
+role, such as left or through. A *lock* is sRSM's word for the passages of one role.
+
+1. A device's branches come from the relations that it names. One that names none gets all pairs of
+   ports of the junction that it stands at, without roles.
+2. It claims the ports of its branches, and the passages along them that are open.
+3. Each port and passage goes to the first device that claims it. sRSM lets each belong to one
+   device only, so a reasoner would take two owners for the same device.
+"""
 
 from collections.abc import Iterable
 from itertools import combinations
@@ -10,7 +20,7 @@ from railml2srsm.model.locations import Location
 from railml2srsm.model.names import id_of
 from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.topology.junctions import RelationPorts
-from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.layout import Junction, Layout, Port, PortPair
 from railml2srsm.topology.parts import JoinedLayout
 
 _LOCKS: dict[DeviceKind, tuple[BranchRole, ...]] = {
@@ -18,94 +28,124 @@ _LOCKS: dict[DeviceKind, tuple[BranchRole, ...]] = {
     "single slip": ("through", "deviated"),
     "double slip": ("through", "deviated"),
 }
+"""The roles for which each kind of device has a lock. Any other role counts as `other`."""
+
+_TURNOUT_PORTS = 3
+_CROSSING_PORTS = 4
 _LOST_BRANCH = "has a branch that lies at no junction, which was not used"
+
+_PassageWithRole = tuple[BranchRole, Port, Port]
+"""The role of a passage's branch, the port that a train leaves by, and the one it enters by."""
 
 
 class PlacedDevice(NamedTuple):
-    """A device in a layout."""
+    """A device with the ports and passages that it handles in a layout."""
 
     kind: DeviceKind
     ports: tuple[Port, ...] = ()
-    passages: tuple[tuple[BranchRole, Port, Port], ...] = ()
+    passages: tuple[_PassageWithRole, ...] = ()
     """Each open passage from port to port, with the position of the device that opens it."""
+
+
+class _DeviceBranch(NamedTuple):
+    """Two ports that a device links, in no particular direction."""
+
+    role: BranchRole
+    a: Port
+    b: Port
 
 
 def place_devices(
     network: ResolvedFile, relations: RelationPorts, layout: Layout, findings: FindingLog
 ) -> dict[str, PlacedDevice]:
-    """Return the devices by name. A port or passage goes to the first that claims it.
+    """Return the devices by name, each with its ports and passages."""
+    branchless = {
+        device.name
+        for device in network.devices
+        if not device.branches and device.kind != "buffer stop"
+    }
+    location_names = {}
+    if branchless:
+        location_names = {
+            entity.name: entity.locations
+            for entity in network.entities
+            if entity.name in branchless
+        }
 
-    sRSM lets each belong to one device only: a reasoner would take two owners for the same.
-    """
-    owners: dict[object, str] = {}
-    fitted = {}
-    bare = {d.name for d in network.devices if not d.branches and d.kind != "buffer stop"}
-    places = {e.name: e.locations for e in network.entities if e.name in bare} if bare else {}
-    for device in sorted(network.devices, key=lambda device: device.name in bare):
-        spots = [network.locations[name] for name in places.get(device.name, ())]
-        branches = _by_place(device, spots, layout, findings) or _branches(
-            device, relations, layout, findings
-        )
-        ports = sorted({port for _, *pair in branches for port in pair})
-        passages = [
-            (role if role in _LOCKS.get(device.kind, ()) else "other", leave, enter)
-            for role, a, b in branches
-            for leave, enter in ((a, b), (b, a))
-            if layout.is_open(leave, enter)
-        ]
-        claims = [*ports, *(passage[1:] for passage in passages)]
-        if rivals := sorted({owners.setdefault(c, device.name) for c in claims} - {device.name}):
-            message = f"It shares ports with {rivals[0]!r}, which keeps what they have in common."
-            findings.add("device-overlap", message, device.name)
-        fitted[device.name] = PlacedDevice(
-            device.kind,
-            tuple(port for port in ports if owners[port] == device.name),
-            tuple(sorted(way for way in passages if owners[way[1:]] == device.name)),
-        )
-    return fitted
+    owners: dict[Port | PortPair, str] = {}
+    placed = {}
+    # The devices that name their branches claim first.
+    for device in sorted(network.devices, key=lambda device: device.name in branchless):
+        branches = []
+        if device.name in location_names:
+            locations = [network.locations[name] for name in location_names[device.name]]
+            branches = _branches_from_junction(device, locations, layout, findings)
+        if not branches:
+            branches = _branches_from_relations(device, relations, layout, findings)
+        placed[device.name] = _claim_branches(device, branches, owners, layout, findings)
+    return placed
 
 
-def _by_place(
+def _branches_from_junction(
     device: Device, locations: list[Location], layout: Layout, findings: FindingLog
-) -> list[tuple[BranchRole, Port, Port]]:
-    """Return the branches of a device that names none, if it stands at a junction of its size."""
-    spots = (piece for own in locations if own.kind == "spot" for piece in own.pieces)
-    ports = (layout.port_at(piece.element, piece.begin) for piece in spots)
-    junctions = {layout.junction(port) for port in ports if port and layout.neighbours(port)[1:]}
-    if [len(junction) for junction in junctions] != [3 if device.kind == "turnout" else 4]:
+) -> list[_DeviceBranch]:
+    """Return the branches of a device that names none, if it stands at one junction of its size."""
+    junctions = _junctions_at_spots(locations, layout)
+    if len(junctions) != 1:
+        return []
+    junction = junctions.pop()
+    expected_ports = _TURNOUT_PORTS if device.kind == "turnout" else _CROSSING_PORTS
+    if len(junction) != expected_ports:
         return []
     if device.kind in _LOCKS:
         message = f"The {device.kind} names no branch, so it has its junction's ports but no locks."
         findings.add("device-incomplete", message, device.name)
-    return [("other", a, b) for a, b in combinations(junctions.pop(), 2)]
+    return [_DeviceBranch("other", a, b) for a, b in combinations(junction, 2)]
 
 
-def _branches(
+def _junctions_at_spots(locations: list[Location], layout: Layout) -> set[Junction]:
+    """Return the junctions of three or more ports at which one of the locations is a spot."""
+    junctions = set()
+    for location in locations:
+        if location.kind != "spot":
+            continue
+        for piece in location.pieces:
+            port = layout.port_at(piece.element, piece.begin)
+            if port and len(layout.neighbours(port)) > 1:
+                junctions.add(layout.junction(port))
+    return junctions
+
+
+def _branches_from_relations(
     device: Device, relations: RelationPorts, layout: Layout, findings: FindingLog
-) -> list[tuple[BranchRole, Port, Port]]:
-    """Return the usable branches of a device, and say what is missing."""
+) -> list[_DeviceBranch]:
+    """Return the usable branches among those that a device names, and report what is missing."""
     if device.kind == "buffer stop":
         return []
-    roles: dict[tuple[Port, Port], set[BranchRole]] = {}
-    lost = 0
+    roles_by_ports: dict[PortPair, set[BranchRole]] = {}
+    has_lost_branch = False
     for role, relation in device.branches:
         ports = sorted(relations.get(relation, ()))
-        if len(ports) == 2 and layout.elements[ports[0].element].level == Level.MICRO:
-            roles.setdefault((ports[0], ports[1]), set()).add(role)
+        if ports and layout.elements[ports[0].element].level == Level.MICRO:
+            a, b = ports
+            roles_by_ports.setdefault((a, b), set()).add(role)
         else:
-            lost += 1
-    branches: list[tuple[BranchRole, Port, Port]] = [
-        (found.pop() if len(found) == 1 else "other", *pair)
-        for pair, found in sorted(roles.items())
-    ]
-    hands = {role: {a, b} for role, a, b in branches if role in ("left", "right")}
+            has_lost_branch = True
+
+    branches = []
+    for (a, b), roles in sorted(roles_by_ports.items()):
+        # Two roles for the same two ports contradict each other, so neither is used.
+        role = roles.pop() if len(roles) == 1 else "other"
+        branches.append(_DeviceBranch(role, a, b))
+
+    ports_by_side = {role: {a, b} for role, a, b in branches if role in ("left", "right")}
     if not device.branches:
         problem = "names no branch that is connected, so it handles no ports"
-    elif lost:
+    elif has_lost_branch:
         problem = _LOST_BRANCH
-    elif device.kind == "turnout" and len(hands) < 2:
+    elif device.kind == "turnout" and len(ports_by_side) < 2:
         problem = "does not tell its left branch from its right, so a lock is missing"
-    elif device.kind == "turnout" and not hands["left"] & hands["right"]:
+    elif device.kind == "turnout" and ports_by_side["left"].isdisjoint(ports_by_side["right"]):
         problem = "has branches with no toe in common, so it handles no ports"
         branches = []
     else:
@@ -114,39 +154,94 @@ def _branches(
     return branches
 
 
+def _claim_branches(
+    device: Device,
+    branches: list[_DeviceBranch],
+    owners: dict[Port | PortPair, str],
+    layout: Layout,
+    findings: FindingLog,
+) -> PlacedDevice:
+    """Return a device with the ports and passages that are still free, and note it in `owners`."""
+    ports = sorted({port for branch in branches for port in (branch.a, branch.b)})
+    passages = _open_passages(device.kind, branches, layout)
+
+    claims: list[Port | PortPair] = [*ports]
+    claims += [(leave, enter) for _, leave, enter in passages]
+    for claim in claims:
+        owners.setdefault(claim, device.name)
+    rivals = {owners[claim] for claim in claims} - {device.name}
+    if rivals:
+        message = f"It shares ports with {min(rivals)!r}, which keeps what they have in common."
+        findings.add("device-overlap", message, device.name)
+
+    owned_ports = [port for port in ports if owners[port] == device.name]
+    owned_passages = [
+        (role, leave, enter)
+        for role, leave, enter in passages
+        if owners[leave, enter] == device.name
+    ]
+    return PlacedDevice(device.kind, tuple(owned_ports), tuple(sorted(owned_passages)))
+
+
+def _open_passages(
+    kind: DeviceKind, branches: list[_DeviceBranch], layout: Layout
+) -> list[_PassageWithRole]:
+    """Return each direction in which trains can pass along the branches."""
+    locks = _LOCKS.get(kind, ())
+    passages: list[_PassageWithRole] = []
+    for branch in branches:
+        role = branch.role if branch.role in locks else "other"
+        for leave, enter in ((branch.a, branch.b), (branch.b, branch.a)):
+            if layout.is_open(leave, enter):
+                passages.append((role, leave, enter))
+    return passages
+
+
 def joined_devices(
     devices: dict[str, PlacedDevice], step: JoinedLayout, findings: FindingLog
 ) -> dict[str, PlacedDevice]:
     """Return the devices on the joined elements. What lay at a dissolved joint is left out."""
-    incomplete = {finding.id for finding in findings if finding.code == "device-incomplete"}
-    joined = dict(devices)
+    reported_ids = {finding.id for finding in findings if finding.code == "device-incomplete"}
+    moved_devices = dict(devices)
     for name, device in devices.items():
-        named = {*device.ports, *(port for _, *way in device.passages for port in way)}
-        if all(port.element not in step.parts for port in named):
+        old_ports = set(device.ports)
+        for _, leave, enter in device.passages:
+            old_ports |= {leave, enter}
+        if all(port.element not in step.parts for port in old_ports):
             continue
-        now = {port: outer for port in named if (outer := step.port_after(port))}
-        if len(now) < len(named) and id_of(name) not in incomplete:
+
+        new_ports = {}
+        for port in old_ports:
+            if new_port := step.port_after(port):
+                new_ports[port] = new_port
+        if len(new_ports) < len(old_ports) and id_of(name) not in reported_ids:
             findings.add("device-incomplete", f"The {device.kind} {_LOST_BRANCH}.", name)
-        passages = (
-            (role, now[leave], now[enter])
+
+        ports = sorted(new_ports[port] for port in device.ports if port in new_ports)
+        passages = sorted(
+            (role, new_ports[leave], new_ports[enter])
             for role, leave, enter in device.passages
-            if leave in now and enter in now
+            if leave in new_ports and enter in new_ports
         )
-        joined[name] = device._replace(
-            ports=tuple(sorted(now[port] for port in device.ports if port in now)),
-            passages=tuple(sorted(passages)),
-        )
-    return joined
+        moved_devices[name] = PlacedDevice(device.kind, tuple(ports), tuple(passages))
+    return moved_devices
 
 
 def branch_sides(devices: Iterable[PlacedDevice]) -> dict[Port, str]:
-    """Return for the branch ports of each turnout whether they are its left or its right."""
-    hands: dict[Port, str] = {}
+    """Return for the branch ports of each turnout whether they are its left or its right.
+
+    The toe belongs to both branches, and so has no side.
+    """
+    sides: dict[Port, str] = {}
     for device in devices:
-        left, right = (
-            {p for role, *way in device.passages if role == side for p in way}
-            for side in ("left", "right")
-        )
-        if left and right:
-            hands |= dict.fromkeys(left - right, "left") | dict.fromkeys(right - left, "right")
-    return hands
+        left_ports: set[Port] = set()
+        right_ports: set[Port] = set()
+        for role, leave, enter in device.passages:
+            if role == "left":
+                left_ports.update((leave, enter))
+            elif role == "right":
+                right_ports.update((leave, enter))
+        if left_ports and right_ports:
+            sides |= dict.fromkeys(left_ports - right_ports, "left")
+            sides |= dict.fromkeys(right_ports - left_ports, "right")
+    return sides

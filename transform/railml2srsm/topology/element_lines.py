@@ -1,4 +1,10 @@
-"""The lines of elements: joined from their parts, taken from their tracks, and put on the earth."""
+"""The lines that show where elements run, on the earth or on a drawing.
+
+A *line* is a `Geometry` that has an intrinsic coordinate for each of its points. A *frame* is the
+coordinate system of the points, and an element may have one line in each. This module joins the
+lines of a chain, takes lines from the tracks over an element, converts them to longitude and
+latitude, and tells from them in which direction an element leaves a junction.
+"""
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -21,10 +27,32 @@ from railml2srsm.model.precision import round_as_stored
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Part
 
-_LEAST_DEGREES, _LEG_METRES = 2.0, 60.0
+_TURNING_FACTOR = 2
+"""A line is turned round only if that shrinks its gaps to its neighbours by more than this factor.
+In a close case, it is trusted to run the way that its element does."""
+
+_INTRINSIC_DIGITS = 9
+"""Computed intrinsic coordinates are rounded, so that the ends of tracks meet, and hit 0 and 1."""
+
+_SPACING_TOLERANCE = 1e-9
+"""Intrinsic coordinates that are closer than this differ only by rounding."""
+
+_LEG_METRES = 60.0
+"""How far an element is followed from its end to tell its direction there."""
+
+_MAX_LEG_FRACTION = 0.5
+"""A leg stays in the half of the element that it starts in."""
+
+_MIN_BRANCH_DEGREES = 2.0
+"""Legs at a smaller angle are too nearly parallel to tell left from right."""
+
+_MAX_BRANCH_DEGREES = 90
+"""Legs at this angle or more do not lead the same way, as the branches of a turnout do."""
 
 LinesByElement = dict[str, Geometry]
 """By element, each from its 0 to its 1."""
+
+_PointsByIntrinsic = dict[float, Point]
 
 
 def joined_lines(
@@ -33,40 +61,69 @@ def joined_lines(
     """Return the lines of the joined elements, in each frame in which all their parts have one."""
     chains: dict[str, list[tuple[Part, dict[CoordinateFrame, Geometry]]]] = {}
     for name, part in parts.items():
+        # Of two lines in one frame the first counts, so it is entered last.
         lines = {line.frame: line for line in reversed(geometries.get(name, ())) if line.intrinsics}
         chains.setdefault(part.joined_element, []).append((part, lines))
-    return {
-        whole: [
-            _line(frame, [(part, lines[frame]) for part, lines in chain])
-            for frame in sorted(chain[0][1])
-            if all(frame in lines for _, lines in chain)
-        ]
-        for whole, chain in chains.items()
-    }
+
+    lines_by_element: dict[str, list[Geometry]] = {}
+    for name, chain in chains.items():
+        lines_by_element[name] = []
+        _, lines_of_first_part = chain[0]
+        for frame in sorted(lines_of_first_part):
+            if all(frame in lines for _, lines in chain):
+                part_lines = [(part, lines[frame]) for part, lines in chain]
+                lines_by_element[name].append(_concatenate_lines(frame, part_lines))
+    return lines_by_element
 
 
-def _line(frame: CoordinateFrame, chain: list[tuple[Part, Geometry]]) -> Geometry:
-    stops: list[tuple[float, Point]] = []
-    for index, (part, line) in enumerate(chain):
-        points, along = line.points, line.intrinsics
-        near, far = (points[-1], points[0]) if part.is_reversed else (points[0], points[-1])
-        before = stops[-1][1:] if stops else ()
-        after = chain[index + 1][1].points if index + 1 < len(chain) else ()
-        if _is_backwards(near, far, before, after[:1] + after[-1:]):
-            along = tuple(1 - at for at in along)
-        placed = sorted(zip(map(part.at, along), points, strict=True), key=lambda stop: stop[0])
-        stops += placed[1:] if placed[0][1] in before else placed
-    return Geometry(frame, "LINESTRING", tuple(p for _, p in stops), tuple(t for t, _ in stops))
+def _concatenate_lines(frame: CoordinateFrame, part_lines: list[tuple[Part, Geometry]]) -> Geometry:
+    """Return the line of a joined element, from those of its parts in their order."""
+    points: list[Point] = []
+    intrinsics: list[float] = []
+    lines = [line for _, line in part_lines]
+    following_lines = [*lines[1:], None]
+    for (part, line), following_line in zip(part_lines, following_lines, strict=True):
+        previous_point = points[-1] if points else None
+        part_intrinsics = line.intrinsics
+        if _is_drawn_backwards(part, line, previous_point, following_line):
+            part_intrinsics = tuple(1 - at for at in part_intrinsics)
+
+        vertices = list(zip(map(part.at, part_intrinsics), line.points, strict=True))
+        vertices.sort(key=lambda vertex: vertex[0])
+        _, first_point = vertices[0]
+        if first_point == previous_point:  # Both parts have the point at their joint.
+            del vertices[0]
+        intrinsics += [at for at, _ in vertices]
+        points += [point for _, point in vertices]
+    return Geometry(frame, "LINESTRING", tuple(points), tuple(intrinsics))
 
 
-def _is_backwards(near: Point, far: Point, before: Sequence[Point], after: Sequence[Point]) -> bool:
-    """A drawing need not run the way its element does. Where it meets its neighbours shows."""
+def _is_drawn_backwards(
+    part: Part, line: Geometry, previous_point: Point | None, following_line: Geometry | None
+) -> bool:
+    """Return whether a part's line runs against the part, judged by where it meets its neighbour.
 
-    def gaps(first: Point, last: Point) -> float:
-        pairs = ((first, before), (last, () if before else after))
-        return sum(min((math.dist(a[:2], b[:2]) for b in ends), default=0) for a, ends in pairs)
+    The neighbour is the part before it, or for the first part of a chain the one after it.
+    """
+    entry_point, exit_point = line.points[0], line.points[-1]
+    if part.is_reversed:
+        entry_point, exit_point = exit_point, entry_point
+    if previous_point is not None:
+        gap = _gap_to_nearest(entry_point, [previous_point])
+        gap_if_turned = _gap_to_nearest(exit_point, [previous_point])
+    elif following_line is not None:
+        # Which way the following line is drawn is still open, so either of its ends may be met.
+        following_ends = [following_line.points[0], following_line.points[-1]]
+        gap = _gap_to_nearest(exit_point, following_ends)
+        gap_if_turned = _gap_to_nearest(entry_point, following_ends)
+    else:
+        return False
+    return _TURNING_FACTOR * gap_if_turned < gap
 
-    return 2 * gaps(far, near) < gaps(near, far)
+
+def _gap_to_nearest(point: Point, candidates: Sequence[Point]) -> float:
+    """Return the distance to the nearest candidate, ignoring heights; 0 if there is none."""
+    return min((math.dist(point[:2], candidate[:2]) for candidate in candidates), default=0)
 
 
 def lines_by_frame(
@@ -77,105 +134,158 @@ def lines_by_frame(
     *,
     earth: bool = False,
 ) -> dict[CoordinateFrame, LinesByElement]:
-    """Return the line of each element: its own, or else that of the tracks over it."""
-    stops: dict[tuple[CoordinateFrame, str], dict[float, Point]] = {}
-    for track in (e for e in entities if e.kind == "track" and e.name in geometries):
-        pieces = [
-            p for name in track.locations if name in locations for p in locations[name].pieces
-        ]
-        for line in geometries[track.name or ""] if len(pieces) == 1 else ():
-            if line.shape == "LINESTRING":
-                name, begin, end = pieces[0].element, pieces[0].begin, pieces[0].end
-                along = (
-                    round(begin + share * (end - begin), 9) for share in fractions_of_line(line)
-                )
-                own = stops.setdefault((line.frame, name), {})
-                own.update(zip(along, line.points, strict=True))
+    """Return the line of each named element: its own, or else that of the tracks over it.
+
+    `earth` is for callers that go on to `geographic_lines`. It skips those of the elements' own
+    lines that are not on the earth.
+    """
     frames: dict[CoordinateFrame, LinesByElement] = {}
-    for (frame, name), points in stops.items():
-        if 0 in points and 1 in points and name in names:
-            order = tuple(sorted(points))
-            line = Geometry(frame, "LINESTRING", tuple(points[at] for at in order), order)
+    for (frame, name), points in _points_of_tracks(entities, locations, geometries).items():
+        reaches_both_ends = 0 in points and 1 in points
+        if reaches_both_ends and name in names:
+            intrinsics = tuple(sorted(points))
+            line = Geometry(frame, "LINESTRING", tuple(points[at] for at in intrinsics), intrinsics)
             frames.setdefault(frame, {})[name] = line
     for name in names:
-        for line in reversed(geometries.get(name, ())):  # Of two in one frame, the first counts.
+        # Of two lines in one frame the first counts, so it is entered last.
+        for line in reversed(geometries.get(name, ())):
             if line.intrinsics and (line.frame.on_earth or not earth):
                 frames.setdefault(line.frame, {})[name] = line
     return frames
 
 
+def _points_of_tracks(
+    entities: Iterable[Entity], locations: Mapping[str, Location], geometries: Geometries
+) -> dict[tuple[CoordinateFrame, str], _PointsByIntrinsic]:
+    """Return by frame and element the points of those tracks that lie on that element alone."""
+    points: dict[tuple[CoordinateFrame, str], _PointsByIntrinsic] = {}
+    for entity in entities:
+        if entity.kind != "track" or entity.name not in geometries:
+            continue
+        track_locations = [locations[name] for name in entity.locations if name in locations]
+        pieces = [piece for location in track_locations for piece in location.pieces]
+        if len(pieces) != 1:
+            continue
+        [piece] = pieces
+        for line in geometries[entity.name]:
+            if line.shape != "LINESTRING":
+                continue
+            intrinsics = (
+                round(piece.begin + fraction * (piece.end - piece.begin), _INTRINSIC_DIGITS)
+                for fraction in fractions_of_line(line)
+            )
+            element_points = points.setdefault((line.frame, piece.element), {})
+            element_points.update(zip(intrinsics, line.points, strict=True))
+    return points
+
+
 def fractions_of_line(line: Geometry) -> tuple[float, ...]:
-    """Return how far along a line each point lies. A degree of longitude is the shorter one."""
+    """Return how far along a line each point lies, from 0 to 1.
+
+    Degrees are first scaled to metres, since one of longitude is shorter than one of latitude.
+    """
     if line.frame != CRS84:
         return fractions_along(line.points)
-    east, north = metres_per_degree(line.points[0][1])
+    latitude = line.points[0][1]
+    east, north = metres_per_degree(latitude)
     return fractions_along([(point[0] * east, point[1] * north) for point in line.points])
 
 
 def is_evenly_spaced(line: Geometry) -> bool:
-    """Return whether the spacing of a line's points tells their intrinsic coordinates."""
+    """Return whether a line's intrinsic coordinates follow from the spacing of its points."""
     if len(line.intrinsics) < 3:
         return True
-    return all(
-        abs(a - b) < 1e-9 for a, b in zip(line.intrinsics, fractions_of_line(line), strict=True)
-    )
+    pairs = zip(line.intrinsics, fractions_of_line(line), strict=True)
+    return all(abs(stated - measured) < _SPACING_TOLERANCE for stated, measured in pairs)
 
 
 def round_line_as_stored(line: Geometry) -> Geometry:
-    """Return a line as exact as a graph keeps it."""
-    rounded = replace(
-        line, points=tuple(tuple(map(round_as_stored, point)) for point in line.points)
-    )
+    """Return a line as it would be after writing it to a graph and reading it back."""
+    points = tuple(tuple(map(round_as_stored, point)) for point in line.points)
+    rounded = replace(line, points=points)
     if line.intrinsics and is_evenly_spaced(line):
+        # A graph leaves such intrinsic coordinates out, and its reader measures them anew.
         return replace(rounded, intrinsics=fractions_of_line(rounded))
     return replace(rounded, intrinsics=tuple(map(round_as_stored, line.intrinsics)))
 
 
 def geographic_lines(frames: Mapping[CoordinateFrame, LinesByElement]) -> LinesByElement:
-    """Return the lines that are on the earth, as longitude and latitude."""
-    return {
-        name: line
-        if frame == CRS84
-        else Geometry(CRS84, "LINESTRING", tuple(points), line.intrinsics)
-        for frame in sorted(frames, reverse=True)
-        for name, line in (frames[frame].items() if frame.on_earth else ())
-        if (points := lonlat(frame, line.points))
-    }
+    """Return the lines that are on the earth, as longitude and latitude.
+
+    Of an element's lines in several frames, that of the frame which sorts first is taken. So a
+    geographic line wins over a projected one.
+    """
+    lines: LinesByElement = {}
+    for frame in sorted(frames, reverse=True):
+        if not frame.on_earth:
+            continue
+        for name, line in frames[frame].items():
+            points = lonlat(frame, line.points)
+            if not points:
+                continue
+            if frame == CRS84:
+                lines[name] = line
+            else:
+                lines[name] = Geometry(CRS84, "LINESTRING", tuple(points), line.intrinsics)
+    return lines
 
 
 def orient_lines(lines: LinesByElement, layout: Layout) -> LinesByElement:
-    """Turn round the lines that meet their neighbours the wrong way."""
+    """Return the lines, with those turned round that meet their neighbours the wrong way."""
 
-    def ends(port: Port) -> list[Point]:
-        others = (p.element for p in layout.neighbours(port) if p.element != port.element)
-        return [lines[name].points[end] for name in others if name in lines for end in (0, -1)]
+    def ends_of_neighbours(port: Port) -> list[Point]:
+        """Return both ends of each line that meets a port, since it may run either way too."""
+        ends = []
+        for neighbour in layout.neighbours(port):
+            if neighbour.element != port.element and neighbour.element in lines:
+                points = lines[neighbour.element].points
+                ends += [points[0], points[-1]]
+        return ends
 
-    def gap(point: Point, others: list[Point]) -> float:
-        return min((math.dist(point[:2], other[:2]) for other in others), default=0)
-
-    found = dict(lines)
+    oriented = dict(lines)
     for name, line in lines.items():
         ports = layout.ports(name)
         if len(ports) != 2:  # A stored graph may draw a non-linear element as a line.
             continue
         first, last = line.points[0], line.points[-1]
-        before, after = map(ends, ports)
-        if 2 * (gap(last, before) + gap(first, after)) < gap(first, before) + gap(last, after):
-            along = tuple(1 - at for at in reversed(line.intrinsics))
-            found[name] = replace(line, points=line.points[::-1], intrinsics=along)
-    return found
-
-
-def is_left_of(a: Sequence[Point], b: Sequence[Point]) -> bool | None:
-    """Return whether, of two legs that leave one point, the first is the left, with y upwards."""
-    (ax, ay), (bx, by) = ((leg[1][0] - leg[0][0], leg[1][1] - leg[0][1]) for leg in (a, b))
-    angle = math.degrees(math.atan2(bx * ay - by * ax, ax * bx + ay * by))
-    return angle > 0 if _LEAST_DEGREES <= abs(angle) < 90 else None
+        at_port_0, at_port_1 = map(ends_of_neighbours, ports)
+        gaps = _gap_to_nearest(first, at_port_0) + _gap_to_nearest(last, at_port_1)
+        gaps_if_turned = _gap_to_nearest(last, at_port_0) + _gap_to_nearest(first, at_port_1)
+        if _TURNING_FACTOR * gaps_if_turned < gaps:
+            intrinsics = tuple(1 - at for at in reversed(line.intrinsics))
+            oriented[name] = replace(line, points=line.points[::-1], intrinsics=intrinsics)
+    return oriented
 
 
 def first_leg(line: Geometry, end: int, length: float | None) -> tuple[Point, Point]:
-    """Return an end of a line and a point a little along it, with both axes in one unit."""
-    share = min(_LEG_METRES / (length or _LEG_METRES), 0.5)
-    a, b = (point_at(line.points, line.intrinsics, abs(end - at)) for at in (0, share))
-    east, north = metres_per_degree(a[1]) if line.frame == CRS84 else (1, 1)
-    return (0, 0), ((b[0] - a[0]) * east, (b[1] - a[1]) * north)
+    """Return the direction in which a line leaves its end 0 or 1, as a leg from the origin.
+
+    A *leg* is a straight piece between two points, with both axes in one unit. `length` is that of
+    the line's element, in metres.
+    """
+    fraction = min(_LEG_METRES / length, _MAX_LEG_FRACTION) if length else _MAX_LEG_FRACTION
+    inward_at = abs(end - fraction)  # That is `fraction` from end 0, and `1 - fraction` from end 1.
+    start = point_at(line.points, line.intrinsics, end)
+    inward = point_at(line.points, line.intrinsics, inward_at)
+    east, north = metres_per_degree(start[1]) if line.frame == CRS84 else (1, 1)
+    return (0, 0), ((inward[0] - start[0]) * east, (inward[1] - start[1]) * north)
+
+
+def is_left_of(a: Sequence[Point], b: Sequence[Point]) -> bool | None:
+    """Return whether, of two legs that leave one point, the first is the left, with y upwards.
+
+    Return None if the angle between them is too small or too great to tell.
+    """
+    ax, ay = _leg_vector(a)
+    bx, by = _leg_vector(b)
+    cross_product = bx * ay - by * ax
+    dot_product = ax * bx + ay * by
+    degrees_to_left = math.degrees(math.atan2(cross_product, dot_product))
+    if _MIN_BRANCH_DEGREES <= abs(degrees_to_left) < _MAX_BRANCH_DEGREES:
+        return degrees_to_left > 0
+    return None
+
+
+def _leg_vector(leg: Sequence[Point]) -> tuple[float, float]:
+    start, end = leg
+    return end[0] - start[0], end[1] - start[1]

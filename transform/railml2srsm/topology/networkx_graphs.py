@@ -2,33 +2,47 @@
 
 import networkx as nx
 
+from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 
 
 def port_graph(railway: Railway) -> "nx.DiGraph[str]":
-    """Return the ports, and arcs with the length of the element entered."""
+    """Return the ports as nodes and the open arcs as edges, each as long as the element entered."""
     graph: nx.DiGraph[str] = nx.DiGraph()
     layout, names = railway.layout, railway.port_names
     ports = [port for element in railway.micro_elements() for port in layout.ports(element.name)]
     graph.add_nodes_from((names[port], {"element": port.element}) for port in ports)
-    graph.add_edges_from(
-        (names[port], names[target], {"length": layout.elements[target.element].length})
-        for port in ports
-        for target in layout.successors(port)
-    )
+    for port in ports:
+        for target in layout.successors(port):
+            length = layout.elements[target.element].length
+            graph.add_edge(names[port], names[target], length=length)
     return graph
 
 
 def track_graph(railway: Railway) -> "nx.MultiGraph[str]":
-    """Return junctions and ends, each named after its first port, and elements as edges."""
+    """Return the junctions and ends as nodes, and the elements as edges.
+
+    A node is named after the first of its ports.
+    """
     graph: nx.MultiGraph[str] = nx.MultiGraph()
     layout, names = railway.layout, railway.port_names
-    for element in (element for element in railway.micro_elements() if element.linear):
-        first, last = ports = layout.ports(element.name)
-        ends = [[names[other] for other in layout.junction(port)] for port in ports]
-        graph.add_nodes_from((end[0], {"ports": tuple(end)}) for end in ends)
-        facts = {"length": element.length, "port0": names[first], "port1": names[last]}
+
+    def add_junction(port: Port) -> str:
+        port_names = tuple(names[member] for member in layout.junction(port))
+        graph.add_node(port_names[0], ports=port_names)
+        return port_names[0]
+
+    for element in railway.micro_elements():
+        if not element.linear:
+            continue
+        port_0, port_1 = layout.ports(element.name)
         graph.add_edge(
-            ends[0][0], ends[1][0], element.name, **facts, ports=(names[first], names[last])
+            add_junction(port_0),
+            add_junction(port_1),
+            element.name,
+            length=element.length,
+            port0=names[port_0],
+            port1=names[port_1],
+            ports=(names[port_0], names[port_1]),
         )
     return graph

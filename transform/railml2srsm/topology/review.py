@@ -1,4 +1,4 @@
-"""Says what is doubtful in a railway, wherever it came from."""
+"""Reports what is doubtful in a finished railway, wherever it came from. Nothing is changed."""
 
 from itertools import combinations, permutations
 
@@ -12,33 +12,40 @@ from railml2srsm.topology.element_lines import (
     lines_by_frame,
     orient_lines,
 )
-from railml2srsm.topology.layout import Port
+from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway
 
 
 def review(railway: Railway, findings: FindingLog) -> None:
     """Report unknown lengths and passages, odd junctions, and turnouts that the map contradicts."""
     _report_junctions(railway, findings)
-    _report_lengths(railway, findings)
-    _report_hands(railway, findings)
+    _report_missing_lengths(railway, findings)
+    _report_swapped_branches(railway, findings)
 
 
 def _report_junctions(railway: Railway, findings: FindingLog) -> None:
-    """The messages name the elements of the file, since that is where the user can act."""
-    layout, former = railway.layout, railway.joined_layout.port_before
-    relations: dict[frozenset[Port], Relation] | None = None
+    """Report the micro junctions with a passage that is unknown, or with all passages open.
+
+    The messages name the elements of the file, since that is where the user can act.
+    """
+    layout = railway.layout
+    port_in_file = railway.joined_layout.port_before
+    relations: dict[frozenset[Port], Relation] | None = None  # Most files never need them.
     for port, junction in layout.junctions.items():
+        # A junction is listed under each of its ports, and is looked at under the first.
         if port != junction[0] or layout.elements[port.element].level != Level.MICRO:
             continue
-        ports = sorted(junction, key=former)
+        ports = sorted(junction, key=port_in_file)
         for a, b in combinations(ports, 2):
             if layout.passage(a, b) or layout.passage(b, a):
                 continue
-            relations = _by_ports(railway.relations) if relations is None else relations
-            stated = relations.get(frozenset((former(a), former(b))))
-            _report_passage(former(a), former(b), stated, findings)
-        if len(ports) == 3 and all(layout.is_open(*way) for way in permutations(ports, 2)):
-            first, second, third = (former(own).element for own in ports)
+            if relations is None:
+                relations = _relations_by_ports(railway.relations)
+            a_in_file, b_in_file = port_in_file(a), port_in_file(b)
+            relation = relations.get(frozenset((a_in_file, b_in_file)))
+            _report_unknown_passage(a_in_file, b_in_file, relation, findings)
+        if len(ports) == 3 and _are_all_navigable(ports, layout):
+            first, second, third = [port_in_file(member).element for member in ports]
             message = (
                 f"It meets {second!r} and {third!r} with all pairs navigable, as at no turnout;"
                 " kept as stated."
@@ -46,28 +53,41 @@ def _report_junctions(railway: Railway, findings: FindingLog) -> None:
             findings.add("junction-all-navigable", message, first)
 
 
-def _by_ports(relations: list[Relation]) -> dict[frozenset[Port], Relation]:
-    """Of several relations between two ports, one that states a navigability counts."""
-    return {
-        frozenset((Port(own.a, own.end_a), Port(own.b, own.end_b))): own
-        for own in sorted(relations, key=lambda own: (own.a_to_b is not None, own.name))
-        if own.end_a is not None and own.end_b is not None
-    }
+def _are_all_navigable(ports: list[Port], layout: Layout) -> bool:
+    return all(layout.is_open(leave, enter) for leave, enter in permutations(ports, 2))
 
 
-def _report_passage(a: Port, b: Port, stated: Relation | None, findings: FindingLog) -> None:
-    if stated is None:
+def _relations_by_ports(relations: list[Relation]) -> dict[frozenset[Port], Relation]:
+    """Return the relation between each two ports. Of several, one that states navigability wins."""
+
+    def precedence(relation: Relation) -> tuple[bool, str]:
+        return relation.a_to_b is not None, relation.name
+
+    by_ports = {}
+    for relation in sorted(relations, key=precedence):
+        if relation.end_a is not None and relation.end_b is not None:
+            ports = Port(relation.a, relation.end_a), Port(relation.b, relation.end_b)
+            by_ports[frozenset(ports)] = relation
+    return by_ports
+
+
+def _report_unknown_passage(
+    a: Port, b: Port, relation: Relation | None, findings: FindingLog
+) -> None:
+    """Report two ports that meet with unknown navigability. `relation` joins them, if any does."""
+    if relation is None:
         message = (
             f"No relation joins end {a.number} to end {b.number} of {b.element!r}, though they"
             " meet. They are connected, with unknown navigability."
         )
         findings.add("navigability-unknown", message, a.element)
-    elif stated.a_to_b is None:  # Otherwise relations contradict each other, which is reported.
+    elif relation.a_to_b is None:  # Otherwise relations contradict each other, which is reported.
         message = "The file does not say whether trains can pass here, so no arc is written."
-        findings.add("navigability-unknown", message, stated.name)
+        findings.add("navigability-unknown", message, relation.name)
 
 
-def _report_lengths(railway: Railway, findings: FindingLog) -> None:
+def _report_missing_lengths(railway: Railway, findings: FindingLog) -> None:
+    """Report the micro elements of the file that have no length."""
     for name, element in railway.original_elements.items():
         if element.length is not None or element.level != Level.MICRO:
             continue
@@ -79,17 +99,19 @@ def _report_lengths(railway: Railway, findings: FindingLog) -> None:
             findings.add("length-unknown", message, name)
 
 
-def _report_hands(railway: Railway, findings: FindingLog) -> None:
+def _report_swapped_branches(railway: Railway, findings: FindingLog) -> None:
     """Report the turnouts whose left branch lies on the right, by lines on the earth."""
-    micro = {element.name: element.length for element in railway.micro_elements()}
+    lengths = {element.name: element.length for element in railway.micro_elements()}
     frames = lines_by_frame(
-        micro, railway.entities, railway.locations, railway.geometries, earth=True
+        lengths, railway.entities, railway.locations, railway.geometries, earth=True
     )
     lines = orient_lines(geographic_lines(frames), railway.layout)
-    for name, device in railway.devices.items() if lines else ():
+    if not lines:
+        return
+    for name, device in railway.devices.items():
         legs = {
-            hand: first_leg(lines[port.element], port.number, micro[port.element])
-            for port, hand in branch_sides([device]).items()
+            side: first_leg(lines[port.element], port.number, lengths[port.element])
+            for port, side in branch_sides([device]).items()
             if port.element in lines
         }
         if len(legs) == 2 and is_left_of(legs["left"], legs["right"]) is False:

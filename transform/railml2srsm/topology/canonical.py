@@ -7,6 +7,9 @@ Both become the same here:
 2. Facts are sorted by their key, then by their value. Children are sorted by what they state.
 3. A fact that is stated twice counts once.
 4. Numbers are as exact as a graph keeps them, and dates and durations have one spelling.
+
+This takes two passes. The first does all but sort the values of a key. The second does that, since
+a link is sorted by what its target states, and so all objects must be there.
 """
 
 from collections.abc import Iterator
@@ -28,90 +31,108 @@ from railml2srsm.model.entities import (
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.topology.description import Description
 
-_KEY = itemgetter(0)
+_FACT_KEY = itemgetter(0)
 
 
-def canonical_objects(network: Description) -> dict[str, Entity]:
+def canonical_objects(description: Description) -> dict[str, Entity]:
     """Return every object that has an id, the elements included, sorted by name."""
     objects: dict[str, Entity] = {}
-    for entity in (*network.entities, *_element_records(network)):
-        objects[entity.name or ""] = _canonical(entity, objects)
-    for holder in _other_holders(network):
-        _canonical(holder, objects)
+    for entity in (*description.entities, *_element_records(description)):
+        objects[entity.name or ""] = _normalize_entity(entity, objects)
+    for holder in _holders_of_nested_objects(description):
+        _normalize_entity(holder, objects)
     return {name: _with_sorted_values(objects[name], objects) for name in sorted(objects)}
 
 
-def _element_records(network: Description) -> Iterator[Entity]:
-    return (element.record for element in network.original_elements.values() if element.record)
+def _element_records(description: Description) -> Iterator[Entity]:
+    """Return what the file says of each of its elements, as entities."""
+    elements = description.original_elements.values()
+    return (element.record for element in elements if element.record)
 
 
-def _other_holders(network: Description) -> Iterator[Entity]:
+def _holders_of_nested_objects(description: Description) -> Iterator[Entity]:
     """Yield the locations and geometries in which objects may be nested."""
-    for location in network.locations.values():
+    for location in description.locations.values():
         if location.facts:
             yield Entity(None, "", location.facts)
-    for geometries in network.geometries.values():
-        yield from (own.record for own in geometries if own.record and own.record.facts)
+    for geometries in description.geometries.values():
+        for geometry in geometries:
+            if geometry.record and geometry.record.facts:
+                yield geometry.record
 
 
-def _canonical(entity: Entity, objects: dict[str, Entity]) -> Entity:
+def _normalize_entity(entity: Entity, objects: dict[str, Entity]) -> Entity:
     """Return an entity with its facts sorted by key. Its children with an id go to `objects`."""
     facts: list[Fact] = []
+    # This runs for every fact of every object. So it compares types, which is quicker than
+    # `isinstance`, and reuses each fact that needs no change.
     for fact in entity.facts:
         key, value = fact
         if type(value) is Entity:
-            child = _canonical(value, objects)
+            child = _normalize_entity(value, objects)
             if child.name:
                 objects[child.name] = child
-            fact = key, Reference(child.name) if child.name else child
+                fact = key, Reference(child.name)
+            else:
+                fact = key, child
         elif type(value) is Text:
-            fact = key, _plain_text(key, value)
+            fact = key, _text_as_stored(key, value)
         elif type(value) is float and not value.is_integer():
             fact = key, round_as_stored(value)
         elif type(value) is TemporalValue:
             fact = key, canonical_temporal(value)
         facts.append(fact)
-    facts.sort(key=_KEY)
+    facts.sort(key=_FACT_KEY)
     locations = tuple(sorted(entity.locations))
     return Entity(entity.name, entity.kind, tuple(facts), locations, entity.holds_on)
 
 
-def _plain_text(key: str, text: Text) -> Value:
-    """A graph has no letter case in language tags, and no text without a language but a string."""
+def _text_as_stored(key: str, text: Text) -> Value:
+    """Return a text as it comes back from a graph.
+
+    There, a language tag is in lower case. A text without one is a plain string, unless it is a
+    label or a comment.
+    """
     if text.language:
         return text if text.language.islower() else Text(text.text, text.language.lower())
     return text if key in (LABEL, COMMENT) else text.text
 
 
 def _with_sorted_values(entity: Entity, objects: dict[str, Entity]) -> Entity:
-    """Sort the values of each key. This needs all objects, so it is a second pass."""
+    """Return an entity with the values of each key sorted, and repeated plain facts dropped."""
     facts = entity.facts
     if any(type(value) is Entity for _, value in facts):
         facts = tuple(
             (key, _with_sorted_values(value, objects) if type(value) is Entity else value)
             for key, value in facts
         )
-    if len(facts) > 1 and len(dict(facts)) < len(facts):
+    has_repeated_key = len(facts) > 1 and len(dict(facts)) < len(facts)
+    if has_repeated_key:
         children = [fact for fact in facts if type(fact[1]) is Entity]
-        others = {fact for fact in facts if type(fact[1]) is not Entity}
-        facts = tuple(sorted([*children, *others], key=lambda fact: _order(fact, objects)))
+        plain_facts = {fact for fact in facts if type(fact[1]) is not Entity}
+        facts = tuple(
+            sorted([*children, *plain_facts], key=lambda fact: _fact_order(fact, objects))
+        )
     if facts is entity.facts:
         return entity
     return Entity(entity.name, entity.kind, facts, entity.locations, entity.holds_on)
 
 
-def _order(fact: Fact, objects: dict[str, Entity]) -> tuple[Any, ...]:
+def _fact_order(fact: Fact, objects: dict[str, Entity]) -> tuple[Any, ...]:
     """Return what a fact is sorted by. An id decides only where nothing else does."""
     key, value = fact
     if isinstance(value, Reference):
-        child = objects.get(value.target)
-        return key, "object", _stated(child) if child and child.kind == key else [], value.target
+        # A link whose key is the kind of its target stands for a child, and sorts as one.
+        target = objects.get(value.target)
+        stated = _stated_values(target) if target and target.kind == key else []
+        return key, "object", stated, value.target
     if isinstance(value, Entity):
-        return key, "object", _stated(value), "", [_order(own, objects) for own in value.facts]
+        nested_order = [_fact_order(nested, objects) for nested in value.facts]
+        return key, "object", _stated_values(value), "", nested_order
     return key, *_value_order(value)
 
 
-def _stated(entity: Entity) -> list[tuple[Any, ...]]:
+def _stated_values(entity: Entity) -> list[tuple[Any, ...]]:
     """Return the plain values of an entity, but for those that change when a track is reversed."""
     return sorted(
         (key, *_value_order(value))
@@ -121,6 +142,7 @@ def _stated(entity: Entity) -> list[tuple[Any, ...]]:
 
 
 def _value_order(value: Value) -> tuple[Any, ...]:
+    """Return a sort key that starts with the type, so that values of any types can be compared."""
     if isinstance(value, Text):
         return "text", value.text, value.language or ""
     if isinstance(value, TemporalValue):

@@ -1,11 +1,15 @@
-"""Gives everything in a description another name, as a source of a merged network needs."""
+"""Gives everything in a description another name.
 
-from collections.abc import Callable
+Merging needs this, so that the names of different sources do not clash.
+"""
+
+from collections.abc import Callable, Iterable
 from dataclasses import replace as replace_fields
+from typing import TypeVar
 
 from msgspec.structs import replace
 
-from railml2srsm.model.elements import Element, Relation, TotalLength
+from railml2srsm.model.elements import Element, IntrinsicCoordinate, Relation, TotalLength
 from railml2srsm.model.entities import Entity, Fact, Reference, Value
 from railml2srsm.model.geometry import UNKNOWN_SYSTEM, Geometry
 from railml2srsm.model.locations import Location, Mileage
@@ -14,134 +18,169 @@ from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import Layout, Passage, Port
 from railml2srsm.topology.levels import Composite, Levels
-from railml2srsm.topology.parts import JoinedLayout
+from railml2srsm.topology.parts import JoinedLayout, Part
+
+T = TypeVar("T")
 
 
 def rename_all(network: Description, new_name: Callable[[str], str]) -> Description:
     """Return a description under new names. A reference that leads nowhere keeps its id."""
-    return _Renaming(network, new_name).description()
+    return _Renamer(network, new_name).renamed_description()
 
 
-class _Renaming:
+class _Renamer:
+    """Copies a description. Each method returns a renamed copy of what it is named after.
+
+    What is kept sorted by name is sorted again, since the new names may sort differently.
+    """
+
     def __init__(self, network: Description, new_name: Callable[[str], str]) -> None:
-        self._network, self._name = network, new_name
+        self._network = network
+        self._new_name = new_name
 
-    def description(self) -> Description:
-        network, name = self._network, self._name
+    def renamed_description(self) -> Description:
+        network, new_name = self._network, self._new_name
         names = NameRegistry()
-        names.lines = {name(own): line for own, line in network.names.lines.items()}
-        originals = {name(own): self._element(e) for own, e in network.original_elements.items()}
+        names.lines = {new_name(name): line for name, line in network.names.lines.items()}
+        original_elements = self._table(network.original_elements, self._element)
         return replace_fields(
             network,
             names=names,
-            original_elements=originals,
-            joined_layout=self._joining(network.joined_layout, originals),
+            original_elements=original_elements,
+            joined_layout=self._joined_layout(network.joined_layout, original_elements),
             levels=self._levels(network.levels),
-            devices={name(own): self._device(device) for own, device in network.devices.items()},
+            devices=self._table(network.devices, self._device),
             entities=[self._entity(entity) for entity in network.entities],
-            locations={name(own): self._location(at) for own, at in network.locations.items()},
-            topology_locations={
-                name(own): self._location(at) for own, at in network.topology_locations.items()
-            },
-            systems={name(own): system for own, system in network.systems.items()},
-            mileage={
-                name(element): {name(system): runs for system, runs in by_system.items()}
-                for element, by_system in network.mileage.items()
-            },
-            geometries={
-                name(owner): [self._geometry(geometry) for geometry in geometries]
-                for owner, geometries in network.geometries.items()
-            },
-            totals=[
-                TotalLength(name(total.name), frozenset(map(name, total.elements)), total.length)
-                for total in network.totals
-            ],
+            locations=self._table(network.locations, self._location),
+            topology_locations=self._table(network.topology_locations, self._location),
+            systems=self._keys(network.systems),
+            mileage=self._table(network.mileage, self._keys),
+            geometries=self._table(network.geometries, self._geometries),
+            totals=[self._total(total) for total in network.totals],
             relations=[self._relation(relation) for relation in network.relations],
-            port_names={self._port(port): name(own) for port, own in network.port_names.items()},
+            port_names={
+                self._port(port): new_name(name) for port, name in network.port_names.items()
+            },
         )
 
-    def _names(self, names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(map(self._name, names))
+    def _keys(self, table: dict[str, T]) -> dict[str, T]:
+        """Rename the keys of a table whose values hold no names."""
+        return {self._new_name(name): value for name, value in table.items()}
 
-    def _optional(self, name: str | None) -> str | None:
-        return name and self._name(name)
+    def _table(self, table: dict[str, T], rename_value: Callable[[T], T]) -> dict[str, T]:
+        """Rename both the keys and the values of a table."""
+        return {self._new_name(name): rename_value(value) for name, value in table.items()}
+
+    def _names(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(map(self._new_name, names))
+
+    def _optional_name(self, name: str | None) -> str | None:
+        return self._new_name(name) if name else name
 
     def _port(self, port: Port) -> Port:
-        return Port(self._name(port.element), port.number)
+        return Port(self._new_name(port.element), port.number)
 
-    def _ports(self, ports: tuple[Port, ...] | list[Port]) -> list[Port]:
+    def _sorted_ports(self, ports: Iterable[Port]) -> list[Port]:
         return sorted(map(self._port, ports))
 
     def _element(self, element: Element) -> Element:
-        coordinates = (
-            replace(
-                own,
-                name=self._optional(own.name),
-                mileage=tuple(Mileage(self._name(m.system), m.measure) for m in own.mileage),
-            )
-            for own in element.coordinates
-        )
         return replace(
             element,
-            name=self._name(element.name),
+            name=self._new_name(element.name),
             parts=tuple(sorted(self._names(element.parts))),
             order=self._names(element.order),
-            coordinates=tuple(coordinates),
-            record=element.record and self._entity(element.record),
+            coordinates=tuple(map(self._coordinate, element.coordinates)),
+            record=self._entity(element.record) if element.record else None,
         )
+
+    def _coordinate(self, coordinate: IntrinsicCoordinate) -> IntrinsicCoordinate:
+        name = self._optional_name(coordinate.name)
+        mileage = [
+            Mileage(self._new_name(system), measure) for system, measure in coordinate.mileage
+        ]
+        return replace(coordinate, name=name, mileage=tuple(mileage))
+
+    def _total(self, total: TotalLength) -> TotalLength:
+        name = self._new_name(total.name)
+        return TotalLength(name, frozenset(map(self._new_name, total.elements)), total.length)
 
     def _relation(self, relation: Relation) -> Relation:
         name, a, b = self._names((relation.name, relation.a, relation.b))
         return replace(relation, name=name, a=a, b=b)
 
-    def _joining(self, joining: JoinedLayout, originals: dict[str, Element]) -> JoinedLayout:
-        layout, name, port = joining.layout, self._name, self._port
-        elements = {
-            name(own): self._element(element) if own in joining.chains else originals[name(own)]
-            for own, element in layout.elements.items()
-        }
-        passages = (
-            (port(a), port(b), Passage(p.is_open, *map(self._names, (p.relations, p.stored_as))))
-            for a, b, p in layout.passages()
-        )
-        crossings = ((port(a), port(b), n) for a, b, n in layout.through_ways())
-        junctions = (tuple(self._ports(junction)) for junction in set(layout.junctions.values()))
+    def _joined_layout(
+        self, joined_layout: JoinedLayout, renamed_originals: dict[str, Element]
+    ) -> JoinedLayout:
+        elements = {}
+        for name, element in joined_layout.layout.elements.items():
+            new_name = self._new_name(name)
+            if name in joined_layout.chains:
+                elements[new_name] = self._element(element)
+            else:
+                elements[new_name] = renamed_originals[new_name]
         return JoinedLayout(
-            Layout(elements, sorted(junctions), passages, crossings),
+            self._layout(joined_layout.layout, elements),
+            self._table(joined_layout.parts, self._part),
             {
-                name(own): replace(part, joined_element=name(part.joined_element))
-                for own, part in joining.parts.items()
+                self._port(before): self._port(after)
+                for before, after in joined_layout.ports.items()
             },
-            {port(before): port(now) for before, now in joining.ports.items()},
-            {name(own): stretches for own, stretches in joining.unmeasured_stretches.items()},
+            self._keys(joined_layout.unmeasured_stretches),
         )
+
+    def _layout(self, layout: Layout, renamed_elements: dict[str, Element]) -> Layout:
+        junctions = sorted(
+            tuple(self._sorted_ports(junction)) for junction in set(layout.junctions.values())
+        )
+        passages = (
+            (self._port(leave), self._port(enter), self._passage(passage))
+            for leave, enter, passage in layout.passages()
+        )
+        through_ways = (
+            (self._port(enter), self._port(leave), length)
+            for enter, leave, length in layout.through_ways()
+        )
+        return Layout(renamed_elements, junctions, passages, through_ways)
+
+    def _passage(self, passage: Passage) -> Passage:
+        return Passage(
+            passage.is_open, self._names(passage.relations), self._names(passage.stored_as)
+        )
+
+    def _part(self, part: Part) -> Part:
+        return replace(part, joined_element=self._new_name(part.joined_element))
 
     def _levels(self, levels: Levels) -> Levels:
-        def composite(own: Composite) -> Composite:
-            return own._replace(
-                element=self._element(own.element),
-                extent=frozenset(map(self._name, own.extent)),
-                surface=tuple(map(self._port, own.surface)),
-            )
-
         return Levels(
-            {self._name(name): composite(own) for name, own in levels.composites.items()},
-            {self._port(port): self._ports(own) for port, own in levels.connections.items()},
-            {self._port(port): self._ports(own) for port, own in levels.arcs.items()},
+            self._table(levels.composites, self._composite),
+            self._port_links(levels.connections),
+            self._port_links(levels.arcs),
         )
 
+    def _composite(self, composite: Composite) -> Composite:
+        return composite._replace(
+            element=self._element(composite.element),
+            extent=frozenset(map(self._new_name, composite.extent)),
+            surface=tuple(map(self._port, composite.surface)),
+        )
+
+    def _port_links(self, links: dict[Port, list[Port]]) -> dict[Port, list[Port]]:
+        return {self._port(port): self._sorted_ports(targets) for port, targets in links.items()}
+
     def _device(self, device: PlacedDevice) -> PlacedDevice:
-        passages = ((role, self._port(a), self._port(b)) for role, a, b in device.passages)
-        return PlacedDevice(device.kind, tuple(self._ports(device.ports)), tuple(sorted(passages)))
+        passages = sorted(
+            (role, self._port(leave), self._port(enter)) for role, leave, enter in device.passages
+        )
+        return PlacedDevice(device.kind, tuple(self._sorted_ports(device.ports)), tuple(passages))
 
     def _entity(self, entity: Entity) -> Entity:
         return Entity(
-            self._optional(entity.name),
+            self._optional_name(entity.name),
             entity.kind,
             self._facts(entity.facts),
             self._names(entity.locations),
-            self._optional(entity.holds_on),
-            self._optional(entity.stored_as),
+            self._optional_name(entity.holds_on),
+            self._optional_name(entity.stored_as),
         )
 
     def _facts(self, facts: tuple[Fact, ...]) -> tuple[Fact, ...]:
@@ -149,30 +188,36 @@ class _Renaming:
 
     def _value(self, value: Value) -> Value:
         if isinstance(value, Reference) and value.target in self._network.names.lines:
-            return Reference(self._name(value.target))
+            return Reference(self._new_name(value.target))
         return self._entity(value) if isinstance(value, Entity) else value
 
     def _location(self, location: Location) -> Location:
-        name = self._name
+        new_name = self._new_name
+        name = new_name(location.name)
+        pieces = [replace(piece, element=new_name(piece.element)) for piece in location.pieces]
+        mileage = [replace(stated, system=new_name(stated.system)) for stated in location.mileage]
+        without_position = sorted(self._names(location.elements_without_position))
         return replace(
             location,
-            name=name(location.name),
-            pieces=tuple([replace(own, element=name(own.element)) for own in location.pieces]),
-            mileage=tuple([replace(own, system=name(own.system)) for own in location.mileage]),
-            elements_without_position=tuple(
-                sorted(self._names(location.elements_without_position))
-            ),
+            name=name,
+            pieces=tuple(pieces),
+            mileage=tuple(mileage),
+            elements_without_position=tuple(without_position),
             facts=self._facts(location.facts),
         )
+
+    def _geometries(self, geometries: list[Geometry]) -> list[Geometry]:
+        return [self._geometry(geometry) for geometry in geometries]
 
     def _geometry(self, geometry: Geometry) -> Geometry:
         frame = geometry.frame
         if not frame.on_earth:  # Coordinates without a CRS mean something else in each source.
-            system = self._name(frame.system or UNKNOWN_SYSTEM)
-            frame = frame._replace(system=system, drawing=self._optional(frame.drawing) or "")
+            system = self._new_name(frame.system or UNKNOWN_SYSTEM)
+            drawing = self._new_name(frame.drawing) if frame.drawing else ""
+            frame = frame._replace(system=system, drawing=drawing)
         return replace(
             geometry,
             frame=frame,
-            record=geometry.record and self._entity(geometry.record),
-            stored_as=self._optional(geometry.stored_as),
+            record=self._entity(geometry.record) if geometry.record else None,
+            stored_as=self._optional_name(geometry.stored_as),
         )

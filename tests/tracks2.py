@@ -1,27 +1,39 @@
-"""Builds small railML 2 files."""
+"""Builds small railML 2 files. `tests/tracks.py` does the same for railML 3.
+
+    document(track("a", 100, end=link("a>b")), track("b", 200, begin=link("b>a")))
+
+Every builder returns XML as a string. Further keywords become attributes, as in `tag`.
+"""
 
 from tests.tracks import tag
 
 
 def link(name, **attributes):
-    """The connection `x>y` refers to the connection `y>x`."""
-    here, there = name.split(">")
-    return tag("connection", id=f"{here}_{there}", ref=f"{there}_{here}", **attributes)
+    """Return a `connection`. `x>y` has the id `x_y`, and refers to the connection `y>x`."""
+    source, target = name.split(">")
+    return tag("connection", id=f"{source}_{target}", ref=f"{target}_{source}", **attributes)
 
 
 def track(name, length, *contents, begin="", end="", junctions="", start=0, km=None, **attributes):
+    """Return a `track` with the objects in `contents` on it.
+
+    `begin` and `end` are what stands at its ends, such as a `link`, and `junctions` are its
+    switches and crossings. `start` is the `pos` of its begin, and `km` the `absPos` there.
+    """
     topology = tag(
         "trackTopology",
         tag("trackBegin", begin, id=f"{name}_begin", pos=start, absPos=km),
-        tag("trackEnd", end, id=f"{name}_end", pos=start + length, absPos=km and km + length),
+        tag(
+            "trackEnd", end, id=f"{name}_end", pos=start + length, absPos=km + length if km else km
+        ),
         tag("connections", junctions),
     )
-    return tag(
-        "track", topology, tag("ocsElements", tag("things", *contents)), id=name, **attributes
-    )
+    objects = tag("ocsElements", tag("things", *contents))
+    return tag("track", topology, objects, id=name, **attributes)
 
 
 def document(*tracks, ocps="", rest="", version="2.4"):
+    """Return a whole file. `ocps` are its operation control points; `rest` follows them all."""
     infrastructure = tag(
         "infrastructure", tag("tracks", *tracks), tag("operationControlPoints", ocps)
     )

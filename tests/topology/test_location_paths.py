@@ -1,16 +1,20 @@
+"""The pieces of a linear location are put in path order, or else the location becomes an area."""
+
 import pytest
 
 from tests.graphs import graph
 from tests.tracks import TURNOUT, mileage, piece, stretch
 
+# a and c run to the right, b to the left: a.0 --> a.1 b.1 <-- b.0 c.0 --> c.1
 CHAIN = "a:100 b:200 c:300", "a.1=b.1 b.0=c.0"
 FORK = "a:100 b:200 c:300", TURNOUT
 LINEAR, AREA = {"loca:LinearLocation"}, {"loca:AreaLocation"}
 
 
 def located(network, *pieces, **keywords):
-    g = graph(*network, stretch("x", *pieces, **keywords))
-    return g.types("x_loc"), g.pieces("x_loc"), g.codes
+    """Convert a stretch on a network. Return its location's types, its pieces, and the codes."""
+    written = graph(*network, stretch("x", *pieces, **keywords))
+    return written.types("x_loc"), written.pieces("x_loc"), written.codes
 
 
 def test_pieces_are_put_in_path_order_and_merged():
@@ -35,7 +39,11 @@ def test_a_path_over_a_turnout_keeps_its_direction_of_travel():
     ids=["branching", "from branch to branch", "gap", "overlap", "reversal"],
 )
 def test_what_is_no_path_is_an_area_whose_pieces_keep_their_direction(pieces):
-    assert located(FORK, *(piece(*p) for p in pieces)) == (AREA, pieces, ["linear-as-area"])
+    assert located(FORK, *(piece(*bounds) for bounds in pieces)) == (
+        AREA,
+        pieces,
+        ["linear-as-area"],
+    )
 
 
 def test_pieces_without_bounds_run_with_the_path_and_sequence_says_which_way():
@@ -66,9 +74,9 @@ def test_an_opposed_piece_is_turned_only_where_its_direction_means_nothing():
         [("a_to_c", 0, 600)],
         ["pieces-opposed"],
     )
-    kind, found, codes = located(CHAIN, *pieces, kind="gradientCurve", direction="both")
-    assert (kind, codes) == (AREA, ["pieces-opposed"])
-    assert sorted(found) == [("a_to_c", 0, 100), ("a_to_c", 300, 100), ("a_to_c", 300, 600)]
+    types, area_pieces, codes = located(CHAIN, *pieces, kind="gradientCurve", direction="both")
+    assert (types, codes) == (AREA, ["pieces-opposed"])
+    assert sorted(area_pieces) == [("a_to_c", 0, 100), ("a_to_c", 300, 100), ("a_to_c", 300, 600)]
 
 
 @pytest.mark.parametrize(
@@ -85,35 +93,33 @@ def test_an_opposed_piece_is_turned_only_where_its_direction_means_nothing():
     ],
 )
 def test_keeps_orientation_counts_in_3_1_where_nothing_else_does(version, pieces, expected):
-    g = graph("a:100 b:50 c:9", "a.1=b.0 a.1=c.0 b.0|c.0", stretch("x", *pieces), version=version)
-    assert (g.pieces("x_loc"), g.codes) == (expected, [])
+    written = graph(
+        "a:100 b:50 c:9", "a.1=b.0 a.1=c.0 b.0|c.0", stretch("x", *pieces), version=version
+    )
+    assert (written.pieces("x_loc"), written.codes) == (expected, [])
 
 
 def test_reverse_with_falling_bounds_is_not_negated_twice():
-    g = graph(*FORK, stretch("x", piece("a", 90, 10), direction="reverse"))
-    assert g.pieces("x_loc") == [("a", 90, 10)]
-    assert g.stated("x_loc", "rlrs:applicationDirection") == ["rx:Reverse"] * 2
+    written = graph(*FORK, stretch("x", piece("a", 90, 10), direction="reverse"))
+    assert written.pieces("x_loc") == [("a", 90, 10)]
+    assert written.stated("x_loc", "rlrs:applicationDirection") == ["rx:Reverse"] * 2
 
 
 def test_pieces_that_differ_in_direction_or_side_do_not_merge():
     pieces = piece("a", 0, 100), piece("b", 200, 0)
-    assert located(CHAIN, *pieces, direction="normal")[1] == [
-        ("a_to_c", 0, 100),
-        ("a_to_c", 100, 300),
-    ]
+    _, written_pieces, _ = located(CHAIN, *pieces, direction="normal")
+    assert written_pieces == [("a_to_c", 0, 100), ("a_to_c", 100, 300)]
     for side, count in (("left", 2), ("right", 1)):
-        first, second = (mileage(0, "linearCoordinateBegin", lateralSide=s) for s in ("left", side))
-        assert (
-            len(located(CHAIN, piece("a", 0, 100, first), piece("b", 200, 0, second))[1]) == count
-        )
+        on_a = piece("a", 0, 100, mileage(0, "linearCoordinateBegin", lateralSide="left"))
+        on_b = piece("b", 200, 0, mileage(0, "linearCoordinateBegin", lateralSide=side))
+        _, written_pieces, _ = located(CHAIN, on_a, on_b)
+        assert len(written_pieces) == count
 
 
 def test_a_whole_ring_is_one_piece_in_either_direction():
     ring = "a:100 b:200", "a.1=b.0 b.1=a.0"
-    assert located(ring, piece("a", 100, 0), piece("b", 200, 0))[:2] == (
-        LINEAR,
-        [("a_to_b", 300, 0)],
-    )
+    types, pieces, _ = located(ring, piece("a", 100, 0), piece("b", 200, 0))
+    assert (types, pieces) == (LINEAR, [("a_to_b", 300, 0)])
 
 
 def test_a_piece_of_no_length_on_the_path_does_not_break_it():

@@ -1,3 +1,5 @@
+"""The track graph that a network hands to users of networkx."""
+
 import networkx as nx
 import pytest
 
@@ -27,7 +29,9 @@ def test_asking_and_changing_the_graph_leave_the_network_alone():
 
 
 @pytest.mark.parametrize(("join", "edges"), [("all", 41), ("none", 51)])
-def test_the_advanced_example(corpus, join, edges):
+def test_the_advanced_example_keeps_its_length_and_has_plain_joints_only_unjoined(
+    corpus, join, edges
+):
     graph = railml2srsm.convert(corpus / "advanced-example-3.2.xml", join=join).track_graph
     assert (graph.number_of_edges(), graph.size("length")) == (edges, 40_161)
     assert (2 in dict(graph.degree).values()) == (join == "none")

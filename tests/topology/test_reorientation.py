@@ -1,12 +1,16 @@
+"""Which stated directions and sides turn where joining reverses an element, and which stay."""
+
 import pytest
 
 from tests.graphs import graph
 from tests.tracks import mileage, piece, signal, stretch, tag
 
+# a and b run towards each other. a is the longer, so joining reverses b.
 OPPOSED = "a:600 b:400", "a.1=b.1"
 
 
-def thing(kind, direction=None, **attributes):
+def spot_on_b(kind, direction=None, **attributes):
+    """Return the object `x`, with a spot on b."""
     spot = tag(
         "spotLocation", id="x_loc", netElementRef="b", pos=100, applicationDirection=direction
     )
@@ -16,30 +20,27 @@ def thing(kind, direction=None, **attributes):
 @pytest.mark.parametrize(
     ("stated", "key", "value"),
     [
-        (thing("derailerIS", "normal", derailSide="left"), "derailSide", "left"),
-        (thing("derailerIS", "both", derailSide="left"), "derailSide", "right"),
-        (thing("geometryPoint", gradient=4), "gradient", -4),
-        (thing("geometryPoint", azimuth=270), "azimuth", 90),
-        (thing("geometryPoint", "reverse", radius=300), "radius", 300),
-        (thing("gradientCurve", radius=5000), "radius", 5000),
-        (thing("gradientCurve", deltaGradient=2), "deltaGradient", 2),
-        (thing("switchIS", branchCourse="left"), "branchCourse", "left"),
+        (spot_on_b("derailerIS", "normal", derailSide="left"), "derailSide", "left"),
+        (spot_on_b("derailerIS", "both", derailSide="left"), "derailSide", "right"),
+        (spot_on_b("geometryPoint", gradient=4), "gradient", -4),
+        (spot_on_b("geometryPoint", azimuth=270), "azimuth", 90),
+        (spot_on_b("geometryPoint", "reverse", radius=300), "radius", 300),
+        (spot_on_b("gradientCurve", radius=5000), "radius", 5000),
+        (spot_on_b("gradientCurve", deltaGradient=2), "deltaGradient", 2),
+        (spot_on_b("switchIS", branchCourse="left"), "branchCourse", "left"),
     ],
 )
 def test_on_a_reversed_part_a_value_turns_if_it_is_relative_to_the_element(stated, key, value):
-    g = graph(*OPPOSED, stated)
-    assert g.one("x", f"railml:{key}") == value
-    assert "direction-kept" not in g.codes
+    written = graph(*OPPOSED, stated)
+    assert written.one("x", f"railml:{key}") == value
+    assert "direction-kept" not in written.codes
 
 
 def test_an_unknown_attribute_that_sounds_directed_gets_a_finding():
-    [finding] = graph(*OPPOSED, thing("signalIS", hinge="left")).result.findings
-    assert (finding.code, finding.id, "hinge='left'" in finding.message) == (
-        "direction-kept",
-        "x",
-        True,
-    )
-    assert graph("a:600 b:400", "a.1=b.0", thing("signalIS", hinge="left")).codes == []
+    [finding] = graph(*OPPOSED, spot_on_b("signalIS", hinge="left")).result.findings
+    assert (finding.code, finding.id) == ("direction-kept", "x")
+    assert "hinge='left'" in finding.message
+    assert graph("a:600 b:400", "a.1=b.0", spot_on_b("signalIS", hinge="left")).codes == []
 
 
 @pytest.mark.parametrize("join", ["all", "none"])
@@ -56,10 +57,13 @@ def test_positions_on_an_ordered_composite_turn_with_its_parts():
         "s", "whole", mileage(0, lateralSide="left"), direction="normal", intrinsicCoord=0.1
     )
     section = stretch("x", piece("whole", 300, 500))
-    g = graph([OPPOSED[0], tag("netElement", parts, id="whole")], OPPOSED[1], spot, section)
-    assert (g.places("s_loc"), g.pieces("x_loc")) == ([("a_to_b", 900)], [("a_to_b", 700, 500)])
-    assert g.stated("s_loc", "rlrs:applicationDirection") == ["rx:Reverse"]
-    assert g.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]
+    written = graph([OPPOSED[0], tag("netElement", parts, id="whole")], OPPOSED[1], spot, section)
+    assert (written.places("s_loc"), written.pieces("x_loc")) == (
+        [("a_to_b", 900)],
+        [("a_to_b", 700, 500)],
+    )
+    assert written.stated("s_loc", "rlrs:applicationDirection") == ["rx:Reverse"]
+    assert written.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]
 
 
 @pytest.mark.parametrize(("join", "on"), [("all", "a_to_b"), ("none", "a")])
@@ -76,38 +80,40 @@ def test_sides_turn_on_a_part_that_runs_against_its_ordered_composite(join, on):
     )
     edge = stretch("x", piece("whole", 500, 700, *bounds), kind="platformEdge")
     elements = [OPPOSED[0], tag("netElement", parts, id="whole")]
-    g = graph(elements, OPPOSED[1], spot, edge, options={"join": join})
-    assert g.places("s_loc") == [(on, 100)]
-    assert g.stated("s_loc", "rlrs:applicationDirection") == ["rx:Reverse"]
-    assert g.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]
-    assert g.pieces("x_loc") == [(on, 500, 300)]
-    assert g.stated("x_loc", "rlrs:lateralSide") == ["side:Left", "side:Left"]
+    written = graph(elements, OPPOSED[1], spot, edge, options={"join": join})
+    assert written.places("s_loc") == [(on, 100)]
+    assert written.stated("s_loc", "rlrs:applicationDirection") == ["rx:Reverse"]
+    assert written.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]
+    assert written.pieces("x_loc") == [(on, 500, 300)]
+    assert written.stated("x_loc", "rlrs:lateralSide") == ["side:Left", "side:Left"]
 
 
 def test_the_gradient_of_a_stretch_stays_and_that_of_a_spot_without_a_direction_turns():
     ramp = stretch("ramp", piece("b", 0, 50), kind="gradientCurve", gradient=4)
-    g = graph(*OPPOSED, ramp, thing("gradientCurve", gradient=4))
-    assert g.one("ramp", "railml:gradient") == 4
-    assert g.one("x", "railml:gradient") == -4
+    written = graph(*OPPOSED, ramp, spot_on_b("gradientCurve", gradient=4))
+    assert written.one("ramp", "railml:gradient") == 4
+    assert written.one("x", "railml:gradient") == -4
 
 
 def test_a_side_that_is_meant_along_a_stretch_without_a_direction_turns():
     post = tag("signalConstruction", positionAtTrack="left")
-    g = graph(*OPPOSED, stretch("x", piece("b", 0, 50), kind="signalIS", more=post))
-    assert g.one("x", "railml:signalConstruction", "railml:positionAtTrack") == "right"
+    written = graph(*OPPOSED, stretch("x", piece("b", 0, 50), kind="signalIS", more=post))
+    assert written.one("x", "railml:signalConstruction", "railml:positionAtTrack") == "right"
 
 
 @pytest.mark.parametrize(("on", "side"), [("a", "left"), ("b", "right")])
 def test_what_is_nested_turns_with_its_own_location(on, side):
     sign = tag("sign", tag("spotLocation", netElementRef=on, pos=10), side="left")
-    g = graph(*OPPOSED, stretch("x", piece("b"), kind="platform", more=sign))
-    assert g.one("x", "railml:sign", "railml:side") == side
+    written = graph(*OPPOSED, stretch("x", piece("b"), kind="platform", more=sign))
+    assert written.one("x", "railml:sign", "railml:side") == side
 
 
 def test_a_finding_on_what_is_nested_names_its_owner():
     sign = tag("sign", tag("spotLocation", netElementRef="b", pos=10), hinge="up")
-    g = graph(*OPPOSED, stretch("x", piece("b"), kind="platform", more=sign))
-    assert [(f.code, f.id) for f in g.result.findings] == [("direction-kept", "x")]
+    written = graph(*OPPOSED, stretch("x", piece("b"), kind="platform", more=sign))
+    assert [(finding.code, finding.id) for finding in written.result.findings] == [
+        ("direction-kept", "x")
+    ]
 
 
 @pytest.mark.parametrize("asset", ["track", "track_logic"])

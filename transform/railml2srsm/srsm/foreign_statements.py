@@ -10,7 +10,7 @@ from railml2srsm.model.locations import Location, Piece
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.names import TermNames
 from railml2srsm.srsm.read.position_lists import NEXT
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, derived, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, derived_term, term
 from railml2srsm.topology.layout import SAME_PLACE, Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.relocation import relocate
@@ -96,7 +96,7 @@ class AnnotatedPositions:
         if not annotated:
             return {}
         terms: dict[str, str] = {}
-        for location in before.mentioning({term("rlrs:positionedBy")}):
+        for location in before.subjects_mentioning({term("rlrs:positionedBy")}):
             old = self._positions(before, location)
             if any(own.item in annotated or own.expression in annotated for own in old):
                 terms |= self._paired(old, self._positions(after, location))
@@ -125,7 +125,7 @@ class AnnotatedPositions:
                 terms |= {position.item: former.item, position.expression: former.expression}
             else:
                 clashing = used & {position.item, position.expression}
-                terms |= {own: derived(own, "joined") for own in clashing}
+                terms |= {own: derived_term(own, "joined") for own in clashing}
         return terms
 
     def _is_same_place(self, old: _Position, new: _Position) -> bool:
@@ -155,7 +155,7 @@ def report_orphans(
     graph: TripleIndex, vanished: Set[str], names: TermNames, findings: FindingLog
 ) -> None:
     """Report the resources that joining took away, and of which the graph still says something."""
-    mentioned = (own for s in graph.mentioning(vanished) for own in (s, *graph.facts[s]))
+    mentioned = (own for s in graph.subjects_mentioning(vanished) for own in (s, *graph.facts[s]))
     for own in sorted(vanished & set(mentioned)):
         message = (
             "Joining took it away. The other triples about it are kept, but now have no place."

@@ -6,7 +6,7 @@ from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
 from railml2srsm.srsm.read.reader import LoadedGraph
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import literal_of
-from railml2srsm.srsm.read.vocabulary_2024 import drop_unread
+from railml2srsm.srsm.read.vocabulary_2024 import drop_untranslated
 from railml2srsm.srsm.revision import revise
 from railml2srsm.srsm.turtle import string
 from railml2srsm.topology.build import build
@@ -31,18 +31,18 @@ def convert_stored_graph(
     is_joined = railway.parts != reading.description.parts
     outdated = [
         document
-        for document, stated in graph.using(["rx:joinOption"])["rx:joinOption"]
+        for document, stated in graph.by_property(["rx:joinOption"])["rx:joinOption"]
         if literal_of(stated)[0] in _JOINED_LESS[mode]
     ]
     if not (is_joined or outdated or reading.is_older or base != source.base):
         return source, railway
     graphs = NamedGraphs(source)
     if reading.is_older:
-        drop_unread(graph)
+        drop_untranslated(graph)
     if is_joined:
         railway = revise(reading, graphs, build(reading.description, "none"), railway)
     for document in outdated:
-        graph.put(document, "rx:joinOption", string(mode))
+        graph.set_objects(document, "rx:joinOption", [string(mode)])
     quads = graphs.quads(graph)
     if base != source.base:
         moved = base_changer(source.base, base)

@@ -32,7 +32,7 @@ from railml2srsm.srsm.read.names import TermNames
 from railml2srsm.srsm.read.position_lists import NEXT
 from railml2srsm.srsm.read.reader import LoadedGraph
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, derived, index_triples, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, derived_term, index_triples, term
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
@@ -90,13 +90,13 @@ def _ports(
 def _foreign_terms_of_positions(reading: LoadedGraph) -> dict[str, str]:
     """Return the graph's term for each position that the writer would name otherwise."""
     graph, names, terms = reading.context.graph, reading.context.names, {}
-    for location, items in reading.positions.items():
+    for location, items in reading.intrinsic_positions.items():
         for index, item in enumerate(items):
-            written = derived(location, f"p{index}")
+            written = derived_term(location, f"p{index}")
             if written not in names:  # Otherwise it is an object, and the writer steps aside.
                 terms[written] = item
                 expression = graph.one(item, "rlrs:hasPositionExpression") or ""
-                terms[derived(location, f"p{index}_at")] = expression
+                terms[derived_term(location, f"p{index}_at")] = expression
     return {written: own for written, own in terms.items() if own != written}
 
 
@@ -146,8 +146,8 @@ def _take_out(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> No
         return triple in gone
 
     affected = vanished | off_topology | {subject for subject, _, _ in gone}
-    for subject in graph.mentioning(affected):
-        graph.keep(subject, lambda p, o, s=subject: not is_stale((s, p, o)))  # type: ignore[misc]
+    for subject in graph.subjects_mentioning(affected):
+        graph.retain(subject, lambda p, o, s=subject: not is_stale((s, p, o)))  # type: ignore[misc]
 
 
 def _add(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> None:

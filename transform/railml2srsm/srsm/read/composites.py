@@ -1,4 +1,8 @@
-"""Reads the composites of a graph as they are stated. Nothing is derived from their parts."""
+"""Reads the composites of a graph: the meso and macro elements that are made of other elements.
+
+Their ports, connections and arcs are taken as the graph states them. Unlike those of a railML
+file, they are not derived from the parts.
+"""
 
 import networkx as nx
 from msgspec.structs import replace
@@ -15,69 +19,77 @@ from railml2srsm.topology.parts import JoinedLayout
 
 def read_levels(
     context: ReadContext,
-    tracks: TopologyReader,
-    joining: JoinedLayout,
-    originals: dict[str, Element],
+    topology: TopologyReader,
+    joined_layout: JoinedLayout,
+    original_elements: dict[str, Element],
 ) -> Levels:
-    """Return the composites. In `originals`, unusable parts and stand-ins are left out."""
-    graph = context.graph
-    composites = _with_usable_parts(context, tracks, originals)
-    extents = extents_of(tracks.elements | originals | composites)
-    terms = {port: subject for subject, port in tracks.ports.items()}
+    """Return the composites, and the links between their ports.
+
+    This also changes `original_elements`. Its composites lose their faulty parts, and the
+    stand-ins are removed, because the railML file did not have them.
+    """
+    composites = _composites_without_faulty_parts(context, topology, original_elements)
+    extents = extents_of(topology.elements | original_elements | composites)
+    port_terms = {port: subject for subject, port in topology.ports.items()}
     stand_ins = {context.names[subject] for subject in context.of_type("rx:StandIn")}
 
-    def linked(port: Port, name: str) -> list[Port]:
-        values = graph.all(terms[port], name)
-        return sorted(tracks.ports[value] for value in values if value in tracks.ports)
+    def linked_ports(port: Port, property_name: str) -> list[Port]:
+        values = context.graph.all(port_terms[port], property_name)
+        return sorted(topology.ports[value] for value in values if value in topology.ports)
 
-    def coarse(ports: list[Port]) -> list[Port]:
-        return [port for port in ports if port.element in composites]
+    def linked_composite_ports(port: Port, property_name: str) -> list[Port]:
+        linked = linked_ports(port, property_name)
+        return [neighbour for neighbour in linked if neighbour.element in composites]
 
-    levels = Levels({}, {}, {})
+    levels = Levels(composites={}, connections={}, arcs={})
     for name, element in composites.items():
         surface = []
-        for port in (Port(name, number) for number in range(element.ports)):
-            below = linked(port, "rx:coincidesWith")
-            surface.append(joining.port_before(below[0]) if below else port)
-            levels.connections[port] = coarse(linked(port, "topo:connectedWith"))
-            levels.arcs[port] = coarse(linked(port, "topo:navigableTo"))
+        for number in range(element.ports):
+            port = Port(name, number)
+            ports_below = linked_ports(port, "rx:coincidesWith")
+            surface.append(joined_layout.port_before(ports_below[0]) if ports_below else port)
+            levels.connections[port] = linked_composite_ports(port, "topo:connectedWith")
+            levels.arcs[port] = linked_composite_ports(port, "topo:navigableTo")
         extent = frozenset(
             original
             for member in extents.get(name, ())
-            for original in joining.original_names(member)
+            for original in joined_layout.original_names(member)
         )
         levels.composites[name] = Composite(
             element, extent, tuple(surface), is_stand_in=name in stand_ins, is_stored=True
         )
         if name in stand_ins:
-            del originals[name]
+            del original_elements[name]
         else:
-            originals[name] = element
+            original_elements[name] = element
     return levels
 
 
-def _with_usable_parts(
-    context: ReadContext, tracks: TopologyReader, originals: dict[str, Element]
+def _composites_without_faulty_parts(
+    context: ReadContext, topology: TopologyReader, original_elements: dict[str, Element]
 ) -> dict[str, Element]:
-    """Return the composites, without the parts that are no elements or that contain them."""
-    composites = {name: element for name, element in tracks.elements.items() if element.parts}
-    nesting = nx.DiGraph(
-        [(name, part) for name, e in composites.items() for part in e.parts if part in composites]
-    )
-    cycle_of = {
-        name: min(group) for group in nx.strongly_connected_components(nesting) for name in group
+    """Return the composites. A part is faulty if it is not an element, or contains its owner."""
+    composites = {name: element for name, element in topology.elements.items() if element.parts}
+    nesting: nx.DiGraph[str] = nx.DiGraph()
+    for name, element in composites.items():
+        nesting.add_edges_from((name, part) for part in element.parts if part in composites)
+    # Composites that contain each other are in one component. Any other is alone in its own.
+    component_of = {
+        name: component
+        for component in nx.strongly_connected_components(nesting)
+        for name in component
     }
     for name, element in composites.items():
-        usable = [
-            part
-            for part in element.parts
-            if part in tracks.elements or part in originals
-            if cycle_of.get(part, "") != cycle_of.get(name)
-        ]
-        if len(usable) < len(element.parts):
-            context.fault(tracks.subjects[name], "A part is no element, or contains it.")
-            nesting.remove_edges_from((name, part) for part in set(element.parts) - set(usable))
-        composites[name] = replace(element, parts=tuple(usable))
+        containing_it = component_of.get(name, set())
+        sound_parts = []
+        for part in element.parts:
+            is_element = part in topology.elements or part in original_elements
+            if is_element and part not in containing_it:
+                sound_parts.append(part)
+        if faulty_parts := set(element.parts).difference(sound_parts):
+            context.report_fault(topology.subjects[name], "A part is no element, or contains it.")
+            nesting.remove_edges_from((name, part) for part in faulty_parts)
+        composites[name] = replace(element, parts=tuple(sound_parts))
     if nx.dag_longest_path_length(nesting) >= limits.COMPOSITE_DEPTH:
         cause = f"composites are nested deeper than the limit of {limits.COMPOSITE_DEPTH}"
         raise unreadable(context.graph.label, cause)

@@ -1,4 +1,4 @@
-"""What the parts of the graph reader share."""
+"""The state that all modules share while one graph is read."""
 
 from collections import defaultdict
 
@@ -7,33 +7,44 @@ from railml2srsm.srsm.read.inference import RuleNote
 from railml2srsm.srsm.read.names import TermNames
 from railml2srsm.srsm.read.triples import TYPE, TripleIndex, term
 
-ELEMENT_TYPES = ("topo:LinearElement", "topo:BoundaryElement", "topo:NonlinearElement")
+LINEAR_ELEMENT_TYPES = ("topo:LinearElement", "topo:BoundaryElement")
+ELEMENT_TYPES = (*LINEAR_ELEMENT_TYPES, "topo:NonlinearElement")
 
 
 class ReadContext:
-    """A completed graph, indexed by class, with the faults met in it."""
+    """A graph with its inferred triples, indexed by class, and the faults found in it so far."""
 
     def __init__(self, graph: TripleIndex, findings: FindingLog) -> None:
-        self.graph, self.findings = graph, findings
+        self.graph = graph
+        self.findings = findings
         self.remarks: list[RuleNote] = []
-        """The faults that no shape can find."""
-        self.instances: dict[str, list[str]] = defaultdict(list)
-        for subject, own in graph.facts.items():
-            if own and own[0] == TYPE and own.count(TYPE) == 1:
-                self.instances[own[1]].append(subject)
-            else:
-                for kind in graph.all(subject, "rdf:type"):
-                    self.instances[kind].append(subject)
-        self.names = TermNames(
-            graph, self.of_type("netw:TopologyGraph"), self.of_type(*ELEMENT_TYPES)
-        )
+        """The faults that `check` must report, since no SHACL shape can find them."""
+        self.instances = _instances_by_class(graph)
+        """The subjects of each class, by the term of the class."""
+        documents = self.of_type("netw:TopologyGraph")
+        self.names = TermNames(graph, documents, self.of_type(*ELEMENT_TYPES))
 
-    def of_type(self, *names: str) -> list[str]:
+    def of_type(self, *class_names: str) -> list[str]:
         """Return the instances of some classes, each once."""
-        return list(dict.fromkeys(s for name in names for s in self.instances.get(term(name), ())))
+        subjects: list[str] = []
+        for name in class_names:
+            subjects += self.instances.get(term(name), ())
+        return list(dict.fromkeys(subjects))
 
-    def fault(self, subject: str, message: str, rule: str | None = None) -> None:
-        """Note what is wrong with a resource, and so was not read."""
+    def report_fault(self, subject: str, message: str, rule: str | None = None) -> None:
+        """Add a finding on what is wrong with a resource. With a `rule`, `check` reports it too."""
         self.findings.add("graph-fault", message, self.names[subject])
         if rule:
             self.remarks.append(RuleNote(rule, subject, message))
+
+
+def _instances_by_class(graph: TripleIndex) -> dict[str, list[str]]:
+    instances: dict[str, list[str]] = defaultdict(list)
+    for subject, row in graph.facts.items():
+        # Most subjects have one class, in their first triple. This shortcut spares them a search.
+        if row and row[0] == TYPE and row.count(TYPE) == 1:
+            instances[row[1]].append(subject)
+        else:
+            for class_term in graph.all(subject, "rdf:type"):
+                instances[class_term].append(subject)
+    return instances

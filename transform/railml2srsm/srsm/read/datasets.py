@@ -1,4 +1,8 @@
-"""Keeps the named graphs of a dataset apart, while its triples are worked on as one graph."""
+"""Keeps track of the named graphs of a dataset, while its triples are changed as one graph.
+
+A `TripleIndex` has no named graphs. `NamedGraphs` puts its triples back into theirs, and
+`as_stored` makes a stored graph of the result.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -8,84 +12,98 @@ from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import TYPE, TripleIndex
 
 Triple = tuple[str, str, str]
+"""The terms of a subject, a predicate and an object."""
 Quad = tuple[str, str, str, str]
-"""The last term names the graph, and is empty for the default graph."""
+"""A triple and the term of its graph."""
+_DEFAULT_GRAPH = ""
 
 
 class NamedGraphs:
-    """Remembers in which graph each triple of a source stands.
+    """Remembers in which graph each triple of a source is.
 
-    Nearly all subjects are described in one graph. Only for the others is each triple noted.
+    Nearly all subjects have all their triples in one graph. To save memory, single triples are
+    only noted for the subjects that are spread over several.
     """
 
     def __init__(self, source: StoredGraph) -> None:
-        self._of_subject: dict[str, str] = {}
-        self._of_triple: dict[Triple, list[str]] = {}
-        spread = set()
-        for subject, _, _, graph in _quads(source):
-            if self._of_subject.setdefault(subject, graph) != graph:
-                spread.add(subject)
-        for subject, predicate, value, graph in _quads(source) if spread else ():
-            if subject in spread:
-                self._of_triple.setdefault((subject, predicate, value), []).append(graph)
-        for (subject, _, _), graphs in sorted(self._of_triple.items(), key=_types_last):
-            self._of_subject[subject] = min(graphs)
+        self._graph_of_subject: dict[str, str] = {}
+        self._graphs_of_triple: dict[Triple, list[str]] = {}
+        spread_subjects = set()
+        for subject, _, _, graph in _dataset_quads(source):
+            first_graph = self._graph_of_subject.setdefault(subject, graph)
+            if graph != first_graph:
+                spread_subjects.add(subject)
+        if spread_subjects:
+            self._note_triples_of(spread_subjects, source)
 
-    def rename(self, renamed: Mapping[str, str]) -> None:
-        """Follow resources that get another term."""
-        self._of_subject = {renamed.get(s, s): graph for s, graph in self._of_subject.items()}
-        self._of_triple = {
-            (renamed.get(subject, subject), predicate, renamed.get(value, value)): graphs
-            for (subject, predicate, value), graphs in self._of_triple.items()
+    def _note_triples_of(self, subjects: set[str], source: StoredGraph) -> None:
+        """Note the graphs of each triple. Each subject then belongs to the graph of its class."""
+        for subject, predicate, value, graph in _dataset_quads(source):
+            if subject in subjects:
+                self._graphs_of_triple.setdefault((subject, predicate, value), []).append(graph)
+        for triple in sorted(self._graphs_of_triple, key=_classes_last):
+            self._graph_of_subject[triple[0]] = min(self._graphs_of_triple[triple])
+
+    def rename(self, new_terms: Mapping[str, str]) -> None:
+        """Follow the resources that get a new term."""
+        self._graph_of_subject = {
+            new_terms.get(subject, subject): graph
+            for subject, graph in self._graph_of_subject.items()
+        }
+        self._graphs_of_triple = {
+            (new_terms.get(subject, subject), predicate, new_terms.get(value, value)): graphs
+            for (subject, predicate, value), graphs in self._graphs_of_triple.items()
         }
 
-    def put_beside(self, subject: str, other: str) -> None:
-        """Give a new subject the graph of another."""
-        self._of_subject.setdefault(subject, self._of_subject.get(other, ""))
+    def put_beside(self, new_subject: str, existing_subject: str) -> None:
+        """Put a new subject into the graph of an existing one."""
+        graph = self._graph_of_subject.get(existing_subject, _DEFAULT_GRAPH)
+        self._graph_of_subject.setdefault(new_subject, graph)
 
-    def quads(self, graph: TripleIndex) -> Iterator[Quad]:
-        """Yield each triple in its graphs.
+    def quads(self, index: TripleIndex) -> Iterator[Quad]:
+        """Yield each triple once for each graph that it is in.
 
-        A new triple is in the graph of its subject, and a new subject in that of the first triple
-        that refers to it, or that uses it as a property.
+        A new triple goes into the graph of its subject. A new subject goes into the graph of the
+        first triple that has it as its object or its property.
         """
-        for triple in graph:
+        for triple in index:
             subject, predicate, value = triple
-            names = self._of_triple.get(triple) or [self._of_subject.get(subject, "")]
-            if value in graph.facts:
-                self._of_subject.setdefault(value, names[0])
-            self._of_subject.setdefault(predicate, names[0])
-            for name in names:
-                yield *triple, name
+            graphs = self._graphs_of_triple.get(triple)
+            if not graphs:
+                graphs = [self._graph_of_subject.get(subject, _DEFAULT_GRAPH)]
+            if value in index.facts:
+                self._graph_of_subject.setdefault(value, graphs[0])
+            self._graph_of_subject.setdefault(predicate, graphs[0])
+            for graph in graphs:
+                yield *triple, graph
 
 
-def _types_last(entry: tuple[Triple, list[str]]) -> tuple[bool, Triple]:
-    """A subject that is spread over several graphs belongs to the one that gives its class."""
-    triple = entry[0]
-    return triple[1] == TYPE, triple
+def _classes_last(triple: Triple) -> tuple[bool, Triple]:
+    _, predicate, _ = triple
+    return predicate == TYPE, triple
 
 
-def _quads(source: StoredGraph) -> Iterator[Quad]:
+def _dataset_quads(source: StoredGraph) -> Iterator[Quad]:
     """Yield the quads of a source, or nothing if it cannot have named graphs."""
-    is_turtle = source.format == "trig" and b"{" not in source.data
-    if is_turtle or not syntax_of(source.format).supports_datasets:
+    is_plain_turtle = source.format == "trig" and b"{" not in source.data
+    if is_plain_turtle or not syntax_of(source.format).supports_datasets:
         return
     for quad in source.quads():
         is_default = isinstance(quad.graph_name, ox.DefaultGraph)
-        name = "" if is_default else str(quad.graph_name)
-        yield str(quad.subject), str(quad.predicate), str(quad.object), name
+        graph = _DEFAULT_GRAPH if is_default else str(quad.graph_name)
+        yield str(quad.subject), str(quad.predicate), str(quad.object), graph
 
 
 def as_stored(quads: Iterable[Quad], source: StoredGraph, base: str) -> StoredGraph:
-    """Return quads as text, each once, with language tags in the letter case of their source."""
-    spelling = source.parsed()[1]
+    """Return quads as N-Quads, each once, with language tags in the letter case of their source."""
+    _, tag_spellings = source.parsed()
 
-    def line(quad: Quad) -> str:
+    def as_line(quad: Quad) -> str:
         subject, predicate, value, graph = quad
         text, _, tag = value.rpartition('"@')
-        if text and tag in spelling:
-            value = f'{text}"@{spelling[tag]}'
+        if text and tag in tag_spellings:
+            value = f'{text}"@{tag_spellings[tag]}'
         return f"{subject} {predicate} {value} {graph} .\n"
 
-    lines = dict.fromkeys(map(line, quads))
+    lines = dict.fromkeys(map(as_line, quads))
     return StoredGraph(source.label, "".join(lines).encode(), "nquads", base=base)

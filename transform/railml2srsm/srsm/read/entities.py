@@ -1,4 +1,13 @@
-"""Reads entities, with their facts."""
+"""Reads the entities of a graph: signals, stations and all other objects, with their facts.
+
+1. A resource is an entity if it has a class outside sRSM's own vocabularies, is a device or a
+   positioning system, or has a location. Its class gives its *kind*, such as `signalIS`.
+2. Each of its triples with a property outside those vocabularies is a *fact*. The property gives
+   the fact's *key*, which is the name of the attribute or child element in railML.
+3. A resource that was a child element without an id is nested in its owner again. It is known by
+   its name, such as `sig_a1_designator_1`. Any other resource is a reference.
+4. Last, the children that have an id are nested too, if their owner has a location.
+"""
 
 import re
 from functools import lru_cache
@@ -19,42 +28,70 @@ from railml2srsm.model.entities import (
 from railml2srsm.model.names import name_of, numbered_child
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.context import ReadContext
-from railml2srsm.srsm.read.triples import literal_of, number_of, term
+from railml2srsm.srsm.read.triples import (
+    is_blank,
+    is_iri,
+    is_literal,
+    literal_of,
+    number_of,
+    term,
+    text_of,
+)
 from railml2srsm.srsm.terms import PREDICATES
 
-_RAILML = "<" + PREFIXES["railml"]
-_SPOKEN_FOR = re.compile(
+_RAILML_NAMESPACE = "<" + PREFIXES["railml"]
+_RESERVED_NAMESPACES = re.compile(
     r"<(\w+://([\w.]*\.)?(cdm\.ovh|w3\.org|w3id\.org|opengis\.net|qudt\.org)/|urn:railml2srsm:core)"
 )
-_KEYS = {term(name): key for key, name in PREDICATES.items()}
-_RELATED, _HOLDS_ON = term("loca:relatedLocation"), term("rx:holdsOn")
-_UNRESOLVED = term("rx:unresolvedReference")
-_OBJECT_WITH_ID = term("rx:objectWithId")
-_PLACED_BY = {
-    _RELATED,
-    *map(term, ("trfn:turnoutOrigin", "trfn:crossingCenter", "trfn:trackEntityLocation")),
+"""sRSM, the standards that it builds on, and `rx`. Their terms give no keys and no kinds."""
+_SPECIAL_KEYS = {term(name): key for key, name in PREDICATES.items()}
+"""The few reserved properties that do stand for a fact, such as `rdfs:label`."""
+
+_RELATED_LOCATION = term("loca:relatedLocation")
+_LOCATION_PROPERTIES = {
+    _RELATED_LOCATION,
+    term("trfn:turnoutOrigin"),
+    term("trfn:crossingCenter"),
+    term("trfn:trackEntityLocation"),
 }
-_KINDS = {
+_HOLDS_ON = term("rx:holdsOn")
+_UNRESOLVED_REFERENCE = term("rx:unresolvedReference")
+_OBJECT_WITH_ID = term("rx:objectWithId")
+_KINDS_OF_SRSM_CLASSES = {
     term("trfn:Turnout"): "switchIS",
     term("trfn:Crossing"): "crossing",
     term("trfn:SlipCrossing"): "crossing",
     term("trfn:VehicleStop"): "bufferStop",
     term("rlrs:LinearElementForLinearReferencing"): "linearPositioningSystem",
 }
-_DEEPEST = limits.NESTING
 
 
 @lru_cache(maxsize=4096)
-def key_of(predicate: str) -> str | None:
-    """Return the key of the fact that a property stands for, unless it is one of sRSM's."""
-    if predicate.startswith(_RAILML):
-        return predicate[len(_RAILML) : -1]
-    return _KEYS.get(predicate) or (None if _SPOKEN_FOR.match(predicate) else predicate[1:-1])
+def _key_of(predicate: str) -> str | None:
+    """Return the key of the fact that a property stands for, or None if it stands for none."""
+    if predicate.startswith(_RAILML_NAMESPACE):
+        return predicate[len(_RAILML_NAMESPACE) : -1]
+    if predicate in _SPECIAL_KEYS:
+        return _SPECIAL_KEYS[predicate]
+    if _RESERVED_NAMESPACES.match(predicate):
+        return None
+    return predicate[1:-1]  # The key of an extension is its whole IRI.
+
+
+@lru_cache(maxsize=4096)
+def _kind_of(class_term: str) -> str | None:
+    """Return the kind that a class stands for: its key, with a small first letter in its name."""
+    key = _key_of(class_term) if is_iri(class_term) else None
+    if not key:
+        return None
+    start = max(key.rfind("#"), key.rfind("/")) + 1
+    namespace, local_name = key[:start], key[start:]
+    return namespace + local_name[:1].lower() + local_name[1:]
 
 
 @lru_cache(maxsize=16384)
 def value_of(literal: str) -> Value:
-    """Return what a literal is in the model."""
+    """Return a literal as the model has it: a number, a truth value, a date or a text."""
     if (number := number_of(literal)) is not None:
         return number
     text, language, datatype = literal_of(literal)
@@ -66,132 +103,168 @@ def value_of(literal: str) -> Value:
     return Text(text, language) if language else text
 
 
-@lru_cache(maxsize=4096)
-def _kind_of(name: str) -> str | None:
-    if name[0] != "<" or not (key := key_of(name)):
-        return None
-    start = max(key.rfind("#"), key.rfind("/")) + 1
-    return key[:start] + key[start : start + 1].lower() + key[start + 1 :]
+def _literal_fact(key: str, literal: str) -> Fact:
+    """Return the fact for a literal. A label or comment is a `Text`, even without a language."""
+    value = value_of(literal)
+    if key in (LABEL, COMMENT) and isinstance(value, str):
+        return key, Text(value)
+    return key, value
+
+
+def _find_kinds(context: ReadContext) -> dict[str, str]:
+    """Return the kind of each resource that is an entity, by its term.
+
+    A railML class wins over the class of an extension, and that over an sRSM class.
+    """
+    kinds: dict[str, str] = {}
+    for class_term, subjects in sorted(context.instances.items()):
+        if kind := _kind_of(class_term):
+            is_railml_class = class_term.startswith(_RAILML_NAMESPACE)
+            for subject in subjects:
+                if is_railml_class or subject not in kinds:
+                    kinds[subject] = kind
+    for class_term, kind in _KINDS_OF_SRSM_CLASSES.items():
+        for subject in context.instances.get(class_term, ()):
+            kinds.setdefault(subject, kind)
+    for subject, row in context.graph.facts.items():
+        # The first test spares most rows the copy that the second one makes.
+        if _RELATED_LOCATION in row and _RELATED_LOCATION in row[::2]:
+            kinds.setdefault(subject, "object")
+    return kinds
 
 
 class GraphEntityReader:
-    """The entities of one graph."""
+    """Reads the entities of one graph, and remembers which resources it has nested in others."""
 
     def __init__(self, context: ReadContext) -> None:
-        self._context, self._graph, self._names = context, context.graph, context.names
-        self._kinds: dict[str, str] = {}
-        for name, subjects in sorted(context.instances.items()):
-            if kind := _kind_of(name):
-                for subject in subjects:
-                    if name.startswith(_RAILML) or subject not in self._kinds:
-                        self._kinds[subject] = kind
-        for name, kind in _KINDS.items():
-            for subject in context.instances.get(name, ()):
-                self._kinds.setdefault(subject, kind)
+        self._context = context
+        self._graph = context.graph
+        self._names = context.names
+        self._kinds = _find_kinds(context)
         self._nested: set[str] = set()
-        self.located: list[str] = []
-        """The terms of the locations that entities have."""
-        for subject, own in self._graph.facts.items():
-            if _RELATED in own and _RELATED in own[::2]:
-                self._kinds.setdefault(subject, "object")
+        self.location_terms: list[str] = []
+        """The locations of the entities that have been read so far."""
 
-    def entities(self, others: set[str]) -> list[Entity]:
-        """Return all that is an object of its own. `others` are elements, ports and the like."""
-        others = others.union(self._context.of_type("rgeo:Geometry"))
-        found = {
-            subject: self.entity(subject, kind)
-            for subject, kind in sorted(self._kinds.items(), key=lambda item: len(item[0]))
-            if subject not in others and subject not in self._nested
-        }
-        entities = (entity for subject, entity in found.items() if subject not in self._nested)
-        in_order = sorted(entities, key=lambda entity: (entity.kind, entity.name))
-        return _with_children({entity.name or "": entity for entity in in_order})
+    def read_top_level(self, excluded: set[str]) -> list[Entity]:
+        """Return the entities that are not nested in anything, sorted by kind and name.
 
-    def is_object(self, subject: str) -> bool:
-        """Return whether a resource has the class or the place of an entity."""
+        `excluded` are resources that the model holds in another form, such as elements and ports.
+        """
+        excluded = excluded.union(self._context.of_type("rgeo:Geometry"))
+        entities = {}
+        # A child is named after its owner, so taking short terms first reads the owner first.
+        for subject in sorted(self._kinds, key=len):
+            if subject not in excluded and subject not in self._nested:
+                entities[subject] = self.read_entity(subject, self._kinds[subject])
+        # A blank node may have been read before the owner that then nested it.
+        top_level = [entity for subject, entity in entities.items() if subject not in self._nested]
+        top_level.sort(key=lambda entity: (entity.kind, entity.name))
+        return _nest_children_with_ids({entity.name or "": entity for entity in top_level})
+
+    def is_entity(self, subject: str) -> bool:
+        """Return whether a resource has the class of an entity, or a location."""
         return subject in self._kinds
 
-    def record_of(self, subject: str) -> Entity | None:
+    def read_geometry_record(self, geometry: str) -> Entity | None:
         """Return the facts of a geometry, if it has the class of an entity too."""
-        if subject not in self._kinds:
+        if geometry not in self._kinds:
             return None
-        record = self.entity(subject, self._kinds[subject])
+        record = self.read_entity(geometry, self._kinds[geometry])
         return replace(record, locations=(), holds_on=None)
 
-    def entity(self, subject: str, kind: str, depth: int = 0) -> Entity:
-        """Read an entity, and what is nested in it."""
+    def read_entity(self, subject: str, kind: str, depth: int = 0) -> Entity:
+        """Read an entity, and what is nested in it. `depth` counts the owners above it."""
         names = self._names
         facts: list[Fact] = []
         locations: list[str] = []
         holds_on = None
         for predicate, value in self._graph.pairs(subject):
-            if key := key_of(predicate):
-                if value[0] == '"':
-                    own = value_of(value)
-                    is_bare = type(own) is str and key in (LABEL, COMMENT)
-                    facts.append((key, Text(str(own)) if is_bare else own))
+            if key := _key_of(predicate):
+                if is_literal(value):
+                    facts.append(_literal_fact(key, value))
                 elif key == "netElementRef" and self._graph.one(subject, "rx:onNetElement"):
-                    continue  # It only says on which part of that element the location lies.
-                elif depth < _DEEPEST and self._is_nested(value, subject, key):
+                    continue  # It only says on which part of a joined element the location lies.
+                elif depth < limits.NESTING and self._is_child_without_id(value, subject, key):
                     self._nested.add(value)
-                    facts.append((key, self.entity(value, key, depth + 1)))
+                    facts.append((key, self.read_entity(value, key, depth + 1)))
                 else:
                     facts.append((key, Reference(names[value])))
-            elif predicate in _PLACED_BY and value[0] != '"' and names[value] not in locations:
-                locations.append(names[value])
-                self.located.append(value)
-            elif predicate == _HOLDS_ON and value[0] != '"':
+            elif predicate in _LOCATION_PROPERTIES and not is_literal(value):
+                if names[value] not in locations:
+                    locations.append(names[value])
+                    self.location_terms.append(value)
+            elif predicate == _HOLDS_ON and not is_literal(value):
                 holds_on = names[value]
-                self.located.append(value)
-            elif predicate == _UNRESOLVED:
-                facts += self._unresolved(value)
-        name, stored_as = (None, names[subject]) if depth else (names[subject], None)
-        return Entity(name, kind, tuple(facts), tuple(locations), holds_on, stored_as)
+                self.location_terms.append(value)
+            elif predicate == _UNRESOLVED_REFERENCE:
+                facts += self._read_unresolved_reference(value)
+        name = names[subject]
+        if depth > 0:
+            return Entity(None, kind, tuple(facts), tuple(locations), holds_on, stored_as=name)
+        return Entity(name, kind, tuple(facts), tuple(locations), holds_on)
 
-    def _is_nested(self, value: str, owner: str, key: str) -> bool:
-        """What had no id is named after its owner and its key, with a number."""
-        if value[0] == "_":
-            return value != owner and value not in self._nested and self._kinds.get(value) == key
-        if len(value) <= len(owner) or not value.startswith(owner[:-1]) or value in self._nested:
-            return False
-        local = key.rpartition("#")[2].rpartition("/")[2]
-        if not numbered_child(local).fullmatch(value, len(owner), len(value) - 1):
-            return False
-        if self._graph.has(owner, _OBJECT_WITH_ID, value):
-            return False
-        # Graphs of 0.1.0 and 0.2.0 do not mark such an id. But its location is named after it.
-        location = self._graph.one(value, "loca:relatedLocation")
-        return not location or (
-            not location.startswith(value[:-1]) and f"_{local}_location" in location
-        )
+    def _is_child_without_id(self, child: str, owner: str, key: str) -> bool:
+        """Return whether the object of a fact is to be nested in the owner of that fact.
 
-    def _unresolved(self, subject: str) -> list[Fact]:
-        """Return a reference whose target was not in the file."""
-        key, target = (self._graph.one(subject, name) for name in ("rx:attribute", "rx:missingId"))
-        if not key or not target or key[0] != '"' or target[0] != '"':
-            self._context.fault(subject, "The reference lacks its attribute or its id.")
+        A child without an id is named `<owner>_<key>_<number>`. In graphs of other producers it
+        may be a blank node whose class matches the key.
+        """
+        if child in self._nested:
+            return False
+        if is_blank(child):
+            return child != owner and self._kinds.get(child) == key
+        if len(child) <= len(owner) or not child.startswith(owner[:-1]):
+            return False
+        local_key = key.rpartition("#")[2].rpartition("/")[2]
+        # The owner's term has `>` where the child's has the separator.
+        suffix = child[len(owner) : -1]
+        if not numbered_child(local_key).fullmatch(suffix):
+            return False
+        if self._graph.has(owner, _OBJECT_WITH_ID, child):
+            return False  # It has an id, which only happens to look like such a name.
+        # Graphs of 0.1.0 and 0.2.0 lack that mark. There the location of an object with an id is
+        # named after the object, and that of a child without one after the key.
+        location = self._graph.one(child, "loca:relatedLocation")
+        if not location:
+            return True
+        return not location.startswith(child[:-1]) and f"_{local_key}_location" in location
+
+    def _read_unresolved_reference(self, subject: str) -> list[Fact]:
+        """Return the fact for a reference to an id that the file lacked, unless it is faulty."""
+        attribute = self._graph.one(subject, "rx:attribute") or ""
+        missing_id = self._graph.one(subject, "rx:missingId") or ""
+        if not is_literal(attribute) or not is_literal(missing_id):
+            self._context.report_fault(subject, "The reference lacks its attribute or its id.")
             return []
-        return [(literal_of(key)[0], Reference(name_of(literal_of(target)[0])))]
+        return [(text_of(attribute), Reference(name_of(text_of(missing_id))))]
 
 
-def _with_children(entities: dict[str, Entity]) -> list[Entity]:
-    """Nest the children that have an id again, so that they turn with their owner's place.
+def _nest_children_with_ids(entities: dict[str, Entity]) -> list[Entity]:
+    """Nest the children that have an id in their owners, and return the entities that are left.
 
-    A graph has them as links. What a railML 2 track links to stands on it, and is no child.
+    In a graph, the owner only refers to such a child. But the child's directions must turn when
+    joining turns the owner's location. A child is known by having no location, and the kind that
+    the reference has as its key. What a railML 2 track refers to stands on it, and is no child.
     """
-    adopted: set[str] = set()
+    nested_names: set[str | None] = set()
 
-    def nested(owner: Entity, depth: int) -> Entity:
+    def is_free_child(entity: Entity, key: str) -> bool:
+        return entity.kind == key and not entity.locations and entity.name not in nested_names
+
+    def with_children(owner: Entity, depth: int) -> Entity:
         facts = list(owner.facts)
-        for index, (key, value) in enumerate(facts):
-            child = entities.get(value.target) if type(value) is Reference else None
-            if child and child.kind == key and not child.locations and depth < _DEEPEST:
-                if child.name not in adopted:
-                    adopted.add(child.name or "")
-                    facts[index] = key, nested(child, depth + 1)
-            elif type(value) is Entity:
-                facts[index] = key, nested(value, depth + 1)
+        for i, (key, value) in enumerate(facts):
+            if type(value) is Entity:
+                facts[i] = key, with_children(value, depth + 1)
+            elif type(value) is Reference and depth < limits.NESTING:
+                target = entities.get(value.target)
+                if target and is_free_child(target, key):
+                    nested_names.add(target.name)
+                    facts[i] = key, with_children(target, depth + 1)
         return replace(owner, facts=tuple(facts))
 
-    found = [nested(e, 0) if e.locations and e.kind != "track" else e for e in entities.values()]
-    return [entity for entity in found if entity.name not in adopted]
+    completed = [
+        with_children(entity, 0) if entity.locations and entity.kind != "track" else entity
+        for entity in entities.values()
+    ]
+    return [entity for entity in completed if entity.name not in nested_names]

@@ -1,145 +1,282 @@
-"""Reads locations from their lists of positions."""
+"""Reads a location from its linked lists of positions.
+
+    location --positionedBy--> position --hasNext--> position --hasNext--> ...
+                                  |
+                        hasPositionExpression
+                                  v
+                              expression
+
+The expression says where the position is, in one of two ways:
+
+- An *intrinsic* position has an element and an intrinsic coordinate from 0 to 1, and may have a
+  direction and an offset. One such position makes a spot, and two make a piece: begin and end.
+- A *mileage* position has a positioning system and a distance expression with the measure.
+
+A location may have several lists. We write one of intrinsic positions, and one for each mileage.
+"""
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
+
+from msgspec import Struct
 
 from railml2srsm.model.elements import Element
 from railml2srsm.model.locations import Bounds, Location, LocationKind, Offset, Piece, StatedMileage
 from railml2srsm.srsm.read.context import ReadContext
-from railml2srsm.srsm.read.triples import is_true, literal_of, number_of, term
+from railml2srsm.srsm.read.triples import is_true, number_of, term, text_of
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
 from railml2srsm.topology.parts import Part
 
-NEXT = (term("list:hasNext"), "<https://w3id.org/list#hasNext>")
-_EXPRESSION, _ELEMENT, _VALUE = map(
-    term, ("rlrs:hasPositionExpression", "rlrs:linearElement", "rlrs:icValue")
-)
-_DIRECTION, _DISTANCE = term("rlrs:applicationDirection"), term("rlrs:distanceExpression")
-_DIRECTIONS = {term(name): word for word, name in DIRECTIONS.items()}
-_SIDES = {term(name): word for word, (name, _) in SIDES.items()}
-_BESIDE = [
-    term(name.format(axis))
-    for axis in ("lateral", "vertical")
-    for name in ("rlrs:{}Side", "railml:{}Side", "rlrs:{}Offset", "railml:{}Distance")
-]
-_IS_PLAIN = frozenset(_BESIDE).isdisjoint
+HAS_NEXT = term("list:hasNext")
+W3ID_HAS_NEXT = "<https://w3id.org/list#hasNext>"
+NEXT = (HAS_NEXT, W3ID_HAS_NEXT)
+"""Both spellings of the property that leads to the next position. We write the first."""
 
-_Item = tuple[str, dict[str, str], dict[str, str]]
-"""A position, what is said of it, and what is said of its expression."""
+_EXPRESSION = term("rlrs:hasPositionExpression")
+_LINEAR_ELEMENT = term("rlrs:linearElement")
+"""It names the element of an intrinsic position, and the positioning system of a mileage."""
+_INTRINSIC_COORDINATE = term("rlrs:icValue")
+_DIRECTION = term("rlrs:applicationDirection")
+_DISTANCE = term("rlrs:distanceExpression")
+_UNDIRECTED = term("rx:undirected")
+_DIRECTION_WORDS = {term(name): word for word, name in DIRECTIONS.items()}
+_SIDE_WORDS = {term(name): word for word, (name, _) in SIDES.items()}
+
+# For each axis, in the order of the parameters of `_side_and_distance`.
+_LATERAL = (
+    term("rlrs:lateralSide"),
+    term("railml:lateralSide"),
+    term("rlrs:lateralOffset"),
+    term("railml:lateralDistance"),
+)
+_VERTICAL = (
+    term("rlrs:verticalSide"),
+    term("railml:verticalSide"),
+    term("rlrs:verticalOffset"),
+    term("railml:verticalDistance"),
+)
+_OFFSET_TERMS = frozenset(_LATERAL + _VERTICAL)
+
+
+class _ListEntry(Struct, frozen=True, gc=False):
+    """One position of a list, as the graph has it."""
+
+    subject: str
+    properties: dict[str, str]
+    """The object of each of its predicates."""
+    expression: dict[str, str]
+    """The same for its position expression."""
+
+
+class _IntrinsicPosition(Struct, frozen=True, gc=False):
+    """A spot, or one bound of a piece."""
+
+    element: str
+    at: float
+    direction: str | None
+    offset: Offset | None
+    is_undirected: bool
+
+
+class _MileagePosition(Struct, frozen=True, gc=False):
+    """The mileage of a spot, or of one bound of a piece."""
+
+    system: str
+    measure: float
+    is_end: bool
+    """Whether it is marked as the end of a piece whose begin has no measure."""
 
 
 class PositionListReader:
-    """Follows each list once, however it loops or runs into another."""
+    """Reads the locations of one graph.
+
+    No position is read twice, so a list that loops or runs into another one is cut off there.
+    """
 
     def __init__(
         self, context: ReadContext, elements: dict[str, Element], parts: Mapping[str, Part]
     ) -> None:
-        self._context, self._graph, self._names = context, context.graph, context.names
-        self._elements, self._parts = elements, parts
-        self._seen: set[str] = set()
-        self.items: dict[str, list[str]] = {}
-        """For each location that has pieces, the intrinsic positions that they were read from."""
+        self._context = context
+        self._graph = context.graph
+        self._names = context.names
+        self._elements = elements
+        self._parts = parts
+        self._visited: set[str] = set()
+        self.intrinsic_positions: dict[str, list[str]] = {}
+        """For each location that has pieces: the terms of the positions that they come from."""
 
-    def location(self, subject: str, kind: LocationKind) -> Location:
-        """Read what a subject is positioned by."""
-        graph, names = self._graph, self._names
-        heads = graph.all(subject, "rlrs:positionedBy")
-        if heads[1:]:  # A location may point to every position of its list.
-            later = {value for head in heads for key, value in graph.pairs(head) if key in NEXT}
-            heads = sorted(head for head in heads if head not in later) or heads[:1]
+    def read_location(self, subject: str, kind: LocationKind) -> Location:
+        """Return where a location or a port lies. What is faulty is reported and left out."""
         pieces: list[Piece] = []
-        spans: list[StatedMileage] = []
-        for head in heads:
-            items = self._follow(head, subject)
-            if intrinsic := [item for item in items if _DISTANCE not in item[2]]:
-                pieces += self._pieces(intrinsic, subject, kind)
-            if len(intrinsic) < len(items):
-                spans += self._spans([item for item in items if _DISTANCE in item[2]], kind)
-        on: list[str] = []
-        if wholes := graph.all(subject, "rx:onNetElement"):
-            on = [names[own] for own in graph.all(subject, "railml:netElementRef")]
-            on = [name for name in on if name in self._parts]
-            covered = {self._parts[name].joined_element for name in on}
-            on += (names[whole] for whole in wholes if names[whole] not in covered)
-        if spans[1:]:
-            spans.sort(key=StatedMileage.order)
-        return Location(names[subject], kind, tuple(pieces), tuple(spans), tuple(sorted(on)))
+        mileage: list[StatedMileage] = []
+        for head in self._list_heads(subject):
+            entries = self._follow_list(head, subject)
+            intrinsic = [entry for entry in entries if _DISTANCE not in entry.expression]
+            measured = [entry for entry in entries if _DISTANCE in entry.expression]
+            if intrinsic:
+                pieces += self._read_pieces(intrinsic, subject, kind)
+            if measured:
+                mileage += self._read_mileage(measured, kind)
+        without_position = self._elements_without_position(subject)
+        if len(mileage) > 1:
+            mileage.sort(key=StatedMileage.order)
+        return Location(self._names[subject], kind, tuple(pieces), tuple(mileage), without_position)
 
-    def _follow(self, item: str | None, owner: str) -> list[_Item]:
-        facts, items = self._graph.facts, []
-        while item is not None and (own := facts.get(item)):
-            said = dict(zip(own[::2], own[1::2], strict=False))
-            if (expression := facts.get(said.get(_EXPRESSION, ""))) is None:
-                if NEXT[0] in said or NEXT[1] in said:
-                    self._context.fault(
-                        owner, "One of its positions says nothing; the rest is left out."
-                    )
-                break
-            if item in self._seen:
-                self._context.fault(owner, "Its list of positions loops, or runs into another.")
-                break
-            self._seen.add(item)
-            items.append((item, said, dict(zip(expression[::2], expression[1::2], strict=False))))
-            item = said.get(NEXT[0]) or said.get(NEXT[1])
-        return items
+    def _list_heads(self, location: str) -> list[str]:
+        """Return the first position of each list. A location may point to the later ones too."""
+        positions = self._graph.all(location, "rlrs:positionedBy")
+        if len(positions) <= 1:
+            return positions
+        successors = set()
+        for position in positions:
+            for predicate, value in self._graph.pairs(position):
+                if predicate in NEXT:
+                    successors.add(value)
+        heads = sorted(set(positions) - successors)
+        return heads or positions[:1]  # A list that loops has no head.
 
-    def _pieces(self, items: list[_Item], owner: str, kind: LocationKind) -> list[Piece]:
-        points = []
-        for _, _, said in items:
-            element = self._elements.get(self._names[said.get(_ELEMENT, '""')])
-            at = number_of(said.get(_VALUE, ""))
-            if element is None or not element.linear or at is None or not 0 <= at <= 1:
-                self._context.fault(
-                    owner, "A position lies on no linear element; its list is left out."
-                )
+    def _follow_list(self, head: str, location: str) -> list[_ListEntry]:
+        """Return the positions of a list, up to its end or its first fault.
+
+        Positions are most of a graph, so their rows are read directly and without helpers.
+        """
+        rows = self._graph.facts
+        entries = []
+        position: str | None = head
+        while position is not None:
+            row = rows.get(position, [])
+            properties = dict(zip(row[::2], row[1::2], strict=False))
+            successor = properties.get(HAS_NEXT) or properties.get(W3ID_HAS_NEXT)
+            expression_row = rows.get(properties.get(_EXPRESSION, ""))
+            if expression_row is None:
+                if successor:  # Otherwise this is the node that closes the list.
+                    message = "One of its positions says nothing; the rest is left out."
+                    self._context.report_fault(location, message)
+                break
+            if position in self._visited:
+                message = "Its list of positions loops, or runs into another."
+                self._context.report_fault(location, message)
+                break
+            self._visited.add(position)
+            expression = dict(zip(expression_row[::2], expression_row[1::2], strict=False))
+            entries.append(_ListEntry(position, properties, expression))
+            position = successor
+        return entries
+
+    def _read_pieces(
+        self, entries: list[_ListEntry], location: str, kind: LocationKind
+    ) -> list[Piece]:
+        """Return the pieces of one list of intrinsic positions."""
+        positions = []
+        for entry in entries:
+            position = self._read_intrinsic_position(entry.expression)
+            if position is None:
+                message = "A position lies on no linear element; its list is left out."
+                self._context.report_fault(location, message)
                 return []
-            offset = None if _IS_PLAIN(said) else _offset(*map(said.get, _BESIDE))
-            points.append((element.name, at, _DIRECTIONS.get(said.get(_DIRECTION, "")), offset))
+            positions.append(position)
         if kind == "spot":
             pieces = [
-                Piece(name, at, at, direction, offset) for name, at, direction, offset in points
+                Piece(spot.element, spot.at, spot.at, spot.direction, spot.offset)
+                for spot in positions
             ]
         else:
-            pieces = [
-                Piece(a[0], a[1], b[1], a[2] or b[2], a[3], b[3], _bounds(said))
-                for a, b, (_, _, said) in zip(points[::2], points[1::2], items[::2], strict=False)
-                if a[0] == b[0]
-            ]
-            if 2 * len(pieces) < len(points):
+            pieces = _pair_into_pieces(positions)
+            if 2 * len(pieces) < len(positions):
                 message = "Each piece must have a begin and an end, on one element."
-                self._context.fault(owner, message, "piece-bounds")
+                self._context.report_fault(location, message, "piece-bounds")
                 return pieces
-        self.items.setdefault(owner, []).extend(item[0] for item in items)
+        subjects = [entry.subject for entry in entries]
+        self.intrinsic_positions.setdefault(location, []).extend(subjects)
         return pieces
 
-    def _spans(self, items: list[_Item], kind: LocationKind) -> list[StatedMileage]:
-        measures = [
-            (self._names[said[_ELEMENT]], value, own.get(term("rx:bound")))
-            for _, own, said in items
-            if _ELEMENT in said
-            if (value := self._graph.number(said[_DISTANCE], "qudt:numericValue")) is not None
-        ]
-        if kind != "spot" and len(measures) == 2:
-            return [StatedMileage(measures[0][0], measures[0][1], measures[1][1])]
+    def _read_intrinsic_position(self, expression: dict[str, str]) -> _IntrinsicPosition | None:
+        """Return None unless the position lies between 0 and 1 on a linear element."""
+        element = self._elements.get(self._names[expression.get(_LINEAR_ELEMENT, '""')])
+        at = number_of(expression.get(_INTRINSIC_COORDINATE, ""))
+        if element is None or not element.linear or at is None or not 0 <= at <= 1:
+            return None
+        offset = None
+        if not _OFFSET_TERMS.isdisjoint(expression):
+            lateral = tuple(map(expression.get, _LATERAL))
+            vertical = tuple(map(expression.get, _VERTICAL))
+            offset = _offset_of(lateral, vertical)
+        direction = _DIRECTION_WORDS.get(expression.get(_DIRECTION, ""))
+        is_undirected = _UNDIRECTED in expression and is_true(expression[_UNDIRECTED])
+        return _IntrinsicPosition(element.name, at, direction, offset, is_undirected)
+
+    def _read_mileage(self, entries: list[_ListEntry], kind: LocationKind) -> list[StatedMileage]:
+        """Return the mileage of one list. Unless it is a spot's, two measures are begin and end."""
+        positions = []
+        for entry in entries:
+            system = entry.expression.get(_LINEAR_ELEMENT)
+            measure = self._graph.number(entry.expression[_DISTANCE], "qudt:numericValue")
+            if system and measure is not None:
+                is_end = entry.properties.get(term("rx:bound")) == term("rx:End")
+                positions.append(_MileagePosition(self._names[system], measure, is_end))
+        if kind != "spot" and len(positions) == 2:
+            begin, end = positions
+            return [StatedMileage(begin.system, begin.measure, end.measure)]
         return [
-            StatedMileage(system, None, value)
-            if bound == term("rx:End")
-            else StatedMileage(system, value)
-            for system, value, bound in measures
+            StatedMileage(position.system, begin=None, end=position.measure)
+            if position.is_end
+            else StatedMileage(position.system, begin=position.measure)
+            for position in positions
         ]
 
+    def _elements_without_position(self, location: str) -> tuple[str, ...]:
+        """Return the elements that a location lies on with no position.
 
-def _bounds(expression: dict[str, str]) -> Bounds:
-    is_undirected = is_true(expression.get(term("rx:undirected"), ""))
-    return Bounds.EXTENT if is_undirected else Bounds.STATED
+        For a joined element, the graph also names the parts that are meant. These take its place.
+        """
+        graph, names = self._graph, self._names
+        element_terms = graph.all(location, "rx:onNetElement")
+        if not element_terms:
+            return ()
+        referenced = [names[value] for value in graph.all(location, "railml:netElementRef")]
+        parts = [name for name in referenced if name in self._parts]
+        replaced = {self._parts[name].joined_element for name in parts}
+        elements = [names[value] for value in element_terms if names[value] not in replaced]
+        return tuple(sorted(parts + elements))
+
+
+def _pair_into_pieces(positions: list[_IntrinsicPosition]) -> list[Piece]:
+    """Take the positions two at a time. A pair that is not on one element gives no piece."""
+    return [
+        Piece(
+            begin.element,
+            begin.at,
+            end.at,
+            direction=begin.direction or end.direction,
+            begin_offset=begin.offset,
+            end_offset=end.offset,
+            bounds=Bounds.EXTENT if begin.is_undirected else Bounds.STATED,
+        )
+        for begin, end in zip(positions[::2], positions[1::2], strict=False)
+        if begin.element == end.element
+    ]
 
 
 @lru_cache(maxsize=1024)
-def _offset(*terms: str | None) -> Offset:
-    found: list[Any] = []
-    for side, word, offset, distance in (terms[:4], terms[4:]):
-        own = _SIDES.get(side or "") or (literal_of(word)[0] if word else None)
-        value = number_of(offset or distance or "")
-        found += own, abs(value) if value and side else value
-    return Offset(*found)
+def _offset_of(lateral: tuple[str | None, ...], vertical: tuple[str | None, ...]) -> Offset:
+    """Return the offset that these objects of `_LATERAL` and `_VERTICAL` describe."""
+    return Offset(*_side_and_distance(*lateral), *_side_and_distance(*vertical))
+
+
+def _side_and_distance(
+    srsm_side: str | None,
+    railml_side: str | None,
+    srsm_offset: str | None,
+    railml_distance: str | None,
+) -> tuple[str | None, float | None]:
+    """Return the side and the distance along one axis, from the terms that a position has.
+
+    railML's properties hold what sRSM's cannot express, such as the side `both`.
+    """
+    side = _SIDE_WORDS.get(srsm_side or "")
+    if side is None and railml_side:
+        side = text_of(railml_side)
+    distance = number_of(srsm_offset or railml_distance or "")
+    if distance and srsm_side:
+        distance = abs(distance)  # The sign of an sRSM offset only repeats its side.
+    return side, distance

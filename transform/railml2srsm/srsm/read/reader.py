@@ -1,4 +1,4 @@
-"""From a stored graph to a description."""
+"""Reads a stored graph into a `Description`, by calling the other modules of this package."""
 
 from collections.abc import Container
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from railml2srsm.findings import FindingLog
-from railml2srsm.model.elements import Relation, stated_relation, travel_paths_of
+from railml2srsm.model.elements import Relation, TravelPath, stated_relation, travel_paths_of
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import UNKNOWN_SYSTEM
 from railml2srsm.model.locations import Location
@@ -18,23 +18,26 @@ from railml2srsm.srsm.read.coordinates import restore_coordinates
 from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
 from railml2srsm.srsm.read.devices import read_devices
 from railml2srsm.srsm.read.entities import GraphEntityReader
-from railml2srsm.srsm.read.geometries import doubt_lines, read_geometries
-from railml2srsm.srsm.read.inference import RuleNote, complete
-from railml2srsm.srsm.read.locations import is_extent, location_records, read_locations
+from railml2srsm.srsm.read.geometries import read_geometries, report_implausible_lengths
+from railml2srsm.srsm.read.inference import RuleNote, add_inferred_triples
+from railml2srsm.srsm.read.locations import is_extent, read_location_records, read_locations
 from railml2srsm.srsm.read.mileage import (
     calibrated_runs,
+    read_stated_runs,
     read_systems,
-    stated_runs,
     states_its_runs,
 )
 from railml2srsm.srsm.read.parts import read_totals
 from railml2srsm.srsm.read.position_lists import PositionListReader
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.topology import TopologyReader
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, index_triples, literal_of
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, index_triples, text_of
 from railml2srsm.srsm.read.vocabulary_2024 import translate
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Port
+
+_TRIPLES_OF_A_PLACEHOLDER = 2
+"""We write a placeholder positioning system with this many triples. One with more is real."""
 
 
 @dataclass(frozen=True)
@@ -42,116 +45,163 @@ class LoadedGraph:
     """One graph, and what was read from it."""
 
     stored: StoredGraph
-    """What the graph states, in today's terms."""
+    """What the graph states, in the current vocabulary and without inferred triples."""
     is_older: bool
+    """Whether it was translated from the vocabulary of 2024."""
     vocabulary: set[str]
-    """The properties and classes that it uses, in today's terms."""
+    """The properties and classes that it uses, after any translation."""
     inferred: list[RuleNote]
+    """A note on each triple that was inferred, although the graph should have stated it."""
     context: ReadContext
-    """The graph with all that follows from it, and the faults that were met."""
+    """The graph with its inferred triples, and the faults that were found in it."""
     description: Description
-    positions: dict[str, list[str]]
-    """By the term of a location: the intrinsic positions that its pieces were read from."""
+    intrinsic_positions: dict[str, list[str]]
+    """By the term of a location: the terms of the positions that its pieces were read from."""
 
 
 def read_graph(source: StoredGraph) -> LoadedGraph:
-    """Translate a graph if it is older, complete it, and read it as far as its faults allow."""
-    findings, graph = FindingLog({}), index_triples(source)
-    vocabulary = _vocabulary(graph)
-    if is_older := translate(graph, vocabulary, findings):
-        vocabulary = _vocabulary(graph)
+    """Translate a graph if it is older, add what follows, and read all that its faults allow."""
+    findings = FindingLog({})
+    graph = index_triples(source)
+    vocabulary = _used_vocabulary(graph)
+    is_older = translate(graph, vocabulary, findings)
+    if is_older:
+        vocabulary = _used_vocabulary(graph)
         source = as_stored(NamedGraphs(source).quads(graph), source, "")
-    inferred = complete(graph)
+    inferred = add_inferred_triples(graph)
     context = ReadContext(graph, findings)
     source.base = context.names.base
-    description, lists = _describe(context)
-    doubt_lines(description, findings)
-    return LoadedGraph(source, is_older, vocabulary, inferred, context, description, lists.items)
+    description, positions = _read_description(context)
+    report_implausible_lengths(description, findings)
+    return LoadedGraph(source, is_older, vocabulary, inferred, context, description, positions)
 
 
-def _describe(context: ReadContext) -> tuple[Description, PositionListReader]:
-    tracks, things = TopologyReader(context), GraphEntityReader(context)
-    # Whatever can nest an object comes first. What is left over stands on its own.
-    records = {name: _record(things, name, subject) for name, subject in tracks.subjects.items()}
-    geometries = read_geometries(context, things, tracks.subjects)
-    located = location_records(context, things)
-    entities = things.entities({*tracks.subjects.values(), *tracks.ports, *_made_up(context)})
+def _read_description(context: ReadContext) -> tuple[Description, dict[str, list[str]]]:
+    """Return the network, and the `intrinsic_positions` of its `LoadedGraph`."""
+    topology = TopologyReader(context)
+    entity_reader = GraphEntityReader(context)
 
-    originals = tracks.originals(records)
-    paths = [p for e in entities if e.kind == "netTravelPath" for p in travel_paths_of(e)]
-    joining = tracks.joining(paths)
-    lists = PositionListReader(context, joining.layout.elements, joining.parts)
-    locations, landmarks = read_locations(
-        context, tracks, lists, things.located, located, [*entities, *records.values()]
+    # Elements, geometries and locations can have entities nested in them, so they are read first.
+    # The entities that are left over stand on their own.
+    element_records = {
+        name: _read_element_record(entity_reader, name, subject)
+        for name, subject in topology.subjects.items()
+    }
+    geometries = read_geometries(context, entity_reader, topology.subjects)
+    location_records = read_location_records(context, entity_reader)
+    not_entities = {*topology.subjects.values(), *topology.ports, *_placeholder_systems(context)}
+    entities = entity_reader.read_top_level(not_entities)
+
+    original_elements = topology.attach_records(element_records)
+    joined_layout = topology.read_layout(_travel_paths(entities))
+
+    position_reader = PositionListReader(
+        context, joined_layout.layout.elements, joined_layout.parts
     )
-    measured = _port_locations(context, tracks, lists)
-    landmarks |= {own.name: own for own in measured.values() if own.pieces}
+    locations, topology_locations = read_locations(
+        context,
+        topology,
+        position_reader,
+        location_terms=entity_reader.location_terms,
+        records=location_records,
+        owners=[*entities, *element_records.values()],
+    )
+    port_locations = _read_port_locations(context, topology, position_reader)
+    topology_locations |= {spot.name: spot for spot in port_locations.values() if spot.pieces}
+
     description = Description(
-        header=_header(context),
+        header=_read_header(context),
         names=NameRegistry(),
-        original_elements=originals,
-        joined_layout=joining,
-        levels=read_levels(context, tracks, joining, originals),
-        devices=read_devices(context, tracks),
+        original_elements=original_elements,
+        joined_layout=joined_layout,
+        levels=read_levels(context, topology, joined_layout, original_elements),
+        devices=read_devices(context, topology),
         entities=entities,
         locations=locations,
         systems=read_systems(context),
-        mileage=stated_runs(context, tracks.subjects, joining),
+        mileage=read_stated_runs(context, topology.subjects, joined_layout),
         geometries=geometries,
-        totals=read_totals(context, joining.layout),
-        relations=_relations(entities, originals),
-        port_names={port: context.names[subject] for subject, port in tracks.ports.items()},
-        topology_locations=landmarks,
+        totals=read_totals(context, joined_layout.layout),
+        relations=_relations_between(original_elements, entities),
+        port_names={port: context.names[subject] for subject, port in topology.ports.items()},
+        topology_locations=topology_locations,
     )
-    restore_coordinates(context, description, tracks.ports, measured, description.mileage)
+    restore_coordinates(context, description, topology.ports, port_locations)
     if not states_its_runs(context):
-        description.mileage.update(calibrated_runs(description, measured))
+        description.mileage.update(calibrated_runs(description, port_locations))
+    # Reserve the graph's names, so that none is given to something new. They have no line numbers.
     description.names.lines.update(dict.fromkeys(context.names.values(), 0))
-    return description, lists
+    return description, position_reader.intrinsic_positions
 
 
-def _record(things: GraphEntityReader, name: str, subject: str) -> Entity:
-    """Read what is said of an element. The extent of a composite is no location of the file."""
-    record = things.entity(subject, "netElement")
+def _read_element_record(entity_reader: GraphEntityReader, name: str, subject: str) -> Entity:
+    """Read the facts and locations of an element, without the extent that we derived for it."""
+    record = entity_reader.read_entity(subject, "netElement")
     locations = (location for location in record.locations if not is_extent(location, name))
     return replace(record, locations=tuple(locations))
 
 
-def _made_up(context: ReadContext) -> list[str]:
-    """Return the positioning systems that only stand in for a missing one."""
-    systems = context.of_type("railml:GeometricPositioningSystem")
-    named = (subject for subject in systems if subject.endswith(f"{UNKNOWN_SYSTEM}>"))
-    return [subject for subject in named if len(set(context.graph.pairs(subject))) == 2]
+def _placeholder_systems(context: ReadContext) -> list[str]:
+    """Return the positioning systems that we wrote for coordinates that had none."""
+    return [
+        system
+        for system in context.of_type("railml:GeometricPositioningSystem")
+        if system.endswith(f"{UNKNOWN_SYSTEM}>")
+        and len(set(context.graph.pairs(system))) == _TRIPLES_OF_A_PLACEHOLDER
+    ]
 
 
-def _relations(entities: list[Entity], elements: Container[str]) -> list[Relation]:
-    stated = (stated_relation(entity) for entity in entities if entity.kind == "netRelation")
-    return [own for own in stated if own and own.a in elements and own.b in elements]
+def _travel_paths(entities: list[Entity]) -> list[TravelPath]:
+    paths: list[TravelPath] = []
+    for entity in entities:
+        if entity.kind == "netTravelPath":
+            paths += travel_paths_of(entity)
+    return paths
 
 
-def _port_locations(
-    context: ReadContext, tracks: TopologyReader, lists: PositionListReader
+def _relations_between(elements: Container[str], entities: list[Entity]) -> list[Relation]:
+    """Return the railML relations among the entities, if both their elements exist."""
+    relations = (stated_relation(entity) for entity in entities if entity.kind == "netRelation")
+    return [
+        relation
+        for relation in relations
+        if relation and relation.a in elements and relation.b in elements
+    ]
+
+
+def _read_port_locations(
+    context: ReadContext, topology: TopologyReader, position_reader: PositionListReader
 ) -> dict[Port, Location]:
-    """Return what the ports of linear elements are positioned by, which is mostly mileage."""
-    return {
-        port: lists.location(subject, "spot")
-        for subject, port in tracks.ports.items()
-        if tracks.elements[port.element].linear and context.graph.one(subject, "rlrs:positionedBy")
-    }
+    """Return the positions that ports of linear elements have. Most of them are mileage."""
+    locations = {}
+    for subject, port in topology.ports.items():
+        is_linear = topology.elements[port.element].linear
+        if is_linear and context.graph.one(subject, "rlrs:positionedBy"):
+            locations[port] = position_reader.read_location(subject, "spot")
+    return locations
 
 
-def _header(context: ReadContext) -> Header:
-    stated = context.graph.one(context.names.document, "rx:railmlVersion")
-    version = literal_of(stated)[0] if stated else None
-    return Header(context.graph.label, "", version, (), frozenset(context.names.sources.values()))
+def _read_header(context: ReadContext) -> Header:
+    version = context.graph.one(context.names.document, "rx:railmlVersion")
+    return Header(
+        source=context.graph.label,
+        sha256="",
+        version=text_of(version) if version else None,
+        metadata=(),
+        sources=frozenset(context.names.sources.values()),
+    )
 
 
-def _vocabulary(graph: TripleIndex) -> set[str]:
-    found: set[str] = set()
-    for subject, own in graph.facts.items():
-        found.update(predicates := own[::2])
-        if (types := predicates.count(TYPE)) == 1 and own[0] == TYPE:
-            found.add(own[1])
-        elif types:
-            found.update(graph.all(subject, "rdf:type"))
-    return found
+def _used_vocabulary(graph: TripleIndex) -> set[str]:
+    """Return the terms of the properties and classes that a graph uses."""
+    vocabulary: set[str] = set()
+    for subject, row in graph.facts.items():
+        predicates = row[::2]
+        vocabulary.update(predicates)
+        class_count = predicates.count(TYPE)
+        # Most subjects have one class, in their first triple. This shortcut spares them a search.
+        if class_count == 1 and row[0] == TYPE:
+            vocabulary.add(row[1])
+        elif class_count > 0:
+            vocabulary.update(graph.all(subject, "rdf:type"))
+    return vocabulary

@@ -1,163 +1,236 @@
-"""Reads the elements of a graph at every level, with their ports and arcs."""
+"""Reads the elements of a graph at every level, their ports, and the ways between those.
 
-from collections.abc import Iterator
+A graph has *arcs*, which lead from the port by which a train leaves one element to the port by
+which it leaves the next. The model has *passages*, which lead to the port by which it enters:
+
+    o---------- a ----------o o---------- b ----------o
+                        leave enter                   target
+
+So each arc from `leave` to `target` becomes a passage from `leave` to `enter`. If `b` is not
+linear, an open arc also gives a *crossing* of `b`, from `enter` to `target`.
+"""
+
+from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
 from railml2srsm.model.elements import Element, Level, TravelPath
 from railml2srsm.model.entities import Entity
-from railml2srsm.srsm.read.context import ELEMENT_TYPES, ReadContext
+from railml2srsm.srsm.read.context import ELEMENT_TYPES, LINEAR_ELEMENT_TYPES, ReadContext
 from railml2srsm.srsm.read.parts import PartReader
-from railml2srsm.srsm.read.triples import derived, number_of, term
+from railml2srsm.srsm.read.triples import derived_term, number_of, term
 from railml2srsm.srsm.terms import LEVELS
 from railml2srsm.topology.junctions import crossings_of
-from railml2srsm.topology.layout import Layout, Passage, Port, junctions_of
+from railml2srsm.topology.layout import Junction, Layout, Passage, Port, junctions_of
 from railml2srsm.topology.parts import JoinedLayout
 
 _LEVELS = {term(name): level for level, name in LEVELS.items()}
-_OPEN, _CLOSED = Passage(True), Passage(False)
+_OPEN = Passage(is_open=True)
+_CLOSED = Passage(is_open=False)
+_ARC_PASSAGES = {"topo:navigableTo": _OPEN, "topo:nonNavigableTo": _CLOSED}
+_PART_LENGTH_DIGITS = 6
+"""A part's length is computed from rounded intrinsic coordinates. Rounding it hides that noise."""
+
+
+@dataclass
+class _WaysFromArcs:
+    """What the arcs of a graph become in a layout."""
+
+    passages: dict[tuple[Port, Port], Passage | None] = field(default_factory=dict)
+    """By the ports to leave and to enter by. None is for one that is both open and closed."""
+    crossings: list[tuple[Port, Port, float | None]] = field(default_factory=list)
+    """The ports to enter and to leave a non-linear element by, and the length if it is known."""
 
 
 class TopologyReader:
-    """The topology of one graph, as it is stored."""
+    """The elements, parts and ports of one graph, which are read when it is created."""
 
     def __init__(self, context: ReadContext) -> None:
-        self._context, self._graph, self._names = context, context.graph, context.names
+        self._context = context
+        self._graph = context.graph
+        self._names = context.names
         self.ports: dict[str, Port] = {}
-        """By their terms."""
+        """The ports by their terms."""
         self.subjects: dict[str, str] = {}
-        """The term of each element and part."""
+        """The term of each element and of each part of a joined element, by name."""
         self.elements: dict[str, Element] = {}
+        """The elements by name, including composites and joined elements."""
         for subject in sorted(context.of_type(*ELEMENT_TYPES, "topo:NetElement")):
-            self._element(subject)
-        self._parts = PartReader(context, self.elements)
-        self.subjects |= self._parts.subjects
+            self._read_element(subject)
+        self._part_reader = PartReader(context, self.elements)
+        self.subjects |= self._part_reader.subjects
 
-    def _element(self, subject: str) -> None:
-        graph, name = self._graph, self._names[subject]
-        ends = [graph.all(subject, f"topo:port{end}") for end in (0, 1)]
-        others = sorted(set(graph.all(subject, "topo:port")).difference(*ends))
-        parts = tuple(sorted(self._names[part] for part in graph.all(subject, "rx:hasPart")))
-        is_linear = any(term(kind) in graph.facts[subject] for kind in ELEMENT_TYPES[:2])
-        if is_linear and not any(ends) and len(others) == 2:
-            message = "Which of its ports is 0 is not stated; the first by name was taken."
-            self._context.findings.add("end-assumed", message, name)
-            ends = [[port] for port in others]
-        elif is_linear and (list(map(len, ends)) != [1, 1] or others) and (any(ends) or not parts):
-            self._context.fault(subject, "It has not exactly one port 0 and one port 1.")
-        own = [min(end, default="") for end in ends] if is_linear else others
-        for number, port in enumerate(own):
-            if port in self.ports:
-                self._context.fault(
-                    port, f"The port is on {self.ports[port].element!r}, so not on {name!r}."
-                )
-            elif elsewhere := set(graph.all(port, "topo:onElement")) - {subject}:
-                message = f"The port is on {name!r}, so not on {self._names[min(elsewhere)]!r}."
-                self._context.fault(port, message)
-            if not port or port in self.ports:
-                port = derived(subject, f"missing_port_{number}")
-            self.ports[port] = Port(name, number)
-        stated = graph.one(subject, "rgeo:hasNominalMetricLength") or graph.one(
-            subject, "rgeo:hasMetricLength"
-        )
-        length = number_of(stated) if stated else None
-        if stated and (length is None or length < 0):
-            self._context.fault(subject, "Its length is no number of metres, so it has none.")
-            length = None
-        if not stated and term("topo:BoundaryElement") in graph.facts[subject]:
-            length = 0.0
-        usual = Level.MICRO if is_linear and not parts else Level.MESO
-        level = max(_LEVELS.get(graph.one(subject, "rx:level") or "", usual), Level(bool(parts)))
-        if level == Level.MICRO and not own:
-            self._context.fault(subject, "It has no ports, so it is no track of the micro level.")
+    def _read_element(self, subject: str) -> None:
+        name = self._names[subject]
+        parts = tuple(sorted(self._names[part] for part in self._graph.all(subject, "rx:hasPart")))
+        row = self._graph.facts[subject]
+        has_linear_class = any(term(class_name) in row for class_name in LINEAR_ELEMENT_TYPES)
+        is_linear = has_linear_class and not parts
+        port_terms = self._read_port_terms(subject, has_linear_class, is_composite=bool(parts))
+        for number, port_term in enumerate(port_terms):
+            self._add_port(subject, port_term, Port(name, number))
+        length = self._read_length(subject)
+        level = self._read_level(subject, is_linear, is_composite=bool(parts))
+        if level == Level.MICRO and not port_terms:
+            message = "It has no ports, so it is no track of the micro level."
+            self._context.report_fault(subject, message)
             level = Level.MESO
         self.subjects[name] = subject
-        self.elements[name] = Element(
-            name, length, level, parts, is_linear and not parts, ports=len(own)
-        )
+        self.elements[name] = Element(name, length, level, parts, is_linear, ports=len(port_terms))
 
-    def originals(self, records: dict[str, Entity]) -> dict[str, Element]:
-        """Return the elements as their file had them, and give each its record."""
-        wholes = {part.joined_element for part in self._parts.parts.values()}
-        found = {}
-        for name, part in self._parts.parts.items():
+    def _read_port_terms(
+        self, element: str, has_linear_class: bool, *, is_composite: bool
+    ) -> list[str]:
+        """Return an element's ports in order. A linear one has two, and a missing one is empty."""
+        ports_0 = self._graph.all(element, "topo:port0")
+        ports_1 = self._graph.all(element, "topo:port1")
+        unnumbered = sorted(set(self._graph.all(element, "topo:port")).difference(ports_0, ports_1))
+        if not has_linear_class:
+            return unnumbered
+        has_numbered = bool(ports_0 or ports_1)
+        if not has_numbered and len(unnumbered) == 2:
+            message = "Which of its ports is 0 is not stated; the first by name was taken."
+            self._context.findings.add("end-assumed", message, self._names[element])
+            return unnumbered
+        is_sound = len(ports_0) == 1 and len(ports_1) == 1 and not unnumbered
+        is_composite_without_ends = is_composite and not has_numbered
+        if not is_sound and not is_composite_without_ends:
+            self._context.report_fault(element, "It has not exactly one port 0 and one port 1.")
+        return [min(ports_0, default=""), min(ports_1, default="")]
+
+    def _add_port(self, element: str, port_term: str, port: Port) -> None:
+        """Register a port. If its term is empty or taken by another element, one is made up."""
+        is_taken = port_term in self.ports
+        if is_taken:
+            first_element = self.ports[port_term].element
+            message = f"The port is on {first_element!r}, so not on {port.element!r}."
+            self._context.report_fault(port_term, message)
+        elif other_elements := set(self._graph.all(port_term, "topo:onElement")) - {element}:
+            other_name = self._names[min(other_elements)]
+            message = f"The port is on {port.element!r}, so not on {other_name!r}."
+            self._context.report_fault(port_term, message)
+        if is_taken or not port_term:
+            port_term = derived_term(element, f"missing_port_{port.number}")
+        self.ports[port_term] = port
+
+    def _read_length(self, element: str) -> float | None:
+        graph = self._graph
+        stated = graph.one(element, "rgeo:hasNominalMetricLength")
+        if not stated:
+            stated = graph.one(element, "rgeo:hasMetricLength")
+        if not stated:
+            return 0.0 if term("topo:BoundaryElement") in graph.facts[element] else None
+        length = number_of(stated)
+        if length is None or length < 0:
+            message = "Its length is no number of metres, so it has none."
+            self._context.report_fault(element, message)
+            return None
+        return length
+
+    def _read_level(self, element: str, is_linear: bool, *, is_composite: bool) -> Level:
+        """Return the stated level, or else micro for a linear element. No composite is micro."""
+        default = Level.MICRO if is_linear else Level.MESO
+        level = _LEVELS.get(self._graph.one(element, "rx:level") or "", default)
+        return max(level, Level.MESO) if is_composite else level
+
+    def attach_records(self, records: dict[str, Entity]) -> dict[str, Element]:
+        """Give each element its record, and return the elements that the railML file had.
+
+        These are the parts of the joined elements, and all elements that were not joined.
+        """
+        parts = self._part_reader.parts
+        original_elements = {}
+        for name, part in parts.items():
             length = self.elements[part.joined_element].length if part.is_known else None
-            length = length and round(length * (part.high - part.low), 6)
-            found[name] = Element(name, length, record=records[name])
+            if length:
+                length = round(length * (part.high - part.low), _PART_LENGTH_DIGITS)
+            original_elements[name] = Element(name, length, record=records[name])
+        joined_names = {part.joined_element for part in parts.values()}
         for name, element in self.elements.items():
             record = records[name]
-            if name not in wholes:
-                found[name] = replace(element, record=self._with_length(record, element))
-                self.elements[name] = found[name]
+            if name not in joined_names:
+                record = self._with_stated_length(record, element)
+                self.elements[name] = original_elements[name] = replace(element, record=record)
             elif record.facts or record.locations:
                 self.elements[name] = replace(element, record=record)
-        return found
+        return original_elements
 
-    def _with_length(self, record: Entity, element: Element) -> Entity:
-        """A nominal length is the one that the file stated, unless the graph says otherwise."""
-        is_derived = self._graph.flag(self.subjects[element.name], "rx:lengthStated") is False
+    def _with_stated_length(self, record: Entity, element: Element) -> Entity:
+        """Add the length to an element's facts, unless the graph says that the file had none."""
+        is_derived = self._graph.boolean(self.subjects[element.name], "rx:lengthStated") is False
         if element.length is None or is_derived or record.first("length", float) is not None:
             return record
         return replace(record, facts=(("length", element.length), *record.facts))
 
-    def joining(self, paths: list[TravelPath]) -> JoinedLayout:
-        """Return the layout of the elements without parts."""
-        graph, fault = self._graph, self._context.fault
-        elements = {name: e for name, e in sorted(self.elements.items()) if not e.parts}
-        ports = {own: port for own, port in self.ports.items() if port.element in elements}
-        connections = []
-        for pair in graph.using(["topo:connectedWith"])["topo:connectedWith"]:
-            a, b = (ports.get(own) for own in pair)
-            if a and b and a != b and elements[a.element].level == elements[b.element].level:
-                connections.append((a, b))
-            elif pair[0] not in self.ports or pair[1] not in self.ports:
-                fault(
-                    pair[0],
-                    f"Its connection with {self._names[pair[1]]!r} has an end on no element.",
-                )
-        junctions = junctions_of(connections)
-        meeting = {port: junction for junction in junctions for port in junction}
-        passages: dict[tuple[Port, Port], Passage | None] = {}
-        crossings: list[tuple[Port, Port, float | None]] = []
+    def read_layout(self, travel_paths: list[TravelPath]) -> JoinedLayout:
+        """Return the layout of all elements but the composites, and how it was joined."""
+        elements = {
+            name: element for name, element in sorted(self.elements.items()) if not element.parts
+        }
+        ports = {subject: port for subject, port in self.ports.items() if port.element in elements}
+        junctions = junctions_of(self._read_connections(ports))
+        junction_of = {port: junction for junction in junctions for port in junction}
+        ways = _WaysFromArcs()
         for subject, leave in ports.items():
-            for name, passage in (("topo:navigableTo", _OPEN), ("topo:nonNavigableTo", _CLOSED)):
-                for own in graph.all(subject, name):
-                    target = self.ports.get(own)
-                    entries = list(self._entries(leave, target, meeting.get(leave, ())))
-                    if not entries and (not target or elements[leave.element].level == Level.MICRO):
-                        fault(
-                            subject,
-                            f"Its arc to {self._names[own]!r} leads through no element"
-                            " that it meets.",
-                        )
-                    for enter in entries:
-                        if passages.setdefault((leave, enter), passage) not in (passage, None):
-                            fault(subject, f"It is both navigable and not to {self._names[own]!r}.")
-                            passages[leave, enter] = None
-                        if target and passage.is_open and not elements[enter.element].linear:
-                            crossings.append((enter, target, None))
-        crossings += crossings_of(paths, junctions)
-        for (leave, target), names in self._navigabilities().items():
-            if passages.get((leave, target.opposite)) == _OPEN:
-                passages[leave, target.opposite] = Passage(True, stored_as=tuple(names))
-        known = ((*way, passage) for way, passage in passages.items() if passage)
-        return self._parts.joining(Layout(elements, junctions, known, crossings))
+            self._read_arcs(subject, junction_of.get(leave, ()), ways)
+        ways.crossings += crossings_of(travel_paths, junctions)
+        for (leave, target), names in self._navigability_names().items():
+            way = leave, target.opposite
+            if ways.passages.get(way) == _OPEN:
+                ways.passages[way] = Passage(is_open=True, stored_as=tuple(names))
+        passages = ((*way, passage) for way, passage in ways.passages.items() if passage)
+        layout = Layout(elements, junctions, passages, ways.crossings)
+        return self._part_reader.joined_layout(layout)
 
-    def _entries(
-        self, leave: Port, target: Port | None, junction: tuple[Port, ...]
-    ) -> Iterator[Port]:
-        for enter in junction:
-            if not target or enter == leave or enter.element != target.element:
-                continue
-            if enter == target.opposite or not self.elements[enter.element].linear:
-                yield enter
+    def _read_connections(self, ports: dict[str, Port]) -> list[tuple[Port, Port]]:
+        """Return the connections among some ports, except those between two levels."""
+        connections = []
+        for term_a, term_b in self._graph.by_property(["topo:connectedWith"])["topo:connectedWith"]:
+            a, b = ports.get(term_a), ports.get(term_b)
+            if a and b:
+                if a != b and self.elements[a.element].level == self.elements[b.element].level:
+                    connections.append((a, b))
+            elif term_a not in self.ports or term_b not in self.ports:
+                message = f"Its connection with {self._names[term_b]!r} has an end on no element."
+                self._context.report_fault(term_a, message)
+        return connections
 
-    def _navigabilities(self) -> dict[tuple[Port, Port], list[str]]:
-        """Return the names of the navigabilities, by the ports that they lead from and to."""
-        graph, found = self._graph, dict[tuple[Port, Port], list[str]]()
+    def _read_arcs(self, subject: str, junction: Junction, ways: _WaysFromArcs) -> None:
+        """Add the passages and crossings for the arcs that start at one port of a junction."""
+        leave = self.ports[subject]
+        is_micro = self.elements[leave.element].level == Level.MICRO
+        for arc_name, passage in _ARC_PASSAGES.items():
+            for target_term in self._graph.all(subject, arc_name):
+                target = self.ports.get(target_term)
+                entry_ports = self._entry_ports(leave, target, junction) if target else []
+                if target is None or (is_micro and not entry_ports):
+                    name = self._names[target_term]
+                    message = f"Its arc to {name!r} leads through no element that it meets."
+                    self._context.report_fault(subject, message)
+                    continue
+                for enter in entry_ports:
+                    earlier = ways.passages.setdefault((leave, enter), passage)
+                    if earlier is not None and earlier != passage:
+                        message = f"It is both navigable and not to {self._names[target_term]!r}."
+                        self._context.report_fault(subject, message)
+                        ways.passages[leave, enter] = None
+                    if passage.is_open and not self.elements[enter.element].linear:
+                        ways.crossings.append((enter, target, None))
+
+    def _entry_ports(self, leave: Port, target: Port, junction: Junction) -> list[Port]:
+        """Return the ports of a junction by which an arc can enter the element of its target."""
+        if self.elements[target.element].linear:
+            candidates = [target.opposite] if target.opposite in junction else []
+        else:
+            candidates = [port for port in junction if port.element == target.element]
+        return [port for port in candidates if port != leave]
+
+    def _navigability_names(self) -> dict[tuple[Port, Port], list[str]]:
+        """Return the names of the navigabilities, by the two ports of their arc."""
+        names: dict[tuple[Port, Port], list[str]] = {}
         for subject in sorted(self._context.of_type("topo:Navigability")):
-            start = self.ports.get(graph.one(subject, "topo:fromPort") or "")
-            goal = self.ports.get(graph.one(subject, "topo:toPort") or "")
-            if start and goal:
-                found.setdefault((start, goal), []).append(self._names[subject])
-        return found
+            leave = self.ports.get(self._graph.one(subject, "topo:fromPort") or "")
+            target = self.ports.get(self._graph.one(subject, "topo:toPort") or "")
+            if leave and target:
+                names.setdefault((leave, target), []).append(self._names[subject])
+        return names

@@ -1,4 +1,19 @@
-"""A graph in memory, by subject. Terms are strings in the syntax of N-Triples."""
+"""Holds an RDF graph in memory, indexed by subject.
+
+A *term* is a string in the syntax of N-Triples, so its first character tells what it is:
+
+    <https://example.org/a>             an IRI
+    _:b1                                a blank node
+    "Birch Hill"@en, "1.5"^^<datatype>  a literal
+
+A *prefixed name*, such as `topo:port0`, is the short form of an IRI. `term` makes a term of it.
+
+A subject's *row* is one flat list of its predicates and objects in turn:
+`[predicate, object, predicate, object, ...]`. So the predicates are `row[::2]`.
+
+Much of this module runs once for each triple. That is why it uses plain strings and lists, and
+why it asks `x in row` before it looks through a row in Python.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Set
@@ -8,20 +23,23 @@ from itertools import chain
 
 from railml2srsm.io import limits, values
 from railml2srsm.srsm.namespaces import PREFIXES, expand
-from railml2srsm.srsm.read.stored_graph import StoredGraph, too_long
+from railml2srsm.srsm.read.stored_graph import StoredGraph, text_too_long_error
 from railml2srsm.srsm.read.triple_lines import (
-    NotParsedError,
-    blocks_of,
+    SubprocessParseError,
     is_worth_a_process,
-    lines_of,
+    parse_in_subprocess,
+    parse_lines,
 )
 
 PredicateObjects = list[str]
-"""Predicates and objects in turn: the most compact form that is quick to build."""
+"""The row of one subject. It is the most compact form that is quick to build."""
 
-_ESCAPE = re.compile(r"\\(?:u(....)|U(........)|(.))")
-_ESCAPED = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f"}
-_NUMERIC = re.compile(r"(decimal|double|float|\w*[iI]nteger|\w*([iI]nt|[lL]ong|[sS]hort|[bB]yte))>")
+_ESCAPE = re.compile(r"\\(?:u(?P<short>....)|U(?P<long>........)|(?P<character>.))")
+_CONTROL_CHARACTERS = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f"}
+_NUMERIC_DATATYPE = re.compile(
+    r"(decimal|double|float|\w*[iI]nteger|\w*([iI]nt|[lL]ong|[sS]hort|[bB]yte))>"
+)
+"""Matches what follows the XML Schema namespace in the term of a number."""
 
 
 @cache
@@ -34,52 +52,58 @@ TYPE = term("rdf:type")
 
 
 class TripleIndex:
-    """The triples of a graph, those of its named graphs included."""
+    """The triples of a graph, including those of its named graphs, in the order of the source.
+
+    A parameter called `name` or `path` takes prefixed names. All others take terms.
+    """
 
     def __init__(self, facts: dict[str, PredicateObjects], label: str) -> None:
-        self.facts, self.label = facts, label
+        self.facts = facts
+        """The row of each subject."""
+        self.label = label
+        """What messages call the graph."""
 
     def __iter__(self) -> Iterator[tuple[str, str, str]]:
-        for subject, own in self.facts.items():
-            for index in range(0, len(own), 2):
-                yield subject, own[index], own[index + 1]
+        for subject, row in self.facts.items():
+            for i in range(0, len(row), 2):
+                yield subject, row[i], row[i + 1]
 
     def pairs(self, subject: str) -> Iterable[tuple[str, str]]:
-        """Return the predicates and objects of a subject."""
-        both = iter(self.facts.get(subject, ()))
-        return zip(both, both, strict=False)
+        """Return the predicate and object of each triple of a subject."""
+        terms = iter(self.facts.get(subject, ()))
+        return zip(terms, terms, strict=False)  # Each pair takes two terms from the one iterator.
 
     def all(self, subject: str, name: str) -> list[str]:
-        """Return the objects of a subject for a prefixed name, each once."""
-        own, predicate = self.facts.get(subject, ()), term(name)
-        if predicate not in own:
+        """Return the objects that a subject has for a property, each once."""
+        row, predicate = self.facts.get(subject, ()), term(name)
+        if predicate not in row:
             return []
-        found = [own[i + 1] for i in range(0, len(own), 2) if own[i] == predicate]
-        return list(dict.fromkeys(found)) if len(found) > 1 else found
+        objects = [row[i + 1] for i in range(0, len(row), 2) if row[i] == predicate]
+        return list(dict.fromkeys(objects)) if len(objects) > 1 else objects
 
     def one(self, subject: str | None, *path: str) -> str | None:
-        """Return the first object along a path of prefixed names."""
+        """Follow a path of properties from a subject, taking the first object at each step."""
+        node = subject
         for name in path:
-            own, predicate = self.facts.get(subject or "", ()), term(name)
-            if predicate not in own:
+            if node is None:
                 return None
-            index = own.index(predicate)
-            subject = (
-                own[index + 1]
-                if index % 2 == 0
-                else next(iter(self.all(subject or "", name)), None)
-            )
-        return subject
+            row, predicate = self.facts.get(node, ()), term(name)
+            if predicate not in row:
+                return None
+            i = row.index(predicate)
+            is_used_as_predicate = i % 2 == 0  # A property can also be the object of a triple.
+            node = row[i + 1] if is_used_as_predicate else next(iter(self.all(node, name)), None)
+        return node
 
     def number(self, subject: str | None, *path: str) -> float | None:
-        """Return the first object along a path, if it is a number."""
-        found = self.one(subject, *path)
-        return number_of(found) if found else None
+        """Return the number at the end of a path of properties, if there is one."""
+        value = self.one(subject, *path)
+        return number_of(value) if value else None
 
-    def flag(self, subject: str, name: str) -> bool | None:
-        """Return the truth value that a subject has for a prefixed name, if it has one."""
-        found = self.one(subject, name)
-        return is_true(found) if found else None
+    def boolean(self, subject: str, name: str) -> bool | None:
+        """Return the truth value that a subject has for a property, or None if it has none."""
+        value = self.one(subject, name)
+        return is_true(value) if value else None
 
     def has(self, subject: str, predicate: str, value: str) -> bool:
         """Return whether a triple is in the graph."""
@@ -92,86 +116,138 @@ class TripleIndex:
         self.facts.setdefault(subject, []).extend((predicate, value))
         return True
 
-    def keep(self, subject: str, wanted: Callable[[str, str], bool]) -> None:
-        """Remove a subject's other predicates and objects, and the subject with the last."""
-        if own := [part for pair in self.pairs(subject) if wanted(*pair) for part in pair]:
-            self.facts[subject] = own
+    def retain(self, subject: str, is_wanted: Callable[[str, str], bool]) -> None:
+        """Remove the triples of a subject whose predicate and object are not wanted.
+
+        A subject that has none left is removed from the index.
+        """
+        row: PredicateObjects = []
+        for pair in self.pairs(subject):
+            if is_wanted(*pair):
+                row += pair
+        if row:
+            self.facts[subject] = row
         else:
             self.facts.pop(subject, None)
 
-    def put(self, subject: str, name: str, *objects: str) -> None:
-        """Give a subject these objects for a prefixed name, and no others."""
-        predicate = term(name)
-        own = [part for pair in self.pairs(subject) if pair[0] != predicate for part in pair]
-        self.facts[subject] = own + [part for value in objects for part in (predicate, value)]
+    def set_objects(self, subject: str, name: str, objects: Iterable[str]) -> None:
+        """Replace all the objects that a subject has for a property."""
+        replaced = term(name)
+        row: PredicateObjects = []
+        for predicate, value in self.pairs(subject):
+            if predicate != replaced:
+                row += predicate, value
+        for value in objects:
+            row += replaced, value
+        self.facts[subject] = row
 
-    def using(self, names: Iterable[str]) -> dict[str, list[tuple[str, str]]]:
-        """Return the subjects and objects of some properties, in one pass."""
+    def by_property(self, names: Iterable[str]) -> dict[str, list[tuple[str, str]]]:
+        """Return the subject and object of each triple of some properties, in one pass."""
         wanted = {term(name): name for name in names}
-        found: dict[str, list[tuple[str, str]]] = {name: [] for name in wanted.values()}
-        is_without = wanted.keys().isdisjoint
-        for subject, own in self.facts.items():
-            if not is_without(own):
-                for predicate, value in self.pairs(subject):
-                    if predicate in wanted:
-                        found[wanted[predicate]].append((subject, value))
-        return found
+        pairs: dict[str, list[tuple[str, str]]] = {name: [] for name in wanted.values()}
+        has_none_wanted = wanted.keys().isdisjoint
+        for subject, row in self.facts.items():
+            if has_none_wanted(row):
+                continue
+            for predicate, value in self.pairs(subject):
+                if predicate in wanted:
+                    pairs[wanted[predicate]].append((subject, value))
+        return pairs
 
-    def mentioning(self, terms: Set[str]) -> list[str]:
-        """Return the subjects of the triples in which one of some terms occurs."""
-        return [s for s, own in self.facts.items() if s in terms or not terms.isdisjoint(own)]
+    def subjects_mentioning(self, terms: Set[str]) -> list[str]:
+        """Return the subjects of the triples in which any of the terms occurs, in any place."""
+        return [
+            subject
+            for subject, row in self.facts.items()
+            if subject in terms or not terms.isdisjoint(row)
+        ]
 
-    def rename(self, renamed: Callable[[str], str]) -> None:
-        """Put other terms in the place of subjects, predicates and objects."""
+    def rename(self, new_term: Callable[[str], str]) -> None:
+        """Pass every subject, predicate and object through a function."""
         facts: dict[str, PredicateObjects] = {}
-        for subject, own in self.facts.items():
-            facts.setdefault(renamed(subject), []).extend(map(renamed, own))
+        for subject, row in self.facts.items():
+            facts.setdefault(new_term(subject), []).extend(map(new_term, row))
         self.facts = facts
 
 
 def index_triples(graph: StoredGraph) -> TripleIndex:
-    """Read a stored graph, with blank nodes numbered as they appear."""
+    """Parse and index a stored graph. Blank nodes are numbered in the order of their first use."""
     if is_worth_a_process(graph):
-        with suppress(NotParsedError), closing(blocks_of(graph)) as blocks:
-            return _indexed(graph, chain.from_iterable(blocks))
-    return _indexed(graph, lines_of(graph))
+        # If the subprocess fails, the graph is parsed again below, which gives the proper error.
+        with suppress(SubprocessParseError), closing(parse_in_subprocess(graph)) as blocks:
+            return _index_lines(graph, chain.from_iterable(blocks))
+    return _index_lines(graph, parse_lines(graph))
 
 
-def _indexed(graph: StoredGraph, lines: Iterable[str]) -> TripleIndex:
+def _index_lines(graph: StoredGraph, lines: Iterable[str]) -> TripleIndex:
+    """Index lines of the form `subject predicate object`.
+
+    The loop runs for each triple, so it calls no helpers. To save memory, all equal terms share
+    one string. The triples of a subject mostly follow each other, so its row is kept at hand.
+    """
     facts: dict[str, PredicateObjects] = {}
-    blanks: dict[str, str] = {}
-    known: dict[str, str] = {}
-    shared, last, own, longest = known.setdefault, "", list[str](), limits.TEXT_BYTES
+    blank_nodes: dict[str, str] = {}
+    strings: dict[str, str] = {}
+    shared_string = strings.setdefault
+    text_limit = limits.TEXT_BYTES
+    previous_subject = ""
+    row: PredicateObjects = []
     for line in lines:
         subject, predicate, value = line.split(" ", 2)
-        if subject != last:
-            last = subject
+        if subject != previous_subject:
+            previous_subject = subject
             if subject[0] == "_":
-                subject = blanks.setdefault(subject, f"_:b{len(blanks) + 1}")
-            own = facts.setdefault(shared(subject, subject), [])
+                subject = blank_nodes.setdefault(subject, f"_:b{len(blank_nodes) + 1}")
+            row = facts.setdefault(shared_string(subject, subject), [])
         if value[0] == "_":
-            value = blanks.setdefault(value, f"_:b{len(blanks) + 1}")
-        elif len(value) > longest:
-            raise too_long(graph.label)
-        own += shared(predicate, predicate), shared(value, value)
+            value = blank_nodes.setdefault(value, f"_:b{len(blank_nodes) + 1}")
+        elif len(value) > text_limit:
+            raise text_too_long_error(graph.label)
+        row += shared_string(predicate, predicate), shared_string(value, value)
     return TripleIndex(facts, graph.label)
 
 
+def is_iri(value: str) -> bool:
+    """Return whether a term is an IRI."""
+    return value[:1] == "<"
+
+
+def is_blank(value: str) -> bool:
+    """Return whether a term is a blank node."""
+    return value[:1] == "_"
+
+
+def is_literal(value: str) -> bool:
+    """Return whether a term is a literal."""
+    return value[:1] == '"'
+
+
 def literal_of(value: str) -> tuple[str, str | None, str]:
-    """Return a literal's text, language and datatype. The datatype's IRI may be empty."""
-    text, _, rest = value[1:].rpartition('"')
+    """Return a literal's text, language and datatype. The datatype is an IRI, or empty."""
+    text, _, suffix = value[1:].rpartition('"')
     if "\\" in text:
-        text = _ESCAPE.sub(
-            lambda m: _ESCAPED.get(m[3], m[3]) if m[3] else chr(int(m[1] or m[2], 16)), text
-        )
-    return text, rest[1:] if rest[:1] == "@" else None, rest[3:-1] if rest[:1] == "^" else ""
+        text = _ESCAPE.sub(_unescape, text)
+    language = suffix[1:] if suffix[:1] == "@" else None
+    datatype = suffix[3:-1] if suffix[:1] == "^" else ""  # From `^^<datatype>`.
+    return text, language, datatype
+
+
+def text_of(literal: str) -> str:
+    """Return a literal's text, without its language or datatype."""
+    return literal_of(literal)[0]
+
+
+def _unescape(escape: re.Match[str]) -> str:
+    if character := escape["character"]:
+        return _CONTROL_CHARACTERS.get(character, character)
+    return chr(int(escape["short"] or escape["long"], 16))
 
 
 @lru_cache(maxsize=8192)
 def number_of(value: str) -> float | None:
-    """Return the number that a term is, by its lexical form."""
+    """Return the number that a term stands for, or None if it is not a numeric literal."""
     text, _, datatype = value.partition('"^^<' + PREFIXES["xsd"])
-    is_numeric = datatype == "decimal>" or _NUMERIC.fullmatch(datatype)
+    is_numeric = datatype == "decimal>" or _NUMERIC_DATATYPE.fullmatch(datatype)
     return values.parse_number(text[1:]) if is_numeric else None
 
 
@@ -181,13 +257,14 @@ def is_true(value: str) -> bool:
 
 
 def decimal_term(text: str) -> str:
-    """Return an `xsd:decimal`."""
+    """Return the term for an `xsd:decimal` with these digits."""
     return f'"{text}"^^{term("xsd:decimal")}'
 
 
-def derived(owner: str, suffix: str) -> str:
-    """Return the term for something that is named after its owner."""
-    if owner[0] == "_":
+def derived_term(owner: str, suffix: str) -> str:
+    """Return the term for something that is named after its owner, as `a_port_0` is after `a`."""
+    if is_blank(owner):
         return f"{owner}_{suffix}"
     is_bare_uuid = owner.startswith("<urn:uuid:") and "#" not in owner
-    return f"{owner[:-1]}{'#' if is_bare_uuid else '_'}{suffix}>"
+    separator = "#" if is_bare_uuid else "_"
+    return f"{owner[:-1]}{separator}{suffix}>"

@@ -15,8 +15,8 @@ def test_the_same_lines(format):
     text = 'Λ .\n"\u2028\t' * 30_000
     document = railml("a:1", "", tag("thing", tag("name", name=text), id="x"))
     graph = open_graph(io.BytesIO(turtle(convert(document), format)))
-    found = [line for block in triple_lines.blocks_of(graph) for line in block]
-    assert found == list(triple_lines.lines_of(graph))
+    found = [line for block in triple_lines.parse_in_subprocess(graph) for line in block]
+    assert found == list(triple_lines.parse_lines(graph))
     assert max(map(len, found)) > len(text)
 
 

@@ -1,29 +1,35 @@
-"""Moves the resources of a stored graph to another base."""
+"""Moves the resources of a stored graph to another base IRI."""
 
 from collections.abc import Callable, Container
 
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
 
 
-def base_changer(old: str, new: str, local: Container[str] = ()) -> Callable[[str], str]:
-    """Return what renames all below `old`, the document and the tags of WKT too.
+def base_changer(old: str, new: str, local_uuids: Container[str] = ()) -> Callable[[str], str]:
+    """Return a function that moves a term from the old base to the new, and leaves others alone.
 
-    The `local` UUIDs go below the new base as well.
+    It also moves the document, which is the base without its `#`, and the IRI with which a WKT
+    literal starts. The `local_uuids`, and all that is named after them, go below the new base too.
     """
-    document = f"<{old.removesuffix('#')}>"
+    old_document = f"<{old.removesuffix('#')}>"
+    new_document = f"<{new.removesuffix('#')}>"
 
-    def moved(term: str) -> str:
-        if term == document:
-            return f"<{new.removesuffix('#')}>"
-        start = 2 if term.endswith("#wktLiteral>") and term[0] == '"' else 1
-        if not term.startswith("<", start - 1):
+    def move(term: str) -> str:
+        if term == old_document:
+            return new_document
+        if term.startswith("<"):
+            opening = "<"
+        elif term.startswith('"<') and term.endswith("#wktLiteral>"):
+            opening = '"<'
+        else:
             return term
-        if term.startswith(old, start):
-            return term[:start] + new + term[start + len(old) :]
-        if term.startswith(UUID_SCHEME, start) and term[start : start + UUID_SIZE] in local:
-            return (
-                term[:start] + new + term[start:].replace("#", "_", term[start + UUID_SIZE] == "#")
-            )
+        iri_onwards = term[len(opening) :]
+        if iri_onwards.startswith(old):
+            return opening + new + iri_onwards[len(old) :]
+        if iri_onwards.startswith(UUID_SCHEME) and iri_onwards[:UUID_SIZE] in local_uuids:
+            if iri_onwards[UUID_SIZE] == "#":  # An IRI can have only one, and the base may too.
+                iri_onwards = iri_onwards.replace("#", "_", 1)
+            return opening + new + iri_onwards
         return term
 
-    return moved
+    return move

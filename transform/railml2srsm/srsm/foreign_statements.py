@@ -1,4 +1,16 @@
-"""Keeps what others say about our ports and positions with the places that it is about."""
+"""Keeps other people's triples about our ports and positions in the right place during joining.
+
+A *structural* triple says how the network is built, and joining may replace it. Any other triple
+*annotates* its subject and its object, as a user's `:b_port_1 x:welded true` does. Joining keeps
+annotations, and must not change the place that they speak of:
+
+1. An annotated port that joining dissolves stays as a spot, under its old IRI.
+2. An annotated position keeps its IRI, and no other position gets it.
+3. If an annotated resource is gone all the same, a finding says so.
+
+`revision` calls these steps. As there, `before` and `after` are what the writer makes of the
+railway before and after joining.
+"""
 
 from collections.abc import Set
 from dataclasses import replace
@@ -9,49 +21,59 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.names import TermNames
-from railml2srsm.srsm.read.position_lists import NEXT
+from railml2srsm.srsm.read.position_lists import W3ID_HAS_NEXT
 from railml2srsm.srsm.read.triples import TYPE, TripleIndex, derived_term, term
 from railml2srsm.topology.layout import SAME_PLACE, Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.relocation import relocate
 
-TOPOLOGY = "<" + PREFIXES["topo"]
-STRUCTURE = (
-    *("<" + PREFIXES[prefix] for prefix in ("topo", "loca", "rlrs", "rgeo", "trfn", "list")),
-    *("<" + PREFIXES[prefix] for prefix in ("rx", "geo", "qudt")),
-    *map(term, ("prov:wasDerivedFrom", "owl:NamedIndividual")),
-    *map(term, ("owl:ObjectProperty", "owl:DatatypeProperty")),
-    NEXT[1],
+TOPOLOGY_NAMESPACE = "<" + PREFIXES["topo"]
+_STRUCTURAL_PREFIXES = ("topo", "loca", "rlrs", "rgeo", "trfn", "list", "rx", "geo", "qudt")
+STRUCTURAL_TERMS = (
+    *("<" + PREFIXES[prefix] for prefix in _STRUCTURAL_PREFIXES),
+    term("prov:wasDerivedFrom"),
+    term("owl:NamedIndividual"),
+    term("owl:ObjectProperty"),
+    term("owl:DatatypeProperty"),
+    W3ID_HAS_NEXT,
 )
-"""The terms that make up the structure of a network, as opposed to what is said about it."""
+"""The property or class of a structural triple starts with one of these."""
 SAME_AS = term("owl:sameAs")
 
 
-def word_of(predicate: str, value: str) -> str:
-    """Return the term that tells which vocabulary a statement is in."""
+def vocabulary_term(predicate: str, value: str) -> str:
+    """Return the class of a triple that gives one, and otherwise its property."""
     return value if predicate == TYPE else predicate
 
 
 def annotated_ports(
     dissolved: dict[str, Port], graph: TripleIndex, stored: Railway
 ) -> dict[str, Port]:
-    """Return the dissolved ports that have a name, a mileage or the like, or are referred to."""
-    noted = {}
+    """Return those of the dissolved ports about which joining would lose something, by term."""
+    annotated = set()
     for subject, predicate, value in graph:
-        if value in dissolved and not predicate.startswith((*STRUCTURE, SAME_AS)):
-            noted[value] = dissolved[value]
-        if (port := dissolved.get(subject)) is None:
-            continue
-        coordinates = stored.original_elements[port.element].coordinates
-        is_handed_back = any(own.at == port.number for own in coordinates)
-        understood = STRUCTURE if is_handed_back else (TOPOLOGY, term("owl:NamedIndividual"))
-        if not word_of(predicate, value).startswith(understood):
-            noted[subject] = port
-    return dict(sorted(noted.items()))
+        if value in dissolved and not predicate.startswith((*STRUCTURAL_TERMS, SAME_AS)):
+            annotated.add(value)
+        if subject in dissolved:
+            dispensable = _dispensable_terms(dissolved[subject], stored)
+            if not vocabulary_term(predicate, value).startswith(dispensable):
+                annotated.add(subject)
+    return {subject: dissolved[subject] for subject in sorted(annotated)}
 
 
-def with_spots(railway: Railway, ports: dict[str, Port], names: TermNames) -> Railway:
-    """Return a railway with a spot in the place of each of some dissolved ports."""
+def _dispensable_terms(port: Port, stored: Railway) -> tuple[str, ...]:
+    """Return how the terms start of those triples of a port that need no spot to stay on.
+
+    If the element has an intrinsic coordinate there, that keeps the port's mileage and geometry.
+    """
+    coordinates = stored.original_elements[port.element].coordinates
+    if any(coordinate.at == port.number for coordinate in coordinates):
+        return STRUCTURAL_TERMS
+    return TOPOLOGY_NAMESPACE, term("owl:NamedIndividual")
+
+
+def with_spots_for_ports(railway: Railway, ports: dict[str, Port], names: TermNames) -> Railway:
+    """Return a joined railway that has a spot in the place of each of some dissolved ports."""
     spots = {}
     for subject, port in ports.items():
         name, at = names[subject], float(port.number)
@@ -63,13 +85,19 @@ def with_spots(railway: Railway, ports: dict[str, Port], names: TermNames) -> Ra
     )
 
 
-class _Position(NamedTuple):
-    """One item of a location's list of intrinsic positions."""
+class _WrittenPosition(NamedTuple):
+    """One of a location's intrinsic positions, as the writer has it."""
 
-    item: str
+    subject: str
     expression: str
+    """The term of its position expression."""
     element: str
     at: float
+
+    @property
+    def terms(self) -> set[str]:
+        """The two resources that a user may have annotated."""
+        return {self.subject, self.expression}
 
 
 class AnnotatedPositions:
@@ -85,79 +113,96 @@ class AnnotatedPositions:
     def __init__(
         self, stored: Railway, joined: Railway, names: TermNames, foreign_terms: Set[str]
     ) -> None:
-        self._stored, self._joined, self._names = stored, joined, names
+        self._stored = stored
+        self._joined = joined
+        self._names = names
         self._foreign_terms = foreign_terms
 
     def terms_to_keep(
         self, graph: TripleIndex, before: TripleIndex, after: TripleIndex
     ) -> dict[str, str]:
-        """Return for positions of `after` the terms that they must have in the graph."""
-        annotated = _annotated(graph, before) | self._foreign_terms
+        """Return, for the positions in `after` that must be renamed, their terms in the graph."""
+        annotated = _annotated_terms(graph, before) | self._foreign_terms
         if not annotated:
             return {}
-        terms: dict[str, str] = {}
+        renames: dict[str, str] = {}
         for location in before.subjects_mentioning({term("rlrs:positionedBy")}):
-            old = self._positions(before, location)
-            if any(own.item in annotated or own.expression in annotated for own in old):
-                terms |= self._paired(old, self._positions(after, location))
-        return terms
+            old_positions = self._read_positions(before, location)
+            if any(position.terms & annotated for position in old_positions):
+                new_positions = self._read_positions(after, location)
+                renames |= self._match_positions(old_positions, new_positions)
+        return renames
 
-    def _positions(self, written: TripleIndex, location: str) -> list[_Position]:
-        found = []
-        item = written.one(location, "rlrs:positionedBy")  # The intrinsic list is written first.
-        while item and (expression := written.one(item, "rlrs:hasPositionExpression")):
+    def _read_positions(self, written: TripleIndex, location: str) -> list[_WrittenPosition]:
+        positions = []
+        subject = written.one(location, "rlrs:positionedBy")  # The intrinsic list comes first.
+        while subject and (expression := written.one(subject, "rlrs:hasPositionExpression")):
             element = written.one(expression, "rlrs:linearElement")
             at = written.number(expression, "rlrs:icValue")
             if element and at is not None:
-                found.append(_Position(item, expression, self._names[element], at))
-            item = written.one(item, "list:hasNext")
-        return found
+                positions.append(_WrittenPosition(subject, expression, self._names[element], at))
+            subject = written.one(subject, "list:hasNext")
+        return positions
 
-    def _paired(self, old: list[_Position], new: list[_Position]) -> dict[str, str]:
-        """Give each new position the terms of an old one at its place, or else unused ones."""
-        terms: dict[str, str] = {}
-        used = {own for position in old for own in (position.item, position.expression)}
-        free = dict(enumerate(old))
-        for number, position in enumerate(new):
-            here = [index for index, own in free.items() if self._is_same_place(own, position)]
-            if here:  # Where one piece ends and the next begins, a begin stays a begin.
-                former = free.pop(min(here, key=lambda index: index % 2 != number % 2))
-                terms |= {position.item: former.item, position.expression: former.expression}
+    def _match_positions(
+        self, old_positions: list[_WrittenPosition], new_positions: list[_WrittenPosition]
+    ) -> dict[str, str]:
+        """Give each new position the terms of an old one at its place, or else unused terms."""
+        renames: dict[str, str] = {}
+        old_terms = {old_term for old in old_positions for old_term in old.terms}
+        unmatched = dict(enumerate(old_positions))
+        for new_index, new in enumerate(new_positions):
+            candidates = [i for i, old in unmatched.items() if self._is_same_place(old, new)]
+            if candidates:
+                # Begins have even indexes and ends odd ones. Where one piece ends and the next
+                # begins, a begin stays a begin.
+                same_bound = [i for i in candidates if i % 2 == new_index % 2]
+                old = unmatched.pop(same_bound[0] if same_bound else candidates[0])
+                renames[new.subject] = old.subject
+                renames[new.expression] = old.expression
             else:
-                clashing = used & {position.item, position.expression}
-                terms |= {own: derived_term(own, "joined") for own in clashing}
-        return terms
+                for taken in new.terms & old_terms:
+                    renames[taken] = derived_term(taken, "joined")
+        return renames
 
-    def _is_same_place(self, old: _Position, new: _Position) -> bool:
-        element, at = old.element, old.at
-        for name, part in self._stored.joined_layout.parts_at(element, at)[:1]:
-            element, at = name, (at - part.starts_at) / (part.ends_at - part.starts_at or 1)
-        if now := self._joined.parts.get(element):
-            element, at = now.joined_element, now.at(at)
-        layout = self._joined.layout
-        return element == new.element and layout.metres_apart(element, at, new.at) <= SAME_PLACE
+    def _is_same_place(self, old: _WrittenPosition, new: _WrittenPosition) -> bool:
+        element, at = self._place_after_joining(old.element, old.at)
+        if element != new.element:
+            return False
+        return self._joined.layout.metres_apart(element, at, new.at) <= SAME_PLACE
+
+    def _place_after_joining(self, element: str, at: float) -> tuple[str, float]:
+        """Take a place of the stored railway back to its original element, and on to the joined."""
+        if parts := self._stored.joined_layout.parts_at(element, at):
+            element, old_part = parts[0]
+            share = old_part.ends_at - old_part.starts_at
+            at = (at - old_part.starts_at) / (share or 1)  # A part may have no length.
+        if new_part := self._joined.parts.get(element):
+            return new_part.joined_element, new_part.at(at)
+        return element, at
 
 
-def _annotated(graph: TripleIndex, written: TripleIndex) -> set[str]:
-    """Return the terms in those triples that are neither the writer's nor about structure."""
-    return {
-        own
-        for subject, facts in graph.facts.items()
-        if facts != written.facts.get(subject)
-        for predicate, value in graph.pairs(subject)
-        if not word_of(predicate, value).startswith(STRUCTURE)
-        and not written.has(subject, predicate, value)
-        for own in (subject, value)
-    }
+def _annotated_terms(graph: TripleIndex, written: TripleIndex) -> set[str]:
+    """Return the subjects and objects of the triples that are neither written nor structural."""
+    annotated: set[str] = set()
+    for subject, row in graph.facts.items():
+        if row == written.facts.get(subject):
+            continue
+        for predicate, value in graph.pairs(subject):
+            is_structural = vocabulary_term(predicate, value).startswith(STRUCTURAL_TERMS)
+            if not is_structural and not written.has(subject, predicate, value):
+                annotated.update((subject, value))
+    return annotated
 
 
 def report_orphans(
     graph: TripleIndex, vanished: Set[str], names: TermNames, findings: FindingLog
 ) -> None:
     """Report the resources that joining took away, and of which the graph still says something."""
-    mentioned = (own for s in graph.subjects_mentioning(vanished) for own in (s, *graph.facts[s]))
-    for own in sorted(vanished & set(mentioned)):
-        message = (
-            "Joining took it away. The other triples about it are kept, but now have no place."
-        )
-        findings.add("joined-away", message, names[own])
+    mentioned: set[str] = set()
+    for subject in graph.subjects_mentioning(vanished):
+        mentioned.add(subject)
+        mentioned.update(graph.facts[subject])
+    message = "Joining took it away. The other triples about it are kept, but now have no place."
+    for orphan in sorted(vanished & mentioned):
+        findings.add("joined-away", message, names[orphan])

@@ -1,18 +1,18 @@
-"""What `convert` makes of a stored graph: joined, in today's terms, and under a base."""
+"""Converts a stored graph: it is joined, cleared of older terms, and moved to a new base."""
 
 from railml2srsm.options import JoinMode
 from railml2srsm.srsm.base_change import base_changer
 from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
 from railml2srsm.srsm.read.reader import LoadedGraph
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import literal_of
+from railml2srsm.srsm.read.triples import TripleIndex, text_of
 from railml2srsm.srsm.read.vocabulary_2024 import drop_untranslated
 from railml2srsm.srsm.revision import revise
 from railml2srsm.srsm.turtle import string
 from railml2srsm.topology.build import build
 from railml2srsm.topology.railway import Railway
 
-_JOINED_LESS: dict[JoinMode, tuple[str, ...]] = {
+_MODES_THAT_JOIN_LESS: dict[JoinMode, tuple[str, ...]] = {
     "all": ("within", "none"),
     "within": ("none",),
     "none": (),
@@ -20,31 +20,40 @@ _JOINED_LESS: dict[JoinMode, tuple[str, ...]] = {
 
 
 def convert_stored_graph(
-    reading: LoadedGraph, mode: JoinMode, base: str
+    loaded: LoadedGraph, mode: JoinMode, base: str
 ) -> tuple[StoredGraph, Railway]:
-    """Return the new graph and its railway. Where nothing needs to change, the bytes stay.
+    """Return the new graph and its railway. If nothing needs to change, the bytes stay the same.
 
-    The graph of the reading is used up.
+    The triples of `loaded` are changed in place, so it cannot be converted a second time.
     """
-    source, graph = reading.stored, reading.context.graph
-    railway = build(reading.description, mode, reading.context.findings)
-    is_joined = railway.parts != reading.description.parts
-    outdated = [
-        document
-        for document, stated in graph.by_property(["rx:joinOption"])["rx:joinOption"]
-        if literal_of(stated)[0] in _JOINED_LESS[mode]
-    ]
-    if not (is_joined or outdated or reading.is_older or base != source.base):
+    source, graph = loaded.stored, loaded.context.graph
+    railway = build(loaded.description, mode, loaded.context.findings)
+    has_new_joins = railway.parts != loaded.description.parts
+    outdated_documents = _documents_joined_less(graph, mode)
+    has_new_base = base != source.base
+    if not (has_new_joins or outdated_documents or loaded.is_older or has_new_base):
         return source, railway
-    graphs = NamedGraphs(source)
-    if reading.is_older:
+    named_graphs = NamedGraphs(source)
+    if loaded.is_older:
         drop_untranslated(graph)
-    if is_joined:
-        railway = revise(reading, graphs, build(reading.description, "none"), railway)
-    for document in outdated:
+    if has_new_joins:
+        railway = revise(loaded, named_graphs, build(loaded.description, "none"), railway)
+    for document in outdated_documents:
         graph.set_objects(document, "rx:joinOption", [string(mode)])
-    quads = graphs.quads(graph)
-    if base != source.base:
-        moved = base_changer(source.base, base)
-        quads = ((moved(s), moved(p), moved(o), moved(g)) for s, p, o, g in quads)
+    quads = named_graphs.quads(graph)
+    if has_new_base:
+        move = base_changer(source.base, base)
+        quads = (
+            (move(subject), move(predicate), move(value), move(graph_name))
+            for subject, predicate, value, graph_name in quads
+        )
     return as_stored(quads, source, base), railway
+
+
+def _documents_joined_less(graph: TripleIndex, mode: JoinMode) -> list[str]:
+    """Return the documents whose `rx:joinOption` must be updated. Nothing is ever unjoined."""
+    return [
+        document
+        for document, stated_mode in graph.by_property(["rx:joinOption"])["rx:joinOption"]
+        if text_of(stated_mode) in _MODES_THAT_JOIN_LESS[mode]
+    ]

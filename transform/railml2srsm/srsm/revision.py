@@ -1,174 +1,229 @@
-"""Brings a stored graph into line with its railway, once that has been joined.
+"""Updates a stored graph after its railway has been joined.
 
 The graph may hold much that the model does not understand, so it is not written anew. Instead:
 
-1. The writer writes the railway twice: as it was stored, and as it is now.
+1. The writer writes the railway twice: as it was stored (`before`), and joined (`after`).
 2. The outer ports of a chain get their new names, wherever the graph mentions them. A position
    keeps its old name if the graph says more of it, or if that name is not the writer's.
-3. What only the first text has is taken out of the graph, however that spells it.
-4. What only the second text has is added.
+3. What only `before` has is removed from the graph, in whichever way the graph spells it.
+4. What only `after` has is added.
 
 Every other triple stays as it is. This module never decides what a triple of ours looks like.
 """
 
 import io
+from functools import partial
 
 from railml2srsm.options import Options
 from railml2srsm.srsm.foreign_statements import (
     SAME_AS,
-    STRUCTURE,
-    TOPOLOGY,
+    STRUCTURAL_TERMS,
+    TOPOLOGY_NAMESPACE,
     AnnotatedPositions,
     annotated_ports,
     report_orphans,
-    with_spots,
-    word_of,
+    vocabulary_term,
+    with_spots_for_ports,
 )
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.datasets import NamedGraphs, Triple
 from railml2srsm.srsm.read.entities import value_of
 from railml2srsm.srsm.read.inference import INVERSES
 from railml2srsm.srsm.read.names import TermNames
-from railml2srsm.srsm.read.position_lists import NEXT
+from railml2srsm.srsm.read.position_lists import HAS_NEXT, W3ID_HAS_NEXT
 from railml2srsm.srsm.read.reader import LoadedGraph
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, derived_term, index_triples, term
+from railml2srsm.srsm.read.triples import (
+    TYPE,
+    TripleIndex,
+    derived_term,
+    index_triples,
+    is_literal,
+    term,
+)
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 
+# For each property that a graph may use in place of one of the writer's: the writer's.
 _SYNONYMS = {
-    NEXT[1]: NEXT[0],
+    W3ID_HAS_NEXT: HAS_NEXT,
     term("rgeo:hasMetricLength"): term("rgeo:hasNominalMetricLength"),
 }
 _INVERSES = {term(name): term(inverse) for name, inverse in INVERSES.items()}
-_RAILML = "<" + PREFIXES["railml"]
-_BLANK = "urn:railml2srsm:blank:"
+
+_RAILML_NAMESPACE = "<" + PREFIXES["railml"]
+_BLANK_NODE_IRI = "urn:railml2srsm:blank:"
 """The writer knows no blank nodes, so they pass through it as IRIs that begin like this."""
 
 
-def revise(reading: LoadedGraph, graphs: NamedGraphs, stored: Railway, joined: Railway) -> Railway:
-    """Change the graph of a reading from one railway to the other, and return the second.
+def revise(
+    loaded: LoadedGraph, named_graphs: NamedGraphs, stored: Railway, joined: Railway
+) -> Railway:
+    """Change a loaded graph in place from the stored railway to the joined one.
 
-    That gains a spot for each dissolved port of which the graph says more than the model knows.
+    Return the joined railway, with a spot added for each dissolved port that is annotated.
     """
-    graph, names = reading.context.graph, reading.context.names
-    new_ports, dissolved = _ports(stored, joined, names)
-    joined = with_spots(joined, annotated_ports(dissolved, graph, stored), names)
-    foreign_terms = _foreign_terms_of_positions(reading)
-    before = _written(stored, names, foreign_terms | new_ports)
-    after = _written(joined, names, new_ports)
-    graph.rename(lambda own: new_ports.get(own, own))
-    graphs.rename(new_ports)
+    graph, names = loaded.context.graph, loaded.context.names
+    renamed_ports, dissolved_ports = _changed_ports(stored, joined, names)
+    joined = with_spots_for_ports(joined, annotated_ports(dissolved_ports, graph, stored), names)
+    foreign_terms = _foreign_terms_of_positions(loaded)
+    before = _write_and_index(stored, names, foreign_terms | renamed_ports)
+    after = _write_and_index(joined, names, renamed_ports)
+
+    graph.rename(lambda old: renamed_ports.get(old, old))
+    named_graphs.rename(renamed_ports)
     positions = AnnotatedPositions(stored, joined, names, set(foreign_terms.values()))
-    if kept := positions.terms_to_keep(graph, before, after):
-        after.rename(lambda own: kept.get(own, own))
-    for whole, chain in joined.joined_layout.chains.items():
-        graphs.put_beside(names.term(whole), names.term(chain[0][0]))
-    _take_out(graph, before, after)
-    _add(graph, before, after)
+    if renamed_positions := positions.terms_to_keep(graph, before, after):
+        after.rename(lambda old: renamed_positions.get(old, old))
+    for joined_name, chain in joined.joined_layout.chains.items():
+        first_part_name, _ = chain[0]
+        named_graphs.put_beside(names.term(joined_name), names.term(first_part_name))
+
+    _StaleTriples(before, after).remove_from(graph)
+    _add_new_triples(graph, before, after)
     vanished = before.facts.keys() - after.facts.keys()
-    report_orphans(graph, vanished, names, reading.context.findings)
+    report_orphans(graph, vanished, names, loaded.context.findings)
     return joined
 
 
-def _ports(
+def _changed_ports(
     stored: Railway, joined: Railway, names: TermNames
 ) -> tuple[dict[str, str], dict[str, Port]]:
-    """Return the new terms of ports, and for each dissolved port what it was in the file."""
+    """Return the new term of each renamed port, and the original port of each dissolved one.
+
+    Both are by the term that the port has in the stored graph.
+    """
     renamed, dissolved = {}, {}
     for port, name in stored.port_names.items():
-        former = stored.joined_layout.port_before(port)
-        now = joined.joined_layout.port_after(former)
-        if now is None:
-            dissolved[names.term(name)] = former
-        elif now != port:
-            renamed[names.term(name)] = names.term(joined.port_names[now])
+        original_port = stored.joined_layout.port_before(port)
+        new_port = joined.joined_layout.port_after(original_port)
+        if new_port is None:
+            dissolved[names.term(name)] = original_port
+        elif new_port != port:
+            renamed[names.term(name)] = names.term(joined.port_names[new_port])
     return renamed, dissolved
 
 
-def _foreign_terms_of_positions(reading: LoadedGraph) -> dict[str, str]:
-    """Return the graph's term for each position that the writer would name otherwise."""
-    graph, names, terms = reading.context.graph, reading.context.names, {}
-    for location, items in reading.intrinsic_positions.items():
-        for index, item in enumerate(items):
-            written = derived_term(location, f"p{index}")
-            if written not in names:  # Otherwise it is an object, and the writer steps aside.
-                terms[written] = item
-                expression = graph.one(item, "rlrs:hasPositionExpression") or ""
-                terms[derived_term(location, f"p{index}_at")] = expression
-    return {written: own for written, own in terms.items() if own != written}
+def _foreign_terms_of_positions(loaded: LoadedGraph) -> dict[str, str]:
+    """Map the writer's term for a position or its expression to the graph's, where they differ."""
+    graph, names = loaded.context.graph, loaded.context.names
+    stored_terms = {}
+    for location, positions in loaded.intrinsic_positions.items():
+        for i, position in enumerate(positions):
+            written = derived_term(location, f"p{i}")
+            if written in names:
+                continue  # An object has this name, so the writer will choose another.
+            stored_terms[written] = position
+            expression = graph.one(position, "rlrs:hasPositionExpression") or ""
+            stored_terms[derived_term(location, f"p{i}_at")] = expression
+    return {written: stored for written, stored in stored_terms.items() if stored != written}
 
 
-def _written(railway: Railway, names: TermNames, renamed: dict[str, str]) -> TripleIndex:
-    """Return what the writer makes of a railway, in the terms of its stored graph."""
+def _write_and_index(railway: Railway, names: TermNames, renames: dict[str, str]) -> TripleIndex:
+    """Return the triples that the writer makes of a railway, in the terms of its stored graph."""
+    blank_node_start = "<" + _BLANK_NODE_IRI
 
     def iri_of(name: str) -> str:
-        own = names.term(name)
-        return _BLANK + own[2:] if own.startswith("_:") else own[1:-1]
+        stored_term = names.term(name)
+        if stored_term.startswith("_:"):
+            return _BLANK_NODE_IRI + stored_term.removeprefix("_:")
+        return stored_term[1:-1]
 
-    def as_stored(own: str) -> str:
-        if own.startswith(_BLANK, 1):
-            own = "_:" + own[1 + len(_BLANK) : -1].replace("~", "-")
-        return renamed.get(own, own)
+    def stored_term_of(written: str) -> str:
+        if written.startswith(_BLANK_NODE_IRI, 1):
+            label = written[len(blank_node_start) : -1]
+            written = "_:" + label.replace("~", "-")  # A blank node's label cannot have a `~`.
+        return renames.get(written, written)
 
     text = io.BytesIO()
     RailwayDocument(railway, names.base, Options(), iri_of).write(text, "turtle")
     graph = index_triples(StoredGraph(railway.header.source, text.getvalue(), "turtle"))
-    graph.rename(as_stored)
+    graph.rename(stored_term_of)
     return graph
 
 
-def _take_out(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> None:
-    """Remove what the writer no longer says, and what the graph says of its structure besides."""
-    gone = {
-        (subject, *pair)
-        for subject, own in before.facts.items()
-        if own != after.facts.get(subject)
-        for pair in set(before.pairs(subject)).difference(after.pairs(subject))
-    }
-    changed_values = {(subject, predicate) for subject, predicate, value in gone if value[0] == '"'}
-    vanished = before.facts.keys() - after.facts.keys()
-    off_topology = _in_topology(before) - _in_topology(after)
+class _StaleTriples:
+    """Tells which triples of the stored graph are no longer true after joining.
 
-    def is_stale(triple: Triple) -> bool:
-        subject, predicate, value = triple = _as_written(triple)
-        word = word_of(predicate, value)
-        if subject in vanished or value in vanished:
-            is_between_ports = predicate == SAME_AS and {subject, value} <= before.facts.keys()
-            is_in_railmls_terms = word.startswith(_RAILML) and triple in gone
-            return word.startswith(STRUCTURE) or is_between_ports or is_in_railmls_terms
-        if (subject in off_topology or value in off_topology) and word.startswith(TOPOLOGY):
+    These are the triples that only `before` has, and those that say the same in other ways.
+    """
+
+    def __init__(self, before: TripleIndex, after: TripleIndex) -> None:
+        self._before = before
+        self._after = after
+        self._dropped = _triples_only_in(before, after)
+        self._with_dropped_literal = {
+            (subject, predicate) for subject, predicate, value in self._dropped if is_literal(value)
+        }
+        self._vanished = before.facts.keys() - after.facts.keys()
+        """The resources of which the writer no longer says anything."""
+        self._left_topology = _topology_resources(before) - _topology_resources(after)
+        """For example, an element that has become a part, or a port that has become a spot."""
+
+    def remove_from(self, graph: TripleIndex) -> None:
+        """Remove the stale triples from the stored graph."""
+        changed_subjects = {subject for subject, _, _ in self._dropped}
+        affected = self._vanished | self._left_topology | changed_subjects
+        for subject in graph.subjects_mentioning(affected):
+            graph.retain(subject, partial(self._is_still_true, subject))
+
+    def _is_still_true(self, subject: str, predicate: str, value: str) -> bool:
+        triple = _in_writers_properties(subject, predicate, value)
+        subject, predicate, value = triple
+        if subject in self._vanished or value in self._vanished:
+            return not self._vanishes_with_its_resource(triple)
+        has_left_topology = subject in self._left_topology or value in self._left_topology
+        if has_left_topology and vocabulary_term(predicate, value).startswith(TOPOLOGY_NAMESPACE):
+            return False
+        if (subject, predicate) in self._with_dropped_literal and is_literal(value):
+            # Compare values, because the graph may spell `1.5` as `1.50`.
+            new_literals = (new for key, new in self._after.pairs(subject) if key == predicate)
+            return value_of(value) in map(value_of, new_literals)
+        return triple not in self._dropped
+
+    def _vanishes_with_its_resource(self, triple: Triple) -> bool:
+        """Return whether a triple about a vanished resource is ours, and not an annotation."""
+        subject, predicate, value = triple
+        property_or_class = vocabulary_term(predicate, value)
+        if property_or_class.startswith(STRUCTURAL_TERMS):
             return True
-        if value[0] == '"' and (subject, predicate) in changed_values:
-            still_there = (own for key, own in after.pairs(subject) if key == predicate)
-            return value_of(value) not in map(value_of, still_there)
-        return triple in gone
-
-    affected = vanished | off_topology | {subject for subject, _, _ in gone}
-    for subject in graph.subjects_mentioning(affected):
-        graph.retain(subject, lambda p, o, s=subject: not is_stale((s, p, o)))  # type: ignore[misc]
+        if predicate == SAME_AS:  # We write it between the ports of two levels.
+            return subject in self._before.facts and value in self._before.facts
+        return property_or_class.startswith(_RAILML_NAMESPACE) and triple in self._dropped
 
 
-def _add(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> None:
-    """Add what the writer says now, and did not say before."""
-    for subject, own in after.facts.items():
-        if own == before.facts.get(subject):
+def _triples_only_in(graph: TripleIndex, other_graph: TripleIndex) -> set[Triple]:
+    triples: set[Triple] = set()
+    for subject, row in graph.facts.items():
+        if row != other_graph.facts.get(subject):
+            pairs = set(graph.pairs(subject)).difference(other_graph.pairs(subject))
+            triples |= {(subject, predicate, value) for predicate, value in pairs}
+    return triples
+
+
+def _add_new_triples(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> None:
+    """Add the triples that only `after` has, in its order."""
+    for subject, row in after.facts.items():
+        if row == before.facts.get(subject):
             continue
-        earlier = set(before.pairs(subject))
+        old_pairs = set(before.pairs(subject))
         for predicate, value in after.pairs(subject):
-            if (predicate, value) not in earlier:
+            if (predicate, value) not in old_pairs:
                 graph.add(subject, predicate, value)
 
 
-def _as_written(triple: Triple) -> Triple:
-    """Return a triple with the property that the writer has for it."""
-    subject, predicate, value = triple
+def _in_writers_properties(subject: str, predicate: str, value: str) -> Triple:
+    """Return a triple as the writer would state it, without inverse properties and synonyms."""
     if predicate in _INVERSES:
         return value, _INVERSES[predicate], subject
     return subject, _SYNONYMS.get(predicate, predicate), value
 
 
-def _in_topology(graph: TripleIndex) -> set[str]:
+def _topology_resources(graph: TripleIndex) -> set[str]:
     """Return the elements, ports and navigabilities."""
-    return {s for s, predicate, value in graph if predicate == TYPE and value.startswith(TOPOLOGY)}
+    return {
+        subject
+        for subject, predicate, value in graph
+        if predicate == TYPE and value.startswith(TOPOLOGY_NAMESPACE)
+    }

@@ -1,4 +1,4 @@
-"""The vocabularies that the graph uses."""
+"""The prefixes of the vocabularies that a graph uses. `docs/mapping.md` gives their versions."""
 
 PREFIXES = {
     "topo": "https://cdm.ovh/rsm/topology/topo#",
@@ -27,12 +27,12 @@ PREFIXES = {
 
 def expand(name: str) -> str:
     """Return the IRI of a prefixed name."""
-    prefix, _, local = name.partition(":")
-    return PREFIXES[prefix] + local
+    prefix, _, local_name = name.partition(":")
+    return PREFIXES[prefix] + local_name
 
 
 def shorten(iri: str, base: str | None = None) -> str:
-    """Return an IRI without the base, or with a prefix."""
+    """Return an IRI without the base, or else as a prefixed name, or else as it is."""
     if base and iri.startswith(base) and iri != base:
         return iri[len(base) :]
     for prefix, namespace in PREFIXES.items():

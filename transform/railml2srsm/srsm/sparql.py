@@ -1,4 +1,4 @@
-"""SPARQL over a graph, with answers as plain Python values."""
+"""Runs SPARQL queries on a graph, and gives the answers as plain Python values."""
 
 from __future__ import annotations
 
@@ -11,25 +11,35 @@ from railml2srsm.srsm.formats import RdfContent
 from railml2srsm.srsm.namespaces import PREFIXES, shorten
 from railml2srsm.srsm.oxigraph import ox
 
-_NOT_CODE = re.compile(
-    r'''"""(?:\\.|[^\\])*?"""|\'\'\'(?:\\.|[^\\])*?\'\'\'|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'
-      | <[^<>"{}|^`\\\s]*> | \#[^\n\r]* | [?$]\w+ | :(?:[\w-]|\\.)+''',
+_NOT_KEYWORDS = re.compile(
+    r"""
+      \"\"\"(?:\\.|[^\\])*?\"\"\"  |  \'\'\'(?:\\.|[^\\])*?\'\'\'   # A long string.
+    | "(?:\\.|[^"\\\n])*"          |  '(?:\\.|[^'\\\n])*'           # A short string.
+    | <[^<>"{}|^`\\\s]*>                                            # An IRI.
+    | \#[^\n\r]*                                                    # A comment.
+    | [?$]\w+                                                       # A variable.
+    | :(?:[\w-]|\\.)+                                               # The name after a prefix.
+    """,
     re.VERBOSE | re.DOTALL,
 )
-_INTEGERS = ("integer", "int", "long", "nonNegativeInteger")
+"""The parts of a query in which the word SERVICE is not the keyword."""
+_SERVICE_KEYWORD = re.compile(r"SERVICE(?!\w*:)|SERVICE\s*:", re.IGNORECASE)
+"""It does not match the start of a longer prefix, such as `services:`."""
+_FLOAT_TYPES = ("decimal", "double", "float")
+_INTEGER_TYPES = ("integer", "int", "long", "nonNegativeInteger")
 
 
 def calls_service(sparql: str) -> bool:
-    """Return whether a query would ask another machine."""
-    code = _NOT_CODE.sub(" ", sparql)
-    return bool(re.search(r"SERVICE(?!\w*:)|SERVICE\s*:", code, re.IGNORECASE))
+    """Return whether a query has a SERVICE clause, with which it would ask another machine."""
+    return _SERVICE_KEYWORD.search(_NOT_KEYWORDS.sub(" ", sparql)) is not None
 
 
 class SparqlStore:
-    """A graph, indexed for queries."""
+    """A graph, indexed for queries. A query sees the triples of all its named graphs."""
 
     def __init__(self, rdf: RdfContent) -> None:
-        self._base, self._store = rdf.base, ox.Store()
+        self._base = rdf.base
+        self._store = ox.Store()
         rdf.load_into(self._store)
         self._is_dataset = any(self._store.named_graphs())
 
@@ -45,22 +55,28 @@ class SparqlStore:
             )
             if isinstance(answer, ox.QueryBoolean):
                 return ["answer"], [[bool(answer)]]
-            columns = ["subject", "predicate", "object"]
             if isinstance(answer, ox.QuerySolutions):
                 columns = [variable.value for variable in answer.variables]
-            return columns, [[self._plain(term) for term in row] for row in answer]
+            else:
+                columns = ["subject", "predicate", "object"]
+            return columns, [[self._python_value(term) for term in row] for row in answer]
         except (SyntaxError, OSError, RuntimeError) as error:
             raise UsageError(f"the query cannot be run: {error}") from error
 
-    def _plain(self, term: Any) -> Any:
+    def _python_value(self, term: Any) -> Any:
+        """Return a term as a short name, number, truth value or text. An unbound one is None."""
+        if term is None:
+            return None
         if isinstance(term, ox.NamedNode):
             return shorten(term.value, self._base)
         if not isinstance(term, ox.Literal):
-            return None if term is None else str(term)
+            return str(term)
         datatype = term.datatype.value.removeprefix(PREFIXES["xsd"])
-        with suppress(ValueError):  # A stored graph may hold a number that is none.
-            if datatype in ("decimal", "double", "float"):
+        with suppress(ValueError):  # A malformed number is returned as its text.
+            if datatype in _FLOAT_TYPES:
                 return float(term.value)
-            if datatype in _INTEGERS:
+            if datatype in _INTEGER_TYPES:
                 return int(term.value)
-        return term.value == "true" if datatype == "boolean" else term.value
+        if datatype == "boolean":
+            return term.value == "true"
+        return term.value

@@ -1,4 +1,7 @@
-"""Which term stands for what in the model, for writing and for reading alike."""
+"""Tables of the prefixed name that stands for each value of the model.
+
+The writer uses them as they are, and the reader uses them in reverse.
+"""
 
 from railml2srsm.model import entities as keys
 from railml2srsm.model.elements import BranchRole, DeviceKind, Level
@@ -17,6 +20,7 @@ SIDES = {
     "under": ("side:Lower", -1),
     "above": ("side:Upper", 1),
 }
+"""For each side in railML: its concept in sRSM, and the sign of an offset to that side."""
 CROSSING_TYPES: dict[DeviceKind, str] = {
     "diamond": "trfn:DiamondCrossing",
     "single slip": "trfn:SingleSlipCrossing",
@@ -29,6 +33,7 @@ LOCKS: dict[BranchRole, str] = {
     "deviated": "trfn:deviatedLock",
     "other": "trfn:handlesNavigability",
 }
+"""The property that leads from a device to the navigabilities of a branch, by its role."""
 
 PREDICATES = {
     keys.LABEL: "rdfs:label",
@@ -36,11 +41,13 @@ PREDICATES = {
     keys.CONTENT: "rdf:value",
     keys.ARCHIVE_ENTRY: "rx:archiveEntry",
 }
+"""The properties of those facts that are not railML attributes, by their key."""
 METHODS = {
     "absolute": "rlrs:Absolute",
     "relative": "rlrs:Relative",
     "interpolation": "rlrs:Interpolative",
 }
+"""The linear referencing methods, by their name in railML."""
 UNITS: dict[float, str] = {
     1: "unit:M",
     1000: "unit:KiloM",
@@ -48,37 +55,53 @@ UNITS: dict[float, str] = {
     0.9144: "unit:YD",
     0.3048: "unit:FT",
 }
-
-
+"""The units of length, by the metres in one of them."""
 DIRECTIONS = {"normal": "rx:Normal", "reverse": "rx:Reverse", "both": "rx:Both"}
 
-OBJECT, LITERAL = "owl:ObjectProperty", "owl:DatatypeProperty"
+OBJECT = "owl:ObjectProperty"
+LITERAL = "owl:DatatypeProperty"
 OWN_PROPERTIES = {
-    **dict.fromkeys(
-        ("rx:level", "rx:hasPart", "rx:coincidesWith", "rx:partOf", "rx:onNetElement", "rx:bound"),
-        OBJECT,
-    ),
-    **dict.fromkeys(
-        ("rx:referencingMethod", "rx:inDrawing", "rx:holdsOn", "rx:mileageRun", "rx:inSystem"),
-        OBJECT,
-    ),
-    **dict.fromkeys(
-        ("rx:startsAt", "rx:endsAt", "rx:partNumber", "rx:startMeasure", "rx:endMeasure"), LITERAL
-    ),
-    **dict.fromkeys(
-        ("rx:along", "rx:railmlVersion", "rx:sourceSha256", "rx:converterVersion"), LITERAL
-    ),
-    **dict.fromkeys(
-        ("rx:joinOption", "rx:levelOption", "rx:sameAsOption", "rx:topologyOnlyOption"), LITERAL
-    ),
-    **dict.fromkeys(("railml:lateralSide", "railml:lateralDistance"), LITERAL),
-    **dict.fromkeys(("railml:verticalSide", "railml:verticalDistance"), LITERAL),
+    "rx:level": OBJECT,
+    "rx:hasPart": OBJECT,
+    "rx:coincidesWith": OBJECT,
+    "rx:partOf": OBJECT,
+    "rx:onNetElement": OBJECT,
+    "rx:bound": OBJECT,
+    "rx:referencingMethod": OBJECT,
+    "rx:inDrawing": OBJECT,
+    "rx:holdsOn": OBJECT,
+    "rx:mileageRun": OBJECT,
+    "rx:inSystem": OBJECT,
+    "rx:startsAt": LITERAL,
+    "rx:endsAt": LITERAL,
+    "rx:partNumber": LITERAL,
+    "rx:startMeasure": LITERAL,
+    "rx:endMeasure": LITERAL,
+    "rx:along": LITERAL,
+    "rx:railmlVersion": LITERAL,
+    "rx:sourceSha256": LITERAL,
+    "rx:converterVersion": LITERAL,
+    "rx:joinOption": LITERAL,
+    "rx:levelOption": LITERAL,
+    "rx:sameAsOption": LITERAL,
+    "rx:topologyOnlyOption": LITERAL,
+    "railml:lateralSide": LITERAL,
+    "railml:lateralDistance": LITERAL,
+    "railml:verticalSide": LITERAL,
+    "railml:verticalDistance": LITERAL,
     "railml:netElementRef": OBJECT,
-    **dict.fromkeys(("rx:unresolvedReference", "rx:totalOf", "rx:objectWithId"), OBJECT),
-    **dict.fromkeys(("rx:attribute", "rx:missingId", "rx:totalLength"), LITERAL),
-    **dict.fromkeys(("rx:lengthStated", "rx:isReversed", "rx:undirected", "rx:isLoop"), LITERAL),
+    "rx:unresolvedReference": OBJECT,
+    "rx:totalOf": OBJECT,
+    "rx:objectWithId": OBJECT,
+    "rx:attribute": LITERAL,
+    "rx:missingId": LITERAL,
+    "rx:totalLength": LITERAL,
+    "rx:lengthStated": LITERAL,
+    "rx:isReversed": LITERAL,
+    "rx:undirected": LITERAL,
+    "rx:isLoop": LITERAL,
 }
-"""Those that are written other than for a fact."""
+"""How to declare each property of ours that the writer uses other than for an entity's fact."""
 MIXED_PROPERTIES = ("railml:length", "railml:from", "railml:to", "railml:crossSection")
 """These take objects and literals, so a declaration would be false of the next graph."""
 
@@ -87,4 +110,5 @@ def property_of(key: str) -> str:
     """Return the IRI of the property for an attribute or a child element."""
     if key in PREDICATES:
         return expand(PREDICATES[key])
-    return key if ":" in key else PREFIXES["railml"] + key
+    is_extension = ":" in key  # The key of an extension is an IRI already.
+    return key if is_extension else PREFIXES["railml"] + key

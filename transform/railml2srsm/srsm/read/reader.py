@@ -37,7 +37,7 @@ from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Port
 
 _TRIPLES_OF_A_PLACEHOLDER = 2
-"""We write a placeholder positioning system with this many triples. One with more is real."""
+"""A placeholder positioning system has only its class and a comment. One with more is real."""
 
 
 @dataclass(frozen=True)

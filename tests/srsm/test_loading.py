@@ -1,4 +1,4 @@
-"""A stored graph is a network like any other."""
+"""A stored graph loads as a network like any other, as far as its faults and the limits allow."""
 
 import gzip
 import io
@@ -18,7 +18,7 @@ from tests.tracks import ROOT, SAMPLE, TWIN, convert, railml, signal, turtle
 
 FORMATS = ["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
 CASES = ROOT / "tests" / "cases"
-HEAD = """@prefix : <https://example.org/case#> .
+ONE_ELEMENT = """@prefix : <https://example.org/case#> .
 @prefix topo: <https://cdm.ovh/rsm/topology/topo#> .
 @prefix rlrs: <https://cdm.ovh/rsm/linearReferencing/rlrs#> . @prefix rx: <urn:railml2srsm:core#> .
 @prefix loca: <https://cdm.ovh/rsm/localisation/loca#> .
@@ -27,16 +27,18 @@ HEAD = """@prefix : <https://example.org/case#> .
 
 
 def reloaded(network, format="turtle"):
+    """Write a network, and load what was written."""
     return railml2srsm.load(io.BytesIO(turtle(network, format)))
 
 
-def rows(network, name):
-    return network.table(name).to_json(orient="records", double_precision=12)
+def as_json(table):
+    """Return a table in a form that compares equal to the precision of a graph."""
+    return table.to_json(orient="records", double_precision=12)
 
 
 def assert_same_tables(a, b, names=("elements", "locations", "ports", "composites")):
     for name in names:
-        assert rows(a, name) == rows(b, name), name
+        assert as_json(a.table(name)) == as_json(b.table(name)), name
 
 
 @given(descriptions(grouped=True), st.sampled_from(FORMATS), st.sampled_from(["all", "none"]))
@@ -62,14 +64,16 @@ def test_joining_a_stored_graph_gives_what_joining_the_file_does(description, jo
     assert len(later.table("elements")) == len(description.network.lengths)
     if join == "none":
         assert_same_tables(direct, later, ("elements", "ports"))
-        a, b = (own.table("locations").drop(columns=["begin", "end"]) for own in (direct, later))
-        assert a.round(4).equals(b.round(4))
+        direct_locations = direct.table("locations").drop(columns=["begin", "end"])
+        later_locations = later.table("locations").drop(columns=["begin", "end"])
+        assert direct_locations.round(4).equals(later_locations.round(4))
 
 
 @pytest.mark.parametrize("path", sorted(CASES.glob("railml*/*.xml")), ids=lambda path: path.stem)
 def test_every_case_loads_with_the_tables_of_its_conversion(path):
     before = railml2srsm.convert(path)
-    assert_same_tables(before, after := reloaded(before))
+    after = reloaded(before)
+    assert_same_tables(before, after)
     assert before.locate(mileage=2550) == after.locate(mileage=2550)
 
 
@@ -78,32 +82,33 @@ def test_what_the_first_release_wrote_opens_whole(name):
     old = railml2srsm.load(stored(name))
     new = railml2srsm.convert(TWIN if "2.5" in name else SAMPLE)
     assert_same_tables(old, new, ("elements", "composites"))
-    ids = set(old.table("locations")["id"])
-    places = new.table("locations")
-    assert rows(old, "locations") == places[places["id"].isin(ids)].to_json(
-        orient="records", double_precision=12
-    )
-    assert all(own.endswith(("_stretch", "_location", "~2")) for own in set(places["id"]) - ids)
+    old_locations = old.table("locations")
+    new_locations = new.table("locations")
+    old_ids = set(old_locations["id"])
+    assert as_json(old_locations) == as_json(new_locations[new_locations["id"].isin(old_ids)])
+    added_ids = set(new_locations["id"]) - old_ids
+    assert all(added.endswith(("_stretch", "_location", "~2")) for added in added_ids)
     assert old.locate(mileage=1750) == new.locate(mileage=1750) != []
     assert old.route("sig_a1", "sig_b4").length == 4020
-    format = {"ttl": "turtle", "rdf": "xml", "jsonld": "json-ld"}.get(name.split(".")[-1], "nt")
+    extension = name.split(".")[-1]
+    format = {"ttl": "turtle", "rdf": "xml", "jsonld": "json-ld"}.get(extension, "nt")
     assert isomorphic(Graph().parse(data=turtle(old)), Graph().parse(stored(name), format=format))
 
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_what_we_do_not_understand_comes_back(format):
     text = (
-        HEAD
+        ONE_ELEMENT
         + """:a <urn:x:note> "tür"@el-Latn, "1.50"^^<http://www.w3.org/2001/XMLSchema#decimal>,
         [ <urn:x:list> ( 1 "a\\r\\nb" ) ] ."""
     )
-    there = reloaded(railml2srsm.load(io.BytesIO(text.encode())), format)
-    assert isomorphic(there.graph, Graph().parse(data=text))
-    assert b"el-Latn" in turtle(there)
-    assert b"1.50" in turtle(there)
+    network = reloaded(railml2srsm.load(io.BytesIO(text.encode())), format)
+    assert isomorphic(network.graph, Graph().parse(data=text))
+    assert b"el-Latn" in turtle(network)
+    assert b"1.50" in turtle(network)
 
 
-def test_it_takes_an_rdflib_graph_and_a_packed_file_and_survives_pickle(sample):
+def test_a_network_from_an_rdflib_graph_or_a_packed_file_survives_pickle(sample):
     for source in (sample.graph, io.BytesIO(gzip.compress(turtle(sample)))):
         network = pickle.loads(pickle.dumps(railml2srsm.load(source)))
         assert_same_tables(network, sample)
@@ -124,7 +129,7 @@ def test_it_takes_an_rdflib_graph_and_a_packed_file_and_survives_pickle(sample):
     ],
 )
 def test_a_faulty_graph_loads_as_far_as_it_can(fault):
-    network = railml2srsm.load(io.BytesIO((HEAD + fault).encode()))
+    network = railml2srsm.load(io.BytesIO((ONE_ELEMENT + fault).encode()))
     assert "graph-fault" in {finding.code for finding in network.findings}
     assert "a" in set(network.table("elements")["id"])
     assert 'data-id="a"' in network.draw(findings=True).svg
@@ -135,31 +140,42 @@ RDF_XML = """<?xml version="1.0"?>{}
 <rdf:Description rdf:about="urn:x:a"><rdf:type rdf:resource="&topo;LinearElement"/>
 <topo:port0 rdf:resource="urn:x:a0"/><topo:port1 rdf:resource="urn:x:a1"/></rdf:Description>
 </rdf:RDF>"""
-TOPO = '<!ENTITY rsm "https://cdm.ovh/rsm/"> <!ENTITY topo "&rsm;topology/topo#" >'
-LAUGHS = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
+NAMESPACE_ENTITIES = '<!ENTITY rsm "https://cdm.ovh/rsm/"> <!ENTITY topo "&rsm;topology/topo#" >'
+BILLION_LAUGHS = "".join(f'<!ENTITY e{i + 1} "{f"&e{i};" * 10}">' for i in range(9))
 
 
 def with_entities(entities):
+    """Return RDF/XML that uses the entity `topo`, with these declarations in its DTD."""
     return RDF_XML.format(f"<!DOCTYPE rdf:RDF [ {entities} ]>")
 
 
 def test_plain_entities_are_read():
-    assert len(railml2srsm.load(io.BytesIO(with_entities(TOPO).encode())).table("elements")) == 1
+    assert (
+        len(
+            railml2srsm.load(io.BytesIO(with_entities(NAMESPACE_ENTITIES).encode())).table(
+                "elements"
+            )
+        )
+        == 1
+    )
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("no RDF", "cannot be read as RDF"),
-        (HEAD[:-5], "cannot be read as RDF"),
+        (ONE_ELEMENT[:-5], "cannot be read as RDF"),
         ("<urn:a> <urn:b> <urn:c> .", "holds no sRSM"),
-        (with_entities(TOPO)[:-10], "truncated"),
+        (with_entities(NAMESPACE_ENTITIES)[:-10], "truncated"),
         (with_entities('<!ENTITY topo SYSTEM "topo.txt">'), "never loaded"),
-        (with_entities(TOPO + '<!ENTITY e0 "ha">' + LAUGHS), "limit"),
+        (with_entities(NAMESPACE_ENTITIES + '<!ENTITY e0 "ha">' + BILLION_LAUGHS), "limit"),
         ('{"urn:x:p": ' * 300 + "1" + "}" * 300, "limit of 256"),
         ('<rdf:RDF xmlns:rdf="x">' + "<a>" * 300, "limit of 256"),
-        (HEAD + f':a <urn:x:p> "{"x" * 11_000_000}" .', "limit of 10 MB"),
-        (HEAD + "".join(f":a0 topo:connectedWith :p{i} ." for i in range(300)), "limit of 256"),
+        (ONE_ELEMENT + f':a <urn:x:p> "{"x" * 11_000_000}" .', "limit of 10 MB"),
+        (
+            ONE_ELEMENT + "".join(f":a0 topo:connectedWith :p{i} ." for i in range(300)),
+            "limit of 256",
+        ),
     ],
     ids=lambda value: value[:20],
 )
@@ -183,11 +199,16 @@ def test_every_command_takes_a_graph(sample, tmp_path):
 
 def test_each_property_of_ours_is_declared_as_it_is_used(sample):
     for graph in (sample.graph, convert(railml("a", "", signal("s", "a"))).graph):
-        for key in {key for key in graph.predicates() if key.startswith("urn:railml2srsm:")}:
-            is_literal = isinstance(next(graph.objects(None, key)), Literal)
+        ours = {
+            predicate
+            for predicate in graph.predicates()
+            if predicate.startswith("urn:railml2srsm:")
+        }
+        for predicate in ours:
+            is_literal = isinstance(next(graph.objects(None, predicate)), Literal)
             kind = OWL.DatatypeProperty if is_literal else OWL.ObjectProperty
-            is_mixed = key.endswith(("#length", "#from", "#to", "#crossSection"))
-            assert list(graph.objects(key, RDF.type)) == ([] if is_mixed else [kind])
+            is_mixed = predicate.endswith(("#length", "#from", "#to", "#crossSection"))
+            assert list(graph.objects(predicate, RDF.type)) == ([] if is_mixed else [kind])
 
 
 @pytest.mark.parametrize(
@@ -200,8 +221,9 @@ def test_each_property_of_ours_is_declared_as_it_is_used(sample):
         "ftia-2.2.xml",
     ],
 )
-def test_the_corpus_comes_back(converted, name):
-    assert_same_tables(converted(name), loaded := reloaded(converted(name)))
+def test_a_corpus_file_loads_with_the_tables_of_its_conversion(converted, name):
+    loaded = reloaded(converted(name))
+    assert_same_tables(converted(name), loaded)
     if name.startswith("advanced"):
         assert loaded.route("sig4", "ope162").length == 13_950
         assert_same_tables(

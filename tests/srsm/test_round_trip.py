@@ -1,4 +1,7 @@
-"""The graph holds all that the answers need. tests/laws tries that at large; here is each term."""
+"""Writing a graph and loading it again loses nothing that the answers need.
+
+Each test is about one term that exists for this purpose. `tests/laws` tries whole railways.
+"""
 
 import io
 
@@ -15,34 +18,38 @@ def reloaded(network):
 
 
 def through_a_store(network):
+    """Load a network from a triple store, which reorders triples and normalizes literals."""
     store = ox.Store()
     store.load(turtle(network, "nquads"), ox.RdfFormat.N_QUADS)
     return railml2srsm.load(io.BytesIO(store.dump(format=ox.RdfFormat.N_QUADS)))
 
 
 def test_a_length_that_was_worked_out_is_told_from_a_stated_one():
-    g = graph(["a:100", element("b", None, (0, 0), (1, 250))])
-    assert g.lengths() == {"a": 100, "b": 250}
-    assert g.pairs("rx:lengthStated") == {("b", False)}
-    lengths = reloaded(g.result).table("netElement").set_index("id")["length"]
+    written = graph(["a:100", element("b", None, (0, 0), (1, 250))])
+    assert written.lengths() == {"a": 100, "b": 250}
+    assert written.pairs("rx:lengthStated") == {("b", False)}
+    lengths = reloaded(written.result).table("netElement").set_index("id")["length"]
     assert lengths.dropna().to_dict() == {"a": 100}
 
 
 def test_a_reference_that_leads_nowhere_is_kept_as_text():
-    g = graph("a:100", "", tag("signalIS", id="s", belongsToParent="gone"))
-    assert g.all("s", "railml:belongsToParent") == set()
-    assert g.one("s", "rx:unresolvedReference", "rx:attribute") == "belongsToParent"
-    assert g.one("s", "rx:unresolvedReference", "rx:missingId") == "gone"
-    assert reloaded(g.result).table("signalIS")["belongsToParent"].tolist() == ["gone"]
+    written = graph("a:100", "", tag("signalIS", id="s", belongsToParent="gone"))
+    assert written.all("s", "railml:belongsToParent") == set()
+    assert written.one("s", "rx:unresolvedReference", "rx:attribute") == "belongsToParent"
+    assert written.one("s", "rx:unresolvedReference", "rx:missingId") == "gone"
+    assert reloaded(written.result).table("signalIS")["belongsToParent"].tolist() == ["gone"]
 
 
 def test_the_sum_of_unknown_lengths_lets_a_stored_chain_be_joined():
     length = tag("length", type="physical", value=500)
     track = stretch("t", piece("a"), piece("b"), piece("c"), kind="track", more=length)
-    g = graph("a b c", "a.1=b.1 b.0=c.0", track, options={"join": "none"})
-    [total] = g.of_type("rx:LengthTotal")
-    assert (g.all(total, "rx:totalOf"), g.one(total, "rx:totalLength")) == ({"a", "b", "c"}, 500)
-    joined = Graph(convert(turtle(g.result)))
+    written = graph("a b c", "a.1=b.1 b.0=c.0", track, options={"join": "none"})
+    [total] = written.of_type("rx:LengthTotal")
+    assert (written.all(total, "rx:totalOf"), written.one(total, "rx:totalLength")) == (
+        {"a", "b", "c"},
+        500,
+    )
+    joined = Graph(convert(turtle(written.result)))
     assert (joined.lengths(), joined.of_type("rx:LengthTotal")) == ({"a_to_c": 500}, set())
     assert joined.pairs("rx:isReversed") == {("a", False), ("b", True), ("c", False)}
 
@@ -50,21 +57,21 @@ def test_the_sum_of_unknown_lengths_lets_a_stored_chain_be_joined():
 @pytest.mark.parametrize(("bounds", "joined"), [((), (300, 400)), ((0, 100), (400, 300))])
 def test_a_piece_of_an_area_turns_with_its_element_only_if_it_has_bounds(bounds, joined):
     area = stretch("x", piece("a", *bounds), area=True)
-    g = graph("a:100 b:300", "a.1=b.1", area, options={"join": "none"})
-    assert g.stated("x_loc", "rx:undirected") == [None if bounds else True] * 2
-    assert Graph(convert(turtle(g.result))).pieces("x_loc") == [("b_to_a", *joined)]
+    written = graph("a:100 b:300", "a.1=b.1", area, options={"join": "none"})
+    assert written.stated("x_loc", "rx:undirected") == [None if bounds else True] * 2
+    assert Graph(convert(turtle(written.result))).pieces("x_loc") == [("b_to_a", *joined)]
 
 
 def test_a_line_round_a_ring_starts_where_the_joined_ring_does():
     line = stretch("x", piece("c"), piece("b"), piece("a"))
     document = railml("a:100 b:200 c:300", "a.1=b.0 b.1=c.0 c.1=a.0", line)
-    g = Graph(convert(document, join="none"))
-    assert g.one("x_loc", "rx:isLoop") is True
-    assert Graph(convert(turtle(g.result))).pieces("x_loc") == [("a_to_c", 0, 600)]
+    written = Graph(convert(document, join="none"))
+    assert written.one("x_loc", "rx:isLoop") is True
+    assert Graph(convert(turtle(written.result))).pieces("x_loc") == [("a_to_c", 0, 600)]
 
 
 @pytest.mark.parametrize(
-    "thing",
+    "object_xml",
     [
         tag("levelCrossingIL", id="x", constantWarningTime="PT90S"),
         tag("levelCrossingIL", id="x", constantWarningTime="PT0.50S"),
@@ -85,9 +92,10 @@ def test_a_line_round_a_ring_starts_where_the_joined_ring_does():
         "id in our way",
     ],
 )
-def test_a_triple_store_changes_nothing(thing):
-    network = convert(railml("a:100", "", thing))
-    stored, kind = through_a_store(network), thing[1:].split()[0]
+def test_a_triple_store_changes_nothing(object_xml):
+    network = convert(railml("a:100", "", object_xml))
+    stored = through_a_store(network)
+    kind = object_xml.removeprefix("<").split()[0]
     assert railml2srsm.diff(network, stored).changes == []
     assert stored.table(kind).equals(network.table(kind))
 

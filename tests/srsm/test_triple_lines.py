@@ -1,4 +1,4 @@
-"""Parsing in another process changes nothing."""
+"""Parsing a graph in a subprocess gives the same lines and errors as parsing it in ours."""
 
 import io
 
@@ -11,16 +11,17 @@ from tests.tracks import convert, railml, tag, turtle
 
 
 @pytest.mark.parametrize("format", ["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"])
-def test_the_same_lines(format):
+def test_a_subprocess_gives_the_same_lines(format):
+    # The text is longer than a block, and holds what looks like the end of a line.
     text = 'Λ .\n"\u2028\t' * 30_000
     document = railml("a:1", "", tag("thing", tag("name", name=text), id="x"))
     graph = open_graph(io.BytesIO(turtle(convert(document), format)))
-    found = [line for block in triple_lines.parse_in_subprocess(graph) for line in block]
-    assert found == list(triple_lines.parse_lines(graph))
-    assert max(map(len, found)) > len(text)
+    lines = [line for block in triple_lines.parse_in_subprocess(graph) for line in block]
+    assert lines == list(triple_lines.parse_lines(graph))
+    assert max(map(len, lines)) > len(text)
 
 
-def test_a_fault_is_told_with_its_line(monkeypatch):
+def test_a_syntax_error_in_a_large_graph_is_reported_with_its_line(monkeypatch):
     monkeypatch.setattr(triple_lines, "LARGE_BYTES", 0)
     with pytest.raises(railml2srsm.InputError, match=":2: cannot be read as RDF"):
         railml2srsm.load(io.BytesIO(b"<a:a> <a:b> <a:c> .\n<a:a> oops"))

@@ -1,8 +1,13 @@
-"""A whole graph as Turtle, in a stable order."""
+"""Writes the whole graph of one railway as Turtle, and decides what the options leave out.
+
+The order is always the same: the prefixes, the metadata, the elements, the composites, the other
+objects in the order of the file, and at last the declarations of the properties that were used.
+
+The text is handed out in chunks as it is made, so a large graph is never in memory as a whole.
+"""
 
 from collections.abc import Callable, Container, Iterator
 from functools import partial
-from itertools import chain
 
 from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import Entity
@@ -17,92 +22,133 @@ from railml2srsm.srsm.write.turtle_writer import TurtleWriter, iri_below
 from railml2srsm.topology.railway import Railway
 from railml2srsm.version import __version__
 
-# What the topology refers to, and so stays under --topology-only.
 _TOPOLOGY_KINDS = frozenset(
-    {"netRelation", "network", "netTravelPath", "visualization", "infrastructureVisualization"}
-    | {"linearPositioningSystem", "geometricPositioningSystem", "screenPositioningSystem"}
+    {
+        "netRelation",
+        "network",
+        "netTravelPath",
+        "visualization",
+        "infrastructureVisualization",
+        "linearPositioningSystem",
+        "geometricPositioningSystem",
+        "screenPositioningSystem",
+    }
 )
+"""The kinds of entity that the topology refers to, and that therefore stay with `topology_only`."""
 _BLOCKS_PER_CHUNK = 400
+"""How many blocks are gathered before their text is handed out. The text does not depend on it."""
+
+
+def prefix_lines(base: str) -> str:
+    """Return the `@prefix` lines with which a document begins. `:` stands for the base."""
+    prefixes = {"": base} | PREFIXES
+    return "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items())
+
+
+def document_term(base: str) -> str:
+    """Return the term of the document itself, which is its base without a final `#`."""
+    return f"<{base.removesuffix('#')}>"
 
 
 class RailwayDocument(GeneratedRdf):
-    """The graph of a railway under some options."""
+    """The graph of a railway under some options. Its text is made anew whenever it is read."""
 
     def __init__(
-        self, railway: Railway, base: str, options: Options, iri: Callable[[str], str] | None = None
+        self,
+        railway: Railway,
+        base: str,
+        options: Options,
+        iri_of: Callable[[str], str] | None = None,
     ) -> None:
-        """`iri` gives the IRIs of names, if they are not those of a single railML file."""
-        self.railway, self.base, self._options = railway, base, options
-        self._only = None if options.level == "all" else Level[options.level.upper()]
-        self._iri = iri or partial(iri_below, base, ())
+        """`iri_of` returns the IRI of a name, where that differs from a single railML file's."""
+        self.railway = railway
+        self.base = base
+        self._options = options
+        self._only_level = None if options.level == "all" else Level[options.level.upper()]
+        """The one level to write, or None for all levels."""
+        self._coarse_only = self._only_level in (Level.MESO, Level.MACRO)
+        """Such a level is written with only its elements, ports, names and arcs."""
+        self._iri_of = iri_of or partial(iri_below, base, ())
         self.progress: Callable[[float], None] | None = None
-        """Is told what share has been written."""
+        """If set, it is called after each chunk with the share written so far, from 0 to 1."""
 
-    def as_merge_source(self, base: str, local: Container[str]) -> "RailwayDocument":
-        """Return the whole graph as a source of a merged one.
+    def as_merge_source(self, base: str, local_uuids: Container[str]) -> "RailwayDocument":
+        """Return the graph with all levels and objects, under its base in a merged network.
 
-        `local` are the UUIDs that get an IRI below the base, since another source has them.
+        `local_uuids` get an IRI below that base, since another source has them too.
         """
         options = Options(join=self._options.join)
-        return RailwayDocument(self.railway, base, options, partial(iri_below, base, local))
+        return RailwayDocument(self.railway, base, options, partial(iri_below, base, local_uuids))
 
     def chunks(self, *, named: bool = False) -> Iterator[str]:
-        entities = [entity for entity in self.railway.entities if self._keeps(entity)]
-        page = TurtleWriter(self.railway, self._written(entities), self._iri)
-        prefixes = {"": self.base} | PREFIXES
-        yield "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items()) + "\n"
-        total = len(entities) + len(self.railway.original_elements) + 1
-        for done, _ in enumerate(self._write(page, entities)):
-            page.blocks.append("\n")
-            if len(page.blocks) >= _BLOCKS_PER_CHUNK:
-                yield page.take()
-                if self.progress:
-                    self.progress(min(done / total, 1))
-        yield page.take()
-        page.declare()
-        yield page.take()
-        self.triples = page.triples
+        """Yield the text. The first chunk is the prefixes alone, and each ends with a whole block.
 
-    def _write(self, page: TurtleWriter, entities: list[Entity]) -> Iterator[None]:
-        """Write the document, the elements and the entities, pausing after each."""
-        railway, alone = self.railway, bool(self._only)
-        navigabilities = name_navigabilities(page)
-        records = EntityWriter(page, navigabilities)
-        elements = ElementWriter(
-            page, records, navigabilities, alone=alone, same_as=self._options.same_as
+        `named` changes nothing, since one railway is one graph.
+        """
+        entities = [entity for entity in self.railway.entities if self._includes(entity)]
+        writer = TurtleWriter(self.railway, self._written_names(entities), self._iri_of)
+        yield prefix_lines(self.base) + "\n"
+        estimated_steps = len(entities) + len(self.railway.original_elements) + 1
+        for step, _ in enumerate(self._write_in_steps(writer, entities)):
+            writer.blocks.append("\n")
+            if len(writer.blocks) >= _BLOCKS_PER_CHUNK:
+                yield writer.take_text()
+                if self.progress:
+                    self.progress(min(step / estimated_steps, 1))
+        yield writer.take_text()
+        writer.declare_properties()
+        yield writer.take_text()
+        self.triples = writer.triple_count
+
+    def _write_in_steps(self, writer: TurtleWriter, entities: list[Entity]) -> Iterator[None]:
+        """Add all blocks to the writer, and pause after each object with all that belongs to it.
+
+        At a pause no slot is waiting to be filled, so the text can be taken.
+        """
+        railway = self.railway
+        navigabilities = name_navigabilities(writer)
+        entity_writer = EntityWriter(writer, navigabilities)
+        element_writer = ElementWriter(
+            writer,
+            entity_writer,
+            navigabilities,
+            coarse_only=self._coarse_only,
+            same_as=self._options.same_as,
         )
-        self._metadata(page)
+        self._write_metadata(writer)
         yield
         for element in railway.layout.elements.values():
-            if self._only in (None, element.level):
-                elements.element(element)
+            if self._includes_level(element.level):
+                element_writer.write_element(element)
                 yield
         for composite in railway.levels.composites.values():
-            if self._only in (None, composite.element.level):
-                elements.composite(composite)
+            if self._includes_level(composite.element.level):
+                element_writer.write_composite(composite)
                 yield
         for entity in entities:
-            records.entity(entity, entity.name or "")
+            entity_writer.write_entity(entity, entity.name or "")
             yield
-        for landmark in railway.topology_locations.values():
-            records.location(landmark)
+        for location in railway.topology_locations.values():
+            entity_writer.write_location(location)
             yield
-        for total in () if alone else railway.totals:
-            elements.total(total)
-        frames = {g.frame for own in railway.geometries.values() for g in own}
-        if not alone and any(frame.kind == "local" and not frame.system for frame in frames):
+        if self._coarse_only:
+            return
+        for total in railway.totals:
+            element_writer.write_total(total)
+        if self._has_coordinates_without_system():
             comment = "Coordinates for which the file names no positioning system."
-            facts = [f"rdfs:comment {string(comment, 'en')}"]
-            page.block(
-                page.term(records.unknown_system), "railml:GeometricPositioningSystem", facts
-            )
+            statements = [f"rdfs:comment {string(comment, 'en')}"]
+            system = writer.term(entity_writer.unknown_system)
+            writer.add_block(system, "railml:GeometricPositioningSystem", statements)
 
-    def _metadata(self, page: TurtleWriter) -> None:
-        header, options = self.railway.header, self._options
-        stated = (
+    def _write_metadata(self, writer: TurtleWriter) -> None:
+        """Write the document's own block: the file's header, and how the graph was made."""
+        header = self.railway.header
+        options = self._options
+        header_statements = [
             f"{turtle.iri(iri)} {string(text.text, text.language)}" for iri, text in header.metadata
-        )
-        statements = list(dict.fromkeys(stated))
+        ]
+        statements = list(dict.fromkeys(header_statements))
         if header.version:
             statements.append(f"rx:railmlVersion {string(header.version)}")
         statements += [
@@ -113,30 +159,50 @@ class RailwayDocument(GeneratedRdf):
             f"rx:sameAsOption {str(options.same_as).lower()}",
             f"rx:topologyOnlyOption {str(options.topology_only).lower()}",
         ]
-        page.block(f"<{self.base.removesuffix('#')}>", "netw:TopologyGraph", statements)
+        writer.add_block(document_term(self.base), "netw:TopologyGraph", statements)
 
-    def _keeps(self, entity: Entity) -> bool:
-        if self._only:  # Micro is 0: this is a coarse level, which stands alone.
+    def _has_coordinates_without_system(self) -> bool:
+        for geometries in self.railway.geometries.values():
+            for geometry in geometries:
+                if geometry.frame.kind == "local" and not geometry.frame.system:
+                    return True
+        return False
+
+    def _includes_level(self, level: Level) -> bool:
+        return self._only_level is None or level == self._only_level
+
+    def _includes(self, entity: Entity) -> bool:
+        """Return whether the options let an entity into the graph."""
+        if self._coarse_only:
             return False
-        if self._only == Level.MICRO and entity.kind == "netRelation":
+        if self._only_level == Level.MICRO and entity.kind == "netRelation":
             elements = self.railway.original_elements
-            ends = entity.targets("elementA") + entity.targets("elementB")
-            return all(elements[name].level == Level.MICRO for name in ends if name in elements)
+            related = entity.targets("elementA") + entity.targets("elementB")
+            return all(elements[name].level == Level.MICRO for name in related if name in elements)
         return not self._options.topology_only or entity.kind in _TOPOLOGY_KINDS
 
-    def _written(self, entities: list[Entity]) -> Container[str]:
-        """Return the objects of the file that are in this graph."""
+    def _written_names(self, entities: list[Entity]) -> Container[str]:
+        """Return the names of the objects of the file that are in this graph.
+
+        Those are the included entities and elements and all that belongs to them: nested
+        entities, locations and geometries, and in turn what is nested in those.
+        """
         railway = self.railway
-        if self._only is None and not self._options.topology_only:
+        if self._only_level is None and not self._options.topology_only:
             return railway.names.lines
-        elements = [e for e in railway.original_elements.values() if self._only in (None, e.level)]
-        waiting = [*entities, *(element.record for element in elements if element.record)]
-        written = set()
-        while waiting:
-            for entity in waiting.pop().walk():
-                for name in chain([entity.name] if entity.name else [], entity.locations):
-                    written.add(name)
-                    waiting += (g.record for g in railway.geometries.get(name, ()) if g.record)
+        to_visit = list(entities)
+        for element in railway.original_elements.values():
+            if element.record and self._includes_level(element.level):
+                to_visit.append(element.record)
+        written_names: set[str] = set()
+        while to_visit:
+            for entity in to_visit.pop().walk():
+                names = [entity.name, *entity.locations] if entity.name else entity.locations
+                written_names.update(names)
+                for name in names:
+                    geometries = railway.geometries.get(name, ())
+                    to_visit += [geometry.record for geometry in geometries if geometry.record]
                 for name in entity.locations:
-                    waiting.append(Entity(None, "", railway.locations[name].facts))
-        return written
+                    # A nameless entity carries the location's facts, so that they are walked too.
+                    to_visit.append(Entity(None, "", railway.locations[name].facts))
+        return written_names

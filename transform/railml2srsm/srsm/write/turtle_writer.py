@@ -1,4 +1,19 @@
-"""The Turtle being written: one block per subject, each before the blocks that it refers to."""
+"""Collects the text of a Turtle document, and counts its triples.
+
+The modules of this package share four words:
+
+- A *name* is what the model calls an object, such as `ne_1`. See `model/names.py`.
+- A *term* is a name or a value as it is spelled in Turtle: `:ne_1`, `<urn:uuid:…>`, `12.5`.
+- A *statement* is a predicate with its objects: `topo:port0 :ne_1_port_0`.
+- A *block* is one subject with its types and all its statements, up to the full stop.
+
+An owner's block comes before the blocks of what belongs to it, such as its locations. But those
+are written while the owner's statements are worked out. So the owner reserves a *slot* in the list
+of blocks first, and fills it last.
+
+This code runs for each of millions of triples. That is why it joins plain strings and builds no
+objects for triples, and why the triples are counted on the way and not by parsing the text.
+"""
 
 import re
 from collections.abc import Callable, Container, Iterable
@@ -10,101 +25,162 @@ from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.terms import LITERAL, MIXED_PROPERTIES, OBJECT, OWN_PROPERTIES, property_of
 from railml2srsm.topology.railway import Railway
 
-_SEPARATOR = " ;\n  "
-_OURS = ("railml:", "rx:", "<" + PREFIXES["railml"])
+_STATEMENT_SEPARATOR = " ;\n  "
+_MOST_OBJECTS_ON_ONE_LINE = 3
+"""A statement with more objects gets a line for each, so that the text stays readable."""
+_OUR_NAMESPACES = ("railml:", "rx:", "<" + PREFIXES["railml"])
+"""How the terms of the properties begin that this project defines, and so may declare."""
 
 
-class _Predicates(dict[str, str]):
+def iri_below(base: str, local_uuids: Container[str], name: str) -> str:
+    """Return the IRI for a name from a railML file: the base, followed by the name.
+
+    A `urn:uuid:` name is an IRI already and stays as it is, unless it is among `local_uuids`.
+    """
+    is_global = name.startswith(UUID_SCHEME) and name[:UUID_SIZE] not in local_uuids
+    return name if is_global else base + name.replace("#", "_")
+
+
+class _PredicateCache(dict[str, str]):
+    """The predicate for each key of a fact, worked out when the key is first looked up.
+
+    As a dict it costs no function call after that, and its values are the predicates in use.
+    """
+
     def __missing__(self, key: str) -> str:
         return self.setdefault(key, turtle.iri(property_of(key)))
 
 
-@lru_cache(maxsize=64)
-def _searches(properties: frozenset[str]) -> list[re.Pattern[str]]:
-    """Return one search for the properties of each prefix. Its last letter is quick to find."""
-    names: dict[str, list[str]] = {}
-    for prefix, _, name in (own.partition(":") for own in properties):
-        names.setdefault(prefix[-1], []).append(name)
-    return [re.compile(f"{letter}:(?:{'|'.join(own)}) ") for letter, own in names.items()]
-
-
-def iri_below(base: str, local: Container[str], name: str) -> str:
-    """Return the IRI of a name of a railML file. A UUID is one already, unless it is `local`."""
-    is_global = name.startswith(UUID_SCHEME) and name[:UUID_SIZE] not in local
-    return name if is_global else base + name.replace("#", "_")
-
-
 class TurtleWriter:
-    """Gathers blocks. A statement is a predicate and its objects, as Turtle."""
+    """The blocks of one document, from when they are added until their text is taken."""
 
     def __init__(
-        self, railway: Railway, written: Container[str], iri: Callable[[str], str]
+        self, railway: Railway, written_names: Container[str], iri_of: Callable[[str], str]
     ) -> None:
         self.railway = railway
-        self.iri = iri
-        """Gives the IRI of a name. A plain name is always below the base."""
-        self.written = written
-        """The objects of the file that get a block, and so may be linked to."""
+        self.iri_of = iri_of
+        """Returns the IRI of a name. `term` does not ask it for names that can follow `:`."""
+        self.written_names = written_names
+        """The objects of the file that get a block in this document, and so may be linked to."""
         self.names = railway.names.fork()
-        self.derive = self.names.derive
+        """A copy of the railway's names, so that writing twice derives the same names twice."""
+        self.derive_name = self.names.derive
+        """Returns a new name after an owner and a suffix. No two calls return the same name."""
         self.blocks: list[str] = []
-        self.triples = 0
-        self.to_objects, self.to_literals = _Predicates(), _Predicates()
-        """The property for each key of a fact, as it has been used so far."""
-        self._unseen = frozenset(OWN_PROPERTIES)
+        """The text that has not been taken yet. Who appends to it must count the triples too."""
+        self.triple_count = 0
+        self.object_predicates = _PredicateCache()
+        """The predicates for facts whose value is another resource."""
+        self.literal_predicates = _PredicateCache()
+        """The predicates for facts whose value is a literal."""
+        self._unused_properties = frozenset(OWN_PROPERTIES)
+        """Those of our fixed properties that have not occurred in the text so far."""
 
     def term(self, name: str) -> str:
-        """Return a name as Turtle."""
+        """Return a name as Turtle: `:name` where the syntax allows it, or else the whole IRI."""
+        # Most names pass the two string tests, which are quicker than the regular expression.
         if (name.isidentifier() and name.isascii()) or turtle.is_local_name(name):
             return ":" + name
-        return f"<{self.iri(name)}>"
+        return f"<{self.iri_of(name)}>"
 
-    def links(self, predicate: str, names: Iterable[str]) -> list[str]:
-        """Return one statement for any number of objects, or none for none."""
-        return self.objects(predicate, list(map(self.term, names)))
+    def link_to_names(self, predicate: str, names: Iterable[str]) -> list[str]:
+        """Return a list of one statement with these names as its objects; empty if none."""
+        return self.link_to_terms(predicate, list(map(self.term, names)))
 
-    def objects(self, predicate: str, terms: list[str]) -> list[str]:
-        """Do as `links` does, for objects that are Turtle already."""
-        if len(terms) < 2:
-            return [f"{predicate} {terms[0]}"] if terms else []
-        self.triples += len(terms) - 1
-        separator = ", " if len(terms) < 4 else ",\n    "
+    def link_to_terms(self, predicate: str, terms: list[str]) -> list[str]:
+        """Return a list of one statement with these terms as its objects; empty if none.
+
+        The statement must go into a block, because its further objects are counted here.
+        """
+        if not terms:
+            return []
+        if len(terms) == 1:
+            return [f"{predicate} {terms[0]}"]
+        self.triple_count += len(terms) - 1  # `add_block` counts one triple for the statement.
+        separator = ", " if len(terms) <= _MOST_OBJECTS_ON_ONE_LINE else ",\n    "
         return [f"{predicate} {separator.join(terms)}"]
 
-    def reserve(self) -> int:
-        """Keep a place for a block whose statements will add blocks of their own."""
+    def reserve_slot(self) -> int:
+        """Keep a place in the order of blocks, to be filled by `add_block` before `take_text`."""
         self.blocks.append("")
         return len(self.blocks) - 1
 
-    def block(
+    def add_block(
         self, subject: str, types: str, statements: list[str], slot: int | None = None
     ) -> None:
-        """Add the block of a subject. Several types are separated by `, `."""
-        self.triples += 1 + len(statements) + ("," in types and types.count(","))
-        body = _SEPARATOR + _SEPARATOR.join(statements) if statements else ""
+        """Add the block of a subject, in its slot or else at the end.
+
+        `subject` is a term. `types` is the term of a class, or several separated by `, `.
+        """
+        self.triple_count += 1 + len(statements)
+        if "," in types:  # Most subjects have one type, and this test spares them a call.
+            self.triple_count += types.count(",")
+        body = _STATEMENT_SEPARATOR + _STATEMENT_SEPARATOR.join(statements) if statements else ""
         text = f"{subject} a {types}{body} .\n"
         if slot is None:
             self.blocks.append(text)
         else:
             self.blocks[slot] = text
 
-    def take(self) -> str:
-        """Return the text gathered so far, and start afresh."""
+    def take_text(self) -> str:
+        """Return the text of the blocks added since the last call, and forget them."""
         text = "".join(self.blocks)
         self.blocks.clear()
-        if any(search.search(text) for search in _searches(self._unseen)):
-            self._unseen = frozenset(p for p in self._unseen if f" {p} " not in text)
+        self._note_used_properties(text)
         return text
 
-    def declare(self) -> None:
-        """Say of each property of ours that was used whether it takes objects or literals.
+    def _note_used_properties(self, text: str) -> None:
+        """Strike the properties that occur in a text off the unused ones.
 
-        Ontology editors take any other for an annotation, which no reasoner sees.
+        Searching the finished text spares each statement from recording its predicate. Most
+        chunks bring no new property, so a quick search for all at once comes before the exact
+        search for each.
         """
-        kinds = {p: {kind} for p, kind in OWN_PROPERTIES.items() if p not in self._unseen}
-        for used, kind in ((self.to_objects, OBJECT), (self.to_literals, LITERAL)):
-            for predicate in used.values():
-                kinds.setdefault(predicate, set()).add(kind)
-        for predicate, own in sorted(kinds.items()):
-            if len(own) == 1 and predicate.startswith(_OURS) and predicate not in MIXED_PROPERTIES:
-                self.block(predicate, own.pop(), [])
+        patterns = _quick_patterns(self._unused_properties)
+        if any(pattern.search(text) for pattern in patterns):
+            self._unused_properties = frozenset(
+                predicate for predicate in self._unused_properties if f" {predicate} " not in text
+            )
+
+    def declare_properties(self) -> None:
+        """Add a block for each of our properties in use, to say if it takes objects or literals.
+
+        Ontology editors take an undeclared property for an annotation, which no reasoner sees.
+        A property that takes both kinds of value stays undeclared. Call this only once all other
+        text has been taken.
+        """
+        for predicate, types in sorted(self._types_of_used_properties().items()):
+            takes_both = len(types) > 1 or predicate in MIXED_PROPERTIES
+            if predicate.startswith(_OUR_NAMESPACES) and not takes_both:
+                self.add_block(predicate, types.pop(), [])
+
+    def _types_of_used_properties(self) -> dict[str, set[str]]:
+        """Return for each property whether it was used as `OBJECT`, as `LITERAL`, or as both."""
+        types = {
+            predicate: {property_type}
+            for predicate, property_type in OWN_PROPERTIES.items()
+            if predicate not in self._unused_properties
+        }
+        for predicate in self.object_predicates.values():
+            types.setdefault(predicate, set()).add(OBJECT)
+        for predicate in self.literal_predicates.values():
+            types.setdefault(predicate, set()).add(LITERAL)
+        return types
+
+
+@lru_cache(maxsize=64)
+def _quick_patterns(predicates: frozenset[str]) -> list[re.Pattern[str]]:
+    """Return one pattern for each prefix, which finds any of its predicates in a text.
+
+    A pattern such as `x:(?:level|hasPart) ` has only the last letter of the prefix. The search
+    stops at each occurrence of its first character, and that letter is rarer in the text than the
+    `r` of `rx` and `railml`. A false match does no harm, since an exact search follows.
+    """
+    names_by_letter: dict[str, list[str]] = {}
+    for predicate in predicates:
+        prefix, _, local_name = predicate.partition(":")
+        names_by_letter.setdefault(prefix[-1], []).append(local_name)
+    return [
+        re.compile(f"{letter}:(?:{'|'.join(local_names)}) ")
+        for letter, local_names in names_by_letter.items()
+    ]

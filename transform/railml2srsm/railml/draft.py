@@ -1,4 +1,9 @@
-"""What has been read so far. Sections come in any order, so references wait here until the end."""
+"""Holds what has been read of a file so far, as the file states it.
+
+The sections of a file may come in any order, so a location may be read before its element, and
+coordinates before their positioning system. The readers therefore interpret nothing that depends on
+another object. They gather it in the `Draft`, and `resolve/` works it out at the end.
+"""
 
 import re
 
@@ -19,48 +24,62 @@ CLAMP_METRES = 0.5
 
 
 class StatedMeasure(Struct, frozen=True, gc=False):
-    """A linear coordinate as stated. Its offset is in the unit of its system."""
+    """A measure of the mileage as stated: a `linearCoordinate`, or railML 2's `absPos`."""
 
     system: str
+    """The name of its linear positioning system."""
     value: float | None
+    """None if the text is not a number."""
     text: str
     offset: Offset | None = None
+    """Its distances are still in the unit of the positioning system."""
 
 
 class StatedPosition(Struct, frozen=True, gc=False):
-    """All that the file says of one position. Numbers stay text, which tells their rounding."""
+    """All that the file says of one position: a spot, or the begin or end of a piece.
+
+    The numbers stay text, because their digits show how they were rounded.
+    """
 
     pos: str | None = None
+    """In metres. The element begins at `origin`."""
     intrinsic: str | None = None
+    """The intrinsic coordinate, from 0 to 1."""
     measures: tuple[StatedMeasure, ...] = ()
     point: tuple[str, Point] | None = None
-    """Its coordinates, with their positioning system."""
+    """The name of a geometric positioning system, and the coordinates in it."""
     origin: float = 0.0
-    """The `pos` of the element's begin, where `pos` counts along a longer track."""
+    """The `pos` of the element's begin, which is not 0 on a section of a railML 2 track."""
 
 
 NO_BOUND = StatedPosition()
+"""The begin or end of a piece of which the file says nothing."""
 
 
 class StatedPiece(Struct, frozen=True, gc=False):
-    """A spot (`begin` alone) or a piece, before its element is known."""
+    """The part of a location that lies on one element. A spot has only a `begin`."""
 
     element: str
+    """The name that it refers to. There may be no such element."""
     line: int
+    """The line of the file, for findings."""
     begin: StatedPosition = NO_BOUND
     end: StatedPosition = NO_BOUND
     sequence: float | None = None
+    """Its number in the order of the location's pieces."""
     backwards: bool = False
-    """Whether it says that it does not keep its orientation, where that has a meaning."""
+    """Whether it has `keepsOrientation="false"`, in a version in which that has a meaning."""
 
 
 class StatedLocation(Struct, frozen=True, gc=False):
-    """A location as stated."""
+    """A spot, linear or area location, before it is placed on its elements."""
 
     name: str
     kind: LocationKind
     owner_kind: str
+    """The kind of the object that it locates, such as `signalIS`."""
     direction: str | None
+    """The application direction: `normal`, `reverse` or `both`."""
     pieces: tuple[StatedPiece, ...]
     facts: tuple[Fact, ...] = ()
 
@@ -69,43 +88,66 @@ class RawGeometry(Struct, frozen=True, gc=False):
     """Coordinates as stated, before their reference system is known."""
 
     owner: str
+    """The name of the object or location that the coordinates show."""
     shape: GeometryType
     points: tuple[Point, ...]
     line: int
+    """The line of the file, for findings."""
     system: str = ""
     """The positioning system, for coordinates given as x and y."""
     crs: str | None = None
-    """The CRS as named, for coordinates in its own axis order."""
+    """The CRS as named, for a list of numbers in its axis order. None for x and y."""
     drawing: str = ""
+    """The name of the visualization, for coordinates in a drawing."""
     record: Entity | None = None
+    """The object of the file that gives the coordinates, such as a projection in a drawing."""
     holes: tuple[tuple[Point, ...], ...] = ()
+    """The inner rings of a polygon."""
+
+
+class _ForwardReference(Struct, frozen=True, gc=False):
+    """A reference whose target had not been read yet. It is checked at the end of the file."""
+
+    target: str
+    key: str
+    """The attribute or child element that holds it."""
+    owner: str
+    line: int
 
 
 class Draft:
-    """The state that the parts of the reader share."""
+    """What the parts of the reader have gathered, and the checks that they all need."""
 
     def __init__(self, label: str) -> None:
         self.label = label
+        """What messages call the file."""
         self.names = NameRegistry()
         self.findings = FindingLog(self.names.lines)
         self.entities: list[Entity] = []
+        """All objects but the elements. Nested ones are in the facts of their owners."""
         self.elements: dict[str, Element] = {}
         self.locations: list[StatedLocation] = []
         self.sketches: list[RawGeometry] = []
         self.tracks_of: dict[str, list[str]] = {}
-        """For an object of railML 2 without `pos`: the elements of its track."""
-        self._lines = self.names.lines
-        self._awaited: list[tuple[str, str, str, int]] = []
-        self._languages: dict[str, str] = {}
+        """For each object of railML 2 without `pos`: the elements of its track."""
+        self._line_numbers = self.names.lines
+        """The line of each object so far. It is looked up for every id and every reference."""
+        self._forward_references: list[_ForwardReference] = []
+        self._valid_languages: dict[str, str] = {}
+        """The valid language tags so far, each stripped of spaces. A tag is checked only once."""
 
     def declare(self, identifier: str | None, line: int, owner: str, kind: str) -> str:
-        """Return the name of a new object. One without id is named after its owner and kind."""
+        """Register a new object, and return its name.
+
+        One without an id is named after its owner and kind. One whose id is taken gets a variant.
+        """
         name = name_of(identifier) if identifier else ""
         if not name:
-            name = self.names.numbered(f"{owner}_{re.split('[#/]', kind)[-1]}", first=1)
-        elif name in self._lines:
+            kind_without_namespace = re.split("[#/]", kind)[-1]
+            name = self.names.numbered(f"{owner}_{kind_without_namespace}", first=1)
+        elif name in self._line_numbers:
             message = (
-                f"The id is already used on line {self._lines[name]}. References go to that"
+                f"The id is already used on line {self._line_numbers[name]}. References go to that"
                 " object; give this one an id of its own."
             )
             self.findings.add("repeated-id", message, name, line)
@@ -113,35 +155,40 @@ class Draft:
         elif NIL_UUID in name and uuid_in((identifier or "").strip()):
             message = "The nil UUID identifies nothing, so it is valid in this file only."
             self.findings.add("nil-uuid", message, name, line)
-        self._lines[name] = line
+        self._line_numbers[name] = line
         return name
 
     def name_after(self, owner: str, suffix: str, line: int) -> str:
-        """Return the name of an object that the file implies. All ids must be known by now."""
+        """Register an object that the file only implies, and return its name, `owner_suffix`.
+
+        All ids must have been read, so that the name cannot clash with a later one.
+        """
         name = self.names.derive(owner, suffix)
-        self._lines[name] = line
+        self._line_numbers[name] = line
         return name
 
     def refer(self, text: str, key: str, owner: str, node: XmlElement) -> Reference:
-        """Return a link, and remember to check it if its target has not been seen yet."""
-        if text in self._lines and text.isidentifier():
+        """Return a reference to an id. If that has not been read yet, it is checked later."""
+        # This runs for every reference. Most are to a plain id that is known, and is its own name.
+        if text in self._line_numbers and text.isidentifier():
             return Reference(text)
         target = name_of(text)
-        if target not in self._lines:
-            self._awaited.append((target, key, owner, line_of(node)))
+        if target not in self._line_numbers:
+            self._forward_references.append(_ForwardReference(target, key, owner, line_of(node)))
         return Reference(target)
 
     def report_dangling(self) -> None:
-        """Note every reference whose target never came."""
-        for target, key, owner, line in self._awaited:
-            if target not in self._lines:
+        """Report every reference whose target is not in the file. Call it when all is read."""
+        for reference in self._forward_references:
+            target, key = reference.target, reference.key
+            if target not in self._line_numbers:
                 code = "dangling-connection" if key == "connection" else "dangling-reference"
                 message = f"{key} refers to {target!r}, which is not in the file; link left out."
-                self.findings.add(code, message, owner, line)
-        self._awaited.clear()
+                self.findings.add(code, message, reference.owner, reference.line)
+        self._forward_references.clear()
 
     def number(self, key: str, text: str | None, owner: str, line: int) -> float | None:
-        """Return a number that the topology or a position rests on."""
+        """Parse the attribute `key` as a number. If it is none, report that and return None."""
         if text is None:
             return None
         value = values.parse_number(text)
@@ -153,27 +200,31 @@ class Draft:
     def choose(
         self, key: str, text: str | None, allowed: tuple[str, ...], owner: str, line: int
     ) -> str | None:
-        """Return one of the allowed values of an enumeration, in any letter case."""
+        """Return the allowed value that a text spells, in any letter case.
+
+        Any other text gives None. It is reported, unless it is empty or `unknown`.
+        """
         if text is None:
             return None
         value = text if text in allowed else choice(key, text)
         if value in allowed:
-            return allowed[allowed.index(value)]  # One string for all, not one per object.
+            # All objects share the string from `allowed`, which saves memory.
+            return allowed[allowed.index(value)]
         if value not in ("", "unknown"):
             message = f"{key}={text!r} is none of {', '.join(allowed)}. It was left out."
             self.findings.add("bad-value", message, owner, line)
         return None
 
     def text(self, text: str, tag: str | None, owner: str | None, node: XmlElement) -> Text:
-        """Return words with their language, if the tag is valid."""
+        """Return a text with the language that `tag` names. A bad tag is reported and dropped."""
         if not tag:
             return Text(text)
-        language = self._languages.get(tag)
+        language = self._valid_languages.get(tag)
         if language is None:
             language = tag.strip()
             if language and not values.is_language(language):
                 message = f"{tag!r} is not a BCP 47 language tag, so the text has no language."
                 self.findings.add("invalid-language", message, owner, line_of(node))
                 return Text(text)
-            self._languages[tag] = language
+            self._valid_languages[tag] = language
         return Text(text, language or None)

@@ -1,62 +1,104 @@
-"""Finds the coordinates between which a file also states a length."""
+"""Finds the coordinates between which a file also states a length.
+
+`geo/axis_order.py` needs them to tell whether a file has its axes swapped: in the wrong order, the
+distances on the earth do not fit the stated lengths. There are two kinds:
+
+1. The line of an element or a track whose length is known.
+2. Two points that follow each other on one element or track, if the metres along it are known for
+   both.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
+from msgspec import Struct
+
 from railml2srsm.geo.axis_order import MeasuredLine
 from railml2srsm.io import values
+from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Point
-from railml2srsm.railml.draft import Draft, RawGeometry
-from railml2srsm.railml.resolve.lengths import metres_covered, physical_length
+from railml2srsm.railml.draft import Draft, RawGeometry, StatedLocation
+from railml2srsm.railml.resolve.lengths import (
+    metres_covered,
+    physical_length,
+    track_locations_by_name,
+)
 from railml2srsm.railml.v2.tracks import ON_THE_AXIS, Track
 
-_ENOUGH = 500
+_SAMPLE_SIZE = 500
+"""More measured lines than this are thinned out evenly, so that a large file takes no longer."""
+
+
+class _PlaceInRow(Struct, frozen=True, gc=False):
+    """Where a point lies along an element or a track."""
+
+    row: str
+    """Names the points that may be paired: those on one track's axis, or those beside it.
+
+    The distance from a point on the axis to one beside it is not the distance along the track.
+    """
+    metres: float
 
 
 class AxisEvidence:
-    """What is stated of the places and lengths of those that have coordinates."""
+    """The stated lengths and places of those objects of a file that may have coordinates."""
 
     def __init__(self, draft: Draft, tracks: list[Track]) -> None:
-        self._places = dict(_places(draft, tracks))
+        self._places = dict(_places_in_rows(draft, tracks))
         self._lengths = {name: element.length for name, element in draft.elements.items()}
-        located = {own.name: own for own in draft.locations if own.owner_kind == "track"}
-        for track in (entity for entity in draft.entities if entity.kind == "track"):
-            pieces = [
-                p for name in track.locations[:1] if name in located for p in located[name].pieces
-            ]
-            parts = [metres_covered(piece, draft.elements.get(piece.element)) for piece in pieces]
-            total = None if None in parts else sum(part or 0 for part in parts)
-            self._lengths[track.name or ""] = physical_length(track) or total
+        locations = track_locations_by_name(draft)
+        for entity in draft.entities:
+            if entity.kind == "track":
+                self._lengths[entity.name or ""] = _track_length(entity, locations, draft)
 
-    def yardsticks(self, sketches: list[RawGeometry]) -> list[MeasuredLine]:
-        """Return lines with their stated length, and pairs of points with that between them."""
-        found = []
-        rows: dict[str, dict[float, Point]] = {}
-        for sketch in sketches:
-            if sketch.shape == "LINESTRING" and (length := self._lengths.get(sketch.owner)):
-                found.append(MeasuredLine(sketch.points, length))
-            elif sketch.shape == "POINT" and (place := self._places.get(sketch.owner)):
-                rows.setdefault(place[0], {})[place[1]] = sketch.points[0]
-        for row in rows.values():
-            found += (MeasuredLine((row[a], row[b]), b - a) for a, b in pairwise(sorted(row)))
-        return found[:: len(found) // _ENOUGH + 1]
+    def measured_lines(self, raw_geometries: list[RawGeometry]) -> list[MeasuredLine]:
+        """Return the lines and pairs of points among some geometries, each with its length."""
+        lines = []
+        points_by_row: dict[str, dict[float, Point]] = {}
+        for raw in raw_geometries:
+            if raw.shape == "LINESTRING" and (length := self._lengths.get(raw.owner)):
+                lines.append(MeasuredLine(raw.points, length))
+            elif raw.shape == "POINT" and (place := self._places.get(raw.owner)):
+                points_by_row.setdefault(place.row, {})[place.metres] = raw.points[0]
+        for point_at_metres in points_by_row.values():
+            for a, b in pairwise(sorted(point_at_metres)):
+                lines.append(MeasuredLine((point_at_metres[a], point_at_metres[b]), b - a))
+        step = len(lines) // _SAMPLE_SIZE + 1
+        return lines[::step]
 
 
-def _places(draft: Draft, tracks: list[Track]) -> Iterator[tuple[str, tuple[str, float]]]:
-    """Yield each point's name with its element or track, and the metres along that."""
+def _track_length(
+    track: Entity, locations: dict[str, StatedLocation], draft: Draft
+) -> float | None:
+    """Return the length that a track states, or else that of its first location."""
+    if stated := physical_length(track):
+        return stated
+    if not track.locations or track.locations[0] not in locations:
+        return None
+    piece_lengths = []
+    for piece in locations[track.locations[0]].pieces:
+        metres = metres_covered(piece, draft.elements.get(piece.element))
+        if metres is None:
+            return None
+        piece_lengths.append(metres)
+    return sum(piece_lengths)
+
+
+def _places_in_rows(draft: Draft, tracks: list[Track]) -> Iterator[tuple[str, _PlaceInRow]]:
+    """Yield the name and place of intrinsic coordinates, railML 2's objects, and spots."""
     for element in draft.elements.values():
-        for coordinate in element.coordinates if element.length else ():
-            yield coordinate.name or "", (element.name, coordinate.at * (element.length or 0))
+        if element.length:
+            for coordinate in element.coordinates:
+                metres = coordinate.at * element.length
+                yield coordinate.name or "", _PlaceInRow(element.name, metres)
     for track in tracks:
-        for stop in track.stops:
-            if stop.pos is not None:  # What stands beside the track is held against its like.
-                beside = "" if stop.record.kind in ON_THE_AXIS else " beside"
-                yield stop.name, (f"{track.record.name}{beside}", stop.pos)
+        for track_point in track.stops:
+            if track_point.pos is not None:
+                suffix = "" if track_point.record.kind in ON_THE_AXIS else " beside"
+                yield track_point.name, _PlaceInRow(f"{track.record.name}{suffix}", track_point.pos)
     for location in draft.locations:
-        piece = location.pieces[0] if location.kind == "spot" else None
-        if (
-            piece
-            and piece.begin.point
-            and (pos := values.parse_number(piece.begin.pos or "")) is not None
-        ):
-            yield location.name, (f"{piece.element} beside", pos)
+        if location.kind == "spot" and location.pieces[0].begin.point:
+            piece = location.pieces[0]
+            pos = values.parse_number(piece.begin.pos or "")
+            if pos is not None:
+                yield location.name, _PlaceInRow(f"{piece.element} beside", pos)

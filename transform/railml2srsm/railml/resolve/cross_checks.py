@@ -1,83 +1,145 @@
-"""Holds against each other the things that a file says twice."""
+"""Reports where a file says one thing in two ways that disagree. Nothing is changed.
+
+1. A track's stated length is compared with the lengths of the elements under it.
+2. An element's length is compared with the length of its line on the earth.
+3. A spot's position is compared with its coordinates, if its element passed the second check.
+"""
 
 from math import fsum
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.geo.axis_order import implausible_length
 from railml2srsm.geo.crs import lonlat, rough_length
+from railml2srsm.model.elements import Element
+from railml2srsm.model.entities import Entity
+from railml2srsm.model.geometry import Geometry, Point
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.railml.resolve.lengths import physical_length
 from railml2srsm.text import format_metres
 from railml2srsm.topology.element_lines import LinesByElement, geographic_lines, lines_by_frame
 
-_BESIDE_METRES = 50.0
+_SAME_LENGTH_METRES = 1
+"""A track and its elements may differ in length by this much without a finding."""
+_BESIDE_TRACK_METRES = 50.0
+"""How far an object's coordinates may be from its position, since it stands beside the track."""
+_LENGTH_ALLOWANCE = 1.02
+"""A way along a track counts as this much longer, since distances on the earth are only rough."""
 
 
 def cross_check(resolved: ResolvedFile, findings: FindingLog) -> None:
     """Report lengths that disagree with tracks or lines, and spots far from their coordinates."""
-    _tracks(resolved, findings)
-    elements = resolved.elements
-    frames = lines_by_frame(
-        elements, resolved.entities, resolved.locations, resolved.geometries, earth=True
-    )
-    lines = geographic_lines(frames)
-    for name, line in list(lines.items()):
-        length = elements[name].length
-        if length and (drawn := implausible_length(line.points, length)):
-            message = (
-                f"It is {format_metres(length)} long, but its"
-                f" line measures {format_metres(round(drawn))}."
-            )
-            findings.add("geometry-disagrees", message, name)
-            del lines[name]
-    if lines:
-        _spots(resolved, lines, findings)
+    _check_track_lengths(resolved, findings)
+    if plausible_lines := _check_element_lines(resolved, findings):
+        _check_spots(resolved, plausible_lines, findings)
 
 
-def _tracks(resolved: ResolvedFile, findings: FindingLog) -> None:
-    elements = resolved.elements
+def _check_track_lengths(resolved: ResolvedFile, findings: FindingLog) -> None:
     for track in resolved.entities:
-        if track.kind != "track" or not (stated := physical_length(track)):
+        if track.kind != "track":
             continue
-        own = [resolved.locations[name] for name in track.locations]
-        own = [location for location in own if location.kind != "spot"]
-        if len(own) != 1 or own[0].elements_without_position or not own[0].pieces:
+        stated = physical_length(track)
+        if not stated:
             continue
-        lengths = [(abs(p.end - p.begin), elements[p.element].length) for p in own[0].pieces]
-        total = fsum(share * (length or 0) for share, length in lengths)
-        if all(length is not None for _, length in lengths) and abs(total - stated) > 1:
+        covered = _metres_under_track(track, resolved)
+        if covered is not None and abs(covered - stated) > _SAME_LENGTH_METRES:
             message = (
                 f"The track is {format_metres(stated)} long, but"
-                f" covers {format_metres(total)} of elements."
+                f" covers {format_metres(covered)} of elements."
             )
             findings.add("lengths-disagree", message, track.name)
 
 
-def _spots(resolved: ResolvedFile, lines: LinesByElement, findings: FindingLog) -> None:
-    """No point is further from an end of its element than the way there."""
+def _metres_under_track(track: Entity, resolved: ResolvedFile) -> float | None:
+    """Return the length of a track's one linear or area location, if all of that is known."""
+    locations = [resolved.locations[name] for name in track.locations]
+    stretches = [location for location in locations if location.kind != "spot"]
+    if len(stretches) != 1:
+        return None
+    location = stretches[0]
+    if location.elements_without_position or not location.pieces:
+        return None
+    piece_lengths = []
+    for piece in location.pieces:
+        element_length = resolved.elements[piece.element].length
+        if element_length is None:
+            return None
+        piece_lengths.append(abs(piece.end - piece.begin) * element_length)
+    return fsum(piece_lengths)
+
+
+def _check_element_lines(resolved: ResolvedFile, findings: FindingLog) -> LinesByElement:
+    """Report the lines that do not fit their element's length, and return the rest, in degrees."""
+    elements = resolved.elements
+    lines = lines_by_frame(
+        elements, resolved.entities, resolved.locations, resolved.geometries, earth=True
+    )
+    plausible_lines = {}
+    for name, line in geographic_lines(lines).items():
+        length = elements[name].length
+        if length and (line_length := implausible_length(line.points, length)):
+            message = (
+                f"It is {format_metres(length)} long, but its"
+                f" line measures {format_metres(round(line_length))}."
+            )
+            findings.add("geometry-disagrees", message, name)
+        else:
+            plausible_lines[name] = line
+    return plausible_lines
+
+
+def _check_spots(resolved: ResolvedFile, lines: LinesByElement, findings: FindingLog) -> None:
+    """Report the spots whose coordinates cannot be at their position.
+
+    A station is not reported, since it is far larger than the spot that stands for it.
+    """
     geometries = resolved.geometries
     for entity in resolved.entities:
         for name in entity.locations:
-            owner = name if name in geometries or entity.locations[1:] else entity.name or ""
             location = resolved.locations[name]
+            # An object's own coordinates count for its location only if it has no other.
+            owner = name
+            if name not in geometries and len(entity.locations) == 1:
+                owner = entity.name or ""
             if owner not in geometries or location.kind != "spot" or not location.pieces:
                 continue
             piece = location.pieces[0]
-            line, length = lines.get(piece.element), resolved.elements[piece.element].length
-            found = (lonlat(g.frame, g.points) for g in geometries[owner] if g.shape == "POINT")
-            if not line or not length or not (point := next(filter(None, found), None)):
+            element = resolved.elements[piece.element]
+            if piece.element not in lines or not element.length:
                 continue
-            apart = [rough_length((point[0], end)) for end in (line.points[0], line.points[-1])]
-            ways = piece.begin * length * 1.02, (1 - piece.begin) * length * 1.02
-            beyond = min(
-                max(a - w for a, w in zip(apart, ways[::order], strict=True))
-                # A GML line need not run the way its element does.
-                for order in ((1,) if resolved.elements[piece.element].coordinates else (1, -1))
-            )
-            if beyond > _BESIDE_METRES and entity.kind not in STATION:
+            point = _first_point_in_degrees(geometries[owner])
+            if point is None:
+                continue
+            metres = _least_metres_apart(point, piece.begin, element, lines[piece.element])
+            if metres > _BESIDE_TRACK_METRES and entity.kind not in STATION:
                 message = (
                     "Its coordinates are at least"
-                    f" {format_metres(round(beyond))} from its position."
+                    f" {format_metres(round(metres))} from its position."
                 )
                 findings.add("geometry-disagrees", message, name)
+
+
+def _first_point_in_degrees(geometries: list[Geometry]) -> Point | None:
+    for geometry in geometries:
+        if geometry.shape == "POINT" and (degrees := lonlat(geometry.frame, geometry.points)):
+            return degrees[0]
+    return None
+
+
+def _least_metres_apart(point: Point, at: float, element: Element, line: Geometry) -> float:
+    """Return how far a point must at least be from the place `at` on an element.
+
+    Only the two ends of the line are used. As the crow flies, a place is no further from an end
+    than the way there along the track. What the point is further, it must be from the place.
+    """
+    length = element.length or 0
+    way_to_end_0 = at * length * _LENGTH_ALLOWANCE
+    way_to_end_1 = (1 - at) * length * _LENGTH_ALLOWANCE
+    to_first_point = rough_length((point, line.points[0]))
+    to_last_point = rough_length((point, line.points[-1]))
+    as_drawn = max(to_first_point - way_to_end_0, to_last_point - way_to_end_1)
+    if element.coordinates:
+        return as_drawn
+    # Without intrinsic coordinates the line is from GML, and need not run as its element does.
+    if_reversed = max(to_first_point - way_to_end_1, to_last_point - way_to_end_0)
+    return min(as_drawn, if_reversed)

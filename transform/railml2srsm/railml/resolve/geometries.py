@@ -1,10 +1,17 @@
-"""Gives every sketch its frame, and every element its lines."""
+"""Gathers the geometries of a file by their owner, and adds those that follow from them.
 
+1. Each raw geometry is converted to its frame, by `frames.py`.
+2. An element gets a line through the points of its intrinsic coordinates.
+3. An object with a single location gets the points of that location.
+"""
+
+from msgspec import Struct
 from msgspec.structs import replace
 
 from railml2srsm.geo.axis_order import are_degrees, proof_of_swap
 from railml2srsm.geo.crs import WGS84, Crs, crs_named
 from railml2srsm.geo.grid import Grid
+from railml2srsm.model.elements import Element
 from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, Point, swap_axes
 from railml2srsm.railml.draft import Draft, RawGeometry
@@ -13,167 +20,222 @@ from railml2srsm.railml.v2.tracks import DEFAULT_CRS, Track
 from railml2srsm.topology.element_lines import fractions_of_line
 
 _NEARBY_DEGREES = 1.0
+"""Within about this distance of a point given as x and y, a listed point is near the tracks."""
 
 
-def resolve_geometries(draft: Draft, tracks: list[Track]) -> tuple[Geometries, "FrameResolver"]:
-    """Return the geometries of the file by their owner, and what their coordinates mean."""
-    frames = FrameResolver(draft, tracks)
-    geometries: Geometries = {}
-    # Coordinates given as x and y come first: they show the axis order of the others.
-    for sketch in sorted(draft.sketches, key=lambda sketch: sketch.crs is not None):
-        if sketch.owner in draft.names.lines:
-            geometries.setdefault(sketch.owner, []).append(frames.geometry_of(sketch))
-        elif sketch.record:
-            draft.entities.append(sketch.record)
-    draft.sketches.clear()
-    _add_element_lines(draft, geometries)
-    for entity in draft.entities:
-        if entity.name and len(entity.locations) == 1 and entity.locations[0] in geometries:
-            own = geometries.setdefault(entity.name, [])
-            taken = {geometry.frame for geometry in own}
-            points = (g for g in geometries[entity.locations[0]] if g.shape == "POINT")
-            own += (replace(g, record=None) for g in points if g.frame not in taken)
-    return geometries, frames
+class _AxisGroup(Struct, frozen=True, gc=False):
+    """A CRS and a way of writing. All coordinates of one group have the same axis order."""
 
-
-def _add_element_lines(draft: Draft, geometries: Geometries) -> None:
-    """Make a line through the points of an element's coordinates, where both ends have one."""
-    for element in draft.elements.values():
-        if element.parts:
-            continue
-        lines = [
-            replace(geometry, intrinsics=fractions_of_line(geometry))
-            if geometry.shape == "LINESTRING" and not geometry.intrinsics
-            else geometry
-            for geometry in geometries.get(element.name, ())
-        ]
-        stops: dict[CoordinateFrame, dict[float, Point]] = {}
-        for coordinate in element.coordinates:
-            for geometry in geometries.get(coordinate.name or "", ()):
-                stops.setdefault(geometry.frame, {})[coordinate.at] = geometry.points[0]
-        drawn = {line.frame for line in lines if line.intrinsics}
-        for frame, points in stops.items():
-            if 0 in points and 1 in points and frame not in drawn:
-                along = tuple(sorted(points))
-                lines.append(Geometry(frame, "LINESTRING", tuple(points[t] for t in along), along))
-        if lines:
-            geometries[element.name] = lines
+    epsg_code: int
+    is_list: bool
 
 
 class FrameResolver:
-    """Works out what the coordinates of a sketch mean, and says each doubt once."""
+    """Converts the raw geometries of one file, and reports what is doubtful about them."""
 
     def __init__(self, draft: Draft, tracks: list[Track]) -> None:
         self._draft = draft
-        wanted = {name for sketch in draft.sketches for name in (sketch.system, sketch.drawing)}
-        self._records: dict[str | None, Entity] = {
-            entity.name: entity for entity in draft.entities if entity.name in wanted
+        names_in_use = {raw.system for raw in draft.sketches}
+        names_in_use |= {raw.drawing for raw in draft.sketches}
+        self._systems_and_drawings: dict[str | None, Entity] = {
+            entity.name: entity for entity in draft.entities if entity.name in names_in_use
         }
-        self._said: set[tuple[str, str]] = set()
-        self._drawings: dict[str, CoordinateFrame] = {}
-        self._tracks: Grid[str] = Grid(_NEARBY_DEGREES)
-        """The positioning systems, where they have points given as x and y."""
-        self._swapped: set[tuple[int, bool]] = set()
-        """Each CRS whose axes are swapped, and whether that is so in lists or in x and y."""
-        self._has_default = True
-        self._weigh(tracks)
+        self._reported: set[tuple[str, str]] = set()
+        """The findings that are added only once, as their message and positioning system."""
+        self._drawing_frames: dict[str, CoordinateFrame] = {}
+        self._xy_points: Grid[str] = Grid(_NEARBY_DEGREES)
+        """Where the points given as x and y lie, in degrees. They show where the tracks are."""
+        self._swapped_groups: set[_AxisGroup] = set()
+        self._assumes_wgs84 = True
+        """Whether railML 2's coordinates without a CRS are taken as WGS 84."""
+        self._decide_axis_orders(tracks)
 
-    def _weigh(self, tracks: list[Track]) -> None:
-        """Decide the file's habits, once for each CRS and way of writing."""
-        groups: dict[tuple[int, bool], list[RawGeometry]] = {}
-        systems: dict[int, Crs] = {}
-        for sketch in self._draft.sketches:
-            if not sketch.drawing and (crs := crs_named(self._crs_name(sketch) or "")):
-                listed = _swapped_in_lists(sketch, crs)
-                systems[crs.code] = crs
-                own = replace(sketch, points=swap_axes(sketch.points)) if listed else sketch
-                groups.setdefault((crs.code, sketch.crs is not None), []).append(own)
-        evidence = AxisEvidence(self._draft, tracks) if groups else None
-        for key, sketches in groups.items():
-            assert evidence
-            assumed = [sketch for sketch in sketches if sketch.crs == DEFAULT_CRS]
-            yardsticks = evidence.yardsticks(assumed)
-            ways = [[s.points[0] for s in assumed]] + [
-                [swap_axes(s.points)[0] for s in assumed]
-            ] * bool(yardsticks)
-            if assumed and not (any(map(WGS84.kept, ways)) and are_degrees(yardsticks)):
-                self._has_default = False
-                sketches = [sketch for sketch in sketches if sketch.crs != DEFAULT_CRS]
-            points = [sketch.points[0] for sketch in sketches]
-            if proof := proof_of_swap(systems[key[0]], points, evidence.yardsticks(sketches)):
-                self._swapped.add(key)
+    def geometry_of(self, raw: RawGeometry) -> Geometry:
+        """Return a raw geometry in its frame. On the earth, x is then the easting or longitude."""
+        frame, points = self._frame_and_points(raw)
+        holes = []
+        for raw_hole in raw.holes:
+            _, hole = self._frame_and_points(replace(raw, points=raw_hole))
+            holes.append(hole)
+        return Geometry(frame, raw.shape, points, record=raw.record, holes=tuple(holes))
+
+    def _decide_axis_orders(self, tracks: list[Track]) -> None:
+        """Make the two decisions that hold for the whole file."""
+        groups, crs_by_code = self._group_geometries()
+        if not groups:
+            return
+        evidence = AxisEvidence(self._draft, tracks)
+        for group, members in groups.items():
+            without_crs = [raw for raw in members if raw.crs == DEFAULT_CRS]
+            if without_crs and not _can_be_degrees(without_crs, evidence):
+                self._assumes_wgs84 = False
+                members = [raw for raw in members if raw.crs != DEFAULT_CRS]
+            first_points = [raw.points[0] for raw in members]
+            crs = crs_by_code[group.epsg_code]
+            if proof := proof_of_swap(crs, first_points, evidence.measured_lines(members)):
+                self._swapped_groups.add(group)
                 message = (
-                    f"The coordinates in EPSG:{key[0]} fit {proof} only with their axes swapped,"
-                    " and were all read so."
+                    f"The coordinates in EPSG:{group.epsg_code} fit {proof} only with their axes"
+                    " swapped, and were all read so."
                 )
-                self._once("axis-order", message, sketches[0].system, sketches[0])
+                self._add_finding_once("axis-order", message, members[0].system, members[0])
 
-    def geometry_of(self, sketch: RawGeometry) -> Geometry:
-        """Return a sketch in its frame."""
-        frame, points = self._resolve(sketch)
-        holes = (self._resolve(replace(sketch, points=hole))[1] for hole in sketch.holes)
-        return Geometry(
-            frame, sketch.shape, points, (), sketch.record, tuple(holes) if sketch.holes else ()
-        )
+    def _group_geometries(self) -> tuple[dict[_AxisGroup, list[RawGeometry]], dict[int, Crs]]:
+        """Return the geometries in a known CRS by their group, and each CRS by its code.
 
-    def _crs_name(self, sketch: RawGeometry) -> str | None:
-        if system := self._records.get(sketch.system):
+        Their points have x first, provided that the file follows the specification.
+        """
+        groups: dict[_AxisGroup, list[RawGeometry]] = {}
+        crs_by_code: dict[int, Crs] = {}
+        for raw in self._draft.sketches:
+            crs = None if raw.drawing else crs_named(self._crs_name(raw) or "")
+            if not crs:
+                continue
+            crs_by_code[crs.code] = crs
+            if _should_list_y_first(raw, crs):
+                raw = replace(raw, points=swap_axes(raw.points))
+            group = _AxisGroup(crs.code, is_list=raw.crs is not None)
+            groups.setdefault(group, []).append(raw)
+        return groups, crs_by_code
+
+    def _crs_name(self, raw: RawGeometry) -> str | None:
+        """Return the CRS as the geometry's positioning system names it, or else as it does."""
+        if system := self._systems_and_drawings.get(raw.system):
             return system.first("crsDefinition", str)
-        return sketch.crs if self._has_default or sketch.crs != DEFAULT_CRS else None
+        if raw.crs == DEFAULT_CRS and not self._assumes_wgs84:
+            return None
+        return raw.crs
 
-    def _resolve(self, sketch: RawGeometry) -> tuple[CoordinateFrame, tuple[Point, ...]]:
-        if sketch.drawing:
-            return self._drawing(sketch.drawing), sketch.points
-        local = CoordinateFrame("local", sketch.system if sketch.system in self._records else "")
-        named = self._crs_name(sketch)
-        crs = crs_named(named) if named else None
-        if not named:
+    def _frame_and_points(self, raw: RawGeometry) -> tuple[CoordinateFrame, tuple[Point, ...]]:
+        """Return a geometry's frame and its points in that. Without a usable CRS, it is local."""
+        if raw.drawing:
+            return self._frame_of_drawing(raw.drawing), raw.points
+        system = raw.system if raw.system in self._systems_and_drawings else ""
+        crs_name = self._crs_name(raw)
+        crs = crs_named(crs_name) if crs_name else None
+        if not crs_name:
             message = "Coordinates have no CRS, so they are not placed on the earth."
-            self._once("no-crs", message, local.system, sketch)
+            self._add_finding_once("no-crs", message, system, raw)
         elif not crs:
-            message = f"{named!r} is no known EPSG code, so its coordinates have no CRS."
-            self._once("unknown-crs", message, local.system, sketch)
-        elif points := self._on_earth(sketch, crs):
+            message = f"{crs_name!r} is no known EPSG code, so its coordinates have no CRS."
+            self._add_finding_once("unknown-crs", message, system, raw)
+        elif points := self._points_on_earth(raw, crs):
             return crs.frame, points
         else:
-            message = f"The coordinates cannot be degrees in {named}, so they have no CRS."
-            self._draft.findings.add("unknown-crs", message, sketch.owner, sketch.line)
-        return local, sketch.points
+            message = f"The coordinates cannot be degrees in {crs_name}, so they have no CRS."
+            self._draft.findings.add("unknown-crs", message, raw.owner, raw.line)
+        return CoordinateFrame("local", system), raw.points
 
-    def _on_earth(self, sketch: RawGeometry, crs: Crs) -> tuple[Point, ...] | None:
-        is_swapped = (crs.code, sketch.crs is not None) in self._swapped
-        turn = is_swapped != _swapped_in_lists(sketch, crs)
-        points = crs.kept(swap_axes(sketch.points) if turn else sketch.points)
-        if points and crs.geographic and sketch.crs is None:
-            self._tracks.add(sketch.system, *points[0][:2])
-        elif points and crs.geographic and self._lies_near_only_if_swapped(points[0]):
+    def _points_on_earth(self, raw: RawGeometry, crs: Crs) -> tuple[Point, ...] | None:
+        """Return a geometry's points in the frame of its CRS, or None if they cannot be in it."""
+        is_list = raw.crs is not None
+        has_y_first = _should_list_y_first(raw, crs)
+        if _AxisGroup(crs.code, is_list) in self._swapped_groups:
+            has_y_first = not has_y_first
+        points = crs.kept(swap_axes(raw.points) if has_y_first else raw.points)
+        if not points or not crs.geographic:
+            return points
+        x, y = points[0][:2]
+        if not is_list:
+            self._xy_points.add(raw.system, x, y)
+        elif self._xy_points.near(y, x) and not self._xy_points.near(x, y):
             message = (
                 "The point was read in the axis order of its CRS, but lies near the tracks only"
                 " with the axes swapped; check the export."
             )
-            self._draft.findings.add("axis-order", message, sketch.owner, sketch.line)
+            self._draft.findings.add("axis-order", message, raw.owner, raw.line)
         return points
 
-    def _lies_near_only_if_swapped(self, point: Point) -> bool:
-        x, y = point[:2]
-        return bool(self._tracks.near(y, x)) and not self._tracks.near(x, y)
+    def _frame_of_drawing(self, drawing: str) -> CoordinateFrame:
+        """Return the frame of a drawing. Without a positioning system, it is its own system."""
+        if drawing not in self._drawing_frames:
+            reference = self._systems_and_drawings[drawing].first("positioningSystemRef", Reference)
+            system = drawing
+            if reference and reference.target in self._draft.names.lines:
+                system = reference.target
+            self._drawing_frames[drawing] = CoordinateFrame("schematic", system, drawing)
+        return self._drawing_frames[drawing]
 
-    def _drawing(self, name: str) -> CoordinateFrame:
-        if name not in self._drawings:
-            link = self._records[name].first("positioningSystemRef", Reference)
-            known = link and link.target in self._draft.names.lines
-            self._drawings[name] = CoordinateFrame(
-                "schematic", link.target if link and known else name, name
-            )
-        return self._drawings[name]
-
-    def _once(self, code: str, message: str, system: str, sketch: RawGeometry) -> None:
-        if (message, system) not in self._said:
-            self._said.add((message, system))
-            line = None if system else sketch.line
-            self._draft.findings.add(code, message, system or sketch.owner, line)
+    def _add_finding_once(self, code: str, message: str, system: str, raw: RawGeometry) -> None:
+        """Add a finding once for its positioning system, or without one for its first geometry."""
+        if (message, system) in self._reported:
+            return
+        self._reported.add((message, system))
+        if system:
+            self._draft.findings.add(code, message, system, None)
+        else:
+            self._draft.findings.add(code, message, raw.owner, raw.line)
 
 
-def _swapped_in_lists(sketch: RawGeometry, crs: Crs) -> bool:
-    """Return whether, by the specification, the sketch has y before x."""
-    return sketch.crs is not None and crs.northing_first and not crs.easting_listed_first
+def _should_list_y_first(raw: RawGeometry, crs: Crs) -> bool:
+    """Return whether, by the specification, a geometry's points have the northing first."""
+    is_list = raw.crs is not None
+    return is_list and crs.northing_first and not crs.easting_listed_first
+
+
+def _can_be_degrees(raw_geometries: list[RawGeometry], evidence: AxisEvidence) -> bool:
+    """Return whether coordinates are in the range of degrees, and their stated lengths allow it.
+
+    The swapped axis order counts only if there are lengths to check it against.
+    """
+    measured_lines = evidence.measured_lines(raw_geometries)
+    first_points = [raw.points[0] for raw in raw_geometries]
+    points_in_range = WGS84.kept(first_points)
+    if not points_in_range and measured_lines:
+        points_in_range = WGS84.kept(swap_axes(first_points))
+    return bool(points_in_range) and are_degrees(measured_lines)
+
+
+def resolve_geometries(draft: Draft, frames: FrameResolver) -> Geometries:
+    """Return the geometries by their owner. The raw ones leave the draft, to free their memory."""
+    geometries: Geometries = {}
+    # Coordinates given as x and y have no `crs`, and sort first. They show where the tracks are,
+    # against which the axis order of the others is checked.
+    for raw in sorted(draft.sketches, key=lambda raw: raw.crs is not None):
+        if raw.owner in draft.names.lines:
+            geometries.setdefault(raw.owner, []).append(frames.geometry_of(raw))
+        elif raw.record:  # It shows nothing that is in the file, but is an object all the same.
+            draft.entities.append(raw.record)
+    draft.sketches.clear()
+    for element in draft.elements.values():
+        if not element.parts:
+            _add_element_lines(element, geometries)
+    for entity in draft.entities:
+        if entity.name and len(entity.locations) == 1 and entity.locations[0] in geometries:
+            _copy_points(geometries[entity.locations[0]], geometries.setdefault(entity.name, []))
+    return geometries
+
+
+def _add_element_lines(element: Element, geometries: Geometries) -> None:
+    """Give an element's lines their intrinsic coordinates, and make lines from its points.
+
+    A line is made in each frame that has none yet, if both ends of the element have a point in it.
+    """
+    element_geometries = []
+    for geometry in geometries.get(element.name, ()):
+        if geometry.shape == "LINESTRING" and not geometry.intrinsics:
+            geometry = replace(geometry, intrinsics=fractions_of_line(geometry))
+        element_geometries.append(geometry)
+    points_by_frame: dict[CoordinateFrame, dict[float, Point]] = {}
+    for coordinate in element.coordinates:
+        for geometry in geometries.get(coordinate.name or "", ()):
+            points_by_frame.setdefault(geometry.frame, {})[coordinate.at] = geometry.points[0]
+    frames_with_line = {geometry.frame for geometry in element_geometries if geometry.intrinsics}
+    for frame, point_at in points_by_frame.items():
+        if 0 in point_at and 1 in point_at and frame not in frames_with_line:
+            intrinsics = tuple(sorted(point_at))
+            points = tuple(point_at[at] for at in intrinsics)
+            element_geometries.append(Geometry(frame, "LINESTRING", points, intrinsics))
+    if element_geometries:
+        geometries[element.name] = element_geometries
+
+
+def _copy_points(location_geometries: list[Geometry], object_geometries: list[Geometry]) -> None:
+    """Add a location's points to its object, in the frames in which that has no geometry.
+
+    A copy has no record, since the id of a geometry can name only one.
+    """
+    frames_in_use = {geometry.frame for geometry in object_geometries}
+    for geometry in location_geometries:
+        if geometry.shape == "POINT" and geometry.frame not in frames_in_use:
+            object_geometries.append(replace(geometry, record=None))

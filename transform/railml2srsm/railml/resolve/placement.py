@@ -1,9 +1,26 @@
-"""Puts stated locations on their elements."""
+"""Puts each stated location on its elements, at intrinsic coordinates.
+
+A stated location consists of pieces, and each names an element. What becomes of a piece depends on
+that element:
+
+1. On a linear element, `PositionResolver` finds the coordinate of a spot, or of a piece's begin and
+   end. If it finds none, coordinates are snapped to the element's line. A bound that is not stated
+   is the element's own.
+2. On an ordered composite whose parts form a chain, a piece with bounds is placed in the same way,
+   and then cut into pieces of the parts.
+3. On any other composite, a linear or area location covers all of it, and a spot has no position.
+
+Unless a piece was placed by rule 1, its location names the element as one without a position, and
+keeps direction and side in railML's terms. Stated mileage is always kept as it is.
+
+At last, an object that has coordinates but no location gets a spot on the track beside it.
+"""
 
 from functools import cached_property
 
 from msgspec.structs import replace
 
+from railml2srsm.findings import FindingLog
 from railml2srsm.geo.line_index import NearestPoint
 from railml2srsm.model.directions import SIGNED_KINDS
 from railml2srsm.model.elements import Element, Level, MileageSystem
@@ -27,8 +44,113 @@ from railml2srsm.railml.v2.tracks import DIRECTIONS
 from railml2srsm.text import format_metres, format_number
 from railml2srsm.topology.element_lines import lines_by_frame
 
+
+def report_unplaced(
+    position: StatedPosition,
+    element: Element,
+    positions: PositionResolver,
+    findings: FindingLog,
+    owner: str,
+    line: int,
+) -> None:
+    """Add a finding that a position fits two places, or fits none, or is not stated at all."""
+    sources = _quote_sources(position)
+    length = element.length
+    if coordinates := _ambiguous_coordinates(position, element, positions):
+        places = " and ".join(
+            format_metres(at * length) if length else format_number(at) for at in coordinates[:2]
+        )
+        message = f"{sources} fits two places on {element.name!r}, at {places}; position left out."
+        findings.add("unusable-position", message, owner, line)
+    elif sources:
+        if length is None:
+            why = "whose length is unknown"
+        else:
+            why = f"which is {format_number(length)} m long"
+        message = f"{sources} gives no place on {element.name!r}, {why}; position left out."
+        findings.add("unusable-position", message, owner, line)
+    else:
+        what = "no position"
+        if position.point:
+            what = "only coordinates, which are not plainly beside its line"
+        message = f"The location has {what}, so only its element is known."
+        findings.add("position-missing", message, owner, line)
+
+
+def _quote_sources(position: StatedPosition) -> str:
+    """Return what the file states of a position, such as `pos=250, measure=5250`."""
+    sources = [("pos", position.pos), ("intrinsicCoord", position.intrinsic)]
+    sources += [("measure", measure.text) for measure in position.measures]
+    quoted = [f"{attribute}={text.strip()}" for attribute, text in sources if text is not None]
+    return ", ".join(quoted)
+
+
+def _ambiguous_coordinates(
+    position: StatedPosition, element: Element, positions: PositionResolver
+) -> list[float]:
+    """Return the intrinsic coordinates of each measure that fits more than one place."""
+    coordinates = []
+    for measure in position.measures:
+        runs = positions.runs_for_measure(measure, element)
+        if measure.value is not None and len(runs) > 1:
+            coordinates += [run.at(measure.value) for run in runs]
+    return coordinates
+
+
+_IMPLAUSIBLE_METRES = 200.0
+"""No object stands so far from its track.
+
+railML gives an offset in the unit of its positioning system. If that unit is, say, kilometres and
+puts the object this far away, the exporter is taken to have written metres.
+"""
+_POSITIVE_SIDES = ("right", "above")
+"""Offsets count positive towards these sides, so a negative distance contradicts them."""
+_NOISE_DIGITS = 9
+"""Metres are rounded to so many decimals, to rid them of floating-point errors."""
+
+
+class OffsetResolver:
+    """Converts the offsets of one file, and reports those that cannot be taken as stated."""
+
+    def __init__(self, systems: dict[str, MileageSystem], findings: FindingLog) -> None:
+        self._systems = systems
+        self._findings = findings
+
+    def resolve(self, position: StatedPosition, owner: str, line: int) -> Offset | None:
+        """Return the first offset that the measures of a position state, in metres."""
+        for measure in position.measures:
+            if stated := measure.offset:
+                system = self._systems.get(measure.system)
+                unit = system.unit if system else None
+                lateral = self._in_metres(stated.distance, stated.side, unit, owner, line)
+                vertical = self._in_metres(
+                    stated.vertical_distance, stated.vertical_side, unit, owner, line
+                )
+                return Offset(stated.side, lateral, stated.vertical_side, vertical)
+        return None
+
+    def _in_metres(
+        self, distance: float | None, side: str | None, unit: float | None, owner: str, line: int
+    ) -> float | None:
+        """Convert a distance, of which one is `unit` metres. With a side, it loses its sign."""
+        if distance is None:
+            return None
+        if unit is None or (distance < 0 and side in _POSITIVE_SIDES):
+            why = "its unit is not known" if unit is None else f"it contradicts the side {side!r}"
+            message = f"The offset {distance:g} was left out: {why}."
+            self._findings.add("bad-value", message, owner, line)
+            return None
+        if unit > 1 and abs(distance) * unit >= _IMPLAUSIBLE_METRES:
+            message = f"The offset {distance:g} is too large for its system's unit; read as metres."
+            self._findings.add("offset-in-metres", message, owner, line)
+            unit = 1.0
+        if side:
+            distance = abs(distance)
+        return round(distance * unit, _NOISE_DIGITS)
+
+
 _UNDIRECTED_KINDS = ("track", "line")
-_IMPLAUSIBLE_OFFSET = 200.0
+"""The kinds of object that mean the same whichever way their pieces run."""
 
 
 class LocationPlacer:
@@ -39,283 +161,288 @@ class LocationPlacer:
         draft: Draft,
         systems: dict[str, MileageSystem],
         positions: PositionResolver,
-        composites: dict[str, tuple[Element, CompositeChain]],
+        chains: dict[str, CompositeChain],
         frames: FrameResolver,
         geometries: Geometries,
     ) -> None:
-        """`composites` are those that have positions, each as if it were a linear element."""
-        self._draft, self._systems, self._positions = draft, systems, positions
-        self._composites, self._frames, self._geometries = composites, frames, geometries
-        self._add = draft.findings.add
+        self._draft = draft
+        self._findings = draft.findings
+        self._systems = systems
+        self._positions = positions
+        self._offsets = OffsetResolver(systems, draft.findings)
+        self._chains = chains
+        self._frames = frames
+        self._geometries = geometries
         self._placed: dict[str, Location] = {}
 
     def place_all(self) -> dict[str, Location]:
-        """Return the locations by name. Each stated one is freed as it is placed."""
-        waiting = self._draft.locations
-        waiting.sort(key=lambda own: own.owner_kind == "track")  # They may bring the lines.
-        while waiting:
-            stated = waiting.pop()
-            self._placed[stated.name] = self._place(stated)
-        self._place_by_coordinates()
+        """Return the locations by name. The stated ones leave the draft, to free their memory."""
+        stated_locations = self._draft.locations
+        # Those of tracks sort to the end, so they are placed first. Snapping may need them,
+        # because an element without a line of its own has that of the track over it.
+        stated_locations.sort(key=lambda location: location.owner_kind == "track")
+        while stated_locations:
+            location = stated_locations.pop()
+            self._placed[location.name] = self._place_location(location)
+        self._place_objects_by_coordinates()
         return self._placed
 
-    @cached_property
-    def _sighting(self) -> Snapper:
-        elements = {n: e for n, e in self._draft.elements.items() if e.level == Level.MICRO}
-        lines = lines_by_frame(elements, self._draft.entities, self._placed, self._geometries)
-        return Snapper(elements, lines)
-
-    def _place(self, location: StatedLocation) -> Location:
+    def _place_location(self, location: StatedLocation) -> Location:
         pieces: list[Piece] = []
-        spans: list[StatedMileage] = []
-        on: list[str] = []
-        facts: list[Fact] = []
-        place = self._spot if location.kind == "spot" else self._piece
+        mileage: list[StatedMileage] = []
+        elements_without_position: set[str] = set()
+        facts = location.facts
+        unplaced_facts: list[Fact] = []
+        place = self._place_spot if location.kind == "spot" else self._place_stretch
         for stated in location.pieces:
             if stated.begin.measures or stated.end.measures:
-                spans += self._spans(stated)
+                mileage += self._stated_mileage(stated)
             element = self._draft.elements.get(stated.element)
             if element is None:
-                self._report_unknown(location, stated)
-            elif element.linear:
-                if piece := place(location, stated, element):
-                    pieces.append(piece)
-                    continue
-            elif element.name in self._composites and _has_bounds(stated):
-                whole, chain = self._composites[element.name]
-                if piece := place(location, stated, whole):
-                    pieces += chain.on_links(piece)
-            elif element.parts and location.kind != "spot":
-                pieces.append(self._extent(location, stated))
-            elif element.parts and (stated.begin.pos or stated.begin.intrinsic):
-                message = f"The composite {element.name!r} is no ordered chain; position left out."
-                self._add("position-missing", message, location.name, stated.line)
-            on += [element.name] if element else []
-            facts += self._unplaced_facts(location, stated)
-        signed = location.owner_kind in SIGNED_KINDS
-        turnable = (
-            len(pieces) > 1
-            and not signed
-            and (
-                location.direction == "both"
-                or location.owner_kind in _UNDIRECTED_KINDS
-                or all(piece.sequence is not None for piece in pieces)
-            )
-        )
+                self._report_unknown_element(location, stated)
+            elif not element.linear:
+                pieces += self._place_on_nonlinear(location, stated, element)
+                elements_without_position.add(element.name)
+            elif piece := place(location, stated, element):
+                pieces.append(piece)
+                continue
+            else:
+                elements_without_position.add(element.name)
+            unplaced_facts += _direction_and_side_facts(location, stated)
+        # This runs for every location, and most have one piece. So they skip the sorting.
+        if len(mileage) > 1:
+            mileage = sorted(set(mileage), key=StatedMileage.order)
+        element_names = sorted(elements_without_position) if elements_without_position else []
+        if unplaced_facts:
+            facts = (*facts, *unplaced_facts)
         return Location(
             location.name,
             location.kind,
             tuple(pieces),
-            tuple(sorted(set(spans), key=StatedMileage.order) if spans[1:] else spans),
-            tuple(sorted(set(on))) if on else (),
-            (*location.facts, *facts) if facts else location.facts,
-            turnable,
-            False,
-            signed,
+            tuple(mileage),
+            tuple(element_names),
+            facts,
+            turnable=len(pieces) > 1 and _may_turn_pieces(location, pieces),
+            signed=location.owner_kind in SIGNED_KINDS,
         )
 
-    def _place_by_coordinates(self) -> None:
-        """Give a spot to each object that has coordinates and no location."""
+    def _place_on_nonlinear(
+        self, location: StatedLocation, stated: StatedPiece, element: Element
+    ) -> list[Piece]:
+        """Return the pieces for a place on a composite. A coarse node without parts gives none."""
+        chain = self._chains.get(element.name)
+        if chain and (_has_source(stated.begin) or _has_source(stated.end)):
+            place = self._place_spot if location.kind == "spot" else self._place_stretch
+            piece = place(location, stated, chain.composite)
+            return chain.cut_into_members(piece) if piece else []
+        if not element.parts:
+            return []
+        if location.kind != "spot":
+            return [self._cover_composite(location, stated)]
+        if stated.begin.pos or stated.begin.intrinsic:
+            message = f"The composite {element.name!r} is no ordered chain; position left out."
+            self._findings.add("position-missing", message, location.name, stated.line)
+        return []
+
+    def _cover_composite(self, location: StatedLocation, stated: StatedPiece) -> Piece:
+        """Return a piece that stands for a whole composite, without positions or a way to run."""
+        if stated.begin != NO_BOUND or stated.end != NO_BOUND:
+            message = (
+                f"Bounds cannot be placed on the composite {stated.element!r}; all is covered."
+            )
+            self._findings.add("bound-assumed", message, location.name, stated.line)
+        direction = "both" if location.direction == "both" else None
+        return Piece(
+            stated.element, 0.0, 1.0, direction, bounds=Bounds.EXTENT, sequence=stated.sequence
+        )
+
+    def _place_spot(
+        self, location: StatedLocation, stated: StatedPiece, element: Element
+    ) -> Piece | None:
+        at = self._coordinate_of(stated.begin, element, location.name, stated.line)
+        if at is None:
+            return None
+        offset = self._offsets.resolve(stated.begin, location.name, stated.line)
+        return Piece(element.name, at, at, location.direction, offset)
+
+    def _place_stretch(
+        self, location: StatedLocation, stated: StatedPiece, element: Element
+    ) -> Piece | None:
+        """Place a piece of a linear or area location. Return None if a bound is not usable."""
+        name = location.name
+        line = stated.line
+        has_begin = stated.begin != NO_BOUND
+        has_end = stated.end != NO_BOUND
+        # If one `pos` is line mileage, so is the other, though it may happen to fit the element.
+        begin_is_off = self._positions.pos_is_off_element(stated.begin, element)
+        end_is_off = self._positions.pos_is_off_element(stated.end, element)
+
+        begin: float | None = 1.0 if stated.backwards else 0.0
+        if has_begin:
+            distrust_pos = end_is_off and not begin_is_off
+            begin = self._coordinate_of(
+                stated.begin, element, name, line, distrust_pos=distrust_pos
+            )
+        elif has_end:
+            self._report_assumed_bound("begin", element, name, line)
+        if begin is None:
+            return None
+
+        end: float | None = 0.0 if stated.backwards else 1.0
+        if has_end:
+            distrust_pos = begin_is_off and not end_is_off
+            end = self._coordinate_of(stated.end, element, name, line, distrust_pos=distrust_pos)
+        elif has_begin:
+            self._report_assumed_bound("end", element, name, line)
+        if end is None:
+            return None
+
+        bounds = Bounds.STATED if has_begin or has_end else _bounds_if_unstated(location, stated)
+        if element.length == 0 and begin == end and stated.begin.intrinsic is None:
+            # Metres cannot tell the ends of such an element apart, so all of it is meant.
+            begin, end = 0.0, 1.0
+            bounds = _bounds_if_unstated(location, stated)
+        begin_offset = self._offsets.resolve(stated.begin, name, line)
+        end_offset = self._offsets.resolve(stated.end, name, line)
+        direction = location.direction
+        return Piece(
+            element.name, begin, end, direction, begin_offset, end_offset, bounds, stated.sequence
+        )
+
+    def _coordinate_of(
+        self,
+        position: StatedPosition,
+        element: Element,
+        owner: str,
+        line: int,
+        *,
+        distrust_pos: bool = False,
+    ) -> float | None:
+        """Return the intrinsic coordinate of a position. If it has none, report why."""
+        at = self._positions.resolve(position, element, owner, line, distrust_pos=distrust_pos)
+        if at is not None:
+            return at
+        if position.point:
+            system, point = position.point
+            geometry = self._frames.geometry_of(RawGeometry(owner, "POINT", (point,), line, system))
+            if nearest := self._snap(geometry, [element.name], owner, line):
+                return nearest.at
+        report_unplaced(position, element, self._positions, self._findings, owner, line)
+        return None
+
+    def _stated_mileage(self, stated: StatedPiece) -> list[StatedMileage]:
+        """Pair the measures of a piece's begin and end by their positioning system."""
+        end_measures = {}
+        for end in stated.end.measures:
+            if end.value is not None and end.system in self._systems:
+                end_measures[end.system] = end.value
+        mileage = []
+        for begin in stated.begin.measures:
+            if begin.value is not None and begin.system in self._systems:
+                end_measure = end_measures.pop(begin.system, None)
+                mileage.append(StatedMileage(begin.system, begin.value, end_measure))
+        for system, unpaired_end in end_measures.items():
+            mileage.append(StatedMileage(system, None, unpaired_end))
+        return mileage
+
+    def _place_objects_by_coordinates(self) -> None:
+        """Give a spot to each object that has a point near a track, and no location."""
         draft = self._draft
         for index, entity in enumerate(draft.entities):
             name = entity.name or ""
             if entity.locations or name not in self._geometries:
                 continue
-            points = (
-                g
-                for g in self._geometries[name]
-                if g.shape == "POINT" and g.frame.kind != "schematic"
-            )
-            if point := next(points, None):
-                line = draft.names.lines[name]
-                if foot := self._sight(point, draft.tracks_of.get(name), name, line):
-                    spot = draft.name_after(name, "location", line)
-                    piece = Piece(foot.element, foot.at, foot.at, *_stated_on(entity))
-                    self._placed[spot] = Location(spot, "spot", (piece,))
-                    draft.entities[index] = replace(entity, locations=(spot,))
-
-    def _sight(
-        self, point: Geometry, among: list[str] | None, name: str, line: int
-    ) -> NearestPoint | None:
-        if foot := self._sighting.place(point, among):
-            message = (
-                f"It has only coordinates, and was placed on {foot.element!r}, which passes"
-                f" {format_metres(round(foot.metres, 2))} from them."
-            )
-            self._add("position-projected", message, name, line)
-        return foot
-
-    def _at(
-        self, bound: StatedPosition, on: Element, name: str, line: int, *, doubt_pos: bool = False
-    ) -> float | None:
-        at = self._positions.resolve(bound, on, name, line, doubt_pos=doubt_pos)
-        if at is None and bound.point:
-            system, point = bound.point
-            geometry = self._frames.geometry_of(RawGeometry(name, "POINT", (point,), line, system))
-            foot = self._sight(geometry, [on.name], name, line)
-            return foot and foot.at
-        return at
-
-    def _spot(self, location: StatedLocation, stated: StatedPiece, on: Element) -> Piece | None:
-        at = self._at(stated.begin, on, location.name, stated.line)
-        if at is None:
-            self._report_unplaced(location, stated, stated.begin)
-            return None
-        offset = self._offset(stated.begin, location.name, stated.line)
-        return Piece(on.name, at, at, location.direction, offset)
-
-    def _piece(self, location: StatedLocation, stated: StatedPiece, on: Element) -> Piece | None:
-        name, line, positions = location.name, stated.line, self._positions
-        bounds = (stated.begin, stated.end)
-        ends = [1.0, 0.0] if stated.backwards else [0.0, 1.0]
-        is_aimless = location.kind == "area" and location.owner_kind not in SIGNED_KINDS
-        firmness = unbounded = (
-            Bounds.EXTENT if is_aimless and not stated.backwards else Bounds.DEFAULT
-        )
-        # If one `pos` is line mileage, so is the other, though it may happen to fit the element.
-        off = positions.pos_is_off(stated.begin, on), positions.pos_is_off(stated.end, on)
-        for index, bound in enumerate(bounds):
-            if bound == NO_BOUND:
-                if bounds[1 - index] != NO_BOUND:
-                    which = ("begin", "end")[index]
-                    message = f"The piece on {on.name!r} has no {which}; the element's was used."
-                    self._add("bound-assumed", message, name, line)
+            point = _first_real_point(self._geometries[name])
+            if point is None:
                 continue
-            doubt_pos = off[1 - index] and not off[index]
-            at = self._at(bound, on, name, line, doubt_pos=doubt_pos)
-            if at is None:
-                self._report_unplaced(location, stated, bound)
-                return None
-            ends[index], firmness = at, Bounds.STATED
-        if on.length == 0 and ends[0] == ends[1] and stated.begin.intrinsic is None:
-            ends, firmness = [0.0, 1.0], unbounded
-        return Piece(
-            on.name,
-            ends[0],
-            ends[1],
-            location.direction,
-            self._offset(stated.begin, name, line),
-            self._offset(stated.end, name, line),
-            firmness,
-            stated.sequence,
-        )
+            line = draft.names.lines[name]
+            if nearest := self._snap(point, draft.tracks_of.get(name), name, line):
+                spot_name = draft.name_after(name, "location", line)
+                direction, offset = _railml2_direction_and_side(entity)
+                piece = Piece(nearest.element, nearest.at, nearest.at, direction, offset)
+                self._placed[spot_name] = Location(spot_name, "spot", (piece,))
+                draft.entities[index] = replace(entity, locations=(spot_name,))
 
-    def _extent(self, location: StatedLocation, stated: StatedPiece) -> Piece:
-        """Stand for the whole of a composite, which has no positions and no direction."""
-        if stated.begin != NO_BOUND or stated.end != NO_BOUND:
+    def _snap(
+        self, point: Geometry, elements: list[str] | None, owner: str, line: int
+    ) -> NearestPoint | None:
+        """Return the place beside a point, on some elements or else on any, and report its use."""
+        nearest = self._snapper.snap(point, elements)
+        if nearest:
             message = (
-                f"Bounds cannot be placed on the composite {stated.element!r}; all is covered."
+                f"It has only coordinates, and was placed on {nearest.element!r}, which passes"
+                f" {format_metres(round(nearest.metres, 2))} from them."
             )
-            self._add("bound-assumed", message, location.name, stated.line)
-        direction = "both" if location.direction == "both" else None
-        return Piece(
-            stated.element, 0.0, 1.0, direction, None, None, Bounds.EXTENT, stated.sequence
-        )
+            self._findings.add("position-projected", message, owner, line)
+        return nearest
 
-    def _spans(self, stated: StatedPiece) -> list[StatedMileage]:
-        """Pair the measures of a piece's bounds by their positioning system."""
-        spans, ends = [], {}
-        for end in stated.end.measures:
-            if end.value is not None and end.system in self._systems:
-                ends[end.system] = end.value
-        for begin in stated.begin.measures:
-            if begin.value is not None and begin.system in self._systems:
-                spans.append(StatedMileage(begin.system, begin.value, ends.pop(begin.system, None)))
-        for system, value in ends.items():
-            spans.append(StatedMileage(system, None, value))
-        return spans
+    @cached_property
+    def _snapper(self) -> Snapper:
+        """Built on first use, from the locations placed by then. Most files never need it."""
+        draft = self._draft
+        micro_elements = {
+            name: element
+            for name, element in draft.elements.items()
+            if element.level == Level.MICRO
+        }
+        lines = lines_by_frame(micro_elements, draft.entities, self._placed, self._geometries)
+        return Snapper(micro_elements, lines)
 
-    def _offset(self, bound: StatedPosition, name: str, line: int) -> Offset | None:
-        for measure in bound.measures:
-            if offset := measure.offset:
-                system = self._systems.get(measure.system)
-                unit = system.unit if system else None
-                return Offset(
-                    offset.side,
-                    self._distance(offset.distance, offset.side, unit, name, line),
-                    offset.vertical_side,
-                    self._distance(
-                        offset.vertical_distance, offset.vertical_side, unit, name, line
-                    ),
-                )
-        return None
-
-    def _distance(
-        self, stated: float | None, side: str | None, unit: float | None, name: str, line: int
-    ) -> float | None:
-        if stated is None:
-            return None
-        if unit is None or (stated < 0 and side in ("right", "above")):
-            why = "its unit is not known" if unit is None else f"it contradicts the side {side!r}"
-            self._add("bad-value", f"The offset {stated:g} was left out: {why}.", name, line)
-            return None
-        if unit > 1 and abs(stated) * unit >= _IMPLAUSIBLE_OFFSET:
-            message = f"The offset {stated:g} is too large for its system's unit; read as metres."
-            self._add("offset-in-metres", message, name, line)
-            unit = 1.0
-        return round((abs(stated) if side else stated) * unit, 9)
-
-    def _unplaced_facts(self, location: StatedLocation, stated: StatedPiece) -> list[Fact]:
-        """Keep direction and side in railML's terms, for want of a position to put them on."""
-        facts: list[Fact] = []
-        if location.direction:
-            facts.append(("applicationDirection", location.direction))
-        for measure in stated.begin.measures + stated.end.measures:
-            facts += measure.offset.facts() if measure.offset else ()
-        return facts
-
-    def _report_unknown(self, location: StatedLocation, stated: StatedPiece) -> None:
+    def _report_unknown_element(self, location: StatedLocation, stated: StatedPiece) -> None:
         target = id_of(stated.element)
         message = f"netElementRef {target!r} is not a net element of the file; place left out."
-        self._add("unknown-element", message, location.name, stated.line)
+        self._findings.add("unknown-element", message, location.name, stated.line)
 
-    def _report_unplaced(
-        self, location: StatedLocation, stated: StatedPiece, bound: StatedPosition
-    ) -> None:
-        sources = [("pos", bound.pos), ("intrinsicCoord", bound.intrinsic)]
-        sources += (("measure", measure.text) for measure in bound.measures)
-        given = ", ".join(f"{key}={text.strip()}" for key, text in sources if text is not None)
-        element = self._composites.get(stated.element, (self._draft.elements[stated.element],))[0]
-        length = element.length
-        places = [
-            run.at(measure.value)
-            for measure in bound.measures
-            if measure.value is not None
-            and len(runs := self._positions.choices(measure, element)) > 1
-            for run in runs
-        ]
-        if places:
-            both = " and ".join(
-                format_metres(at * length) if length else format_number(at) for at in places[:2]
-            )
-            message = (
-                f"{given} fits two places on {stated.element!r}, at {both}; position left out."
-            )
-            self._add("unusable-position", message, location.name, stated.line)
-        elif given:
-            why = (
-                "whose length is unknown"
-                if length is None
-                else f"which is {format_number(length)} m long"
-            )
-            message = f"{given} gives no place on {stated.element!r}, {why}; position left out."
-            self._add("unusable-position", message, location.name, stated.line)
-        else:
-            what = (
-                "only coordinates, which are not plainly beside its line"
-                if bound.point
-                else "no position"
-            )
-            message = f"The location has {what}, so only its element is known."
-            self._add("position-missing", message, location.name, stated.line)
+    def _report_assumed_bound(self, which: str, element: Element, owner: str, line: int) -> None:
+        message = f"The piece on {element.name!r} has no {which}; the element's was used."
+        self._findings.add("bound-assumed", message, owner, line)
 
 
-def _has_bounds(piece: StatedPiece) -> bool:
-    return any(b.pos or b.intrinsic or b.measures for b in (piece.begin, piece.end))
+def _has_source(position: StatedPosition) -> bool:
+    """Return whether a position has a `pos`, an `intrinsicCoord` or a measure."""
+    return bool(position.pos or position.intrinsic or position.measures)
 
 
-def _stated_on(entity: Entity) -> tuple[str | None, Offset | None]:
+def _bounds_if_unstated(location: StatedLocation, stated: StatedPiece) -> Bounds:
+    """Return how firmly a piece runs from its begin to its end, if the file gives neither.
+
+    A piece of an area runs no way at all, unless a sign depends on it or it says it is reversed.
+    """
+    has_direction = location.owner_kind in SIGNED_KINDS or stated.backwards
+    return Bounds.EXTENT if location.kind == "area" and not has_direction else Bounds.DEFAULT
+
+
+def _may_turn_pieces(location: StatedLocation, pieces: list[Piece]) -> bool:
+    """Return whether nothing is lost if a piece is turned round to fit the path."""
+    if location.owner_kind in SIGNED_KINDS:
+        return False
+    if location.direction == "both" or location.owner_kind in _UNDIRECTED_KINDS:
+        return True
+    return all(piece.sequence is not None for piece in pieces)
+
+
+def _direction_and_side_facts(location: StatedLocation, stated: StatedPiece) -> list[Fact]:
+    """Return direction and side in railML's terms, for a piece with no position to carry them."""
+    facts: list[Fact] = []
+    if location.direction:
+        facts.append(("applicationDirection", location.direction))
+    for measure in stated.begin.measures + stated.end.measures:
+        if measure.offset:
+            facts += measure.offset.facts()
+    return facts
+
+
+def _first_real_point(geometries: list[Geometry]) -> Geometry | None:
+    """Return the first geometry that is a point, and not one in a drawing."""
+    for geometry in geometries:
+        if geometry.shape == "POINT" and geometry.frame.kind != "schematic":
+            return geometry
+    return None
+
+
+def _railml2_direction_and_side(entity: Entity) -> tuple[str | None, Offset | None]:
     """Return the direction and side that an object of railML 2 states without a `pos`."""
-    side = entity.first("side", str)
     direction = DIRECTIONS.get(entity.first("dir", str) or "")
-    return direction, Offset(side) if side in ("left", "right", "both") else None
+    side = entity.first("side", str)
+    offset = Offset(side) if side in ("left", "right", "both") else None
+    return direction, offset

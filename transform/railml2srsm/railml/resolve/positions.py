@@ -1,4 +1,16 @@
-"""Chooses among the ways in which a file states one position."""
+"""Chooses among the ways in which a file states one position.
+
+A position on an element has up to three kinds of *source*: `pos`, in metres along the element;
+`intrinsicCoord`, from 0 to 1; and measures of the mileage. Each source that can be converted to an
+intrinsic coordinate is a *candidate*.
+
+1. The candidates rank `pos`, `intrinsicCoord`, mileage. But `pos` comes last if the element states
+   no length, since some exporters then fill it with line mileage.
+2. The first candidate that lies on the element is used. One that is up to half a metre off is
+   moved to the element's end. One that is further off yields to the next.
+3. A later candidate that disagrees by more than a metre, and by more than the rounding of the two
+   numbers explains, is reported.
+"""
 
 from typing import NamedTuple
 
@@ -10,201 +22,279 @@ from railml2srsm.railml.draft import CLAMP_METRES, Draft, StatedMeasure, StatedP
 from railml2srsm.text import format_metres, format_number
 
 DISAGREEMENT_METRES = 1.0
+"""Two sources that are no further apart than this mean the same place."""
 _NOISE = 1e-9
+"""A difference of intrinsic coordinates that is only an error of floating-point arithmetic."""
+_NOISE_DIGITS = 9
+"""A difference of two `pos` is rounded to so many decimals, to rid it of such errors."""
+_OFF_THE_ELEMENT = 2
+"""An intrinsic coordinate beyond the element's end, for a candidate that must not be used."""
 
 
 class _Candidate(NamedTuple):
     """Where one source puts a position."""
 
-    key: str
+    attribute: str
+    """`pos`, `intrinsicCoord` or `measure`."""
     text: str
+    """The number as the file has it."""
     at: float
     scale: float
-    """The intrinsic coordinates in one unit of `text`."""
-    doubt: float = 0.0
-    """By how many metres the mileage around it differs from the length of the track."""
+    """How much `at` changes if the number changes by 1. It is 0 if `at` counts as exact."""
+    misfit_metres: float = 0.0
+    """For a measure: by how much the mileage around it differs from the length of the track."""
+
+    def quoted(self) -> str:
+        """Return the source as a message quotes it: `pos=250`."""
+        return f"{self.attribute}={self.text.strip()}"
+
+    def rounding_error(self) -> float:
+        """Return by how much `at` may be off, judged by the last digit of the number."""
+        return values.rounding_error(self.text) * self.scale
 
 
 class PositionResolver:
-    """Turns stated bounds into intrinsic coordinates."""
+    """Turns stated positions into intrinsic coordinates."""
 
     def __init__(
         self,
         draft: Draft,
         systems: dict[str, MileageSystem],
         mileage: dict[str, RunsBySystem],
-        unstated: set[str],
+        without_stated_length: set[str],
     ) -> None:
-        self._draft, self._systems = draft, systems
-        self._unstated = unstated
+        """`mileage` has the runs of every element that can have positions."""
+        self._draft = draft
+        self._findings = draft.findings
+        self._systems = systems
         self._mileage = mileage
-        self._charts: dict[tuple[str, str], RunIndex] = {}
+        self._without_stated_length = without_stated_length
+        self._run_indexes: dict[tuple[str, str], RunIndex] = {}
+        """By element and positioning system. Each is built on first use."""
 
-    def pos_is_off(self, bound: StatedPosition, element: Element) -> bool:
-        """Return whether a bound's `pos` cannot be metres along the element."""
-        pos = None if bound.pos is None else values.parse_number(bound.pos)
+    def pos_is_off_element(self, position: StatedPosition, element: Element) -> bool:
+        """Return whether a position has a `pos` that cannot be metres along the element."""
+        pos = None if position.pos is None else values.parse_number(position.pos)
         if pos is None or element.length is None:
             return False
-        return not -CLAMP_METRES <= pos - bound.origin <= element.length + CLAMP_METRES
+        return not -CLAMP_METRES <= pos - position.origin <= element.length + CLAMP_METRES
 
     def resolve(
         self,
-        bound: StatedPosition,
+        position: StatedPosition,
         element: Element,
         owner: str,
         line: int,
         *,
-        doubt_pos: bool = False,
+        distrust_pos: bool = False,
     ) -> float | None:
-        """Return the coordinate of a bound, or None if no source is usable.
+        """Return the intrinsic coordinate of a position, or None if no source is usable.
 
-        1. The sources rank `pos`, `intrinsicCoord`, mileage. `pos` comes last if the element
-           states no length, since some exporters then fill it with line mileage.
-        2. A value up to half a metre off the element is clamped; one further off yields.
-        3. Sources that disagree by more than a metre and more than their rounding are reported.
+        `owner` and `line` are what findings point to. With `distrust_pos`, `pos` is used only if
+        there is no other candidate.
         """
-        if not doubt_pos and (at := self._plain(bound, element)) is not None:
-            return at
-        add, length = self._draft.findings.add, element.length
-        readings = self._readings(bound, element, owner, line, doubt_pos)
-        slack = (CLAMP_METRES / length if length else 0.0) + _NOISE
-        for rank, chosen in enumerate(readings):
-            if not -slack <= chosen.at <= 1 + slack:
-                continue
-            if chosen.key != "measure":
-                self._doubt_measures(bound, element, chosen, owner, line)
-            for off in readings[:rank]:
-                message = f"{_cite(off)} is off {element.name!r}, so {_cite(chosen)} was used."
-                add("position-off-element", message, owner, line)
-            at = min(max(chosen.at, 0.0), 1.0)
-            if length and abs(at - chosen.at) > _NOISE:
-                beyond = format_metres(abs(at - chosen.at) * length)
-                message = f"{_cite(chosen)} is {beyond} off {element.name!r}; its end was used."
-                add("position-clamped", message, owner, line)
-            if chosen.doubt > DISAGREEMENT_METRES:
-                message = (
-                    f"{_cite(chosen)} was placed in proportion, so it may be up to"
-                    f" {format_metres(chosen.doubt)} off: the mileage does not fit the length of"
-                    f" {element.name!r}."
-                )
-                add("mileage-uneven", message, owner, line)
-            for other in readings[rank + 1 :]:
-                apart = abs(other.at - chosen.at)
-                if (length or 0) * apart > DISAGREEMENT_METRES and apart > sum(
-                    map(_rounding, (chosen, other))
-                ):
-                    message = (
-                        f"{_cite(chosen)} and {_cite(other)} are"
-                        f" {format_metres(apart * (length or 0))}"
-                        f" apart on {element.name!r}; {chosen.key} was used."
-                    )
-                    add("positions-disagree", message, owner, line)
-            return at
-        return None
-
-    def _doubt_measures(
-        self, bound: StatedPosition, element: Element, chosen: _Candidate, owner: str, line: int
-    ) -> None:
-        """Say so if a measure lies in a gap of the mileage, though the place has another one."""
-        for measure in bound.measures:
-            there = runs_at(self._mileage[element.name].get(measure.system, []), chosen.at)
-            if there and measure.value is not None and not self.choices(measure, element):
-                expected = format_number(round(there[0].measure(chosen.at), 3))
-                if (
-                    abs(there[0].at(measure.value) - chosen.at) * (element.length or 0)
-                    > DISAGREEMENT_METRES
-                ):
-                    message = (
-                        f"At {_cite(chosen)} the mileage of {element.name!r} is {expected}, not"
-                        f" {measure.text.strip()}; {chosen.key} was used."
-                    )
-                    self._draft.findings.add("positions-disagree", message, owner, line)
-
-    def _plain(self, bound: StatedPosition, element: Element) -> float | None:
-        """Settle the usual case quickly: `pos` is on the element, and any mileage agrees."""
-        length = element.length
-        if not length or not bound.pos or bound.intrinsic or element.name in self._unstated:
-            return None
-        pos = values.parse_number(bound.pos)
-        if pos and bound.origin:
-            pos = round(pos - bound.origin, 9)
-        elif bound.origin:
-            return None
-        if pos is None or not 0 <= pos <= length:
-            return None
-        for measure in bound.measures:
-            runs, value = self._mileage[element.name].get(measure.system), measure.value
-            if not runs or value is None:
-                continue
-            run = runs[0] if len(runs) == 1 else next(iter(runs_at(runs, pos / length)), runs[0])
-            if abs(run.at(value) * length - pos) > DISAGREEMENT_METRES:
-                return None
-        return pos / length
-
-    def _readings(
-        self, bound: StatedPosition, element: Element, owner: str, line: int, doubt_pos: bool
-    ) -> list[_Candidate]:
-        number, length = self._draft.number, element.length
-        readings = []
-        if bound.intrinsic is not None:
-            at = number("intrinsicCoord", bound.intrinsic, owner, line)
+        if not distrust_pos:
+            at = self._resolve_usual_case(position, element)
             if at is not None:
-                # The ends are exact, however few digits they have.
-                readings.append(_Candidate("intrinsicCoord", bound.intrinsic, at, at not in (0, 1)))
-        pos = number("pos", bound.pos, owner, line)
-        if pos is not None and bound.origin:
-            pos = round(pos - bound.origin, 9)
-        hint = readings[0].at if readings else pos / length if pos is not None and length else None
-        for measure in bound.measures:
-            if reading := self._by_mileage(measure, element, hint):
-                readings.append(reading)
-        if pos is None or bound.pos is None or length is None:
-            return readings
-        if not length:  # A boundary element: only the other sources can tell its ends apart.
-            return [
-                *readings,
-                _Candidate("pos", bound.pos, 0 if abs(pos) <= CLAMP_METRES else 2, 0),
-            ]
-        by_pos = _Candidate("pos", bound.pos, pos / length, 1 / length)
-        if element.name not in self._unstated and not doubt_pos:
-            return [by_pos, *readings]
-        is_mileage = any(self._holds(pos, measure) for measure in bound.measures)
-        return readings if readings and (is_mileage or doubt_pos) else [*readings, by_pos]
+                return at
+        candidates = self._ranked_candidates(position, element, owner, line, distrust_pos)
+        rank = _first_on_element(candidates, element)
+        if rank is None:
+            return None
+        chosen = candidates[rank]
+        at = min(max(chosen.at, 0.0), 1.0)
+        if chosen.attribute != "measure":
+            self._report_measures_in_gaps(position, chosen, element, owner, line)
+        self._report_skipped(candidates[:rank], chosen, element, owner, line)
+        self._report_inexact(chosen, at, element, owner, line)
+        self._report_disagreeing(candidates[rank + 1 :], chosen, element, owner, line)
+        return at
 
-    def _holds(self, pos: float, measure: StatedMeasure) -> bool:
-        system = self._systems.get(measure.system)
-        sizes = (1.0, system.unit if system and system.unit else 1.0)
-        return measure.value is not None and any(abs(pos - measure.value * s) < 1 for s in sizes)
-
-    def choices(
-        self, measure: StatedMeasure, element: Element, hint: float | None = None
+    def runs_for_measure(
+        self, measure: StatedMeasure, element: Element, expected_at: float | None = None
     ) -> list[MileageRun]:
-        """Return the runs that can place a measure."""
-        key = element.name, measure.system
+        """Return the run that places a measure on an element; two if it fits several places.
+
+        `expected_at` is where another source puts the position, which decides between places.
+        """
         runs = self._mileage[element.name].get(measure.system)
         if not runs or measure.value is None:
             return []
-        if key not in self._charts:
-            self._charts[key] = RunIndex(runs)
-        return self._charts[key].choices(measure.value, hint)
+        key = (element.name, measure.system)
+        if key not in self._run_indexes:
+            self._run_indexes[key] = RunIndex(runs)
+        return self._run_indexes[key].choices(measure.value, expected_at)
 
-    def _by_mileage(
-        self, measure: StatedMeasure, element: Element, hint: float | None
-    ) -> _Candidate | None:
-        runs, value = self.choices(measure, element, hint), measure.value
-        if len(runs) != 1 or value is None:
+    def _resolve_usual_case(self, position: StatedPosition, element: Element) -> float | None:
+        """Return the coordinate if `pos` is on the element and any mileage agrees, or else None.
+
+        This is a shortcut for speed. Most positions are like this, and need neither candidates nor
+        findings.
+        """
+        length = element.length
+        if not length or element.name in self._without_stated_length:
             return None
-        run, system = runs[0], self._systems.get(measure.system)
-        scale = (run.end - run.begin) / (abs(run.end_measure - run.begin_measure) or 1)
-        doubt = 0.0
-        if system and system.unit and element.length and run.begin < run.at(value) < run.end:
-            doubt = abs(excess(run, element.length / system.unit)) * system.unit
-        return _Candidate("measure", measure.text, run.at(value), scale, doubt)
+        if not position.pos or position.intrinsic:
+            return None
+        pos = values.parse_number(position.pos)
+        if position.origin:
+            if not pos:
+                return None
+            pos = round(pos - position.origin, _NOISE_DIGITS)
+        if pos is None or not 0 <= pos <= length:
+            return None
+        at = pos / length
+        for measure in position.measures:
+            runs = self._mileage[element.name].get(measure.system)
+            if not runs or measure.value is None:
+                continue
+            if len(runs) > 1:
+                runs = runs_at(runs, at) or runs
+            if abs(runs[0].at(measure.value) * length - pos) > DISAGREEMENT_METRES:
+                return None
+        return at
+
+    def _ranked_candidates(
+        self, position: StatedPosition, element: Element, owner: str, line: int, distrust_pos: bool
+    ) -> list[_Candidate]:
+        """Return the candidates of a position, the most trusted first."""
+        length = element.length
+        by_intrinsic = self._intrinsic_candidate(position, owner, line)
+        pos = self._draft.number("pos", position.pos, owner, line)
+        if pos is not None and position.origin:
+            pos = round(pos - position.origin, _NOISE_DIGITS)
+
+        candidates = []
+        expected_at = None
+        if by_intrinsic:
+            candidates.append(by_intrinsic)
+            expected_at = by_intrinsic.at
+        elif pos is not None and length:
+            expected_at = pos / length
+        for measure in position.measures:
+            if by_measure := self._measure_candidate(measure, element, expected_at):
+                candidates.append(by_measure)
+
+        if pos is None or position.pos is None or length is None:
+            return candidates
+        if length == 0:  # Only the other sources can tell the ends of such an element apart.
+            at = 0 if abs(pos) <= CLAMP_METRES else _OFF_THE_ELEMENT
+            return [*candidates, _Candidate("pos", position.pos, at, scale=0)]
+        by_pos = _Candidate("pos", position.pos, pos / length, scale=1 / length)
+        if element.name not in self._without_stated_length and not distrust_pos:
+            return [by_pos, *candidates]
+        pos_is_mileage = any(self._repeats_measure(pos, measure) for measure in position.measures)
+        if candidates and (pos_is_mileage or distrust_pos):
+            return candidates
+        return [*candidates, by_pos]
+
+    def _intrinsic_candidate(
+        self, position: StatedPosition, owner: str, line: int
+    ) -> _Candidate | None:
+        if position.intrinsic is None:
+            return None
+        at = self._draft.number("intrinsicCoord", position.intrinsic, owner, line)
+        if at is None:
+            return None
+        scale = 0 if at in (0, 1) else 1  # The ends are exact, however few digits they have.
+        return _Candidate("intrinsicCoord", position.intrinsic, at, scale)
+
+    def _measure_candidate(
+        self, measure: StatedMeasure, element: Element, expected_at: float | None
+    ) -> _Candidate | None:
+        """Return where a measure lies on an element, if it fits exactly one place."""
+        runs = self.runs_for_measure(measure, element, expected_at)
+        if len(runs) != 1 or measure.value is None:
+            return None
+        run = runs[0]
+        at = run.at(measure.value)
+        mileage_of_run = abs(run.end_measure - run.begin_measure) or 1  # A run may be one point.
+        scale = (run.end - run.begin) / mileage_of_run
+        system = self._systems.get(measure.system)
+        misfit_metres = 0.0
+        if system and system.unit and element.length and run.begin < at < run.end:
+            misfit_metres = abs(excess(run, element.length / system.unit)) * system.unit
+        return _Candidate("measure", measure.text, at, scale, misfit_metres)
+
+    def _repeats_measure(self, pos: float, measure: StatedMeasure) -> bool:
+        """Return whether a `pos` is the same number as a measure, as stated or in metres."""
+        if measure.value is None:
+            return False
+        if abs(pos - measure.value) < DISAGREEMENT_METRES:
+            return True
+        system = self._systems.get(measure.system)
+        if not system or not system.unit:
+            return False
+        return abs(pos - measure.value * system.unit) < DISAGREEMENT_METRES
+
+    def _report_measures_in_gaps(
+        self, position: StatedPosition, chosen: _Candidate, element: Element, owner: str, line: int
+    ) -> None:
+        """Report each measure that the element's mileage skips, if the chosen place has another.
+
+        Such a measure gives no candidate, so `_report_disagreeing` does not see it.
+        """
+        for measure in position.measures:
+            runs = runs_at(self._mileage[element.name].get(measure.system, []), chosen.at)
+            if not runs or measure.value is None or self.runs_for_measure(measure, element):
+                continue
+            metres_apart = abs(runs[0].at(measure.value) - chosen.at) * (element.length or 0)
+            if metres_apart > DISAGREEMENT_METRES:
+                expected = format_number(round(runs[0].measure(chosen.at), 3))
+                message = (
+                    f"At {chosen.quoted()} the mileage of {element.name!r} is {expected}, not"
+                    f" {measure.text.strip()}; {chosen.attribute} was used."
+                )
+                self._findings.add("positions-disagree", message, owner, line)
+
+    def _report_skipped(
+        self, skipped: list[_Candidate], chosen: _Candidate, element: Element, owner: str, line: int
+    ) -> None:
+        """Report the candidates that rank above the chosen one, but are off the element."""
+        for candidate in skipped:
+            message = (
+                f"{candidate.quoted()} is off {element.name!r}, so {chosen.quoted()} was used."
+            )
+            self._findings.add("position-off-element", message, owner, line)
+
+    def _report_inexact(
+        self, chosen: _Candidate, used_at: float, element: Element, owner: str, line: int
+    ) -> None:
+        """Report it if the chosen candidate was moved to an end, or rests on uneven mileage."""
+        moved_by = abs(used_at - chosen.at)
+        if element.length and moved_by > _NOISE:
+            beyond = format_metres(moved_by * element.length)
+            message = f"{chosen.quoted()} is {beyond} off {element.name!r}; its end was used."
+            self._findings.add("position-clamped", message, owner, line)
+        if chosen.misfit_metres > DISAGREEMENT_METRES:
+            message = (
+                f"{chosen.quoted()} was placed in proportion, so it may be up to"
+                f" {format_metres(chosen.misfit_metres)} off: the mileage does not fit the length"
+                f" of {element.name!r}."
+            )
+            self._findings.add("mileage-uneven", message, owner, line)
+
+    def _report_disagreeing(
+        self, unused: list[_Candidate], chosen: _Candidate, element: Element, owner: str, line: int
+    ) -> None:
+        """Report the candidates that rank below the chosen one, and put the position elsewhere."""
+        for candidate in unused:
+            apart = abs(candidate.at - chosen.at)
+            metres_apart = apart * (element.length or 0)
+            is_far = metres_apart > DISAGREEMENT_METRES
+            if is_far and apart > chosen.rounding_error() + candidate.rounding_error():
+                message = (
+                    f"{chosen.quoted()} and {candidate.quoted()} are {format_metres(metres_apart)}"
+                    f" apart on {element.name!r}; {chosen.attribute} was used."
+                )
+                self._findings.add("positions-disagree", message, owner, line)
 
 
-def _cite(reading: _Candidate) -> str:
-    return f"{reading.key}={reading.text.strip()}"
-
-
-def _rounding(reading: _Candidate) -> float:
-    return values.rounding_error(reading.text) * reading.scale
+def _first_on_element(candidates: list[_Candidate], element: Element) -> int | None:
+    """Return the index of the first candidate that is at most `CLAMP_METRES` off the element."""
+    tolerance = CLAMP_METRES / element.length if element.length else 0.0
+    tolerance += _NOISE
+    for index, candidate in enumerate(candidates):
+        if -tolerance <= candidate.at <= 1 + tolerance:
+            return index
+    return None

@@ -1,4 +1,11 @@
-"""Places what has only coordinates on the track that it lies beside."""
+"""Finds the place on the tracks for an object that has only coordinates.
+
+The point is *snapped* to the nearest place on the line of an element, on two conditions:
+
+1. That place is at most 20 m from the point.
+2. It has no *rival*: a place that is not much further from the point, but elsewhere on the tracks.
+   A point midway between two tracks could belong to either, and is not placed.
+"""
 
 import math
 from collections.abc import Mapping
@@ -8,62 +15,95 @@ from itertools import pairwise
 from railml2srsm.geo.crs import lonlat, metres_per_degree
 from railml2srsm.geo.line_index import LineIndex, NearestPoint, nearest_points
 from railml2srsm.model.elements import Element
-from railml2srsm.model.geometry import CoordinateFrame, Geometry
+from railml2srsm.model.geometry import CoordinateFrame, Geometry, Point
 from railml2srsm.topology.element_lines import LinesByElement, geographic_lines
 
 NEAR_METRES = 20.0
+"""How far from a track an object may stand, and still be taken to belong to it."""
+
+# A place can be a rival if it is up to twice as far from the point as the nearest, plus a margin.
+# Without the margin, a point that lies right on one line could never have a rival.
+_RIVAL_FACTOR = 2
+_RIVAL_MARGIN_METRES = 1
 
 
 class Snapper:
-    """The lines of the elements, for finding the place of a point."""
+    """Snaps points to the lines of some elements."""
 
     def __init__(
-        self, elements: Mapping[str, Element], frames: dict[CoordinateFrame, LinesByElement]
+        self,
+        elements: Mapping[str, Element],
+        lines_by_frame: dict[CoordinateFrame, LinesByElement],
     ) -> None:
-        self._elements, self._frames, self._earth = elements, frames, geographic_lines(frames)
+        self._elements = elements
+        self._lines_by_frame = lines_by_frame
+        self._lines_in_degrees = geographic_lines(lines_by_frame)
 
     @cached_property
-    def _index(self) -> LineIndex:
-        return LineIndex(self._earth)
+    def _line_index(self) -> LineIndex:
+        return LineIndex(self._lines_in_degrees)
 
-    def place(self, point: Geometry, among: list[str] | None = None) -> NearestPoint | None:
-        """Return the nearest place on some elements or on any, if it is near and has no rival.
-
-        A rival is at most twice as far from the point, and elsewhere on the tracks.
-        """
-        found = sorted(self._feet(point, among))
-        if not found or (best := found[0]).metres > NEAR_METRES:
-            return None
-        reach = 2 * best.metres + 1
-
-        def metres(foot: NearestPoint, share: float) -> float:
-            return share * (self._elements[foot.element].length or 0)
-
-        for other in (foot for foot in found[1:] if foot.metres <= reach):
-            if other.element == best.element:
-                is_rival = metres(best, abs(other.at - best.at)) > 2 * reach
-            else:  # The end of the next element is no other track.
-                is_rival = 0 < other.at < 1 or metres(best, min(best.at, 1 - best.at)) > 2 * reach
-            if is_rival:
-                return None
-        return best
-
-    def _feet(self, point: Geometry, among: list[str] | None) -> list[NearestPoint]:
+    def snap(self, point: Geometry, elements: list[str] | None = None) -> NearestPoint | None:
+        """Return the nearest place on some elements or on any, if it is near and has no rival."""
         if degrees := lonlat(point.frame, point.points):
-            if among is None:
-                return self._index.near(degrees[0])
-            scale = metres_per_degree(degrees[0][1])
-            names = (name for name in among if name in self._earth)
-            return [
-                foot
-                for name in names
-                for foot in nearest_points(degrees[0], name, self._earth[name], scale)
-            ]
-        found = []
-        lines = self._frames.get(point.frame, {}) if point.frame.kind == "local" else {}
-        for name in (name for name in among or () if name in lines):
-            # Without a CRS, the element's length tells what a unit is.
-            drawn = math.fsum(math.dist(a[:2], b[:2]) for a, b in pairwise(lines[name].points))
-            if drawn and (length := self._elements[name].length):
-                found += nearest_points(point.points[0], name, lines[name], (length / drawn,) * 2)
-        return found
+            places = self._places_on_earth(degrees[0], elements)
+        else:
+            places = self._places_without_crs(point, elements or [])
+        if not places:
+            return None
+        nearest, *further_places = sorted(places)
+        if nearest.metres > NEAR_METRES:
+            return None
+        radius = _RIVAL_FACTOR * nearest.metres + _RIVAL_MARGIN_METRES
+        for place in further_places:
+            if place.metres <= radius and self._is_elsewhere(place, nearest, radius):
+                return None
+        return nearest
+
+    def _is_elsewhere(self, place: NearestPoint, nearest: NearestPoint, radius: float) -> bool:
+        """Return whether a place within `radius` of the point is on another stretch of track.
+
+        Each segment of a line has its own nearest place, so most are just the same track a little
+        further on. A straight track stays in the circle for no more than its diameter.
+        """
+        length = self._elements[nearest.element].length or 0
+        diameter = 2 * radius
+        if place.element == nearest.element:
+            return abs(place.at - nearest.at) * length > diameter
+        if 0 < place.at < 1:
+            return True
+        # The end of another element continues the same track, if this one ends nearby.
+        metres_to_end = min(nearest.at, 1 - nearest.at) * length
+        return metres_to_end > diameter
+
+    def _places_on_earth(self, degrees: Point, elements: list[str] | None) -> list[NearestPoint]:
+        """Return the nearest place on each segment of some elements, or of all that pass nearby."""
+        if elements is None:
+            return self._line_index.near(degrees)
+        scale = metres_per_degree(degrees[1])
+        places = []
+        for name in elements:
+            if name in self._lines_in_degrees:
+                places += nearest_points(degrees, name, self._lines_in_degrees[name], scale)
+        return places
+
+    def _places_without_crs(self, point: Geometry, elements: list[str]) -> list[NearestPoint]:
+        """Return the nearest place on each segment of some elements, in the point's own frame.
+
+        Without a CRS, only an element's length tells how many metres a unit of the frame is.
+        """
+        if point.frame.kind != "local":
+            return []
+        lines = self._lines_by_frame.get(point.frame, {})
+        places = []
+        for name in elements:
+            if name not in lines:
+                continue
+            line = lines[name]
+            drawn_length = math.fsum(math.dist(a[:2], b[:2]) for a, b in pairwise(line.points))
+            length = self._elements[name].length
+            if drawn_length and length:
+                metres_per_unit = length / drawn_length
+                scale = (metres_per_unit, metres_per_unit)
+                places += nearest_points(point.points[0], name, line, scale)
+        return places

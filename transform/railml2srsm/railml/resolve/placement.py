@@ -20,7 +20,6 @@ from functools import cached_property
 
 from msgspec.structs import replace
 
-from railml2srsm.findings import FindingLog
 from railml2srsm.geo.line_index import NearestPoint
 from railml2srsm.model.directions import SIGNED_KINDS
 from railml2srsm.model.elements import Element, Level, MileageSystem
@@ -37,117 +36,14 @@ from railml2srsm.railml.draft import (
     StatedPosition,
 )
 from railml2srsm.railml.resolve.composite_chains import CompositeChain
-from railml2srsm.railml.resolve.geometries import FrameResolver
+from railml2srsm.railml.resolve.frames import FrameResolver
+from railml2srsm.railml.resolve.offsets import OffsetResolver
 from railml2srsm.railml.resolve.positions import PositionResolver
 from railml2srsm.railml.resolve.snapping import Snapper
+from railml2srsm.railml.resolve.unplaced import report_unplaced
 from railml2srsm.railml.v2.tracks import DIRECTIONS
-from railml2srsm.text import format_metres, format_number
+from railml2srsm.text import format_metres
 from railml2srsm.topology.element_lines import lines_by_frame
-
-
-def report_unplaced(
-    position: StatedPosition,
-    element: Element,
-    positions: PositionResolver,
-    findings: FindingLog,
-    owner: str,
-    line: int,
-) -> None:
-    """Add a finding that a position fits two places, or fits none, or is not stated at all."""
-    sources = _quote_sources(position)
-    length = element.length
-    if coordinates := _ambiguous_coordinates(position, element, positions):
-        places = " and ".join(
-            format_metres(at * length) if length else format_number(at) for at in coordinates[:2]
-        )
-        message = f"{sources} fits two places on {element.name!r}, at {places}; position left out."
-        findings.add("unusable-position", message, owner, line)
-    elif sources:
-        if length is None:
-            why = "whose length is unknown"
-        else:
-            why = f"which is {format_number(length)} m long"
-        message = f"{sources} gives no place on {element.name!r}, {why}; position left out."
-        findings.add("unusable-position", message, owner, line)
-    else:
-        what = "no position"
-        if position.point:
-            what = "only coordinates, which are not plainly beside its line"
-        message = f"The location has {what}, so only its element is known."
-        findings.add("position-missing", message, owner, line)
-
-
-def _quote_sources(position: StatedPosition) -> str:
-    """Return what the file states of a position, such as `pos=250, measure=5250`."""
-    sources = [("pos", position.pos), ("intrinsicCoord", position.intrinsic)]
-    sources += [("measure", measure.text) for measure in position.measures]
-    quoted = [f"{attribute}={text.strip()}" for attribute, text in sources if text is not None]
-    return ", ".join(quoted)
-
-
-def _ambiguous_coordinates(
-    position: StatedPosition, element: Element, positions: PositionResolver
-) -> list[float]:
-    """Return the intrinsic coordinates of each measure that fits more than one place."""
-    coordinates = []
-    for measure in position.measures:
-        runs = positions.runs_for_measure(measure, element)
-        if measure.value is not None and len(runs) > 1:
-            coordinates += [run.at(measure.value) for run in runs]
-    return coordinates
-
-
-_IMPLAUSIBLE_METRES = 200.0
-"""No object stands so far from its track.
-
-railML gives an offset in the unit of its positioning system. If that unit is, say, kilometres and
-puts the object this far away, the exporter is taken to have written metres.
-"""
-_POSITIVE_SIDES = ("right", "above")
-"""Offsets count positive towards these sides, so a negative distance contradicts them."""
-_NOISE_DIGITS = 9
-"""Metres are rounded to so many decimals, to rid them of floating-point errors."""
-
-
-class OffsetResolver:
-    """Converts the offsets of one file, and reports those that cannot be taken as stated."""
-
-    def __init__(self, systems: dict[str, MileageSystem], findings: FindingLog) -> None:
-        self._systems = systems
-        self._findings = findings
-
-    def resolve(self, position: StatedPosition, owner: str, line: int) -> Offset | None:
-        """Return the first offset that the measures of a position state, in metres."""
-        for measure in position.measures:
-            if stated := measure.offset:
-                system = self._systems.get(measure.system)
-                unit = system.unit if system else None
-                lateral = self._in_metres(stated.distance, stated.side, unit, owner, line)
-                vertical = self._in_metres(
-                    stated.vertical_distance, stated.vertical_side, unit, owner, line
-                )
-                return Offset(stated.side, lateral, stated.vertical_side, vertical)
-        return None
-
-    def _in_metres(
-        self, distance: float | None, side: str | None, unit: float | None, owner: str, line: int
-    ) -> float | None:
-        """Convert a distance, of which one is `unit` metres. With a side, it loses its sign."""
-        if distance is None:
-            return None
-        if unit is None or (distance < 0 and side in _POSITIVE_SIDES):
-            why = "its unit is not known" if unit is None else f"it contradicts the side {side!r}"
-            message = f"The offset {distance:g} was left out: {why}."
-            self._findings.add("bad-value", message, owner, line)
-            return None
-        if unit > 1 and abs(distance) * unit >= _IMPLAUSIBLE_METRES:
-            message = f"The offset {distance:g} is too large for its system's unit; read as metres."
-            self._findings.add("offset-in-metres", message, owner, line)
-            unit = 1.0
-        if side:
-            distance = abs(distance)
-        return round(distance * unit, _NOISE_DIGITS)
-
 
 _UNDIRECTED_KINDS = ("track", "line")
 """The kinds of object that mean the same whichever way their pieces run."""

@@ -22,7 +22,8 @@ from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.reader import StatedFile
 from railml2srsm.railml.resolve.composite_chains import CompositeChain, find_chains
 from railml2srsm.railml.resolve.cross_checks import cross_check
-from railml2srsm.railml.resolve.geometries import FrameResolver, resolve_geometries
+from railml2srsm.railml.resolve.frames import FrameResolver
+from railml2srsm.railml.resolve.geometries import resolve_geometries
 from railml2srsm.railml.resolve.hierarchy import settle_hierarchy
 from railml2srsm.railml.resolve.lengths import derive_lengths
 from railml2srsm.railml.resolve.mileage import MileageResolver

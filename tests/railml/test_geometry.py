@@ -1,28 +1,34 @@
+"""Coordinates: their CRS and axis order, the lines of elements, and objects placed by them."""
+
 import pytest
 
 from tests.graphs import graph
 from tests.tracks import BASE, TURNOUT, element, point, signal, tag
 
-LOCAL = "rgeo:hasGeometry"
+# The property for geometries that are not on the earth: drawings, and those without a CRS.
+NOT_ON_EARTH = "rgeo:hasGeometry"
 
 
-def line(name, *points):
-    stops = [(i / (len(points) - 1), point(*xy)) for i, xy in enumerate(points)]
-    return element(name, 10, *stops)
+def element_through(name, *points):
+    """Return an element of 10 m with evenly spaced intrinsic coordinates at these points."""
+    coordinates = [(i / (len(points) - 1), point(*xy)) for i, xy in enumerate(points)]
+    return element(name, 10, *coordinates)
 
 
 def gml(content, srs="http://www.opengis.net/def/crs/EPSG/0/4326", shape="point"):
+    """Return an object `op` that has a GML geometry and no location."""
     return tag("op", tag("gmlLocations", tag(shape, content, srsName=srs)), id="op")
 
 
 def test_a_joined_elements_line_is_its_parts_lines_in_order():
-    g = graph(
-        [line("a", (1, 50), (2, 50)), line("b", (4, 52), (3, 51), (2, 50))],
+    converted = graph(
+        [element_through("a", (1, 50), (2, 50)), element_through("b", (4, 52), (3, 51), (2, 50))],
         "a.1=b.1",
         crs="EPSG:4326",
     )
-    assert g.wkt("a_to_b") == "LINESTRING (1.0 50.0, 2.0 50.0, 3.0 51.0, 4.0 52.0)"
-    assert (g.wkt("a_to_b_port_1"), g.wkt("b_ic1")) == ("POINT (4.0 52.0)", "POINT (3.0 51.0)")
+    assert converted.wkt("a_to_b") == "LINESTRING (1.0 50.0, 2.0 50.0, 3.0 51.0, 4.0 52.0)"
+    assert converted.wkt("a_to_b_port_1") == "POINT (4.0 52.0)"
+    assert converted.wkt("b_ic1") == "POINT (3.0 51.0)"
 
 
 @pytest.mark.parametrize(
@@ -33,8 +39,9 @@ def test_a_joined_elements_line_is_its_parts_lines_in_order():
     ],
 )
 def test_a_projected_crs_is_named_and_its_axis_order_followed(crs, code, order):
-    g = graph([line("a", (500_000, 6_000_000), (500_000, 6_001_000))], crs=crs)
-    assert g.wkt("a_port_0") == f"<http://www.opengis.net/def/crs/EPSG/0/{code}> POINT ({order})"
+    converted = graph([element_through("a", (500_000, 6_000_000), (500_000, 6_001_000))], crs=crs)
+    expected = f"<http://www.opengis.net/def/crs/EPSG/0/{code}> POINT ({order})"
+    assert converted.wkt("a_port_0") == expected
 
 
 def test_a_length_in_a_projection_is_geodesic():
@@ -47,7 +54,8 @@ def test_a_length_in_a_projection_is_geodesic():
 
 def test_another_geographic_crs_is_transformed():
     # NTF (Paris) counts grads from a meridian 2.3372° east of Greenwich.
-    x, y = graph("a:1", "", gml("<pos>50 0</pos>", "EPSG:4807")).wkt("op")[7:-1].split()
+    wkt = graph("a:1", "", gml("<pos>50 0</pos>", "EPSG:4807")).wkt("op")
+    x, y = wkt.removeprefix("POINT (").removesuffix(")").split()
     assert (float(x), float(y)) == pytest.approx((2.3372, 45), abs=0.002)
 
 
@@ -55,9 +63,9 @@ def test_another_geographic_crs_is_transformed():
     ("crs", "code"), [(None, "no-crs"), ("my grid", "unknown-crs"), ("EPSG:99999", "unknown-crs")]
 )
 def test_wgs_84_is_never_assumed(crs, code):
-    g = graph([line("a", (10, 50), (11, 50))], crs=crs)
-    assert (g.wkt("a"), g.codes) == (None, [code])
-    assert g.wkt("a", LOCAL) == f"<{BASE}gps> LINESTRING (10.0 50.0, 11.0 50.0)"
+    converted = graph([element_through("a", (10, 50), (11, 50))], crs=crs)
+    assert (converted.wkt("a"), converted.codes) == (None, [code])
+    assert converted.wkt("a", NOT_ON_EARTH) == f"<{BASE}gps> LINESTRING (10.0 50.0, 11.0 50.0)"
 
 
 @pytest.mark.parametrize(
@@ -80,10 +88,10 @@ def test_wgs_84_is_never_assumed(crs, code):
         (gml("<pos>500 600</pos>"), None, ["unknown-crs"]),
     ],
 )
-def test_gml(stated, wkt, codes):
+def test_gml_is_read_in_the_axis_order_of_its_crs_and_doubts_are_reported(stated, wkt, codes):
     track = element("a", 11_200, (0, point(10.6, 59.8)), (1, point(10.8, 59.8)))
-    g = graph([track], "", stated, crs="EPSG:4326")
-    assert (g.wkt("op"), g.codes) == (wkt, codes)
+    converted = graph([track], "", stated, crs="EPSG:4326")
+    assert (converted.wkt("op"), converted.codes) == (wkt, codes)
 
 
 def test_3_1_draws_elements_as_lines_inside_the_infrastructure():
@@ -93,62 +101,65 @@ def test_3_1_draws_elements_as_lines_inside_the_infrastructure():
 
     # b is drawn against its own direction.
     drawing = tag("visualization", projection("a", 0, 5), projection("b", 9, 5), id="vis")
-    g = graph(
+    converted = graph(
         "a:1 b:1", "a.1=b.0", topology=tag("infrastructureVisualizations", drawing), version="3.1"
     )
-    assert g.wkt("a_to_b", LOCAL) == f"<{BASE}vis> LINESTRING (0.0 0.0, 5.0 0.0, 9.0 0.0)"
-    assert (g.one("a", LOCAL), g.wkt("a_to_b")) == ("lep_a", None)
+    expected = f"<{BASE}vis> LINESTRING (0.0 0.0, 5.0 0.0, 9.0 0.0)"
+    assert converted.wkt("a_to_b", NOT_ON_EARTH) == expected
+    assert (converted.one("a", NOT_ON_EARTH), converted.wkt("a_to_b")) == ("lep_a", None)
 
 
-def east(name, y, length=1000):
-    ends = (0, point(500_000, 6_000_000 + y)), (1, point(501_000, 6_000_000 + y))
+def eastward_element(name, north, length=1000):
+    """Return an element whose line runs 1,000 m east in UTM, `north` metres off a fixed line."""
+    ends = (0, point(500_000, 6_000_000 + north)), (1, point(501_000, 6_000_000 + north))
     return element(name, length, *ends)
 
 
 @pytest.mark.parametrize(
     ("length", "codes"), [(1010, []), (800, ["geometry-disagrees"]), (5000, ["geometry-disagrees"])]
 )
-def test_a_line_is_held_against_its_length(length, codes):
-    assert graph([east("a", 0, length)], crs="EPSG:25832").codes == codes
+def test_a_line_that_does_not_fit_its_elements_length_is_reported(length, codes):
+    assert graph([eastward_element("a", 0, length)], crs="EPSG:25832").codes == codes
 
 
 @pytest.mark.parametrize(("pos", "codes"), [(300, []), (700, ["geometry-disagrees"])])
-def test_a_spots_coordinates_are_held_against_its_position(pos, codes):
+def test_coordinates_far_from_their_spots_position_are_reported(pos, codes):
     spot = signal("s", "a", point(500_300, 6_000_003), pos=pos)
-    assert graph([east("a", 0)], "", spot, crs="EPSG:25832").codes == codes
+    assert graph([eastward_element("a", 0)], "", spot, crs="EPSG:25832").codes == codes
 
 
 @pytest.mark.parametrize(
-    ("y", "place"), [(-3, [("a", 250)]), (9, [("b", 250)]), (5, []), (-80, [])]
+    ("north", "places"), [(-3, [("a", 250)]), (9, [("b", 250)]), (5, []), (-80, [])]
 )
-def test_coordinates_alone_place_an_object_where_one_track_is_nearest(y, place):
-    thing = gml(f"<pos>500250 {6_000_000 + y}</pos>", "EPSG:25832")
-    g = graph([east("a", 0), east("b", 10)], "", thing, crs="EPSG:25832")
-    assert g.places("op_location") == [(name, pytest.approx(at, abs=0.05)) for name, at in place]
-    assert g.codes == ["position-projected"] * len(place)
+def test_coordinates_alone_place_an_object_where_one_track_is_nearest(north, places):
+    unlocated = gml(f"<pos>500250 {6_000_000 + north}</pos>", "EPSG:25832")
+    converted = graph(
+        [eastward_element("a", 0), eastward_element("b", 10)], "", unlocated, crs="EPSG:25832"
+    )
+    expected = [(name, pytest.approx(at, abs=0.05)) for name, at in places]
+    assert converted.places("op_location") == expected
+    assert converted.codes == ["position-projected"] * len(places)
 
 
 @pytest.mark.parametrize("crs", ["EPSG:25832", None])
 def test_a_spot_with_only_coordinates_lies_on_the_element_that_it_names(crs):
-    g = graph(
-        [east("a", 0), east("b", 4)], "", signal("s", "a", point(500_600, 6_000_003)), crs=crs
-    )
-    assert g.places("s_loc") == [("a", pytest.approx(600, abs=0.05))]
-    assert "3 m" in g.result.findings[0].message
+    tracks = [eastward_element("a", 0), eastward_element("b", 4)]
+    converted = graph(tracks, "", signal("s", "a", point(500_600, 6_000_003)), crs=crs)
+    assert converted.places("s_loc") == [("a", pytest.approx(600, abs=0.05))]
+    assert "3 m" in converted.result.findings[0].message
 
 
 def test_one_stray_point_swaps_no_axes():
-    tracks = [line(name, (10, 50), (10.0001, 50)) for name in "abc"]
-    g = graph([*tracks, element("d", 9, (0, point(50, 100)))], crs="EPSG:4326")
-    assert (g.wkt("a_port_0"), g.codes) == ("POINT (10.0 50.0)", ["unknown-crs"])
+    tracks = [element_through(name, (10, 50), (10.0001, 50)) for name in "abc"]
+    converted = graph([*tracks, element("d", 9, (0, point(50, 100)))], crs="EPSG:4326")
+    assert (converted.wkt("a_port_0"), converted.codes) == ("POINT (10.0 50.0)", ["unknown-crs"])
 
 
 @pytest.mark.parametrize(("north", "codes"), [(30, []), (-30, ["course-disagrees"])])
-def test_a_turnouts_left_is_held_against_its_coordinates(north, codes):
+def test_a_left_branch_that_the_coordinates_show_on_the_right_is_reported(north, codes):
     def leg(name, begin, end):
-        return element(
-            name, 300, *((i, point(500_000 + x, 6e6 + y)) for i, (x, y) in enumerate((begin, end)))
-        )
+        begin_point, end_point = [point(500_000 + x, 6e6 + y) for x, y in (begin, end)]
+        return element(name, 300, (0, begin_point), (1, end_point))
 
     legs = [
         leg("a", (0, 0), (300, 0)),
@@ -176,6 +187,6 @@ def test_coordinates_place_an_object_on_a_track_across_a_whole_degree(begin, end
     """Tracks are looked up in a grid, whose cells end at round numbers."""
     track = element("a", None, (0, point(*begin)), (1, point(*end)))
     longitude, latitude = beside
-    g = graph([track], "", gml(f"<pos>{latitude} {longitude}</pos>"), crs="EPSG:4326")
-    assert g.stated("op_location", "rlrs:linearElement") == ["a"]
-    assert g.stated("op_location", "rlrs:icValue") == [pytest.approx(0.25, abs=1e-4)]
+    converted = graph([track], "", gml(f"<pos>{latitude} {longitude}</pos>"), crs="EPSG:4326")
+    assert converted.stated("op_location", "rlrs:linearElement") == ["a"]
+    assert converted.stated("op_location", "rlrs:icValue") == [pytest.approx(0.25, abs=1e-4)]

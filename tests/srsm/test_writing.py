@@ -1,3 +1,5 @@
+"""The written graph: valid in every format, complete under every option, and always the same."""
+
 import os
 import re
 import subprocess
@@ -16,6 +18,7 @@ from tests.graphs import Graph
 from tests.tracks import BASE, SAMPLE, TWIN, convert, element, railml, signal, tag, turtle
 
 RDFLIB_FORMATS = {"turtle": "turtle", "ntriples": "nt", "jsonld": "json-ld", "rdfxml": "xml"}
+# Any text that XML can hold and that is not blank, rich in what Turtle and IRIs must escape.
 XML_TEXT = st.text(
     st.characters(exclude_categories=["Cs", "Cc"], exclude_characters="\ufffe\uffff")
     | st.sampled_from("\t\n\r\x85\u2028\"'\\<>&#%~. -_:/@"),
@@ -23,7 +26,8 @@ XML_TEXT = st.text(
 ).filter(str.strip)
 
 
-def parsed(result, format):
+def parsed_triples(result, format):
+    """Return the triples that rdflib reads from a network written in some format."""
     return set(rdflib.Graph().parse(data=turtle(result, format), format=RDFLIB_FORMATS[format]))
 
 
@@ -34,10 +38,11 @@ def test_any_text_in_ids_and_names_is_read_back_by_both_parsers(ids, name):
     result = convert(
         railml([element(ids[0], 5, (0,))], "", named, signal("the_signal", ids[0], pos=1))
     )
-    triples = parsed(result, "turtle")
+    triples = parsed_triples(result, "turtle")
     assert rdflib.Literal(name, "el-Latn") in {value for _, _, value in triples}
-    assert triples == set(result.graph) == parsed(result, "jsonld") == parsed(result, "rdfxml")
-    assert triples == parsed(result, "ntriples")
+    assert triples == set(result.graph)
+    for format in ("jsonld", "rdfxml", "ntriples"):
+        assert triples == parsed_triples(result, format)
     assert result.locate(ids[0], 0.2).metres == 1
 
 
@@ -45,17 +50,15 @@ def test_any_text_in_ids_and_names_is_read_back_by_both_parsers(ids, name):
 @pytest.mark.parametrize("path", [SAMPLE, TWIN])
 def test_every_format_holds_the_same_triples(path, format):
     result = railml2srsm.convert(path)
-    assert parsed(result, format) == set(result.graph)
+    assert parsed_triples(result, format) == set(result.graph)
     assert b"el-Latn" in turtle(result, format)
 
 
 @given(st.floats(-1e15, 1e15))
 def test_numbers_are_plain_decimals(number):
     assert re.fullmatch(r"-?\d+\.\d{1,12}", decimal(number))
-    assert (
-        abs(Decimal(decimal(number)) - Decimal(repr(number)))
-        <= Decimal("1e-12") + Decimal(abs(number)) / 10**15
-    )
+    error = abs(Decimal(decimal(number)) - Decimal(repr(number)))
+    assert error <= Decimal("1e-12") + Decimal(abs(number)) / 10**15
 
 
 @pytest.mark.parametrize("path", [SAMPLE, TWIN])
@@ -69,25 +72,25 @@ def test_one_block_per_subject_no_blank_node_and_no_dangling_link(path, options)
     text = "".join(document.chunks())
     quads = list(ox.parse(text, ox.RdfFormat.TURTLE))
     subjects = {quad.subject for quad in quads}
-    assert len(re.findall(r"^[:<r]", text, re.MULTILINE)) == len(subjects)
+    # Only the first line of a block is not indented. It begins with `:`, `<`, `rx:` or `railml:`.
+    block_starts = re.findall(r"^[:<r]", text, re.MULTILINE)
+    assert len(block_starts) == len(subjects)
     assert document.triples == len(quads) == len(set(quads))
     links = {
-        q.object
-        for q in quads
-        if str(q.object).startswith(("<" + BASE, "_:")) and "sameAs" not in q.predicate.value
+        quad.object
+        for quad in quads
+        if str(quad.object).startswith(("<" + BASE, "_:")) and "sameAs" not in quad.predicate.value
     }
     assert links <= subjects
     assert all(isinstance(subject, ox.NamedNode) for subject in subjects)
 
 
 def test_topology_only_keeps_the_mileage_of_ports():
-    g = Graph(railml2srsm.convert(SAMPLE, topology_only=True))
-    assert (
-        not g.of_type("railml:SignalIS")
-        | g.of_type("trfn:Turnout")
-        | g.of_type("loca:LinearLocation")
-    )
-    assert (len(g.lengths()), g.mileage("ne_a1_port_1")) == (10, [[400]])
+    converted = Graph(railml2srsm.convert(SAMPLE, topology_only=True))
+    assert not converted.of_type("railml:SignalIS")
+    assert not converted.of_type("trfn:Turnout")
+    assert not converted.of_type("loca:LinearLocation")
+    assert (len(converted.lengths()), converted.mileage("ne_a1_port_1")) == (10, [[400]])
 
 
 def test_an_anchor_is_a_referent(sample):
@@ -97,12 +100,11 @@ def test_an_anchor_is_a_referent(sample):
 @pytest.mark.parametrize("path", [SAMPLE, TWIN])
 def test_the_bytes_do_not_depend_on_the_hash_seed(path):
     command = [sys.executable, "-m", "railml2srsm", "convert", path, "-o", "-", "--no-check"]
-    outputs = {
-        subprocess.run(
-            command, capture_output=True, check=True, env=os.environ | {"PYTHONHASHSEED": seed}
-        ).stdout
-        for seed in ("1", "2")
-    }
+    outputs = set()
+    for seed in ("1", "2"):
+        environment = os.environ | {"PYTHONHASHSEED": seed}
+        process = subprocess.run(command, capture_output=True, check=True, env=environment)
+        outputs.add(process.stdout)
     assert outputs == {turtle(railml2srsm.convert(path))}
 
 
@@ -114,7 +116,7 @@ def test_the_bytes_do_not_depend_on_the_hash_seed(path):
         ("urn:x:", "urn:x:a"),
     ],
 )
-def test_base(base, iri):
+def test_a_base_gets_a_hash_unless_it_ends_in_a_separator(base, iri):
     assert rdflib.URIRef(iri) in set(convert(railml("a:1"), base=base).graph.subjects())
 
 

@@ -1,76 +1,23 @@
 """Builds the runs of an element from all that is said of its mileage."""
 
-import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise, product
-from typing import Literal, NamedTuple
-
-from msgspec import Struct
-from msgspec.structs import replace
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 from railml2srsm.findings import FindingLog
-from railml2srsm.mileage.runs import NOISE, covered_mileage, excess, measures_at, runs_at
+from railml2srsm.mileage.jump_sides import facing, pair_up
+from railml2srsm.mileage.runs import NOISE, measures_at, runs_at
+from railml2srsm.mileage.scale import (
+    MOST_MEASURES,
+    SLACK_METRES,
+    CalibrationPoint,
+    Jump,
+    MileageScale,
+)
 from railml2srsm.model.locations import MileageRun
 from railml2srsm.text import format_metres, format_number
 
-SLACK_METRES = 1.0
-CURVE_SHARE = 0.02
-"""A track beside the line's axis is longer or shorter than its mileage, by up to this much."""
-_MOST_MEASURES = 4
-
-Jump = tuple[float, float]
-"""The measures before and after a jump, as the line's mileage rises."""
-
-
-class CalibrationPoint(Struct, frozen=True, gc=False, order=True):
-    """A measure at an intrinsic coordinate."""
-
-    at: float
-    measure: float
-    role: Literal["fixed", "before", "after", "object"] = "fixed"
-    """It is the element's own, one side of a jump as seen along it, or what an object states."""
-    trend: int = 0
-    """1 or -1, if it is stated whether the mileage rises or falls from here on."""
-
-
-class MileageScale(NamedTuple):
-    """What mileage is held against."""
-
-    length: float | None
-    """Of the element, in metres."""
-    unit: float | None
-    jumps: Sequence[Jump] = ()
-    """Those that are known by their measures alone, in their order along the line."""
-
-    @property
-    def span(self) -> float | None:
-        """The length in the unit of the mileage."""
-        return self.length / self.unit if self.length and self.unit else None
-
-    def misfit(self, runs: Iterable[MileageRun]) -> float:
-        """Return by how many metres the mileage of some runs exceeds their track."""
-        span = self.span
-        return sum(excess(run, span) for run in runs) * (self.unit or 0) if span else 0.0
-
-    def bears(self, runs: Sequence[MileageRun]) -> bool:
-        """Return whether curves could explain the misfit of some runs."""
-        metres = sum(run.end - run.begin for run in runs) * (self.length or 0)
-        return abs(self.misfit(runs)) <= max(SLACK_METRES, CURVE_SHARE * metres)
-
-    def settles(self, runs: list[MileageRun]) -> bool:
-        """Return whether runs cover the element and fit it, so that objects can add nothing."""
-        return covered_mileage(runs) is not None and all(
-            abs(self.misfit([r])) <= SLACK_METRES for r in runs
-        )
-
-    def between(self, a: CalibrationPoint, b: CalibrationPoint) -> list[MileageRun]:
-        """Return the runs from one mark to another, over the jumps that suit the length best."""
-        straight = [MileageRun(a.at, b.at, a.measure, b.measure)] if a.measure != b.measure else []
-        if not self.jumps:
-            return straight
-        ways = sorted(_over_jumps(a, b, self.jumps), key=len) + [straight] * bool(straight)
-        return min(ways, key=lambda runs: round(abs(self.misfit(runs)), 6), default=[])
+__all__ = ["SLACK_METRES", "CalibrationPoint", "Jump", "MileageScale", "calibrate", "report_misfit"]
 
 
 def calibrate(
@@ -90,8 +37,8 @@ def calibrate(
     objects: list[CalibrationPoint] = []
     for mark in sorted(set(marks)):
         (objects if mark.role == "object" else stops.setdefault(mark.at, [])).append(mark)
-    groups = [group[:_MOST_MEASURES] for group in stops.values()]
-    pairs = _pair_up(groups, ruler)
+    groups = [group[:MOST_MEASURES] for group in stops.values()]
+    pairs = pair_up(groups, ruler)
     runs: list[MileageRun] = []
     opening: CalibrationPoint | None = None
     loose = [mark for group in groups for mark in group]
@@ -104,7 +51,7 @@ def calibrate(
                 runs += ruler.between(a, b)
             continue
         loose += inner
-        chain = [*_facing(before, "after")[:1], *inner, *_facing(after, "before")[:1]]
+        chain = [*facing(before, "after")[:1], *inner, *facing(after, "before")[:1]]
         found = (ruler.between(a, b) for a, b in pairwise(chain) if a.at < b.at)
         runs += (run for own in found if ruler.bears(own) for run in own)
         if unbroken and ruler.span and chain:
@@ -138,60 +85,6 @@ def _merged(runs: list[MileageRun]) -> list[MileageRun]:
 
 def _at(mark: CalibrationPoint) -> float:
     return mark.at
-
-
-def _facing(marks: list[CalibrationPoint], role: str) -> list[CalibrationPoint]:
-    """Return the marks of one place that can hold on one side of it, the likeliest first."""
-    other = {mark.measure for mark in marks if mark.role not in (role, "fixed")}
-    if other and len({mark.measure for mark in marks}) == 1:
-        return [mark for mark in marks if mark.role == role]
-    return sorted(marks, key=lambda m: (m.role != role, m.measure in other, -abs(m.trend)))
-
-
-def _pair_up(
-    groups: list[list[CalibrationPoint]], ruler: MileageScale
-) -> dict[float, tuple[CalibrationPoint, CalibrationPoint]]:
-    """Choose the two marks between which each stretch runs."""
-    options = [
-        found
-        for a, b in pairwise(groups)
-        if (
-            found := [
-                p for p in product(_facing(a, "after"), _facing(b, "before")) if ruler.between(*p)
-            ]
-        )
-    ]
-
-    def doubt(pair: tuple[CalibrationPoint, CalibrationPoint]) -> int:
-        return (pair[0].role == "before") + (pair[1].role == "after")
-
-    def rate(pair: tuple[CalibrationPoint, CalibrationPoint]) -> float:
-        return (pair[1].measure - pair[0].measure) / (pair[1].at - pair[0].at)
-
-    def fit(pair: tuple[CalibrationPoint, CalibrationPoint]) -> tuple[bool, int, float]:
-        misfit = abs(ruler.misfit(ruler.between(*pair)))
-        return misfit > SLACK_METRES, doubt(pair), misfit
-
-    def following(
-        first: tuple[CalibrationPoint, CalibrationPoint],
-    ) -> list[tuple[CalibrationPoint, CalibrationPoint]]:
-        chosen = [first]
-        for choices in options[1:]:
-            jumped = [pair for pair in choices if pair[0].measure != chosen[-1][1].measure]
-            chosen.append(min(jumped or choices, key=lambda pair: abs(rate(pair) - rate(first))))
-        return chosen
-
-    def unevenness(
-        chosen: list[tuple[CalibrationPoint, CalibrationPoint]],
-    ) -> tuple[float, int, float]:
-        rates = [abs(rate(pair)) for pair in chosen]
-        return round(max(rates) - min(rates), 6), sum(map(doubt, chosen)), max(rates)
-
-    if ruler.span or not options:
-        best = [min(choices, key=fit) if choices[1:] else choices[0] for choices in options]
-    else:  # Without a length, all stretches should at least run at one rate.
-        best = min(map(following, options[0]), key=unevenness)
-    return {pair[0].at: pair for pair in best}
 
 
 def _refined(
@@ -231,27 +124,6 @@ def _run_back(runs: list[MileageRun], first: CalibrationPoint, span: float) -> l
 
 def _trend(run: MileageRun) -> int:
     return 1 if run.begin_measure < run.end_measure else -1
-
-
-def _over_jumps(
-    a: CalibrationPoint, b: CalibrationPoint, jumps: Sequence[Jump]
-) -> Iterator[list[MileageRun]]:
-    """Yield the runs between two marks for each pair of the line's stretches that hold them."""
-    lows, highs = [-math.inf, *(j[1] for j in jumps)], [*(j[0] for j in jumps), math.inf]
-    starts, ends = (
-        [i for i, low in enumerate(lows) if low <= mark.measure <= highs[i]] for mark in (a, b)
-    )
-    for i, j in product(starts[:_MOST_MEASURES], ends[:_MOST_MEASURES]):
-        crossed = jumps[i:j] if i <= j else [jump[::-1] for jump in jumps[j:i]][::-1]
-        measures = [a.measure, *(measure for jump in crossed for measure in jump), b.measure]
-        stretches = [(m, n) for m, n in zip(measures[::2], measures[1::2], strict=True) if m != n]
-        total, done, runs = math.fsum(abs(n - m) for m, n in stretches), 0.0, []
-        for m, n in stretches:
-            begin, done = done, done + abs(n - m)
-            low, high = (a.at + (b.at - a.at) * min(d / total, 1) for d in (begin, done))
-            runs.append(MileageRun(low, high, m, n))
-        if runs:
-            yield [*runs[:-1], replace(runs[-1], end=b.at)]
 
 
 def _misfits(runs: list[MileageRun], ruler: MileageScale) -> Iterator[MileageRun]:

@@ -1,10 +1,15 @@
-"""What turns with the track: the one table of the values that are relative to a direction."""
+"""Says which attributes depend on a direction, and turns them when an element is reversed.
+
+Joining may reverse an element, so that its 0 becomes its 1. A platform on its left is then on its
+right, but the left branch of a switch is still the left one. The table here says for each attribute
+in which direction it is meant. An attribute that is not in the table never changes.
+"""
 
 from enum import Enum, auto
 
 from msgspec.structs import replace
 
-from railml2srsm.model.entities import Entity, Fact
+from railml2srsm.model.entities import Entity, Fact, Value
 from railml2srsm.model.locations import Offset
 
 
@@ -14,20 +19,24 @@ class RelativeTo(Enum):
     ELEMENT = auto()
     """From the element's 0 to its 1. The value turns with the element."""
     OBJECT = auto()
-    """The object's own direction, or its pieces' from begin to end. Those turn with the element
-    and so the value stays, but for a spot that has no direction."""
+    """In the object's own direction, or from the begin to the end of each of its pieces.
+
+    That direction turns with the element, so the value stays. Only an object without a direction
+    falls back on that of the element, and then its value turns.
+    """
     SOURCE = auto()
-    """A railML 2 track, whose location shows how it runs. The value stays as stated."""
+    """Along a railML 2 track, whose location shows how it runs. The value stays as stated."""
     OTHER = auto()
-    """The toe of a switch, the mileage, or a named branch. No element has a say."""
+    """From the toe of a switch, along the mileage, or on a named branch. The value stays."""
 
 
-def _rows(relative_to: RelativeTo, keys: str) -> dict[str, RelativeTo]:
-    return dict.fromkeys(keys.split(), relative_to)
+def _rows(direction: RelativeTo, attributes: str) -> dict[str, RelativeTo]:
+    """Return rows of the table for some attributes, which are separated by white space."""
+    return dict.fromkeys(attributes.split(), direction)
 
 
-# An attribute, or `kind.attribute` where its meaning depends on the kind.
-TABLE = {
+# The key is an attribute, or `kind.attribute` where its meaning depends on the kind of entity.
+_RELATIVE_TO = {
     **_rows(
         RelativeTo.ELEMENT,
         """mainDirection validForDirection usedForDirection lateralSide dir side ocpCenterSide
@@ -50,59 +59,80 @@ TABLE = {
     ),
 }
 SIGNED_KINDS = ("gradientCurve", "horizontalCurve")
-"""Their sign is meant from the begin of each piece to its end."""
+"""The kinds of entity whose value has a sign that is meant from each piece's begin to its end."""
 
-_PAIRS = [
-    pair.split("/")
-    for pair in """normal/reverse left/right up/down ahead/behind leftRail/rightRail
-    leftRailInside/rightRailInside leftRailOutside/rightRailOutside
-    outsideLeft/outsideRight""".split()  # noqa: SIM905
-]
-_OPPOSITE = {a: b for pair in _PAIRS for a, b in (pair, pair[::-1])}
-_TELLING = frozenset({"left", "right", "up", "down", "normal", "reverse"})
+_OPPOSITE_PAIRS = (
+    ("normal", "reverse"),
+    ("left", "right"),
+    ("up", "down"),
+    ("ahead", "behind"),
+    ("leftRail", "rightRail"),
+    ("leftRailInside", "rightRailInside"),
+    ("leftRailOutside", "rightRailOutside"),
+    ("outsideLeft", "outsideRight"),
+)
+_OPPOSITE = dict(_OPPOSITE_PAIRS) | {b: a for a, b in _OPPOSITE_PAIRS}
+_DIRECTION_WORDS = frozenset({"left", "right", "up", "down", "normal", "reverse"})
+"""Values which suggest that an unknown attribute depends on a direction."""
 
 
 def relative_to(kind: str, key: str) -> RelativeTo | None:
     """Return in which direction an attribute is meant, if it is in the table."""
-    return TABLE.get(f"{kind}.{key}") or TABLE.get(key)
+    return _RELATIVE_TO.get(f"{kind}.{key}") or _RELATIVE_TO.get(key)
 
 
 def opposite(word: str | None) -> str | None:
-    """Return a direction or a side as it is seen the other way round."""
+    """Return a direction or a side as it is seen the other way round. Any other word stays."""
     return _OPPOSITE.get(word or "", word)
 
 
 def mirror_offset(offset: Offset | None) -> Offset | None:
     """Return a place beside the track as it is seen the other way round."""
-    return replace(offset, side=opposite(offset.side)) if offset and offset.side else offset
+    if offset is None or not offset.side:
+        return offset
+    return replace(offset, side=opposite(offset.side))
 
 
 def turn_entity(entity: Entity, *, aimless: bool = False) -> Entity:
-    """Return an entity as it is stated for the reversed element.
+    """Return an entity as it would be stated for the reversed element.
 
-    `aimless` says that it has no direction of its own. What has its own location is left alone.
+    `aimless` says that it has no direction of its own. A nested entity turns with its owner,
+    unless it has a location of its own.
     """
+    turning = (RelativeTo.ELEMENT, RelativeTo.OBJECT) if aimless else (RelativeTo.ELEMENT,)
     facts: list[Fact] = []
     for key, value in entity.facts:
         if isinstance(value, Entity):
-            value = value if value.locations else turn_entity(value, aimless=aimless)
-        elif (to := relative_to(entity.kind, key)) is RelativeTo.ELEMENT or (
-            aimless and to is RelativeTo.OBJECT
-        ):
-            if isinstance(value, float):
-                value = (value + 180) % 360 if key == "azimuth" else 0.0 - value
-            elif isinstance(value, str):
-                value = _OPPOSITE.get(value, value)
+            if not value.locations:
+                value = turn_entity(value, aimless=aimless)
+        elif relative_to(entity.kind, key) in turning:
+            value = _turn_value(key, value)
         facts.append((key, value))
     return replace(entity, facts=tuple(facts))
 
 
+def _turn_value(key: str, value: Value) -> Value:
+    """Return the opposite of a word, of a compass bearing, or of a signed number."""
+    if isinstance(value, str):
+        return _OPPOSITE.get(value, value)
+    if not isinstance(value, float):
+        return value
+    if key == "azimuth":
+        return (value + 180) % 360
+    return 0.0 - value  # `-value` would make -0.0 of 0.0.
+
+
 def unknown_directions(entity: Entity) -> list[str]:
-    """Return the attributes that sound relative to a direction, and are not in the table."""
-    found = []
+    """Return the attributes that seem to depend on a direction, but are not in the table.
+
+    Each is written for a message, as `hinge='left'`.
+    """
+    attributes = []
     for key, value in entity.facts:
         if isinstance(value, Entity):
-            found += [] if value.locations else unknown_directions(value)
-        elif type(value) is str and value in _TELLING and not relative_to(entity.kind, key):
-            found.append(f"{key.rpartition('#')[2]}={value!r}")
-    return found
+            if not value.locations:
+                attributes += unknown_directions(value)
+        elif type(value) is str and value in _DIRECTION_WORDS and not relative_to(entity.kind, key):
+            local_name = key.rpartition("#")[2]
+            attributes.append(f"{local_name}={value!r}")
+    return attributes

@@ -4,19 +4,33 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_MANY = 200_000
+_MANY_NEW_OBJECTS = 200_000
+"""With more new objects than this, the first collection after the pause is worth avoiding."""
 
 
 @contextmanager
 def paused() -> Iterator[None]:
-    """The model has millions of objects and no cycles, so looking for some only costs time."""
+    """Switch the cycle collector off inside a `with` block.
+
+    The model has millions of objects and no cycles, so looking for cycles only costs time.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
         if was_enabled:
-            if gc.get_count()[0] > _MANY and not gc.get_freeze_count():
-                gc.freeze()  # With the next line, this ages all objects without a look at them.
-                gc.unfreeze()
+            _age_new_objects()
             gc.enable()
+
+
+def _age_new_objects() -> None:
+    """Move all objects into the oldest generation unexamined, if many of them are new.
+
+    Freezing and unfreezing does that. It is not done if the calling program has frozen objects
+    itself, because those would be unfrozen too.
+    """
+    new_objects = gc.get_count()[0]
+    if new_objects > _MANY_NEW_OBJECTS and gc.get_freeze_count() == 0:
+        gc.freeze()
+        gc.unfreeze()

@@ -1,4 +1,8 @@
-"""Points and lines, on the earth or on a drawing."""
+"""Points, lines and polygons, on the earth or on a drawing.
+
+A CRS is a coordinate reference system, which ties coordinates to the earth. Most have a number in
+the EPSG register. CRS84 is longitude and latitude on WGS 84, in that order.
+"""
 
 import math
 from bisect import bisect_right
@@ -11,20 +15,29 @@ from msgspec import Struct
 from railml2srsm.model.entities import Entity
 
 Point = tuple[float, ...]
-"""x (longitude or easting), y, and perhaps a height."""
+"""x (longitude or easting), y (latitude or northing), and perhaps a height."""
 
 GeometryType = Literal["POINT", "MULTIPOINT", "LINESTRING", "POLYGON"]
+"""The kinds of shape, under their names in well-known text (WKT)."""
 
 
 class CoordinateFrame(NamedTuple):
-    """What coordinates are measured in."""
+    """What coordinates are measured in. Points can be compared only within one frame."""
 
     kind: Literal["geographic", "projected", "local", "schematic"]
-    """Geographic coordinates are always CRS84. Local ones have no known CRS."""
+    """How the coordinates relate to the earth.
+
+    - `geographic`: degrees, always in CRS84.
+    - `projected`: a map grid with an EPSG code.
+    - `local`: coordinates whose CRS is not known.
+    - `schematic`: positions on a drawing.
+    """
     system: str = ""
-    """The EPSG code if projected; else the positioning system's name, where there is one."""
+    """The EPSG code if projected. Otherwise the name of the positioning system, if there is one."""
     drawing: str = ""
+    """The name of the drawing, if schematic."""
     northing_first: bool = False
+    """Whether the projected CRS lists y before x. A `Point` has x first all the same."""
 
     @property
     def on_earth(self) -> bool:
@@ -43,50 +56,66 @@ class Geometry(Struct, frozen=True, gc=False):
     frame: CoordinateFrame
     shape: GeometryType
     points: tuple[Point, ...]
+    """Its points in their order. For a polygon, they are the outline."""
     intrinsics: tuple[float, ...] = ()
     """For the line of an element: the intrinsic coordinate of each point."""
     record: Entity | None = None
     """The object of the file that gives it, if that has an id."""
     holes: tuple[tuple[Point, ...], ...] = ()
+    """For a polygon: the outline of each hole in it."""
     stored_as: str | None = None
-    """The name that a stored graph has for it."""
+    """If it was read from a graph: its name in that graph."""
 
     def order(self) -> tuple[bool, CoordinateFrame, str, tuple[Point, ...]]:
-        """Return what the geometries of one owner are sorted by. Those on the earth come first."""
+        """Return the key that sorts the geometries of one owner, with those on the earth first."""
         return not self.frame.on_earth, self.frame, self.shape, self.points
 
 
 Geometries = dict[str, list[Geometry]]
-"""By the name of the element, coordinate, entity or location that they show."""
+"""Geometries by the name of the element, intrinsic coordinate, entity or location they show."""
 
 
 def fractions_along(points: Sequence[Point]) -> tuple[float, ...]:
-    """Return how far along a line each point lies, from 0 to 1."""
-    steps = (math.dist(a[:2], b[:2]) for a, b in pairwise(points))
-    run = list(accumulate(steps, initial=0.0))
-    if not run[-1]:
-        return tuple(index / (len(points) - 1) for index in range(len(points)))
-    return tuple(distance / run[-1] for distance in run)
+    """Return how far along a line each point lies, from 0 to 1. Heights do not count.
+
+    If all points coincide, they are spread evenly.
+    """
+    segment_lengths = (math.dist(a[:2], b[:2]) for a, b in pairwise(points))
+    distances = list(accumulate(segment_lengths, initial=0.0))
+    total = distances[-1]
+    if total == 0:
+        return tuple(i / (len(points) - 1) for i in range(len(points)))
+    return tuple(distance / total for distance in distances)
 
 
-def point_at(points: Sequence[Point], along: Sequence[float], at: float) -> Point:
-    """Return the point of a line at a value of `along`."""
-    after = min(max(bisect_right(along, at), 1), len(points) - 1)
-    width = along[after] - along[after - 1]
-    share = (at - along[after - 1]) / width if width else 1.0
-    if share in (0, 1):
-        return points[after - 1 + int(share)]
-    pairs = zip(points[after - 1], points[after], strict=False)
-    return tuple(a + (b - a) * share for a, b in pairs)
+def point_at(points: Sequence[Point], intrinsics: Sequence[float], at: float) -> Point:
+    """Return the point of a line at an intrinsic coordinate, given that of each of its points.
+
+    Beyond either end, the line goes straight on.
+    """
+    after = min(max(bisect_right(intrinsics, at), 1), len(points) - 1)
+    before = after - 1
+    width = intrinsics[after] - intrinsics[before]
+    share = (at - intrinsics[before]) / width if width else 1.0
+    if share == 0:
+        return points[before]
+    if share == 1:
+        return points[after]
+    axes = zip(points[before], points[after], strict=False)  # One of them may lack a height.
+    return tuple(a + (b - a) * share for a, b in axes)
 
 
 def line_between(line: Geometry, low: float, high: float) -> Geometry:
-    """Return the part of a line between two values of `along`, itself running from 0 to 1."""
-    inner = [(t, p) for t, p in zip(line.intrinsics, line.points, strict=True) if low < t < high]
-    first, last = (point_at(line.points, line.intrinsics, at) for at in (low, high))
-    points = (first, *(point for _, point in inner), last)
-    along = (0.0, *((t - low) / (high - low) for t, _ in inner), 1.0)
-    return Geometry(line.frame, "LINESTRING", points, along)
+    """Cut out the part of a line between two intrinsic coordinates, which become its 0 and 1."""
+    points = [point_at(line.points, line.intrinsics, low)]
+    intrinsics = [0.0]
+    for at, point in zip(line.intrinsics, line.points, strict=True):
+        if low < at < high:
+            points.append(point)
+            intrinsics.append((at - low) / (high - low))
+    points.append(point_at(line.points, line.intrinsics, high))
+    intrinsics.append(1.0)
+    return Geometry(line.frame, "LINESTRING", tuple(points), tuple(intrinsics))
 
 
 def swap_axes(points: Sequence[Point]) -> tuple[Point, ...]:

@@ -1,4 +1,4 @@
-"""The one table of the kinds of object that are the same in railML 2 and railML 3."""
+"""The kinds of entity that both railML 2 and railML 3 have, with the name that each gives them."""
 
 from typing import NamedTuple
 
@@ -20,11 +20,18 @@ STATION = KindNames("operationalPoint", "ocp")
 SWITCH = KindNames("switchIS", "switch")
 TRAIN_DETECTOR = KindNames("trainDetectionElement", "trainDetector")
 
-OBJECTS = (
-    *(BUFFER_STOP, CROSSING, DERAILER, LEVEL_CROSSING, PLATFORM_EDGE),
-    *(SIGNAL, STATION, SWITCH, TRAIN_DETECTOR),
+_STATED_ALIKE = (
+    BUFFER_STOP,
+    CROSSING,
+    DERAILER,
+    LEVEL_CROSSING,
+    PLATFORM_EDGE,
+    SIGNAL,
+    STATION,
+    SWITCH,
+    TRAIN_DETECTOR,
 )
-"""Both versions state these as one object at one place."""
+"""Both versions state each of these as one object at one place."""
 
 # railML 3 states each of these on a stretch, and railML 2 at the point where it changes.
 ELECTRIFICATION = KindNames("electrificationSection", "electrificationChange")
@@ -44,9 +51,9 @@ VALUE_ATTRIBUTE = {
 }
 """For each kind that gives a stretch a value: the attribute that holds it."""
 
-_IN_RAILML_3 = {kind: kinds.railml3 for kinds in OBJECTS for kind in kinds}
+_RAILML_3_NAME = {kind: names.railml3 for names in _STATED_ALIKE for kind in names}
 
 
 def in_railml3(kind: str) -> str | None:
-    """Return what railML 3 calls a kind of object, if both versions have it."""
-    return _IN_RAILML_3.get(kind)
+    """Return what railML 3 calls a kind of either version, if both state it as one object."""
+    return _RAILML_3_NAME.get(kind)

@@ -1,7 +1,11 @@
-"""Names: how ids, and the things that have none, are called in the model and in the graph.
+"""Makes the names by which objects are known in the model and in the graph.
 
-A name is either a whole `urn:uuid:` IRI or the part of an IRI that follows the base. For an
-ordinary XML id it is the id itself.
+A name is either a whole `urn:uuid:` IRI or the part of an IRI that follows the base.
+
+- An ordinary XML id is its own name: `sig_1`. Unusual signs in it are percent-encoded: `sig%201`.
+- A UUID, in any spelling, becomes `urn:uuid:` and the UUID in lower case.
+- What has no id is named after its owner, with a suffix: `ne_1_port_0`, or `urn:uuid:…#port_0`.
+- Where a name is taken already, a number sets the new one apart: `sig_1~2`.
 """
 
 import re
@@ -10,12 +14,19 @@ from functools import lru_cache
 from urllib.parse import unquote
 
 UUID_SCHEME = "urn:uuid:"
-UUID_SIZE = len(UUID_SCHEME) + 36
 NIL_UUID = "00000000-0000-0000-0000-000000000000"
+"""The UUID that stands for none. It identifies nothing, so it is treated as an ordinary id."""
+UUID_SIZE = len(UUID_SCHEME) + len(NIL_UUID)
+"""The length of a name that is a UUID, without any suffix."""
 
-_HEX = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
-_UUID = re.compile(rf"(?:urn:uuid:|_)?({_HEX})|\{{({_HEX})\}}", re.IGNORECASE | re.ASCII)
-_UNUSUAL = re.compile(r"[^A-Za-z0-9_.\-]")
+_BARE_UUID = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
+# A UUID may be bare, follow `urn:uuid:` or `_`, or stand in braces.
+_UUID = re.compile(
+    rf"(?:urn:uuid:|_)?({_BARE_UUID})|\{{({_BARE_UUID})\}}", re.IGNORECASE | re.ASCII
+)
+_UNUSUAL_CHARACTER = re.compile(r"[^A-Za-z0-9_.\-]")
+_FIRST_CHARACTER_BARRED_FROM_IRIS = "\U000e0000"
+"""The tags and variation selectors that begin here are not allowed in an IRI."""
 
 
 @lru_cache(maxsize=4096)
@@ -25,13 +36,14 @@ def numbered_child(kind: str) -> re.Pattern[str]:
 
 
 def uuid_in(identifier: str) -> str | None:
-    """Return the UUID that an id spells, in lower case."""
+    """Return the UUID that an id spells, in lower case, or None if it is no UUID."""
     match = _UUID.fullmatch(identifier)
     return (match[1] or match[2]).lower() if match else None
 
 
 def name_of(identifier: str) -> str:
     """Return the name of the object with this id."""
+    # This runs for every id and reference, and most need no regular expression.
     if identifier.isidentifier() and identifier.isascii():
         return identifier
     identifier = identifier.strip()
@@ -42,19 +54,21 @@ def name_of(identifier: str) -> str:
 
 
 def id_of(name: str) -> str:
-    """Return the id that a name was made from."""
-    return unquote(name.partition("~")[0].removesuffix("#"))
+    """Return the id that a name was made from, by undoing its numbering and percent-encoding."""
+    unnumbered = name.partition("~")[0].removesuffix("#")
+    return unquote(unnumbered)
 
 
 def escape(text: str) -> str:
     """Percent-encode all but the letters, marks and digits of any script, and `_`, `.`, `-`."""
-    return _UNUSUAL.sub(_escape_character, text)
+    return _UNUSUAL_CHARACTER.sub(_escape_character, text)
 
 
 def _escape_character(match: re.Match[str]) -> str:
     character = match[0]
-    is_word = unicodedata.category(character)[0] in "LMN" or character == "·"
-    if is_word and character < "\U000e0000":
+    is_letter_mark_or_number = unicodedata.category(character)[0] in "LMN"
+    is_allowed = is_letter_mark_or_number or character == "·"  # XML ids may have a middle dot.
+    if is_allowed and character < _FIRST_CHARACTER_BARRED_FROM_IRIS:
         return character
     return "".join(f"%{byte:02X}" for byte in character.encode(errors="surrogatepass"))
 
@@ -67,47 +81,55 @@ def as_suffix(name: str) -> str:
 
 
 class NameRegistry:
-    """Hands out names, none of them twice.
+    """Knows which names are taken, and hands out new ones for things that have no id.
 
     `~` is escaped in ids, so a name that ends in `~2` is free even before the last id is read.
     """
 
     def __init__(self) -> None:
         self.lines: dict[str, int] = {}
-        """Every object of the file, with the line on which it stands."""
+        """The name of every object of the file, with the line on which it stands."""
         self._derived: set[str] = set()
-        self._repeats: dict[str, int] = {}
+        """The names that `derive` has handed out."""
+        self._last_number: dict[str, int] = {}
+        """For each name that has numbered variants: the number of the latest."""
 
     def derive(self, owner: str, suffix: str) -> str:
-        """Name something after its owner. All ids must be known by now."""
-        is_uuid = ":" in owner and owner.startswith(UUID_SCHEME) and "#" not in owner
-        name = f"{owner}#{suffix}" if is_uuid else f"{owner}_{suffix}"
+        """Return a new name that is made from that of an owner. All ids must be known by now."""
+        # This is called very often, and the test for a colon spares most names a method call.
+        is_bare_uuid = ":" in owner and owner.startswith(UUID_SCHEME) and "#" not in owner
+        name = f"{owner}#{suffix}" if is_bare_uuid else f"{owner}_{suffix}"
         if name in self._derived or name in self.lines:
             name = self.numbered(name)
         self._derived.add(name)
         return name
 
     def numbered(self, name: str, first: int = 2) -> str:
-        """Return the next free variant of a name."""
+        """Return the next free variant of a name: `name~2`, then `name~3`, and so on."""
         if name.startswith(UUID_SCHEME) and "#" not in name:
-            name += "#"
+            name += "#"  # The number goes into a fragment, so that the UUID stays valid.
+        number = self._last_number.get(name, first - 1)
         while True:
-            number = self._repeats[name] = self._repeats.get(name, first - 1) + 1
+            number += 1
             variant = f"{name}~{number}"
             if variant not in self._derived and variant not in self.lines:
+                self._last_number[name] = number
                 return variant
 
-    def stems_of(self, suffix: str) -> set[str]:
-        """Return the owners for which some name with such a suffix, a pattern, is taken."""
-        ending = re.compile(rf"[_#](?:{suffix})\n")
-        text = "\n".join(["", *self.lines, *self._derived, ""])
-        starts = (match.start() for match in ending.finditer(text))
-        return {text[text.rindex("\n", 0, start) + 1 : start] for start in starts}
+    def stems_of(self, suffix_pattern: str) -> set[str]:
+        """Return the owners for which a name is taken whose suffix matches a regular expression."""
+        # One search through all names, each on a line, is quicker than a search in each of them.
+        all_names = "\n".join(["", *self.lines, *self._derived, ""])
+        owners = set()
+        for suffix in re.finditer(rf"[_#](?:{suffix_pattern})\n", all_names):
+            line_start = all_names.rindex("\n", 0, suffix.start()) + 1
+            owners.add(all_names[line_start : suffix.start()])
+        return owners
 
     def fork(self) -> "NameRegistry":
         """Return a copy, so that every pass over the model derives the same names."""
-        other = NameRegistry()
-        other.lines = self.lines
-        other._derived = set(self._derived)
-        other._repeats = dict(self._repeats)
-        return other
+        copy = NameRegistry()
+        copy.lines = self.lines  # Deriving names never changes this, so it is shared.
+        copy._derived = set(self._derived)
+        copy._last_number = dict(self._last_number)
+        return copy

@@ -1,4 +1,7 @@
-"""A railML file with its lengths and positions worked out, before anything is connected."""
+"""A railML file with its lengths and positions worked out, before anything is connected.
+
+`railml/` makes a `ResolvedFile` of either version of railML, and `topology/` takes it from there.
+"""
 
 from dataclasses import dataclass
 
@@ -13,7 +16,7 @@ from railml2srsm.model.elements import (
     TravelPath,
 )
 from railml2srsm.model.entities import Entity, Text
-from railml2srsm.model.geometry import Geometry
+from railml2srsm.model.geometry import Geometries
 from railml2srsm.model.locations import Location, Piece, RunsBySystem
 from railml2srsm.model.names import NameRegistry
 
@@ -22,32 +25,43 @@ class Header(Struct, frozen=True, gc=False):
     """What is known of the file itself."""
 
     source: str
+    """What messages call the input, which is usually its path."""
     sha256: str
+    """The digest of the railML file's bytes. It is empty for a stored graph or a merge."""
     version: str | None
+    """The version of railML, such as `3.2`."""
     metadata: tuple[tuple[str, Text], ...]
-    """The header's elements, each by its IRI."""
+    """The title, creator and so on from the file's header, each with the IRI of its term."""
     sources: frozenset[str] = frozenset()
-    """In a merged network: the stems with which the names of its sources begin."""
+    """In a merged network: the stems with which names begin, such as `north` in `north:sig_1`."""
 
 
 @dataclass(frozen=True, slots=True)
 class ResolvedFile:
-    """All that one file holds."""
+    """All that one railML file holds. Every dict is keyed by name."""
 
     header: Header
     names: NameRegistry
+    """The names that are taken, with their lines in the file."""
     elements: dict[str, Element]
+    """The net elements of all levels, composites included."""
     relations: list[Relation]
+    """Which ends of the elements meet."""
     travel_paths: list[TravelPath]
+    """The ways across coarse nodes."""
     totals: list[TotalLength]
+    """The lengths that are known only for several elements together."""
     entities: list[Entity]
-    """All objects but the elements, those of the relations included."""
+    """All objects but the elements. The relations are here too, with all that they state."""
     locations: dict[str, Location]
+    """The locations that the entities refer to."""
     devices: list[Device]
+    """The switches, crossings and buffer stops."""
     chains: dict[str, list[Piece]]
-    """For each ordered composite whose parts follow on: its elements, from its 0 to its 1."""
+    """For each composite whose ordered parts follow each other: its elements, from its 0 to 1."""
     systems: dict[str, MileageSystem]
+    """The linear positioning systems."""
     mileage: dict[str, RunsBySystem]
-    """By element."""
-    geometries: dict[str, list[Geometry]]
-    """By the name of the element, coordinate, entity or location that they show."""
+    """The mileage of each element."""
+    geometries: Geometries
+    """The points and lines of each element, intrinsic coordinate, entity or location."""

@@ -40,15 +40,15 @@ def test_a_measure_is_found_on_every_run_that_holds_it_and_on_no_other():
         MileageRun(0.9, 1, 1000, 900),
     )
     chart = RunIndex([long, short, falling])
-    assert sorted(chart.holding(150)) == [long, short]
-    assert list(chart.holding(500)) == [long]
-    assert list(chart.holding(850)) == []
-    assert list(chart.holding(900)) == list(chart.holding(1000)) == [falling]
+    assert sorted(chart.runs_with_measure(150)) == [long, short]
+    assert list(chart.runs_with_measure(500)) == [long]
+    assert list(chart.runs_with_measure(850)) == []
+    assert list(chart.runs_with_measure(900)) == list(chart.runs_with_measure(1000)) == [falling]
 
 
 def test_mileage_below_zero_is_found_too():
     first, second = MileageRun(0, 0.5, -1200, -700), MileageRun(0.5, 1, -600, -100)
-    assert list(RunIndex([first, second]).holding(-200)) == [second]
+    assert list(RunIndex([first, second]).runs_with_measure(-200)) == [second]
 
 
 @pytest.mark.parametrize(("hint", "run"), [(0.44, FIRST), (0.56, SECOND)])

@@ -1,14 +1,38 @@
-"""Builds the runs of an element from all that is said of its mileage."""
+"""Works out the mileage all along a net element from the measures stated at single points.
+
+A *calibration point* is a measure at an intrinsic coordinate. Some points are the element's own:
+those of its ends, of its intrinsic coordinates and of its mileage changes. The others come from
+objects, such as a signal that states both its position and its mileage.
+
+The *places* that have points of the element's own cut the element into *stretches*. A stretch is
+*open* if its mileage is not known at both of its ends, as before the first place and after the
+last. The result is a list of *runs*, over each of which the mileage rises or falls evenly.
+
+1. The mileage runs evenly from each place to the next, but for the line's jumps that lie between
+   their measures (`MileageScale.interpolate`).
+2. Where a place has two measures, the mileage jumps there. Each side takes the measure that suits
+   its length (`jump_sides.py`).
+3. Objects refine a stretch whose mileage does not fit its length. They also give an open stretch
+   its runs, wherever two neighbouring points agree with the length of track between them.
+4. If the file is known to state every jump, as railML 2 does, the mileage runs on through the
+   rest of an open stretch, metre for metre.
+5. A point that lies on no run is kept as a run of no length.
+
+For example, an element of 1,000 m states the measures 0 at its begin, 400 and 700 at 400 m, and
+1,300 at its end. Only 400 suits the first 400 m, and only 700 the other 600 m. So there are two
+runs, from 0 to 400 and from 700 to 1,300.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from operator import attrgetter
 
 from railml2srsm.findings import FindingLog
-from railml2srsm.mileage.jump_sides import facing, pair_up
+from railml2srsm.mileage.jump_sides import PointPair, PointsAtPlace, choose_pairs, points_for_side
 from railml2srsm.mileage.runs import NOISE, measures_at, runs_at
 from railml2srsm.mileage.scale import (
-    MOST_MEASURES,
+    MOST_ALTERNATIVES,
     SLACK_METRES,
     CalibrationPoint,
     Jump,
@@ -21,131 +45,220 @@ __all__ = ["SLACK_METRES", "CalibrationPoint", "Jump", "MileageScale", "calibrat
 
 
 def calibrate(
-    marks: Iterable[CalibrationPoint], ruler: MileageScale, *, unbroken: bool = False
+    points: Iterable[CalibrationPoint], scale: MileageScale, *, unbroken: bool = False
 ) -> list[MileageRun]:
-    """Return the runs of one element in one positioning system.
+    """Return the runs of one element in one positioning system, in order along the element.
 
-    1. The mileage runs evenly from each of the element's own marks to the next, but for the jumps
-       that lie between their measures.
-    2. Where a place has two measures, each side takes the one that suits its length.
-    3. Objects' measures refine a stretch that does not fit its length, and chart one that the
-       element's own marks leave open, where they agree with each other.
-    4. If every jump is known to be stated (`unbroken`), the mileage runs on to both ends.
-    5. A mark that lies on no run is a point of its own.
+    `unbroken` says that the mileage has no jumps but those that are stated, which allows rule 4.
     """
-    stops: dict[float, list[CalibrationPoint]] = {}
-    objects: list[CalibrationPoint] = []
-    for mark in sorted(set(marks)):
-        (objects if mark.role == "object" else stops.setdefault(mark.at, [])).append(mark)
-    groups = [group[:MOST_MEASURES] for group in stops.values()]
-    pairs = pair_up(groups, ruler)
+    places, objects = _places_and_objects(points)
+    pairs = choose_pairs(places, scale)
+    length = scale.length_in_units
+
     runs: list[MileageRun] = []
-    opening: CalibrationPoint | None = None
-    loose = [mark for group in groups for mark in group]
-    for before, after in pairwise([[], *groups, []]):
-        first = bisect_right(objects, before[0].at, key=_at) if before else 0
-        last = bisect_left(objects, after[0].at, key=_at) if after else len(objects)
-        inner = objects[first:last]
-        if before and (pair := pairs.get(before[0].at)):
-            for a, b in pairwise(_refined(*pair, inner, ruler)):
-                runs += ruler.between(a, b)
+    possible_strays = [point for place in places for point in place]
+    first_point: CalibrationPoint | None = None
+    # An empty place stands for the element's begin or end, beyond all of its own points.
+    for begin_place, end_place in pairwise([[], *places, []]):
+        inner_objects = _objects_between(objects, begin_place, end_place)
+        pair = pairs.get(begin_place[0].at) if begin_place else None
+        if pair:
+            runs += _runs_between_pair(pair, inner_objects, scale)
             continue
-        loose += inner
-        chain = [*facing(before, "after")[:1], *inner, *facing(after, "before")[:1]]
-        found = (ruler.between(a, b) for a, b in pairwise(chain) if a.at < b.at)
-        runs += (run for own in found if ruler.bears(own) for run in own)
-        if unbroken and ruler.span and chain:
-            runs += _run_on(runs, chain[-1], after[0].at if after else 1.0, ruler.span)
-            opening = opening if before else chain[0]
-    if opening and ruler.span:
-        runs[:0] = _run_back(runs, opening, ruler.span)
-    slack = SLACK_METRES / (ruler.unit or 1)
-    points = {
-        MileageRun(mark.at, mark.at, mark.measure, mark.measure)
-        for mark in loose
-        if not any(abs(m - mark.measure) <= slack for m in measures_at(runs, mark.at))
-        if not any(run.begin + NOISE < mark.at < run.end - NOISE for run in runs_at(runs, mark.at))
+
+        possible_strays += inner_objects
+        stretch_points = _points_of_open_stretch(begin_place, inner_objects, end_place)
+        runs += _runs_where_neighbours_agree(stretch_points, scale)
+        if unbroken and length and stretch_points:
+            stretch_end = end_place[0].at if end_place else 1.0
+            runs += _extend_forwards(runs, stretch_points[-1], stretch_end, length)
+            if not begin_place:
+                first_point = stretch_points[0]
+
+    # This comes last, because it takes its trend from the first run.
+    if first_point and length:
+        runs = _extend_backwards(runs, first_point, length) + runs
+
+    point_runs = {
+        MileageRun(point.at, point.at, point.measure, point.measure)
+        for point in possible_strays
+        if _is_on_no_run(point, runs, scale)
     }
-    return sorted([*_merged(runs), *points])
+    return sorted([*_merge_continuing_runs(runs), *point_runs])
 
 
-def _merged(runs: list[MileageRun]) -> list[MileageRun]:
+def _places_and_objects(
+    points: Iterable[CalibrationPoint],
+) -> tuple[list[PointsAtPlace], list[CalibrationPoint]]:
+    """Return the element's own points by place, and those of objects, both along the element."""
+    own_points_at: dict[float, PointsAtPlace] = {}
+    objects = []
+    for point in sorted(set(points)):
+        if point.role == "object":
+            objects.append(point)
+        else:
+            own_points_at.setdefault(point.at, []).append(point)
+    return [place[:MOST_ALTERNATIVES] for place in own_points_at.values()], objects
+
+
+def _objects_between(
+    objects: list[CalibrationPoint], begin_place: PointsAtPlace, end_place: PointsAtPlace
+) -> list[CalibrationPoint]:
+    """Return the objects inside a stretch. Those at either of its places do not count."""
+    if not objects:
+        return []
+    coordinate = attrgetter("at")
+    start = bisect_right(objects, begin_place[0].at, key=coordinate) if begin_place else 0
+    stop = bisect_left(objects, end_place[0].at, key=coordinate) if end_place else len(objects)
+    return objects[start:stop]
+
+
+def _runs_between_pair(
+    pair: PointPair, objects: list[CalibrationPoint], scale: MileageScale
+) -> list[MileageRun]:
+    """Return the runs of a stretch whose mileage is known at both ends (rules 1 and 3)."""
+    unrefined = scale.interpolate(pair.begin, pair.end)
+    if not objects or abs(scale.misfit(unrefined)) <= SLACK_METRES:
+        return unrefined
+    runs = []
+    previous = pair.begin
+    for point in objects:
+        if _refines(previous, point, pair.end, scale):
+            runs += scale.interpolate(previous, point)
+            previous = point
+    return runs + scale.interpolate(previous, pair.end)
+
+
+def _refines(
+    begin: CalibrationPoint, point: CalibrationPoint, end: CalibrationPoint, scale: MileageScale
+) -> bool:
+    """Return whether a point between two others helps to tell where their misfit lies.
+
+    It must not make the mileage stand still or turn back. It may divide the misfit between the two
+    halves, but must not add to it, beyond the slack of each half.
+    """
+    first_half = scale.interpolate(begin, point)
+    second_half = scale.interpolate(point, end)
+    whole = scale.interpolate(begin, end)
+    if point.at <= begin.at or not (first_half and second_half and whole):
+        return False
+    trends = {_trend_of(run) for run in first_half + second_half}
+    if len(trends) > 1:
+        return False
+    misfit_of_halves = abs(scale.misfit(first_half)) + abs(scale.misfit(second_half))
+    return misfit_of_halves <= abs(scale.misfit(whole)) + 2 * SLACK_METRES
+
+
+def _points_of_open_stretch(
+    begin_place: PointsAtPlace, objects: list[CalibrationPoint], end_place: PointsAtPlace
+) -> list[CalibrationPoint]:
+    """Return the objects of an open stretch, with the likeliest point of each end that has one."""
+    begin_points = points_for_side(begin_place, "after") if begin_place else []
+    end_points = points_for_side(end_place, "before") if end_place else []
+    return begin_points[:1] + objects + end_points[:1]
+
+
+def _runs_where_neighbours_agree(
+    points: list[CalibrationPoint], scale: MileageScale
+) -> list[MileageRun]:
+    """Return the runs between those neighbouring points whose mileage suits the track (rule 3)."""
+    runs = []
+    for a, b in pairwise(points):
+        if a.at < b.at:
+            runs_from_a_to_b = scale.interpolate(a, b)
+            if scale.is_plausible(runs_from_a_to_b):
+                runs += runs_from_a_to_b
+    return runs
+
+
+def _extend_forwards(
+    runs: list[MileageRun], last_point: CalibrationPoint, stretch_end: float, length: float
+) -> list[MileageRun]:
+    """Return the run from the last point of an open stretch to its end, if there is one (rule 4).
+
+    The trend must be stated, or be shown by a run that ends at the point. `length` is that of the
+    element, in the unit of the mileage.
+    """
+    trend = last_point.trend
+    if trend == 0 and runs and runs[-1].end == last_point.at:
+        trend = _trend_of(runs[-1])
+    if trend == 0 or last_point.at >= stretch_end:
+        return []
+    end_measure = last_point.measure + trend * (stretch_end - last_point.at) * length
+    return [MileageRun(last_point.at, stretch_end, last_point.measure, end_measure)]
+
+
+def _extend_backwards(
+    runs: list[MileageRun], first_point: CalibrationPoint, length: float
+) -> list[MileageRun]:
+    """Return the run from the element's begin to its first point, if there is one (rule 4).
+
+    The trend must be shown by a run that begins at the point. If the point lies before a jump, that
+    run shows nothing, because the mileage may change its direction at a jump.
+    """
+    is_begin_of_first_run = bool(runs) and runs[0].begin == first_point.at
+    if not is_begin_of_first_run or first_point.role == "before" or first_point.at <= 0:
+        return []
+    begin_measure = first_point.measure - _trend_of(runs[0]) * first_point.at * length
+    return [MileageRun(0.0, first_point.at, begin_measure, first_point.measure)]
+
+
+def _trend_of(run: MileageRun) -> int:
+    """Return 1 if the mileage rises along a run, and -1 if it falls."""
+    return 1 if run.begin_measure < run.end_measure else -1
+
+
+def _is_on_no_run(point: CalibrationPoint, runs: list[MileageRun], scale: MileageScale) -> bool:
+    """Return whether a point says something that the runs do not (rule 5).
+
+    That is so where there is no run, and at the end of a run that has another measure there. Inside
+    a run, the run overrules the point.
+    """
+    slack = SLACK_METRES / (scale.unit or 1)
+    for measure in measures_at(runs, point.at):
+        if abs(measure - point.measure) <= slack:
+            return False
+    return not any(
+        run.begin + NOISE < point.at < run.end - NOISE for run in runs_at(runs, point.at)
+    )
+
+
+def _merge_continuing_runs(runs: list[MileageRun]) -> list[MileageRun]:
     """Make one run of those that continue each other at one rate."""
     merged = runs[:1]
     for run in runs[1:]:
-        last = merged[-1]
-        both = MileageRun(last.begin, run.end, last.begin_measure, run.end_measure)
-        follows = (last.end, last.end_measure) == (run.begin, run.begin_measure)
-        if follows and abs(both.measure(run.begin) - run.begin_measure) < NOISE:
-            merged[-1] = both
+        previous = merged[-1]
+        combined = MileageRun(previous.begin, run.end, previous.begin_measure, run.end_measure)
+        continues = previous.end == run.begin and previous.end_measure == run.begin_measure
+        if continues and abs(combined.measure(run.begin) - run.begin_measure) < NOISE:
+            merged[-1] = combined
         else:
             merged.append(run)
     return merged
 
 
-def _at(mark: CalibrationPoint) -> float:
-    return mark.at
+def report_misfit(
+    name: str, runs: list[MileageRun], scale: MileageScale, findings: FindingLog
+) -> None:
+    """Add a finding for the first stretch of an element or track whose mileage does not fit it."""
+    run = next(_implausible_stretches(runs, scale), None)
+    if run is None:
+        return
+    track_metres = (run.end - run.begin) * (scale.length or 0)
+    message = (
+        f"The mileage runs from {format_number(run.begin_measure)}"
+        f" to {format_number(run.end_measure)} over {format_metres(track_metres)} of track,"
+        " and no jump is stated."
+    )
+    findings.add("mileage-uneven", message, name)
 
 
-def _refined(
-    a: CalibrationPoint, b: CalibrationPoint, inner: list[CalibrationPoint], ruler: MileageScale
-) -> list[CalibrationPoint]:
-    """Add the marks between two others that account for some of the misfit between those."""
-    chain = [a]
-    if inner and abs(ruler.misfit(ruler.between(a, b))) > SLACK_METRES:
-        for mark in inner:
-            halves = ruler.between(chain[-1], mark), ruler.between(mark, b)
-            whole = ruler.between(chain[-1], b)
-            if mark.at > chain[-1].at and all(halves) and whole:
-                ways = {run.begin_measure < run.end_measure for run in (*halves[0], *halves[1])}
-                apart = sum(abs(ruler.misfit(half)) for half in halves)
-                if len(ways) == 1 and apart <= abs(ruler.misfit(whole)) + 2 * SLACK_METRES:
-                    chain.append(mark)
-    return [*chain, b]
-
-
-def _run_on(
-    runs: list[MileageRun], last: CalibrationPoint, end: float, span: float
-) -> list[MileageRun]:
-    """Return the run from the last mark of a stretch to its end, if the trend is known."""
-    trend = last.trend or (_trend(runs[-1]) if runs and runs[-1].end == last.at else 0)
-    if not trend or last.at >= end:
-        return []
-    return [MileageRun(last.at, end, last.measure, last.measure + trend * (end - last.at) * span)]
-
-
-def _run_back(runs: list[MileageRun], first: CalibrationPoint, span: float) -> list[MileageRun]:
-    """Return the run from the element's begin to its first mark. Behind a jump, it may turn."""
-    if not runs or first.role == "before" or not 0 < first.at == runs[0].begin:
-        return []
-    start = first.measure - _trend(runs[0]) * first.at * span
-    return [MileageRun(0.0, first.at, start, first.measure)]
-
-
-def _trend(run: MileageRun) -> int:
-    return 1 if run.begin_measure < run.end_measure else -1
-
-
-def _misfits(runs: list[MileageRun], ruler: MileageScale) -> Iterator[MileageRun]:
-    """Yield the stretches whose mileage is not their length, though no jump is stated."""
+def _implausible_stretches(runs: list[MileageRun], scale: MileageScale) -> Iterator[MileageRun]:
+    """Yield the runs whose mileage does not suit their length, and then such gaps between runs."""
     for run in runs:
-        if not ruler.bears([run]):
+        if not scale.is_plausible([run]):
             yield run
     for a, b in pairwise(runs):
         gap = MileageRun(a.end, b.begin, a.end_measure, b.begin_measure)
-        if gap.end - gap.begin > NOISE and not ruler.bears([gap]):
+        if gap.end - gap.begin > NOISE and not scale.is_plausible([gap]):
             yield gap
-
-
-def report_misfit(
-    name: str, runs: list[MileageRun], ruler: MileageScale, findings: FindingLog
-) -> None:
-    """Say so if an element's or a track's mileage and its length disagree."""
-    if run := next(_misfits(runs, ruler), None):
-        message = (
-            f"The mileage runs from {format_number(run.begin_measure)}"
-            f" to {format_number(run.end_measure)} over"
-            f" {format_metres((run.end - run.begin) * (ruler.length or 0))} of track, and no"
-            " jump is stated."
-        )
-        findings.add("mileage-uneven", message, name)

@@ -1,4 +1,10 @@
-"""What a coordinate reference system means. pyproj is loaded only for those other than WGS 84."""
+"""Looks up coordinate reference systems (CRS), and measures lengths on the earth.
+
+A *geographic* CRS has degrees, and a *projected* one is a map grid. The model keeps all geographic
+coordinates in CRS84, which is longitude and latitude on WGS 84, and projected ones as they are.
+
+pyproj is imported inside the functions that need it, so that a file in WGS 84 need not load it.
+"""
 
 import math
 import re
@@ -13,56 +19,73 @@ from railml2srsm.model.geometry import CRS84, CoordinateFrame, Geometry, Point
 if TYPE_CHECKING:
     from pyproj import Transformer
 
-_EPSG = re.compile(r"(?:.*epsg.*?[:/# ]|epsg)?(\d{4,6})/?", re.IGNORECASE | re.ASCII)
-_WGS84 = 4326
-# A national grid is often used somewhat beyond its zone.
+# This matches `4326`, `EPSG:4326`, `urn:ogc:def:crs:EPSG::4326` and URLs that end in the code.
+_EPSG_NAME = re.compile(r"(?:.*epsg.*?[:/# ]|epsg)?(\d{4,6})/?", re.IGNORECASE | re.ASCII)
+_WGS84_CODE = 4326
 _MARGIN_DEGREES = 6
+"""A national grid is often used somewhat beyond its zone, so its area is widened by this much."""
+_DEGREE_DIGITS = 9
+"""Transformed degrees are rounded to so many decimals, which is a tenth of a millimetre."""
+
+# The WGS 84 ellipsoid.
+_METRES_PER_DEGREE_AT_EQUATOR = 111_319.491
+_ECCENTRICITY_SQUARED = 0.00669438
+_ONE_MINUS_ECCENTRICITY_SQUARED = 0.99330562
 
 
 class Crs(NamedTuple):
-    """A reference system on the earth."""
+    """A coordinate reference system on the earth."""
 
     code: int
+    """Its number in the EPSG register."""
     geographic: bool
+    """Whether its coordinates are degrees. Otherwise it is projected."""
     northing_first: bool
+    """Whether its first axis is the latitude or northing."""
     height: bool = False
     """Whether it has a third axis."""
     area: tuple[float, float, float, float] = (-180, -90, 180, 90)
-    """Where it is used: west, south, east and north."""
+    """Where it is used: the west, south, east and north bounds in degrees."""
     easting_listed_first: bool = False
-    """Whether lists of coordinates under this name of it have x first, whatever its axes."""
+    """Whether the name that the file uses for it puts x first in lists, whatever its axes are."""
 
     def is_used_at(self, point: Point) -> bool:
         """Return whether a point (x first) lies in or near the area of use."""
-        if not (found := lonlat(self.frame, self.kept([point]) or ())):
+        in_degrees = lonlat(self.frame, self.kept([point]) or ())
+        if not in_degrees:
             return False
-        (x, y), (west, south, east, north) = found[0][:2], self.area
-        width = east - west + 360 * (east < west) + 2 * _MARGIN_DEGREES
-        is_level = south - _MARGIN_DEGREES <= y <= north + _MARGIN_DEGREES
-        return is_level and (x - west + _MARGIN_DEGREES) % 360 <= width
+        longitude, latitude = in_degrees[0][:2]
+        west, south, east, north = self.area
+        if not south - _MARGIN_DEGREES <= latitude <= north + _MARGIN_DEGREES:
+            return False
+        width = east - west
+        if east < west:  # The area reaches across the 180th meridian.
+            width += 360
+        degrees_from_west_edge = (longitude - west + _MARGIN_DEGREES) % 360
+        return degrees_from_west_edge <= width + 2 * _MARGIN_DEGREES
 
     @property
     def frame(self) -> CoordinateFrame:
-        """The frame in which its coordinates are kept."""
+        """The frame in which the model keeps the coordinates of this system."""
         if self.geographic:
             return CRS84
         return CoordinateFrame("projected", str(self.code), northing_first=self.northing_first)
 
     def kept(self, points: Sequence[Point]) -> tuple[Point, ...] | None:
-        """Return points (x first) in `frame`, or None if they cannot be in this system."""
+        """Convert points (x first) to `frame`. Return None if they cannot be in this system."""
         if not self.geographic:
             return tuple(points)
         if not all(abs(point[0]) <= 180 and abs(point[1]) <= 90 for point in points):
             return None
-        return tuple(points) if self.code == _WGS84 else _to_crs84(self.code, points)
+        return tuple(points) if self.code == _WGS84_CODE else _to_crs84(self.code, points)
 
 
-WGS84 = Crs(_WGS84, geographic=True, northing_first=True)
+WGS84 = Crs(_WGS84_CODE, geographic=True, northing_first=True)
 
 
 @lru_cache(maxsize=256)
 def crs_named(name: str) -> Crs | None:
-    """Return the system that an EPSG code, URN or URL names.
+    """Return the system that an EPSG code, URN or URL names, if it is known.
 
     Free-form PROJ definitions are not passed on, since they can name files to open.
     """
@@ -71,32 +94,40 @@ def crs_named(name: str) -> Crs | None:
         return WGS84._replace(northing_first=False)
     if re.fullmatch(r"wgs[ _-]?84", name, re.IGNORECASE):
         return WGS84
-    match = _EPSG.fullmatch(name)
+    match = _EPSG_NAME.fullmatch(name)
     if not match:
         return None
-    code = int(match[1])
     if "epsg.xml#" in name.lower():  # By convention, this form has the easting first.
-        crs_of_code = crs_named(match[1])
-        return crs_of_code and crs_of_code._replace(easting_listed_first=True)
-    if code == _WGS84:
-        return WGS84
+        crs = crs_named(match[1])
+        return crs._replace(easting_listed_first=True) if crs else None
+    code = int(match[1])
+    return WGS84 if code == _WGS84_CODE else _look_up_epsg(code)
+
+
+def _look_up_epsg(code: int) -> Crs | None:
+    """Ask pyproj for a system. It must be geographic or projected, and convertible to WGS 84."""
     import pyproj
 
     try:
         crs = pyproj.CRS.from_epsg(code)
-        _transformer(code)
+        _transformer_to_crs84(code)
     except pyproj.exceptions.ProjError:
         return None
     if not (crs.is_geographic or crs.is_projected):
         return None
-    first, second = (axis.direction for axis in crs.axis_info[:2])
-    northing_first = first in ("north", "south") and second in ("east", "west")
-    area = crs.area_of_use.bounds if crs.area_of_use else WGS84.area
-    return Crs(code, crs.is_geographic, northing_first, len(crs.axis_info) > 2, area)
+    first_axis, second_axis = crs.axis_info[:2]
+    starts_north_south = first_axis.direction in ("north", "south")
+    return Crs(
+        code,
+        geographic=crs.is_geographic,
+        northing_first=starts_north_south and second_axis.direction in ("east", "west"),
+        height=len(crs.axis_info) > 2,
+        area=crs.area_of_use.bounds if crs.area_of_use else WGS84.area,
+    )
 
 
 def lonlat(frame: CoordinateFrame, points: Sequence[Point]) -> Sequence[Point] | None:
-    """Return points as longitude and latitude, if they are on the earth."""
+    """Return points as longitude and latitude, or None if they are not on the earth."""
     if frame.kind == "projected" and crs_named(frame.system):
         return _to_crs84(int(frame.system), points)
     return points if frame.kind == "geographic" else None
@@ -104,50 +135,57 @@ def lonlat(frame: CoordinateFrame, points: Sequence[Point]) -> Sequence[Point] |
 
 def metres_per_degree(latitude: float) -> tuple[float, float]:
     """Return the size of a degree of longitude and of latitude, on the WGS 84 ellipsoid."""
+    # These are the ellipsoid's two radii of curvature, as metres per degree.
     angle = math.radians(latitude)
-    flattened = 1 - 0.00669438 * math.sin(angle) ** 2
-    across = 111_319.491 / math.sqrt(flattened)
-    return across * math.cos(angle), across * 0.99330562 / flattened
+    divisor = 1 - _ECCENTRICITY_SQUARED * math.sin(angle) ** 2
+    prime_vertical = _METRES_PER_DEGREE_AT_EQUATOR / math.sqrt(divisor)
+    meridian = prime_vertical * _ONE_MINUS_ECCENTRICITY_SQUARED / divisor
+    return prime_vertical * math.cos(angle), meridian
 
 
 def rough_length(points: Sequence[Point]) -> float:
     """Return the metres along a line in degrees, closely enough for a check and without pyproj."""
     total = 0.0
     for a, b in pairwise(points):
-        east, north = metres_per_degree((a[1] + b[1]) / 2)
-        total += math.hypot(((b[0] - a[0] + 180) % 360 - 180) * east, (b[1] - a[1]) * north)
+        east_scale, north_scale = metres_per_degree((a[1] + b[1]) / 2)
+        degrees_east = (b[0] - a[0] + 180) % 360 - 180  # The short way round the earth.
+        degrees_north = b[1] - a[1]
+        total += math.hypot(degrees_east * east_scale, degrees_north * north_scale)
     return total
 
 
 def geodesic_length(line: Geometry) -> float | None:
-    """Return the length on the WGS 84 ellipsoid of a line in a known CRS."""
+    """Return the exact metres along a line on the WGS 84 ellipsoid, if its CRS is known."""
     from pyproj import Geod
 
     points = lonlat(line.frame, line.points)
     if points is None:
         return None
-    return Geod(ellps="WGS84").line_length([p[0] for p in points], [p[1] for p in points])
+    longitudes = [point[0] for point in points]
+    latitudes = [point[1] for point in points]
+    return Geod(ellps="WGS84").line_length(longitudes, latitudes)
 
 
 def _to_crs84(code: int, points: Sequence[Point]) -> tuple[Point, ...] | None:
+    """Transform points from an EPSG system, or return None if one fails. Heights stay."""
     if not points:
         return ()
     with _offline():
-        moved = list(_transformer(code).itransform([point[:2] for point in points]))
-    if not all(abs(x) <= 180 and abs(y) <= 90 for x, y in moved):
+        in_degrees = list(_transformer_to_crs84(code).itransform([point[:2] for point in points]))
+    if not all(abs(x) <= 180 and abs(y) <= 90 for x, y in in_degrees):
         return None
-    # Nine decimals of a degree are a tenth of a millimetre.
     return tuple(
-        (round(x, 9), round(y, 9), *p[2:]) for (x, y), p in zip(moved, points, strict=True)
+        (round(x, _DEGREE_DIGITS), round(y, _DEGREE_DIGITS), *point[2:])
+        for (x, y), point in zip(in_degrees, points, strict=True)
     )
 
 
 @lru_cache(maxsize=32)
-def _transformer(code: int) -> "Transformer":
+def _transformer_to_crs84(code: int) -> "Transformer":
     from pyproj import Transformer
 
     with _offline():
-        return Transformer.from_crs(code, _WGS84, always_xy=True)
+        return Transformer.from_crs(code, _WGS84_CODE, always_xy=True)
 
 
 @contextmanager
@@ -155,11 +193,11 @@ def _offline() -> Iterator[None]:
     """Keep PROJ from fetching grids, even where the user's environment allows it."""
     from pyproj import network
 
-    enabled = network.is_network_enabled()  # type: ignore[attr-defined]
-    if enabled:
+    was_enabled = network.is_network_enabled()  # type: ignore[attr-defined]
+    if was_enabled:
         network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
         yield
     finally:
-        if enabled:
+        if was_enabled:
             network.set_network_enabled(True)  # type: ignore[attr-defined]

@@ -1,4 +1,7 @@
-"""Finds the tracks that pass near a point."""
+"""Finds the tracks that pass near a point, and where on them they come nearest.
+
+A *segment* is the straight part of a line between two of its points.
+"""
 
 import math
 from collections.abc import Mapping
@@ -10,54 +13,77 @@ from railml2srsm.geo.grid import Grid
 from railml2srsm.model.geometry import Geometry, Point
 
 _CELL_DEGREES = 0.005
-_MOST_CELLS = 500
+"""The size of a cell of the index, which is about 550 m from north to south."""
+_STEPS_PER_CELL = 2
+"""A segment is entered at steps of half a cell, so that a search beside it cannot miss it."""
+_MOST_STEPS = 500
+"""A segment that needs more steps would fill too many cells, and is not entered."""
 
 
 class NearestPoint(NamedTuple):
-    """The point of a line that is nearest to another point."""
+    """The point of a segment that is nearest to a given point."""
 
     metres: float
+    """The distance between the two points."""
     element: str
+    """The name of the element whose line has the segment."""
     at: float
+    """The intrinsic coordinate on that element."""
 
 
 def nearest_points(
-    point: Point, name: str, line: Geometry, scale: tuple[float, float]
+    point: Point, element: str, line: Geometry, scale: tuple[float, float]
 ) -> list[NearestPoint]:
-    """Return where each segment of a line comes nearest. `scale` is the metres in a unit."""
-    found = []
-    flat = [((p[0] - point[0]) * scale[0], (p[1] - point[1]) * scale[1]) for p in line.points]
-    for ((x0, y0), (x1, y1)), (low, high) in zip(
-        pairwise(flat), pairwise(line.intrinsics), strict=True
-    ):
-        dx, dy = x1 - x0, y1 - y0
-        share = min(max(-(x0 * dx + y0 * dy) / (dx * dx + dy * dy or 1), 0), 1)
-        distance = math.hypot(x0 + share * dx, y0 + share * dy)
-        found.append(NearestPoint(distance, name, low + share * (high - low)))
-    return found
+    """Return the nearest point of each segment of an element's line.
+
+    `scale` is the metres in one unit of x and in one unit of y.
+    """
+    x_scale, y_scale = scale
+    # The line is put into metres, with the given point as the origin.
+    vertices = [
+        ((vertex[0] - point[0]) * x_scale, (vertex[1] - point[1]) * y_scale)
+        for vertex in line.points
+    ]
+    nearest = []
+    segments = zip(pairwise(vertices), pairwise(line.intrinsics), strict=True)
+    for (begin, end), (begin_at, end_at) in segments:
+        x, y = begin
+        dx, dy = end[0] - x, end[1] - y
+        # Drop a perpendicular from the origin, and keep its foot within the segment.
+        squared_length = dx * dx + dy * dy
+        share = -(x * dx + y * dy) / (squared_length or 1)
+        share = min(max(share, 0), 1)
+        metres = math.hypot(x + share * dx, y + share * dy)
+        nearest.append(NearestPoint(metres, element, begin_at + share * (end_at - begin_at)))
+    return nearest
 
 
 class LineIndex:
-    """Lines in degrees, for finding those that pass near a point."""
+    """A spatial index of the lines of elements, whose points are longitude and latitude."""
 
     def __init__(self, lines: Mapping[str, Geometry]) -> None:
         self._lines = lines
         self._grid: Grid[str] = Grid(_CELL_DEGREES)
-        self._long: set[str] = set()
-        """Lines that would fill too many cells, and are always looked at."""
-        for name, line in lines.items():
+        self._always_searched: set[str] = set()
+        """The elements that have a segment which is too long for the grid."""
+        for element, line in lines.items():
             for a, b in pairwise(line.points):
-                steps = int(2 * math.dist(a[:2], b[:2]) / _CELL_DEGREES) + 1
-                if steps > _MOST_CELLS:
-                    self._long.add(name)
-                    continue
-                for share in (step / steps for step in range(steps + 1)):
-                    self._grid.add(name, a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share)
+                self._add_segment(element, a, b)
+
+    def _add_segment(self, element: str, a: Point, b: Point) -> None:
+        steps = int(_STEPS_PER_CELL * math.dist(a[:2], b[:2]) / _CELL_DEGREES) + 1
+        if steps > _MOST_STEPS:
+            self._always_searched.add(element)
+            return
+        for step in range(steps + 1):
+            share = step / steps
+            self._grid.add(element, a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share)
 
     def near(self, point: Point) -> list[NearestPoint]:
-        """Return the feet on the lines that pass within some tens of metres, and on some more."""
-        names = self._long.union(self._grid.near(point[0], point[1]))
+        """Return the nearest points of all lines within some tens of metres, and of some others."""
+        elements = self._always_searched.union(self._grid.near(point[0], point[1]))
         scale = metres_per_degree(point[1])
-        return [
-            foot for name in names for foot in nearest_points(point, name, self._lines[name], scale)
-        ]
+        nearest = []
+        for element in elements:
+            nearest += nearest_points(point, element, self._lines[element], scale)
+        return nearest

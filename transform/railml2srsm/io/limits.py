@@ -1,33 +1,52 @@
-"""Bounds far above any national network, beyond which an input is refused."""
+"""The limits beyond which an input is refused, so that no file can exhaust memory or time.
+
+They lie far above any national network. `docs/input.md` lists them for users.
+"""
 
 from railml2srsm.errors import unreadable
 
 UNPACKED_BYTES = 4 * 2**30
-# railML packs 10 to 50 times. The ratio is only judged once PACKED_GRACE_BYTES have come out.
+"""The size of one input after unpacking."""
 PACKING_RATIO = 200
+"""How many times its own size an archive may unpack to. railML packs 10 to 50 times."""
 PACKED_GRACE_BYTES = 32 * 2**20
+"""`PACKING_RATIO` is only judged once so many bytes have come out."""
+
+NESTING = 256
+"""How deep XML or JSON may be nested. This is libxml2's limit for XML."""
+TEXT_BYTES = 10_000_000
+"""The size of one text or attribute. This is libxml2's limit for XML."""
+ENTITY_BYTES = 2048
+"""The size of the text that one internal XML entity stands for."""
+ENTITY_RATIO = 10
+"""How many times its own size a document may grow when its XML entities are written out."""
+
 COMPOSITE_DEPTH = 32
-# As libxml2 has them for XML.
-NESTING, TEXT_BYTES = 256, 10_000_000
-# What internal entities may stand for, and by how much they may swell a document.
-ENTITY_BYTES, ENTITY_RATIO = 2048, 10
-# Every pair of ports at a junction is connected, so the output grows with the square.
+"""How deep composites may be nested in each other."""
 JUNCTION_PORTS = 256
-# A location on a composite is written with a piece for each element in it.
-SPREAD_PIECES, SPREAD_PIECES_PER_ELEMENT = 100_000, 100
-# Native SHACL engines hold a decimal in 128 bits, 18 digits of which follow the point.
+"""The ports at one junction. Every pair is connected, so the output grows with their square."""
+SPREAD_PIECES = 100_000
+"""The pieces that all locations on composites may stand for, each having one for every part."""
+SPREAD_PIECES_PER_ELEMENT = 100
+"""What each element of the file adds to `SPREAD_PIECES`."""
+
 NUMBER = 1e15
+"""Every number must be below this.
+
+Native SHACL engines hold a decimal in 128 bits, and 18 of its digits follow the point.
+"""
 
 
 def guard_junction(ports: int, label: str, line: int | None) -> None:
-    """Refuse a junction with too many ports."""
+    """Refuse a junction with too many ports. The message names the input's label and line."""
     if ports > JUNCTION_PORTS:
         cause = f"{ports:,} ports meet at one junction, more than the limit of {JUNCTION_PORTS}"
         raise unreadable(label, cause, line)
 
 
 def guard_spreading(pieces: int, elements: int, label: str, line: int | None) -> None:
-    """Refuse locations on composites that stand for far more than the file holds."""
-    if pieces > (limit := SPREAD_PIECES + SPREAD_PIECES_PER_ELEMENT * elements):
+    """Refuse locations on composites that stand for far more pieces than the file has elements."""
+    limit = SPREAD_PIECES + SPREAD_PIECES_PER_ELEMENT * elements
+    if pieces > limit:
         cause = f"the locations on composites cover more than the limit of {limit:,} pieces"
         raise unreadable(label, f"{cause}; locate the objects on smaller composites", line)

@@ -1,4 +1,9 @@
-"""Writes files so that the old one stays whole until the new one is."""
+"""Writes files so that an old one stays whole until the new one is complete.
+
+The new content goes into a *draft*, a hidden file beside the target, which is then renamed. A
+*token* is a random text in the name of a draft or a temporary folder. A process that gives a worker
+its token can find and remove what the worker leaves behind if it dies.
+"""
 
 import os
 import secrets
@@ -12,15 +17,22 @@ from railml2srsm.errors import OutputError, cause_of
 
 PathLike = str | os.PathLike[str]
 
+_DRAFT_NAME_CHARACTERS = 48
+"""A draft's name has no more of the target's, so that it is not too long for the file system."""
+_SCRATCH_PREFIX = "railml2srsm-"
+
 
 @contextmanager
 def replace_atomically(target: PathLike, token: str | None = None) -> Iterator[Path]:
-    """Yield a path beside the target, which takes the target's place if all goes well."""
+    """Yield the path of a draft, which replaces the target if the `with` block ends without error.
+
+    A device cannot be replaced, so its own path is yielded.
+    """
     with explain_write_errors(target):
         if is_device(target):
             yield Path(target)
             return
-        path = Path(os.path.realpath(target))  # A link stays a link.
+        path = Path(os.path.realpath(target))  # Replace what a link points to, not the link.
         require_writable(target)
         draft = draft_path(path, token or secrets.token_hex(4))
         try:
@@ -29,7 +41,7 @@ def replace_atomically(target: PathLike, token: str | None = None) -> Iterator[P
                 shutil.copymode(path, draft)
             yield draft
             with draft.open("rb+") as file:
-                os.fsync(file.fileno())
+                os.fsync(file.fileno())  # The content must be on disk before the rename is.
             draft.replace(path)
         finally:
             with suppress(OSError):
@@ -38,7 +50,10 @@ def replace_atomically(target: PathLike, token: str | None = None) -> Iterator[P
 
 @contextmanager
 def explain_write_errors(target: object) -> Iterator[None]:
-    """Name the file in whatever the system has against writing it."""
+    """Turn an `OSError` inside a `with` block into an `OutputError` that names the target.
+
+    A broken pipe is passed on as it is. It only means that the reader, such as `head`, has stopped.
+    """
     try:
         yield
     except BrokenPipeError:
@@ -50,22 +65,24 @@ def explain_write_errors(target: object) -> Iterator[None]:
 def draft_path(target: PathLike, token: str) -> Path:
     """Return the hidden file in which a target is written."""
     path = Path(os.path.realpath(target))
-    return path.with_name(f".{path.name[:48]}.{token}.tmp")
+    return path.with_name(f".{path.name[:_DRAFT_NAME_CHARACTERS]}.{token}.tmp")
 
 
 def write_text(target: PathLike, text: str) -> None:
-    """Write a whole file as UTF-8."""
+    """Write a whole file as UTF-8, by way of a draft."""
     with replace_atomically(target) as draft:
         draft.write_bytes(text.encode(errors="backslashreplace"))
 
 
 def is_device(target: PathLike) -> bool:
     """Return whether a path is a pipe or the like, which can only be written in place."""
-    return os.path.exists(target) and not (os.path.isfile(target) or os.path.isdir(target))  # noqa: PTH110, PTH112, PTH113
+    # Unlike those of Path, these functions never raise an error for a path that is out of reach.
+    is_file_or_folder = os.path.isfile(target) or os.path.isdir(target)  # noqa: PTH112, PTH113
+    return os.path.exists(target) and not is_file_or_folder  # noqa: PTH110
 
 
 def require_writable(target: PathLike) -> None:
-    """Say before the work is done that its result could not be written."""
+    """Raise an `OutputError` if a target cannot be written, so that no work is done in vain."""
     path = Path(os.path.realpath(target))
     try:
         if path.is_dir():
@@ -82,7 +99,7 @@ def require_writable(target: PathLike) -> None:
 
 
 def file_identity(path: PathLike) -> object:
-    """Return what is equal for all paths to one file, whether or not it exists yet."""
+    """Return a key that is equal for all paths to one file, whether or not it exists yet."""
     try:
         status = Path(path).stat()
     except OSError:
@@ -92,9 +109,11 @@ def file_identity(path: PathLike) -> object:
 
 
 def require_not_input(target: PathLike, inputs: Iterable[object]) -> None:
-    """Refuse to write over an input."""
-    paths = (source for source in inputs if isinstance(source, str | os.PathLike))
-    if not is_device(target) and file_identity(target) in map(file_identity, paths):
+    """Raise an `OutputError` if the target is one of the inputs that are given by path."""
+    if is_device(target):
+        return
+    input_paths = (source for source in inputs if isinstance(source, str | os.PathLike))
+    if file_identity(target) in map(file_identity, input_paths):
         raise OutputError(f"{target}: is an input, and is never overwritten; choose another name")
 
 
@@ -102,16 +121,16 @@ def require_not_input(target: PathLike, inputs: Iterable[object]) -> None:
 def scratch_folder(token: str = "") -> Iterator[Path]:
     """Yield a temporary folder, which another process can find by its token."""
     try:
-        with tempfile.TemporaryDirectory(prefix=f"railml2srsm-{token}") as folder:
+        with tempfile.TemporaryDirectory(prefix=f"{_SCRATCH_PREFIX}{token}") as folder:
             yield Path(folder)
     except BrokenPipeError:
         raise
     except OSError as error:
-        where = os.fspath(error.filename or tempfile.gettempdir())
-        raise OutputError(f"{where}: cannot be written: {cause_of(error)}") from error
+        failed_path = os.fspath(error.filename or tempfile.gettempdir())
+        raise OutputError(f"{failed_path}: cannot be written: {cause_of(error)}") from error
 
 
 def remove_scratch(token: str) -> None:
-    """Remove the temporary folders that a dead process has left."""
-    for folder in Path(tempfile.gettempdir()).glob(f"railml2srsm-{token}*"):
+    """Remove the temporary folders that a dead process with this token has left."""
+    for folder in Path(tempfile.gettempdir()).glob(f"{_SCRATCH_PREFIX}{token}*"):
         shutil.rmtree(folder, ignore_errors=True)

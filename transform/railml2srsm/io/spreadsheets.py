@@ -1,5 +1,6 @@
-"""Reads CSV as spreadsheets save it."""
+"""Reads CSV as spreadsheets save it, with any usual separator and encoding."""
 
+import codecs
 import csv
 import io
 import re
@@ -8,30 +9,55 @@ from contextlib import suppress
 from railml2srsm.errors import unreadable
 from railml2srsm.io.sources import Source, open_input
 
+_SEPARATORS = (";", "\t", ",")
+"""The most frequent of these separates the cells. On a tie it is the first."""
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?(?=[\r\n])')
+"""A first line such as `sep=;` names the separator. The line end stays, so that lines count on."""
+_QUOTED_TEXT = re.compile(r'"[^"]*"')
+
 
 def read_csv_rows(source: Source) -> list[tuple[int, list[str]]]:
-    """Return each row that is not empty, with its line and without its empty cells."""
+    """Return the line number and the cells of each row. Empty cells and rows are left out."""
     with open_input(source) as file:
-        text = _decoded(b"".join(file.chunks), file.label)
-    stated = re.match(r'"?sep=(.)"?(?=[\r\n])', text)
-    text = text[stated.end() :] if stated else text
-    bare = re.sub(r'"[^"]*"', "", text)
-    separator = stated[1] if stated and stated[1] != '"' else max(";\t,", key=bare.count)
+        text = _decode(b"".join(file.chunks), file.label)
+    separator, text = _separator_and_table(text)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    rows = []
     try:
-        rows = [(reader.line_num, [own for cell in row if (own := cell.strip())]) for row in reader]
+        for row in reader:
+            cells = [cell.strip() for cell in row if cell.strip()]
+            if cells:
+                rows.append((reader.line_num, cells))
     except csv.Error as error:
         raise unreadable(file.label, f"is not CSV: {error}", reader.line_num) from error
-    return [(line, cells) for line, cells in rows if cells]
+    return rows
 
 
-def _decoded(data: bytes, label: str) -> str:
-    encodings = ["utf-8-sig", "cp1252"]
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        encodings = ["utf-32" if data[2:4] == b"\0\0" else "utf-16"]
-    elif b"\0" in data[:2]:
-        encodings = ["utf-16-le" if data[0] else "utf-16-be"]
-    for encoding in encodings:
+def _separator_and_table(text: str) -> tuple[str, str]:
+    """Return the separator of a CSV text, and the text without any `sep=` at its start."""
+    if stated := _SEPARATOR_LINE.match(text):
+        text = text[stated.end() :]
+        if stated[1] != '"':
+            return stated[1], text
+    unquoted = _QUOTED_TEXT.sub("", text)
+    return max(_SEPARATORS, key=unquoted.count), text
+
+
+def _decode(data: bytes, label: str) -> str:
+    for encoding in _possible_encodings(data):
         with suppress(UnicodeError):
             return data.decode(encoding)
     raise unreadable(label, "is not text in an encoding that we know; save it as UTF-8")
+
+
+def _possible_encodings(data: bytes) -> list[str]:
+    """Return the encodings that the first bytes allow, in the order in which to try them."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        # The little-endian mark of UTF-32 is that of UTF-16 and two zero bytes.
+        return ["utf-32"] if data[2:4] == b"\0\0" else ["utf-16"]
+    # Without a mark, UTF-16 shows by the zero byte in its first character.
+    if data[0:1] == b"\0":
+        return ["utf-16-be"]
+    if data[1:2] == b"\0":
+        return ["utf-16-le"]
+    return ["utf-8-sig", "cp1252"]

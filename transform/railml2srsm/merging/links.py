@@ -1,4 +1,8 @@
-"""The user's own list of ends that meet."""
+"""Makes the seams that the user lists, as `--links` or `links=`.
+
+A *link* is a row of two cells. Each cell names an open end by its port, by its element, or by an
+object that lies there, such as its border. The stem of a source may come first, as in `west:b1`.
+"""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,84 +15,117 @@ from railml2srsm.model.names import escape
 from railml2srsm.query.places import Places
 from railml2srsm.topology.layout import Port
 
-_LIKE_AN_ID = re.compile(r"\w:\w|\d\d|[03-9]")
+_LOOKS_LIKE_AN_ID = re.compile(r"\w:\w|\d\d|[03-9]")
+"""This finds a stem with its colon, or any number but the 1 and 2 of a heading such as `End 1`."""
+_MOST_LISTED_NAMES = 10
+"""The message about an ambiguous cell suggests no more names than this."""
+
+NumberedRow = tuple[int, Sequence[str]]
+"""The line number of a row, and its cells."""
 
 
 class UserLinks:
-    """Finds the ends that the links name: by an object there, by a port or by an element."""
+    """Looks up the open ends that links name, and joins them."""
 
     def __init__(
         self, places: Mapping[str, Places], ends: Mapping[str, Mapping[Port, OpenEnd]]
     ) -> None:
-        self._places, self._ends = places, ends
-        self._ports = {
-            source: {name: port for port, name in own.railway.port_names.items()}
-            for source, own in places.items()
-        }
+        """Both mappings are keyed by the stem of the source."""
+        self._places = places
+        self._ends = ends
+        self._ports_by_name = {source: _ports_by_name(places[source]) for source in places}
 
     def apply(
         self,
-        rows: Iterable[tuple[int, Sequence[str]]],
+        rows: Iterable[NumberedRow],
         label: str,
-        pairing: SeamFinder,
+        seam_finder: SeamFinder,
         *,
         has_headings: bool,
     ) -> None:
-        """Make a seam for each row. A title and a header may come first."""
-        rows = list(rows)
-        start = 0
+        """Make a seam for each row, or raise an `InputError` with the label and the row's line.
+
+        `has_headings` says that a title and a row of column headings may come first.
+        """
+        link_rows = list(rows)
         if has_headings:
-            start += len(rows) > 1 and len(rows[0][1]) == 1 and self._is_heading(rows[0][1])
-            start += self._is_heading(rows[start][1])
-        for line, cells in rows[start:]:
+            link_rows = self._without_headings(link_rows)
+        for line, cells in link_rows:
             try:
-                if len(cells) != 2:
-                    raise UsageError(f"a link is two ends, not {len(cells)}")
-                a, b = map(self._end, cells)
-                if a is b:
-                    raise UsageError(f"{a} cannot be linked with itself")
-                for end, other in ((a, b), (b, a)):
-                    if (partner := pairing.partners.get(end, other)) is not other:
-                        raise UsageError(f"{end} is not open: it meets {partner} already")
+                a, b = self._linked_ends(cells)
+                _require_no_other_partner(a, b, seam_finder)
+                _require_no_other_partner(b, a, seam_finder)
             except UsageError as error:
                 raise unreadable(label, str(error), line) from error
-            if a not in pairing.partners:
-                pairing.join(a, b, "the links say so")
+            if a not in seam_finder.partners:  # A link may repeat a seam that is known.
+                seam_finder.join(a, b, "the links say so")
+
+    def _without_headings(self, rows: list[NumberedRow]) -> list[NumberedRow]:
+        """Drop a title, which is a single cell with rows below it, and then the headings."""
+        _, cells = rows[0]
+        if len(rows) > 1 and len(cells) == 1 and self._is_heading(cells):
+            rows = rows[1:]
+            _, cells = rows[0]
+        return rows[1:] if self._is_heading(cells) else rows
 
     def _is_heading(self, cells: Sequence[str]) -> bool:
-        """A row of misspelt ends must not pass for one, so it may have nothing like an id."""
-        return not any(_LIKE_AN_ID.search(cell) or self._named(cell) for cell in cells)
+        """Return whether no cell names anything, or even looks like an id.
 
-    def _named(self, text: str) -> list[tuple[str, str]]:
-        stem, colon, rest = text.partition(":")
-        is_own = colon and escape(stem) in self._places
-        found = []
-        for source in [escape(stem)] if is_own else self._places:
-            wanted = rest if is_own else text
-            with suppress(UsageError):
-                is_port = wanted in self._ports[source]
-                found.append(
-                    (source, wanted if is_port else self._places[source].catalogue.name(wanted))
-                )
-        return found
+        The second test keeps a row of misspelt ends from being skipped as a heading.
+        """
+        return not any(_LOOKS_LIKE_AN_ID.search(cell) or self._look_up(cell) for cell in cells)
 
-    def _end(self, text: str) -> OpenEnd:
-        found = self._named(text)
-        if len(found) != 1:
-            names = ", ".join(qualified_name(*own) for own in found[:10])
-            raise UsageError(
-                f"{text!r} is ambiguous; use one of {names}"
-                if found
-                else f"no source has an end {text!r}"
-            )
-        source, name = found[0]
-        port = self._ports[source].get(name)
-        ports = [port] if port else sorted(ports_at(name, self._places[source]))
-        ends = [self._ends[source][own] for own in ports if own in self._ends[source]]
+    def _linked_ends(self, cells: Sequence[str]) -> tuple[OpenEnd, OpenEnd]:
+        """Return the two different ends that a row names."""
+        if len(cells) != 2:
+            raise UsageError(f"a link is two ends, not {len(cells)}")
+        a, b = map(self._open_end_named, cells)
+        if a is b:
+            raise UsageError(f"{a} cannot be linked with itself")
+        return a, b
+
+    def _open_end_named(self, cell: str) -> OpenEnd:
+        """Return the one open end that a cell names, or raise a `UsageError`."""
+        matches = self._look_up(cell)
+        if not matches:
+            raise UsageError(f"no source has an end {cell!r}")
+        if len(matches) > 1:
+            names = [qualified_name(source, name) for source, name in matches[:_MOST_LISTED_NAMES]]
+            raise UsageError(f"{cell!r} is ambiguous; use one of {', '.join(names)}")
+
+        source, name = matches[0]
+        named_port = self._ports_by_name[source].get(name)
+        ports = [named_port] if named_port else sorted(ports_at(name, self._places[source]))
+        ends = [self._ends[source][port] for port in ports if port in self._ends[source]]
         if not ends:
-            raise UsageError(f"{text!r} is not an open end")
-        if ends[1:]:
-            raise UsageError(
-                f"{text!r} is at several open ends; use one of {', '.join(e.name for e in ends)}"
-            )
+            raise UsageError(f"{cell!r} is not an open end")
+        if len(ends) > 1:
+            names = [end.name for end in ends]
+            raise UsageError(f"{cell!r} is at several open ends; use one of {', '.join(names)}")
         return ends[0]
+
+    def _look_up(self, cell: str) -> list[tuple[str, str]]:
+        """Return the source and the name of each port, element or object that a cell may mean."""
+        stem, colon, after_stem = cell.partition(":")
+        if colon and escape(stem) in self._places:
+            sources, wanted = [escape(stem)], after_stem
+        else:
+            sources, wanted = list(self._places), cell
+        matches = []
+        for source in sources:
+            if wanted in self._ports_by_name[source]:
+                matches.append((source, wanted))
+                continue
+            with suppress(UsageError):  # This source has no such thing, or several.
+                matches.append((source, self._places[source].catalogue.name(wanted)))
+        return matches
+
+
+def _ports_by_name(places: Places) -> dict[str, Port]:
+    return {name: port for port, name in places.railway.port_names.items()}
+
+
+def _require_no_other_partner(end: OpenEnd, linked_end: OpenEnd, seam_finder: SeamFinder) -> None:
+    partner = seam_finder.partners.get(end)
+    if partner is not None and partner is not linked_end:
+        raise UsageError(f"{end} is not open: it meets {partner} already")

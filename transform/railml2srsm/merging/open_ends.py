@@ -1,4 +1,9 @@
-"""The open ends of a railway, with all that says where they go on."""
+"""Finds the open ends of a railway, and gathers the evidence of where each of them goes on.
+
+A *border* is an object that marks where a file's tracks stop. A *key* is an identifier that another
+file may state too: a UUID, a designator, a code or an external reference. It is kept as the words
+that a message uses for it, such as `the code 'X'`. Two keys are the same if their words are.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -12,7 +17,10 @@ from railml2srsm.topology.layout import Port
 
 BORDER_KINDS = ("border", "openEnd", "netConnector", "macroscopicNode")
 AT_END_METRES = 1.0
-"""A border is often stated in whole metres, and so a little short of its track's end."""
+"""An object that is no further from an end counts as lying at it.
+
+A border is often stated in whole metres, and so a little short of its track's end.
+"""
 
 
 @dataclass(eq=False)
@@ -20,98 +28,170 @@ class OpenEnd:
     """An end of a track that meets nothing and has no buffer stop."""
 
     source: str
+    """The stem of the railway that it belongs to."""
     port: Port
+    """The port, as that railway knows it."""
     name: str
-    """Of the port, in the merged network."""
+    """The name of the port in the merged network."""
     borders: list[str] = field(default_factory=list)
-    keys: set[str] = field(default_factory=set)
-    """What the other side of its border states too, in words."""
-    designators: set[str] = field(default_factory=set)
+    """The names of the borders that lie at it, in the merged network."""
+    border_keys: set[str] = field(default_factory=set)
+    """The keys of the place at which it stops. The end that it meets should state one of them."""
+    track_keys: set[str] = field(default_factory=set)
+    """The keys of its track, which tell the tracks at one border apart."""
     labels: set[str] = field(default_factory=set)
-    """These two tell the tracks at one border apart."""
+    """What its track and its border are called, which also tells such tracks apart."""
     connections: set[str] = field(default_factory=set)
-    """Those of railML 2 that name a partner in another file."""
+    """The names of its railML 2 connections that refer to a partner in another file."""
     point: Point | None = None
+    """Its longitude and latitude, if they are known."""
     heading: Point | None = None
-    """East and north, in which a train leaves."""
+    """The direction in which a train runs off the end, as metres to the east and to the north."""
 
     def __str__(self) -> str:
         return f"{self.borders[0]} ({self.name})" if self.borders else self.name
 
 
 def qualified_name(source: str, name: str) -> str:
-    """Return a name as the merged network has it. A merged source has no stem of its own."""
-    return name if ":" in name or not source else f"{source}:{name}"
+    """Return a name as the merged network has it, with the stem of its source in front.
+
+    A name with a colon, such as a UUID, stays. So do the names of a source that is a merged network
+    itself, which has an empty stem.
+    """
+    if ":" in name or not source:
+        return name
+    return f"{source}:{name}"
 
 
 def open_ends(source: str, places: Places) -> dict[Port, OpenEnd]:
-    """Return the open ends of the micro level."""
-    railway, catalogue = places.railway, places.catalogue
+    """Return the open ends of a railway's micro level, with all that is stated about them."""
+    port_names = places.railway.port_names
     ends = {
-        port: OpenEnd(source, port, qualified_name(source, railway.port_names[port]))
-        for element in railway.micro_elements()
-        for port in railway.layout.ports(element.name)
-        if port not in railway.layout.junctions
+        port: OpenEnd(source, port, qualified_name(source, port_names[port]))
+        for port in _open_ports(places)
     }
-    stops = (name for name, device in railway.devices.items() if device.kind == "buffer stop")
-    for name in (*stops, *(stop.name or "" for stop in catalogue.of_kind("bufferStop"))):
-        for port in ports_at(name, places):
-            ends.pop(port, None)
-    for entity in catalogue.of_kind(*BORDER_KINDS, "trackBegin", "trackEnd", "track"):
-        for end in (ends[port] for port in ports_at(entity.name or "", places) if port in ends):
-            if entity.kind == "track":
-                _describe(end, entity, places)
-            elif entity.kind not in BORDER_KINDS:
-                for names in _connections(entity, places):
-                    end.keys.add("the connections " + " and ".join(sorted(names)))
-                    end.connections.add(names[0])
+    for entity in places.catalogue.of_kind(*BORDER_KINDS, "trackBegin", "trackEnd", "track"):
+        for port in ports_at(entity.name or "", places):
+            if port not in ends:
+                continue
+            if entity.kind in BORDER_KINDS:
+                _add_border(ends[port], entity, places)
+            elif entity.kind == "track":
+                _add_track(ends[port], entity, places)
             else:
-                end.borders.append(qualified_name(source, entity.name or ""))
-                end.labels |= {f"border {entity.label()}"} if entity.label() else set()
-                end.point = end.point or (
-                    places.stated_point(entity.name or "") if len(entity.locations) == 1 else None
-                )
-                for own in (entity, *catalogue.children(entity, "ocpRef")):
-                    end.keys.update(_keys(own, places))
-    for port, end in ends.items():
-        length = railway.layout.elements[port.element].length
-        original = railway.joined_layout.port_before(port).element
-        if record := catalogue.entities.get(original):
-            _describe(end, record, places)
-            end.keys.update(_keys(record, places) if length == 0 else ())
-        behind = railway.layout.neighbours(port.opposite)
-        last = behind[0] if length == 0 and len(behind) == 1 else port
-        if line := places.geographic_lines.get(last.element):
-            east, north = first_leg(
-                line, last.number, railway.layout.elements[last.element].length
-            )[1]
-            end.point, end.heading = line.points[-last.number], (-east, -north)
+                _add_connections(ends[port], entity, places)
+    for end in ends.values():
+        _add_net_element(end, places)
+        _add_point_and_heading(end, places)
     return ends
 
 
 def ports_at(name: str, places: Places) -> set[Port]:
-    """Return the ports that an object lies at or reaches to."""
-    layout, found = places.railway.layout, set()
+    """Return the ports that an object or an element lies at or reaches to.
+
+    An element of length 0 is a single place, so what lies on it or next to it is at both its ports.
+    """
+    layout = places.railway.layout
+    ports = set()
     for piece in (*places.pieces(name), *places.extent(name)):
         if layout.elements[piece.element].length == 0:
-            found.update(layout.ports(piece.element))
+            ports.update(layout.ports(piece.element))
         for at in (piece.begin, piece.end):
             if port := layout.port_at(piece.element, at, within=AT_END_METRES):
-                found.add(port)
-    for onward in [layout.neighbours(port) for port in found]:
-        if len(onward) == 1 and layout.elements[onward[0].element].length == 0:
-            found.add(onward[0].opposite)
-    return found
+                ports.add(port)
+    for port in list(ports):
+        neighbours = layout.neighbours(port)
+        if len(neighbours) == 1 and layout.elements[neighbours[0].element].length == 0:
+            ports.add(neighbours[0].opposite)
+    return ports
 
 
-def _describe(end: OpenEnd, track: Entity, places: Places) -> None:
-    end.designators.update(_keys(track, places))
-    end.labels |= {f"track {track.label()}"} if track.label() else set()
+def _open_ports(places: Places) -> list[Port]:
+    """Return the ports of the micro level that meet nothing and have no buffer stop."""
+    railway = places.railway
+    buffer_stops = [
+        name for name, device in railway.devices.items() if device.kind == "buffer stop"
+    ]
+    buffer_stops += [entity.name or "" for entity in places.catalogue.of_kind("bufferStop")]
+    stopped_ports: set[Port] = set()
+    for name in buffer_stops:
+        stopped_ports |= ports_at(name, places)
+
+    open_ports = []
+    for element in railway.micro_elements():
+        for port in railway.layout.ports(element.name):
+            if port not in railway.layout.junctions and port not in stopped_ports:
+                open_ports.append(port)
+    return open_ports
 
 
-def _keys(entity: Entity, places: Places) -> Iterator[str]:
-    outside = (entity.first("externalRef", str) or "").strip()
-    for name in (entity.name or "", name_of(outside)):
+def _add_border(end: OpenEnd, border: Entity, places: Places) -> None:
+    """Note the name, label, coordinates and keys of a border that lies at an end."""
+    name = border.name or ""
+    end.borders.append(qualified_name(end.source, name))
+    if label := border.label():
+        end.labels.add(f"border {label}")
+    # The coordinates of a border with several locations may be those of another track.
+    if not end.point and len(border.locations) == 1:
+        end.point = places.stated_point(name)
+    for entity in (border, *places.catalogue.children(border, "ocpRef")):
+        end.border_keys.update(_keys_of(entity, places))
+
+
+def _add_track(end: OpenEnd, track: Entity, places: Places) -> None:
+    """Note the keys and the label of a track or net element that reaches to an end."""
+    end.track_keys.update(_keys_of(track, places))
+    if label := track.label():
+        end.labels.add(f"track {label}")
+
+
+def _add_connections(end: OpenEnd, track_end: Entity, places: Places) -> None:
+    """Note the connections of a railML 2 track end that refer to something outside the file.
+
+    The key has both names in sorted order, so it is the same for a partner that refers back.
+    """
+    for connection in places.catalogue.children(track_end, "connection"):
+        for target in connection.targets("ref"):
+            if connection.name and target not in places.catalogue.entities:
+                first, second = sorted((connection.name, target))
+                end.border_keys.add(f"the connections {first} and {second}")
+                end.connections.add(connection.name)
+
+
+def _add_net_element(end: OpenEnd, places: Places) -> None:
+    """Note what the file says of the net element that had this end before joining."""
+    original_element = places.railway.joined_layout.port_before(end.port).element
+    record = places.catalogue.entities.get(original_element)
+    if record is None:
+        return
+    _add_track(end, record, places)
+    # An element of length 0 stands for the border itself.
+    if places.railway.layout.elements[end.port.element].length == 0:
+        end.border_keys.update(_keys_of(record, places))
+
+
+def _add_point_and_heading(end: OpenEnd, places: Places) -> None:
+    """Take an end's place and direction from the line of its track, if that is on the earth."""
+    layout = places.railway.layout
+    port = end.port
+    # An element of length 0 has no direction, so the track that leads to it is used.
+    behind = layout.neighbours(port.opposite)
+    if layout.elements[port.element].length == 0 and len(behind) == 1:
+        port = behind[0]
+    line = places.geographic_lines.get(port.element)
+    if line is None:
+        return
+    _, (inward_east, inward_north) = first_leg(
+        line, port.number, layout.elements[port.element].length
+    )
+    end.heading = (-inward_east, -inward_north)
+    end.point = line.points[-port.number]  # Port 0 has the first point, and port 1 the last.
+
+
+def _keys_of(entity: Entity, places: Places) -> Iterator[str]:
+    """Yield the identifiers of an entity that another file may state too."""
+    external_ref = (entity.first("externalRef", str) or "").strip()
+    for name in (entity.name or "", name_of(external_ref)):
         if UUID_SCHEME in name:
             yield f"the UUID {name.partition(UUID_SCHEME)[2]}"
     for designator in places.catalogue.children(entity, "designator"):
@@ -119,13 +199,5 @@ def _keys(entity: Entity, places: Places) -> Iterator[str]:
             yield f"the designator {entry!r} in the register {designator.first('register', str)!r}"
     if code := entity.first("code", str):
         yield f"the code {code!r}"
-    if outside:
-        yield f"the externalRef {outside!r}"
-
-
-def _connections(end: Entity, places: Places) -> Iterator[tuple[str, str]]:
-    """A railML 2 connection may name its partner in another file, and be named by it."""
-    for connection in places.catalogue.children(end, "connection"):
-        for target in connection.targets("ref"):
-            if connection.name and target not in places.catalogue.entities:
-                yield connection.name, target
+    if external_ref:
+        yield f"the externalRef {external_ref!r}"

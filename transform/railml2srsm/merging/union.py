@@ -1,8 +1,13 @@
-"""Puts several railways into one description, with an element of length 0 at each seam."""
+"""Puts several railways into one description, with an element of length 0 at each seam.
+
+1. Everything in each source is renamed, so that no two sources share a name.
+2. Each seam becomes a boundary element, which meets one open end with each of its ports. Trains can
+   pass through it both ways.
+3. The tables of all sources are put together.
+"""
 
 from collections.abc import Container, Iterable, Sequence
 from functools import cache, partial
-from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from railml2srsm.model.elements import Element
@@ -15,106 +20,139 @@ from railml2srsm.topology.levels import Levels
 from railml2srsm.topology.parts import JoinedLayout
 from railml2srsm.topology.rename import rename_all
 
-Key = TypeVar("Key", str, Port)
-Value = TypeVar("Value")
+_TableKey = TypeVar("_TableKey", str, Port)
+_TableValue = TypeVar("_TableValue")
+
+_BLANK_NODE_PREFIX = "_:"
+_NO_LINE = 0
+"""The line number of a boundary element, which stands in no file."""
 
 
 class SourceRailway(NamedTuple):
     """One railway of a merge."""
 
     stem: str
-    """Empty if it is a merged network itself, whose sources keep their stems."""
+    """What comes before its names. It is empty for a merged network, whose names have stems."""
     network: Description
 
 
 class BoundaryElement(NamedTuple):
-    """The element at a seam."""
+    """The element of length 0 at a seam."""
 
     name: str
     ends: Sequence[tuple[int, Port]]
-    """For its port 0 and its port 1: the number of a source, and the port that it meets there."""
+    """For its port 0 and its port 1: the index of a source, and the port that it meets there."""
     evidence: str
+    """Why the two ends meet. This becomes the element's comment."""
 
 
 def describe_merged(
     label: str,
     sources: Sequence[SourceRailway],
     boundaries: Sequence[BoundaryElement],
-    local: Container[str],
+    shared_uuids: Container[str],
 ) -> Description:
     """Return the merged network, under the names that its graph has.
 
-    `local` are the UUIDs that several sources have.
+    `shared_uuids` are the UUIDs that occur in several sources.
     """
-    namers = [partial(_merged_name, own.stem, number, local) for number, own in enumerate(sources)]
+    renamers = [
+        partial(_merged_name, source.stem, index, shared_uuids)
+        for index, source in enumerate(sources)
+    ]
     networks = [
-        rename_all(own.network, cache(new)) for own, new in zip(sources, namers, strict=True)
+        rename_all(source.network, cache(rename))
+        for source, rename in zip(sources, renamers, strict=True)
     ]
-    seams = {own.name: _element_of(own) for own in boundaries}
-    meetings = [
-        (Port(namers[source](port.element), port.number), Port(boundary.name, number))
-        for boundary in boundaries
-        for number, (source, port) in enumerate(boundary.ends)
-    ]
+
+    boundary_elements = {boundary.name: _as_net_element(boundary) for boundary in boundaries}
+    meeting_ports = []
+    for boundary in boundaries:
+        for port_number, (source_index, open_port) in enumerate(boundary.ends):
+            rename = renamers[source_index]
+            renamed_port = Port(rename(open_port.element), open_port.number)
+            meeting_ports.append((renamed_port, Port(boundary.name, port_number)))
+
     names = NameRegistry()
-    names.lines = _union(own.names.lines for own in networks) | dict.fromkeys(seams, 0)
-    stems = (own.network.header.sources or [own.stem] for own in sources)
+    names.lines = _union(network.names.lines for network in networks)
+    names.lines |= dict.fromkeys(boundary_elements, _NO_LINE)
+    source_elements = _union(network.original_elements for network in networks)
+    layout = _merge_layouts(
+        [network.layout for network in networks], boundary_elements, meeting_ports
+    )
     return Description(
-        header=Header(label, "", None, (), frozenset(chain(*stems))),
+        header=Header(label, sha256="", version=None, metadata=(), sources=_all_stems(sources)),
         names=names,
-        original_elements=_union(own.original_elements for own in networks) | seams,
+        original_elements=source_elements | boundary_elements,
         joined_layout=JoinedLayout(
-            _layout([own.layout for own in networks], seams, meetings),
-            _union(own.parts for own in networks),
-            _union(own.joined_layout.ports for own in networks),
-            _union(own.joined_layout.unmeasured_stretches for own in networks),
+            layout,
+            _union(network.parts for network in networks),
+            _union(network.joined_layout.ports for network in networks),
+            _union(network.joined_layout.unmeasured_stretches for network in networks),
         ),
         levels=Levels(
-            _union(own.levels.composites for own in networks),
-            _union(own.levels.connections for own in networks),
-            _union(own.levels.arcs for own in networks),
+            _union(network.levels.composites for network in networks),
+            _union(network.levels.connections for network in networks),
+            _union(network.levels.arcs for network in networks),
         ),
-        devices=_union(own.devices for own in networks),
-        entities=[entity for own in networks for entity in own.entities],
-        locations=_union(own.locations for own in networks),
-        systems=_union(own.systems for own in networks),
-        mileage=_union(own.mileage for own in networks),
-        geometries=_union(own.geometries for own in networks),
-        totals=[total for own in networks for total in own.totals],
-        relations=[relation for own in networks for relation in own.relations],
-        port_names=_union(own.port_names for own in networks),
-        topology_locations=_union(own.topology_locations for own in networks),
+        devices=_union(network.devices for network in networks),
+        entities=[entity for network in networks for entity in network.entities],
+        locations=_union(network.locations for network in networks),
+        systems=_union(network.systems for network in networks),
+        mileage=_union(network.mileage for network in networks),
+        geometries=_union(network.geometries for network in networks),
+        totals=[total for network in networks for total in network.totals],
+        relations=[relation for network in networks for relation in network.relations],
+        port_names=_union(network.port_names for network in networks),
+        topology_locations=_union(network.topology_locations for network in networks),
     )
 
 
-def _merged_name(stem: str, number: int, local: Container[str], name: str) -> str:
+def _merged_name(stem: str, source_index: int, shared_uuids: Container[str], name: str) -> str:
     """Return what a name of one source is in the merged network."""
-    if name.startswith("_:"):
-        return f"_:s{number}{name[2:]}"
-    if name.startswith(UUID_SCHEME) and name[:UUID_SIZE] in local:
+    if name.startswith(_BLANK_NODE_PREFIX):
+        return f"{_BLANK_NODE_PREFIX}s{source_index}{name.removeprefix(_BLANK_NODE_PREFIX)}"
+    if name.startswith(UUID_SCHEME) and name[:UUID_SIZE] in shared_uuids:
+        # Each source keeps its own copy under its base, and an IRI can have only one `#`.
         name = name.replace("#", "_")
-    elif ":" in name:
+    elif ":" in name:  # It is a whole IRI, or has a stem from an earlier merge.
         return name
     return f"{stem}:{name}" if stem else name
 
 
-def _element_of(boundary: BoundaryElement) -> Element:
-    facts = ("length", 0.0), (COMMENT, Text(boundary.evidence, "en"))
-    return Element(boundary.name, 0.0, record=Entity(boundary.name, "netElement", facts))
+def _all_stems(sources: Sequence[SourceRailway]) -> frozenset[str]:
+    """Return the stems of the sources. A merged network brings those of its own sources."""
+    stems: list[str] = []
+    for source in sources:
+        stems += source.network.header.sources or [source.stem]
+    return frozenset(stems)
 
 
-def _layout(
-    layouts: list[Layout], seams: dict[str, Element], meetings: list[tuple[Port, Port]]
+def _as_net_element(boundary: BoundaryElement) -> Element:
+    facts = (("length", 0.0), (COMMENT, Text(boundary.evidence, "en")))
+    return Element(boundary.name, length=0.0, record=Entity(boundary.name, "netElement", facts))
+
+
+def _merge_layouts(
+    layouts: list[Layout],
+    boundary_elements: dict[str, Element],
+    meeting_ports: list[tuple[Port, Port]],
 ) -> Layout:
-    junctions = {junction for own in layouts for junction in own.junctions.values()}
-    junctions.update(tuple(sorted(meeting)) for meeting in meetings)
-    passages = [passage for own in layouts for passage in own.passages()]
-    for a, b in meetings:
-        passages += (a, b, Passage(True)), (b, a, Passage(True))
-    crossings = (way for own in layouts for way in own.through_ways())
-    elements = _union(own.elements for own in layouts) | seams
-    return Layout(elements, sorted(junctions), passages, crossings)
+    """Return one layout, in which trains can pass both ways between each two meeting ports."""
+    junctions: set[tuple[Port, ...]] = set()
+    passages: list[tuple[Port, Port, Passage]] = []
+    for layout in layouts:
+        junctions.update(layout.junctions.values())
+        passages += layout.passages()
+    for a, b in meeting_ports:
+        junctions.add(tuple(sorted((a, b))))
+        passages.append((a, b, Passage(is_open=True)))
+        passages.append((b, a, Passage(is_open=True)))
+    through_ways = (way for layout in layouts for way in layout.through_ways())
+    elements = _union(layout.elements for layout in layouts) | boundary_elements
+    return Layout(elements, sorted(junctions), passages, through_ways)
 
 
-def _union(mappings: Iterable[dict[Key, Value]]) -> dict[Key, Value]:
-    return {key: value for mapping in mappings for key, value in mapping.items()}
+def _union(tables: Iterable[dict[_TableKey, _TableValue]]) -> dict[_TableKey, _TableValue]:
+    """Return one dict with the entries of all."""
+    return {key: value for table in tables for key, value in table.items()}

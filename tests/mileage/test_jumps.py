@@ -1,6 +1,10 @@
-"""However jumps are stated, placing by mileage and `locate` are inverse to each other."""
+"""Tests mileage jumps from the railML file to the answer, in each form that a file can state them.
 
-from itertools import pairwise
+Placing an object by its mileage and `locate` must be inverse to each other.
+"""
+
+from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import pytest
 from hypothesis import given
@@ -10,85 +14,130 @@ from tests.graphs import Graph, graph
 from tests.tracks import convert, element, mileage, railml, signal, tag
 from tests.tracks2 import document, track
 
+# railML 3 can state a jump in three ways, and railML 2 in one.
+FORMS = ["coordinates", "anchors", "changes", "railML 2"]
+
+
+class Stretch(NamedTuple):
+    """A part of a track without a jump. The mileage jumps between one stretch and the next."""
+
+    metres: int
+    begin_measure: int
+    end_measure: int
+
 
 @st.composite
-def lines(draw):
-    """Return stretches as (metres, measure at its begin, measure at its end)."""
-    stretches, measure = [], 5000
+def rising_stretches(draw):
+    """Draw the stretches of a track whose mileage rises, with gaps and overlaps between them."""
+    gaps, overlaps = st.integers(5, 400), st.integers(-90, -5)
+    stretches = []
+    measure = 5000
     for metres in draw(st.lists(st.integers(200, 900), min_size=1, max_size=4)):
-        stretches.append((metres, measure, measure + metres))
-        measure += metres + draw(st.integers(5, 400) | st.integers(-90, -5))
+        stretches.append(Stretch(metres, measure, measure + metres))
+        measure += metres + draw(gaps | overlaps)
     return stretches
 
 
-def falling(stretches):
-    return [(metres, end, begin) for metres, begin, end in reversed(stretches)]
+def from_the_other_end(stretches):
+    return [Stretch(metres, end, begin) for metres, begin, end in reversed(stretches)]
 
 
-def joints(stretches):
-    return [sum(row[0] for row in stretches[:i]) for i in range(len(stretches) + 1)]
+def length_of(stretches):
+    return sum(stretch.metres for stretch in stretches)
 
 
-def version_3(stretches, form, scale, measure):
-    *inner, length = joints(stretches)[1:]
-    ends = [(0, stretches[0][1] / scale), (1, stretches[-1][2] / scale)]
-    jumps = [
-        (at, a[2] / scale, b[1] / scale)
-        for at, (a, b) in zip(inner, pairwise(stretches), strict=True)
+def starts_of(stretches):
+    """Return the metres along the track at which each stretch begins."""
+    return list(accumulate((stretch.metres for stretch in stretches[:-1]), initial=0))
+
+
+def jumps_of(stretches):
+    """Return each jump as (metres along the track, measure before it, measure after it)."""
+    return [
+        (pos, a.end_measure, b.begin_measure)
+        for pos, (a, b) in zip(starts_of(stretches)[1:], pairwise(stretches), strict=True)
     ]
-    objects, anchors = [signal("s", "a", mileage(measure / scale))], ""
-    if form == "coordinates":
-        ends += [(at / length, m) for at, *both in jumps for m in both]
-    elif form == "anchors":
-        rising = sorted((min(a, b), metres) for metres, a, b in stretches)
-        anchors = "".join(
-            tag("anchor", measure=m / scale, measureToNext=n / scale) for m, n in rising
-        )
-    for number, (at, *both) in enumerate(jumps if form == "changes" else ()):
-        spots = (
-            tag("spotLocation", mileage(m), id=f"c{number}_{i}", netElementRef="a", pos=at)
-            for i, m in enumerate(both)
-        )
-        objects.append(tag("mileageChange", *spots, id=f"c{number}"))
-    text = railml([element("a", length, *ends)], "", *objects, units="km" if scale > 1 else "m")
+
+
+def anchors_of(stretches, unit):
+    """Return an anchor at the lower measure of each stretch."""
+    rising = sorted((min(begin, end), metres) for metres, begin, end in stretches)
+    return "".join(
+        tag("anchor", measure=measure / unit, measureToNext=metres / unit)
+        for measure, metres in rising
+    )
+
+
+def mileage_change(name, pos, before, after):
+    return tag(
+        "mileageChange",
+        tag("spotLocation", mileage(before), id=f"{name}_0", netElementRef="a", pos=pos),
+        tag("spotLocation", mileage(after), id=f"{name}_1", netElementRef="a", pos=pos),
+        id=name,
+    )
+
+
+def as_railml_3(stretches, form, unit, signal_measure):
+    """Return the element `a`, with a signal `s` that has only its mileage.
+
+    `unit` is the metres in a unit of the file's mileage.
+    """
+    length = length_of(stretches)
+    coordinates = [(0, stretches[0].begin_measure / unit), (1, stretches[-1].end_measure / unit)]
+    objects = [signal("s", "a", mileage(signal_measure / unit))]
+    for number, (pos, before, after) in enumerate(jumps_of(stretches)):
+        if form == "coordinates":
+            coordinates += [(pos / length, before / unit), (pos / length, after / unit)]
+        elif form == "changes":
+            objects.append(mileage_change(f"c{number}", pos, before / unit, after / unit))
+    anchors = anchors_of(stretches, unit) if form == "anchors" else ""
+    text = railml(
+        [element("a", length, *coordinates)], "", *objects, units="km" if unit > 1 else "m"
+    )
     return text.replace('"absolute"/>', f'"absolute">{anchors}</linearPositioningSystem>')
 
 
-def version_2(stretches):
-    *inner, length = joints(stretches)[1:]
+def as_railml_2(stretches):
+    length = length_of(stretches)
+    begin_measure, end_measure = stretches[0].begin_measure, stretches[-1].end_measure
     changes = [
-        tag("mileageChange", id=f"c{at}", pos=at, absPosIn=a[2], absPos=b[1])
-        for at, (a, b) in zip(inner, pairwise(stretches), strict=True)
+        tag("mileageChange", id=f"c{pos}", pos=pos, absPosIn=before, absPos=after)
+        for pos, before, after in jumps_of(stretches)
     ]
-    text = document(track("m", length, *changes, km=stretches[0][1]))
+    text = document(track("m", length, *changes, km=begin_measure))
+    # `track` gives its end the mileage that it would have without jumps.
     return text.replace(
-        f'"{length}" absPos="{stretches[0][1] + length}"', f'"{length}" absPos="{stretches[-1][2]}"'
+        f'"{length}" absPos="{begin_measure + length}"', f'"{length}" absPos="{end_measure}"'
     )
 
 
-@given(
-    lines(), st.booleans(), st.sampled_from(["coordinates", "anchors", "changes", "2"]), st.data()
-)
+@given(rising_stretches(), st.booleans(), st.sampled_from(FORMS), st.data())
 def test_placing_and_locating_agree(stretches, falls, form, data):
-    stretches = falling(stretches) if falls else stretches
-    scale = 1 if form == "2" else data.draw(st.sampled_from([1, 1000]))
-    measure = data.draw(st.integers(4990, max(max(row[1:]) for row in stretches) + 9)) + 0.75
-    expected = [
+    highest_measure = max(stretch.end_measure for stretch in stretches)
+    if falls:
+        stretches = from_the_other_end(stretches)
+    unit = 1 if form == "railML 2" else data.draw(st.sampled_from([1, 1000]))
+    # The measure may lie a little beyond the track, but never exactly at the end of a stretch.
+    measure = data.draw(st.integers(4990, highest_measure + 9)) + 0.75
+    expected_metres = [
         start + abs(measure - begin)
-        for start, (_, begin, end) in zip(joints(stretches), stretches, strict=False)
+        for start, (_, begin, end) in zip(starts_of(stretches), stretches, strict=True)
         if min(begin, end) < measure < max(begin, end)
     ]
-    result = convert(
-        version_2(stretches) if form == "2" else version_3(stretches, form, scale, measure)
-    )
-    found = result.locate(mileage=measure / scale)
-    assert [position.metres for position in found] == pytest.approx(expected, abs=1e-4)
-    for position in found:
-        again = result.locate(position.element, position.coordinate)
-        assert list(again.mileage.values()) == [pytest.approx(measure / scale)]
-    if form != "2" and expected:
-        placed = [metres for _, metres in Graph(result).places("s_loc")]
-        assert placed == pytest.approx(expected if len(expected) == 1 else [], abs=1e-3)
+    if form == "railML 2":
+        network = convert(as_railml_2(stretches))
+    else:
+        network = convert(as_railml_3(stretches, form, unit, measure))
+
+    positions = network.locate(mileage=measure / unit)
+    assert [position.metres for position in positions] == pytest.approx(expected_metres, abs=1e-4)
+    for position in positions:
+        again = network.locate(position.element, position.coordinate)
+        assert list(again.mileage.values()) == [pytest.approx(measure / unit)]
+    if form != "railML 2" and expected_metres:
+        placed = [metres for _, metres in Graph(network).places("s_loc")]
+        is_unambiguous = len(expected_metres) == 1
+        assert placed == pytest.approx(expected_metres if is_unambiguous else [], abs=1e-3)
 
 
 def test_a_measure_that_fits_two_places_names_both():
@@ -99,10 +148,11 @@ def test_a_measure_that_fits_two_places_names_both():
 
 def test_a_jump_that_is_not_stated_is_reported_and_narrowed_by_objects():
     line = element("a", 1000, (0, 0), (1, 1200))
-    known = signal("k", "a", mileage(400), pos=400), signal("l", "a", mileage(700), pos=500)
-    g = graph([line], "", *known, signal("s", "a", mileage(300)), signal("t", "a", mileage(550)))
-    assert g.places("s_loc") == [("a", 300)]
-    assert [(f.code, f.id) for f in g.result.findings] == [
+    with_pos = signal("k", "a", mileage(400), pos=400), signal("l", "a", mileage(700), pos=500)
+    without_pos = signal("s", "a", mileage(300)), signal("t", "a", mileage(550))
+    written = graph([line], "", *with_pos, *without_pos)
+    assert written.places("s_loc") == [("a", 300)]
+    assert [(finding.code, finding.id) for finding in written.result.findings] == [
         ("mileage-uneven", "a"),
         ("mileage-uneven", "t_loc"),
     ]
@@ -120,7 +170,7 @@ def metres_at(network, measure):
     return [position.metres for position in network.locate(mileage=measure)]
 
 
-def test_falling_mileage_of_railml_2_runs_on_after_the_last_mark():
+def test_falling_mileage_of_railml_2_runs_on_after_the_last_stated_measure():
     change = tag("mileageChange", id="c", pos=0, absPos=5000, absDir="falling")
     network = convert(document(track("m", 900, change)))
     assert metres_at(network, 4700) == [300]
@@ -138,8 +188,8 @@ def test_falling_mileage_of_railml_2_runs_on_to_both_ends_from_two_objects():
 
 
 def test_falling_mileage_passes_two_jumps_between_anchors_in_reverse_order():
-    stretches = [(500, 3500, 3000), (300, 2300, 2000), (200, 1200, 1000)]
-    network = convert(version_3(stretches, "anchors", scale=1, measure=2100))
+    stretches = [Stretch(500, 3500, 3000), Stretch(300, 2300, 2000), Stretch(200, 1200, 1000)]
+    network = convert(as_railml_3(stretches, "anchors", unit=1, signal_measure=2100))
     assert Graph(network).places("s_loc") == [("a", 700)]
     assert metres_at(network, 3400) == [100]
     assert metres_at(network, 1050) == [950]

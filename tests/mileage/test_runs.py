@@ -1,3 +1,5 @@
+"""Tests how places and measures are looked up in the mileage runs of an element."""
+
 import pytest
 
 from railml2srsm.mileage.runs import (
@@ -14,9 +16,11 @@ from tests.tracks import convert, element, mileage, railml, signal, tag
 
 def test_of_several_runs_that_which_holds_the_measure_places_it():
     line = element("a", 1000, (0, 0), (0.2, 200), (0.2, 500), (0.6, 900), (0.6, 2000), (1, 2400))
-    signals = [signal(f"s{m}", "a", mileage(m)) for m in (100, 600, 2300)]
-    g = graph([line], "", *signals)
-    assert [g.places(f"s{m}_loc")[0][1] for m in (100, 600, 2300)] == [100, 300, 900]
+    measures = (100, 600, 2300)
+    signals = [signal(f"s{measure}", "a", mileage(measure)) for measure in measures]
+    written = graph([line], "", *signals)
+    first_places = [written.places(f"s{measure}_loc")[0] for measure in measures]
+    assert [metres for _, metres in first_places] == [100, 300, 900]
 
 
 def test_locate_keeps_to_the_system_that_it_is_asked_for():
@@ -24,9 +28,14 @@ def test_locate_keeps_to_the_system_that_it_is_asked_for():
         "a", 1000, (0, 0, mileage(300, system="old")), (1, 1000, mileage(1300, system="old"))
     )
     old = tag("linearPositioningSystem", id="old", units="m")
-    result = convert(railml([line]).replace("</systems>", old + "</systems>"))
-    found = [[p.metres for p in result.locate(mileage=500, system=s)] for s in ("lps", "old", None)]
-    assert found == [[500], [200], [200, 500]]
+    network = convert(railml([line]).replace("</systems>", old + "</systems>"))
+
+    def metres_in(system):
+        return [position.metres for position in network.locate(mileage=500, system=system)]
+
+    assert metres_in("lps") == [500]
+    assert metres_in("old") == [200]
+    assert metres_in(None) == [200, 500]
 
 
 # An element of 1,000 m. Half way along it, the mileage jumps back by 100 m.
@@ -34,16 +43,14 @@ FIRST, SECOND = MileageRun(0, 0.5, 1000, 1500), MileageRun(0.5, 1, 1400, 1900)
 
 
 def test_a_measure_is_found_on_every_run_that_holds_it_and_on_no_other():
-    long, short, falling = (
-        MileageRun(0, 0.8, 0, 800),
-        MileageRun(0.8, 0.9, 100, 200),
-        MileageRun(0.9, 1, 1000, 900),
-    )
-    chart = RunIndex([long, short, falling])
-    assert sorted(chart.runs_with_measure(150)) == [long, short]
-    assert list(chart.runs_with_measure(500)) == [long]
-    assert list(chart.runs_with_measure(850)) == []
-    assert list(chart.runs_with_measure(900)) == list(chart.runs_with_measure(1000)) == [falling]
+    long = MileageRun(0, 0.8, 0, 800)
+    short = MileageRun(0.8, 0.9, 100, 200)
+    falling = MileageRun(0.9, 1, 1000, 900)
+    index = RunIndex([long, short, falling])
+    assert sorted(index.runs_with_measure(150)) == [long, short]
+    assert list(index.runs_with_measure(500)) == [long]
+    assert list(index.runs_with_measure(850)) == []
+    assert list(index.runs_with_measure(900)) == list(index.runs_with_measure(1000)) == [falling]
 
 
 def test_mileage_below_zero_is_found_too():
@@ -53,9 +60,9 @@ def test_mileage_below_zero_is_found_too():
 
 @pytest.mark.parametrize(("hint", "run"), [(0.44, FIRST), (0.56, SECOND)])
 def test_in_an_overlap_the_stated_position_chooses_the_run(hint, run):
-    chart = RunIndex([FIRST, SECOND])
-    assert chart.choices(1450) == [FIRST, SECOND]
-    assert chart.choices(1450, hint) == [run]
+    index = RunIndex([FIRST, SECOND])
+    assert index.choices(1450) == [FIRST, SECOND]
+    assert index.choices(1450, hint) == [run]
 
 
 def test_the_run_at_the_stated_position_wins_over_a_nearer_place_beyond_the_jump():
@@ -65,9 +72,9 @@ def test_the_run_at_the_stated_position_wins_over_a_nearer_place_beyond_the_jump
 
 def test_where_the_stated_position_has_no_mileage_the_nearest_place_wins():
     first, second = MileageRun(0, 0.2, 0, 200), MileageRun(0.8, 1, 0, 200)
-    chart = RunIndex([first, second])
-    assert chart.choices(100, hint=0.4) == [first]
-    assert chart.choices(100, hint=0.6) == [second]
+    index = RunIndex([first, second])
+    assert index.choices(100, hint=0.4) == [first]
+    assert index.choices(100, hint=0.6) == [second]
 
 
 def test_a_measure_beyond_the_element_gets_the_run_at_the_nearer_end():
@@ -110,6 +117,6 @@ def test_a_section_keeps_a_single_point():
     ]
 
 
-def test_the_runs_of_an_element_that_is_turned_round():
+def test_turning_an_element_round_mirrors_its_runs():
     runs = [MileageRun(0, 0.25, 100, 200), MileageRun(0.25, 1, 500, 800)]
     assert reversed_runs(runs) == [MileageRun(0, 0.75, 800, 500), MileageRun(0.75, 1, 200, 100)]

@@ -1,4 +1,4 @@
-"""The expected spellings are the canonical ones of XML Schema 1.1, part 2."""
+"""Tests that dates, times and durations get the canonical spelling of XML Schema 1.1, part 2."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""What an object states, as it is seen from the other end of its element."""
+"""Tests which attributes of an entity change when its element is reversed."""
 
 import pytest
 
@@ -17,9 +17,8 @@ def test_what_has_no_opposite_stays():
 
 
 def test_the_side_of_a_derailer_turns_with_the_track_in_railml_2_only():
-    assert turn_entity(entity("derailer", derailSide="left")) == entity(
-        "derailer", derailSide="right"
-    )
+    in_railml_2 = entity("derailer", derailSide="left")
+    assert turn_entity(in_railml_2) == entity("derailer", derailSide="right")
     in_railml_3 = entity("derailerIS", derailSide="left")
     assert turn_entity(in_railml_3) == in_railml_3
 

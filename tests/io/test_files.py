@@ -1,4 +1,4 @@
-"""Files as people save them, and files that must be refused."""
+"""Tests that a file is read however people have saved it, and that a bad one is refused."""
 
 import codecs
 import gzip
@@ -12,15 +12,17 @@ import railml2srsm
 from railml2srsm.io import limits
 from tests.tracks import SAMPLE, codes, convert, railml, tag, turtle
 
-TEXT = SAMPLE.read_text(encoding="utf-8")
-LATIN = TEXT.replace("Λόφος Σημύδας", "„Hügel“")
+SAMPLE_TEXT = SAMPLE.read_text(encoding="utf-8")
+# The sample's Greek name is replaced by one that Windows code pages can hold.
+CODE_PAGE_TEXT = SAMPLE_TEXT.replace("Λόφος Σημύδας", "„Hügel“")
 
 
-def declared(text, encoding):
+def declaring(text, encoding):
     return text.replace('encoding="UTF-8"', f'encoding="{encoding}"')
 
 
 def zipped(**entries):
+    """Return a zip archive with the given contents by name."""
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in entries.items():
@@ -28,7 +30,8 @@ def zipped(**entries):
     return file.getvalue()
 
 
-def network(data):
+def graph_lines(data):
+    """Return the Turtle of a file, without the lines that describe the file itself."""
     lines = turtle(convert(data)).decode().splitlines()
     return [
         line for line in lines if "rx:sourceSha256" not in line and "rx:railmlVersion" not in line
@@ -36,45 +39,51 @@ def network(data):
 
 
 def moved_to_the_end(text, section):
-    found = re.search(f"<{section}[ >].*?</{section}>", text, re.DOTALL)[0]
-    parent = "</infrastructure>" if section == "topology" else "</railML>"
-    return text.replace(found, "").replace(parent, found + parent)
+    section_xml = re.search(f"<{section}[ >].*?</{section}>", text, re.DOTALL)[0]
+    parent_end = "</infrastructure>" if section == "topology" else "</railML>"
+    return text.replace(section_xml, "").replace(parent_end, section_xml + parent_end)
+
+
+def with_upper_case_enumerations(text):
+    def upper_case(match):
+        attribute, value = match.groups()
+        if value == "infrastructureManager":  # We do not interpret it, so it keeps its spelling.
+            return match[0]
+        return f'{attribute}="{value.upper()}"'
+
+    return re.sub(r'(navigability|Direction|Side|Level|type|Course)="(\w+)"', upper_case, text)
 
 
 SAME_AS_THE_SAMPLE = {
-    "UTF-8 mark": codecs.BOM_UTF8 + TEXT.encode(),
-    "UTF-16": declared(TEXT, "UTF-16").encode("utf-16"),
-    "UTF-16, big-endian, unmarked": declared(TEXT, "UTF-16").encode("utf-16-be"),
-    "UTF-16 that declares UTF-8": TEXT.encode("utf-16"),
-    "UTF-8 that declares UTF-16": declared(TEXT, "utf-16"),
-    "UTF-8 that declares Latin-1": declared(TEXT, "ISO-8859-1"),
-    "UTF-32": TEXT.encode("utf-32"),
-    "CRLF": TEXT.replace("\n", "\r\n"),
-    "one line": TEXT.replace("\n", ""),
-    "blank lines first": "\n \n" + TEXT,
-    "no declaration": TEXT.partition("\n")[2],
-    "bare DOCTYPE": TEXT.replace("<railML ", "<!DOCTYPE railML><railML "),
-    "comments": TEXT.replace(">\n", "><!-- c --><?pi x?>\n"),
-    "prefix": re.sub(r"<(/?)(\w+[ />])", r"<\1r:\2", TEXT).replace("xmlns=", "xmlns:r="),
-    "lower-case root": TEXT.replace("<railML", "<railml").replace("</railML", "</railml"),
-    "no namespace": TEXT.replace(' xmlns="https://www.railml.org/schemas/3.2"', ""),
-    "wrong version": TEXT.replace('version="3.2"', 'version="2.4"'),
-    "common last": moved_to_the_end(TEXT, "common"),
-    "topology last": moved_to_the_end(TEXT, "topology"),
-    "upper-case enumerations": re.sub(
-        r'(navigability|Direction|Side|Level|type|Course)="\w+"',
-        lambda m: m[1] + m[0][len(m[1]) :].upper() if "nfrastructure" not in m[0] else m[0],
-        TEXT,
-    ),
+    "UTF-8 mark": codecs.BOM_UTF8 + SAMPLE_TEXT.encode(),
+    "UTF-16": declaring(SAMPLE_TEXT, "UTF-16").encode("utf-16"),
+    "UTF-16, big-endian, unmarked": declaring(SAMPLE_TEXT, "UTF-16").encode("utf-16-be"),
+    "UTF-16 that declares UTF-8": SAMPLE_TEXT.encode("utf-16"),
+    "UTF-8 that declares UTF-16": declaring(SAMPLE_TEXT, "utf-16"),
+    "UTF-8 that declares Latin-1": declaring(SAMPLE_TEXT, "ISO-8859-1"),
+    "UTF-32": SAMPLE_TEXT.encode("utf-32"),
+    "CRLF": SAMPLE_TEXT.replace("\n", "\r\n"),
+    "one line": SAMPLE_TEXT.replace("\n", ""),
+    "blank lines first": "\n \n" + SAMPLE_TEXT,
+    "no declaration": SAMPLE_TEXT.partition("\n")[2],
+    "bare DOCTYPE": SAMPLE_TEXT.replace("<railML ", "<!DOCTYPE railML><railML "),
+    "comments": SAMPLE_TEXT.replace(">\n", "><!-- c --><?pi x?>\n"),
+    "prefix": re.sub(r"<(/?)(\w+[ />])", r"<\1r:\2", SAMPLE_TEXT).replace("xmlns=", "xmlns:r="),
+    "lower-case root": SAMPLE_TEXT.replace("<railML", "<railml").replace("</railML", "</railml"),
+    "no namespace": SAMPLE_TEXT.replace(' xmlns="https://www.railml.org/schemas/3.2"', ""),
+    "wrong version": SAMPLE_TEXT.replace('version="3.2"', 'version="2.4"'),
+    "common last": moved_to_the_end(SAMPLE_TEXT, "common"),
+    "topology last": moved_to_the_end(SAMPLE_TEXT, "topology"),
+    "upper-case enumerations": with_upper_case_enumerations(SAMPLE_TEXT),
     "spaces around values": re.sub(
-        r'( (?:id|ref|\w+Ref|pos\w*|length|measure|navigability)=")([^"]+)', r"\1 \2 ", TEXT
+        r'( (?:id|ref|\w+Ref|pos\w*|length|measure|navigability)=")([^"]+)', r"\1 \2 ", SAMPLE_TEXT
     ),
-    "gzip": gzip.compress(TEXT.encode()),
+    "gzip": gzip.compress(SAMPLE_TEXT.encode()),
     "zip": zipped(
         **{
             "readme.txt": "see <railML>",
             "notes.xml": "<notes/>",
-            "d/net.XML": TEXT,
+            "d/net.XML": SAMPLE_TEXT,
             "z.xml": railml("z:1"),
         }
     ),
@@ -83,13 +92,13 @@ SAME_AS_THE_SAMPLE = {
 
 @pytest.mark.parametrize("form", SAME_AS_THE_SAMPLE)
 def test_every_form_gives_the_same_network(form):
-    assert network(SAME_AS_THE_SAMPLE[form]) == network(TEXT)
+    assert graph_lines(SAME_AS_THE_SAMPLE[form]) == graph_lines(SAMPLE_TEXT)
 
 
 @pytest.mark.parametrize("encoding", ["windows-1252", "ISO-8859-1", "windows-1250"])
-def test_legacy_code_pages(encoding):
-    data = declared(LATIN, encoding).encode("cp1250" if "1250" in encoding else "cp1252")
-    assert network(data) == network(LATIN)
+def test_a_legacy_code_page_is_read_as_declared(encoding):
+    data = declaring(CODE_PAGE_TEXT, encoding).encode("cp1250" if "1250" in encoding else "cp1252")
+    assert graph_lines(data) == graph_lines(CODE_PAGE_TEXT)
 
 
 def test_what_was_assumed_about_a_file_is_said():
@@ -98,47 +107,49 @@ def test_what_was_assumed_about_a_file_is_said():
 
 
 def test_lines_count_from_the_top_of_the_file_as_saved():
-    assert convert("\n\n\n" + TEXT).findings[0].line == convert(TEXT).findings[0].line + 3
+    line = convert(SAMPLE_TEXT).findings[0].line
+    assert convert("\n\n\n" + SAMPLE_TEXT).findings[0].line == line + 3
 
 
 def test_a_file_without_topology_converts_and_says_so():
-    result = convert(railml("", "", tag("operationalPoint", id="op")))
-    assert (codes(result), result.check().conforms) == (["no-topology"], True)
+    network = convert(railml("", "", tag("operationalPoint", id="op")))
+    assert (codes(network), network.check().conforms) == (["no-topology"], True)
 
 
-BOMB = '<!DOCTYPE r [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><railML version="&b;"/>'
-REFUSED = {
+NESTED_ENTITIES = '<!DOCTYPE r [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><railML version="&b;"/>'
+# Each key is a pattern that the message must match.
+REFUSED_BY_CAUSE = {
     "is empty": b"",
     "the file is empty": b" \n",
     "is not XML": b"id;length\n1;500\n",
     "root element is <html>": b"<html/>",
-    r":\d+: the file is truncated": TEXT[:5000],
+    r":\d+: the file is truncated": SAMPLE_TEXT[:5000],
     r":3: is not well-formed": "<railML>\n<a>\n</b></railML>",
     r":2: .*Entity 'nbsp'": '<railML>\n<common name="&nbsp;"/></railML>',
-    r":\d+: byte 0xFC is not valid in the encoding UTF-8": LATIN.encode("cp1252"),
-    "unknown encoding 'klingon'": declared(TEXT, "klingon"),
-    "unknown encoding 'hex'": declared(TEXT, "hex"),
+    r":\d+: byte 0xFC is not valid in the encoding UTF-8": CODE_PAGE_TEXT.encode("cp1252"),
+    "unknown encoding 'klingon'": declaring(SAMPLE_TEXT, "klingon"),
+    "unknown encoding 'hex'": declaring(SAMPLE_TEXT, "hex"),
     "only versions 2 and 3": '<railml version="1.1"/>',
-    ":1: has a DTD": BOMB,
+    ":1: has a DTD": NESTED_ENTITIES,
     "has a DTD": '<!DOCTYPE railML SYSTEM "railML.dtd"><railML/>',
     "deeper than the limit of 256": railml("", "", "<a>" * 300 + "</a>" * 300),
-    "damaged or cut short": gzip.compress(TEXT.encode())[:-200],
-    "the archive is damaged": zipped(a=TEXT)[:-30],
+    "damaged or cut short": gzip.compress(SAMPLE_TEXT.encode())[:-200],
+    "the archive is damaged": zipped(a=SAMPLE_TEXT)[:-30],
     "holds no railML": zipped(a="<other/>"),
 }
 
 
-@pytest.mark.parametrize("cause", REFUSED)
+@pytest.mark.parametrize("cause", REFUSED_BY_CAUSE)
 def test_a_refusal_names_the_file_and_the_cause(cause, tmp_path):
-    data, path = REFUSED[cause], tmp_path / "bad.xml"
+    data, path = REFUSED_BY_CAUSE[cause], tmp_path / "bad.xml"
     path.write_bytes(data if isinstance(data, bytes) else data.encode())
     with pytest.raises(railml2srsm.InputError, match=rf"bad\.xml.*{cause}"):
         railml2srsm.convert(path)
 
 
 def test_nesting_up_to_the_limit_is_converted():
-    result = convert(railml("a:1", "", "<a>" * 250 + "</a>" * 250))
-    assert turtle(result).count(b"a railml:A") == 250
+    network = convert(railml("a:1", "", "<a>" * 250 + "</a>" * 250))
+    assert turtle(network).count(b"a railml:A") == 250
 
 
 def test_no_file_that_an_entity_names_is_read(tmp_path):
@@ -156,9 +167,9 @@ def test_sizes_beyond_the_limits_are_refused(monkeypatch):
             convert(packed)
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 20_000)
     with pytest.raises(railml2srsm.InputError, match="larger than the limit"):
-        convert(gzip.compress(TEXT.encode()))
+        convert(gzip.compress(SAMPLE_TEXT.encode()))
 
 
-def test_a_text_file_object_is_explained():
+def test_a_file_opened_as_text_is_refused_with_advice():
     with pytest.raises(railml2srsm.InputError, match="binary"):
-        railml2srsm.convert(io.StringIO(TEXT))
+        railml2srsm.convert(io.StringIO(SAMPLE_TEXT))

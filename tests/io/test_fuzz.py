@@ -1,4 +1,4 @@
-"""Random damage to any kind of input gives a sound result, or an `InputError` that says why.
+"""Tests that a randomly damaged input gives a sound result, or an `InputError` that says why.
 
 Each test tries a fixed range of seeds, and counts how many inputs were accepted and refused. If
 all went one way, half of its assertions would never run. A failure names its seed.
@@ -58,7 +58,8 @@ def zipped(data, method):
 
 
 @cache
-def original(kind):
+def undamaged_input(kind):
+    """Return a graph in one of `FORMATS`, or railML as `xml`, `gzip` or one of `ZIP_METHODS`."""
     if kind in FORMATS:
         return turtle(convert(SAMPLE.read_bytes()), kind)
     data = TWIN.read_bytes()
@@ -67,29 +68,40 @@ def original(kind):
     return gzip.compress(data, mtime=0) if kind == "gzip" else data
 
 
-def garbled(data, seed):
+def with_damaged_bytes(data, seed):
     """Overwrite or drop a few bytes, often at either end, where archives have their headers."""
-    draw = random.Random(seed)
+    chance = random.Random(seed)
     data = bytearray(data)
-    for _ in range(draw.randint(1, 3)):
-        start = draw.choice([draw.randrange(60), -draw.randrange(2, 90), draw.randrange(len(data))])
-        dropped, inserted = draw.choice([(1, 1), (1, 1), (1, 1), (0, 0), (40, 0)])
-        data[start : start + dropped] = draw.randbytes(inserted)
-    end = draw.choice([None, None, None, draw.randrange(len(data))])
+    overwrite_one, change_nothing, drop_forty = (1, 1), (0, 0), (40, 0)
+    edits = [overwrite_one, overwrite_one, overwrite_one, change_nothing, drop_forty]
+    for _ in range(chance.randint(1, 3)):
+        near_begin = chance.randrange(60)
+        near_end = -chance.randrange(2, 90)
+        anywhere = chance.randrange(len(data))
+        start = chance.choice([near_begin, near_end, anywhere])
+        dropped, inserted = chance.choice(edits)
+        data[start : start + dropped] = chance.randbytes(inserted)
+    # One input in four is also cut short.
+    end = chance.choice([None, None, None, chance.randrange(len(data))])
     return bytes(data[:end])
 
 
-def muddled(data, seed):
+def with_swapped_words(data, seed):
     """Swap names and numbers, which keeps the syntax and breaks the sense."""
-    draw = random.Random(seed)
-    pattern = draw.choice([rb"(?<=[:#])[a-z]\w+_\w+", rb"\d+\.\d+", rb"(?<=[:#])[a-zA-Z]+\b"])
+    chance = random.Random(seed)
+    ids, numbers, terms = rb"(?<=[:#])[a-z]\w+_\w+", rb"\d+\.\d+", rb"(?<=[:#])[a-zA-Z]+\b"
+    pattern = chance.choice([ids, numbers, terms])
     words = re.findall(pattern, data)
-    share = draw.choice([0.002, 0.02, 0.2])
-    return re.sub(pattern, lambda m: draw.choice(words) if draw.random() < share else m[0], data)
+    swapped_share = chance.choice([0.002, 0.02, 0.2])
+
+    def perhaps_swap(match):
+        return chance.choice(words) if chance.random() < swapped_share else match[0]
+
+    return re.sub(pattern, perhaps_swap, data)
 
 
 @contextmanager
-def naming(seed):
+def seed_noted_on_failure(seed):
     try:
         yield
     except Exception as error:
@@ -133,16 +145,16 @@ def assert_loads_again(network):
     assert lengths_of(again) == lengths_of(network)
 
 
-def test_damaged_xml():
+def test_damaged_xml_is_refused_or_gives_a_conforming_graph():
     outcomes = Counter()
     for seed in FILE_SEEDS:
-        with naming(seed):
-            data = garbled(original("xml"), seed)
+        with seed_noted_on_failure(seed):
+            data = with_damaged_bytes(undamaged_input("xml"), seed)
             network = result_or_none(railml2srsm.convert, data)
             if network is None:
                 outcomes["refused"] += 1
                 continue
-            if data != original("xml"):
+            if data != undamaged_input("xml"):
                 outcomes["accepted"] += 1
             assert network.check().conforms
             assert_loads_again(network)
@@ -152,16 +164,16 @@ def test_damaged_xml():
 
 @pytest.mark.parametrize("kind", ["gzip", *ZIP_METHODS])
 def test_a_damaged_archive_is_refused_or_gives_the_same_network(kind):
-    undamaged = content_of(railml2srsm.convert(as_file(original(kind))))
+    undamaged = content_of(railml2srsm.convert(as_file(undamaged_input(kind))))
     outcomes = Counter()
     for seed in FILE_SEEDS:
-        with naming(seed):
-            data = garbled(original(kind), seed)
+        with seed_noted_on_failure(seed):
+            data = with_damaged_bytes(undamaged_input(kind), seed)
             network = result_or_none(railml2srsm.convert, data)
             if network is None:
                 outcomes["refused"] += 1
                 continue
-            if data != original(kind):
+            if data != undamaged_input(kind):
                 outcomes["accepted"] += 1
             assert content_of(network) == undamaged
     assert outcomes["accepted"] >= 0.005 * len(FILE_SEEDS)
@@ -188,36 +200,38 @@ def try_graph(data):
 
 
 def outcomes_of(damage, format):
+    """Count the outcomes of `try_graph` over all seeds, for one function that damages a graph."""
     outcomes = Counter()
     for seed in GRAPH_SEEDS:
-        with naming(seed):
+        with seed_noted_on_failure(seed):
             # Each format gets other damage, or similar formats would repeat each other.
-            outcomes[try_graph(damage(original(format), f"{format} {seed}"))] += 1
+            data = damage(undamaged_input(format), f"{format} {seed}")
+            outcomes[try_graph(data)] += 1
     return outcomes
 
 
 @pytest.mark.parametrize("format", FORMATS)
-def test_graphs_with_damaged_bytes(format):
-    assert outcomes_of(garbled, format)["refused"] >= 0.5 * len(GRAPH_SEEDS)
+def test_a_graph_with_damaged_bytes_is_refused_or_stays_usable(format):
+    assert outcomes_of(with_damaged_bytes, format)["refused"] >= 0.5 * len(GRAPH_SEEDS)
 
 
 @pytest.mark.parametrize("format", FORMATS)
-def test_graphs_with_swapped_words(format):
-    assert outcomes_of(muddled, format)["faulty"] >= 0.3 * len(GRAPH_SEEDS)
+def test_a_graph_with_swapped_words_is_refused_or_stays_usable(format):
+    assert outcomes_of(with_swapped_words, format)["faulty"] >= 0.3 * len(GRAPH_SEEDS)
 
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_an_undamaged_graph_passes_the_same_trial(format):
-    assert try_graph(original(format)) == "conforming"
+    assert try_graph(undamaged_input(format)) == "conforming"
 
 
 @pytest.mark.parametrize("root", [b"<a: >", b"<rail\x01ML>", b"<{a}b>"])
-def test_a_root_without_a_name(root):
+def test_a_root_without_a_valid_name_is_refused(root):
     with pytest.raises(railml2srsm.InputError, match="is not XML"):
         convert(root)
 
 
-def test_a_document_that_is_a_blank_node(sample):
+def test_a_document_that_is_a_blank_node_is_loaded(sample):
     data = turtle(sample).replace(b"<https://example.org/railml/sample> a", b"_:document a")
     assert b"_:document" in data
     network = railml2srsm.load(io.BytesIO(data))

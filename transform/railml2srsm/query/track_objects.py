@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from msgspec.structs import replace
+from msgspec.structs import astuple
 
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.entities import Entity
@@ -18,7 +18,7 @@ from railml2srsm.model.kinds import (
     KindNames,
 )
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import round_as_stored
+from railml2srsm.query.overlaps import Overlap, OverlapFinder, PlaceOnWay, move_starts
 from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way
 from railml2srsm.text import format_number
@@ -33,7 +33,6 @@ _KINDS: dict[ProfileName, KindNames] = {
     "radius": RADIUS,
     "electrification": ELECTRIFICATION,
 }
-_NOISE = 1e-10
 
 
 class PassedObject(NamedTuple):
@@ -62,39 +61,12 @@ class ProfileRow(NamedTuple):
     """The speed profiles that it is for."""
 
 
-class _Overlap(NamedTuple):
-    entity: Entity
-    piece: Piece
-    move: Move
-    start: float | None
-    end: float | None
-    order: tuple[int, float]
-
-
 class TrackObjects:
     """The objects of a railway, indexed by the elements that they lie on."""
 
     def __init__(self, places: Places) -> None:
         self.places, railway = places, places.railway
-        self._on: dict[str, dict[str, list[tuple[Entity, Piece]]]] = {
-            role: defaultdict(list) for role in ("spot", "stretch", "holding")
-        }
-        for name, owner in places.catalogue.owners.items():
-            entity, location = places.catalogue.entities.get(owner), railway.locations.get(name)
-            if entity and location and (name in entity.locations or name == entity.holds_on):
-                role = (
-                    "holding"
-                    if name == entity.holds_on
-                    else "spot"
-                    if location.kind == "spot"
-                    else "stretch"
-                )
-                for piece in location.pieces:
-                    self._on[role][piece.element].append((entity, piece))
-                    across = railway.layout.across_ring(piece.element, piece.begin)
-                    if role == "spot" and across is not None:
-                        twin = replace(piece, begin=across, end=across)
-                        self._on[role][piece.element].append((entity, twin))
+        self._finder = OverlapFinder(places)
         self._devices: dict[Port, list[str]] = defaultdict(list)
         """The switches and crossings at each port."""
         for name in railway.devices:
@@ -106,17 +78,17 @@ class TrackObjects:
         found = list(self._junctions(way))
         named = {met.id for _, met in found}
         at_junctions = set(named)
-        for spot in self._overlaps(way, "spot"):
+        for spot in self._finder.overlaps(way, "spot"):
             if spot.entity.name not in at_junctions:
-                found.append((spot.order, self._met(spot)))
+                found.append((spot.place, self._met(spot)))
                 named.add(spot.entity.name or "")
         reached: dict[str, tuple[int, int]] = {}
         """For each stretch, its latest row and the move on which that ends."""
-        for overlap in self._overlaps(way, "stretch"):
+        for overlap in self._finder.overlaps(way, "stretch"):
             if (name := overlap.entity.name or "") in named:
                 continue
             row, move = reached.get(name, (0, -2))
-            last = found[row][1] if move >= overlap.order[0] - 1 else None
+            last = found[row][1] if move >= overlap.place.move_index - 1 else None
             if last and (
                 last.end is None or overlap.start is None or overlap.start <= last.end + 1e-3
             ):
@@ -124,10 +96,10 @@ class TrackObjects:
                 found[row] = found[row][0], last._replace(end=end)
             else:
                 row = len(found)
-                found.append((overlap.order, self._met(overlap)._replace(end=overlap.end)))
-            reached[name] = row, overlap.order[0]
+                found.append((overlap.place, self._met(overlap)._replace(end=overlap.end)))
+            reached[name] = row, overlap.place.move_index
 
-        def order(row: tuple[tuple[int, float], PassedObject]) -> tuple[object, ...]:
+        def order(row: tuple[PlaceOnWay, PassedObject]) -> tuple[object, ...]:
             place, met = row
             return (0, met.metres, met.id) if met.metres is not None else (1, place, met.id)
 
@@ -140,8 +112,8 @@ class TrackObjects:
             )
         return list(rows.values())
 
-    def _met(self, overlap: _Overlap) -> PassedObject:
-        entity, piece, move = overlap[:3]
+    def _met(self, overlap: Overlap) -> PassedObject:
+        entity, piece, move = overlap.entity, overlap.piece, overlap.move
         offset = piece.begin_offset or piece.end_offset
         side = offset.side if offset else None
         if side is None:
@@ -158,10 +130,10 @@ class TrackObjects:
             side,
         )
 
-    def _junctions(self, way: Way) -> Iterator[tuple[tuple[int, float], PassedObject]]:
+    def _junctions(self, way: Way) -> Iterator[tuple[PlaceOnWay, PassedObject]]:
         """Yield the switches and crossings, whichever of their ends their spots name."""
         railway, entities = self.places.railway, self.places.catalogue.entities
-        moves, starts = way.moves, _starts(way)
+        moves, starts = way.moves, move_starts(way)
         for index, (before, after) in enumerate(pairwise([None, *moves, None])):
             if (before is None and _starts_on_a_joint(moves)) or (
                 after is None and _ends_on_a_joint(moves)
@@ -185,14 +157,15 @@ class TrackObjects:
                     met = PassedObject(
                         name, entity.kind, entity.label(), starts[index], facing, None, branch
                     )
-                    yield (index, 0.0), met
+                    yield PlaceOnWay(index, 0.0), met
 
     def profile(self, way: Way, name: ProfileName) -> list[ProfileRow]:
         """Return the values that hold for the train, with signs as it meets them."""
-        rows: list[tuple[tuple[int, float], ProfileRow]] = []
+        rows: list[tuple[PlaceOnWay, ProfileRow]] = []
         latest: dict[object, int] = {}
-        overlaps = [*self._overlaps(way, "stretch"), *self._overlaps(way, "holding")]
-        for entity, piece, move, start, end, order in sorted(overlaps, key=lambda own: own.order):
+        overlaps = [*self._finder.overlaps(way, "stretch"), *self._finder.overlaps(way, "holds on")]
+        for overlap in sorted(overlaps, key=lambda own: own.place):
+            entity, piece, move, start, end, order = astuple(overlap)
             if entity.kind not in _KINDS[name] or (name == "speed" and not _applies(piece, move)):
                 continue
             value = self._value(entity, name, against=(piece.begin < piece.end) != move.forward)
@@ -233,21 +206,6 @@ class TrackObjects:
         # A gradient that changes is stated for its begin, which this train meets last.
         return 0.0 - value - (entity.first("deltaGradient", float) or 0)
 
-    def _overlaps(self, way: Way, role: str) -> Iterator[_Overlap]:
-        """Yield where the train runs over a piece, in the order in which it does."""
-        for index, (move, origin) in enumerate(zip(way.moves, _starts(way), strict=False)):
-            begin, (low, high) = move.piece.begin, sorted((move.piece.begin, move.piece.end))
-            length = self.places.railway.layout.elements[move.piece.element].length
-            found = []
-            for entity, piece in self._on[role].get(move.piece.element, ()):
-                a, b = sorted(map(round_as_stored, (piece.begin, piece.end)))
-                a, b = max(a, low), min(b, high)
-                if b - a > _NOISE or (role == "spot" and b - a > -_NOISE):
-                    near, far = sorted((abs(a - begin), abs(b - begin)))
-                    start, end = (_metres(origin, share, length) for share in (near, far))
-                    found.append(_Overlap(entity, piece, move, start, end, (index, near)))
-            yield from sorted(found, key=lambda own: own.order)
-
 
 def _starts_on_a_joint(moves: Sequence[Move]) -> bool:
     first = moves[0]
@@ -257,21 +215,6 @@ def _starts_on_a_joint(moves: Sequence[Move]) -> bool:
 def _ends_on_a_joint(moves: Sequence[Move]) -> bool:
     last = moves[-1]
     return len(moves) > 1 and last.piece.begin == last.piece.end and not moves[-2].reverses
-
-
-def _starts(way: Way) -> list[float | None]:
-    """Return the metres at which each move begins, and the last one ends."""
-    starts: list[float | None] = [0.0]
-    for move in way.moves:
-        before = starts[-1]
-        starts.append(None if before is None or move.metres is None else before + move.metres)
-    return [start and round(start, 5) for start in starts]
-
-
-def _metres(origin: float | None, share: float, length: float | None) -> float | None:
-    if origin is None or (share and length is None):
-        return None
-    return round(origin + share * (length or 0), 5)
 
 
 def _applies(piece: Piece, move: Move) -> bool:

@@ -1,11 +1,19 @@
-"""What a train meets along a way: objects, and the values that hold under it."""
+"""Lists what a train meets along a way: the objects that it passes, and profiles such as speed.
+
+Objects come from three sources, in this order:
+
+1. A switch or crossing is passed where the way runs over its junction, whichever of the track ends
+   there its spot names.
+2. Any other object with a spot on the way is passed at that spot.
+3. An object with no spot on the way is passed where the way runs over its stretches. Stretches
+   that follow each other without a gap make one row.
+
+A profile has one row for each stretch over which one object gives one value.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Container, Iterator, Sequence
 from typing import Literal, NamedTuple
-
-from msgspec.structs import astuple
 
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.entities import Entity
@@ -17,205 +25,309 @@ from railml2srsm.model.kinds import (
     VALUE_ATTRIBUTE,
     KindNames,
 )
-from railml2srsm.model.locations import Piece
 from railml2srsm.query.overlaps import Overlap, OverlapFinder, PlaceOnWay, move_starts
 from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way
 from railml2srsm.text import format_number
-from railml2srsm.topology.devices import branch_sides
-from railml2srsm.topology.layout import Port
+from railml2srsm.topology.devices import PlacedDevice, branch_sides
+from railml2srsm.topology.layout import Layout, Port
 
 ProfileName = Literal["speed", "gradient", "radius", "electrification"]
 
-_KINDS: dict[ProfileName, KindNames] = {
+_PROFILE_KINDS: dict[ProfileName, KindNames] = {
     "speed": SPEED,
     "gradient": GRADIENT,
     "radius": RADIUS,
     "electrification": ELECTRIFICATION,
 }
+_GAP_TOLERANCE = 1e-3
+"""In metres. We are exact to the millimetre, so a gap of no more than that does not end a row."""
 
 
 class PassedObject(NamedTuple):
-    """An object as a train meets it."""
+    """An object as a train meets it. The fields are the columns of `Route.objects`."""
 
     id: str
     type: str
     name: str | None
     metres: float | None
+    """From the start of the way. It is None beyond an element of unknown length."""
     facing: bool
+    """Whether it applies to this train. For a turnout: whether the train comes from the toe."""
     side: str | None
+    """`left` or `right` of the track, as the driver sees it."""
     branch: str | None = None
     """For a switch or crossing: the way taken over it."""
     end: float | None = None
-    """For what is not a spot: where the train leaves it."""
+    """For a stretch: the metres at which the train leaves it."""
 
 
 class ProfileRow(NamedTuple):
-    """A value that holds over a stretch of a route."""
+    """A value that holds over a stretch of a way. The fields are the columns of `Route.profile`."""
 
     id: str
+    """The object that states the value."""
     start: float | None
+    """In metres from the start of the way, as is `end`."""
     end: float | None
     value: float | str
     profile: str | None
-    """The speed profiles that it is for."""
+    """The ids of the speed profiles that a limit is for, separated by commas."""
+
+
+_PlacedObject = tuple[PlaceOnWay, PassedObject]
 
 
 class TrackObjects:
-    """The objects of a railway, indexed by the elements that they lie on."""
+    """Says which objects and which values a train meets on any way over one railway."""
 
     def __init__(self, places: Places) -> None:
-        self.places, railway = places, places.railway
+        self._railway = places.railway
+        self._catalogue = places.catalogue
         self._finder = OverlapFinder(places)
-        self._devices: dict[Port, list[str]] = defaultdict(list)
-        """The switches and crossings at each port."""
-        for name in railway.devices:
+        self._devices_at: dict[Port, list[str]] = defaultdict(list)
+        """The names of the switches and crossings at each port."""
+        for name in places.railway.devices:
             for piece in places.junction_of(name):
-                self._devices[Port(piece.element, int(piece.begin))].append(name)
+                self._devices_at[Port(piece.element, int(piece.begin))].append(name)
 
     def objects(self, way: Way) -> list[PassedObject]:
-        """Return what is met, in order. What has a spot on the way counts by that alone."""
-        found = list(self._junctions(way))
-        named = {met.id for _, met in found}
-        at_junctions = set(named)
-        for spot in self._finder.overlaps(way, "spot"):
-            if spot.entity.name not in at_junctions:
-                found.append((spot.place, self._met(spot)))
-                named.add(spot.entity.name or "")
-        reached: dict[str, tuple[int, int]] = {}
-        """For each stretch, its latest row and the move on which that ends."""
-        for overlap in self._finder.overlaps(way, "stretch"):
-            if (name := overlap.entity.name or "") in named:
+        """Return the objects that a train passes, in the order in which it does."""
+        devices = list(self._passed_devices(way))
+        device_ids = {passed.id for _, passed in devices}
+        spots = [
+            (overlap.place, self._passed_object(overlap))
+            for overlap in self._finder.overlaps(way, "spot")
+            if overlap.entity.name not in device_ids
+        ]
+        spot_ids = {passed.id for _, passed in spots}
+        stretches = self._passed_stretches(way, already_listed=device_ids | spot_ids)
+        return _in_order_without_repeats(devices + spots + stretches)
+
+    def _passed_devices(self, way: Way) -> Iterator[_PlacedObject]:
+        """Yield the switches and crossings on a way."""
+        starts = move_starts(way)
+        for index, leave, enter in _ports_between_moves(way.moves, self._railway.layout):
+            port = leave or enter
+            if port is None:
                 continue
-            row, move = reached.get(name, (0, -2))
-            last = found[row][1] if move >= overlap.place.move_index - 1 else None
-            if last and (
-                last.end is None or overlap.start is None or overlap.start <= last.end + 1e-3
-            ):
-                end = overlap.end and max(overlap.end, last.end or 0)
-                found[row] = found[row][0], last._replace(end=end)
-            else:
-                row = len(found)
-                found.append((overlap.place, self._met(overlap)._replace(end=overlap.end)))
-            reached[name] = row, overlap.place.move_index
+            for name in self._devices_at.get(port, ()):
+                device = self._railway.devices[name]
+                if entity := self._catalogue.entities.get(name):
+                    passed = PassedObject(
+                        id=name,
+                        type=entity.kind,
+                        name=entity.label(),
+                        metres=starts[index],
+                        facing=_is_facing_move(device, leave, enter),
+                        side=None,
+                        branch=_branch_taken(device, leave, enter),
+                    )
+                    yield PlaceOnWay(index, 0.0), passed
 
-        def order(row: tuple[PlaceOnWay, PassedObject]) -> tuple[object, ...]:
-            place, met = row
-            return (0, met.metres, met.id) if met.metres is not None else (1, place, met.id)
+    def _passed_stretches(self, way: Way, already_listed: Container[str]) -> list[_PlacedObject]:
+        """Return one row for each unbroken run over the stretches of an object."""
+        rows: list[_PlacedObject] = []
+        latest_row: dict[str, int] = {}  # By object: the index of its latest row.
+        latest_move: dict[str, int] = {}  # By object: the index of the move on which that ends.
+        for overlap in self._finder.overlaps(way, "stretch"):
+            name, move_index = overlap.entity.name or "", overlap.place.move_index
+            if name in already_listed:
+                continue
+            if name in latest_row:
+                place, passed = rows[latest_row[name]]
+                if move_index <= latest_move[name] + 1 and not _is_gap(passed.end, overlap.start):
+                    end = _extended_end(passed.end, overlap.end)
+                    rows[latest_row[name]] = place, passed._replace(end=end)
+                    latest_move[name] = move_index
+                    continue
+            latest_row[name] = len(rows)
+            latest_move[name] = move_index
+            rows.append((overlap.place, self._passed_object(overlap, end=overlap.end)))
+        return rows
 
-        rows: dict[object, PassedObject] = {}
-        for place, met in sorted(
-            found, key=order
-        ):  # One row for what ends a move and begins the next.
-            rows.setdefault(
-                (met.id, place if met.metres is None else met.metres, met.facing, met.branch), met
-            )
-        return list(rows.values())
-
-    def _met(self, overlap: Overlap) -> PassedObject:
-        entity, piece, move = overlap.entity, overlap.piece, overlap.move
-        offset = piece.begin_offset or piece.end_offset
-        side = offset.side if offset else None
-        if side is None:
-            posts = self.places.catalogue.children(entity, "signalConstruction")
-            side = next((post.first("positionAtTrack", str) for post in posts), None)
-            side = opposite(side) if piece.direction == "reverse" else side
-        side = (side if move.forward else opposite(side)) if side in ("left", "right") else None
+    def _passed_object(self, overlap: Overlap, end: float | None = None) -> PassedObject:
         return PassedObject(
-            entity.name or "",
-            entity.kind,
-            entity.label(),
-            overlap.start,
-            _applies(piece, move),
-            side,
+            id=overlap.entity.name or "",
+            type=overlap.entity.kind,
+            name=overlap.entity.label(),
+            metres=overlap.start,
+            facing=_applies_to_train(overlap),
+            side=self._side_seen_by_driver(overlap),
+            end=end,
         )
 
-    def _junctions(self, way: Way) -> Iterator[tuple[PlaceOnWay, PassedObject]]:
-        """Yield the switches and crossings, whichever of their ends their spots name."""
-        railway, entities = self.places.railway, self.places.catalogue.entities
-        moves, starts = way.moves, move_starts(way)
-        for index, (before, after) in enumerate(pairwise([None, *moves, None])):
-            if (before is None and _starts_on_a_joint(moves)) or (
-                after is None and _ends_on_a_joint(moves)
-            ):
-                continue  # The passage over that joint has the row, with its branch.
-            leave = enter = None
-            if before and not before.reverses:
-                leave = railway.layout.port_at(before.piece.element, before.piece.end)
-            if after:
-                enter = railway.layout.port_at(after.piece.element, after.piece.begin)
-            if before and after and not (leave and enter):
-                continue
-            for name in self._devices.get(leave or enter or Port("", 0), ()):
-                device, entity = railway.devices[name], entities.get(name)
-                roles = [role for role, *ports in device.passages if ports == [leave, enter]]
-                branch = next((role for role in roles if role != "other"), None)
-                branch = "through" if device.kind == "diamond" and leave and enter else branch
-                hands = branch_sides([device])
-                facing = not hands or (leave not in hands if leave else enter in hands)
-                if entity:
-                    met = PassedObject(
-                        name, entity.kind, entity.label(), starts[index], facing, None, branch
-                    )
-                    yield PlaceOnWay(index, 0.0), met
+    def _side_seen_by_driver(self, overlap: Overlap) -> str | None:
+        """Return the side that the location states, or else that of a signal's construction."""
+        piece = overlap.piece
+        offset = piece.begin_offset or piece.end_offset
+        side = offset.side if offset else None  # As seen from port 0.
+        if side is None:
+            if constructions := self._catalogue.children(overlap.entity, "signalConstruction"):
+                side = constructions[0].first("positionAtTrack", str)
+            if piece.direction == "reverse":  # That side is seen in the signal's direction.
+                side = opposite(side)
+        if side not in ("left", "right"):
+            return None
+        return side if overlap.move.forward else opposite(side)
 
     def profile(self, way: Way, name: ProfileName) -> list[ProfileRow]:
         """Return the values that hold for the train, with signs as it meets them."""
         rows: list[tuple[PlaceOnWay, ProfileRow]] = []
-        latest: dict[object, int] = {}
+        latest_row: dict[tuple[str, float | str], int] = {}  # By object and value: a row's index.
+        for place, row in self._rows_per_move(way, name):
+            index = latest_row.get((row.id, row.value))
+            if index is not None and row.start is not None:
+                earlier_place, earlier = rows[index]
+                if not _is_gap(earlier.end or 0, row.start):
+                    end = _extended_end(earlier.end, row.end)
+                    rows[index] = earlier_place, earlier._replace(end=end)
+                    continue
+            latest_row[row.id, row.value] = len(rows)
+            rows.append((place, row))
+
+        def order(placed_row: tuple[PlaceOnWay, ProfileRow]) -> tuple[object, ...]:
+            place, row = placed_row
+            return _row_order(row.start, place, row.id)
+
+        return [row for _, row in sorted(rows, key=order)]
+
+    def _rows_per_move(
+        self, way: Way, name: ProfileName
+    ) -> Iterator[tuple[PlaceOnWay, ProfileRow]]:
+        """Yield a row for each piece that gives a move a value, in the order of the way."""
         overlaps = [*self._finder.overlaps(way, "stretch"), *self._finder.overlaps(way, "holds on")]
-        for overlap in sorted(overlaps, key=lambda own: own.place):
-            entity, piece, move, start, end, order = astuple(overlap)
-            if entity.kind not in _KINDS[name] or (name == "speed" and not _applies(piece, move)):
+        for overlap in sorted(overlaps, key=lambda overlap: overlap.place):
+            entity = overlap.entity
+            if entity.kind not in _PROFILE_KINDS[name]:
                 continue
-            value = self._value(entity, name, against=(piece.begin < piece.end) != move.forward)
+            value = self._profile_value(overlap, name)
             if value is None:
                 continue
-            profiles = entity.targets("validForSpeedProfile") + entity.targets("profileRef")
-            row = ProfileRow(
-                entity.name or "", start, end, value, ", ".join(sorted(profiles)) or None
-            )
-            index = latest.get((row.id, value))
-            last = None if index is None else rows[index][1]
-            if index is not None and last and start is not None and start <= (last.end or 0) + 1e-3:
-                rows[index] = rows[index][0], last._replace(end=end and max(end, last.end or 0))
-            else:
-                latest[row.id, value] = len(rows)
-                rows.append((order, row))
-        rows.sort(
-            key=lambda own: (
-                (0, own[1].start, own[1].id) if own[1].start is not None else (1, own[0], own[1].id)
-            )
-        )
-        return [row for _, row in rows]
+            profile_ids = entity.targets("validForSpeedProfile") + entity.targets("profileRef")
+            profiles = ", ".join(sorted(profile_ids)) or None
+            row = ProfileRow(entity.name or "", overlap.start, overlap.end, value, profiles)
+            yield overlap.place, row
 
-    def _value(self, entity: Entity, name: ProfileName, *, against: bool) -> float | str | None:
-        key = VALUE_ATTRIBUTE[entity.kind]
+    def _profile_value(self, overlap: Overlap, name: ProfileName) -> float | str | None:
+        """Return the value that an object gives the train, or None if it gives none."""
+        entity = overlap.entity
         if name == "electrification":
-            systems = [entity, *self.places.catalogue.children(entity, "electrificationSystemRef")]
-            words = [entity.first(key, str)] + [
-                f"{format_number(number)} {unit}"
-                for system in systems
-                for own, unit in (("voltage", "V"), ("frequency", "Hz"))
-                if (number := system.first(own, float))
-            ]
-            return ", ".join(filter(None, words)) or "electrified"
-        value = entity.first(key, float)
-        if value is None or name == "speed" or not against:
+            return self._describe_electrification(entity)
+        value = entity.first(VALUE_ATTRIBUTE[entity.kind], float)
+        if name == "speed":
+            return value if _applies_to_train(overlap) else None
+        # A gradient or a radius has its sign for a train that runs from the piece's begin to its
+        # end. A gradient that changes is stated for the begin, which any other train meets last.
+        piece_is_forward = overlap.piece.begin < overlap.piece.end
+        if value is None or piece_is_forward == overlap.move.forward:
             return value
-        # A gradient that changes is stated for its begin, which this train meets last.
-        return 0.0 - value - (entity.first("deltaGradient", float) or 0)
+        change = entity.first("deltaGradient", float) or 0
+        return 0.0 - value - change  # Unlike `-value`, this never gives -0.0.
+
+    def _describe_electrification(self, entity: Entity) -> str:
+        """Return the type, voltage and frequency that an object or its systems state."""
+        words = []
+        if line_type := entity.first(VALUE_ATTRIBUTE[entity.kind], str):
+            words.append(line_type)
+        for system in (entity, *self._catalogue.children(entity, "electrificationSystemRef")):
+            for key, unit in (("voltage", "V"), ("frequency", "Hz")):
+                if number := system.first(key, float):
+                    words.append(f"{format_number(number)} {unit}")
+        return ", ".join(words) or "electrified"
+
+
+def _ports_between_moves(
+    moves: Sequence[Move], layout: Layout
+) -> Iterator[tuple[int, Port | None, Port | None]]:
+    """Yield the index of a move, and the ports by which the train leaves and enters just before it.
+
+    The start of the way has no port that is left, and its end none that is entered. Either has no
+    port at all if it lies inside an element.
+    """
+    for index in range(len(moves) + 1):
+        is_start, is_end = index == 0, index == len(moves)
+        if (is_start and _starts_on_a_joint(moves)) or (is_end and _ends_on_a_joint(moves)):
+            continue  # The passage over that joint comes as well, and tells the branch.
+        leave = enter = None
+        if not is_start and not moves[index - 1].reverses:
+            piece_before = moves[index - 1].piece
+            leave = layout.port_at(piece_before.element, piece_before.end)
+        if not is_end:
+            piece_after = moves[index].piece
+            enter = layout.port_at(piece_after.element, piece_after.begin)
+        if is_start or is_end or (leave and enter):
+            yield index, leave, enter
 
 
 def _starts_on_a_joint(moves: Sequence[Move]) -> bool:
+    """Return whether the train passes from its first move to its second without having moved."""
     first = moves[0]
     return len(moves) > 1 and first.piece.begin == first.piece.end and not first.reverses
 
 
 def _ends_on_a_joint(moves: Sequence[Move]) -> bool:
+    """Return whether the train stops as soon as it has passed into its last move."""
     last = moves[-1]
     return len(moves) > 1 and last.piece.begin == last.piece.end and not moves[-2].reverses
 
 
-def _applies(piece: Piece, move: Move) -> bool:
-    return piece.direction != ("reverse" if move.forward else "normal")
+def _branch_taken(device: PlacedDevice, leave: Port | None, enter: Port | None) -> str | None:
+    """Return the position of a switch or crossing that lets a train pass between two ports."""
+    if device.kind == "diamond" and leave and enter:
+        return "through"
+    for role, from_port, to_port in device.passages:
+        if (from_port, to_port) == (leave, enter) and role != "other":
+            return role
+    return None
+
+
+def _is_facing_move(device: PlacedDevice, leave: Port | None, enter: Port | None) -> bool:
+    """Return whether a train runs from the toe to a branch. Other devices face every train."""
+    branch_ports = branch_sides([device])
+    if not branch_ports:
+        return True
+    if leave:
+        return leave not in branch_ports
+    return enter in branch_ports
+
+
+def _applies_to_train(overlap: Overlap) -> bool:
+    """Return whether a piece is meant for the train's direction, or for both."""
+    other_direction = "reverse" if overlap.move.forward else "normal"
+    return overlap.piece.direction != other_direction
+
+
+def _is_gap(end: float | None, next_start: float | None) -> bool:
+    """Return whether there is known to be track between the end of a row and the next start."""
+    if end is None or next_start is None:
+        return False
+    return next_start > end + _GAP_TOLERANCE
+
+
+def _extended_end(end: float | None, added_end: float | None) -> float | None:
+    """Return where a row ends once a further piece is added to it."""
+    if not added_end:
+        return added_end
+    return max(added_end, end or 0)
+
+
+def _row_order(metres: float | None, place: PlaceOnWay, name: str) -> tuple[object, ...]:
+    """Sort by metres and then by id. Rows without metres come last, in the order of the way."""
+    if metres is None:
+        return 1, place, name
+    return 0, metres, name
+
+
+def _in_order_without_repeats(rows: list[_PlacedObject]) -> list[PassedObject]:
+    """Sort the rows. What lies where one move ends and the next begins was found on both."""
+
+    def order(row: _PlacedObject) -> tuple[object, ...]:
+        place, passed = row
+        return _row_order(passed.metres, place, passed.id)
+
+    unique: dict[object, PassedObject] = {}
+    for place, passed in sorted(rows, key=order):
+        where = place if passed.metres is None else passed.metres
+        unique.setdefault((passed.id, where, passed.facing, passed.branch), passed)
+    return list(unique.values())

@@ -1,4 +1,7 @@
-"""Finds what is closed or disabled without limit in time."""
+"""Finds the tracks, switches and crossings that are closed without a limit in time.
+
+A file says so by a state inside the object, or by an `infrastructureState` that refers to it.
+"""
 
 from collections.abc import Iterator
 
@@ -6,49 +9,72 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import CROSSING, SWITCH
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import round_as_stored
-from railml2srsm.query.costs import Closures
+from railml2srsm.query.catalogue import Catalogue
+from railml2srsm.query.costs import ClosedStretch, Closures
 from railml2srsm.query.places import Places
 
-# A disabled signal or platform leaves its track open.
-_CARRYING = ("netElement", "track", "line", *SWITCH, *CROSSING)
-_CLOSED = ("closed", "disabled", "dismantled")
-_LIMITS = frozenset(
-    {"validityTime", "validity", "operatingPeriodRef", "startTime", "endTime"}
-    | {"startDateTime", "endDateTime"}
+_KINDS_THAT_CARRY_TRAINS = ("netElement", "track", "line", *SWITCH, *CROSSING)
+"""Only these close a way. A disabled signal or platform leaves its track open."""
+_PATHS_TO_STATES = (("states", "state"), ("state",), ("elementState",))
+_CLOSED_STATUSES = ("closed", "disabled", "dismantled")
+_TIME_LIMIT_KEYS = frozenset(
+    {
+        "validityTime",
+        "validity",
+        "operatingPeriodRef",
+        "startTime",
+        "endTime",
+        "startDateTime",
+        "endDateTime",
+    }
 )
 
 
-def closures_of(places: Places) -> Closures:
+def find_closures(places: Places) -> Closures:
     """Return the closed stretches and junctions by element."""
-    found: dict[str, list[tuple[float, float, str]]] = {}
-    for name, own in _closed(places):
-        for piece in own or places.junction_of(name) or places.extent(name):
+    closures: dict[str, list[ClosedStretch]] = {}
+    for name, stated_pieces in _closed_objects(places):
+        pieces = stated_pieces or places.junction_of(name) or places.extent(name)
+        for piece in pieces:
             low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
-            found.setdefault(piece.element, []).append((low, high, name))
-    return found
+            closures.setdefault(piece.element, []).append(ClosedStretch(low, high, name))
+    return closures
 
 
-def _closed(places: Places) -> Iterator[tuple[str, list[Piece]]]:
-    """Yield each closed object, with the pieces of it that are meant unless that is all."""
+def _closed_objects(places: Places) -> Iterator[tuple[str, list[Piece]]]:
+    """Yield each closed object with the pieces that its state names, or none for all of it."""
     catalogue = places.catalogue
-    for entity in catalogue.of_kind(*_CARRYING):
-        name = entity.name or ""
-        for path in (("states", "state"), ("state",), ("elementState",)):
-            for state in filter(_closes, catalogue.children(entity, *path)):
-                locations = places.railway.locations
-                yield name, [piece for own in state.locations for piece in locations[own].pieces]
+    for entity in catalogue.of_kind(*_KINDS_THAT_CARRY_TRAINS):
+        for state in _closing_states_inside(entity, catalogue):
+            pieces: list[Piece] = []
+            for location in state.locations:
+                pieces += places.railway.locations[location].pieces
+            yield entity.name or "", pieces
+    for name in _closed_by_infrastructure_states(catalogue):
+        yield name, []
+
+
+def _closing_states_inside(entity: Entity, catalogue: Catalogue) -> Iterator[Entity]:
+    for path in _PATHS_TO_STATES:
+        yield from filter(_closes_for_good, catalogue.children(entity, *path))
+
+
+def _closed_by_infrastructure_states(catalogue: Catalogue) -> Iterator[str]:
     for group in catalogue.of_kind("infrastructureState"):
-        for state in catalogue.children(group, "elementState"):
+        if _has_time_limit(group):
+            continue
+        for state in filter(_closes_for_good, catalogue.children(group, "elementState")):
             for name in state.targets("refersToElement"):
                 target = catalogue.entities.get(name)
-                if target and target.kind in _CARRYING and _closes(state) and _lasts(group):
-                    yield name, []
+                if target and target.kind in _KINDS_THAT_CARRY_TRAINS:
+                    yield name
 
 
-def _closes(state: Entity) -> bool:
-    word = state.first("status", str) or state.first("value", str)
-    return (state.first("disabled", bool) or word in _CLOSED) and _lasts(state)
+def _closes_for_good(state: Entity) -> bool:
+    status = state.first("status", str) or state.first("value", str)
+    is_closed = state.first("disabled", bool) or status in _CLOSED_STATUSES
+    return is_closed and not _has_time_limit(state)
 
 
-def _lasts(state: Entity) -> bool:
-    return all(key not in _LIMITS for key, _ in state.facts)
+def _has_time_limit(state: Entity) -> bool:
+    return any(key in _TIME_LIMIT_KEYS for key, _ in state.facts)

@@ -1,7 +1,7 @@
-"""What a move costs a route.
+"""Says what a move costs in the search for the shortest way.
 
-A cost is one whole number, so that a tie is a tie. It has a range of digits for each thing that is
-avoided, and any amount of one outweighs all that come after it:
+A cost is one whole number, so that equal ways tie exactly. It has a range of digits for each thing
+that a route avoids, and any amount of one outweighs all that come after it:
 
 1. Track that is closed, in micrometres. A closed switch or crossing counts as a metre.
 2. The length, in micrometres. An element without one is longer than any known way.
@@ -11,69 +11,98 @@ avoided, and any amount of one outweighs all that come after it:
 """
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Move
 from railml2srsm.topology.layout import UNMEASURED, Layout, length_as_cost
 
-Closures = Mapping[str, Sequence[tuple[float, float, str]]]
-"""By element: from where to where it is closed, and by what."""
+_DIGIT_RANGE = 10**30
+"""Far more than one term can add up to: an element of unknown length is 10**15 micrometres."""
+PER_DIVERGING_BRANCH = _DIGIT_RANGE
+_PER_REVERSAL = _DIGIT_RANGE**2
+_PER_MICROMETRE = _DIGIT_RANGE**3
+_PER_CLOSED_MICROMETRE = _DIGIT_RANGE**4
 
-_RANGE = 10**30
-PER_BRANCH = _RANGE
-_PER_REVERSAL = _RANGE**2
-_PER_LENGTH = _RANGE**3
-_PER_CLOSED = _RANGE**4
+_CLOSED_POINT_METRES = 1
+"""What a closure without length, such as a switch, counts as. At 0 it would not be avoided."""
 
 
-class Costs:
+class ClosedStretch(NamedTuple):
+    """The coordinates between which an element is closed. For a switch, they are equal."""
+
+    low: float
+    high: float
+    name: str
+    """The object that is closed."""
+
+
+Closures = Mapping[str, Sequence[ClosedStretch]]
+"""The closed stretches of each element that has any."""
+
+
+class MoveCosts:
     """The costs of the moves on one railway."""
 
-    def __init__(self, layout: Layout, closures: Closures, preferences: TieBreaker) -> None:
-        self._layout, self._closures, self._preferences = layout, closures, preferences
+    def __init__(self, layout: Layout, closures: Closures, tie_breaker: TieBreaker) -> None:
+        self._layout = layout
+        self._closures = closures
+        self._tie_breaker = tie_breaker
 
-    def of(self, move: Move) -> int:
+    def cost_of(self, move: Move) -> int:
         """Return the cost of a move, with that of the reversal at its end."""
         piece = move.piece
-        length = length_as_cost(self._layout.elements[piece.element])
+        element_length = length_as_cost(self._layout.elements[piece.element])
         metres = move.metres
         if metres is None:
-            metres = UNMEASURED * (abs(piece.end - piece.begin) or 1)
+            # A move through an element that is not linear has no extent, and counts as all of it.
+            share = abs(piece.end - piece.begin) or 1
+            metres = UNMEASURED * share
+        closed_metres = self._closed_metres(piece, element_length)
+        metres_against = self._tie_breaker.share_against_main_direction(move) * element_length
         return (
-            _PER_CLOSED * _micrometres(self._closed_metres(piece, length))
-            + _PER_LENGTH * _micrometres(metres)
+            _PER_CLOSED_MICROMETRE * _micrometres(closed_metres)
+            + _PER_MICROMETRE * _micrometres(metres)
             + (_PER_REVERSAL if move.reverses else 0)
-            + PER_BRANCH * self._preferences.branches_on(move)
-            + _micrometres(self._preferences.share_against(move) * length)
+            + PER_DIVERGING_BRANCH * self._tie_breaker.count_diverging_branches(move)
+            + _micrometres(metres_against)
         )
 
     def closed_on(self, piece: Piece) -> list[str]:
-        """Return what is closed on a piece, in the order in which a train meets it."""
-        closed = self._closed(piece)
+        """Return the names of what is closed on a piece, in the order in which a train meets it."""
+        stretches = self._closed_stretches(piece)
         if piece.begin > piece.end:
-            closed = sorted((-end, -begin, name) for begin, end, name in closed)
-        return [name for _, _, name in closed]
+            stretches.sort(key=lambda stretch: (-stretch.high, -stretch.low, stretch.name))
+        return [stretch.name for stretch in stretches]
 
-    def _closed(self, piece: Piece) -> list[tuple[float, float, str]]:
+    def _closed_stretches(self, piece: Piece) -> list[ClosedStretch]:
+        """Return the closures that a piece runs over, cut to its bounds, from port 0 on."""
         low, high = sorted((piece.begin, piece.end))
-        return sorted(
-            (max(begin, low), min(end, high), name)
-            for begin, end, name in self._closures.get(piece.element, ())
-            if (begin < high and low < end) or (low < high and low <= begin == end <= high)
-        )
+        stretches = []
+        for closed in self._closures.get(piece.element, ()):
+            overlaps = closed.low < high and low < closed.high
+            # A closed switch lies at the very end of a piece. It counts if the train moves at all.
+            touches_point = low < high and low <= closed.low == closed.high <= high
+            if overlaps or touches_point:
+                stretches.append(
+                    ClosedStretch(max(closed.low, low), min(closed.high, high), closed.name)
+                )
+        return sorted(stretches)
 
-    def _closed_metres(self, piece: Piece, length: float) -> float:
-        """Return how much of a piece is closed, by however many objects."""
+    def _closed_metres(self, piece: Piece, element_length: float) -> float:
+        """Return how much of a piece is closed. Track that several objects close counts once."""
         if piece.element not in self._closures:
             return 0
-        metres, reached = 0.0, 0.0
-        for begin, end in sorted({closed[:2] for closed in self._closed(piece)}):
-            if begin == end or length == 0:
-                metres += 1
+        bounds = {(stretch.low, stretch.high) for stretch in self._closed_stretches(piece)}
+        metres = 0.0
+        counted_up_to = 0.0
+        for low, high in sorted(bounds):
+            if low == high or element_length == 0:
+                metres += _CLOSED_POINT_METRES
             else:
-                metres += max(end - max(begin, reached), 0) * length
-            reached = max(reached, end)
+                metres += max(high - max(low, counted_up_to), 0) * element_length
+            counted_up_to = max(counted_up_to, high)
         return metres
 
 

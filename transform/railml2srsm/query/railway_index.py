@@ -1,11 +1,11 @@
-"""All the indexes that questions need. Each is built when it is first used."""
+"""The entry to this package: one object that holds every lookup table of a railway."""
 
 import math
 from collections.abc import Sequence
 from functools import cached_property
 
 from railml2srsm.errors import UsageError
-from railml2srsm.query.closures import closures_of
+from railml2srsm.query.closures import find_closures
 from railml2srsm.query.costs import Closures
 from railml2srsm.query.places import Places
 from railml2srsm.query.position import Position
@@ -19,17 +19,19 @@ from railml2srsm.topology.railway import Railway
 
 
 class RailwayIndex:
-    """Knows its way around one railway."""
+    """Lookup tables for routes and places, each built on first use."""
 
     def __init__(self, railway: Railway) -> None:
-        self.railway, self.places = railway, Places(railway)
+        self.railway = railway
+        self.places = Places(railway)
 
     def __reduce__(self) -> tuple[type["RailwayIndex"], tuple[Railway]]:
+        """Pickle the railway alone, since the tables can be built again."""
         return RailwayIndex, (self.railway,)
 
     @cached_property
     def track_objects(self) -> TrackObjects:
-        """What lies on each element."""
+        """The objects and profiles along any way."""
         return TrackObjects(self.places)
 
     @cached_property
@@ -44,21 +46,23 @@ class RailwayIndex:
 
     @cached_property
     def _closures(self) -> Closures:
-        return closures_of(self.places)
+        return find_closures(self.places)
 
     @cached_property
-    def _preferences(self) -> TieBreaker:
+    def _tie_breaker(self) -> TieBreaker:
         return TieBreaker(self.places)
 
     def find_way(
         self, places: Sequence[str | Position], reversals: int, train_length: float
     ) -> Way | None:
-        """Return the shortest way over some places in turn."""
+        """Return the shortest way over some places in turn, with at most so many reversals."""
+        # Asking for the method admits any type of number, such as NumPy's.
         if not hasattr(reversals, "__index__") or reversals < 0:
             raise UsageError(f"reversals must be 0 or more, not {reversals!r}")
         if not hasattr(train_length, "__float__") or not 0 <= train_length < math.inf:
             raise UsageError(f"the train's length must be 0 or more metres, not {train_length!r}")
-        stops = [self.places.route_stop(place) for place in places]
+        waypoints = [self.places.route_stop(place) for place in places]
+        layout = self.railway.layout
         return shortest_way(
-            self.railway.layout, stops, self._closures, self._preferences, reversals, train_length
+            layout, waypoints, self._closures, self._tie_breaker, reversals, train_length
         )

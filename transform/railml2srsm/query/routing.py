@@ -1,8 +1,12 @@
-"""Shortest ways, as networkx finds them in the graph of what a train can do next.
+"""Finds the shortest way for a train from a start, over any vias, to a goal.
 
-1. A first search finds the least cost from the start to the goal; `costs.py` says what counts.
-2. A second keeps every step that lies on a way of that cost.
-3. Where those ways part, `preferences.py` chooses.
+networkx searches a graph whose nodes are states of the train, and whose edges are the steps that it
+can take. `journey.py` says which steps there are, and `costs.py` what each costs.
+
+1. A first search finds the least cost from the start to the goal.
+2. A second one keeps every step that lies on a way of that cost.
+3. Those steps are followed from the start. Where they part, `tie_breaks.py` chooses.
+4. The moves of the chosen steps are put together as one `Way`.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -13,124 +17,171 @@ from typing import Any
 import networkx as nx
 
 from railml2srsm.model.locations import Piece
-from railml2srsm.query.costs import Closures, Costs
-from railml2srsm.query.journey import GOAL, START, Journey, TrainState
+from railml2srsm.query.costs import Closures, MoveCosts
+from railml2srsm.query.journey import GOAL, START, Journey, JourneyEdge, JourneyNode, TrainState
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.ways import Move, Way, move_over
-from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.query.ways import Move, Way, move_over, port_ahead
+from railml2srsm.topology.layout import Layout
 from railml2srsm.topology.traversal import reachable
 
+_MICROMETRE_DIGITS = 6
+"""The length of a way is given to the micrometre, as ways are compared."""
 
-class _Unfolding(dict[Any, Any]):
-    def __init__(self, edges: Callable[[Any], Any]) -> None:
-        self._edges = edges
-
-    def __missing__(self, node: Any) -> Any:
-        return self.setdefault(node, self._edges(node))
+_OutgoingEdges = dict[JourneyNode, JourneyEdge]
 
 
-class _Choices(nx.DiGraph):  # type: ignore[type-arg]
-    """A graph that grows as it is searched: a short route in a country looks at little of it."""
+class _LazyAdjacency(dict[Any, _OutgoingEdges]):
+    """The edges that leave each node, worked out when the node is first looked up."""
 
-    def __init__(self, edges: Callable[[Any], Any]) -> None:
-        self.adjlist_outer_dict_factory = lambda: _Unfolding(edges)  # type: ignore[method-assign, misc]
+    def __init__(self, edges_from: Callable[[JourneyNode], _OutgoingEdges]) -> None:
+        self._edges_from = edges_from
+
+    def __missing__(self, node: JourneyNode) -> _OutgoingEdges:
+        return self.setdefault(node, self._edges_from(node))
+
+
+class _JourneyGraph(nx.DiGraph):  # type: ignore[type-arg]
+    """A graph that grows as it is searched, so that a short route in a large network is quick."""
+
+    def __init__(self, journey: Journey) -> None:
+        self.adjlist_outer_dict_factory = lambda: _LazyAdjacency(journey.edges_from)  # type: ignore[method-assign, misc]
         super().__init__()
 
     def __contains__(self, node: object) -> bool:
+        """networkx asks this before it searches, when no node has been made yet."""
         return True
 
 
 def shortest_way(
     layout: Layout,
-    stops: Sequence[Sequence[Piece]],
+    waypoints: Sequence[Sequence[Piece]],
     closures: Closures,
-    preferences: TieBreaker,
-    reversals: int = 0,
+    tie_breaker: TieBreaker,
+    max_reversals: int = 0,
     train_length: float = 0.0,
 ) -> Way | None:
-    """Return the shortest way that touches some piece of each stop in turn.
+    """Return the shortest way that touches some piece of each waypoint in turn, if there is one.
 
-    A train reverses behind a junction, once all of it has cleared that, or at a stop.
+    A train may reverse at a via, or beyond a junction once all of the train has cleared it.
     """
-    costs = Costs(layout, closures, preferences)
-    journey = Journey(layout, stops, costs, preferences, reversals, train_length)
-    graph = _Choices(journey.edges)
-    best = _best_steps(graph)
-    if not best:
+    costs = MoveCosts(layout, closures, tie_breaker)
+    journey = Journey(layout, waypoints, costs, tie_breaker, max_reversals, train_length)
+    graph = _JourneyGraph(journey)
+    successors = _successors_on_cheapest_ways(graph)
+    if not successors:
         return None
-    moves: list[Move] = []
-    for here, there in pairwise(_preferred_path(best, graph, preferences)):
-        for move in graph.adj[here][there]["moves"]:
-            is_linear = layout.elements[move.piece.element].linear
-            if moves and is_linear and not moves[-1].reverses and _continues(moves[-1], move):
-                piece = Piece(move.piece.element, moves.pop().piece.begin, move.piece.end)
-                move = move_over(piece, move.forward, layout)._replace(reverses=move.reverses)
-            moves.append(move)
-    lengths = [move.metres for move in moves]
-    length = None if None in lengths else round(fsum(metres or 0 for metres in lengths), 6)
-    closed = (name for move in moves for name in costs.closed_on(move.piece))
-    return Way(tuple(moves), length, tuple(dict.fromkeys(closed)))
+    path = _preferred_path(graph, successors, tie_breaker)
+    moves = _moves_along(path, graph, layout)
+    closed = []
+    for move in moves:
+        closed += costs.closed_on(move.piece)
+    return Way(tuple(moves), _total_length(moves), tuple(dict.fromkeys(closed)))
 
 
-def _best_steps(graph: _Choices) -> dict[Any, list[Any]]:
+def _successors_on_cheapest_ways(graph: _JourneyGraph) -> dict[JourneyNode, list[JourneyNode]]:
     """Return for each node on a way of the least cost the nodes that follow it on such a way."""
     try:
-        least = nx.dijkstra_path_length(graph, START, GOAL, weight="cost")
+        least_cost = nx.dijkstra_path_length(graph, START, GOAL, weight="cost")
     except nx.NetworkXNoPath:
         return {}
-    before, _ = nx.dijkstra_predecessor_and_distance(graph, START, least, weight="cost")
-    following: dict[Any, list[Any]] = {}
-    for node in reachable([GOAL], before.__getitem__):
-        for earlier in before[node]:
-            following.setdefault(earlier, []).append(node)
-    return following
+    predecessors, _ = nx.dijkstra_predecessor_and_distance(
+        graph, START, cutoff=least_cost, weight="cost"
+    )
+    successors: dict[JourneyNode, list[JourneyNode]] = {}
+    goals: list[JourneyNode] = [GOAL]
+    for node in reachable(goals, predecessors.__getitem__):
+        for predecessor in predecessors[node]:
+            successors.setdefault(predecessor, []).append(node)
+    return successors
 
 
 def _preferred_path(
-    best: dict[Any, list[Any]], graph: _Choices, preferences: TieBreaker
-) -> list[Any]:
-    """Follow the best steps from the start, and take the preferred one wherever there is a choice.
+    graph: _JourneyGraph, successors: dict[JourneyNode, list[JourneyNode]], tie_breaker: TieBreaker
+) -> list[JourneyNode]:
+    """Follow the cheapest steps from the start, and take the preferred one at every choice.
 
-    Only a ring of elements without length leads back to a node, and is left by the next choice.
+    A ring of elements without length costs nothing, so it can lead back to a node of the path.
+    Then the walk backs up and takes the next choice.
     """
-
-    def choices(here: Any) -> Iterator[Any]:
-        def leads_over(train: TrainState) -> list[Move]:
-            moves = graph.adj[here][train]["moves"]
-            if moves and moves[-1].reverses:  # What counts is the track on which it reverses.
-                piece, forward = moves[-1][:2]
-                return [*moves, *preferences.ahead(piece.element, piece.end, forward)]
-            return preferences.ahead(train.element, train.at, train.forward)
-
-        if GOAL in best[here]:
-            return iter([GOAL])
-        trains = preferences.ranked(best[here], leads_over)
-        if here == START:
-            trains.sort(key=lambda train: _departure_order(train, preferences))
-        return iter(sorted(trains, key=lambda train: -train.leg))
-
-    path, waiting, seen = [START], [choices(START)], set()
-    while path[-1] != GOAL:
-        node = next((own for own in waiting[-1] if own not in seen), None)
-        if node is None:
-            del path[-1], waiting[-1]
+    path: list[JourneyNode] = [START]
+    untried: list[Iterator[TrainState]] = []  # For each node of the path: its remaining choices.
+    seen: set[JourneyNode] = set()
+    while GOAL not in successors[path[-1]]:
+        node = path[-1]
+        if len(untried) < len(path):  # The walk has come to this node for the first time.
+            untried.append(iter(_choices_best_first(node, successors[node], graph, tie_breaker)))
+        choice = next((train for train in untried[-1] if train not in seen), None)
+        if choice is None:
+            path.pop()
+            untried.pop()
         else:
-            seen.add(node)
-            path.append(node)
-            waiting.append(iter(()) if node == GOAL else choices(node))
-    return path
+            seen.add(choice)
+            path.append(choice)
+    return [*path, GOAL]
 
 
-def _departure_order(train: TrainState, preferences: TieBreaker) -> int:
-    """From a turnout, a train starts at the toe, so that the route shows the branch taken.
+def _choices_best_first(
+    node: JourneyNode, successors: list[JourneyNode], graph: _JourneyGraph, tie_breaker: TieBreaker
+) -> list[TrainState]:
+    """Sort the states that can follow a node at no extra cost.
 
-    From any other junction, it starts on the track that it takes.
+    One that has passed more vias comes first. At the start, `_departure_order` decides next. The
+    tie-breaks, which look at the track ahead, decide last.
     """
-    leave = Port(train.element, 1 if train.forward else 0)
-    if train.at != leave.number:
+
+    def track_ahead(train: TrainState) -> list[Move]:
+        moves: list[Move] = graph.adj[node][train]["moves"]
+        if moves and moves[-1].reverses:  # What counts is the track on which the train reverses.
+            last = moves[-1]
+            return moves + tie_breaker.track_ahead(last.piece.element, last.piece.end, last.forward)
+        return tie_breaker.track_ahead(train.element, train.coordinate, train.forward)
+
+    trains = [successor for successor in successors if isinstance(successor, TrainState)]
+    # Sorting is stable, so the last sort has the most weight.
+    trains = tie_breaker.best_first(trains, track_ahead)
+    if node == START:
+        trains.sort(key=lambda train: _departure_order(train, tie_breaker))
+    return sorted(trains, key=lambda train: -train.leg)
+
+
+def _departure_order(train: TrainState, tie_breaker: TieBreaker) -> int:
+    """Rank the track ends from which a train can start at a junction. The lowest comes first.
+
+    From a turnout, a train starts at the toe, so that the route shows the branch taken. From any
+    other junction, it starts on the track that it takes, and not at the end of one that it leaves.
+    """
+    leave = port_ahead(train.element, train.forward)
+    has_track_ahead = train.coordinate != leave.number
+    if has_track_ahead:
         return 1
-    return 0 if preferences.is_toe(leave) else 2
+    return 0 if tie_breaker.is_toe(leave) else 2
 
 
-def _continues(a: Move, b: Move) -> bool:
-    return (a.piece.element, a.piece.end, a.forward) == (b.piece.element, b.piece.begin, b.forward)
+def _moves_along(path: list[JourneyNode], graph: _JourneyGraph, layout: Layout) -> list[Move]:
+    """Return the moves of a path. Two that go straight on over one element become one."""
+    moves: list[Move] = []
+    for node, next_node in pairwise(path):
+        for move in graph.adj[node][next_node]["moves"]:
+            element = move.piece.element
+            if moves and layout.elements[element].linear and _goes_straight_on(moves[-1], move):
+                piece = Piece(element, moves[-1].piece.begin, move.piece.end)
+                moves[-1] = move_over(piece, move.forward, layout)._replace(reverses=move.reverses)
+            else:
+                moves.append(move)
+    return moves
+
+
+def _goes_straight_on(first: Move, second: Move) -> bool:
+    return (
+        not first.reverses
+        and first.piece.element == second.piece.element
+        and first.piece.end == second.piece.begin
+        and first.forward == second.forward
+    )
+
+
+def _total_length(moves: list[Move]) -> float | None:
+    known_lengths = [move.metres for move in moves if move.metres is not None]
+    if len(known_lengths) < len(moves):
+        return None
+    return round(fsum(known_lengths), _MICROMETRE_DIGITS)

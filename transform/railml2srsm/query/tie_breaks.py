@@ -1,8 +1,9 @@
 """Decides between ways that are equally long, by facts of the railway.
 
-Two things are counted over the whole way: the diverging branches, and the metres against a track's
-main direction. If ways are still equal, the choice is made where they part. There, the first of
-these that tells the tracks ahead apart decides:
+Two things are counted over the whole way, as part of its cost: the diverging branches, and the
+metres against a track's main direction. If ways are still equal, the choice is made where they
+part. There, the tracks ahead are compared up to their next junction, and the first of these rules
+that tells them apart decides:
 
 1. The left branch of a turnout comes before the right one.
 2. The track that lies further west, and then further south.
@@ -12,199 +13,266 @@ these that tells the tracks ahead apart decides:
 6. The names of all else on it, and then its gradients, curves and electrification.
 7. The ids of the signals and the like, and then those of its elements in the file.
 
-None of these changes when an element is reversed, and only the last when one is split.
+"Signals and the like" are the kinds of object that both railML 2 and 3 state at one place. None of
+the rules changes when an element is reversed, and only the last when one is split.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby
-from typing import Any, TypeVar, get_args
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeVar, get_args
 
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.kinds import in_railml3
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.branches import diverging_ports
 from railml2srsm.query.places import Places
+from railml2srsm.query.rounding import MEASURE_DIGITS, MILLIMETRE_DIGITS, west_then_south
 from railml2srsm.query.track_objects import PassedObject, ProfileName, TrackObjects
-from railml2srsm.query.ways import Move, Way, move_over
+from railml2srsm.query.ways import Move, Way, move_over, port_ahead
 from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.layout import Port
 
 Option = TypeVar("Option")
-_Criterion = Callable[[list[Move]], Any]
+_TieBreakRule = Callable[[list[Move]], Any]
+"""Gives a sort key for the track that some moves run over. The lowest key wins."""
 
-_HAND_ORDER = {"left": 0, None: 1, "right": 2}
+_SIDE_RANK = {"left": 0, "right": 2}
+_NO_BRANCH_RANK = 1
+"""A track that is no branch of a turnout comes after a left branch, and before a right one."""
+
+
+class _MainDirection(NamedTuple):
+    """A stretch of an element on which trains mainly run one way."""
+
+    element: str
+    low: float
+    high: float
+    forward: bool
 
 
 class TieBreaker:
-    """What speaks for one way over another, apart from length."""
+    """Compares ways by all that is not their length: branches, main directions and the rules."""
 
     def __init__(self, places: Places) -> None:
-        self._places, self._layout = places, places.railway.layout
+        self._places = places
+        self._layout = places.railway.layout
         devices = places.railway.devices.values()
-        self._hands = branch_sides(devices)
-        self._diverging = diverging_ports(places)
-        self._turning = {
-            (a, b) for own in devices for role, a, b in own.passages if role == "deviated"
-        }
-        self._main: dict[str, list[tuple[float, float, bool]]] = {}
-        """By element: from where to where it has a main direction, and if that is forward."""
-        for element, low, high, is_forward in _main_directions(places):
-            self._main.setdefault(element, []).append((low, high, is_forward))
+        self._branch_sides = branch_sides(devices)
+        self._diverging_ports = diverging_ports(places)
+        self._turning_routes: set[tuple[Port, Port]] = set()
+        for device in devices:
+            for role, leave, enter in device.passages:
+                if role == "deviated":
+                    self._turning_routes.add((leave, enter))
+        self._main_directions: dict[str, list[_MainDirection]] = {}
+        """By element."""
+        for stretch in _main_directions(places):
+            self._main_directions.setdefault(stretch.element, []).append(stretch)
 
-    def branches_on(self, move: Move) -> int:
+    def count_diverging_branches(self, move: Move) -> int:
         """Return at how many of its two ends a move runs over the diverging branch of a turnout."""
-        return sum(1 for port in self._ports_of(move) if port in self._diverging)
+        return sum(1 for port in self._ports_passed(move) if port in self._diverging_ports)
 
     def is_diverging(self, port: Port) -> bool:
         """Return whether a port is the diverging branch of a turnout."""
-        return port in self._diverging
+        return port in self._diverging_ports
 
-    def turns(self, leave: Port, enter: Port) -> bool:
+    def is_turning_route(self, leave: Port, enter: Port) -> bool:
         """Return whether a passage is a turning route of a slip."""
-        return (leave, enter) in self._turning
+        return (leave, enter) in self._turning_routes
 
     def is_toe(self, port: Port) -> bool:
-        """Return whether a port is the toe of a turnout."""
-        others = self._layout.neighbours(port)
-        return port not in self._hands and any(other in self._hands for other in others)
+        """Return whether a port is the toe of a turnout: it meets a branch, and is none itself."""
+        if port in self._branch_sides:
+            return False
+        return any(neighbour in self._branch_sides for neighbour in self._layout.neighbours(port))
 
-    def share_against(self, move: Move) -> float:
+    def share_against_main_direction(self, move: Move) -> float:
         """Return the share of its element over which a move runs against the main direction."""
         low, high = sorted((move.piece.begin, move.piece.end))
         return sum(
-            max(min(high, end) - max(low, begin), 0)
-            for begin, end, is_forward in self._main.get(move.piece.element, ())
-            if is_forward != move.forward
+            max(min(high, stretch.high) - max(low, stretch.low), 0)
+            for stretch in self._main_directions.get(move.piece.element, ())
+            if stretch.forward != move.forward
         )
 
-    def ranked(
-        self, options: Sequence[Option], moves_of: Callable[[Option], list[Move]]
+    def best_first(
+        self, options: Sequence[Option], track_of: Callable[[Option], list[Move]]
     ) -> list[Option]:
-        """Sort the options where ways part, the best first. `moves_of` gives what each leads to."""
-        criteria: list[_Criterion] = [
-            self._sides,
-            self._points,
-            self._mileage,
-            self._lacks_main_track,
-            self._speed_limit,
-            self._objects,
-            self._names,
-            self._profiles,
-            self._ids,
+        """Sort the options where ways part. `track_of` gives the track that each leads over."""
+        rules: list[_TieBreakRule] = [
+            self._by_branch_side,
+            self._by_place_on_map,
+            self._by_mileage,
+            self._by_main_track,
+            self._by_speed_limit,
+            self._by_signals,
+            self._by_names,
+            self._by_profiles,
+            self._by_ids,
         ]
+        return _sorted_by_rules(list(options), rules, track_of)
 
-        def ranked(group: list[Option], left: list[_Criterion]) -> list[Option]:
-            if len(group) < 2 or not left:
-                return group
-            keyed = sorted(((left[0](moves_of(own)), own) for own in group), key=lambda p: p[0])
-            ties = ([own for _, own in tie] for _, tie in groupby(keyed, key=lambda p: p[0]))
-            return [own for tie in ties for own in ranked(tie, left[1:])]
-
-        return ranked(list(options), criteria)
-
-    def ahead(self, element: str, at: float, forward: bool) -> list[Move]:
+    def track_ahead(self, element: str, coordinate: float, forward: bool) -> list[Move]:
         """Return the moves from a place to the next junction or end, over any plain joints."""
-        layout, moves = self._layout, list[Move]()
+        layout = self._layout
+        if not layout.elements[element].linear:
+            return [Move(Piece(element, coordinate, coordinate), forward, None)]
+        moves = []
         passed: set[str] = set()
         while element not in passed and layout.elements[element].linear:
             passed.add(element)
-            leave = Port(element, 1 if forward else 0)
-            moves.append(move_over(Piece(element, at, float(leave.number)), forward, layout))
-            if len(onward := layout.neighbours(leave)) != 1:
+            leave = port_ahead(element, forward)
+            piece = Piece(element, coordinate, float(leave.number))
+            moves.append(move_over(piece, forward, layout))
+            neighbours = layout.neighbours(leave)
+            if len(neighbours) != 1:
                 break
-            element, at, forward = onward[0].element, float(onward[0].number), onward[0].number == 0
-        return moves or [Move(Piece(element, at, at), forward, None)]
+            enter = neighbours[0]
+            element, coordinate, forward = enter.element, float(enter.number), enter.number == 0
+        return moves
 
-    def _ports_of(self, move: Move) -> list[Port]:
-        piece = move.piece
-        if piece.begin == piece.end:
-            return []
-        ports = (self._layout.port_at(piece.element, at) for at in (piece.begin, piece.end))
-        return [port for port in ports if port]
+    # The rules, in the order of the list at the top.
 
-    def _sides(self, moves: list[Move]) -> list[int]:
-        ports = (port for move in moves for port in self._ports_of(move))
-        hands = [_HAND_ORDER[self._hands[port]] for port in ports if port in self._hands]
-        return [*hands, _HAND_ORDER[None]]
+    def _by_branch_side(self, moves: list[Move]) -> list[int]:
+        ranks = []
+        for move in moves:
+            for port in self._ports_passed(move):
+                if port in self._branch_sides:
+                    ranks.append(_SIDE_RANK[self._branch_sides[port]])
+        return [*ranks, _NO_BRANCH_RANK]
 
-    def _samples(self, moves: list[Move]) -> Iterator[tuple[str, float]]:
-        """Yield the places by which tracks are told apart: reversals, and the middle."""
-        yield from ((move.piece.element, move.piece.end) for move in moves if move.reverses)
-        rest = sum(move.metres or 0 for move in moves) / 2
-        for piece, _, metres, _ in moves:
-            if rest <= (metres or 0):
-                share = rest / metres if metres else 0.5
-                yield piece.element, piece.begin + share * (piece.end - piece.begin)
-                return
-            rest -= metres or 0
+    def _by_place_on_map(self, moves: list[Move]) -> list[list[float]]:
+        return [west_then_south(self._places.point(*place)) for place in _sample_places(moves)]
 
-    def _points(self, moves: list[Move]) -> list[list[float]]:
-        points = (self._places.point(*place) or () for place in self._samples(moves))
-        return [[round(degrees, 8) for degrees in point[:2]] for point in points]
+    def _by_mileage(self, moves: list[Move]) -> list[list[float]]:
+        key = []
+        for element, coordinate in _sample_places(moves):
+            measures = self._places.mileage.at(element, coordinate).values()
+            key.append(sorted(round(measure, MEASURE_DIGITS) for measure in measures))
+        return key
 
-    def _mileage(self, moves: list[Move]) -> list[list[float]]:
-        measures = (self._places.mileage.at(*place).values() for place in self._samples(moves))
-        return [sorted(round(measure, 4) for measure in own) for own in measures]
-
-    def _lacks_main_track(self, moves: list[Move]) -> bool:
+    def _by_main_track(self, moves: list[Move]) -> int:
         entities = self._places.catalogue.entities
-        tracks = (entities[own.id] for own in self._met(moves) if own.type == "track")
-        return not any(track.first("type", str) == "mainTrack" for track in tracks)
+        for passed in self._passed_objects(moves):
+            if passed.type == "track" and entities[passed.id].first("type", str) == "mainTrack":
+                return 0
+        return 1
 
-    def _speed_limit(self, moves: list[Move]) -> float:
+    def _by_speed_limit(self, moves: list[Move]) -> float:
         """Return the lowest limit as a negative number, so that the faster track sorts first."""
         limits = self._profile_values(moves, "speed")
         return -min((limit for limit in limits if not isinstance(limit, str)), default=0)
 
-    def _objects(self, moves: list[Move]) -> list[tuple[float, str, str, bool]]:
-        return sorted(
-            (round(own.metres or 0, 3), own.type, own.name or "", not own.facing)
-            for own in self._met(moves)
-            if in_railml3(own.type)
-        )
+    def _by_signals(self, moves: list[Move]) -> list[tuple[float, str, str, bool]]:
+        key = []
+        for passed in self._passed_objects(moves):
+            if in_railml3(passed.type):
+                metres = round(passed.metres or 0, MILLIMETRE_DIGITS)
+                faces_away = not passed.facing
+                key.append((metres, passed.type, passed.name or "", faces_away))
+        return sorted(key)
 
-    def _names(self, moves: list[Move]) -> list[tuple[str, str]]:
+    def _by_names(self, moves: list[Move]) -> list[tuple[str, str]]:
         """Return each name once, because splitting a railML 2 track repeats its name."""
-        return sorted({(own.type, own.name) for own in self._met(moves) if own.name})
+        objects = self._passed_objects(moves)
+        return sorted({(passed.type, passed.name) for passed in objects if passed.name})
 
-    def _profiles(self, moves: list[Move]) -> list[list[Any]]:
+    def _by_profiles(self, moves: list[Move]) -> list[list[float | str]]:
         return [sorted(self._profile_values(moves, name)) for name in get_args(ProfileName)]
 
-    def _ids(self, moves: list[Move]) -> tuple[list[str], list[str]]:
-        originals = self._places.railway.joined_layout.original_names
-        objects = sorted(own.id for own in self._met(moves) if in_railml3(own.type))
-        return objects, sorted(name for move in moves for name in originals(move.piece.element))
+    def _by_ids(self, moves: list[Move]) -> tuple[list[str], list[str]]:
+        objects = self._passed_objects(moves)
+        object_ids = [passed.id for passed in objects if in_railml3(passed.type)]
+        element_ids = []
+        for move in moves:
+            element_ids += self._places.railway.joined_layout.original_names(move.piece.element)
+        return sorted(object_ids), sorted(element_ids)
 
-    def _met(self, moves: list[Move]) -> list[PassedObject]:
-        return self._along.objects(Way(tuple(moves), None, ()))
+    def _ports_passed(self, move: Move) -> list[Port]:
+        """Return the ports at which a move begins or ends. A train that stands passes none."""
+        piece = move.piece
+        if piece.begin == piece.end:
+            return []
+        first = self._layout.port_at(piece.element, piece.begin)
+        last = self._layout.port_at(piece.element, piece.end)
+        return [port for port in (first, last) if port]
+
+    def _passed_objects(self, moves: list[Move]) -> list[PassedObject]:
+        return self._track_objects.objects(Way(tuple(moves), length=None, closed=()))
 
     def _profile_values(self, moves: list[Move], name: ProfileName) -> set[float | str]:
-        return {row.value for row in self._along.profile(Way(tuple(moves), None, ()), name)}
+        way = Way(tuple(moves), length=None, closed=())
+        return {row.value for row in self._track_objects.profile(way, name)}
 
     @cached_property
-    def _along(self) -> TrackObjects:
+    def _track_objects(self) -> TrackObjects:
         return TrackObjects(self._places)
 
 
-def _main_directions(places: Places) -> Iterator[tuple[str, float, float, bool]]:
-    """Yield each stretch that has a main direction, and whether that is from port 0 to port 1.
+def _sorted_by_rules(
+    options: list[Option], rules: list[_TieBreakRule], track_of: Callable[[Option], list[Move]]
+) -> list[Option]:
+    """Sort by the first rule, and the options that tie under it by the further rules.
 
-    The value has been turned only if all the elements under its track were reversed. Otherwise it
-    still holds for each element of the file.
+    The later rules are costly, so none is applied to options that are told apart already.
     """
-    joining = places.railway.joined_layout
+    if len(options) < 2 or not rules:
+        return options
+    rule, *further_rules = rules
+    keyed = [(rule(track_of(option)), option) for option in options]
+    keyed.sort(key=itemgetter(0))
+    in_order = []
+    for _, group in groupby(keyed, key=itemgetter(0)):
+        tied = [option for _, option in group]
+        in_order += _sorted_by_rules(tied, further_rules, track_of)
+    return in_order
+
+
+def _sample_places(moves: list[Move]) -> Iterator[tuple[str, float]]:
+    """Yield the elements and coordinates at which tracks are compared on the map and by mileage.
+
+    These are each place where the train reverses, and then the middle of the whole track.
+    """
+    for move in moves:
+        if move.reverses:
+            yield move.piece.element, move.piece.end
+    to_middle = sum(move.metres or 0 for move in moves) / 2
+    for move in moves:
+        piece, metres = move.piece, move.metres or 0
+        if to_middle <= metres:
+            share = to_middle / metres if metres else 0.5
+            yield piece.element, piece.begin + share * (piece.end - piece.begin)
+            return
+        to_middle -= metres
+
+
+def _main_directions(places: Places) -> Iterator[_MainDirection]:
+    """Yield each stretch of a joined element that has a main direction.
+
+    A track's `mainDirection` is relative to the elements of the file under it. If joining reversed
+    all of those, it has turned the value too. If it reversed only some, the value is as the file
+    has it, and must be turned here for each reversed part.
+    """
     for track in places.catalogue.of_kind("track"):
-        main = track.first("mainDirection", str)
-        if main not in ("normal", "reverse"):
+        stated = track.first("mainDirection", str)
+        if stated not in ("normal", "reverse"):
             continue
-        stretches: list[tuple[str, float, float, bool]] = []
-        for piece in places.extent(track.name or ""):
-            low, high = sorted((piece.begin, piece.end))
-            parts = [part for _, part in joining.parts_under(piece)]
-            own = [(max(low, p.low), min(high, p.high), p.is_reversed) for p in parts]
-            stretches += ((piece.element, *stretch) for stretch in own or [(low, high, False)])
-        is_turned = all(is_reversed for *_, is_reversed in stretches)
-        for element, low, high, is_reversed in stretches:
-            direction = opposite(main) if is_reversed and not is_turned else main
-            yield element, low, high, direction == "normal"
+        stretches = list(_stretches_by_part(places, track.name or ""))
+        is_value_turned = all(is_reversed for _, is_reversed in stretches)
+        for piece, is_reversed in stretches:
+            direction = opposite(stated) if is_reversed and not is_value_turned else stated
+            yield _MainDirection(piece.element, piece.begin, piece.end, direction == "normal")
+
+
+def _stretches_by_part(places: Places, track: str) -> Iterator[tuple[Piece, bool]]:
+    """Yield what a track covers of each element of the file, and whether joining reversed that."""
+    for piece in places.extent(track):
+        low, high = sorted((piece.begin, piece.end))
+        parts = places.railway.joined_layout.parts_under(piece)
+        if not parts:
+            yield Piece(piece.element, low, high), False
+        for _, part in parts:
+            yield Piece(piece.element, max(low, part.low), min(high, part.high)), part.is_reversed

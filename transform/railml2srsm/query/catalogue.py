@@ -1,4 +1,8 @@
-"""Finds the objects of a railway by id, by name and by kind."""
+"""Finds the objects of a railway by id, by name and by kind.
+
+An id is what the file says. A name is what the model calls the object: its id, escaped, and in a
+merged network with the source before it, as in `west:sig1`. A label is a name for people.
+"""
 
 from difflib import get_close_matches
 from functools import cached_property
@@ -8,7 +12,11 @@ from railml2srsm.model.entities import LABEL, Entity, Reference, Text
 from railml2srsm.model.names import escape, id_of, name_of
 from railml2srsm.topology.railway import Railway
 
-_LISTED = 10
+_MOST_CANDIDATES_LISTED = 10
+"""In the message for an ambiguous label. The others are counted."""
+_MOST_SUGGESTIONS = 3
+_LEAST_SIMILARITY = 0.6
+"""From 0 to 1: how like an unknown name a suggestion must be. It is difflib's default."""
 
 
 class Catalogue:
@@ -17,7 +25,9 @@ class Catalogue:
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
         self.entities = railway.objects
+        """The objects by name."""
         self.kinds: dict[str, list[Entity]] = {}
+        """The objects by kind."""
         for entity in self.entities.values():
             self.kinds.setdefault(entity.kind, []).append(entity)
 
@@ -26,81 +36,117 @@ class Catalogue:
         """For each location, the nearest object with an id that it belongs to."""
         owners: dict[str, str] = {}
         for name, entity in self.entities.items():
-            for own in entity.walk():
-                owners |= dict.fromkeys(filter(None, (*own.locations, own.holds_on)), name)
+            for nested in entity.walk():
+                for location in (*nested.locations, nested.holds_on):
+                    if location:
+                        owners[location] = name
         return owners
 
     def of_kind(self, *kinds: str) -> list[Entity]:
-        """Return the objects of some kinds, by name."""
-        found = (entity for kind in set(kinds) for entity in self.kinds.get(kind, ()))
-        return sorted(found, key=lambda entity: entity.name or "")
+        """Return the objects of some kinds, sorted by name."""
+        entities: list[Entity] = []
+        for kind in set(kinds):
+            entities += self.kinds.get(kind, ())
+        return sorted(entities, key=lambda entity: entity.name or "")
 
     def children(self, entity: Entity, *path: str) -> list[Entity]:
-        """Return what lies down a path of keys, nested or referred to."""
-        found = [entity]
+        """Return the objects that a path of keys leads to, be they nested or referred to."""
+        reached = [entity]
         for key in path:
-            values = (value for parent in found for own, value in parent.facts if own == key)
-            named = (self.entities.get(v.target) if isinstance(v, Reference) else v for v in values)
-            found = [value for value in named if isinstance(value, Entity)]
-        return found
+            parents, reached = reached, []
+            for parent in parents:
+                for value in [value for fact_key, value in parent.facts if fact_key == key]:
+                    if isinstance(value, Entity):
+                        reached.append(value)
+                    elif isinstance(value, Reference) and value.target in self.entities:
+                        reached.append(self.entities[value.target])
+        return reached
 
     def name(self, wanted: str) -> str:
-        """Return the name for an id, a name that the output uses, or a label that is unique."""
+        """Return the name for what a user has typed: an id, a name, or a label that is unique."""
         if not isinstance(wanted, str):
             raise UsageError(f"a place is an id, a name or a Position, not {wanted!r}")
-        stem, colon, rest = wanted.partition(":")
-        own = name_of(rest) if colon else ""
-        for name in (name_of(wanted), wanted, f"{escape(stem)}:{own}", own if ":" in own else ""):
-            if self._has(name):
+        for name in _possible_names(wanted):
+            if self._exists(name):
                 return name
-        found = sorted(self._aliases.get(wanted.strip(), ()))
-        placed = [
-            name for name in found if name not in self.entities or self.entities[name].locations
-        ]
-        if len(found := placed or found) == 1:
-            return found[0]
-        if found:
-            more = f" and {len(found) - _LISTED:,} more" if found[_LISTED:] else ""
-            raise UsageError(
-                f"{wanted!r} is ambiguous; use one of {', '.join(found[:_LISTED])}{more}"
-            )
-        raise UsageError(f"there is nothing with the id or name {wanted!r}{self._advice(wanted)}")
+        matches = sorted(self._aliases.get(wanted.strip(), ()))
+        if not matches:
+            suggestion = self._suggestion(wanted)
+            raise UsageError(f"there is nothing with the id or name {wanted!r}{suggestion}")
+        # A place is wanted, so what lies on the tracks wins over a namesake that does not.
+        candidates = [name for name in matches if self._is_on_the_tracks(name)] or matches
+        if len(candidates) > 1:
+            raise UsageError(f"{wanted!r} is ambiguous; use one of {_short_list(candidates)}")
+        return candidates[0]
 
-    def _has(self, name: str) -> bool:
+    def _exists(self, name: str) -> bool:
         railway = self._railway
-        known = (railway.layout.elements, railway.original_elements, railway.levels.composites)
-        return any(
-            name in names for names in (self.entities, railway.locations, railway.systems, *known)
+        return (
+            name in self.entities
+            or name in railway.locations
+            or name in railway.systems
+            or name in railway.layout.elements
+            or name in railway.original_elements
+            or name in railway.levels.composites
         )
+
+    def _is_on_the_tracks(self, name: str) -> bool:
+        """Return whether an alias stands for an element, a location or an object that has one."""
+        return name not in self.entities or bool(self.entities[name].locations)
 
     @cached_property
     def _aliases(self) -> dict[str, set[str]]:
-        """The labels, and in a merged network each id without its source and label with it."""
-        railway = self._railway
-        aliases: dict[str, set[str]] = {}
-        for name, entity in self.entities.items():
-            stem = railway.source_of(name)
-            for label in entity.every(LABEL, Text):
-                for text in (
-                    {label.text.strip(), f"{stem}:{label.text.strip()}"}
-                    if stem
-                    else [label.text.strip()]
-                ):
-                    aliases.setdefault(text, set()).add(name)
-        bare: dict[str, set[str]] = {}
-        for name in (
-            (*self.entities, *railway.layout.elements, *railway.locations)
-            if railway.header.sources
-            else ()
-        ):
-            if stem := railway.source_of(name):
-                bare.setdefault(id_of(name[len(stem) + 1 :]), set()).add(name)
-        return aliases | bare
+        """The names that each other spelling may stand for. An id wins over an equal label."""
+        return self._names_by_label() | self._names_by_id_without_source()
 
-    def _advice(self, wanted: str) -> str:
-        names = [*self._aliases, *(name for name, e in self.entities.items() if e.locations)]
-        folded = {name.casefold(): name for name in (*names, *self._railway.layout.elements)}
-        close = get_close_matches(wanted.casefold(), folded, n=3, cutoff=0.6)
-        return (
-            f"; did you mean {' or '.join(repr(folded[name]) for name in close)}?" if close else ""
+    def _names_by_label(self) -> dict[str, set[str]]:
+        """In a merged network, a label may also be given with its source, as in `west:A1`."""
+        names: dict[str, set[str]] = {}
+        for name, entity in self.entities.items():
+            source = self._railway.source_of(name)
+            for label in entity.every(LABEL, Text):
+                text = label.text.strip()
+                names.setdefault(text, set()).add(name)
+                if source:
+                    names.setdefault(f"{source}:{text}", set()).add(name)
+        return names
+
+    def _names_by_id_without_source(self) -> dict[str, set[str]]:
+        """In a merged network, an id may be given without its source."""
+        railway = self._railway
+        if not railway.header.sources:
+            return {}
+        names: dict[str, set[str]] = {}
+        for name in (*self.entities, *railway.layout.elements, *railway.locations):
+            if source := railway.source_of(name):
+                bare_id = id_of(name[len(source) + 1 :])
+                names.setdefault(bare_id, set()).add(name)
+        return names
+
+    def _suggestion(self, wanted: str) -> str:
+        """Return the end of a message that offers similar names, or nothing if there are none."""
+        located = [name for name, entity in self.entities.items() if entity.locations]
+        spellings = (*self._aliases, *located, *self._railway.layout.elements)
+        by_folded_case = {spelling.casefold(): spelling for spelling in spellings}
+        similar = get_close_matches(
+            wanted.casefold(), by_folded_case, n=_MOST_SUGGESTIONS, cutoff=_LEAST_SIMILARITY
         )
+        if not similar:
+            return ""
+        offers = " or ".join(repr(by_folded_case[folded]) for folded in similar)
+        return f"; did you mean {offers}?"
+
+
+def _possible_names(wanted: str) -> list[str]:
+    """Return the names that a text means if it is an id, a name, or a source with an id."""
+    source, colon, id_in_source = wanted.partition(":")
+    name_in_source = name_of(id_in_source) if colon else ""
+    # The name of a UUID is a whole IRI, which gets no source before it.
+    uuid_name = name_in_source if ":" in name_in_source else ""
+    return [name_of(wanted), wanted, f"{escape(source)}:{name_in_source}", uuid_name]
+
+
+def _short_list(names: list[str]) -> str:
+    listed = ", ".join(names[:_MOST_CANDIDATES_LISTED])
+    unlisted = len(names) - _MOST_CANDIDATES_LISTED
+    return f"{listed} and {unlisted:,} more" if unlisted > 0 else listed

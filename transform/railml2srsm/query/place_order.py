@@ -6,14 +6,15 @@ its row and on the map. Each is judged by the place where it begins, and the fir
 1. The lower mileage, in the positioning system that comes first.
 2. The place that lies further west, and then further south.
 3. The track on the left branch of a turnout, then the shorter one, then the names on it.
-4. The id.
+4. The place that is nearer to an end of its element.
+5. The id.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
@@ -21,83 +22,112 @@ from railml2srsm.model.geometry import Point
 from railml2srsm.model.kinds import in_railml3
 from railml2srsm.model.locations import Bounds, Location
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
+from railml2srsm.query.rounding import LENGTH_DIGITS, MEASURE_DIGITS, west_then_south
 from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 
-_Key = tuple[Any, ...]
+
+class _PlaceSortKey(NamedTuple):
+    """The facts by which a place is sorted, the weightiest first."""
+
+    measures: list[tuple[float, float]]
+    """The rank of each positioning system, with the measure in it."""
+    lonlat: list[float]
+    branch_sides: list[str]
+    """`left`, `none` or `right` for each end of the element. The alphabet has them in order."""
+    element_length: float
+    names_on_element: list[tuple[str, str]]
+    ends: list[tuple[float, int]]
+    """For each end of the element: how far away it is, and how many ports meet there."""
 
 
 class PlaceOrder:
     """Sorts the places of one railway."""
 
     def __init__(
-        self, railway: Railway, mileage: MileageIndex, point: Callable[[str, float], Point | None]
+        self,
+        railway: Railway,
+        mileage: MileageIndex,
+        lonlat_at: Callable[[str, float], Point | None],
     ) -> None:
-        """`point` gives the longitude and latitude of a place on an element."""
-        self._railway, self._mileage, self._point = railway, mileage, point
+        """`lonlat_at` gives the longitude and latitude of a coordinate on an element."""
+        self._railway = railway
+        self._mileage = mileage
+        self._lonlat_at = lonlat_at
 
-    def sorted(self, locations: Iterable[Location]) -> list[Location]:
+    def sorted_locations(self, locations: Iterable[Location]) -> list[Location]:
         """Return the locations of one object in order, each area with its pieces in order."""
-        found = [self._area(own) if own.kind == "area" else own for own in locations]
-        return sorted(found, key=self._of_location) if len(found) > 1 else found
+        in_order = [
+            self._with_sorted_pieces(location) if location.kind == "area" else location
+            for location in locations
+        ]
+        if len(in_order) > 1:  # A key is costly, and most objects have a single location.
+            in_order.sort(key=self._location_key)
+        return in_order
 
-    def _area(self, location: Location) -> Location:
-        """Sort the pieces of an area. One without a direction begins at its first end."""
-        pieces = []
-        for piece in location.pieces:
-            begin, end = (self._of_place(piece.element, at) for at in (piece.begin, piece.end))
-            if piece.bounds == Bounds.EXTENT and end < begin:
-                pieces.append(((end, begin), replace(piece, begin=piece.end, end=piece.begin)))
+    def _with_sorted_pieces(self, area: Location) -> Location:
+        """Sort an area's pieces. One without a direction begins at the end that sorts first."""
+        keyed_pieces = []
+        for piece in area.pieces:
+            begin_key = self._place_key(piece.element, piece.begin)
+            end_key = self._place_key(piece.element, piece.end)
+            if piece.bounds == Bounds.EXTENT and end_key < begin_key:
+                turned = replace(piece, begin=piece.end, end=piece.begin)
+                keyed_pieces.append(((end_key, begin_key), turned))
             else:
-                pieces.append(((begin, end), piece))
-        pieces.sort(key=lambda pair: pair[0])
-        return replace(location, pieces=tuple(piece for _, piece in pieces))
+                keyed_pieces.append(((begin_key, end_key), piece))
+        keyed_pieces.sort(key=lambda keyed: keyed[0])
+        return replace(area, pieces=tuple(piece for _, piece in keyed_pieces))
 
-    def _of_location(self, location: Location) -> _Key:
+    def _location_key(self, location: Location) -> tuple[object, ...]:
+        """Return what a location is sorted by. One that has no piece comes after all that have."""
         stated = stated_mileage(location) if location.kind == "spot" else {}
         if not location.pieces:
-            return True, self._measures(stated), location.name
+            return 1, self._measures_key(stated), location.name
         first = location.pieces[0]
-        place = self._of_place(first.element, first.begin, stated)
-        return False, place, self._measures(stated), location.name
+        place_key = self._place_key(first.element, first.begin, stated)
+        return 0, place_key, self._measures_key(stated), location.name
 
-    def _of_place(self, element: str, at: float, stated: dict[str, float] | None = None) -> _Key:
+    def _place_key(
+        self, element: str, coordinate: float, stated: dict[str, float] | None = None
+    ) -> _PlaceSortKey:
+        """`stated` are measures that the file gives. They win over the calculated ones."""
         layout = self._railway.layout
-        point = self._point(element, at) or ()
-        hands = (self._hands.get(port, "none") for port in layout.ports(element))
-        return (
-            self._measures(self._mileage.at(element, at) | (stated or {})),
-            [round(degrees, 8) for degrees in point[:2]],
-            sorted(hands),
-            round(layout.elements[element].length or math.inf, 4),
-            self._names_on.get(element, []),
-            self._of_ends(element, at),
+        ports = layout.ports(element)
+        ends = []
+        for port in ports:
+            metres = layout.metres_apart(element, coordinate, port.number)
+            ends.append((round(metres, LENGTH_DIGITS), len(layout.junction(port))))
+        return _PlaceSortKey(
+            measures=self._measures_key(self._mileage.at(element, coordinate) | (stated or {})),
+            lonlat=west_then_south(self._lonlat_at(element, coordinate)),
+            branch_sides=sorted(self._branch_sides.get(port, "none") for port in ports),
+            element_length=round(layout.elements[element].length or math.inf, LENGTH_DIGITS),
+            names_on_element=self._names_by_element.get(element, []),
+            ends=sorted(ends),
         )
 
-    def _of_ends(self, element: str, at: float) -> list[tuple[float, int]]:
-        """Return how far a place is from each end of its element, and how many ports meet there."""
-        layout = self._railway.layout
-        return sorted(
-            (round(layout.metres_apart(element, at, port.number), 4), len(layout.junction(port)))
-            for port in layout.ports(element)
-        )
-
-    def _measures(self, mileage: dict[str, float]) -> list[tuple[float, float]]:
-        """What has no mileage in a system comes after what has."""
-        ranked = ((self._mileage.rank(name), round(own, 4)) for name, own in mileage.items())
+    def _measures_key(self, measures: dict[str, float]) -> list[tuple[float, float]]:
+        ranked = [
+            (self._mileage.rank(system), round(measure, MEASURE_DIGITS))
+            for system, measure in measures.items()
+        ]
+        # The last entry makes a place without a measure in a system come after one with it.
         return [*sorted(ranked), (math.inf, 0)]
 
     @cached_property
-    def _hands(self) -> dict[Port, str]:
+    def _branch_sides(self) -> dict[Port, str]:
         return branch_sides(self._railway.devices.values())
 
     @cached_property
-    def _names_on(self) -> dict[str, list[tuple[str, str]]]:
-        """For each element: the kinds and names of the signals and the like that stand on it."""
-        railway, names = self._railway, defaultdict(set)
-        for entity in railway.objects.values():
-            for location in entity.locations if in_railml3(entity.kind) else ():
-                for piece in railway.locations[location].pieces:
+    def _names_by_element(self) -> dict[str, list[tuple[str, str]]]:
+        """For each element: the kinds and labels of the signals and the like that stand on it."""
+        names = defaultdict(set)
+        for entity in self._railway.objects.values():
+            if not in_railml3(entity.kind):
+                continue
+            for location in entity.locations:
+                for piece in self._railway.locations[location].pieces:
                     names[piece.element].add((entity.kind, entity.label() or ""))
-        return {element: sorted(own) for element, own in names.items()}
+        return {element: sorted(on_element) for element, on_element in names.items()}

@@ -1,19 +1,38 @@
-"""The one owner of the questions what a station covers, and in which station something lies."""
+"""Says what a station covers, and in which station an object lies.
+
+A station covers its own stretches, the meso and macro elements that it lies on, and the tracks that
+it lists. It owns the objects that it lists as its equipment, or that name it as their station.
+"""
 
 from collections import defaultdict
 from functools import cached_property
+from typing import NamedTuple
 
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
+from railml2srsm.query.rounding import MILLIMETRE_DIGITS
 from railml2srsm.topology.layout import SAME_PLACE
 
-_OWNING = (
-    *("ownsSignal", "ownsInfrastructureElement", "ownsTrack", "ownsPlatform"),
-    *("ownsPlatformEdge", "ownsServiceSection", "ownsStoppingPlace"),
+_OWNERSHIP_KEYS = (
+    "ownsSignal",
+    "ownsInfrastructureElement",
+    "ownsTrack",
+    "ownsPlatform",
+    "ownsPlatformEdge",
+    "ownsServiceSection",
+    "ownsStoppingPlace",
 )
+
+
+class _StationStretch(NamedTuple):
+    """The coordinates between which a station covers an element."""
+
+    station: str
+    low: float
+    high: float
 
 
 class Stations:
@@ -21,71 +40,94 @@ class Stations:
 
     def __init__(self, places: Places) -> None:
         self._places = places
-        self._areas: dict[str, list[tuple[float, str, float, float]]] = defaultdict(list)
-        """By element: the size and name of a station, and from where to where it covers that."""
-        self._owners: dict[str, list[str]] = defaultdict(list)
-        catalogue, elements = places.catalogue, places.railway.layout.elements
-        for station in catalogue.of_kind(*STATION):
-            name = station.name or ""
-            pieces = self.area(name)
-            size = sum(abs(p.end - p.begin) * (elements[p.element].length or 0) for p in pieces)
-            for piece in pieces:
-                low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
-                self._areas[piece.element].append((round(size, 3), name, low, high))
-            for equipment in catalogue.children(station, "opEquipment"):
-                for owned in (target for key in _OWNING for target in equipment.targets(key)):
-                    self._owners[owned].append(name)
+        self._catalogue = places.catalogue
+        self._layout = places.railway.layout
+        self._stretches: dict[str, list[_StationStretch]] = defaultdict(list)
+        """By element."""
+        self._track_metres: dict[str, float] = {}
+        """By station: how much track it covers, which is taken as its size."""
+        self._listed_by: dict[str, list[str]] = defaultdict(list)
+        """By object: the stations that list it as their equipment."""
+        for station in self._catalogue.of_kind(*STATION):
+            self._add_area(station.name or "")
+            self._add_equipment(station)
+
+    def _add_area(self, station: str) -> None:
+        pieces, elements = self.area(station), self._layout.elements
+        metres = sum(
+            abs(piece.end - piece.begin) * (elements[piece.element].length or 0) for piece in pieces
+        )
+        self._track_metres[station] = round(metres, MILLIMETRE_DIGITS)
+        for piece in pieces:
+            low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
+            self._stretches[piece.element].append(_StationStretch(station, low, high))
+
+    def _add_equipment(self, station: Entity) -> None:
+        for equipment in self._catalogue.children(station, "opEquipment"):
+            for key in _OWNERSHIP_KEYS:
+                for owned in equipment.targets(key):
+                    self._listed_by[owned].append(station.name or "")
 
     def area(self, station: str) -> list[Piece]:
         """Return the stretches that a station covers: its own, its composites and its tracks."""
-        places, catalogue = self._places, self._places.catalogue
-        names = places.coarse_elements(station)
-        for equipment in catalogue.children(catalogue.entities[station], "propEquipment"):
+        names = [station, *self._places.coarse_elements(station)]
+        entity = self._catalogue.entities[station]
+        for equipment in self._catalogue.children(entity, "propEquipment"):
             names += equipment.targets("trackRef")
-        return [piece for name in (station, *names) for piece in places.extent(name)]
+        return [piece for name in names for piece in self._places.extent(name)]
 
     def footprint(self, station: str) -> list[Piece]:
-        """Return all that shows where a station is: its area, its spots, and what belongs to it."""
-        names = (station, *self._members.get(station, ()))
-        return self.area(station) + [piece for own in names for piece in self._places.pieces(own)]
+        """Return all that shows where a station is: its area, its spots, and what it owns."""
+        pieces = self.area(station)
+        for name in (station, *self._owned_objects.get(station, ())):
+            pieces += self._places.pieces(name)
+        return pieces
 
     def of(self, name: str) -> str | None:
         """Return the smallest station that covers all of an object, or else that which owns it."""
-        entity = self._places.catalogue.entities[name]
+        entity = self._catalogue.entities[name]
         if entity.kind in STATION:
             return name
-        covering = None
-        for piece in self._places.pieces(name):
-            here = self._covering(piece)
-            covering = here if covering is None else covering & here
-        smallest = [own for size, own in covering or () if size == min(covering or ())[0]]
-        return min(smallest or self._owners_of(entity), key=self._by_name, default=None)
+        candidates = self._smallest_covering(self._places.pieces(name)) or self._owners_of(entity)
+        return min(candidates, key=self._label_then_id, default=None)
 
-    def _covering(self, piece: Piece) -> set[tuple[float, str]]:
-        layout, (low, high) = self._places.railway.layout, sorted((piece.begin, piece.end))
+    def _smallest_covering(self, pieces: list[Piece]) -> list[str]:
+        """Return the smallest station that covers all the pieces, or several of one size."""
+        if not pieces:
+            return []
+        covering = set.intersection(*map(self._stations_covering, pieces))
+        if not covering:
+            return []
+        least_metres = min(self._track_metres[station] for station in covering)
+        return [station for station in covering if self._track_metres[station] == least_metres]
 
-        def is_outside(at: float, begin: float, end: float) -> bool:
-            return layout.metres_apart(piece.element, at, min(max(at, begin), end)) > SAME_PLACE
+    def _stations_covering(self, piece: Piece) -> set[str]:
+        def is_within(coordinate: float, stretch: _StationStretch) -> bool:
+            nearest = min(max(coordinate, stretch.low), stretch.high)
+            return self._layout.metres_apart(piece.element, coordinate, nearest) <= SAME_PLACE
 
         return {
-            (size, station)
-            for size, station, begin, end in self._areas.get(piece.element, ())
-            if not is_outside(low, begin, end) and not is_outside(high, begin, end)
+            stretch.station
+            for stretch in self._stretches.get(piece.element, ())
+            if is_within(piece.begin, stretch) and is_within(piece.end, stretch)
         }
 
     def _owners_of(self, entity: Entity) -> list[str]:
         """Return the stations that list an object, or else those that it names itself."""
-        listing = self._owners.get(entity.name or "")
-        return listing or entity.targets("ocpStationRef") or entity.targets("ocpRef")
+        listed_by = self._listed_by.get(entity.name or "")
+        return listed_by or entity.targets("ocpStationRef") or entity.targets("ocpRef")
 
-    def _by_name(self, station: str) -> tuple[str, str]:
-        entity = self._places.catalogue.entities.get(station)
-        return (entity and entity.label()) or "", station
+    def _label_then_id(self, station: str) -> tuple[str, str]:
+        entity = self._catalogue.entities.get(station)
+        label = entity.label() if entity else None
+        return label or "", station
 
     @cached_property
-    def _members(self) -> dict[str, list[str]]:
-        members = defaultdict(list)
-        for name, entity in self._places.catalogue.entities.items():
-            for station in self._owners_of(entity) if entity.locations else ():
-                members[station].append(name)
-        return members
+    def _owned_objects(self) -> dict[str, list[str]]:
+        """By station: the objects that it owns, if they have a location."""
+        owned = defaultdict(list)
+        for name, entity in self._catalogue.entities.items():
+            if entity.locations:
+                for station in self._owners_of(entity):
+                    owned[station].append(name)
+        return owned

@@ -1,73 +1,73 @@
-"""Tells whether a graph is sRSM at all, and whether the shapes see all of it."""
+"""Tells whether a graph is sRSM at all, and whether the shapes see all of it.
+
+A SHACL engine passes any graph in which no rule has a target. Without this look, a graph in another
+vocabulary, or in another version of sRSM, would seem to conform.
+"""
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 
 from railml2srsm.findings import Finding
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.reader import LoadedGraph
-from railml2srsm.srsm.read.triples import TripleIndex
 from railml2srsm.text import plural
-from railml2srsm.validation.shapes import bundled
+from railml2srsm.validation.shapes import load_bundled
 
 _ADVICE = f"the shapes are for {PREFIXES['topo']}"
+_ANY_SRSM_TOPOLOGY = re.compile(r"cdm\.ovh/.*topo")
+"""Matches the namespace of sRSM's topology in any version."""
+_NAMESPACES_LISTED = 3
+"""How many of its most used namespaces are named for a graph that is not sRSM."""
 
 
-def _namespaces(reading: LoadedGraph) -> Counter[str]:
-    return Counter(
-        re.sub(r"[^#/]*$", "", own[1:]) or own[1:-1] for own in sorted(reading.vocabulary)
-    )
-
-
-def _other_versions(reading: LoadedGraph) -> list[str]:
-    found = (space for space in _namespaces(reading) if re.search(r"cdm\.ovh/.*topo", space))
-    return [space for space in found if space != PREFIXES["topo"]]
-
-
-def why_not_srsm(reading: LoadedGraph) -> str | None:
-    """Say what a graph holds instead, if no rule aims at any of it."""
-    targets = (target for target in bundled().targets() if not target.startswith(PREFIXES["geo"]))
-    if any(f"<{target}>" in reading.vocabulary for target in targets):
-        return None
-    if others := _other_versions(reading):
-        return f"It uses another sRSM version, {others[0]}; {_ADVICE}."
-    if size := sum(len(own) // 2 for own in reading.context.graph.facts.values()):
-        common = ", ".join(space for space, _ in _namespaces(reading).most_common(3))
-        return f"Its {plural(size, 'triple')} hold no sRSM data, but terms from {common}."
-    return "It is empty."
-
-
-def coverage_findings(reading: LoadedGraph) -> list[Finding]:
-    """Say so if the shapes would pass the graph, or part of it, without looking."""
-    if found := why_not_srsm(reading):
-        return [Finding("error", "nothing-to-check", f"No rule applies to this graph. {found}")]
-    if reading.is_older:
+def coverage_findings(graph: LoadedGraph) -> list[Finding]:
+    """Return findings if the shapes would pass the graph, or a part of it, without looking."""
+    if reason := why_not_srsm(graph):
+        return [Finding("error", "nothing-to-check", f"No rule applies to this graph. {reason}")]
+    if graph.is_older:
         note = next(
-            finding for finding in reading.context.findings if finding.code == "older-vocabulary"
+            finding for finding in graph.context.findings if finding.code == "older-vocabulary"
         )
         return [replace(note, message=note.message + " The translation is what was checked.")]
-    message = "Terms of another sRSM version, {}, were not checked: {}."
+    findings = []
+    for namespace in _other_srsm_versions(graph):
+        message = f"Terms of another sRSM version, {namespace}, were not checked: {_ADVICE}."
+        findings.append(Finding("warning", "other-namespace", message))
+    return findings
+
+
+def why_not_srsm(graph: LoadedGraph) -> str | None:
+    """Return a sentence on what a graph holds instead, if no rule targets any of it."""
+    for target in load_bundled().targets():
+        # A geometry alone does not make a graph sRSM, since GeoSPARQL is used everywhere.
+        if not target.startswith(PREFIXES["geo"]) and f"<{target}>" in graph.vocabulary:
+            return None
+    if versions := _other_srsm_versions(graph):
+        return f"It uses another sRSM version, {versions[0]}; {_ADVICE}."
+    # The index has a predicate and an object for each triple of a subject.
+    triples = sum(len(terms) // 2 for terms in graph.context.graph.facts.values())
+    if triples == 0:
+        return "It is empty."
+    most_used = _count_namespaces(graph).most_common(_NAMESPACES_LISTED)
+    namespaces = ", ".join(namespace for namespace, _ in most_used)
+    return f"Its {plural(triples, 'triple')} hold no sRSM data, but terms from {namespaces}."
+
+
+def _other_srsm_versions(graph: LoadedGraph) -> list[str]:
+    """Return the namespaces of sRSM's topology that a graph uses, other than the current one."""
     return [
-        Finding("warning", "other-namespace", message.format(n, _ADVICE))
-        for n in _other_versions(reading)
+        namespace
+        for namespace in _count_namespaces(graph)
+        if _ANY_SRSM_TOPOLOGY.search(namespace) and namespace != PREFIXES["topo"]
     ]
 
 
-def holders_of(graph: TripleIndex) -> Callable[[str], tuple[str | None, None]]:
-    """Return a function that names the resource in which a blank node is nested."""
+def _count_namespaces(graph: LoadedGraph) -> Counter[str]:
+    """Return how many of a graph's classes and properties each namespace has."""
+    return Counter(map(_namespace_of, sorted(graph.vocabulary)))
 
-    @cache
-    def holders() -> dict[str, str]:
-        return {value: subject for subject, _, value in graph if value[0] == "_"}
 
-    def holder(node: str) -> tuple[str | None, None]:
-        seen = set()
-        while node.startswith("_:") and node not in seen:
-            seen.add(node)
-            node = holders().get(node, "")
-        return node[1:-1].rpartition("#")[2] if seen and node[:1] == "<" else None, None
-
-    return holder
+def _namespace_of(term: str) -> str:
+    """Return an IRI up to its last `#` or `/`, or all of it if it has neither."""
+    return re.sub(r"[^#/]*$", "", term[1:]) or term[1:-1]

@@ -1,4 +1,4 @@
-"""A set of shapes, indexed so that a result can be traced to its rule."""
+"""A set of SHACL shapes, indexed so that a result can be traced to its rule."""
 
 from __future__ import annotations
 
@@ -16,15 +16,19 @@ _RDF = PREFIXES["rdf"]
 
 
 class Shapes:
-    """A shapes graph. Terms are in N-Triples syntax."""
+    """A shapes graph. Subjects and objects are terms, and predicates are IRIs without brackets."""
 
     def __init__(self, quads: Iterable[ox.Quad], label: str) -> None:
-        self.quads, self.label = list(quads), label
-        self._facts: dict[str, list[tuple[str, str]]] = {}
+        self.quads = list(quads)
+        self.label = label
+        """What messages call these shapes."""
+        self._statements: dict[str, list[tuple[str, str]]] = {}
+        """The predicates and objects of each subject."""
         self._parents: dict[str, str] = {}
+        """For each property shape: the shape that it is a `sh:property` of."""
         for quad in self.quads:
             subject, value = str(quad.subject), str(quad.object)
-            self._facts.setdefault(subject, []).append((quad.predicate.value, value))
+            self._statements.setdefault(subject, []).append((quad.predicate.value, value))
             if quad.predicate.value == SH + "property":
                 self._parents[value] = subject
 
@@ -34,50 +38,62 @@ class Shapes:
         return "".join(f"{quad.triple} .\n" for quad in self.quads)
 
     def triples(self) -> Iterator[tuple[str, str, str]]:
-        """Yield the triples. The predicate is a bare IRI."""
-        return ((subject, *fact) for subject, facts in self._facts.items() for fact in facts)
+        """Yield the subject, predicate and object of each triple."""
+        for subject, statements in self._statements.items():
+            for predicate, value in statements:
+                yield subject, predicate, value
 
     def targets(self) -> set[str]:
-        """Return the IRIs of the classes and properties that the shapes aim at."""
+        """Return the IRIs, without brackets, of the classes and properties that are targeted."""
         return {
             value.strip("<>")
-            for facts in self._facts.values()
-            for predicate, value in facts
+            for _, predicate, value in self.triples()
             if predicate.startswith(SH + "target")
         }
 
-    def terms(self) -> set[str]:
-        """Return every IRI that the shapes name."""
-        return {value for facts in self._facts.values() for _, value in facts if value[0] == "<"}
+    def mentioned_iris(self) -> set[str]:
+        """Return every IRI that is the object of a triple, as a term."""
+        return {value for _, _, value in self.triples() if value[0] == "<"}
 
     def code_of(self, shape: str) -> str:
         """Return the local name of a shape, or of the named shape that it is a property of."""
-        for _ in range(len(self._parents)):
+        for _ in range(len(self._parents)):  # The bound ends the climb if shapes form a cycle.
             if not shape.startswith("_:") or shape not in self._parents:
                 break
             shape = self._parents[shape]
-        return "unnamed-shape" if shape.startswith("_:") else re.split("[#/:]", shape[1:-1])[-1]
+        if shape.startswith("_:"):
+            return "unnamed-shape"
+        return re.split("[#/:]", shape[1:-1])[-1]
 
     def path_of(self, shape: str) -> str | None:
-        """Return the path of a property shape as Turtle."""
-        path = dict(self._facts.get(shape, ())).get(SH + "path")
-        return path and self._spelled(path)
+        """Return the `sh:path` of a property shape as Turtle."""
+        path = self._values_of(shape).get(SH + "path")
+        return None if path is None else self._as_turtle(path)
 
-    def _spelled(self, term: str) -> str:
+    def _values_of(self, subject: str) -> dict[str, str]:
+        """Return one object for each predicate of a subject."""
+        return dict(self._statements.get(subject, ()))
+
+    def _as_turtle(self, term: str) -> str:
+        """Return a term as Turtle, with a blank node written out as `[ ... ]` or as a list."""
         if not term.startswith("_:"):
             return term
-        facts = dict(self._facts.get(term, ()))
-        if _RDF + "first" not in facts:
-            return "[ " + " ; ".join(f"<{p}> {self._spelled(v)}" for p, v in facts.items()) + " ]"
+        values = self._values_of(term)
+        if _RDF + "first" not in values:
+            statements = [
+                f"<{predicate}> {self._as_turtle(value)}" for predicate, value in values.items()
+            ]
+            return f"[ {' ; '.join(statements)} ]"
         members = []
-        while _RDF + "first" in facts:
-            members.append(self._spelled(facts[_RDF + "first"]))
-            facts = dict(self._facts.get(facts.get(_RDF + "rest", ""), ()))
+        while _RDF + "first" in values:
+            members.append(self._as_turtle(values[_RDF + "first"]))
+            values = self._values_of(values.get(_RDF + "rest", ""))
         return f"( {' '.join(members)} )"
 
 
 @cache
-def bundled(*names: str) -> Shapes:
+def load_bundled(*file_stems: str) -> Shapes:
     """Return the shapes that come with the package: those of some files, or all."""
     label = "the bundled shapes"
-    return Shapes(StoredGraph(label, bundled_shapes(names).encode(), "turtle").quads("s"), label)
+    graph = StoredGraph(label, bundled_shapes(file_stems).encode(), "turtle")
+    return Shapes(graph.quads("s"), label)  # The names of their blank nodes begin with `s`.

@@ -1,4 +1,4 @@
-"""The validation report as the W3C defines it."""
+"""Writes validation results as the report that the W3C defines for SHACL."""
 
 from collections.abc import Sequence
 
@@ -6,33 +6,40 @@ from railml2srsm.srsm.turtle import string
 from railml2srsm.validation.engines import ValidationResult
 from railml2srsm.validation.shapes import SH
 
+_PREFIX_LINES = f"@prefix sh: <{SH}> .\n@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n"
+
 
 def w3c_report(
     results: Sequence[ValidationResult], *, conforms: bool, comments: Sequence[str], number: int = 1
 ) -> str:
     """Return one report as Turtle. `number` keeps the blank nodes of several reports apart."""
-
-    def term(text: str) -> str:
-        if text.startswith("_:"):
-            return f"_:report{number}_{text[2:]}"
-        return f"sh:{text[len(SH) + 1 : -1]}" if text.startswith("<" + SH) else text
-
-    statements = [f"sh:conforms {str(conforms).lower()}"]
+    statements = ["[] a sh:ValidationReport", f"sh:conforms {str(conforms).lower()}"]
     statements += (f"rdfs:comment {string(comment)}" for comment in comments)
-    for result in results:
-        facts = {
-            "resultSeverity": result.severity,
-            "focusNode": result.focus,
-            "resultPath": result.path,
-            "value": result.value,
-            "sourceShape": result.shape,
-            "sourceConstraintComponent": result.component,
-            "resultMessage": string(result.message),
-        }
-        lines = "".join(f" ;\n    sh:{key} {term(value)}" for key, value in facts.items() if value)
-        statements.append(f"sh:result [\n    a sh:ValidationResult{lines}\n  ]")
-    return (
-        f"@prefix sh: <{SH}> .\n@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n\n"
-        + " ;\n  ".join(["[] a sh:ValidationReport", *statements])
-        + " .\n"
-    )
+    statements += (_result_statement(result, number) for result in results)
+    return _PREFIX_LINES + "\n" + " ;\n  ".join(statements) + " .\n"
+
+
+def _result_statement(result: ValidationResult, report_number: int) -> str:
+    values = {
+        "resultSeverity": result.severity,
+        "focusNode": result.focus,
+        "resultPath": result.path,
+        "value": result.value,
+        "sourceShape": result.shape,
+        "sourceConstraintComponent": result.component,
+        "resultMessage": string(result.message),
+    }
+    lines = ["a sh:ValidationResult"]
+    for name, value in values.items():
+        if value:
+            lines.append(f"sh:{name} {_term_in_report(value, report_number)}")
+    return "sh:result [\n    " + " ;\n    ".join(lines) + "\n  ]"
+
+
+def _term_in_report(term: str, report_number: int) -> str:
+    """Number a blank node by its report, and shorten an IRI of SHACL."""
+    if term.startswith("_:"):
+        return f"_:report{report_number}_{term[2:]}"
+    if term.startswith("<" + SH):
+        return "sh:" + term[1:-1].removeprefix(SH)
+    return term

@@ -1,3 +1,5 @@
+"""`check` as a user meets it: formats, reports, broken input, and shapes of one's own."""
+
 import http.server
 import io
 import sys
@@ -14,11 +16,12 @@ PREFIXES = """@prefix : <https://example.org/test#> . @prefix sh: <http://www.w3
 @prefix rlrs: <https://cdm.ovh/rsm/linearReferencing/rlrs#> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> .
 """
-NAMED = """:signal-named a sh:NodeShape ; sh:targetClass railml:SignalIS ;
+SIGNALS_NEED_A_CODE = """:signal-named a sh:NodeShape ; sh:targetClass railml:SignalIS ;
   sh:property [ sh:path railml:code ; sh:minCount 1 ; sh:message "No code." ] ."""
 
 
 def ttl(text):
+    """Return a Turtle file with the usual prefixes."""
     return io.BytesIO((PREFIXES + text).encode())
 
 
@@ -26,11 +29,12 @@ def ttl(text):
 def test_every_format_that_we_write_can_be_checked(name, tmp_path):
     convert(railml("a")).write(tmp_path / name)
     report = railml2srsm.check(tmp_path / name)
-    assert (report.conforms, [f.code for f in report.findings]) == (True, ["length-missing"])
+    codes = [finding.code for finding in report.findings]
+    assert (report.conforms, codes) == (True, ["length-missing"])
 
 
 @pytest.mark.parametrize(
-    ("text", "found"),
+    ("text", "explanation"),
     [
         ("", "empty"),
         (":a a <http://xmlns.com/foaf/0.1/Person> .", "http://xmlns.com/foaf/0.1/"),
@@ -41,10 +45,10 @@ def test_every_format_that_we_write_can_be_checked(name, tmp_path):
         ),
     ],
 )
-def test_a_graph_in_which_nothing_is_targeted_does_not_conform(text, found):
+def test_a_graph_in_which_nothing_is_targeted_does_not_conform(text, explanation):
     report = railml2srsm.check(ttl(text))
     assert not report.conforms
-    assert found in report.findings[0].message
+    assert explanation in report.findings[0].message
     assert (None, SH.conforms, Literal(False)) in report.graph
 
 
@@ -61,8 +65,8 @@ def test_own_shapes_come_on_top_and_results_name_their_railml_line(engine):
     if engine == "fast":
         pytest.importorskip("shacl")
     document = railml("a", "", signal("s", "a", intrinsicCoord=0))
-    report = convert(document).check(shapes=ttl(NAMED), engine=engine)
-    assert [(f.code, f.id, f.line) for f in report.findings] == [
+    report = convert(document).check(shapes=ttl(SIGNALS_NEED_A_CODE), engine=engine)
+    assert [(finding.code, finding.id, finding.line) for finding in report.findings] == [
         ("signal-named", "s", line_with(document, 'id="s"')),
         ("length-missing", "a", line_with(document, 'id="a"')),
     ]
@@ -72,10 +76,10 @@ def test_own_shapes_come_on_top_and_results_name_their_railml_line(engine):
 
 def test_derived_resources_are_traced_to_their_source():
     document = railml("a:1 b:1", "a.1=b.0", signal("s", "a", pos=0))
-    nothing = """:no a sh:NodeShape ; sh:in () ;
+    failing_all = """:no a sh:NodeShape ; sh:in () ;
       sh:targetClass topo:Port, topo:LinearElement, rlrs:IntrinsicPositionExpression ."""
-    report = convert(document).check(shapes=ttl(nothing))
-    assert {f.focus.removeprefix(BASE): f.id for f in report.findings} == {
+    report = convert(document).check(shapes=ttl(failing_all))
+    assert {finding.focus.removeprefix(BASE): finding.id for finding in report.findings} == {
         "a_to_b": "a",
         "a_to_b_port_0": "a",
         "a_to_b_port_1": "b",
@@ -89,7 +93,7 @@ def test_a_blank_node_is_reported_with_what_holds_it_and_stays_blank(engine):
     report = railml2srsm.check(
         ttl(":here :at [ :is [ rlrs:icValue 2 ] ] ."), shapes=ttl(blank), engine=engine
     )
-    assert {(f.code, f.focus[:2], f.id) for f in report.findings} == {
+    assert {(finding.code, finding.focus[:2], finding.id) for finding in report.findings} == {
         ("coordinate-element", "_:", "here"),
         ("coordinate-range", "_:", "here"),
     }
@@ -101,10 +105,9 @@ def test_the_w3c_report_is_complete():
     assert graph.value(result, SH.focusNode) == URIRef(BASE + "a")
     assert graph.value(result, SH.resultSeverity) == SH.Warning
     assert graph.value(result, SH.sourceConstraintComponent) == SH.MinCountConstraintComponent
-    assert (
-        len(list(graph.items(graph.value(graph.value(result, SH.resultPath), SH.alternativePath))))
-        == 2
-    )
+    path = graph.value(result, SH.resultPath)
+    alternatives = list(graph.items(graph.value(path, SH.alternativePath)))
+    assert len(alternatives) == 2
     assert (None, SH.conforms, Literal(True)) in graph
 
 
@@ -125,7 +128,7 @@ def test_without_the_fast_engine_pyshacl_runs(monkeypatch):
         (b'<?xml version="1.0"?><!DOCTYPE r [<!ENTITY a SYSTEM "b">]><r/>', "has a DTD"),
     ],
 )
-def test_unparsable_rdf(data, cause):
+def test_what_is_not_rdf_is_refused_with_the_cause(data, cause):
     with pytest.raises(railml2srsm.InputError, match=cause):
         railml2srsm.check(io.BytesIO(data))
 
@@ -143,7 +146,7 @@ def test_unparsable_rdf(data, cause):
         ),
     ],
 )
-def test_broken_shapes(shapes, cause, capfd):
+def test_broken_shapes_are_refused_without_any_printing(shapes, cause, capfd):
     with pytest.raises(railml2srsm.InputError, match=cause):
         convert(railml("a:1")).check(shapes=ttl(shapes))
     assert capfd.readouterr() == ("", "")
@@ -169,15 +172,15 @@ def server():
 
 def test_nothing_is_fetched(server):
     url, asked = server
-    result = convert(railml("a:1"))
+    network = convert(railml("a:1"))
     with pytest.raises(railml2srsm.InputError, match="context is never loaded"):
         railml2srsm.check(io.BytesIO(f'{{"@context": "{url}", "@id": "a:a", "x": 1}}'.encode()))
     imports = f":o a owl:Ontology ; owl:imports <{url}> ."
     assert not railml2srsm.check(
-        ttl(imports + ":p a topo:Port ."), shapes=ttl(imports + NAMED)
+        ttl(imports + ":p a topo:Port ."), shapes=ttl(imports + SIGNALS_NEED_A_CODE)
     ).conforms
     select = f"SELECT $this FROM <{url}> WHERE {{ $this <a:b> ?o }}"
-    assert result.check(
+    assert network.check(
         shapes=ttl(
             f':s a sh:NodeShape ; sh:targetClass topo:Port ; sh:sparql [ sh:select "{select}" ] .'
         )
@@ -187,18 +190,19 @@ def test_nothing_is_fetched(server):
         "PREFIX x: <{}> SELECT * {{ ?s ?p ?o.service x: {{ }} }}",
     ):
         with pytest.raises(railml2srsm.UsageError, match="SERVICE"):
-            result.query(query.format(url))
+            network.query(query.format(url))
     assert asked == []
 
 
-TARGET = 'sh:target [ a sh:SPARQLTarget ; sh:select "SELECT ?this {{ ?this a <{}> }}" ]'
-PORTS = TARGET.format("https://cdm.ovh/rsm/topology/topo#Port")
+SPARQL_TARGET = 'sh:target [ a sh:SPARQLTarget ; sh:select "SELECT ?this {{ ?this a <{}> }}" ]'
+SPARQL_TARGET_PORTS = SPARQL_TARGET.format("https://cdm.ovh/rsm/topology/topo#Port")
 
 
-def own_codes(shapes, engine="auto", data=""):
+def findings_with_shapes(shapes, engine="auto", more_turtle=""):
+    """Return the severity and code of each finding on a good graph of one element."""
     if engine == "fast":
         pytest.importorskip("shacl")
-    graph = io.BytesIO(turtle(convert(railml("a:1"))) + data.encode())
+    graph = io.BytesIO(turtle(convert(railml("a:1"))) + more_turtle.encode())
     report = railml2srsm.check(graph, shapes=ttl(shapes), engine=engine)
     return [(finding.severity, finding.code) for finding in report.findings]
 
@@ -206,10 +210,13 @@ def own_codes(shapes, engine="auto", data=""):
 @pytest.mark.parametrize("engine", ["auto", "fast"])
 @pytest.mark.parametrize(
     "shape",
-    [f"{PORTS} ; sh:in ()", "sh:targetClass topo:Port ; sh:expression [ sh:path topo:onElement ]"],
+    [
+        f"{SPARQL_TARGET_PORTS} ; sh:in ()",
+        "sh:targetClass topo:Port ; sh:expression [ sh:path topo:onElement ]",
+    ],
 )
 def test_advanced_features_are_run(shape, engine):
-    assert own_codes(f":s a sh:NodeShape ; {shape} .", engine) == [("error", "s")] * 2
+    assert findings_with_shapes(f":s a sh:NodeShape ; {shape} .", engine) == [("error", "s")] * 2
 
 
 @pytest.mark.parametrize(
@@ -224,17 +231,22 @@ def test_advanced_features_are_run(shape, engine):
 )
 def test_what_cannot_be_run_is_refused_by_name(shape, name):
     with pytest.raises(railml2srsm.InputError, match=name):
-        own_codes(f":s a sh:NodeShape ; sh:targetClass topo:Port ; {shape} .")
+        findings_with_shapes(f":s a sh:NodeShape ; sh:targetClass topo:Port ; {shape} .")
 
 
 @pytest.mark.parametrize(
     "target",
-    ["sh:targetClass topo:port", "sh:targetObjectsOf :p", TARGET.format("a:b"), 'sh:name "none"'],
+    [
+        "sh:targetClass topo:port",
+        "sh:targetObjectsOf :p",
+        SPARQL_TARGET.format("a:b"),
+        'sh:name "none"',
+    ],
 )
 def test_a_shape_that_targets_nothing_is_a_warning(target):
     good = ":t a sh:NodeShape ; sh:targetClass topo:Port ; sh:node :u . :u a sh:NodeShape ."
     shapes = f":s a sh:NodeShape ; {target} ; sh:in () . {good}"
-    assert own_codes(shapes) == [("warning", "no-target")]
+    assert findings_with_shapes(shapes) == [("warning", "no-target")]
 
 
 @pytest.mark.parametrize("engine", ["pyshacl", "fast"])
@@ -242,18 +254,18 @@ def test_a_shape_that_targets_nothing_is_a_warning(target):
 @pytest.mark.parametrize("constraint", ["sh:hasValue {}", "sh:in ({})"])
 def test_numbers_stay_as_they_are_written(constraint, number, engine):
     shape = f":s sh:targetNode :x ; sh:property [ sh:path :n ; {constraint.format(number)} ] ."
-    assert own_codes(shape, engine, f":x :n {number} .") == []
-    assert own_codes(shape, engine, ":x :n 3 .") == [("error", "s")]
+    assert findings_with_shapes(shape, engine, f":x :n {number} .") == []
+    assert findings_with_shapes(shape, engine, ":x :n 3 .") == [("error", "s")]
 
 
 def test_results_beyond_the_cap_are_counted():
     report = railml2srsm.check(ttl("".join(f":p{i} a topo:Port .\n" for i in range(7000))))
-    own = [finding for finding in report.findings if finding.code == "port-element"]
-    assert len(own) == 1001
-    assert [f.message for f in own if "6,000 more" in f.message]
+    listed = [finding for finding in report.findings if finding.code == "port-element"]
+    assert len(listed) == 1001
+    assert [finding.message for finding in listed if "6,000 more" in finding.message]
 
 
 def test_a_rule_for_what_the_graph_happens_to_lack_is_a_warning_only_alone():
     idle = ":s a sh:NodeShape ; sh:targetSubjectsOf rlrs:icValue ; sh:in () ."
-    assert own_codes(idle) == [("warning", "no-target")]
-    assert own_codes(idle + " :t sh:targetClass topo:Port .") == [("info", "no-target")]
+    assert findings_with_shapes(idle) == [("warning", "no-target")]
+    assert findings_with_shapes(idle + " :t sh:targetClass topo:Port .") == [("info", "no-target")]

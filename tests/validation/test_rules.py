@@ -1,4 +1,7 @@
-"""Each constraint, by one damage to a good graph. Both engines must say the same."""
+"""Each rule fires when a good graph is damaged in one place, and both engines say the same.
+
+Checking in shards, and checking while writing, must find what pySHACL finds in the whole graph.
+"""
 
 import io
 import re
@@ -11,16 +14,26 @@ import railml2srsm
 from railml2srsm.srsm.write import document
 from railml2srsm.validation import shards, streaming
 from railml2srsm.validation.bundle import bundled_shapes
-from tests.tracks import ROOT, composite, convert, mileage, railml, signal, stretch, tag, turtle
-from tests.tracks import piece as on
+from tests.tracks import (
+    ROOT,
+    composite,
+    convert,
+    mileage,
+    piece,
+    railml,
+    signal,
+    stretch,
+    tag,
+    turtle,
+)
 
 BESIDE = mileage(5, lateralSide="left", lateralDistance=2, verticalSide="above", verticalDistance=3)
-GOOD = railml(
+GOOD_RAILML = railml(
     ["a:10 b:20 p:10 q:20 edge:0", composite("st", "a b p q edge")],
     "a.1=b.0 a.1=p.0 b.0|p.0 p.1=q.0 b.1=edge.0",
     signal("s", "a", BESIDE, pos=5, direction="normal"),
-    stretch("x", on("a", 1, 9)),
-    stretch("y", on("st"), area=True),
+    stretch("x", piece("a", 1, 9)),
+    stretch("y", piece("st"), area=True),
     tag(
         "switchIS",
         '<gmlLocations><point srsName="EPSG:4326"><pos>50 10</pos></point></gmlLocations>',
@@ -31,7 +44,7 @@ GOOD = railml(
 )
 
 # The rule, and what is taken out (-) and put in (+). `?o` stands for any object.
-DAMAGE = [
+SHAPE_FAULTS = [
     ("linear-element-ports", "- :a topo:port0 ?o"),
     ("linear-element-ports", "- :a topo:port1 ?o"),
     ("linear-element-ports", "+ :a topo:port0 :b_port_0"),
@@ -148,7 +161,7 @@ DAMAGE = [
     ("source-digest", '+ <https://example.org/test> rx:sourceSha256 "abc"'),
 ]
 # What is checked on the network, and not by a shape.
-BEYOND = [
+NETWORK_FAULTS = [
     ("arc-inferred", "- :a_port_1 topo:navigableTo :b_port_1"),
     (
         "connection-inferred",
@@ -173,7 +186,7 @@ BEYOND = [
     ("composite-port", "- :st rx:hasPart :q"),
     ("wkt-syntax", '+ :z geo:asWKT "POLYGON ((0 0, 1 1))"^^geo:wktLiteral'),
 ]
-WARNINGS = {
+WARNING_RULES = {
     "arc-inferred",
     "connection-inferred",
     "length-missing",
@@ -183,8 +196,8 @@ WARNINGS = {
     "wkt-untyped",
 }
 
-
-PLANTED = [
+# A text that our writer gives for the good graph, and the faulty one to put in its place.
+WRITER_FAULTS = [
     ("rlrs:icValue 0.5", "rlrs:icValue 1.5"),
     ("rlrs:linearElement :a ;", "rlrs:linearElement :st_port_0 ;"),
     (" ; list:hasNext list:emptyList", ""),
@@ -200,104 +213,120 @@ PLANTED = [
 ]
 
 
-def damage(changes):
-    graph = convert(GOOD).graph
+def damaged_graph(changes):
+    """Return the good graph after some changes, each of which must have an effect."""
+    graph = convert(GOOD_RAILML).graph
     for sign, triple in re.findall(r"([+-]) (\S+ \S+ (?:\".*\"\S*|\S+))", changes):
         size = len(graph)
         if sign == "-":
             graph.update(f"DELETE WHERE {{ {triple} }}")
         else:
-            prefixes = "".join(f"@prefix {p}: <{iri}> .\n" for p, iri in graph.namespaces())
+            prefixes = "".join(
+                f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in graph.namespaces()
+            )
             graph.parse(data=f"{prefixes}{triple} .")
         assert len(graph) != size
     return graph
 
 
-def check_on_both(graph):
+def check_on_both_engines(graph):
+    """Return pySHACL's report, once the fast engine has given the same findings."""
     reference = railml2srsm.check(graph, engine="pyshacl")
     pytest.importorskip("shacl")
     assert railml2srsm.check(graph, engine="fast").findings == reference.findings
     return reference
 
 
-def test_the_good_graph_is_good():
-    assert check_on_both(damage("")).findings == ()
+def test_the_undamaged_graph_has_no_findings():
+    assert check_on_both_engines(damaged_graph("")).findings == ()
 
 
-@pytest.mark.parametrize(("rule", "changes"), DAMAGE + BEYOND)
+@pytest.mark.parametrize(("rule", "changes"), SHAPE_FAULTS + NETWORK_FAULTS)
 def test_the_rule_fires(rule, changes):
-    report = check_on_both(damage(changes))
-    severity = "warning" if rule in WARNINGS else "error"
+    report = check_on_both_engines(damaged_graph(changes))
+    severity = "warning" if rule in WARNING_RULES else "error"
     assert (rule, severity) in {(finding.code, finding.severity) for finding in report.findings}
-    assert report.conforms == (rule in WARNINGS)
+    assert report.conforms == (rule in WARNING_RULES)
 
 
-def rules():
-    graph = Graph().parse(data=bundled_shapes())
-    targeted = {shape for shape, key, _ in graph if key.startswith(str(SH) + "target")}
-    return graph, {shape.partition("#")[2]: shape for shape in targeted}
+def shapes_graph():
+    return Graph().parse(data=bundled_shapes())
+
+
+def shapes_by_rule(graph):
+    """Return the shapes that have a target, by their local names."""
+    targeted = {shape for shape, predicate, _ in graph if predicate.startswith(str(SH) + "target")}
+    return {shape.partition("#")[2]: shape for shape in targeted}
 
 
 def test_every_rule_is_named_explained_documented_and_tested():
-    graph, named = rules()
-    assert set(named) == {rule for rule, _ in DAMAGE} | {"navigability-arc"}
-    assert all(graph.value(s, SH.name) and graph.value(s, SH.message) for s in named.values())
-    table = dict(
+    graph = shapes_graph()
+    rules = shapes_by_rule(graph)
+    assert set(rules) == {rule for rule, _ in SHAPE_FAULTS} | {"navigability-arc"}
+    assert all(
+        graph.value(shape, SH.name) and graph.value(shape, SH.message) for shape in rules.values()
+    )
+    documented = dict(
         re.findall(
             r"^\| `([\w-]+)` \| (violation|warning) \|",
             (ROOT / "docs" / "checking.md").read_text("utf-8"),
             re.MULTILINE,
         )
     )
-    assert table == {
-        rule: "warning" if rule in WARNINGS else "violation" for rule in [*named, *dict(BEYOND)]
+    assert documented == {
+        rule: "warning" if rule in WARNING_RULES else "violation"
+        for rule in [*rules, *dict(NETWORK_FAULTS)]
     }
 
 
 def test_the_shapes_are_valid_shacl_core_and_the_pure_ones_are_pure():
-    graph, _ = rules()
+    graph = shapes_graph()
     assert not [
         key for key in graph.predicates() if "sparql" in key.lower() or key.endswith("imports")
     ]
     assert (None, RDF.type, SH.NodeShape) in graph
-    assert railml2srsm.check(damage(""), shapes=io.BytesIO(bundled_shapes().encode())).conforms
+    assert railml2srsm.check(
+        damaged_graph(""), shapes=io.BytesIO(bundled_shapes().encode())
+    ).conforms
     for path in (ROOT / "shapes").glob("*.ttl"):
         assert ("rx:" in path.read_text("utf-8")) == path.name.startswith(("rx-", "vocabulary"))
 
 
-def test_the_classic_mistake_is_found_without_any_term_of_ours():
-    graph = damage("+ :a_port_1 topo:navigableTo :b_port_0 - ?s rx:level ?o")
-    assert [(f.code, f.focus) for f in check_on_both(graph).findings] == [
+def test_an_arc_to_the_near_port_is_found_without_any_term_of_ours():
+    graph = damaged_graph("+ :a_port_1 topo:navigableTo :b_port_0 - ?s rx:level ?o")
+    assert [(finding.code, finding.focus) for finding in check_on_both_engines(graph).findings] == [
         ("far-port", "https://example.org/test#a_port_1")
     ]
 
 
 def test_micro_rules_spare_the_other_levels():
     line = ["a:1 b:1 c:1", composite("x", "a"), composite("y", "b"), composite("z", "c")]
-    assert (
-        check_on_both(convert(railml(line, "a.1=b.0 b.1?c.0"), level="meso").graph).findings == ()
-    )
+    network = convert(railml(line, "a.1=b.0 b.1?c.0"), level="meso")
+    assert check_on_both_engines(network.graph).findings == ()
 
 
 def test_a_location_may_point_to_every_position_of_its_list():
-    assert check_on_both(damage("+ :x_loc rlrs:positionedBy :x_loc_p1")).findings == ()
+    assert (
+        check_on_both_engines(damaged_graph("+ :x_loc rlrs:positionedBy :x_loc_p1")).findings == ()
+    )
 
 
 def test_no_nested_shape_uses_sh_class_which_would_take_quadratic_time():
-    graph, named = rules()
-    assert set(graph.subjects(SH["class"])) <= set(named.values())
+    graph = shapes_graph()
+    rules = shapes_by_rule(graph)
+    assert set(graph.subjects(SH["class"])) <= set(rules.values())
 
 
 def test_a_graphs_own_subclasses_count():
     changes = "- :a_port_0 a ?o + :a_port_0 a :End + :End rdfs:subClassOf topo:Port"
-    assert check_on_both(damage(changes)).findings == ()
+    assert check_on_both_engines(damaged_graph(changes)).findings == ()
 
 
 def test_the_ontologys_own_spellings_are_accepted():
-    graph = damage(
+    graph = damaged_graph(
         "- :s_loc_p0 list:hasNext ?o + :s_loc_p0 <https://w3id.org/list#hasNext> list:emptyList"
     )
-    assert check_on_both(graph).findings == ()
+    assert check_on_both_engines(graph).findings == ()
 
 
 @pytest.mark.parametrize(
@@ -311,14 +340,14 @@ def test_the_ontologys_own_spellings_are_accepted():
     ],
 )
 def test_a_plain_validator_flags_what_we_infer(rule, changes):
-    graph = damage(changes)
+    graph = damaged_graph(changes)
     assert railml2srsm.check(graph).conforms
-    report = pyshacl.validate(graph, shacl_graph=rules()[0])[1]
+    report = pyshacl.validate(graph, shacl_graph=shapes_graph())[1]
     assert rule in {shape.partition("#")[2] for shape in report.objects(None, SH.sourceShape)}
 
 
 def test_arcs_to_the_near_port_are_not_excused_by_missing_connections():
-    graph = damage(
+    graph = damaged_graph(
         "- ?s topo:connectedWith ?o - ?s topo:navigableTo ?o - ?s topo:fromPort ?o - ?s"
         " topo:toPort ?o"
         " + :b_port_1 topo:navigableTo :edge_port_0 + :edge_port_0 topo:navigableTo :b_port_1"
@@ -329,40 +358,53 @@ def test_arcs_to_the_near_port_are_not_excused_by_missing_connections():
 @pytest.mark.parametrize("start", range(4))
 def test_small_shards_find_what_pyshacl_finds_in_the_whole(start, monkeypatch):
     pytest.importorskip("shacl")
-    graphs = [damage(changes) for _, changes in DAMAGE[start::4]]
+    graphs = [damaged_graph(changes) for _, changes in SHAPE_FAULTS[start::4]]
     whole = [railml2srsm.check(graph, engine="pyshacl").findings for graph in graphs]
-    monkeypatch.setattr(shards, "NODES", 3)
+    monkeypatch.setattr(shards, "_FOCUS_NODES_PER_SHARD", 3)
     assert [railml2srsm.check(graph, engine="fast").findings for graph in graphs] == whole
 
 
-@pytest.mark.parametrize("chunk", [1, 1 << 19])
+def with_replaced_text(write_chunks, old, new):
+    """Return a stand-in for `RailwayDocument.chunks` that writes `new` in place of `old`."""
+
+    def faulty_chunks(self, **options):
+        return (text.replace(old, new) for text in write_chunks(self, **options))
+
+    return faulty_chunks
+
+
+def found_by_plain_pyshacl(graph):
+    """Return the rule and the focus node of each result."""
+    _, report, _ = pyshacl.validate(graph, shacl_graph=shapes_graph())
+    results = set()
+    for result in report.objects(None, SH.result):
+        rule = report.value(result, SH.sourceShape).partition("#")[2]
+        results.add((rule, str(report.value(result, SH.focusNode))))
+    return results
+
+
+@pytest.mark.parametrize("chunk_bytes", [1, 1 << 19])
 @pytest.mark.parametrize("start", range(3))
-def test_checking_while_writing_finds_what_pyshacl_finds(start, chunk, monkeypatch):
+def test_checking_while_writing_finds_what_pyshacl_finds(start, chunk_bytes, monkeypatch):
     """The faults are planted in the text, as a faulty writer would leave them."""
     pytest.importorskip("shacl")
-    monkeypatch.setattr(streaming, "_CHUNK_BYTES", chunk)
+    monkeypatch.setattr(streaming, "_CHUNK_BYTES", chunk_bytes)
     monkeypatch.setattr(document, "_BLOCKS_PER_CHUNK", 1)
-    chunks, result = document.RailwayDocument.chunks, convert(GOOD)
-    for old, new in PLANTED[start::3]:
-        monkeypatch.setattr(
-            document.RailwayDocument,
-            "chunks",
-            lambda own, old=old, new=new, **how: (t.replace(old, new) for t in chunks(own, **how)),
-        )
-        graph = Graph().parse(data=turtle(result))
-        report = pyshacl.validate(graph, shacl_graph=rules()[0])[1]
-        expected = {
-            (report.value(r, SH.sourceShape).partition("#")[2], str(report.value(r, SH.focusNode)))
-            for r in report.objects(None, SH.result)
-        }
+    sound_chunks = document.RailwayDocument.chunks
+    network = convert(GOOD_RAILML)
+    rules = shapes_by_rule(shapes_graph())
+    for old, new in WRITER_FAULTS[start::3]:
+        faulty_chunks = with_replaced_text(sound_chunks, old, new)
+        monkeypatch.setattr(document.RailwayDocument, "chunks", faulty_chunks)
+        expected = found_by_plain_pyshacl(Graph().parse(data=turtle(network)))
         assert expected, old
-        found = {(finding.code, finding.focus) for finding in result.check().findings}
-        assert {own for own in found if own[0] in rules()[1]} == expected, old
+        findings = [finding for finding in network.check().findings if finding.code in rules]
+        assert {(finding.code, finding.focus) for finding in findings} == expected, old
 
 
 def test_no_shape_is_worded_in_a_way_that_trips_javascript_engines():
-    graph, _ = rules()
+    graph = shapes_graph()
     for key in (SH["not"], SH["or"], SH["and"]):
         shapes = list(graph.subjects(key))
         assert len(shapes) == len(set(shapes)), key
-    assert graph.value(rules()[1]["element-part"], SH.path) is None
+    assert graph.value(shapes_by_rule(graph)["element-part"], SH.path) is None

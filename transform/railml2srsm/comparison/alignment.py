@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.inventory import Inventory, InventoryItem
 from railml2srsm.comparison.matching import match_ports
-from railml2srsm.comparison.partition import Partition, classes_of
+from railml2srsm.comparison.partition import Partition, tolerance_classes
 from railml2srsm.model.directions import opposite
 from railml2srsm.topology.layout import Junction, Port
 
@@ -84,7 +84,7 @@ class _Side:
             return  # A ring begins anywhere.
         start = port.number * self.inventory.length(port.element)
         nearest: dict[InventoryItem, tuple[float, Hashable]] = {}
-        for item, own in self.inventory.on.get(port.element, ()):
+        for item, own in self.inventory.items_on.get(port.element, ()):
             way = (opposite(own.direction), opposite(own.side)) if port.number else own[3:5]
             metres = min(abs(start - own.low), abs(start - own.high))
             if item.is_junction:
@@ -122,7 +122,7 @@ class _Aligner:
         """Return what marks each port, if distances that near count as the same."""
         numbers = [metres for *_, found in self._seen for _, metres, _ in found]
         numbers += (side.length((port,)) for side, port, _ in self._seen)
-        self._classes = classes_of(numbers, tolerance)
+        self._classes = tolerance_classes(numbers, tolerance)
         same = {after: before.name for before, after in self._known.items()}
         same |= {before: before.name for before in self._known}
         for side, port, found in self._seen:
@@ -135,14 +135,19 @@ class _Aligner:
                 )
                 for item, metres, way in found
             )
-        return [(side.sights[port], side.inventory.hands.get(port)) for side, port, _ in self._seen]
+        return [
+            (side.sights[port], side.inventory.branch_sides.get(port))
+            for side, port, _ in self._seen
+        ]
 
     def run(self) -> list[Corridor]:
         old, new = self._sides
         for tolerance in sorted({min(self._tolerance, _EXACT_METRES), self._tolerance}):
             marks = self._sight(tolerance)
             with suppress(RecursionError):
-                if match := match_ports(old.layout, new.layout, self._tolerance, marks=marks):
+                if match := match_ports(
+                    old.layout, new.layout, self._tolerance, port_signatures=marks
+                ):
                     return [Corridor((a,), (b,)) for a, b in sorted(match.items()) if not a.number]
         self._look_ahead()
         for is_sure in (True, False):
@@ -280,7 +285,7 @@ class _Aligner:
         for p, q in ((a[0], b[0]), (a[-1].opposite, b[-1].opposite)):
             roles, hands = (
                 (old.role(p), new.role(q)),
-                (old.inventory.hands.get(p), new.inventory.hands.get(q)),
+                (old.inventory.branch_sides.get(p), new.inventory.branch_sides.get(q)),
             )
             score += 1 if roles[0] == roles[1] else -2 if roles[0][0] == roles[1][0] else -0.5
             score += (1 if hands[0] == hands[1] else -1) if all(hands) else 0

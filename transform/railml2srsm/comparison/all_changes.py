@@ -14,17 +14,17 @@ from railml2srsm.query.places import Places
 def changes_between(old: Places, new: Places, tolerance: float) -> list[Change]:
     """Return the changes of the tracks, then those of the objects."""
     versions = {(own.railway.header.version or "")[:1] for own in (old, new)}
-    before, after = (Inventory(own, plain=versions == {"2", "3"}) for own in (old, new))
+    before, after = (Inventory(own, across_versions=versions == {"2", "3"}) for own in (old, new))
     identities = ObjectMatcher(before, after)
     overlays = OverlayPair(
-        before, after, align(before, after, identities.likely(), tolerance), tolerance
+        before, after, align(before, after, identities.likely_pairs(), tolerance), tolerance
     )
-    identities.by_place(overlays)
+    identities.pair_remaining(overlays)
     tracks = TrackChanges(overlays, identities.pairs)
     objects = ObjectChanges(overlays, identities.pairs)
-    found = [change for pair in identities.pairs.items() for change in objects.of(*pair)]
-    found += objects.of_cuts()
-    removed, added = identities.left()
+    found = [change for pair in identities.pairs.items() for change in objects.changes(*pair)]
+    found += objects.railml2_track_changes()
+    removed, added = identities.unpaired()
     found += (
         Change("removed", i.entity.kind, i.name, None, f"{describe_item(i)} was removed")
         for i in removed

@@ -59,7 +59,7 @@ class InventoryItem:
     label: str | None
     keys: set[tuple[str | None, ...]]
     facts: ComparableFacts
-    links: set[tuple[str, str]]
+    references: set[tuple[str, str]]
     stretches: list[Stretch] = field(default_factory=list)
     is_junction: bool = False
     """If so, its stretches are the ends that meet there, any of which is its place."""
@@ -67,24 +67,24 @@ class InventoryItem:
 
 
 class Inventory:
-    """Of a fully joined railway. With `plain`, only what railML 2 and 3 say alike counts."""
+    """Of a fully joined railway. `across_versions` keeps what railML 2 and 3 say alike."""
 
-    def __init__(self, places: Places, *, plain: bool) -> None:
-        self.places, self.plain, railway = places, plain, places.railway
+    def __init__(self, places: Places, *, across_versions: bool) -> None:
+        self.places, self.across_versions, railway = places, across_versions, places.railway
         self.layout = railway.layout.micro()
-        self.hands = branch_sides(railway.devices.values())
+        self.branch_sides = branch_sides(railway.devices.values())
         entities = [e for e in places.catalogue.entities.values() if self._counts(e)]
         self.items = {e.name or "": self._item(e) for e in entities if not self._is_cut(e)}
-        self.cuts = [
+        self.railml2_tracks = [
             (self._item(_without(e, ())), self._item(_without(e, _NAMING)))
             for e in entities
             if self._is_cut(e)
         ]
         """The tracks of railML 2, with and without their names."""
-        self.on: dict[object, list[tuple[InventoryItem, Stretch]]] = defaultdict(list)
+        self.items_on: dict[object, list[tuple[InventoryItem, Stretch]]] = defaultdict(list)
         for item in self.items.values():
             for stretch in item.stretches:
-                self.on[stretch.track].append((item, stretch))
+                self.items_on[stretch.track].append((item, stretch))
 
     def length(self, element: str) -> float:
         """Return the metres of an element, or what stands in for them."""
@@ -92,7 +92,7 @@ class Inventory:
         return NOMINAL_METRES if length is None else length
 
     def _counts(self, entity: Entity) -> bool:
-        if self.plain:
+        if self.across_versions:
             is_half = entity.first("type", str) == "switchCrossingPart"
             return in_railml3(entity.kind) is not None and not is_half
         return entity.kind not in _BOOKKEEPING
@@ -113,15 +113,15 @@ class Inventory:
         keys |= {("code", "", code) for code in entity.every("code", str)}
         if UUID_SCHEME in name:
             keys.add(("uuid", "", name.partition(UUID_SCHEME)[2]))
-        kind = (in_railml3(entity.kind) if self.plain else None) or entity.kind
+        kind = (in_railml3(entity.kind) if self.across_versions else None) or entity.kind
         pieces = junction = places.junction_of(name)
-        if self.plain and junction:
+        if self.across_versions and junction:
             kind = SWITCH.railml3  # A slip is a switch in railML 3, and a crossing in railML 2.
         if entity.holds_on:
             pieces = list(places.railway.locations[entity.holds_on].pieces)
         elif not junction:
             pieces = [piece for own in places.locations(name) for piece in own.pieces]
-            pieces = places.pieces(name) if self.plain else pieces
+            pieces = places.pieces(name) if self.across_versions else pieces
         values = list(self._values(entity))
         links = {(path, value.target) for path, value in values if isinstance(value, Reference)}
         stretches = [own for piece in pieces if (own := self._stretch(piece, entity))]
@@ -150,7 +150,7 @@ class Inventory:
         return item.turned
 
     def _values(self, entity: Entity, path: str = "") -> Iterator[tuple[str, object]]:
-        if self.plain:
+        if self.across_versions:
             return
         for connection in self.places.catalogue.children(entity, "connection"):
             yield from ((f"connection.{k}", v) for k, v in connection.facts if k in _OF_A_BRANCH)

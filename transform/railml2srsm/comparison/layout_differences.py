@@ -10,14 +10,14 @@ from railml2srsm.comparison.matching import match_ports
 from railml2srsm.text import format_metres, plural
 from railml2srsm.topology.layout import Junction, Layout, Port
 
-STATES = {True: "navigable", False: "not navigable", None: "of unknown navigability"}
+NAVIGABILITY_WORDS = {True: "navigable", False: "not navigable", None: "of unknown navigability"}
 _EXAMPLES = 10
 
 
 def layout_differences(a: Layout, b: Layout, tolerance: float) -> list[str]:
     """Return the differences of two layouts that are not the same, as exactly as they allow."""
-    match = match_ports(a, b, tolerance, lengths=False) or match_ports(
-        a, b, tolerance, lengths=False, navigability=False
+    match = match_ports(a, b, tolerance, compare_lengths=False) or match_ports(
+        a, b, tolerance, compare_lengths=False, compare_navigability=False
     )
     if match is None:
         return list(_of_layout(a, b, tolerance))
@@ -60,9 +60,10 @@ def _of_navigability(a: Layout, b: Layout, match: dict[Port, Port]) -> Iterator[
         ours, theirs = _navigable_pairs(a, junction), _navigable_pairs(b, twin)
         p, q = changed[0]
         example = (
-            f"from {p.element} to {q.element} is {STATES[a.is_open(p, q)]} in A, and from"
+            f"from {p.element} to {q.element}"
+            f" is {NAVIGABILITY_WORDS[a.is_open(p, q)]} in A, and from"
             f" {match[p].element} to {match[q].element}"
-            f" is {STATES[b.is_open(match[p], match[q])]} in B"
+            f" is {NAVIGABILITY_WORDS[b.is_open(match[p], match[q])]} in B"
         )
         if ours != theirs:
             counts = f"has {plural(ours, 'navigable pair')} in A and {theirs} in B"

@@ -13,7 +13,7 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
-from railml2srsm.comparison.partition import classes_of, grouped, refine
+from railml2srsm.comparison.partition import group_by_key, refine, tolerance_classes
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.traversal import reachable
 
@@ -41,18 +41,20 @@ def match_ports(
     b: Layout,
     tolerance: float,
     *,
-    lengths: bool = True,
-    navigability: bool = True,
-    marks: Sequence[Hashable] = (),
+    compare_lengths: bool = True,
+    compare_navigability: bool = True,
+    port_signatures: Sequence[Hashable] = (),
 ) -> dict[Port, Port] | None:
     """Return which port of `b` each port of `a` is, if the layouts are the same.
 
-    What is switched off need not agree. The match that comes closest is then looked for. `marks`
-    must agree too: one for each port of `a`, then of `b`.
+    What is switched off need not agree. The match that comes closest is then looked for.
+    `port_signatures` must agree too: one for each port of `a`, then of `b`.
     """
-    matcher = _Matcher(a, b, tolerance, lengths, navigability)
+    matcher = _Matcher(a, b, tolerance, compare_lengths, compare_navigability)
     colours = matcher.first_colours()
-    match = matcher.solve({n: (c, marks[n]) for n, c in colours.items()} if marks else colours, 0)
+    match = matcher.solve(
+        {n: (c, port_signatures[n]) for n, c in colours.items()} if port_signatures else colours, 0
+    )
     return None if match is None else {matcher.ports[i]: matcher.ports[j] for i, j in match.items()}
 
 
@@ -83,7 +85,7 @@ class _Matcher:
         self._edges = self._stated
         if not navigability:
             self._edges = [[(other, min(kind, 0)) for other, kind in own] for own in self._stated]
-        self._classes = classes_of(self._lengths, self._tolerance)
+        self._classes = tolerance_classes(self._lengths, self._tolerance)
         self._frequency = Counter(map(self._look, range(len(self.ports))))
 
     def first_colours(self) -> Colours:
@@ -106,7 +108,7 @@ class _Matcher:
                 undecided.update(dict.fromkeys(cell, index))
         pieces = list(self._pieces(undecided, cells))
         kinds = (tuple(sorted(undecided[node] for node in piece.nodes)) for piece in pieces)
-        for group in grouped(zip(kinds, range(len(pieces)), strict=True)):
+        for group in group_by_key(zip(kinds, range(len(pieces)), strict=True)):
             ours = sorted(pieces[i] for i in group if pieces[i].nodes[0] < self._split)
             theirs = sorted(pieces[i] for i in group if pieces[i].nodes[0] >= self._split)
             found = (

@@ -7,7 +7,7 @@ from functools import cached_property
 from railml2srsm.comparison.change import Change, ChangeKind
 from railml2srsm.comparison.inventory import InventoryItem, Stretch
 from railml2srsm.comparison.overlay import OverlayPair
-from railml2srsm.comparison.sentences import describe_item, towards
+from railml2srsm.comparison.sentences import describe_heading, describe_item
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.tie_breaks import TieBreaker
@@ -29,12 +29,18 @@ class ObjectChanges:
         self._kept = set(self._names.values())
         self._twins: dict[str, str] = {}
         """Of new objects that nothing tells apart, one stands for all in references."""
-        referred = {name for item in self._new.items.values() for _, name in item.links}
+        referred = {name for item in self._new.items.values() for _, name in item.references}
         for _ in range(_TWIN_DEPTH):
             first: dict[Hashable, str] = {}
             self._twins = {
                 name: first.setdefault(
-                    (item.kind, item.label, item.facts, self._aims(item.links), *item.stretches),
+                    (
+                        item.kind,
+                        item.label,
+                        item.facts,
+                        self._aims(item.references),
+                        *item.stretches,
+                    ),
                     name,
                 )
                 for name, item in self._new.items.items()
@@ -48,16 +54,16 @@ class ObjectChanges:
     def _aims(self, links: Iterable[tuple[str, str]]) -> frozenset[tuple[str, str]]:
         return frozenset((path, self._twins.get(n, n)) for path, n in links if n in self._kept)
 
-    def of_cuts(self) -> Iterator[Change]:
+    def railml2_track_changes(self) -> Iterator[Change]:
         """Compare the railML 2 tracks that overlap. Their names count if they coincide."""
         overlays, on = self._overlays, defaultdict(list)
-        for cut in self._new.cuts:
-            for own in overlays.new.of(cut[0]):
+        for cut in self._new.railml2_tracks:
+            for own in overlays.new.stretches_of(cut[0]):
                 on[own.track].append((own, cut))
-        for old in self._old.cuts:
+        for old in self._old.railml2_tracks:
             overlapping = {
                 new: None
-                for a in overlays.old.of(old[0])
+                for a in overlays.old.stretches_of(old[0])
                 for b, new in on[a.track]
                 if min(a.high, b.high) - max(a.low, b.low)
                 > overlays.tolerance
@@ -69,14 +75,17 @@ class ObjectChanges:
                     sentence = f"{describe_item(new[0])} changed: {edits}"
                     yield Change("changed", "track", old[0].name, new[0].name, sentence)
 
-    def of(self, before: InventoryItem, after: InventoryItem) -> Iterator[Change]:
-        ours, theirs = self._overlays.old.of(before), self._overlays.new.of(after)
+    def changes(self, before: InventoryItem, after: InventoryItem) -> Iterator[Change]:
+        ours, theirs = (
+            self._overlays.old.stretches_of(before),
+            self._overlays.new.stretches_of(after),
+        )
         found: list[tuple[ChangeKind, str]] = []
         if (ours or theirs) and not self._overlays.stayed(before, after):
             found.append(("moved", self._move(before, after)))
         pairs = [(a, b) for a, b in zip(ours, theirs, strict=False) if a.track == b.track]
         pairs = pairs if len(ours) == len(theirs) and not before.is_junction else []
-        if self._old.plain:  # What only one version of railML states has not changed.
+        if self._old.across_versions:  # What only one version of railML states has not changed.
             pairs = [
                 (
                     a._replace(direction=b.direction and a.direction, side=b.side and a.side),
@@ -115,17 +124,19 @@ class ObjectChanges:
         signs = {
             old.sign * new.sign
             for a in before.stretches
-            if (old := self._overlays.old.lies.get(a.track))
+            if (old := self._overlays.old.placements.get(a.track))
             for b in after.stretches[:8]
-            if (new := self._overlays.new.lies.get(b.track)) and new.corridor == old.corridor
+            if (new := self._overlays.new.placements.get(b.track)) and new.corridor == old.corridor
         }
         # Over several tracks, a direction is not relative to any one of them.
         options = [before.facts] * (signs != {-1} or len(before.stretches) > 1)
         if after.facts not in options and (signs != {1} or len(before.stretches) > 1):
             options.append(self._old.turned_facts(before))
         facts = min(options, key=lambda own: len(own ^ after.facts))
-        links = {(path, self._names[name]) for path, name in before.links if name in self._names}
-        ours, theirs = facts | self._aims(links), after.facts | self._aims(after.links)
+        links = {
+            (path, self._names[name]) for path, name in before.references if name in self._names
+        }
+        ours, theirs = facts | self._aims(links), after.facts | self._aims(after.references)
         for path in sorted({path for path, _ in ours ^ theirs}):
             was, now = (
                 " and ".join(sorted(_value(v) for p, v in own if p == path))
@@ -135,7 +146,7 @@ class ObjectChanges:
 
     def _move(self, before: InventoryItem, after: InventoryItem) -> str:
         overlays = self._overlays
-        ours, theirs = overlays.old.of(before), overlays.new.of(after)
+        ours, theirs = overlays.old.stretches_of(before), overlays.new.stretches_of(after)
         if not ours or not theirs:
             return (
                 "moved to another track"
@@ -157,7 +168,10 @@ class ObjectChanges:
         start, goal = self._place(a), self._place(b)
         if a.track == b.track:
             shift = overlays.shift(a.track, a.low, b.low) or overlays.shift(a.track, a.high, b.high)
-            length, forward = abs(shift), (shift > 0) == (overlays.new.lies[goal.element].sign > 0)
+            length, forward = (
+                abs(shift),
+                (shift > 0) == (overlays.new.placements[goal.element].sign > 0),
+            )
         elif way := shortest_way(self._new.layout, [[start], [goal]], {}, self._preferences):
             length, forward = way.length or 0, way.moves[-1].forward
         else:
@@ -165,12 +179,17 @@ class ObjectChanges:
         if self._new.layout.elements[goal.element].length is None:
             return f"moved along {goal.element}"
         at = goal.begin * self._new.length(goal.element)
-        return f"moved {format_metres(length)}{towards(self._new, goal.element, at, forward)}"
+        return (
+            f"moved {format_metres(length)}{describe_heading(self._new, goal.element, at, forward)}"
+        )
 
     def _place(self, own: Stretch) -> Piece:
         """Return the spot of the new state that some metres along a corridor are."""
         for port in self._overlays.corridors[own.track].new:
-            lie, length = self._overlays.new.lies[port.element], self._new.length(port.element)
+            lie, length = (
+                self._overlays.new.placements[port.element],
+                self._new.length(port.element),
+            )
             at = min(max((own.low - lie.start) * lie.sign / (length or 1), 0.0), 1.0)
             if at != 1 - port.number:
                 break

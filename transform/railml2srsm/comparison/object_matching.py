@@ -21,11 +21,11 @@ class ObjectMatcher:
             self._pair(self._unique(lambda item, kind=kind: [k for k in item.keys if k[0] == kind]))  # type: ignore[misc]
         self._namesakes = list(self._unique(lambda item: [item.label] if item.label else []))
 
-    def likely(self) -> dict[InventoryItem, InventoryItem]:
+    def likely_pairs(self) -> dict[InventoryItem, InventoryItem]:
         """Return the pairs by key, and those by a name that only one object of each state has."""
         return dict(self._namesakes) | self.pairs
 
-    def by_place(self, overlays: OverlayPair) -> None:
+    def pair_remaining(self, overlays: OverlayPair) -> None:
         """Pair the rest.
 
         1. Those that have stayed: in all respects, under the same name, or with all else alike.
@@ -36,10 +36,10 @@ class ObjectMatcher:
         """
         self._pair(
             (a, b)
-            for a in self.left()[0]
+            for a in self.unpaired()[0]
             if (b := self._new.items.get(a.name))
             and (a.kind, a.label, a.facts) == (b.kind, b.label, b.facts)
-            and overlays.old.of(a) == overlays.new.of(b) != []
+            and overlays.old.stretches_of(a) == overlays.new.stretches_of(b) != []
         )
         stayed = self._ranked(self._stayed(overlays), overlays)
         self._pair((a, b) for a, b in stayed if a.label and a.label == b.label)
@@ -62,7 +62,7 @@ class ObjectMatcher:
                 self.pairs[before] = after
                 self._taken.add(after)
 
-    def left(self) -> tuple[list[InventoryItem], list[InventoryItem]]:
+    def unpaired(self) -> tuple[list[InventoryItem], list[InventoryItem]]:
         """Return the old and the new objects that have no partner."""
         return (
             [item for item in self._old.items.values() if item not in self.pairs],
@@ -75,7 +75,7 @@ class ObjectMatcher:
         groups: dict[Hashable, tuple[list[InventoryItem], list[InventoryItem]]] = defaultdict(
             lambda: ([], [])
         )
-        for index, (items, keys) in enumerate(zip(self.left(), (ours, theirs), strict=True)):
+        for index, (items, keys) in enumerate(zip(self.unpaired(), (ours, theirs), strict=True)):
             for item in items:
                 for key in dict.fromkeys(keys(item)):
                     groups[item.kind, key][index].append(item)
@@ -100,7 +100,7 @@ class ObjectMatcher:
                     (own.low - end * side.lengths[own.track]) // max(overlays.tolerance, 0.01)
                     + step,
                 )
-                for own in side.of(item)[: None if item.is_junction else 1]
+                for own in side.stretches_of(item)[: None if item.is_junction else 1]
                 for end in (0, 1)
                 for step in steps
             )
@@ -111,7 +111,7 @@ class ObjectMatcher:
 
     def _on_one_track(self, overlays: OverlayPair) -> Iterator[tuple[InventoryItem, InventoryItem]]:
         def tracks(side: Overlay) -> _Keys:
-            return lambda item: (own.track for own in side.of(item))
+            return lambda item: (own.track for own in side.stretches_of(item))
 
         for ours, theirs in self._groups(tracks(overlays.old), tracks(overlays.new)):
             named = {item.name: item for item in theirs}
@@ -129,7 +129,7 @@ class ObjectMatcher:
         self, pairs: Iterable[tuple[InventoryItem, InventoryItem]], overlays: OverlayPair
     ) -> list[tuple[InventoryItem, InventoryItem]]:
         def doubt(pair: tuple[InventoryItem, InventoryItem]) -> tuple[object, ...]:
-            a, b = overlays.old.of(pair[0])[0], overlays.new.of(pair[1])[0]
+            a, b = overlays.old.stretches_of(pair[0])[0], overlays.new.stretches_of(pair[1])[0]
             apart = abs(overlays.shift(a.track, a.low, b.low)) if a.track == b.track else 0
             unlike = sum(x != y for x, y in zip(a[3:], b[3:], strict=True))
             return (
@@ -151,7 +151,7 @@ class ObjectMatcher:
                     (
                         item.label,
                         item.facts,
-                        frozenset((path, names[n]) for path, n in item.links if n in names),
+                        frozenset((path, names[n]) for path, n in item.references if n in names),
                         with_id and item.name,
                     )
                 ]
@@ -171,14 +171,14 @@ class ObjectMatcher:
             (a, b)
             for a, b in self._unique(lambda item: [] if item.stretches else [item.name])
             if a.facts & b.facts
-            or a.links & b.links
-            or {(path, ours.get(n)) for path, n in a.links} & b.links
+            or a.references & b.references
+            or {(path, ours.get(n)) for path, n in a.references} & b.references
         )
 
 
 def _aims(item: InventoryItem, state: Inventory) -> set[Hashable]:
     """Return what an object refers to, without ids."""
-    found = ((path, state.items.get(name)) for path, name in item.links)
+    found = ((path, state.items.get(name)) for path, name in item.references)
     return {(path, other.label, other.facts) for path, other in found if other}
 
 

@@ -25,14 +25,14 @@ class Overlay:
 
     def __init__(self, inventory: Inventory, paths: Sequence[Sequence[Port]]) -> None:
         self.inventory = inventory
-        self.lies: dict[object, CorridorPlacement] = {}
+        self.placements: dict[object, CorridorPlacement] = {}
         self.lengths: list[float] = []
         self.rings: set[int] = set()
         for number, path in enumerate(paths):
             run = 0.0
             for port in path:
                 length = inventory.length(port.element)
-                self.lies[port.element] = CorridorPlacement(
+                self.placements[port.element] = CorridorPlacement(
                     number, run + length * port.number, 1 - 2 * port.number
                 )
                 run += length
@@ -41,7 +41,7 @@ class Overlay:
                 self.rings.add(number)
         self._laid: dict[InventoryItem, list[Stretch]] = {}
 
-    def of(self, item: InventoryItem) -> list[Stretch]:
+    def stretches_of(self, item: InventoryItem) -> list[Stretch]:
         """Return where an object lies on the corridors, each stretch as long as it can be."""
         if item not in self._laid:
             found = sorted((s for own in item.stretches for s in self._laid_out(own)), key=_order)
@@ -62,7 +62,7 @@ class Overlay:
         return self._laid[item]
 
     def _laid_out(self, own: Stretch) -> list[Stretch]:
-        if not (lie := self.lies.get(own.track)):
+        if not (lie := self.placements.get(own.track)):
             return []
         low, high = sorted(lie.start + lie.sign * metres for metres in own[1:3])
         if lie.sign < 0:
@@ -82,8 +82,8 @@ class Overlay:
 
     def turn_ring(self, element: str, lie: CorridorPlacement) -> None:
         """Let a ring begin elsewhere, or run the other way."""
-        self.lies[element] = lie
-        for item, _ in self.inventory.on.get(element, ()):
+        self.placements[element] = lie
+        for item, _ in self.inventory.items_on.get(element, ()):
             self._laid.pop(item, None)
 
 
@@ -120,7 +120,7 @@ class OverlayPair:
 
     def stayed(self, before: InventoryItem, after: InventoryItem) -> bool:
         """Return whether an old and a new object are at the same place."""
-        ours, theirs = self.old.of(before), self.new.of(after)
+        ours, theirs = self.old.stretches_of(before), self.new.stretches_of(after)
         if ours and ours == theirs:
             return True
         if before.is_junction or after.is_junction:
@@ -131,9 +131,11 @@ class OverlayPair:
         """A ring has no ends to measure from, so lay it as most of its objects agree."""
         ours, theirs = (path[0].element for path in self.corridors[number])
         before = [
-            (i, own) for i, _ in self.old.inventory.on.get(ours, ()) for own in self.old.of(i)
+            (i, own)
+            for i, _ in self.old.inventory.items_on.get(ours, ())
+            for own in self.old.stretches_of(i)
         ][:_MOST_TURNS]
-        after = self.new.inventory.on.get(theirs, [])[:_MOST_TURNS]
+        after = self.new.inventory.items_on.get(theirs, [])[:_MOST_TURNS]
 
         def agreement(lie: CorridorPlacement) -> int:
             self.new.turn_ring(theirs, lie)
@@ -142,7 +144,7 @@ class OverlayPair:
                 for x, a in before
                 for y, _ in after
                 if x.kind == y.kind
-                for b in self.new.of(y)
+                for b in self.new.stretches_of(y)
                 if self.coincide(a, b)
             )
 
@@ -153,4 +155,4 @@ class OverlayPair:
             if x.kind == y.kind
             for at, sign in ((stretch.low, 1), (stretch.high, -1))
         ]
-        self.new.turn_ring(theirs, max([self.new.lies[theirs], *lies], key=agreement))
+        self.new.turn_ring(theirs, max([self.new.placements[theirs], *lies], key=agreement))

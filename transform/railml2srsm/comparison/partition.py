@@ -24,7 +24,7 @@ class Partition:
 
     def __init__(self, colours: Mapping[int, Hashable], edges: Edges) -> None:
         self._edges = edges
-        self.cells = [set(group) for group in grouped((own, n) for n, own in colours.items())]
+        self.cells = [set(group) for group in group_by_key((own, n) for n, own in colours.items())]
         self.cell_of = {node: index for index, cell in enumerate(self.cells) for node in cell}
         self._changed = set(range(len(self.cells)))
 
@@ -38,8 +38,8 @@ class Partition:
                 for other, kind in self._edges[node]:
                     if other in self.cell_of:
                         kinds.setdefault(other, []).append(kind)
-            for touched in grouped((self.cell_of[node], node) for node in kinds):
-                self._split(grouped((tuple(sorted(kinds[node])), node) for node in touched))
+            for touched in group_by_key((self.cell_of[node], node) for node in kinds):
+                self._split(group_by_key((tuple(sorted(kinds[node])), node) for node in touched))
         return bool(self._changed)
 
     def _split(self, groups: list[list[int]]) -> None:
@@ -58,7 +58,7 @@ class Partition:
             self._changed.update(sorted([index, *new], key=lambda i: len(cells[i]))[:-1])
 
 
-def grouped(pairs: Iterable[tuple[Hashable, int]]) -> list[list[int]]:
+def group_by_key(pairs: Iterable[tuple[Hashable, int]]) -> list[list[int]]:
     """Group numbers by their keys."""
     groups: dict[Hashable, list[int]] = {}
     for key, number in pairs:
@@ -66,7 +66,7 @@ def grouped(pairs: Iterable[tuple[Hashable, int]]) -> list[list[int]]:
     return list(groups.values())
 
 
-def classes_of(numbers: Iterable[float], tolerance: float) -> dict[float, int]:
+def tolerance_classes(numbers: Iterable[float], tolerance: float) -> dict[float, int]:
     """Number figures so that those with a gap wider than the tolerance between them differ."""
     classes = dict.fromkeys(sorted(numbers), 0)
     for lower, higher in pairwise(classes):

@@ -27,7 +27,7 @@ class _Heading(NamedTuple):
     forward: bool
 
 
-def towards(state: Inventory, element: str, at: float, forward: bool) -> str:
+def describe_heading(state: Inventory, element: str, at: float, forward: bool) -> str:
     """Name the next station ahead, or else the next object with a name."""
 
     def steps(here: _Heading) -> Iterator[tuple[float, _Heading]]:
@@ -41,7 +41,7 @@ def towards(state: Inventory, element: str, at: float, forward: bool) -> str:
     ahead = []
     walk = nearest_first([(0, _Heading(element, at, forward))], steps)
     for distance, here in islice(walk, _FURTHEST_ELEMENTS):
-        for item, own in state.on.get(here.element, ()):
+        for item, own in state.items_on.get(here.element, ()):
             gap = own.low - here.metres if here.forward else here.metres - own.high
             if item.label and gap > 2 * SAME_PLACE:
                 words = item.label if item.entity.kind in STATION else describe_item(item)

@@ -6,9 +6,9 @@ from itertools import permutations
 from railml2srsm.comparison.alignment import PortPath
 from railml2srsm.comparison.change import Change, ChangeKind
 from railml2srsm.comparison.inventory import Inventory, InventoryItem, Stretch
-from railml2srsm.comparison.layout_differences import STATES
+from railml2srsm.comparison.layout_differences import NAVIGABILITY_WORDS
 from railml2srsm.comparison.overlay import OverlayPair
-from railml2srsm.comparison.sentences import describe_item, towards
+from railml2srsm.comparison.sentences import describe_heading, describe_item
 from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Junction, Port
 
@@ -49,7 +49,7 @@ class TrackChanges:
                 yield Change("changed", "netElement", a[0].element, b[0].element, sentence)
         for side, is_old in ((overlays.old, True), (overlays.new, False)):
             for name, element in side.inventory.layout.elements.items():
-                if name not in side.lies:
+                if name not in side.placements:
                     kind: ChangeKind = "removed" if is_old else "added"
                     was, now = (name, None) if is_old else (None, name)
                     yield Change(
@@ -74,9 +74,14 @@ class TrackChanges:
                     if is_both
                     else f"from {x.element} to {y.element}"
                 )
-                sentence = f"the way {way} is {STATES[after]}, and was {STATES[before]}"
+                now, was = NAVIGABILITY_WORDS[after], NAVIGABILITY_WORDS[before]
+                sentence = f"the way {way} is {now}, and was {was}"
                 yield Change("changed", "netRelation", p.element, x.element, sentence)
-        hands = [(old.hands.get(p), new.hands.get(ports[p][0])) for p in junction if p in ports]
+        hands = [
+            (old.branch_sides.get(p), new.branch_sides.get(ports[p][0]))
+            for p in junction
+            if p in ports
+        ]
         if junction in self._devices and any(a and b and a != b for a, b in hands):
             a, b = self._devices[junction]
             yield Change(
@@ -104,7 +109,7 @@ class TrackChanges:
                 growth[number] = 0.0
             before, after = self._devices[junction]
             enter = self._ports[junction[more.index(min(more))]][0]
-            goal = towards(
+            goal = describe_heading(
                 self._new,
                 enter.element,
                 self._new.length(enter.element) * enter.number,

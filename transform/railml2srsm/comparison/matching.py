@@ -19,136 +19,16 @@ with each other, such as which track is which in each of a thousand identical st
 import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
+from railml2srsm.comparison.bipartite import pair_all
 from railml2srsm.comparison.partition import group_by_key, stable_cells, tolerance_classes
-from railml2srsm.model.elements import Element
+from railml2srsm.comparison.port_graph import SAME_ELEMENT, PortGraph
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.traversal import reachable
-
-
-def pair_all(
-    count: int,
-    candidates: Callable[[int], Iterable[int]],
-    try_pair: Callable[[int, int], object | None],
-    proposals: dict[int, int],
-) -> dict[int, int] | None:
-    """Pair each of `count` left items with a right one, or return None if that cannot be done.
-
-    `candidates` gives the right items to try for a left one, and `try_pair(left, right)` is None
-    for two that do not fit. `proposals` are the pairs to start with, if they fit. They and the
-    result give the left item for each right one.
-    """
-    left_of = {}
-    for right, left in proposals.items():
-        if try_pair(left, right) is not None:
-            left_of[right] = left
-    right_of = {left: right for right, left in left_of.items()}
-    for left in range(count):
-        if left in right_of:
-            continue
-        chain = _chain_to_a_free_item(left, candidates, try_pair, left_of, right_of)
-        if chain is None:
-            return None
-        for chain_left, chain_right in chain:
-            left_of[chain_right] = chain_left
-            right_of[chain_left] = chain_right
-    return left_of
-
-
-def _chain_to_a_free_item(
-    start: int,
-    candidates: Callable[[int], Iterable[int]],
-    try_pair: Callable[[int, int], object | None],
-    left_of: dict[int, int],
-    right_of: dict[int, int],
-) -> list[tuple[int, int]] | None:
-    """Return the new pairs by which `start` gets a partner and no other left item loses its."""
-    wanted_by: dict[int, int] = {}  # For each right item reached, the left one that would take it.
-    waiting = deque([start])
-    while waiting:
-        left = waiting.popleft()
-        for right in candidates(left):
-            if right not in left_of and try_pair(left, right) is not None:
-                chain = [(left, right)]
-                while left != start:
-                    given_up = right_of[left]
-                    left = wanted_by[given_up]
-                    chain.append((left, given_up))
-                return chain
-        # All that fit are taken, so see whether their partners can move on.
-        for right in candidates(left):
-            if right not in wanted_by and try_pair(left, right) is not None:
-                wanted_by[right] = left
-                waiting.append(left_of[right])
-    return None
-
-
-# The kinds of edges. One between two ports at a junction has a kind from 0 to 8, for the three
-# states of navigability in each of the two directions.
-SAME_ELEMENT = -1
-_ANY_PASSAGE = 0
-_NAVIGABILITY_DIGITS = {None: 0, False: 1, True: 2}
-
-# An unknown length is taken as a number far below any real one, so that it equals only another
-# unknown length.
-_UNKNOWN_LENGTH = -1e8
-
-_PortEdge = tuple[int, int]
-"""The node that an edge leads to, and the kind of the edge."""
-
-
-class PortGraph:
-    """The ports of two layouts as numbered nodes. Those of `a` come first, then those of `b`."""
-
-    def __init__(self, a: Layout, b: Layout, *, with_navigability: bool) -> None:
-        self.first_of_b = 2 * len(a.elements)
-        self.ports: list[Port] = []
-        self.lengths: list[float] = []
-        """For each node, the length of its element. An unknown one is negative."""
-        self._full_edges: list[list[_PortEdge]] = []
-        self._add_layout(a)
-        self._add_layout(b)
-        self.edges = self._full_edges
-        """For each node, the edges that a match must keep."""
-        if not with_navigability:
-            self.edges = [_without_navigability(edges) for edges in self._full_edges]
-
-    def _add_layout(self, layout: Layout) -> None:
-        ports = [port for name in layout.elements for port in layout.ports(name)]
-        node_of = {port: node for node, port in enumerate(ports, start=len(self.ports))}
-        self.ports += ports
-        for port in ports:
-            self.lengths.append(_comparable_length(layout.elements[port.element]))
-            edges = [(node_of[port.opposite], SAME_ELEMENT)]
-            for neighbour in layout.neighbours(port):
-                outward = _NAVIGABILITY_DIGITS[layout.is_open(port, neighbour)]
-                inward = _NAVIGABILITY_DIGITS[layout.is_open(neighbour, port)]
-                edges.append((node_of[neighbour], 3 * outward + inward))
-            self._full_edges.append(edges)
-
-    def edge_kinds(self, node: int) -> list[int]:
-        """Return the sorted kinds of a node's edges. They always include the navigability."""
-        return sorted([kind for _, kind in self._full_edges[node]])
-
-    def sorted_lengths(self, nodes: Iterable[int]) -> list[float]:
-        """Return the lengths of some nodes, the shortest first."""
-        return sorted(self.lengths[node] for node in nodes)
-
-
-def _comparable_length(element: Element) -> float:
-    """Return an element's length. Unknown ones differ by as much as their known parts do."""
-    if element.length is None:
-        return _UNKNOWN_LENGTH - element.known_length
-    return element.length
-
-
-def _without_navigability(edges: list[_PortEdge]) -> list[_PortEdge]:
-    return [(node, kind if kind == SAME_ELEMENT else _ANY_PASSAGE) for node, kind in edges]
-
 
 NodeMatch = dict[int, int]
 """For some nodes of layout A, their partners in layout B."""

@@ -16,7 +16,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from railml2srsm.comparison.alignment import ROUNDING_METRES, Corridor, PortPath
+from railml2srsm.comparison.corridor import ROUNDING_METRES, Corridor, PortPath
 from railml2srsm.comparison.inventory import Inventory, InventoryItem, Stretch
 from railml2srsm.model.directions import opposite
 

@@ -9,8 +9,8 @@
 from collections.abc import Iterator
 from itertools import permutations
 
-from railml2srsm.comparison.alignment import Corridor, PortPath
 from railml2srsm.comparison.change import Change
+from railml2srsm.comparison.corridor import Corridor, PortPath
 from railml2srsm.comparison.inventory import Inventory, InventoryItem, ItemPairs, Stretch
 from railml2srsm.comparison.layout_differences import NAVIGABILITY_WORDS
 from railml2srsm.comparison.overlay import OverlayPair

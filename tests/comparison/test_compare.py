@@ -1,3 +1,5 @@
+"""`compare`: whether two layouts are the same network, and if not, where they differ."""
+
 import random
 
 import pytest
@@ -9,19 +11,32 @@ SLIP = "a.1=c.0 b.1=d.0 a.1=d.0 b.1=c.0 a.1|b.1 c.0|d.0"
 
 
 def compare(a, b, **options):
+    """Compare two track plans, each given as the arguments of `railml`."""
     return railml2srsm.compare(convert(railml(*a)), convert(railml(*b)), **options)
 
 
 def stations(count, prefix="", length=lambda *_: 500, ring=False):
-    """A line with a passing loop every few kilometres."""
+    """Return a line, or a ring, with a passing loop every few kilometres.
+
+    `length(station, track)` gives the length of a loop's track 0 or 1.
+    """
     elements, relations = [], []
     for i in range(count):
-        line, p, q = (f"{prefix}{kind}{i}" for kind in "lpq")
+        line, first, second = f"{prefix}l{i}", f"{prefix}p{i}", f"{prefix}q{i}"
         following = f"{prefix}l{(i + 1) % count if ring else i + 1}"
-        elements += [f"{line}:3000", f"{p}:{length(i, 0)}", f"{q}:{length(i, 1)}"]
-        relations += [f"{line}.1={p}.0 {line}.1={q}.0 {p}.0|{q}.0"]
-        relations += [f"{following}.0={p}.1 {following}.0={q}.1 {p}.1|{q}.1"]
-    return elements + [f"{prefix}l{count}:3000"] * (not ring), relations
+        elements += [f"{line}:3000", f"{first}:{length(i, 0)}", f"{second}:{length(i, 1)}"]
+        relations += [f"{line}.1={first}.0 {line}.1={second}.0 {first}.0|{second}.0"]
+        relations += [f"{following}.0={first}.1 {following}.0={second}.1 {first}.1|{second}.1"]
+    if not ring:
+        elements.append(f"{prefix}l{count}:3000")
+    return elements, relations
+
+
+def dense_lengths(chance, digits):
+    """Return lengths for the loops of 300 stations, so close that the tolerance links them all."""
+    return {
+        (i, track): round(chance.uniform(500, 520), digits) for i in range(300) for track in (0, 1)
+    }
 
 
 def test_the_mapping_names_each_counterpart_and_its_orientation():
@@ -73,7 +88,7 @@ def test_another_layout_names_what_has_no_counterpart():
 
 
 @pytest.mark.parametrize("ring", [False, True])
-def test_long_runs_of_identical_stations(ring):
+def test_one_longer_track_is_found_in_a_long_run_of_identical_stations(ring):
     plain = stations(400, ring=ring)
     assert len(compare(plain, stations(400, "x", ring=ring)).mapping) == len(plain[0])
     changed = stations(400, "x", lambda i, track: 520 if (i, track) == (333, 1) else 500, ring)
@@ -82,22 +97,26 @@ def test_long_runs_of_identical_stations(ring):
 
 
 def test_lengths_too_dense_to_tell_apart_do_not_explode():
-    draw = random.Random(1)
-    lengths = {(i, track): round(draw.uniform(500, 520), 3) for i in range(300) for track in (0, 1)}
+    chance = random.Random(1)
+    lengths = dense_lengths(chance, digits=3)
     shaken = stations(
-        300, "x", lambda i, track: lengths[299 - i, 1 - track] + draw.uniform(-0.4, 0.4)
+        300, "x", lambda i, track: lengths[299 - i, 1 - track] + chance.uniform(-0.4, 0.4)
     )
     assert compare(stations(300, length=lambda *key: lengths[key]), shaken).same
 
 
 def test_a_turned_ring_of_dense_lengths_is_found_and_its_one_change_named():
-    draw = random.Random(1)
-    lengths = {(i, track): round(draw.uniform(500, 520), 2) for i in range(300) for track in (0, 1)}
+    lengths = dense_lengths(random.Random(1), digits=2)
+
+    def turned(i, track):
+        return lengths[(i + 77) % 300, track]
+
+    def turned_with_one_longer(i, track):
+        return turned(i, track) + (40 if (i, track) == (5, 1) else 0)
+
     ring = stations(300, length=lambda *key: lengths[key], ring=True)
-    assert compare(ring, stations(300, "x", lambda i, t: lengths[(i + 77) % 300, t], True)).same
-    changed = stations(
-        300, "x", lambda i, t: lengths[(i + 77) % 300, t] + 40 * ((i, t) == (5, 1)), True
-    )
+    assert compare(ring, stations(300, "x", turned, ring=True)).same
+    changed = stations(300, "x", turned_with_one_longer, ring=True)
     [difference] = compare(ring, changed).differences
     assert "xq5 in B is 40 m longer than q82" in difference
 

@@ -1,4 +1,4 @@
-"""What has changed between two states."""
+"""`diff`: which changes are found between two states of a railway, and what is no change."""
 
 import json
 import re
@@ -19,15 +19,18 @@ LOOP = "a.1=b.0 a.1=c.0 b.0|c.0 b.1=d.0 c.1=d.0 b.1|c.1"
 
 
 def changes(old, new, **options):
-    found = diff(convert(old), convert(new), **options).changes
-    return sorted((own.kind, own.type, own.old or "", own.new or "") for own in found)
+    """Return the kind, the type, the old id and the new id of each change, sorted."""
+    result = diff(convert(old), convert(new), **options)
+    return sorted(
+        (change.kind, change.type, change.old or "", change.new or "") for change in result.changes
+    )
 
 
-def named(name, label, on, **place):
+def named_signal(name, label, on, **place):
     return signal(name, on, **place).replace("</signalIS>", tag("name", name=label) + "</signalIS>")
 
 
-def test_the_later_sample():
+def test_the_later_sample_has_its_three_changes():
     assert [change.sentence for change in diff(SAMPLE, LATER).changes] == [
         "signal B1 was removed",
         "signal K1 moved 30 m towards Birch Hill",
@@ -42,28 +45,30 @@ def test_another_version_or_a_graph_is_no_change(sample, tmp_path):
 
 
 @pytest.mark.parametrize(("tolerance", "count"), [(0.5, 0), (0.3, 1), (0, 1)])
-def test_the_tolerance(tolerance, count):
+def test_a_move_within_the_tolerance_is_no_change(tolerance, count):
     old, new = (railml("a:100", "", signal("s", "a", pos=pos)) for pos in (10, 10.4))
     assert len(changes(old, new, tolerance=tolerance)) == count
 
 
 def test_an_id_alone_is_no_match():
-    old = railml("a:100 b:200 c:300", TURNOUT, named("s", "A", "a", pos=10))
-    new = railml("a:100 b:200 c:300", TURNOUT, named("s", "B", "c", pos=250))
+    old = railml("a:100 b:200 c:300", TURNOUT, named_signal("s", "A", "a", pos=10))
+    new = railml("a:100 b:200 c:300", TURNOUT, named_signal("s", "B", "c", pos=250))
     assert changes(old, new) == [("added", "signalIS", "", "s"), ("removed", "signalIS", "s", "")]
 
 
 def test_a_new_turnout_moves_nothing():
-    old = railml("a:1000", "", named("s", "A", "a", pos=100), named("t", "B", "a", pos=900))
-    signals = named("x", "A", "a", pos=100), named("y", "B", "b", pos=500)
+    old = railml(
+        "a:1000", "", named_signal("s", "A", "a", pos=100), named_signal("t", "B", "a", pos=900)
+    )
+    signals = named_signal("x", "A", "a", pos=100), named_signal("y", "B", "b", pos=500)
     new = railml("a:400 b:600 c:50", TURNOUT, *signals)
     assert changes(old, new) == [("added", "netElement", "", "c")]
     assert changes(new, old) == [("removed", "netElement", "c", "")]
 
 
-def test_a_longer_loop():
-    signals = named("s", "A", "d", pos=10), named("t", "B", "c", pos=20)
-    old, new = (railml(f"a:100 b:500 c:{c} d:300", LOOP, *signals) for c in (510, 560))
+def test_a_longer_track_of_a_loop_is_the_only_change():
+    signals = named_signal("s", "A", "d", pos=10), named_signal("t", "B", "c", pos=20)
+    old, new = (railml(f"a:100 b:500 c:{length} d:300", LOOP, *signals) for length in (510, 560))
     assert changes(old, new) == [("changed", "netElement", "c", "c")]
 
 
@@ -113,7 +118,7 @@ def test_a_move_is_towards_the_same_station_however_the_track_runs(
 ):
     def with_signal(from_west, eastwards):
         pos = from_west if eastwards else 1000 - from_west
-        return line_to_the_east(named("s", "A", "a", pos=pos), eastwards=eastwards)
+        return line_to_the_east(named_signal("s", "A", "a", pos=pos), eastwards=eastwards)
 
     old, new = with_signal(300, old_eastwards), with_signal(moved_to, new_eastwards)
     assert sentences(old, new) == [f"signal A moved 30 m towards {goal}"]
@@ -121,26 +126,30 @@ def test_a_move_is_towards_the_same_station_however_the_track_runs(
 
 @pytest.mark.parametrize("relations", [TURNOUT, "a.1=b.1 a.1=c.0 b.1|c.0"])
 def test_a_move_is_towards_what_lies_behind_the_next_turnout_however_that_track_runs(relations):
-    ahead = named("t", "B", "b", pos=120)
+    ahead = named_signal("t", "B", "b", pos=120)
     old, new = (
-        railml("a:100 b:200 c:300", relations, named("s", "A", "a", pos=pos), ahead)
+        railml("a:100 b:200 c:300", relations, named_signal("s", "A", "a", pos=pos), ahead)
         for pos in (10, 40)
     )
     assert sentences(old, new) == ["signal A moved 30 m towards signal B"]
 
 
-def test_a_closed_passage():
-    old, new = (railml("a:100 b:200 c:300", f"a.1=b.0 a.1{s}c.0 b.0|c.0") for s in "=|")
-    assert [own[:2] for own in changes(old, new)] == [("changed", "netRelation")]
+def test_a_closed_passage_is_a_changed_relation():
+    old, new = (railml("a:100 b:200 c:300", f"a.1=b.0 a.1{sign}c.0 b.0|c.0") for sign in "=|")
+    assert [(kind, type_) for kind, type_, _, _ in changes(old, new)] == [
+        ("changed", "netRelation")
+    ]
 
 
 @given(networks(), st.data())
 def test_another_description_is_no_change(network, data):
-    old, new = (data.draw(descriptions(network)).xml for _ in "ab")
+    old = data.draw(descriptions(network)).xml
+    new = data.draw(descriptions(network)).xml
     assert changes(old, new.replace('"s', '"other')) == []
 
 
-def labelled(description, numbers):
+def with_designators(description, numbers):
+    """Return the XML, in which each signal in turn has one of the numbers as its designator."""
     text = description.xml
     for index, number in enumerate(numbers):
         start = f'<signalIS id="s{index}">'
@@ -151,32 +160,39 @@ def labelled(description, numbers):
 @given(networks(lengths=st.integers(10_000, 9_000_000)), st.data())
 def test_planted_changes_are_found(network, data):
     """Four anchors on each track leave no doubt which track is which."""
-    signals = [
-        (on, length * n // 5, "normal", None)
+    anchors = [
+        (on, length * fifths // 5, "normal", None)
         for on, length in network.lengths.items()
-        for n in range(1, 5)
+        for fifths in range(1, 5)
     ]
-    network = replace(network, signals=[*signals, *network.signals])
-    kept, planted = list(enumerate(signals)), []
-    for number, (on, at, direction, side) in list(enumerate(network.signals))[len(signals) :]:
+    drawn_signals = network.signals
+    network = replace(network, signals=[*anchors, *drawn_signals])
+    later_signals = dict(enumerate(anchors))  # By their designators.
+    planted = []
+    for number, (on, at, direction, side) in enumerate(drawn_signals, start=len(anchors)):
         kind = data.draw(st.sampled_from(["moved", "turned", "removed", None]))
         if kind == "moved":
             at += 2000 if at < 5000 else -2000
         if kind == "turned":
-            kind, direction = direction in FLIP and kind, FLIP.get(direction, direction)
-        planted += [(kind, f"s{number}")] if kind else []
-        kept += [(number, (on, at, direction, side))] * (kind != "removed")
+            if direction in FLIP:
+                direction = FLIP[direction]
+            else:
+                kind = None  # A signal without one direction cannot be turned.
+        if kind:
+            planted.append((kind, f"s{number}"))
+        if kind != "removed":
+            later_signals[number] = (on, at, direction, side)
     if data.draw(st.booleans()):
-        kept.append((-1, ("t0", 1234, None, None)))
+        later_signals[-1] = ("t0", 1234, None, None)
         planted.append(("added", ""))
-    later = replace(network, signals=[spot for _, spot in kept])
-    old = labelled(data.draw(descriptions(network)), range(len(network.signals)))
-    new = labelled(data.draw(descriptions(later)), [number for number, _ in kept])
+    later = replace(network, signals=list(later_signals.values()))
+    old = with_designators(data.draw(descriptions(network)), range(len(network.signals)))
+    new = with_designators(data.draw(descriptions(later)), list(later_signals))
     new = new.replace('id="s', 'id="other')
     assert sorted((kind, was) for kind, _, was, _ in changes(old, new)) == sorted(planted)
 
 
-def test_the_command(tmp_path):
+def test_the_command_prints_and_writes_the_changes(tmp_path):
     assert run("diff", SAMPLE, SAMPLE, cwd=tmp_path).returncode == 0
     for name in ("changes.json", "changes.html"):
         done = run("diff", SAMPLE, LATER, "-o", name, cwd=tmp_path)
@@ -184,17 +200,19 @@ def test_the_command(tmp_path):
         assert "signal K1 moved 30 m" in done.stdout
         assert "signal K1 moved 30 m" in (tmp_path / name).read_text(encoding="utf-8")
     stored = json.loads((tmp_path / "changes.json").read_text(encoding="utf-8"))["changes"]
-    assert [own["sentence"] for own in stored] == list(diff(SAMPLE, LATER).table()["sentence"])
+    assert [change["sentence"] for change in stored] == list(
+        diff(SAMPLE, LATER).table()["sentence"]
+    )
     assert "diff" in run("compare", SAMPLE, LATER, cwd=tmp_path).stdout
 
 
-def two(**first):
-    return document(track("t", 100, **{"name_": "1", "type": "mainTrack"} | first))
+def railml2_track(**attributes):
+    return document(track("t", 100, **{"name_": "1", "type": "mainTrack"} | attributes))
 
 
 @pytest.mark.parametrize("edit", [{"type": "sidingTrack"}, {"name_": "7"}, {"mainDir": "up"}])
-def test_a_railml_2_track_changes(edit):
-    assert changes(two(), two(**edit)) == [("changed", "track", "t", "t")]
+def test_another_attribute_of_a_railml_2_track_is_a_change(edit):
+    assert changes(railml2_track(), railml2_track(**edit)) == [("changed", "track", "t", "t")]
 
 
 def test_where_railml_2_cuts_a_track_is_no_change():
@@ -202,10 +220,10 @@ def test_where_railml_2_cuts_a_track_is_no_change():
         track("u", 40, end=link("u>v"), type="mainTrack", name_="1a"),
         track("v", 60, begin=link("v>u"), type="mainTrack", name_="1b"),
     )
-    assert changes(two(), document(*halves)) == []
+    assert changes(railml2_track(), document(*halves)) == []
 
 
-def test_the_speed_over_a_railml_2_switch():
+def test_another_speed_over_a_railml_2_switch_is_a_change():
     def turnout(speed):
         branch = link("a>b", orientation="outgoing", course="left", maxSpeed=speed)
         main = track("a", 100, junctions=tag("switch", branch, id="w", pos=30))
@@ -214,11 +232,21 @@ def test_the_speed_over_a_railml_2_switch():
     assert changes(turnout(50), turnout(40)) == [("changed", "switch", "w", "w")]
 
 
+def with_other_ids(text):
+    """Give every object a new id, so that the ids sort the other way round."""
+    ids = sorted(set(re.findall(r' id="([^"]+)"', text)), reverse=True)
+    new_ids = {name: f"z{number:05}" for number, name in enumerate(ids)}
+    attribute = r' (id|ref|[\w:]+Ref|refersTo\w*|belongsTo\w+|basedOnTemplate|from|to)="([^"]+)"'
+
+    def renamed(match):
+        key, value = match.groups()
+        return f' {key}="{new_ids.get(value, value)}"'
+
+    return re.sub(attribute, renamed, text)
+
+
 def test_other_ids_are_no_change_in_any_exporters_file(corpus):
     for path in sorted(corpus.glob("*-[23].*")):
         text = path.read_text(encoding="utf-8-sig")
-        ids = sorted(set(re.findall(r' id="([^"]+)"', text)), reverse=True)
-        names = {name: f"z{number:05}" for number, name in enumerate(ids)}
-        key = r' (id|ref|[\w:]+Ref|refersTo\w*|belongsTo\w+|basedOnTemplate|from|to)="([^"]+)"'
-        renamed = re.sub(key, lambda m, names=names: f' {m[1]}="{names.get(m[2], m[2])}"', text)
+        renamed = with_other_ids(text)
         assert diff(convert(text), convert(renamed)).changes == [], path.name

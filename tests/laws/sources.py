@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from functools import cache
 from random import Random
 
-from tests.laws.draw_objects import draw_railway
+from tests.laws.cuts import Spelling, spell
 from tests.laws.ground import Railway
 from tests.laws.questions import Subject, Survey, answers
-from tests.laws.spelling import Spelling, spell
+from tests.laws.random_objects import draw_railway
 from tests.laws.surveys import draw_survey, parts_of, points_on
 from tests.laws.write_railml2 import sections, write_railml2
 from tests.laws.write_railml3 import write_railml3

@@ -6,8 +6,8 @@ from random import Random
 from lxml import etree
 
 from railml2srsm import UsageError
+from tests.laws.cuts import Part
 from tests.laws.questions import Journey, Point, Survey, table
-from tests.laws.spelling import Part
 
 # The converter makes these for railML 2, which has no such tags.
 DERIVED_TYPES = {"netElement", "netRelation", "linearPositioningSystem"}

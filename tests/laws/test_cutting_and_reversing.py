@@ -9,13 +9,13 @@ from random import Random
 
 import pytest
 
+from tests.laws.cuts import Part
 from tests.laws.differences import differences, fail_on, reported_changes
+from tests.laws.element_reversal import reversed_elements
 from tests.laws.ground_terms import GroundTerms, without_repeats
+from tests.laws.order_and_ids import with_unique_ids
 from tests.laws.questions import Point, Subject, answers, table
-from tests.laws.reversing import reversed_elements
-from tests.laws.rewriting import with_unique_ids
 from tests.laws.sources import GENERATED, original_of, read, written
-from tests.laws.spelling import Part
 from tests.laws.surveys import draw_survey
 from tests.tracks import convert
 

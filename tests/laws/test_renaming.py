@@ -11,8 +11,8 @@ import pytest
 
 from tests.laws.differences import differences, fail_on, reported_changes
 from tests.laws.ground_terms import GroundTerms, sort_key
+from tests.laws.order_and_ids import Renaming, kind_of, parse, with_unique_ids
 from tests.laws.questions import Subject, answers, table
-from tests.laws.rewriting import Renaming, kind_of, parse, with_unique_ids
 from tests.laws.sources import NETWORKS, original_of, read
 from tests.tracks import convert
 

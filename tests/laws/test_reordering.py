@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 from tests.laws.differences import differences, fail_on, reported_changes
-from tests.laws.rewriting import shuffled, with_unique_ids
+from tests.laws.order_and_ids import shuffled, with_unique_ids
 from tests.laws.sources import NETWORKS, original_of, read
 from tests.tracks import convert
 

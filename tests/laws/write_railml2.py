@@ -8,7 +8,7 @@ gradient, radius and electrification, under ids that are the same in every spell
 from dataclasses import dataclass
 from random import Random
 
-from tests.laws.spelling import Part, change_post
+from tests.laws.cuts import Part, change_post
 from tests.tracks import tag
 from tests.tracks2 import document, link
 

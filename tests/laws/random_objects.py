@@ -6,8 +6,8 @@ cut them. The railML 2 writer adds speeds, gradients and curves itself, as chang
 
 from random import Random
 
-from tests.laws.draw_tracks import draw_tracks
 from tests.laws.ground import Composite, Spot, Stretch, Thing
+from tests.laws.random_tracks import draw_tracks
 
 
 def draw_railway(seed, version):

@@ -14,7 +14,7 @@ import networkx as nx
 from lxml import etree
 
 from tests.laws.ground import opposite
-from tests.laws.rewriting import kind_of, parse
+from tests.laws.order_and_ids import kind_of, parse
 
 METRES = ("pos", "posBegin", "posEnd")
 SHARES = ("intrinsicCoord", "intrinsicCoordBegin", "intrinsicCoordEnd")

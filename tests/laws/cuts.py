@@ -1,6 +1,6 @@
 """One of the many ways to write a railway down: where it is cut, and which parts are reversed.
 
-A spelling must not change the meaning, so there are places where it may not cut or turn:
+This is a cut plan. It must not change the meaning, so in some places it may not cut or turn:
 
 1. railML 3 reads a direction for each element. So the parts under a directed section, or under a
    track with a main direction, all point one way.
@@ -17,7 +17,7 @@ from tests.laws.ground import opposite
 
 
 @dataclass
-class Part:
+class FileElement:
     """An element of a file, with the places on a ground track of its 0 and its 1."""
 
     name: str
@@ -47,13 +47,15 @@ class Part:
     def coordinate(self, at):
         return self.pos(at) / self.length
 
-    def seen(self, word):
+    def as_written(self, word):
         """Return a direction or a side on the ground as it is written on this part."""
         return opposite(word) if self.is_reversed else word
 
 
 @dataclass
-class Spelling:
+class CutPlan:
+    """The elements that a file makes of the ground tracks. They are the parts of those."""
+
     parts: dict
     """For each ground track by name, its parts from west to east."""
 
@@ -80,23 +82,25 @@ def change_post(track):
     return track.posts[-2]
 
 
-def spell(railway, chance=None):
+def plan_cuts(railway, chance=None):
     """Without `chance`, nothing is reversed, and a track is cut only where it must be."""
     parts = {}
     for tracks in railway.lines().values():
-        is_reversed = toss(chance)
+        is_reversed = coin_toss(chance)
         for track in tracks:
             cuts = [at for at in track.posts if is_cut(railway, track, at, chance)]
             parts[track.name] = []
             for low, high in pairwise([0, *cuts, track.length]):
                 if may_turn(railway, track, low):
-                    is_reversed = toss(chance)
+                    is_reversed = coin_toss(chance)
                 begin, end = (high, low) if is_reversed else (low, high)
-                parts[track.name].append(Part(f"{track.name}_{low}m", track.name, begin, end))
-    return Spelling(parts)
+                parts[track.name].append(
+                    FileElement(f"{track.name}_{low}m", track.name, begin, end)
+                )
+    return CutPlan(parts)
 
 
-def toss(chance):
+def coin_toss(chance):
     return chance is not None and chance.random() < 0.5
 
 
@@ -108,16 +112,17 @@ def is_cut(railway, track, at, chance):
             return not track.jump.is_mileage_change
         if any(edge.path[0].surrounds(track, at) for edge in railway.of_kind("platformEdge")):
             return False
-    return toss(chance)
+    return coin_toss(chance)
 
 
 def may_turn(railway, track, at):
     if railway.version == 2:
         return at == change_post(track)
-    directed = [
-        stretch
-        for thing in railway.things
-        if thing.main_direction or thing.direction in ("normal", "reverse")
-        for stretch in thing.path
-    ]
-    return not any(stretch.surrounds(track, at) for stretch in directed)
+    for ground_object in railway.objects:
+        is_directed = ground_object.main_direction or ground_object.direction in (
+            "normal",
+            "reverse",
+        )
+        if is_directed and any(stretch.surrounds(track, at) for stretch in ground_object.path):
+            return False
+    return True

@@ -41,27 +41,27 @@ def first_difference(rows_a, rows_b, *, exact):
 
 def differences(before, after, *, exact):
     """Return one text for each question whose answers differ."""
-    found = []
+    texts = []
     for question in before | after:
         rows = before.get(question, []), after.get(question, [])
         if text := first_difference(*rows, exact=exact):
-            found.append(f"{question}: {text}")
-    return found
+            texts.append(f"{question}: {text}")
+    return texts
 
 
 def reported_changes(a, b):
     """Return what `compare` and `diff` have against two networks that are the same."""
     if a.table("elements").empty:  # Both refuse a network without a micro level.
         return []
-    found = []
+    complaints = []
     comparison = railml2srsm.compare(a, b)
     if not comparison.same:
-        found.append(f"compare: {comparison.differences[:1]}")
+        complaints.append(f"compare: {comparison.differences[:1]}")
     if changes := railml2srsm.diff(a, b).changes:
-        found.append(f"diff: {len(changes)} changes, first: {changes[0].sentence}")
-    return found
+        complaints.append(f"diff: {len(changes)} changes, first: {changes[0].sentence}")
+    return complaints
 
 
-def fail_on(found):
-    if found:
-        pytest.fail("\n".join(found), pytrace=False)
+def fail_on(complaints):
+    if complaints:
+        pytest.fail("\n".join(complaints), pytrace=False)

@@ -17,7 +17,7 @@ from tests.laws.ground import opposite
 from tests.laws.order_and_ids import kind_of, parse
 
 METRES = ("pos", "posBegin", "posEnd")
-SHARES = ("intrinsicCoord", "intrinsicCoordBegin", "intrinsicCoordEnd")
+COORDINATES = ("intrinsicCoord", "intrinsicCoordBegin", "intrinsicCoordEnd")
 DIRECTIONS = ("mainDirection", "validForDirection", "usedForDirection")
 ALONG_THE_OBJECT = ("derailSide", "positionAtTrack", "gradient", "azimuth", "radius")
 ONE_WAY = ("normal", "reverse")
@@ -29,7 +29,9 @@ def reversed_elements(document, chains, chance):
     `chains` are the lists of elements that are joined into one.
     """
     root = parse(document)
-    lengths = {node.get("id"): number(node.get("length")) for node in root.iter("{*}netElement")}
+    lengths = {
+        node.get("id"): parse_number(node.get("length")) for node in root.iter("{*}netElement")
+    }
     groups = nx.Graph()
     groups.add_nodes_from(lengths)
     for location in locations(root):
@@ -48,7 +50,7 @@ def reversed_elements(document, chains, chance):
     return etree.tostring(root), chosen
 
 
-def number(text):
+def parse_number(text):
     try:
         return float(text)
     except (TypeError, ValueError):
@@ -78,6 +80,7 @@ def has_bounds(piece):
 
 
 def fixed_elements(root, lengths):
+    """Return the elements that must be left as they are, by the rules above."""
     fixed = {name for name, length in lengths.items() if not length}
     oriented = set()
     for location in locations(root):
@@ -99,13 +102,13 @@ def fixed_elements(root, lengths):
 
 def is_on_element(place, lengths):
     length = lengths.get(place.get("netElementRef")) or 0
-    stated = [number(place.get(key)) for key in METRES if place.get(key) is not None]
+    stated = [parse_number(place.get(key)) for key in METRES if place.get(key) is not None]
     return all(pos is not None and 0 <= pos <= length for pos in stated)
 
 
 def mirror(node, keys, whole):
     for key in keys:
-        if number(node.get(key)) is not None:
+        if parse_number(node.get(key)) is not None:
             node.set(key, f"{whole - float(node.get(key)):.12g}")
 
 
@@ -116,10 +119,11 @@ def turn(node, keys):
 
 
 def reverse(root, lengths):
+    """Reverse the elements that `lengths` has."""
     for element in root.iter("{*}netElement"):
         if element.get("id") in lengths:
             for coordinate in element.iter("{*}intrinsicCoordinate"):
-                mirror(coordinate, SHARES, 1)
+                mirror(coordinate, COORDINATES, 1)
     for relation in root.iter("{*}netRelation"):
         for end in "AB":
             if relation.find("{*}element" + end).get("ref") in lengths:
@@ -138,7 +142,7 @@ def reverse(root, lengths):
 
 def reverse_place(place, length):
     mirror(place, METRES, length)
-    mirror(place, SHARES, 1)
+    mirror(place, COORDINATES, 1)
     if keeps := place.get("keepsOrientation"):
         place.set("keepsOrientation", "false" if keeps == "true" else "true")
     for coordinate in place:

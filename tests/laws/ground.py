@@ -15,7 +15,7 @@ def opposite(word):
 
 
 @dataclass
-class Jump:
+class GroundJump:
     """A jump of the mileage, stated by a mileageChange or else only by the measures."""
 
     at: int
@@ -24,7 +24,9 @@ class Jump:
 
 
 @dataclass
-class Track:
+class GroundTrack:
+    """A track from one junction or end to the next."""
+
     name: str
     line: str
     """Tracks of one line continue each other straight through their junctions."""
@@ -41,7 +43,7 @@ class Track:
     """The places between its ends that have coordinates. A file may cut it at any of them."""
     joints: set = field(default_factory=set)
     """The posts at which every file cuts it."""
-    jump: Jump | None = None
+    jump: GroundJump | None = None
     has_second_mileage: bool = False
     is_measured: bool = True
     """If not, it has no length, no mileage and no coordinates."""
@@ -49,6 +51,7 @@ class Track:
     is_closed: bool = False
 
     def eastwards(self, at):
+        """Return how far a place is east of the west end. A detour makes that less than `at`."""
         return at * (self.east - self.west) / self.length
 
     def mileage(self, at, *, after_jump=False):
@@ -71,14 +74,14 @@ class Track:
         return round(longitude, 9), round(55 + north / METRES_PER_DEGREE_NORTH, 9)
 
     def whole(self):
-        return Stretch(self, 0, self.length)
+        return GroundStretch(self, 0, self.length)
 
 
 @dataclass
-class Stretch:
-    """It runs westwards if it ends before it begins."""
+class GroundStretch:
+    """A stretch of one track. It runs westwards if it ends before it begins."""
 
-    track: Track
+    track: GroundTrack
     begin: int
     end: int
 
@@ -91,22 +94,24 @@ class Stretch:
         return max(self.begin, self.end)
 
     def turned(self):
-        return Stretch(self.track, self.end, self.begin)
+        return GroundStretch(self.track, self.end, self.begin)
 
     def surrounds(self, track, at):
         return track is self.track and self.low < at < self.high
 
 
 @dataclass
-class Spot:
-    track: Track
+class GroundSpot:
+    """Where a signal or the like stands."""
+
+    track: GroundTrack
     at: int
     direction: str | None = None
     side: str | None = None
 
 
 @dataclass
-class Junction:
+class GroundJunction:
     """Where tracks meet. On each side, the first track is that of the main line."""
 
     name: str
@@ -116,12 +121,14 @@ class Junction:
     east: list
     passage: str = "="
     """For a joint, a sign of `tests.tracks`: `>` lets trains pass eastwards only."""
-    straight: Track | None = None
+    straight: GroundTrack | None = None
     """For a turnout, the leg that does not diverge, if that is stated."""
 
 
 @dataclass
-class Composite:
+class GroundComposite:
+    """An element of the meso or the macro level."""
+
     name: str
     level: str
     members: list
@@ -130,7 +137,7 @@ class Composite:
 
 
 @dataclass
-class Thing:
+class GroundObject:
     """Any object on the tracks. Its kind and its values have the names of railML 3."""
 
     name: str
@@ -155,7 +162,9 @@ class Thing:
 
 
 @dataclass
-class Railway:
+class GroundRailway:
+    """Tracks, and all that lies on them."""
+
     version: int
     """2 or 3. It holds only what that version of railML can say."""
     tracks: list = field(default_factory=list)
@@ -163,7 +172,7 @@ class Railway:
     loops: list = field(default_factory=list)
     """The two tracks of each passing loop."""
     composites: list = field(default_factory=list)
-    things: list = field(default_factory=list)
+    objects: list = field(default_factory=list)
 
     def lines(self):
         """Return the tracks of each line, from west to east."""
@@ -173,4 +182,4 @@ class Railway:
         return lines
 
     def of_kind(self, kind):
-        return [thing for thing in self.things if thing.kind == kind]
+        return [ground_object for ground_object in self.objects if ground_object.kind == kind]

@@ -1,4 +1,4 @@
-"""Translates answers into terms of the ground, so that two spellings can be compared.
+"""Translates answers into terms of the ground, so that two files of it can be compared.
 
 Only what a law lets differ is touched:
 
@@ -64,12 +64,10 @@ class GroundTerms:
     def translate(self, answers):
         answers = self.old_ids(answers)
         # A feature of the map has a direction, but only its row tells on which element.
-        self.element_of = {
-            row["id"]: row["element"]
-            for name, rows in answers.items()
-            for row in rows
-            if name.startswith("table ") and "metres" in row
-        }
+        self.element_of = {}
+        for name, rows in answers.items():
+            if name.startswith("table "):
+                self.element_of |= {row["id"]: row["element"] for row in rows if "metres" in row}
         return {name: self.rows(name, rows) for name, rows in answers.items()}
 
     def rows(self, question, rows):
@@ -83,9 +81,7 @@ class GroundTerms:
         }
         rows = [special.get(question, self.row)(dict(row)) for row in rows]
         if question == "table locations":
-            return sorted(
-                rows, key=lambda r: (r["id"], "" if r["kind"] == "linear" else sort_key(r))
-            )
+            return sorted(rows, key=location_order)
         if question == "findings":  # One finding for each part is one for their track.
             return without_repeats(sorted(rows, key=sort_key))
         if question.startswith(LISTED_BY_NAME):
@@ -102,7 +98,7 @@ class GroundTerms:
             return metres
         return self.lengths[element] - metres
 
-    def share(self, element, coordinate):
+    def coordinate(self, element, coordinate):
         if coordinate is None or not self.is_against.get(element):
             return coordinate
         return 1 - coordinate
@@ -112,7 +108,7 @@ class GroundTerms:
             row |= {key: opposite(row[key]) for key in TURNING if key in row}
 
     def port(self, row):
-        end = self.share(row["element"], int(row["id"][-1]))
+        end = self.coordinate(row["element"], int(row["id"][-1]))
         return f"{self.track(row['element'])} port {end}"
 
     def row(self, row):
@@ -122,7 +118,7 @@ class GroundTerms:
         self.turn(row, [element] if element else elements)
         if element:
             row["element"] = self.track(element)
-            row["coordinate"] = self.share(element, row["coordinate"])
+            row["coordinate"] = self.coordinate(element, row["coordinate"])
             row["metres"] = self.metres(element, row["metres"])
         for bound in ("begin", "end"):
             if element := row.get(f"{bound}_element"):
@@ -142,7 +138,7 @@ class GroundTerms:
             part = self.parts.get(name)
             if part is None:
                 stretches.append([name])
-            elif stretches and stretches[-1][::2] == [part.track, part.low]:
+            elif stretches and is_continued_by(stretches[-1], part):
                 stretches[-1][-1] = part.high
             else:
                 stretches.append([part.track, part.low, part.high])
@@ -171,11 +167,15 @@ class GroundTerms:
         row["id"] = row["id"].partition("~")[0]  # An ocp's spots are numbered by their tracks' ids.
         self.turn(row, [element])
         row["element"] = self.track(element)
-        shares = [self.share(element, row[bound]) for bound in ("begin", "end")]
+        coordinates = [self.coordinate(element, row[bound]) for bound in ("begin", "end")]
         metres = [self.metres(element, row[bound]) for bound in ("begin_metres", "end_metres")]
-        if row["entity"] in self.areas and None not in shares and shares[0] > shares[1]:
-            shares, metres = shares[::-1], metres[::-1]
-        row["begin"], row["end"] = shares
+        if (
+            row["entity"] in self.areas
+            and None not in coordinates
+            and coordinates[0] > coordinates[1]
+        ):
+            coordinates, metres = coordinates[::-1], metres[::-1]
+        row["begin"], row["end"] = coordinates
         row["begin_metres"], row["end_metres"] = metres
         return row
 
@@ -196,6 +196,19 @@ class GroundTerms:
     def finding(self, row):
         """A message may name elements and positions on them, so it is left out."""
         return {"code": row["code"], "id": self.track(row["id"]), "severity": row["severity"]}
+
+
+def is_continued_by(stretch, part):
+    """A stretch is a track with its two bounds, or else only a name."""
+    if len(stretch) == 1:
+        return False
+    track, _, high = stretch
+    return (track, high) == (part.track, part.low)
+
+
+def location_order(row):
+    """Sort by location. The pieces of a path keep their order, and all others are sorted."""
+    return row["id"], "" if row["kind"] == "linear" else sort_key(row)
 
 
 def rounded(segment):

@@ -18,7 +18,7 @@ QUESTIONS = []
 
 
 @dataclass(frozen=True)
-class Point:
+class GroundPoint:
     """A place on a ground track. `at` is in the measure of the parts: metres, or a share."""
 
     track: str
@@ -27,6 +27,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Journey:
+    """A route to ask for."""
+
     places: tuple
     """The start, the vias and the goal: ids or points."""
     reversals: int = 0
@@ -39,6 +41,8 @@ class Journey:
 
 @dataclass
 class Survey:
+    """What to ask a network about."""
+
     types: list
     objects: list
     points: list
@@ -55,20 +59,21 @@ class Subject:
     parts: list
     """Where its railML elements lie on the ground."""
     ids: dict = field(default_factory=dict)
-    """Its own id for each id of the survey, where they differ."""
+    """The network's id for each id of the survey, where they differ."""
 
     def id(self, name):
         return self.ids.get(name, name)
 
     def locate(self, place):
-        if not isinstance(place, Point):
+        if not isinstance(place, GroundPoint):
             return self.network.locate(self.id(place))
-        part = next(p for p in self.parts if p.track == place.track and p.low <= place.at <= p.high)
+        on_track = (part for part in self.parts if part.track == place.track)
+        part = next(part for part in on_track if part.low <= place.at <= part.high)
         return self.network.locate(self.id(part.name), part.coordinate(place.at))
 
     def route(self, journey):
         start, *via, goal = [
-            self.locate(place) if isinstance(place, Point) else self.id(place)
+            self.locate(place) if isinstance(place, GroundPoint) else self.id(place)
             for place in journey.places
         ]
         return self.network.route(
@@ -92,6 +97,7 @@ def question(function):
 def rows_of(frame):
     """Return a DataFrame as dicts, with None for what is missing."""
     columns = list(frame.columns)
+    # Only NaN differs from itself.
     return [
         {column: None if cell != cell else cell for column, cell in zip(columns, row, strict=True)}
         for row in frame.to_numpy(dtype=object).tolist()
@@ -148,8 +154,8 @@ def places(subject, survey):
 def mileages(subject, survey):
     rows = []
     for measure, system in survey.mileages:
-        found = subject.network.locate(mileage=measure, system=subject.id(system))
-        rows += [{"asked": f"{measure} in {system}"} | position_row(place) for place in found]
+        positions = subject.network.locate(mileage=measure, system=subject.id(system))
+        rows += [{"asked": f"{measure} in {system}"} | position_row(place) for place in positions]
     yield "locate mileage", rows
 
 
@@ -157,24 +163,26 @@ def mileages(subject, survey):
 def routes(subject, survey):
     """A route of no length has no heading, so what it meets is a question of its own."""
     names = ["route", "route objects", "route objects, at no length"]
-    found = {name: [] for name in names + [f"route profile {name}" for name in PROFILES]}
+    rows_by_name = {name: [] for name in names + [f"route profile {name}" for name in PROFILES]}
     for journey in survey.journeys:
         asked = {"journey": str(journey)}
         try:
             route = subject.route(journey)
         except UsageError:
-            found["route"].append(asked | REFUSED)
+            rows_by_name["route"].append(asked | REFUSED)
             continue
         if route is None:
-            found["route"].append(asked)
+            rows_by_name["route"].append(asked)
             continue
         facts = {key: getattr(route, key) for key in ("length", "reversals", "elements", "closed")}
-        found["route"].append(asked | facts)
+        rows_by_name["route"].append(asked | facts)
         name = "route objects, at no length" if route.length == 0 else "route objects"
-        found[name] += [asked | row for row in rows_of(route.objects())]
+        rows_by_name[name] += [asked | row for row in rows_of(route.objects())]
         for name in PROFILES:
-            found[f"route profile {name}"] += [asked | row for row in rows_of(route.profile(name))]
-    yield from found.items()
+            rows_by_name[f"route profile {name}"] += [
+                asked | row for row in rows_of(route.profile(name))
+            ]
+    yield from rows_by_name.items()
 
 
 @question

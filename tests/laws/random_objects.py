@@ -6,7 +6,7 @@ cut them. The railML 2 writer adds speeds, gradients and curves itself, as chang
 
 from random import Random
 
-from tests.laws.ground import Composite, Spot, Stretch, Thing
+from tests.laws.ground import GroundComposite, GroundObject, GroundSpot, GroundStretch
 from tests.laws.random_tracks import draw_tracks
 
 
@@ -31,7 +31,7 @@ def any_place(track, chance):
 
 def any_stretch(track, chance):
     places = {0, track.length, *track.posts, *chance.sample(range(track.length), 2)}
-    return Stretch(track, *chance.sample(sorted(places), 2))
+    return GroundStretch(track, *chance.sample(sorted(places), 2))
 
 
 def add_signals(railway, chance):
@@ -39,82 +39,97 @@ def add_signals(railway, chance):
         track = chance.choice(measured_tracks(railway))
         direction = chance.choice(["normal", "reverse", "normal", "reverse", "both", None])
         side = chance.choice(["left", "right", None])
-        signal = Thing(f"signal{number}", "signalIS")
-        signal.spots = [Spot(track, any_place(track, chance), direction, side)]
+        signal = GroundObject(f"signal{number}", "signalIS")
+        signal.spots = [GroundSpot(track, any_place(track, chance), direction, side)]
         signal.labels = [("en", f"S{number}")]
         if number % 4 == 0:
             signal.labels += [("en", f"Old {number}"), ("de", f"Signal {number}")]
             signal.designators = [("_assets", f"Z{number}"), ("_plans", f"A{number}")]
-        railway.things.append(signal)
+        railway.objects.append(signal)
 
 
 def add_buffer_stops(railway, _chance):
     for track in measured_tracks(railway):
         if not any(track in junction.east for junction in railway.junctions):
-            spot = Spot(track, 0)
-            railway.things.append(Thing(f"{track.name}_west_stop", "bufferStop", spots=[spot]))
+            spot = GroundSpot(track, 0)
+            railway.objects.append(
+                GroundObject(f"{track.name}_west_stop", "bufferStop", spots=[spot])
+            )
         if not any(track in junction.west for junction in railway.junctions):
-            spot = Spot(track, track.length)
-            railway.things.append(Thing(f"{track.name}_east_stop", "bufferStop", spots=[spot]))
+            spot = GroundSpot(track, track.length)
+            railway.objects.append(
+                GroundObject(f"{track.name}_east_stop", "bufferStop", spots=[spot])
+            )
 
 
 def add_platform_edges(railway, chance):
     for loop in railway.loops:
         track = chance.choice(loop)
-        edge = Thing(f"{track.name}_edge", "platformEdge", side=chance.choice(["left", "right"]))
-        edge.path = [Stretch(track, 20, track.posts[1] + 7)]
+        edge = GroundObject(
+            f"{track.name}_edge", "platformEdge", side=chance.choice(["left", "right"])
+        )
+        edge.path = [GroundStretch(track, 20, track.posts[1] + 7)]
         edge.labels = [("en", f"Platform at {track.name}")]
-        railway.things.append(edge)
+        railway.objects.append(edge)
 
 
 def add_stations(railway, chance):
     """Each loop is a station, with a spot on each track. The spots differ in mileage."""
     for number, loop in enumerate(railway.loops):
-        station = Thing(f"station{number}", "operationalPoint")
+        station = GroundObject(f"station{number}", "operationalPoint")
         places = chance.sample(range(100, 250, 10), 2)
-        station.spots = [Spot(track, at) for track, at in zip(loop, places, strict=True)]
+        station.spots = [GroundSpot(track, at) for track, at in zip(loop, places, strict=True)]
         station.area = [track.whole() for track in loop]
         station.has_bounds = chance.random() < 0.5
         station.labels = [("de", f"Bahnhof {number}"), ("da", f"Station {number}")]
         station.designators = [("_codes", f"ST{number}"), ("_numbers", f"N{number}")]
         station.signals = [signal.name for signal in railway.of_kind("signalIS")[number::6]]
-        railway.things.append(station)
+        railway.objects.append(station)
 
 
 def add_levels(railway, chance):
     """The first station is a composite that reaches into the track before it."""
     loop = railway.loops[0]
-    approach = next(j.west[0] for j in railway.junctions if loop[0] in j.east)
+    approach = next(junction.west[0] for junction in railway.junctions if loop[0] in junction.east)
     border = approach.posts[-1]
     # With one part only, an ordered composite would have no direction but that of the part.
     approach.joints |= {approach.posts[0], border}
-    inside = [Stretch(approach, border, approach.length), *(track.whole() for track in loop)]
+    inside = [GroundStretch(approach, border, approach.length), *(track.whole() for track in loop)]
     meso = [
-        Composite("meso_station", "Meso", inside),
-        Composite("meso_approach", "Meso", [Stretch(approach, border, 0)], is_ordered=True),
+        GroundComposite("meso_station", "Meso", inside),
+        GroundComposite(
+            "meso_approach", "Meso", [GroundStretch(approach, border, 0)], is_ordered=True
+        ),
     ]
     for track in railway.tracks:
         if track is not approach and track not in loop:
             is_ordered = track.is_measured and chance.random() < 0.5
-            meso.append(Composite(f"meso_{track.name}", "Meso", [track.whole()], is_ordered))
+            meso.append(GroundComposite(f"meso_{track.name}", "Meso", [track.whole()], is_ordered))
     names = [composite.name for composite in meso]
-    macro = [Composite("macro_a", "Macro", names[:2]), Composite("macro_b", "Macro", names[2:])]
+    macro = [
+        GroundComposite("macro_a", "Macro", names[:2]),
+        GroundComposite("macro_b", "Macro", names[2:]),
+    ]
     railway.composites = meso + macro
     if chance.random() < 0.5:
         station = railway.of_kind("operationalPoint")[0]
         station.area, station.composite = [], "meso_station"
-    railway.things.append(Thing("approach", "line", composite="meso_approach"))
-    railway.things.append(Thing("detector", "trainDetectionElement", composite="meso_approach"))
+    railway.objects.append(GroundObject("approach", "line", composite="meso_approach"))
+    railway.objects.append(
+        GroundObject("detector", "trainDetectionElement", composite="meso_approach")
+    )
 
 
 def add_yards(railway, chance):
     """Add a yard within a station, and two areas without spots and without bounds."""
     _, side = chance.choice(railway.loops)
-    yard = Thing("yard", "operationalPoint", area=[Stretch(side, 10, side.length - 30)])
-    railway.things.append(yard)
+    yard = GroundObject(
+        "yard", "operationalPoint", area=[GroundStretch(side, 10, side.length - 30)]
+    )
+    railway.objects.append(yard)
     for name, count in (("small_area", 1), ("large_area", 3)):
         area = [track.whole() for track in chance.sample(measured_tracks(railway), count)]
-        railway.things.append(Thing(name, "restrictionArea", area=area, has_bounds=False))
+        railway.objects.append(GroundObject(name, "restrictionArea", area=area, has_bounds=False))
 
 
 def any_path(railway, chance):
@@ -138,31 +153,33 @@ def add_sections(railway, chance):
             "electrificationSection": {"contactLineType": ["overhead", "thirdRail"][number]},
         }
         for kind, values in kinds.items():
-            section = Thing(f"{kind}{number}", kind, values, path=any_path(railway, chance))
+            section = GroundObject(f"{kind}{number}", kind, values, path=any_path(railway, chance))
             section.is_numbered = chance.random() < 0.6
             section.direction = chance.choice(["both", None])
-            railway.things.append(section)
+            railway.objects.append(section)
     # A reference that leads nowhere.
     railway.of_kind("speedSection")[0].values["belongsToParent"] = "nowhere"
 
 
 def add_directed_sections(railway, chance):
     for number, track in enumerate(chance.sample(measured_tracks(railway), 3)):
-        section = Thing(f"limit{number}", "speedSection", {"maxSpeed": 40 + 10 * number})
+        section = GroundObject(f"limit{number}", "speedSection", {"maxSpeed": 40 + 10 * number})
         section.path = [any_stretch(track, chance)]
         section.direction = chance.choice(["normal", "reverse"])
         section.is_numbered = True
-        railway.things.append(section)
+        railway.objects.append(section)
 
 
 def add_named_tracks(railway, chance):
     for track in railway.tracks:
         if track.main_direction or track.is_closed:
-            named = Thing(f"{track.name}_track", "track", {"type": "mainTrack"}, is_numbered=True)
+            named = GroundObject(
+                f"{track.name}_track", "track", {"type": "mainTrack"}, is_numbered=True
+            )
             named.path, named.main_direction = [track.whole()], track.main_direction
-            railway.things.append(named)
+            railway.objects.append(named)
     track = chance.choice([track for track in measured_tracks(railway) if not track.main_direction])
-    short = Thing("short_track", "track", {"type": "mainTrack"}, is_numbered=True)
-    short.path = [Stretch(track, 0, track.posts[1])]
+    short = GroundObject("short_track", "track", {"type": "mainTrack"}, is_numbered=True)
+    short.path = [GroundStretch(track, 0, track.posts[1])]
     short.main_direction = chance.choice(["normal", "reverse"])
-    railway.things.append(short)
+    railway.objects.append(short)

@@ -8,14 +8,14 @@ The two tracks of a loop are mostly of one length, so routes tie. Left and right
 known, so the facts can break each tie.
 """
 
-from tests.laws.ground import Jump, Junction, Railway, Track
+from tests.laws.ground import GroundJump, GroundJunction, GroundRailway, GroundTrack
 
 SPACING = 5  # Metres between parallel tracks.
 LEG = 50  # Metres from a junction to the first post, where a branch has reached its spacing.
 
 
 def draw_tracks(chance, version):
-    builder = Builder(chance, Railway(version))
+    builder = TrackBuilder(chance, GroundRailway(version))
     steps = [builder.add_loop, builder.add_loop, builder.add_siding, builder.add_crossing]
     if version == 3:
         steps.append(builder.add_one_way_joint)
@@ -28,7 +28,7 @@ def draw_tracks(chance, version):
     return builder.railway
 
 
-class Builder:
+class TrackBuilder:
     """Each `add_` method takes the last track of the main line, and returns the new last one."""
 
     def __init__(self, chance, railway):
@@ -45,7 +45,9 @@ class Builder:
             posts = [LEG, length // 2, length - LEG]  # Two halves leave open which way it runs.
         mileage = self.mileage + self.mileage_step * (west - self.east)
         line = line or f"line_{name}"
-        track = Track(name, line, length, west, east, north, mileage, self.mileage_step, posts)
+        track = GroundTrack(
+            name, line, length, west, east, north, mileage, self.mileage_step, posts
+        )
         track.has_second_mileage = self.railway.version == 3 and self.chance.random() < 0.4
         self.railway.tracks.append(track)
         return track
@@ -60,7 +62,9 @@ class Builder:
         track = self.main_track(self.chance.randrange(450, 900))
         if self.chance.random() < 0.5:
             by = self.chance.choice([-30, 70, 200])
-            track.jump = Jump(track.posts[1], by, is_mileage_change=self.chance.random() < 0.5)
+            track.jump = GroundJump(
+                track.posts[1], by, is_mileage_change=self.chance.random() < 0.5
+            )
             self.mileage += self.mileage_step * by
         return track
 
@@ -72,7 +76,7 @@ class Builder:
 
     def junction(self, kind, west, east, **more):
         name = f"j{len(self.railway.junctions)}"
-        self.railway.junctions.append(Junction(name, kind, west, east, **more))
+        self.railway.junctions.append(GroundJunction(name, kind, west, east, **more))
 
     def turnout(self, west, east):
         through, branch = max(west, east, key=len)

@@ -6,8 +6,8 @@ from random import Random
 from lxml import etree
 
 from railml2srsm import UsageError
-from tests.laws.cuts import Part
-from tests.laws.questions import Journey, Point, Survey, table
+from tests.laws.cuts import FileElement
+from tests.laws.questions import GroundPoint, Journey, Survey, table
 
 # The converter makes these for railML 2, which has no such tags.
 DERIVED_TYPES = {"netElement", "netRelation", "linearPositioningSystem"}
@@ -21,15 +21,16 @@ def parts_of(network):
         with suppress(UsageError):  # The joints of a chain may be unknown.
             for name in row["parts"]:
                 begin, end = (network.locate(name, at).coordinate for at in (0, 1))
-                parts.append(Part(name, row["id"], begin, end))
+                parts.append(FileElement(name, row["id"], begin, end))
         if not any(part.track == row["id"] for part in parts):
-            parts.append(Part(row["id"], row["id"], 0, 1))
+            parts.append(FileElement(row["id"], row["id"], 0, 1))
     return parts
 
 
 def points_on(parts):
+    """Return both ends of each part, and a point inside it that is not its middle."""
     return [
-        Point(part.track, at)
+        GroundPoint(part.track, at)
         for part in parts
         for at in (part.low, part.low + 0.37 * part.length, part.high)
     ]
@@ -40,7 +41,7 @@ def types_in(document):
     return sorted({etree.QName(node).localname for node in nodes if node.get("id")} | DERIVED_TYPES)
 
 
-def some(chance, items, most):
+def sample_at_most(chance, items, most):
     return chance.sample(items, min(most, len(items)))
 
 
@@ -50,23 +51,24 @@ def draw_survey(document, network, points, without_types=frozenset()):
     rows = [row for name in types for row in table(network, name)]
     placed = {row["entity"] for row in table(network, "locations")}
     objects = sorted({row["id"] for row in rows} & placed)
-    points = some(chance, points, MOST_POINTS)
+    points = sample_at_most(chance, points, MOST_POINTS)
     measures = {(row.get("mileage"), row.get("mileage_system")) for row in rows}
     for name in objects:
         with suppress(UsageError):
-            measures |= {(m, system) for system, m in network.locate(name).mileage.items()}
+            for system, measure in network.locate(name).mileage.items():
+                measures.add((measure, system))
     measures = sorted(pair for pair in measures if None not in pair)
-    mileages = some(chance, measures, MOST_MILEAGES)
+    mileages = sample_at_most(chance, measures, MOST_MILEAGES)
     mileages += [(measure + 12.5, None) for measure, _ in mileages[:4]]
     journeys = draw_journeys(chance, objects + points[:8])
-    return Survey(types, some(chance, objects, MOST_OBJECTS), points, mileages, journeys)
+    return Survey(types, sample_at_most(chance, objects, MOST_OBJECTS), points, mileages, journeys)
 
 
 def draw_journeys(chance, places):
     journeys = []
     for _ in range(min(JOURNEYS, 2 * len(places))):
-        stops = chance.choices(places, k=chance.choice([2, 2, 2, 3]))
+        chosen = chance.choices(places, k=chance.choice([2, 2, 2, 3]))
         reversals = chance.choice([0, 0, 1, 2])
         train_length = chance.choice([0, 60, 250]) if reversals else 0
-        journeys.append(Journey(tuple(stops), reversals, train_length))
+        journeys.append(Journey(tuple(chosen), reversals, train_length))
     return journeys

@@ -9,12 +9,12 @@ from random import Random
 
 import pytest
 
-from tests.laws.cuts import Part
+from tests.laws.cuts import FileElement
 from tests.laws.differences import differences, fail_on, reported_changes
 from tests.laws.element_reversal import reversed_elements
 from tests.laws.ground_terms import GroundTerms, without_repeats
 from tests.laws.order_and_ids import with_unique_ids
-from tests.laws.questions import Point, Subject, answers, table
+from tests.laws.questions import GroundPoint, Subject, answers, table
 from tests.laws.sources import GENERATED, original_of, read, written
 from tests.laws.surveys import draw_survey
 from tests.tracks import convert
@@ -52,7 +52,7 @@ FILES = [
 def ground_points(railway):
     """A point at a jump has the mileage of the element that it is asked on, so it is left out."""
     return [
-        Point(track.name, at)
+        GroundPoint(track.name, at)
         for track in railway.tracks
         for at in (0, 17, *track.posts, track.length)
         if not track.jumps_at(at)
@@ -72,8 +72,10 @@ def railml_2_in_ground_terms(subject, survey, railway):
     terms = GroundTerms(subject)
     terms.areas |= edges
     # A switch is a place on its through track. Which of the two sections has it is not stated.
-    junctions = {(j.west[0].name, 1): j.name for j in railway.junctions}
-    junctions |= {(j.east[0].name, 0): j.name for j in railway.junctions}
+    junctions = {}
+    for junction in railway.junctions:
+        junctions[junction.west[0].name, 1] = junction.name
+        junctions[junction.east[0].name, 0] = junction.name
 
     def is_kept(question, row):
         if question.startswith("route profile"):
@@ -91,8 +93,15 @@ def railml_2_in_ground_terms(subject, survey, railway):
         is_spot = row.get("kind") == "spot"
         place = row.get("element"), row.get("begin" if is_spot else "coordinate")
         if place in junctions and question not in ("locate point", "locate mileage"):
-            along = ("coordinate", "metres", "begin", "end", "begin_metres", "end_metres")
-            row |= dict.fromkeys(along) | {"element": junctions[place]}
+            position_columns = (
+                "coordinate",
+                "metres",
+                "begin",
+                "end",
+                "begin_metres",
+                "end_metres",
+            )
+            row |= dict.fromkeys(position_columns) | {"element": junctions[place]}
         return row
 
     return {
@@ -105,13 +114,15 @@ def railml_2_in_ground_terms(subject, survey, railway):
 def test_cut_and_reversed(name):
     plain, cut = written(name, plain=True), written(name)
     railway = plain.railway
-    a, b = (Subject(convert(spelt.document), spelt.parts) for spelt in (plain, cut))
+    a = Subject(convert(plain.document), plain.parts)
+    b = Subject(convert(cut.document), cut.parts)
     without = RAILML_2_ELEMENT_TYPES if railway.version == 2 else ELEMENT_TYPES
     survey = draw_survey(plain.document, a.network, ground_points(railway), without)
     if railway.version == 2:
-        before, after = (railml_2_in_ground_terms(subject, survey, railway) for subject in (a, b))
+        before = railml_2_in_ground_terms(a, survey, railway)
+        after = railml_2_in_ground_terms(b, survey, railway)
     else:
-        before, after = (in_ground_terms(subject, survey) for subject in (a, b))
+        before, after = in_ground_terms(a, survey), in_ground_terms(b, survey)
     fail_on(differences(before, after, exact=False) + reported_changes(a.network, b.network))
 
 
@@ -123,12 +134,12 @@ def test_reversed_file(name, request):
     turned, names = reversed_elements(document, chains, Random(name))
     assert names, "no element of this file can be reversed"
     parts = [
-        Part(part.name, part.track, part.end, part.begin) if part.name in names else part
+        FileElement(part.name, part.track, part.end, part.begin) if part.name in names else part
         for part in original.subject.parts
     ]
     subject = Subject(convert(turned), parts)
     types = [kind for kind in original.survey.types if kind not in ELEMENT_TYPES]
     survey = replace(original.survey, types=types)
     before, after = in_ground_terms(original.subject, survey), in_ground_terms(subject, survey)
-    found = differences(before, after, exact=False)
-    fail_on(found + reported_changes(original.network, subject.network))
+    complaints = differences(before, after, exact=False)
+    fail_on(complaints + reported_changes(original.network, subject.network))

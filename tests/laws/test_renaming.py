@@ -23,15 +23,12 @@ WITH_AN_EXAMPLE = {"course-read", "course-assumed", "no-crs"}
 
 
 def with_sorted_cells(rows):
-    return [
-        {
-            column: sorted(cell, key=sort_key)
-            if isinstance(cell, list) and column not in ORDERED_COLUMNS
-            else cell
-            for column, cell in row.items()
-        }
-        for row in rows
-    ]
+    def sorted_cell(column, cell):
+        if isinstance(cell, list) and column not in ORDERED_COLUMNS:
+            return sorted(cell, key=sort_key)
+        return cell
+
+    return [{column: sorted_cell(column, cell) for column, cell in row.items()} for row in rows]
 
 
 def without_choice_by_id(finding):
@@ -45,13 +42,13 @@ def without_choice_by_id(finding):
 
 def comparable(answers, terms, document):
     findings = [without_choice_by_id(row) for row in terms.old_ids(answers["findings"])]
-    found = terms.translate(answers | {"findings": findings})
+    translated = terms.translate(answers | {"findings": findings})
     if kind_of(parse(document)) == "railml":
         # railML 2 has no relations. Ours are named, and have their A and B, by the ids of tracks.
-        del found["table netRelation"]
+        del translated["table netRelation"]
     return {
         name: with_sorted_cells(rows) if name.startswith("table ") else rows
-        for name, rows in found.items()
+        for name, rows in translated.items()
     }
 
 

@@ -31,7 +31,7 @@ FINDINGS_ON_THE_NETWORK = {
 }
 
 
-def in_turn(ways):
+def names_with_ways(ways):
     others = [name for name in NETWORKS + CASES if name not in SAMPLES]
     pairs = [(name, way) for name in SAMPLES for way in ways]
     pairs += [(name, ways[number % len(ways)]) for number, name in enumerate(others)]
@@ -57,11 +57,13 @@ def stored(network, way):
 
 
 def with_findings(answers, codes):
-    found = {(row["code"], row["id"] or "") for row in answers["findings"] if row["code"] in codes}
-    return answers | {"findings": [{"code": code, "id": id} for code, id in sorted(found)]}
+    """Return the answers with only the findings of these codes, each as its code and its id."""
+    rows = [row for row in answers["findings"] if row["code"] in codes]
+    findings = {(row["code"], row["id"] or "") for row in rows}
+    return answers | {"findings": [{"code": code, "id": id} for code, id in sorted(findings)]}
 
 
-@pytest.mark.parametrize(("name", "way"), in_turn(WAYS))
+@pytest.mark.parametrize(("name", "way"), names_with_ways(WAYS))
 def test_written_and_loaded(name, way, request):
     original = original_of(read(name, request))
     network = railml2srsm.load(io.BytesIO(stored(original.network, way)))
@@ -83,13 +85,13 @@ def test_written_and_loaded(name, way, request):
 def test_merged_and_loaded(west, east, request):
     """A merged network is built from its sources, and not read from the graph that it writes."""
     documents = {"west": read(west, request), "east": read(east, request)}
-    merged = railml2srsm.merge({k: io.BytesIO(own) for k, own in documents.items()}, within=1)
+    files = {name: io.BytesIO(document) for name, document in documents.items()}
+    merged = railml2srsm.merge(files, within=1)
     loaded = railml2srsm.load(io.BytesIO(stored(merged, "shuffled-nquads")))
     subject = Subject(merged, parts_of(merged))
     survey = draw_survey(documents["west"], merged, points_on(subject.parts))
-    before, after = (
-        with_findings(answers(subject.with_network(own), survey), ()) for own in (merged, loaded)
-    )
+    before = with_findings(answers(subject, survey), ())
+    after = with_findings(answers(subject.with_network(loaded), survey), ())
     assert before["route"]
     fail_on(differences(before, after, exact=True) + reported_changes(merged, loaded))
 

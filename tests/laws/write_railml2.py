@@ -1,14 +1,14 @@
-"""Writes a railway as railML 2, in a given spelling.
+"""Writes a railway as railML 2, by a given cut plan.
 
 A railML 2 track runs from one cut of a line to the next, straight through the switches between.
 Each ground track has two blocks, which meet at its change post. A block states its own speeds,
-gradient, radius and electrification, under ids that are the same in every spelling.
+gradient, radius and electrification, under ids that are the same for every cut plan.
 """
 
 from dataclasses import dataclass
 from random import Random
 
-from tests.laws.cuts import Part, change_post
+from tests.laws.cuts import FileElement, change_post
 from tests.tracks import tag
 from tests.tracks2 import document, link
 
@@ -28,6 +28,11 @@ class FileTrack:
     sections: list
     """Pairs of a ground track and a part of it, from the begin of this track to its end."""
 
+    @property
+    def line(self):
+        track, _ = self.sections[0]
+        return track.line
+
     def pos(self, track, at):
         before = 0
         for ground_track, part in self.sections:
@@ -36,37 +41,37 @@ class FileTrack:
             before += part.length
         raise LookupError(track.name)
 
-    def seen(self, word):
+    def as_written(self, word):
         _, part = self.sections[0]
-        return part.seen(word)
+        return part.as_written(word)
 
 
-def file_tracks(railway, spelling):
-    found = []
+def file_tracks(railway, cut_plan):
+    result = []
     for tracks in railway.lines().values():
         runs = []
         for track in tracks:
-            for part in spelling.parts[track.name]:
+            for part in cut_plan.parts[track.name]:
                 if part.low > 0 or not runs:
                     runs.append([])
                 runs[-1].append((track, part))
         for run in runs:
             _, first = run[0]
-            found.append(FileTrack(first.name, run[::-1] if first.is_reversed else run))
-    return found
+            result.append(FileTrack(first.name, run[::-1] if first.is_reversed else run))
+    return result
 
 
-def sections(railway, spelling):
+def sections(railway, cut_plan):
     """Return the parts under the names that the converter gives them."""
     return [
-        Part(f"{file_track.name}_section_{number}", part.track, part.begin, part.end)
-        for file_track in file_tracks(railway, spelling)
+        FileElement(f"{file_track.name}_section_{number}", part.track, part.begin, part.end)
+        for file_track in file_tracks(railway, cut_plan)
         for number, (_, part) in enumerate(file_track.sections, 1)
     ]
 
 
-def write_railml2(railway, spelling, chance):
-    writer = Writer(railway, spelling, chance)
+def write_railml2(railway, cut_plan, chance):
+    writer = Railml2Writer(railway, cut_plan, chance)
     for track in railway.tracks:
         writer.add_changes(track)
         writer.add_mileage_change(track)
@@ -90,28 +95,31 @@ def geo_coord(track, at):
     return tag("geoCoord", coord=f"{latitude} {longitude}", epsgCode="4326")
 
 
-def names_of(thing):
+def names_of(ground_object):
     """Return the first name as attributes, and the others as children."""
-    (language, text), *others = thing.labels
+    (language, text), *others = ground_object.labels
     children = [tag("additionalName", name=name, xml_lang=lang) for lang, name in others]
     return {"name": text, "xml_lang": language}, children
 
 
-class Writer:
-    def __init__(self, railway, spelling, chance):
-        self.railway, self.spelling, self.chance = railway, spelling, chance
-        self.file_tracks = file_tracks(railway, spelling)
-        self.holder = {part.name: t for t in self.file_tracks for _, part in t.sections}
+class Railml2Writer:
+    def __init__(self, railway, cut_plan, chance):
+        self.railway, self.cut_plan, self.chance = railway, cut_plan, chance
+        self.file_tracks = file_tracks(railway, cut_plan)
+        self.holder = {}  # The railML 2 track of each part.
+        for file_track in self.file_tracks:
+            self.holder |= {part.name: file_track for _, part in file_track.sections}
         self.contents = {file_track.name: [] for file_track in self.file_tracks}
         self.topology = {file_track.name: [] for file_track in self.file_tracks}
 
     def tracks_of_line(self, line):
-        return [t.name for t in self.file_tracks if t.sections[0][0].line == line]
+        return [file_track.name for file_track in self.file_tracks if file_track.line == line]
 
     def track_at(self, track, at, side=None):
         """At a cut, return the railML 2 track on its west or its east side, or else either."""
-        parts = self.spelling.parts_at(track, at)
-        part = {"west": parts[0], "east": parts[-1], None: self.chance.choice(parts)}[side]
+        parts = self.cut_plan.parts_at(track, at)
+        either = self.chance.choice(parts)  # Always drawn. The seeds depend on each draw.
+        part = {"west": parts[0], "east": parts[-1], None: either}[side]
         return self.holder[part.name]
 
     def add(self, file_track, track, at, kind, *children, **attributes):
@@ -123,14 +131,15 @@ class Writer:
         middle = change_post(track)
         for low, high in ((0, middle), (middle, track.length)):
             name = f"{track.name}_block{low}"
-            values = Random(f"{name} of {track.length}")  # The same in every spelling.
+            values = Random(f"{name} of {track.length}")  # The same for every cut plan.
             west, east = self.track_at(track, low, "east"), self.track_at(track, high, "west")
             for holder, at, direction in ((west, low, "normal"), (east, high, "reverse")):
                 speed = {"vMax": values.randrange(40, 160, 10), "id": f"{name}_{direction}"}
-                way = DIRECTIONS[holder.seen(direction)]
+                way = DIRECTIONS[holder.as_written(direction)]
                 self.add(holder, track, at, "speedChange", dir=way, **speed)
-            runs_east = west.seen("normal") == "normal"
-            begin, sign = ((west, track, low), 1) if runs_east else ((east, track, high), -1)
+            runs_east = west.as_written("normal") == "normal"
+            begin = (west, track, low) if runs_east else (east, track, high)
+            sign = 1 if runs_east else -1
             slope, radius = values.randint(-12, 12), values.choice([-900, 0, 600])
             power = values.choice(["overhead", "3rdRail"])
             self.add(*begin, "gradientChange", id=f"{name}_gradient", slope=sign * slope)
@@ -143,7 +152,7 @@ class Writer:
         at = track.jump.at
         holder = self.track_at(track, at)
         before, after = track.mileage(at), track.mileage(at, after_jump=True)
-        if holder.seen("normal") == "reverse":
+        if holder.as_written("normal") == "reverse":
             before, after = after, before
         kind = "missing" if track.jump.by > 0 else "overlapping"
         values = {"absPosIn": before, "absPos": after, "type": kind}
@@ -163,8 +172,8 @@ class Writer:
             connections.append(
                 link(
                     f"{junction.name}>{branch.name}",
-                    orientation="outgoing" if holder.seen(leads) == "normal" else "incoming",
-                    course=holder.seen(course),
+                    orientation="outgoing" if holder.as_written(leads) == "normal" else "incoming",
+                    course=holder.as_written(course),
                     passable=passable,
                 )
             )
@@ -180,8 +189,8 @@ class Writer:
         side = "west" if spot.track.jumps_at(spot.at) else None
         holder = self.track_at(spot.track, spot.at, side)
         values, children = names_of(signal)
-        values["dir"] = DIRECTIONS.get(holder.seen(spot.direction))
-        values["side"] = holder.seen(spot.side)
+        values["dir"] = DIRECTIONS.get(holder.as_written(spot.direction))
+        values["side"] = holder.as_written(spot.side)
         if signal.name == "signal1":
             values["ocpStationRef"] = "nowhere"
         self.add(holder, spot.track, spot.at, "signal", *children, id=signal.name, **values)
@@ -189,9 +198,9 @@ class Writer:
     def add_platform_edge(self, edge):
         [stretch] = edge.path
         holder = self.track_at(stretch.track, stretch.low)
-        at = stretch.low if holder.seen("normal") == "normal" else stretch.high
+        at = stretch.low if holder.as_written("normal") == "normal" else stretch.high
         values, _ = names_of(edge)
-        values |= {"length": stretch.high - stretch.low, "side": holder.seen(edge.side)}
+        values |= {"length": stretch.high - stretch.low, "side": holder.as_written(edge.side)}
         self.add(holder, stretch.track, at, "platformEdge", id=edge.name, **values)
 
     def add_station(self, station):
@@ -202,7 +211,10 @@ class Writer:
             values["absPos"] = spot.track.mileage(spot.at)
             self.add(holder, spot.track, spot.at, "crossSection", **values)
         values, children = names_of(station)
-        children += [tag("designator", register=r, entry=e) for r, e in station.designators]
+        children += [
+            tag("designator", register=register, entry=entry)
+            for register, entry in station.designators
+        ]
         covered = self.tracks_of_line(station.area[-1].track.line)
         children.append(tag("propEquipment", *(tag("trackRef", ref=name) for name in covered)))
         return tag("ocp", *children, id=station.name, **values)
@@ -210,9 +222,9 @@ class Writer:
     def beyond(self, track, part, at):
         """Return what follows the end of a railML 2 track."""
         if 0 < at < track.length:
-            here = "west" if at == part.high else "east"
-            there = "east" if at == part.high else "west"
-            return link(f"{track.name}_{at}_{here}>{track.name}_{at}_{there}")
+            this_side = "west" if at == part.high else "east"
+            far_side = "east" if at == part.high else "west"
+            return link(f"{track.name}_{at}_{this_side}>{track.name}_{at}_{far_side}")
         for junction in self.railway.junctions:
             if track in (junction.east if at == 0 else junction.west):
                 return link(f"{track.name}>{junction.name}")
@@ -220,7 +232,7 @@ class Writer:
 
     def end(self, file_track, kind, track, part, at):
         rising = "normal" if track.mileage_step > 0 else "reverse"
-        counting = "raising" if file_track.seen(rising) == "normal" else "falling"
+        counting = "raising" if file_track.as_written(rising) == "normal" else "falling"
         return tag(
             kind,
             geo_coord(track, at),
@@ -251,5 +263,5 @@ class Writer:
             tag("ocsElements", tag("things", *self.contents[file_track.name])),
             id=file_track.name,
             name=first_track.line,
-            mainDir=DIRECTIONS.get(file_track.seen(first_track.main_direction)),
+            mainDir=DIRECTIONS.get(file_track.as_written(first_track.main_direction)),
         )

@@ -1,6 +1,6 @@
-"""Writes a railway as railML 3, in a given spelling.
+"""Writes a railway as railML 3, by a given cut plan.
 
-Objects, their locations and the relations at junctions have the same ids in every spelling.
+Objects, their locations and the relations at junctions have the same ids for every cut plan.
 An object at a plain joint is put on either of the two parts, by chance.
 """
 
@@ -14,32 +14,43 @@ SECOND_SYSTEM = tag(
 )
 
 
-def write_railml3(railway, spelling, chance):
-    writer = Writer(railway, spelling, chance)
-    elements = [writer.element(t, part) for t in railway.tracks for part in spelling.parts[t.name]]
+def write_railml3(railway, cut_plan, chance):
+    writer = Railml3Writer(railway, cut_plan, chance)
+    elements = []
+    for track in railway.tracks:
+        elements += [writer.element(track, part) for part in cut_plan.parts[track.name]]
     elements += [writer.composite(composite) for composite in railway.composites]
     relations = [text for track in railway.tracks for text in writer.plain_joints(track)]
     relations += [text for junction in railway.junctions for text in writer.relations(junction)]
-    objects = [writer.thing(thing) for thing in railway.things]
-    objects += [writer.device(j) for j in railway.junctions if j.kind != "joint"]
+    objects = [writer.ground_object(ground_object) for ground_object in railway.objects]
+    objects += [
+        writer.device(junction) for junction in railway.junctions if junction.kind != "joint"
+    ]
     objects += [
         writer.mileage_change(track)
         for track in railway.tracks
         if track.jump and track.jump.is_mileage_change
     ]
     objects.append(closures(railway))
-    levels = {"Micro": " ".join(part.name for part in spelling.all_parts())}
+    levels = {"Micro": " ".join(part.name for part in cut_plan.all_parts())}
     for level in ("Meso", "Macro"):
-        levels[level] = " ".join(c.name for c in railway.composites if c.level == level)
+        levels[level] = " ".join(
+            composite.name for composite in railway.composites if composite.level == level
+        )
     text = railml(elements, relations, *objects, levels=levels, crs="EPSG:4326")
     return text.replace("</systems>", SECOND_SYSTEM + "</systems>").encode()
 
 
 def closures(railway):
     states = [
-        tag("elementState", id=f"{t.name}_state", refersToElement=f"{t.name}_track", value="closed")
-        for t in railway.tracks
-        if t.is_closed
+        tag(
+            "elementState",
+            id=f"{track.name}_state",
+            refersToElement=f"{track.name}_track",
+            value="closed",
+        )
+        for track in railway.tracks
+        if track.is_closed
     ]
     return tag("infrastructureState", *states, id="states")
 
@@ -70,9 +81,9 @@ def passages(junction):
     return [*straight, (west[0], first, east[1]), (west[1], second, east[0])]
 
 
-class Writer:
-    def __init__(self, railway, spelling, chance):
-        self.railway, self.spelling, self.chance = railway, spelling, chance
+class Railml3Writer:
+    def __init__(self, railway, cut_plan, chance):
+        self.railway, self.cut_plan, self.chance = railway, cut_plan, chance
 
     def element(self, track, part):
         if not track.is_measured:
@@ -92,11 +103,15 @@ class Writer:
     def composite(self, composite):
         names = composite.members
         if composite.level == "Meso":
-            names = [part.name for s in composite.members for part, _, _ in self.spelling.pieces(s)]
+            names = []
+            for stretch in composite.members:
+                names += [part.name for part, _, _ in self.cut_plan.pieces(stretch)]
         if not composite.is_ordered:
             members = [tag("elementPart", ref=name) for name in names]
             return tag("netElement", tag("elementCollectionUnordered", *members), id=composite.name)
-        members = [tag("elementPart", ref=name, sequence=n) for n, name in enumerate(names, 1)]
+        members = [
+            tag("elementPart", ref=name, sequence=number) for number, name in enumerate(names, 1)
+        ]
         return tag("netElement", tag("elementCollectionOrdered", *members), id=composite.name)
 
     def relation(self, a, sign, b, name):
@@ -106,18 +121,20 @@ class Writer:
         return relation(*b, {">": "<", "<": ">"}.get(sign, sign), *a, name=name)
 
     def plain_joints(self, track):
-        for west, east in pairwise(self.spelling.parts[track.name]):
+        for west, east in pairwise(self.cut_plan.parts[track.name]):
             ports = [(part.name, round(part.coordinate(west.high))) for part in (west, east)]
             yield self.relation(ports[0], "=", ports[1], f"nr_{east.name}")
 
     def port(self, junction, track):
         at = track.length if track in junction.west else 0
-        [part] = self.spelling.parts_at(track, at)
+        [part] = self.cut_plan.parts_at(track, at)
         return part.name, round(part.coordinate(at))
 
     def relations(self, junction):
         pairs = passages(junction)
-        pairs += [(side[0], "|", side[1]) for side in (junction.west, junction.east) if side[1:]]
+        for side in (junction.west, junction.east):
+            if len(side) > 1:
+                pairs.append((side[0], "|", side[1]))
         for a, sign, b in pairs:
             ports = self.port(junction, a), self.port(junction, b)
             yield self.relation(ports[0], sign, ports[1], relation_name(junction, a, b))
@@ -161,7 +178,7 @@ class Writer:
 
     def mileage_change(self, track):
         at, name = track.jump.at, f"{track.name}_change"
-        parts = self.spelling.parts_at(track, at)
+        parts = self.cut_plan.parts_at(track, at)
         sides = [
             ("west", parts[0], track.mileage(at)),
             ("east", parts[-1], track.mileage(at, after_jump=True)),
@@ -187,68 +204,86 @@ class Writer:
         )
 
     def spot(self, name, track, at, direction=None, side=None, *, with_mileage=False):
-        parts = self.spelling.parts_at(track, at)
+        parts = self.cut_plan.parts_at(track, at)
         # What states its mileage at a jump belongs to the west side, whose measure it has.
         part = parts[0] if side and track.jumps_at(at) else self.chance.choice(parts)
         beside = [mileage(track.mileage(at))] if with_mileage else []
         if side:
-            beside = [mileage(track.mileage(at), lateralSide=part.seen(side), lateralDistance=2.5)]
+            beside = [
+                mileage(track.mileage(at), lateralSide=part.as_written(side), lateralDistance=2.5)
+            ]
         return tag(
             "spotLocation",
             *beside,
             id=name,
             netElementRef=part.name,
             pos=part.pos(at),
-            applicationDirection=part.seen(direction),
+            applicationDirection=part.as_written(direction),
         )
 
-    def pieces(self, thing, stretches):
-        found = [(s.track, *row) for s in stretches for row in self.spelling.pieces(s)]
-        for number, (track, part, begin, end) in enumerate(found, 1):
-            if not thing.has_bounds:
+    def pieces(self, ground_object, stretches):
+        pieces = []
+        for stretch in stretches:
+            pieces += [(stretch.track, *row) for row in self.cut_plan.pieces(stretch)]
+        for number, (track, part, begin, end) in enumerate(pieces, 1):
+            if not ground_object.has_bounds:
                 yield piece(part.name)
                 continue
             beside = [
-                mileage(track.mileage(at), kind, lateralSide=part.seen(thing.side))
+                mileage(track.mileage(at), kind, lateralSide=part.as_written(ground_object.side))
                 for kind, at in (("linearCoordinateBegin", begin), ("linearCoordinateEnd", end))
-                if thing.side
+                if ground_object.side
             ]
-            sequence = number if thing.is_numbered else None
+            sequence = number if ground_object.is_numbered else None
             yield piece(part.name, part.pos(begin), part.pos(end), *beside, sequence=sequence)
 
-    def thing(self, thing):
-        name, values = thing.name, dict(thing.values)
-        children = [tag("name", name=text, language=language) for language, text in thing.labels]
-        children += [tag("designator", register=key, entry=text) for key, text in thing.designators]
-        for number, spot in enumerate(thing.spots):
+    def ground_object(self, ground_object):
+        name, values = ground_object.name, dict(ground_object.values)
+        children = [
+            tag("name", name=text, language=language) for language, text in ground_object.labels
+        ]
+        children += [
+            tag("designator", register=key, entry=text) for key, text in ground_object.designators
+        ]
+        for number, spot in enumerate(ground_object.spots):
             place = spot.track, spot.at, spot.direction, spot.side
-            is_station = thing.kind == "operationalPoint"
+            is_station = ground_object.kind == "operationalPoint"
             children.append(self.spot(f"{name}_spot{number}", *place, with_mileage=is_station))
-        if thing.path:
-            first, _, _ = self.spelling.pieces(thing.path[0])[0]
-            values["mainDirection"] = first.seen(thing.main_direction)
-            pieces, direction = self.pieces(thing, thing.path), first.seen(thing.direction)
+        if ground_object.path:
+            first, _, _ = self.cut_plan.pieces(ground_object.path[0])[0]
+            values["mainDirection"] = first.as_written(ground_object.main_direction)
+            pieces, direction = (
+                self.pieces(ground_object, ground_object.path),
+                first.as_written(ground_object.direction),
+            )
             children.append(
                 tag("linearLocation", *pieces, id=f"{name}_path", applicationDirection=direction)
             )
-        if thing.area:
-            children.append(tag("areaLocation", *self.pieces(thing, thing.area), id=f"{name}_area"))
-        if thing.composite:
-            children.append(location_on_composite(thing))
-        if thing.signals:
-            children.append(tag("opEquipment", *(tag("ownsSignal", ref=s) for s in thing.signals)))
-        return tag(thing.kind, *children, id=name, **values)
+        if ground_object.area:
+            children.append(
+                tag(
+                    "areaLocation",
+                    *self.pieces(ground_object, ground_object.area),
+                    id=f"{name}_area",
+                )
+            )
+        if ground_object.composite:
+            children.append(location_on_composite(ground_object))
+        if ground_object.signals:
+            signals = [tag("ownsSignal", ref=signal) for signal in ground_object.signals]
+            children.append(tag("opEquipment", *signals))
+        return tag(ground_object.kind, *children, id=name, **values)
 
 
-def location_on_composite(thing):
-    name = f"{thing.name}_on_composite"
-    if thing.kind == "trainDetectionElement":
+def location_on_composite(ground_object):
+    name = f"{ground_object.name}_on_composite"
+    if ground_object.kind == "trainDetectionElement":
         return tag(
             "spotLocation",
             id=name,
-            netElementRef=thing.composite,
+            netElementRef=ground_object.composite,
             intrinsicCoord=0.3,
             applicationDirection="normal",
         )
-    form = "linearLocation" if thing.kind == "line" else "areaLocation"
-    return tag(form, piece(thing.composite), id=name)
+    form = "linearLocation" if ground_object.kind == "line" else "areaLocation"
+    return tag(form, piece(ground_object.composite), id=name)

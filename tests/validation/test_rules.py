@@ -13,7 +13,7 @@ from rdflib import RDF, SH, Graph
 import railml2srsm
 from railml2srsm.srsm.write import document
 from railml2srsm.validation import shards, streaming
-from railml2srsm.validation.bundle import bundled_shapes
+from railml2srsm.validation.bundle import bundled_shapes_text
 from tests.tracks import (
     ROOT,
     composite,
@@ -250,7 +250,7 @@ def test_the_rule_fires(rule, changes):
 
 
 def shapes_graph():
-    return Graph().parse(data=bundled_shapes())
+    return Graph().parse(data=bundled_shapes_text())
 
 
 def shapes_by_rule(graph):
@@ -286,7 +286,7 @@ def test_the_shapes_are_valid_shacl_core_and_the_pure_ones_are_pure():
     ]
     assert (None, RDF.type, SH.NodeShape) in graph
     assert railml2srsm.check(
-        damaged_graph(""), shapes=io.BytesIO(bundled_shapes().encode())
+        damaged_graph(""), shapes=io.BytesIO(bundled_shapes_text().encode())
     ).conforms
     for path in (ROOT / "shapes").glob("*.ttl"):
         assert ("rx:" in path.read_text("utf-8")) == path.name.startswith(("rx-", "vocabulary"))

@@ -59,7 +59,7 @@ class Comparison:
         return self._as_text(whole=False)
 
     def _repr_html_(self) -> str:
-        return html.facts(("", line.strip()) for line in repr(self).splitlines())
+        return html.fact_table(("", line.strip()) for line in repr(self).splitlines())
 
 
 def compare(

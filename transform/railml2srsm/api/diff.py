@@ -81,7 +81,7 @@ class Diff:
 
     def _repr_html_(self) -> str:
         rows = [(change.kind, change.sentence) for change in self.changes[:SHOWN_IN_NOTEBOOK]]
-        return html.facts([("diff", self._report.heading()), *rows])
+        return html.fact_table([("diff", self._report.heading()), *rows])
 
 
 def diff(

@@ -21,7 +21,7 @@ from railml2srsm.text import SHOWN_IN_NOTEBOOK, printable
 from railml2srsm.topology.networkx_graphs import port_graph, track_graph
 from railml2srsm.validation.checker import Checker
 from railml2srsm.views import html
-from railml2srsm.views.plan.renderer import default_viewport
+from railml2srsm.views.plan.renderer import notebook_viewport
 from railml2srsm.views.plan.viewport import ViewportCentre, viewport_around
 from railml2srsm.views.summary import format_counts
 from railml2srsm.views.table_formats import Table, as_dataframe, deep_copy, require_pandas
@@ -384,10 +384,10 @@ class Network:
         return "\n".join(map(printable, [self._contents.source, *lines]))
 
     def _repr_html_(self) -> str:
-        summary = html.facts([("file", self._contents.source), *self._summary_rows()])
+        summary = html.fact_table([("file", self._contents.source), *self._summary_rows()])
         findings = html.findings_list(self.findings, most=SHOWN_IN_NOTEBOOK)
-        plan = make_plan(self._contents, default_viewport(self._contents.index))
-        return summary + findings + html.scroller(plan.svg)
+        plan = make_plan(self._contents, notebook_viewport(self._contents.index))
+        return summary + findings + html.scrolling_picture(plan.svg)
 
     def __getstate__(self) -> Contents:
         return self._contents  # All else is made again when it is asked for.

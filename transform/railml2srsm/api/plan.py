@@ -13,7 +13,7 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.pipeline.contents import Contents
 from railml2srsm.text import printable
 from railml2srsm.views import html
-from railml2srsm.views.plan.renderer import draw_plan, is_small
+from railml2srsm.views.plan.renderer import draw_plan, is_detailed_as_svg
 from railml2srsm.views.plan.viewport import Viewport
 
 
@@ -56,7 +56,9 @@ class Plan:
             write_text(path, self.svg)
             return
         svg = self._draw_for_zooming() if self._draw_for_zooming else self.svg
-        write_text(path, html.page(Path(self._source).name, html.viewer(svg, alone=True)))
+        write_text(
+            path, html.whole_page(Path(self._source).name, html.zooming_plan(svg, alone=True))
+        )
 
     def __repr__(self) -> str:
         return printable(f"<track plan of {self._source}; write it with .save('plan.svg')>")
@@ -65,7 +67,7 @@ class Plan:
         return self.svg
 
     def _repr_html_(self) -> str:
-        return html.scroller(self.svg)
+        return html.scrolling_picture(self.svg)
 
 
 def make_plan(
@@ -77,7 +79,7 @@ def make_plan(
     """Draw what lies in a viewport, with a route and the places of some findings."""
     title = Path(network.source).name
     draw = partial(draw_plan, network.index, viewport, title, route, findings)
-    if is_small(network.index, viewport):
+    if is_detailed_as_svg(network.index, viewport):
         return Plan(draw(), network.source)
     return Plan(draw(), network.source, partial(draw, zooms=True))
 

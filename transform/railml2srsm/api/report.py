@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from railml2srsm.findings import Finding, grouped_by_code
 from railml2srsm.pipeline.checked_graph import CheckedGraph
-from railml2srsm.srsm.formats import TurtleReader, to_rdflib
+from railml2srsm.srsm.formats import TurtleStream, to_rdflib
 from railml2srsm.text import SHOWN_IN_NOTEBOOK, printable
 from railml2srsm.validation.shapes import SH
 from railml2srsm.views import html
@@ -77,7 +77,7 @@ class Report:
             >>> report.graph.query("ASK { ?report sh:conforms true }").askAnswer
             True
         """
-        graph = to_rdflib(TurtleReader([self._checked.as_w3c_report()]).quads())
+        graph = to_rdflib(TurtleStream([self._checked.as_w3c_report()]).quads())
         graph.bind("sh", SH)
         return graph
 
@@ -88,4 +88,4 @@ class Report:
 
     def _repr_html_(self) -> str:
         rows = [("graph", self._checked.source), ("checked", self._checked.headline())]
-        return html.facts(rows) + html.findings_list(self.findings, most=SHOWN_IN_NOTEBOOK)
+        return html.fact_table(rows) + html.findings_list(self.findings, most=SHOWN_IN_NOTEBOOK)

@@ -13,7 +13,7 @@ from railml2srsm.query.track_objects import PassedObject, ProfileName, ProfileRo
 from railml2srsm.query.ways import Way
 from railml2srsm.text import format_metres, plural, printable
 from railml2srsm.views import html
-from railml2srsm.views.route_diagram import draw_diagram
+from railml2srsm.views.route_diagram import draw_route_diagram
 from railml2srsm.views.table_formats import Table, as_dataframe
 
 if TYPE_CHECKING:
@@ -162,7 +162,7 @@ class Route:
         return "\n".join(printable(f"{heading:6}{text}") for heading, text in self._summary_rows())
 
     def _repr_html_(self) -> str:
-        summary = html.facts(
+        summary = html.fact_table(
             (heading, shorten(text, _MOST_CHARACTERS_IN_NOTEBOOK, placeholder=" …"))
             for heading, text in self._summary_rows()
         )
@@ -171,8 +171,8 @@ class Route:
         objects = self._object_table()
         speeds = self._profile_table("speed")
         gradients = self._profile_table("gradient")
-        diagram = draw_diagram(self._index, self._way, objects, speeds, gradients)
-        return summary + html.scroller(diagram)
+        diagram = draw_route_diagram(self._index, self._way, objects, speeds, gradients)
+        return summary + html.scrolling_picture(diagram)
 
 
 def _require_kind(kind: str, catalogue: Catalogue) -> None:

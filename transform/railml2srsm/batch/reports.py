@@ -12,7 +12,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.pipeline.checked_graph import CheckedGraph
 from railml2srsm.version import __version__
 from railml2srsm.views import html
-from railml2srsm.views.markup import escaped
+from railml2srsm.views.markup import escape_text
 
 # Users store reports. Keys may be added; a change to one needs a new version and a migration.
 REPORT_FORMAT_VERSION = 1
@@ -98,11 +98,11 @@ def _as_html(results: Sequence[JobResult], command: str) -> str:
         lines += _section_as_html(number, result)
     lines.append(f"<footer>railml2srsm {__version__}</footer>")
     title = "Conformance report" if command == "check" else "Conversion report"
-    return html.page(title, "\n".join(lines))
+    return html.whole_page(title, "\n".join(lines))
 
 
 def _overview_as_html(number: int, result: JobResult) -> str:
-    row = OverviewRow(*map(escaped, overview_row(result)))
+    row = OverviewRow(*map(escape_text, overview_row(result)))
     cells = [
         f'<a href="#file-{number}">{row.file}</a>',
         row.elements,
@@ -115,11 +115,11 @@ def _overview_as_html(number: int, result: JobResult) -> str:
 
 def _section_as_html(number: int, result: JobResult) -> list[str]:
     lines = [
-        f'<h2 id="file-{number}">{escaped(result.source)}</h2>',
-        html.facts(summary_rows(result)),
+        f'<h2 id="file-{number}">{escape_text(result.source)}</h2>',
+        html.fact_table(summary_rows(result)),
     ]
     if result.plan_svg:
-        lines.append(html.viewer(result.plan_svg))
+        lines.append(html.zooming_plan(result.plan_svg))
     if result.findings:
         lines += ["<h3>Findings</h3>", html.findings_list(result.findings)]
     if result.check_findings:

@@ -27,7 +27,7 @@ def table(*, source: str, name: str, output: str | None, join: JoinMode) -> int:
         require_not_input(path, [source])
         require_writable(path)
     network = convert_source(source_of(source), Options(join=join))
-    text = as_csv(tables.table(name, network.index, network.findings))
+    text = as_csv(tables.build_table(name, network.index, network.findings))
     if path:
         write_text(path, text)
     else:

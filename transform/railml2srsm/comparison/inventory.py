@@ -22,7 +22,7 @@ from msgspec.structs import replace
 
 from railml2srsm.model.directions import RelativeTo, relative_to, turn_entity
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Reference, TemporalValue, Text
-from railml2srsm.model.kinds import GRADIENT, RADIUS, SWITCH, VALUE_ATTRIBUTE, in_railml3
+from railml2srsm.model.kinds import GRADIENT, RADIUS, SWITCH, VALUE_ATTRIBUTE, railml3_kind
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import UUID_SCHEME
 from railml2srsm.query.places import Places
@@ -164,7 +164,7 @@ class Inventory:
     def _is_compared(self, entity: Entity) -> bool:
         if self.across_versions:
             is_half_of_a_slip = entity.first("type", str) == "switchCrossingPart"
-            return in_railml3(entity.kind) is not None and not is_half_of_a_slip
+            return railml3_kind(entity.kind) is not None and not is_half_of_a_slip
         return entity.kind not in _BOOKKEEPING
 
     def _is_railml2_track(self, entity: Entity) -> bool:
@@ -201,7 +201,7 @@ class Inventory:
             return entity.kind
         if is_junction:
             return SWITCH.railml3  # A slip is a switch in railML 3, and a crossing in railML 2.
-        return in_railml3(entity.kind) or entity.kind
+        return railml3_kind(entity.kind) or entity.kind
 
     def _keys(self, entity: Entity) -> set[ObjectKey]:
         keys = {ObjectKey("code", "", code) for code in entity.every("code", str)}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.inventory import Inventory, InventoryItem
 from railml2srsm.model.kinds import STATION, TRAIN_DETECTOR
-from railml2srsm.topology.layout import SAME_PLACE, Port
+from railml2srsm.topology.layout import SAME_PLACE_METRES, Port
 from railml2srsm.topology.traversal import nearest_first
 
 # The kinds whose railML names are not what people say.
@@ -17,7 +17,7 @@ _FURTHEST_ELEMENTS = 200
 # An element is entered from this far before it, so that what stands at its very begin is ahead.
 _RUN_UP_METRES = 1.0
 # What is no further away than a millimetre is at the same place, and not ahead.
-_LEAST_METRES_AHEAD = 2 * SAME_PLACE
+_LEAST_METRES_AHEAD = 2 * SAME_PLACE_METRES
 
 
 def describe_item(item: InventoryItem) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from railml2srsm.errors import InputError, cause_of
-from railml2srsm.io.sources import SUFFIXES, stem_of
+from railml2srsm.io.sources import RAILML_SUFFIXES, stem_of
 
 GRAPH_SUFFIXES = (".ttl", ".nt", ".jsonld", ".rdf", ".trig", ".nq")
 _SKIPPED_FOLDER_PREFIXES = (".", "__MACOSX")
@@ -17,14 +17,14 @@ def networks_below(folder: Path) -> list[Path]:
 
     Graphs beside railML files are left out, since they may be the output of an earlier run.
     """
-    files = files_below(folder, SUFFIXES + GRAPH_SUFFIXES, "railML")
+    files = files_below(folder, RAILML_SUFFIXES + GRAPH_SUFFIXES, "railML")
     railml_files = [file for file in files if _is_railml(file)]
     return railml_files or files
 
 
 def sources_below(folder: Path) -> list[Path]:
     """Return a folder's railML files, and those of its graphs that are not named after one."""
-    files = files_below(folder, SUFFIXES + GRAPH_SUFFIXES, "railML or RDF")
+    files = files_below(folder, RAILML_SUFFIXES + GRAPH_SUFFIXES, "railML or RDF")
     railml_stems = {_folder_and_stem(file) for file in files if _is_railml(file)}
     return [
         file for file in files if _is_railml(file) or _folder_and_stem(file) not in railml_stems
@@ -55,7 +55,7 @@ def _refuse_unreadable_folder(error: OSError) -> NoReturn:
 
 
 def _is_railml(file: Path) -> bool:
-    return file.name.lower().endswith(SUFFIXES)
+    return file.name.lower().endswith(RAILML_SUFFIXES)
 
 
 def _folder_and_stem(file: Path) -> tuple[Path, str]:

@@ -30,7 +30,7 @@ SPREAD_PIECES = 100_000
 SPREAD_PIECES_PER_ELEMENT = 100
 """What each element of the file adds to `SPREAD_PIECES`."""
 
-NUMBER = 1e15
+LARGEST_NUMBER = 1e15
 """Every number must be below this.
 
 Native SHACL engines hold a decimal in 128 bits, and 18 of its digits follow the point.

@@ -25,7 +25,16 @@ Source = str | os.PathLike[str] | IO[bytes]
 Progress = Callable[[float], None]
 """A function that is told what share of the input has been read, from 0 to 1."""
 
-SUFFIXES = (".xml", ".railml", ".railml2", ".railml3", ".railmlx", ".zip", ".xml.gz", ".railml.gz")
+RAILML_SUFFIXES = (
+    ".xml",
+    ".railml",
+    ".railml2",
+    ".railml3",
+    ".railmlx",
+    ".zip",
+    ".xml.gz",
+    ".railml.gz",
+)
 """The endings by which railML files are recognized in a folder."""
 
 _CHUNK_BYTES = 64 * 2**10

@@ -58,7 +58,7 @@ def parse_number(text: str) -> float | None:
         return None
     if "_" in text:  # Python reads `1_000`, but XML Schema does not.
         return None
-    return value if abs(value) < limits.NUMBER else None  # Infinity and NaN fail this too.
+    return value if abs(value) < limits.LARGEST_NUMBER else None  # Infinity and NaN fail this too.
 
 
 def not_a_number(key: str, text: str) -> str:

@@ -54,6 +54,6 @@ VALUE_ATTRIBUTE = {
 _RAILML_3_NAME = {kind: names.railml3 for names in _STATED_ALIKE for kind in names}
 
 
-def in_railml3(kind: str) -> str | None:
+def railml3_kind(kind: str) -> str | None:
     """Return what railML 3 calls a kind of either version, if both state it as one object."""
     return _RAILML_3_NAME.get(kind)

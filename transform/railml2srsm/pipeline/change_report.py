@@ -13,7 +13,7 @@ from railml2srsm.pipeline.contents import Contents
 from railml2srsm.text import plural, printable
 from railml2srsm.version import __version__
 from railml2srsm.views import html
-from railml2srsm.views.plan.finding_marks import CHANGE
+from railml2srsm.views.plan.finding_marks import CHANGE_CODE
 from railml2srsm.views.table_formats import Table, as_csv
 
 # Users store this JSON. Keys may be added; a change to one needs a new version and a migration.
@@ -76,19 +76,20 @@ class ChangeReport:
         overview = [("old", self.old.source), ("new", self.new.source), ("found", self.heading())]
         in_new_state = [change for change in self.changes if change.new]
         removals = [change for change in self.changes if not change.new]
-        body = [html.facts(overview), *_section("The new state", self.new, in_new_state)]
+        body = [html.fact_table(overview), *_section("The new state", self.new, in_new_state)]
         if removals:
             body += _section("What was removed", self.old, removals)
-        return html.page("Changes", "\n".join(body))
+        return html.whole_page("Changes", "\n".join(body))
 
 
 def _section(title: str, state: Contents, changes: list[Change]) -> list[str]:
     """A plan can mark findings, so each change is passed to it as one."""
     marks = [
-        Finding("warning", CHANGE, change.sentence, change.new or change.old) for change in changes
+        Finding("warning", CHANGE_CODE, change.sentence, change.new or change.old)
+        for change in changes
     ]
     return [
         f"<h2>{title}</h2>",
-        html.viewer(state.plan_with_findings(marks)),
-        html.facts((change.kind, change.sentence) for change in changes),
+        html.zooming_plan(state.plan_with_findings(marks)),
+        html.fact_table((change.kind, change.sentence) for change in changes),
     ]

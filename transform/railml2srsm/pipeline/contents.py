@@ -108,15 +108,15 @@ class Contents:
 
     def table(self, name: str, findings: Sequence[Finding]) -> "pd.DataFrame":
         """Return one of the tables."""
-        return as_dataframe(tables.table(name, self.index, findings))
+        return as_dataframe(tables.build_table(name, self.index, findings))
 
     def map_table(
         self, name: str, findings: Sequence[Finding], crs: str | int | None, *, geometry: bool
     ) -> "pd.DataFrame":
         """Return a table of the network as it lies on the earth, perhaps as a GeoDataFrame."""
         index = maps.georeference(self.index, crs, self.source)
-        table = tables.table(name, index, findings)
-        return maps.geo_frame(name, table, index) if geometry else as_dataframe(table)
+        table = tables.build_table(name, index, findings)
+        return maps.as_geodataframe(name, table, index) if geometry else as_dataframe(table)
 
     def plan_with_findings(self, findings: Sequence[Finding] | None = None) -> str:
         """Return the whole plan as SVG, with the network's own findings marked, or others."""

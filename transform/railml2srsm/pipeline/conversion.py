@@ -20,14 +20,14 @@ from railml2srsm.srsm.read.stored_graph import (
     StoredGraph,
     detect_graph,
     graph_from_input,
-    is_graph_object,
+    is_rdflib_graph,
     open_graph,
 )
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.topology.build import build
 from railml2srsm.topology.from_railml import describe_railml
 from railml2srsm.topology.railway import Railway
-from railml2srsm.topology.review import review
+from railml2srsm.topology.review import report_doubts
 from railml2srsm.validation.coverage import why_not_srsm
 
 
@@ -37,7 +37,7 @@ def convert_source(
     """Convert railML, or a stored graph. The content tells which of the two the source is."""
     inputs = _input_paths(source)
     with garbage_collection.paused():
-        if is_graph_object(source):
+        if is_rdflib_graph(source):
             return _convert_graph(open_graph(source), options, inputs)
         with open_input(cast(Source, source), progress) as file:
             file, is_graph = detect_graph(file)
@@ -49,7 +49,7 @@ def convert_source(
         resolved = resolve(stated)
         del stated  # The steps below need the memory.
         railway = build(describe_railml(resolved, findings), options.join, findings)
-        review(railway, findings)
+        report_doubts(railway, findings)
 
     _report_missing_level(railway, options.level, findings)
     document = RailwayDocument(railway, options.base_of(stem_of(file.label)), options)
@@ -74,7 +74,7 @@ def _convert_graph(graph: StoredGraph, options: Options, inputs: tuple[Path, ...
     findings = loaded.context.findings
     base = options.base_of("") if options.base else loaded.stored.base
     converted, railway = convert_stored_graph(loaded, options.join, base)
-    review(railway, findings)
+    report_doubts(railway, findings)
     return Contents(graph.label, converted, sorted_findings(findings), railway, inputs)
 
 

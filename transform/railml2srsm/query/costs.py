@@ -16,7 +16,7 @@ from typing import NamedTuple
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Move
-from railml2srsm.topology.layout import UNMEASURED, Layout, length_as_cost
+from railml2srsm.topology.layout import UNKNOWN_LENGTH_COST, Layout, length_as_cost
 
 _DIGIT_RANGE = 10**30
 """Far more than one term can add up to: an element of unknown length is 10**15 micrometres."""
@@ -58,7 +58,7 @@ class MoveCosts:
         if metres is None:
             # A move through an element that is not linear has no extent, and counts as all of it.
             share = abs(piece.end - piece.begin) or 1
-            metres = UNMEASURED * share
+            metres = UNKNOWN_LENGTH_COST * share
         closed_metres = self._closed_metres(piece, element_length)
         metres_against = self._tie_breaker.share_against_main_direction(move) * element_length
         return (

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from railml2srsm.model.geometry import Point
-from railml2srsm.model.kinds import in_railml3
+from railml2srsm.model.kinds import railml3_kind
 from railml2srsm.model.locations import Bounds, Location
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.query.rounding import LENGTH_DIGITS, MEASURE_DIGITS, west_then_south
@@ -125,7 +125,7 @@ class PlaceOrder:
         """For each element: the kinds and labels of the signals and the like that stand on it."""
         names = defaultdict(set)
         for entity in self._railway.objects.values():
-            if not in_railml3(entity.kind):
+            if not railml3_kind(entity.kind):
                 continue
             for location in entity.locations:
                 for piece in self._railway.locations[location].pieces:

@@ -14,7 +14,7 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
 from railml2srsm.query.rounding import MILLIMETRE_DIGITS
-from railml2srsm.topology.layout import SAME_PLACE
+from railml2srsm.topology.layout import SAME_PLACE_METRES
 
 _OWNERSHIP_KEYS = (
     "ownsSignal",
@@ -104,7 +104,9 @@ class Stations:
     def _stations_covering(self, piece: Piece) -> set[str]:
         def is_within(coordinate: float, stretch: _StationStretch) -> bool:
             nearest = min(max(coordinate, stretch.low), stretch.high)
-            return self._layout.metres_apart(piece.element, coordinate, nearest) <= SAME_PLACE
+            return (
+                self._layout.metres_apart(piece.element, coordinate, nearest) <= SAME_PLACE_METRES
+            )
 
         return {
             stretch.station

@@ -24,7 +24,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar, get_args
 
 from railml2srsm.model.directions import opposite
-from railml2srsm.model.kinds import in_railml3
+from railml2srsm.model.kinds import railml3_kind
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.branches import diverging_ports
 from railml2srsm.query.places import Places
@@ -169,7 +169,7 @@ class TieBreaker:
     def _by_signals(self, moves: list[Move]) -> list[tuple[float, str, str, bool]]:
         key = []
         for passed in self._passed_objects(moves):
-            if in_railml3(passed.type):
+            if railml3_kind(passed.type):
                 metres = round(passed.metres or 0, MILLIMETRE_DIGITS)
                 faces_away = not passed.facing
                 key.append((metres, passed.type, passed.name or "", faces_away))
@@ -185,7 +185,7 @@ class TieBreaker:
 
     def _by_ids(self, moves: list[Move]) -> tuple[list[str], list[str]]:
         objects = self._passed_objects(moves)
-        object_ids = [passed.id for passed in objects if in_railml3(passed.type)]
+        object_ids = [passed.id for passed in objects if railml3_kind(passed.type)]
         element_ids = []
         for move in moves:
             element_ids += self._places.railway.joined_layout.original_names(move.piece.element)

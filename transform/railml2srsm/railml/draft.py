@@ -16,7 +16,7 @@ from railml2srsm.model.entities import Entity, Fact, Reference, Text
 from railml2srsm.model.geometry import GeometryType, Point
 from railml2srsm.model.locations import LocationKind, Offset
 from railml2srsm.model.names import NIL_UUID, NameRegistry, name_of, uuid_in
-from railml2srsm.railml.xml.attributes import choice
+from railml2srsm.railml.xml.attributes import schema_spelling
 from railml2srsm.railml.xml.stream import XmlElement, line_of
 
 CLAMP_METRES = 0.5
@@ -206,7 +206,7 @@ class Draft:
         """
         if text is None:
             return None
-        value = text if text in allowed else choice(key, text)
+        value = text if text in allowed else schema_spelling(key, text)
         if value in allowed:
             # All objects share the string from `allowed`, which saves memory.
             return allowed[allowed.index(value)]

@@ -23,7 +23,7 @@ from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.names import TermNames
 from railml2srsm.srsm.read.position_lists import W3ID_HAS_NEXT
 from railml2srsm.srsm.read.triples import TYPE, TripleIndex, derived_term, term
-from railml2srsm.topology.layout import SAME_PLACE, Port
+from railml2srsm.topology.layout import SAME_PLACE_METRES, Port
 from railml2srsm.topology.railway import Railway
 from railml2srsm.topology.relocation import relocate
 
@@ -169,7 +169,7 @@ class AnnotatedPositions:
         element, at = self._place_after_joining(old.element, old.at)
         if element != new.element:
             return False
-        return self._joined.layout.metres_apart(element, at, new.at) <= SAME_PLACE
+        return self._joined.layout.metres_apart(element, at, new.at) <= SAME_PLACE_METRES
 
     def _place_after_joining(self, element: str, at: float) -> tuple[str, float]:
         """Take a place of the stored railway back to its original element, and on to the joined."""

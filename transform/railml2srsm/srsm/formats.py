@@ -56,7 +56,7 @@ def syntax_of(format: RdfFormat) -> ox.RdfFormat:
     return cast(ox.RdfFormat, getattr(ox.RdfFormat, _OXIGRAPH_FORMATS[format]))
 
 
-class TurtleReader(io.RawIOBase):
+class TurtleStream(io.RawIOBase):
     """Presents the chunks of our Turtle as a binary file, so that pyoxigraph can stream them."""
 
     def __init__(self, text: Iterable[str]) -> None:
@@ -168,11 +168,11 @@ class GeneratedRdf(RdfContent):
         """Yield the text. With `named`, named graphs stay apart."""
 
     def parsed(self) -> tuple[Iterator[ox.Quad], Mapping[str, str]]:
-        reader = TurtleReader(self.chunks(named=True))
+        reader = TurtleStream(self.chunks(named=True))
         return reader.quads(), reader.tag_spellings
 
     def load_into(self, store: ox.Store) -> None:
-        store.bulk_load(cast(IO[bytes], TurtleReader(self.chunks(named=True))), ox.RdfFormat.TRIG)
+        store.bulk_load(cast(IO[bytes], TurtleStream(self.chunks(named=True))), ox.RdfFormat.TRIG)
 
     def write(self, file: IO[bytes], format: RdfFormat) -> int:
         if format not in ("turtle", "trig"):

@@ -2,7 +2,7 @@
 
 from railml2srsm.options import JoinMode
 from railml2srsm.srsm.base_change import base_changer
-from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
+from railml2srsm.srsm.read.datasets import NamedGraphs, stored_graph_from_quads
 from railml2srsm.srsm.read.reader import LoadedGraph
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import TripleIndex, text_of
@@ -47,7 +47,7 @@ def convert_stored_graph(
             (move(subject), move(predicate), move(value), move(graph_name))
             for subject, predicate, value, graph_name in quads
         )
-    return as_stored(quads, source, base), railway
+    return stored_graph_from_quads(quads, source, base), railway
 
 
 def _documents_joined_less(graph: TripleIndex, mode: JoinMode) -> list[str]:

@@ -35,7 +35,7 @@ LOCKS: dict[BranchRole, str] = {
 }
 """The property that leads from a device to the navigabilities of a branch, by its role."""
 
-PREDICATES = {
+SPECIAL_FACT_PROPERTIES = {
     keys.LABEL: "rdfs:label",
     keys.COMMENT: "rdfs:comment",
     keys.CONTENT: "rdf:value",
@@ -58,48 +58,48 @@ UNITS: dict[float, str] = {
 """The units of length, by the metres in one of them."""
 DIRECTIONS = {"normal": "rx:Normal", "reverse": "rx:Reverse", "both": "rx:Both"}
 
-OBJECT = "owl:ObjectProperty"
-LITERAL = "owl:DatatypeProperty"
+OBJECT_PROPERTY = "owl:ObjectProperty"
+DATATYPE_PROPERTY = "owl:DatatypeProperty"
 OWN_PROPERTIES = {
-    "rx:level": OBJECT,
-    "rx:hasPart": OBJECT,
-    "rx:coincidesWith": OBJECT,
-    "rx:partOf": OBJECT,
-    "rx:onNetElement": OBJECT,
-    "rx:bound": OBJECT,
-    "rx:referencingMethod": OBJECT,
-    "rx:inDrawing": OBJECT,
-    "rx:holdsOn": OBJECT,
-    "rx:mileageRun": OBJECT,
-    "rx:inSystem": OBJECT,
-    "rx:startsAt": LITERAL,
-    "rx:endsAt": LITERAL,
-    "rx:partNumber": LITERAL,
-    "rx:startMeasure": LITERAL,
-    "rx:endMeasure": LITERAL,
-    "rx:along": LITERAL,
-    "rx:railmlVersion": LITERAL,
-    "rx:sourceSha256": LITERAL,
-    "rx:converterVersion": LITERAL,
-    "rx:joinOption": LITERAL,
-    "rx:levelOption": LITERAL,
-    "rx:sameAsOption": LITERAL,
-    "rx:topologyOnlyOption": LITERAL,
-    "railml:lateralSide": LITERAL,
-    "railml:lateralDistance": LITERAL,
-    "railml:verticalSide": LITERAL,
-    "railml:verticalDistance": LITERAL,
-    "railml:netElementRef": OBJECT,
-    "rx:unresolvedReference": OBJECT,
-    "rx:totalOf": OBJECT,
-    "rx:objectWithId": OBJECT,
-    "rx:attribute": LITERAL,
-    "rx:missingId": LITERAL,
-    "rx:totalLength": LITERAL,
-    "rx:lengthStated": LITERAL,
-    "rx:isReversed": LITERAL,
-    "rx:undirected": LITERAL,
-    "rx:isLoop": LITERAL,
+    "rx:level": OBJECT_PROPERTY,
+    "rx:hasPart": OBJECT_PROPERTY,
+    "rx:coincidesWith": OBJECT_PROPERTY,
+    "rx:partOf": OBJECT_PROPERTY,
+    "rx:onNetElement": OBJECT_PROPERTY,
+    "rx:bound": OBJECT_PROPERTY,
+    "rx:referencingMethod": OBJECT_PROPERTY,
+    "rx:inDrawing": OBJECT_PROPERTY,
+    "rx:holdsOn": OBJECT_PROPERTY,
+    "rx:mileageRun": OBJECT_PROPERTY,
+    "rx:inSystem": OBJECT_PROPERTY,
+    "rx:startsAt": DATATYPE_PROPERTY,
+    "rx:endsAt": DATATYPE_PROPERTY,
+    "rx:partNumber": DATATYPE_PROPERTY,
+    "rx:startMeasure": DATATYPE_PROPERTY,
+    "rx:endMeasure": DATATYPE_PROPERTY,
+    "rx:along": DATATYPE_PROPERTY,
+    "rx:railmlVersion": DATATYPE_PROPERTY,
+    "rx:sourceSha256": DATATYPE_PROPERTY,
+    "rx:converterVersion": DATATYPE_PROPERTY,
+    "rx:joinOption": DATATYPE_PROPERTY,
+    "rx:levelOption": DATATYPE_PROPERTY,
+    "rx:sameAsOption": DATATYPE_PROPERTY,
+    "rx:topologyOnlyOption": DATATYPE_PROPERTY,
+    "railml:lateralSide": DATATYPE_PROPERTY,
+    "railml:lateralDistance": DATATYPE_PROPERTY,
+    "railml:verticalSide": DATATYPE_PROPERTY,
+    "railml:verticalDistance": DATATYPE_PROPERTY,
+    "railml:netElementRef": OBJECT_PROPERTY,
+    "rx:unresolvedReference": OBJECT_PROPERTY,
+    "rx:totalOf": OBJECT_PROPERTY,
+    "rx:objectWithId": OBJECT_PROPERTY,
+    "rx:attribute": DATATYPE_PROPERTY,
+    "rx:missingId": DATATYPE_PROPERTY,
+    "rx:totalLength": DATATYPE_PROPERTY,
+    "rx:lengthStated": DATATYPE_PROPERTY,
+    "rx:isReversed": DATATYPE_PROPERTY,
+    "rx:undirected": DATATYPE_PROPERTY,
+    "rx:isLoop": DATATYPE_PROPERTY,
 }
 """How to declare each property of ours that the writer uses other than for an entity's fact."""
 MIXED_PROPERTIES = ("railml:length", "railml:from", "railml:to", "railml:crossSection")
@@ -108,7 +108,7 @@ MIXED_PROPERTIES = ("railml:length", "railml:from", "railml:to", "railml:crossSe
 
 def property_of(key: str) -> str:
     """Return the IRI of the property for an attribute or a child element."""
-    if key in PREDICATES:
-        return expand(PREDICATES[key])
+    if key in SPECIAL_FACT_PROPERTIES:
+        return expand(SPECIAL_FACT_PROPERTIES[key])
     is_extension = ":" in key  # The key of an extension is an IRI already.
     return key if is_extension else PREFIXES["railml"] + key

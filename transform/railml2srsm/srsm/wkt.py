@@ -52,7 +52,7 @@ _MODEL_TYPES: tuple[GeometryType, ...] = ("POINT", "MULTIPOINT", "LINESTRING", "
 _BETWEEN_RINGS = re.compile(r"(?<=\))\s*,\s*(?=\()")
 
 
-def wkt(geometry: Geometry, system: str) -> str:
+def wkt_literal(geometry: Geometry, system: str) -> str:
     """Return a geometry as a `geo:wktLiteral` in Turtle.
 
     `system` is the IRI to tag it with if its frame has no CRS. A height is written only if every
@@ -82,7 +82,7 @@ def wkt(geometry: Geometry, system: str) -> str:
     return f'"{tag}{type_name} ({coordinates})"^^geo:wktLiteral'
 
 
-def unevenly(line: Geometry) -> str | None:
+def uneven_intrinsics_literal(line: Geometry) -> str | None:
     """Return the literal for `rx:along`: the intrinsic coordinate of each point of a line.
 
     Return None if they follow from the spacing of the points.
@@ -117,7 +117,7 @@ def parse_wkt(text: str) -> tuple[str, Geometry | None]:
     ring_texts = _BETWEEN_RINGS.split(body) if shape == "POLYGON" else [body]
     points, *holes = (_parse_points(ring_text, dimensions) for ring_text in ring_texts)
     all_points = chain(points, *holes)
-    if not all(abs(number) < limits.NUMBER for point in all_points for number in point):
+    if not all(abs(number) < limits.LARGEST_NUMBER for point in all_points for number in point):
         raise ValueError(text)
     return tag, Geometry(CoordinateFrame("local"), shape, points, holes=tuple(holes))
 

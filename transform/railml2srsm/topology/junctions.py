@@ -18,7 +18,7 @@ from railml2srsm.io import limits
 from railml2srsm.model.elements import Element, Level, Relation, TravelPath
 from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.topology.layout import (
-    UNMEASURED,
+    UNKNOWN_LENGTH_COST,
     Junction,
     Layout,
     Passage,
@@ -59,7 +59,7 @@ def build_layout(network: ResolvedFile, findings: FindingLog) -> tuple[Layout, R
         if not element.linear:
             element = replace(element, ports=port_finder.port_counts[name])
         elements[name] = element
-    through_ways = crossings_of(network.travel_paths, junctions)
+    through_ways = through_ways_of(network.travel_paths, junctions)
     return Layout(elements, junctions, passages.undisputed(), through_ways), relation_ports
 
 
@@ -161,7 +161,7 @@ class _StatedPassages:
             yield leave, enter, passage
 
 
-def crossings_of(
+def through_ways_of(
     paths: list[TravelPath], junctions: list[Junction]
 ) -> Iterator[tuple[Port, Port, float | None]]:
     """Yield the ways through elements that travel paths open: entry port, exit port and length.
@@ -175,7 +175,7 @@ def crossings_of(
     for junction in junctions:
         for port, neighbour in permutations(junction, 2):
             ports_towards.setdefault((port.element, neighbour.element), []).append(port)
-    for path in sorted(paths, key=lambda path: -(path.length or UNMEASURED)):
+    for path in sorted(paths, key=lambda path: -(path.length or UNKNOWN_LENGTH_COST)):
         entries = ports_towards.get((path.via, path.source), ())
         exits = ports_towards.get((path.via, path.target), ())
         for enter, leave in product(entries, exits):

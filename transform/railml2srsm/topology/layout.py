@@ -21,9 +21,9 @@ from msgspec import Struct
 
 from railml2srsm.model.elements import Element, Level
 
-UNMEASURED = 1e9
+UNKNOWN_LENGTH_COST = 1e9
 """The metres that an unknown length costs in a search, so that any known way is preferred."""
-SAME_PLACE = 0.0005
+SAME_PLACE_METRES = 0.0005
 """Places at most this many metres apart are one, since positions are exact to the millimetre."""
 LENGTH_DIGITS = 9
 """A sum of lengths is rounded to this many decimals, so that 0.1 and 0.2 make 0.3."""
@@ -107,7 +107,7 @@ class Layout:
         """
         return abs(a - b) * (self.elements[element].length or _NOMINAL_METRES)
 
-    def port_at(self, element: str, at: float, within: float = SAME_PLACE) -> Port | None:
+    def port_at(self, element: str, at: float, within: float = SAME_PLACE_METRES) -> Port | None:
         """Return the nearer port of an element, if a place is `within` that many metres of it."""
         end = 0 if at <= 0.5 else 1
         return Port(element, end) if self.metres_apart(element, at, end) <= within else None
@@ -200,5 +200,5 @@ def junctions_of(connections: Iterable[PortPair]) -> list[Junction]:
 
 
 def length_as_cost(element: Element) -> float:
-    """Return what it costs to run over an element: its length, or `UNMEASURED` if it has none."""
-    return UNMEASURED if element.length is None else element.length
+    """Return an element's length, or a cost above any known way if it has none."""
+    return UNKNOWN_LENGTH_COST if element.length is None else element.length

@@ -23,9 +23,9 @@ from msgspec.structs import replace
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.locations import Bounds, Location, Piece
-from railml2srsm.topology.layout import SAME_PLACE, Layout, Port
+from railml2srsm.topology.layout import SAME_PLACE_METRES, Layout, Port
 
-_MILLIMETRE = 2 * SAME_PLACE
+_MILLIMETRE = 2 * SAME_PLACE_METRES
 """In metres. Tips inside an element touch if their positions round to the same millimetre."""
 
 
@@ -65,7 +65,7 @@ def arrange_as_path(location: Location, layout: Layout, findings: FindingLog) ->
     points: list[Piece] = []
     stretches: list[Piece] = []
     for piece in sorted(location.pieces, key=_piece_order):
-        if layout.metres_apart(piece.element, piece.begin, piece.end) <= SAME_PLACE:
+        if layout.metres_apart(piece.element, piece.begin, piece.end) <= SAME_PLACE_METRES:
             points.append(piece)
         else:
             stretches.append(piece)

@@ -13,11 +13,11 @@ from msgspec.structs import replace
 from railml2srsm.model.directions import mirror_offset, opposite, turn_entity
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
-from railml2srsm.topology.layout import SAME_PLACE, Layout
+from railml2srsm.topology.layout import SAME_PLACE_METRES, Layout
 from railml2srsm.topology.parts import JoinedLayout, Part
 
-_MAX_MERGE_GAP = 2 * SAME_PLACE
-"""In metres. Each of two pieces may be `SAME_PLACE` off the place where they meet."""
+_MAX_MERGE_GAP = 2 * SAME_PLACE_METRES
+"""In metres. Each of two pieces may be `SAME_PLACE_METRES` off the place where they meet."""
 
 
 def relocate(

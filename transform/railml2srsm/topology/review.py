@@ -16,7 +16,7 @@ from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway
 
 
-def review(railway: Railway, findings: FindingLog) -> None:
+def report_doubts(railway: Railway, findings: FindingLog) -> None:
     """Report unknown lengths and passages, odd junctions, and turnouts that the map contradicts."""
     _report_junctions(railway, findings)
     _report_missing_lengths(railway, findings)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 
-def bundled_shapes(file_stems: tuple[str, ...] = ()) -> str:
+def bundled_shapes_text(file_stems: tuple[str, ...] = ()) -> str:
     """Return the shapes of some files, or of all, as one Turtle document.
 
     The prefixes of all files stand once at the top. The files for pure sRSM come before those that

@@ -11,13 +11,13 @@ from railml2srsm.model.locations import Location, Piece
 from railml2srsm.srsm.read.inference import RuleNote
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import PlacedDevice
-from railml2srsm.topology.layout import SAME_PLACE, Layout, Port
+from railml2srsm.topology.layout import SAME_PLACE_METRES, Layout, Port
 from railml2srsm.topology.parts import Part
 
 WARNING_RULES = ("arc-inferred", "connection-inferred", "connection-one-way")
 """The notes from reading a graph that are warnings. Any other note is a violation."""
 
-_TOLERANCE = 5 * SAME_PLACE
+_TOLERANCE = 5 * SAME_PLACE_METRES
 """In metres. We judge other writers too, whose rounding adds up over both sides of a joint."""
 _PORTS_IN_COMMON = {("left", "right"): 1, ("through", "through"): 0}
 """How many ports two routes of a device must share, by their roles in alphabetical order."""

@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.validation.bundle import bundled_shapes
+from railml2srsm.validation.bundle import bundled_shapes_text
 
 SH = "http://www.w3.org/ns/shacl#"
 _RDF = PREFIXES["rdf"]
@@ -95,5 +95,5 @@ class Shapes:
 def load_bundled(*file_stems: str) -> Shapes:
     """Return the shapes that come with the package: those of some files, or all."""
     label = "the bundled shapes"
-    graph = StoredGraph(label, bundled_shapes(file_stems).encode(), "turtle")
+    graph = StoredGraph(label, bundled_shapes_text(file_stems).encode(), "turtle")
     return Shapes(graph.quads("s"), label)  # The names of their blank nodes begin with `s`.

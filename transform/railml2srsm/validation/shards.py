@@ -20,7 +20,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from railml2srsm.srsm.read.position_lists import NEXT
+from railml2srsm.srsm.read.position_lists import NEXT_PROPERTIES
 from railml2srsm.srsm.read.triples import TYPE, TripleIndex, term
 from railml2srsm.validation.shapes import Shapes
 
@@ -151,7 +151,7 @@ def _with_list_tails(focus_nodes: list[str], statements: _StatementsByNode) -> s
     waiting = list(focus_nodes)
     while waiting:
         for predicate, value in statements.get(waiting.pop(), ()):
-            if predicate in NEXT and value not in reached:
+            if predicate in NEXT_PROPERTIES and value not in reached:
                 reached.add(value)
                 waiting.append(value)
     return reached

@@ -28,7 +28,7 @@ from railml2srsm.srsm.namespaces import shorten
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import TripleIndex, index_triples
 from railml2srsm.srsm.write.document import RailwayDocument
-from railml2srsm.srsm.write.origins import Origins
+from railml2srsm.srsm.write.origins import OriginFinder
 from railml2srsm.validation.checker import Checker, ResultCollector, Verdict
 from railml2srsm.validation.engines import FastEngine, results_from_rows
 from railml2srsm.validation.network_rules import network_violations
@@ -58,7 +58,7 @@ class StreamingCheck:
 
     def write(self, document: RailwayDocument) -> int:
         """Write the file, and return the number of its triples. The document is not kept."""
-        self._origins = Origins(document.railway, document.base)
+        self._origins = OriginFinder(document.railway, document.base)
         with garbage_collection.paused(), self._path.open("wb") as file:
             if self._engine is None:
                 return document.write(file, "turtle")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from railml2srsm.errors import unreadable
 from railml2srsm.findings import Finding, Severity
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, literal_of, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, parse_literal, term
 from railml2srsm.srsm.sparql import calls_service
 from railml2srsm.topology.traversal import reachable
 from railml2srsm.validation.shapes import SH, Shapes, load_bundled
@@ -55,7 +55,7 @@ def require_runnable(shapes: Shapes) -> None:
     query_predicates = {SH + name for name in _QUERIES}
     for _, predicate, value in shapes.triples():
         if predicate in query_predicates:
-            query, _, _ = literal_of(value)
+            query, _, _ = parse_literal(value)
             if calls_service(query):
                 raise unreadable(shapes.label, "SERVICE is not supported: no network is ever used")
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from railml2srsm.findings import Finding, grouped_by_code
-from railml2srsm.views.markup import escaped, read_asset
+from railml2srsm.views.markup import escape_text, read_asset
 
 _CONTENT_POLICY = (
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
@@ -19,7 +19,7 @@ _MAX_FINDINGS_UNFOLDED = 3
 """A group of more errors or warnings than this starts folded."""
 
 
-def page(title: str, body: str) -> str:
+def whole_page(title: str, body: str) -> str:
     """Return a whole page around some HTML, with the viewer's script if that has a viewer."""
     has_viewer = '<div class="viewer' in body
     script = f"<script>{read_asset('viewer.js')}</script>\n" if has_viewer else ""
@@ -27,13 +27,13 @@ def page(title: str, body: str) -> str:
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_CONTENT_POLICY}">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f'<link rel="icon" href="data:,">\n<title>{escaped(title)}</title>\n'
+        f'<link rel="icon" href="data:,">\n<title>{escape_text(title)}</title>\n'
         f"<style>{read_asset('page.css')}</style>\n"
-        f"</head>\n<body>\n<h1>{escaped(title)}</h1>\n{body}\n{script}</body>\n</html>\n"
+        f"</head>\n<body>\n<h1>{escape_text(title)}</h1>\n{body}\n{script}</body>\n</html>\n"
     )
 
 
-def viewer(svg: str, *, alone: bool = False) -> str:
+def zooming_plan(svg: str, *, alone: bool = False) -> str:
     """Return a plan that pans and zooms. Unless it is `alone` on its page, the wheel scrolls."""
     wheel = "scroll" if alone else "hold Ctrl and scroll"
     hint = f"Drag to pan, {wheel} or press + and - to zoom, double-click to reset. Hover for names."
@@ -45,17 +45,17 @@ def viewer(svg: str, *, alone: bool = False) -> str:
     )
 
 
-def scroller(svg: str) -> str:
+def scrolling_picture(svg: str) -> str:
     """Return a plan at its own size with scroll bars, for a notebook."""
     unshrunk = svg.replace("<svg ", '<svg style="max-width:none" ', 1)
     return f'<div style="overflow:auto;max-height:640px">{unshrunk}</div>'
 
 
-def facts(rows: Iterable[tuple[str, object]]) -> str:
+def fact_table(rows: Iterable[tuple[str, object]]) -> str:
     """Return a table of headings and their text."""
     style = 'style="text-align:left"'
     lines = (
-        f"<tr><th {style}>{escaped(heading)}</th><td {style}>{escaped(text)}</td></tr>"
+        f"<tr><th {style}>{escape_text(heading)}</th><td {style}>{escape_text(text)}</td></tr>"
         for heading, text in rows
     )
     return f"<table>{''.join(lines)}</table>"
@@ -69,9 +69,9 @@ def findings_list(findings: Sequence[Finding], most: int | None = None) -> str:
         rows = [(finding.where, finding.message) for finding in group[:most]]
         if len(rows) < len(group):
             rows.append(("", f"and {len(group) - len(rows):,} more"))
-        heading = f'<b class="{first.severity}">{first.severity}</b> {escaped(first.code)}'
+        heading = f'<b class="{first.severity}">{first.severity}</b> {escape_text(first.code)}'
         summary = f"<summary>{heading} ({len(group):,})</summary>"
         is_unfolded = len(group) <= _MAX_FINDINGS_UNFOLDED and first.severity != "info"
         opening = "<details open>" if is_unfolded else "<details>"
-        groups.append(f"{opening}{summary}{facts(rows)}</details>")
+        groups.append(f"{opening}{summary}{fact_table(rows)}</details>")
     return "\n".join(groups)

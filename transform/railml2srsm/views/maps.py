@@ -100,7 +100,7 @@ def write_geojson(index: RailwayIndex, file: IO[bytes]) -> int:
     return count
 
 
-def geo_frame(name: str, table: Table, index: RailwayIndex) -> Any:
+def as_geodataframe(name: str, table: Table, index: RailwayIndex) -> Any:
     """Return the table of that name as a GeoDataFrame."""
     geopandas = import_optional("geopandas", "maps", "geo")
     shapely = import_optional("shapely.geometry", "maps", "geo")

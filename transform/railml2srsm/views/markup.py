@@ -11,6 +11,6 @@ def read_asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-def escaped(text: object) -> str:
+def escape_text(text: object) -> str:
     """Return a value as text that is safe in the content and the attributes of HTML and SVG."""
     return html.escape(printable(str(text)))

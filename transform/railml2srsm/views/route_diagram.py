@@ -76,7 +76,7 @@ class _DiagramName(NamedTuple):
     anchors: list[LabelAnchor]
 
 
-def draw_diagram(
+def draw_route_diagram(
     index: RailwayIndex, way: Way, objects: Table, speeds: Table, gradients: Table
 ) -> str:
     """Return the diagram as SVG. The rows of `objects` have the fields of `PassedObject`."""

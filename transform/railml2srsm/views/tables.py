@@ -33,7 +33,7 @@ _LEADING_COLUMNS = (
 """The columns of a railML type that come before its attributes, which are in alphabetical order."""
 
 
-def table(name: str, index: RailwayIndex, findings: Sequence[Finding]) -> Table:
+def build_table(name: str, index: RailwayIndex, findings: Sequence[Finding]) -> Table:
     """Return one of the fixed tables, or the table of a railML type."""
     if name == "findings":
         cells_of = attrgetter(*_FINDING_COLUMNS)

@@ -106,7 +106,7 @@ def _interpret_topology_entities(
         elif entity.kind == "netTravelPath":
             travel_paths += travel_paths_of(entity)
         elif entity.kind == "linearPositioningSystem" and entity.name:
-            systems[entity.name] = topology.system_of(entity, draft.findings)
+            systems[entity.name] = topology.mileage_system_of(entity, draft.findings)
     return relations, travel_paths, systems
 
 

@@ -162,7 +162,7 @@ def relation_of(record: Entity, draft: Draft) -> Relation | None:
     return relation
 
 
-def system_of(record: Entity, findings: FindingLog) -> MileageSystem:
+def mileage_system_of(record: Entity, findings: FindingLog) -> MileageSystem:
     """Return a linear positioning system, with the jumps that its anchors show."""
     unit = record.first("units", str)
     metres_per_unit = values.metres_per_unit(unit or "")

@@ -143,7 +143,7 @@ def attribute_type(kind: str, key: str) -> AttributeType:
     return "choice" if key in _ENUMERATIONS else "text"
 
 
-def choice(key: str, text: str) -> str:
+def schema_spelling(key: str, text: str) -> str:
     """Return a value of an enumeration in the schema's letter case, if that is known."""
     text = text.strip()
     spelled = _SCHEMA_SPELLING.get(text.lower(), text)

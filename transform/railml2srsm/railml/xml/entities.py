@@ -18,7 +18,7 @@ from msgspec import Struct, field
 from railml2srsm.io import values
 from railml2srsm.model.entities import COMMENT, CONTENT, LABEL, Entity, Fact, Value
 from railml2srsm.railml.draft import Draft
-from railml2srsm.railml.xml.attributes import SPEEDS, attribute_type, choice
+from railml2srsm.railml.xml.attributes import SPEEDS, attribute_type, schema_spelling
 from railml2srsm.railml.xml.stream import XmlElement, attributes_of, line_of
 from railml2srsm.railml.xml.tags import LANGUAGE, TagNames
 
@@ -146,7 +146,7 @@ class XmlEntityReader:
                 key_in_findings = entity.kind if key == "ref" else key
                 return key, self.draft.refer(text, key_in_findings, entity.owner, node)
             case "choice":
-                value = choice(key, text)
+                value = schema_spelling(key, text)
             case "number":
                 is_end_of_speed = stripped == "end" and key in SPEEDS
                 value = stripped if is_end_of_speed else values.parse_number(text)

@@ -1,7 +1,7 @@
 """Keeps track of the named graphs of a dataset, while its triples are changed as one graph.
 
 A `TripleIndex` has no named graphs. `NamedGraphs` puts its triples back into theirs, and
-`as_stored` makes a stored graph of the result.
+`stored_graph_from_quads` makes a stored graph of the result.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -94,7 +94,7 @@ def _dataset_quads(source: StoredGraph) -> Iterator[Quad]:
         yield str(quad.subject), str(quad.predicate), str(quad.object), graph
 
 
-def as_stored(quads: Iterable[Quad], source: StoredGraph, base: str) -> StoredGraph:
+def stored_graph_from_quads(quads: Iterable[Quad], source: StoredGraph, base: str) -> StoredGraph:
     """Return quads as N-Quads, each once, with language tags in the letter case of their source."""
     _, tag_spellings = source.parsed()
 

@@ -32,19 +32,19 @@ from railml2srsm.srsm.read.triples import (
     is_blank,
     is_iri,
     is_literal,
-    literal_of,
     number_of,
+    parse_literal,
     term,
     text_of,
 )
-from railml2srsm.srsm.terms import PREDICATES
+from railml2srsm.srsm.terms import SPECIAL_FACT_PROPERTIES
 
 _RAILML_NAMESPACE = "<" + PREFIXES["railml"]
 _RESERVED_NAMESPACES = re.compile(
     r"<(\w+://([\w.]*\.)?(cdm\.ovh|w3\.org|w3id\.org|opengis\.net|qudt\.org)/|urn:railml2srsm:core)"
 )
 """sRSM, the standards that it builds on, and `rx`. Their terms give no keys and no kinds."""
-_SPECIAL_KEYS = {term(name): key for key, name in PREDICATES.items()}
+_SPECIAL_KEYS = {term(name): key for key, name in SPECIAL_FACT_PROPERTIES.items()}
 """The few reserved properties that do stand for a fact, such as `rdfs:label`."""
 
 _RELATED_LOCATION = term("loca:relatedLocation")
@@ -94,7 +94,7 @@ def value_of(literal: str) -> Value:
     """Return a literal as the model has it: a number, a truth value, a date or a text."""
     if (number := number_of(literal)) is not None:
         return number
-    text, language, datatype = literal_of(literal)
+    text, language, datatype = parse_literal(literal)
     datatype = datatype.removeprefix(PREFIXES["xsd"])
     if datatype == "boolean":
         return text in ("true", "1")

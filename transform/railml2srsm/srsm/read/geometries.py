@@ -21,7 +21,7 @@ from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, sw
 from railml2srsm.srsm.namespaces import expand
 from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.srsm.read.entities import GraphEntityReader
-from railml2srsm.srsm.read.triples import is_literal, literal_of, text_of
+from railml2srsm.srsm.read.triples import is_literal, parse_literal, text_of
 from railml2srsm.srsm.wkt import parse_wkt
 from railml2srsm.text import format_metres, plural
 from railml2srsm.topology.description import Description
@@ -80,7 +80,7 @@ def _intrinsic_coordinates(line: Geometry, literal: str | None) -> tuple[float, 
 
 def _read_geometry(context: ReadContext, subject: str, literal: str) -> Geometry | None:
     """Return a geometry in its frame, or None if it is faulty or of a type that the model lacks."""
-    text, _, datatype = literal_of(literal)
+    text, _, datatype = parse_literal(literal)
     try:
         tag, geometry = parse_wkt(text)
     except ValueError:

@@ -29,7 +29,7 @@ from railml2srsm.topology.parts import Part
 
 HAS_NEXT = term("list:hasNext")
 W3ID_HAS_NEXT = "<https://w3id.org/list#hasNext>"
-NEXT = (HAS_NEXT, W3ID_HAS_NEXT)
+NEXT_PROPERTIES = (HAS_NEXT, W3ID_HAS_NEXT)
 """Both spellings of the property that leads to the next position. We write the first."""
 
 _EXPRESSION = term("rlrs:hasPositionExpression")
@@ -130,7 +130,7 @@ class PositionListReader:
         successors = set()
         for position in positions:
             for predicate, value in self._graph.pairs(position):
-                if predicate in NEXT:
+                if predicate in NEXT_PROPERTIES:
                     successors.add(value)
         heads = sorted(set(positions) - successors)
         return heads or positions[:1]  # A list that loops has no head.

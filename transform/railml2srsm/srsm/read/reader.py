@@ -15,7 +15,7 @@ from railml2srsm.model.resolved_file import Header
 from railml2srsm.srsm.read.composites import read_levels
 from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.srsm.read.coordinates import restore_coordinates
-from railml2srsm.srsm.read.datasets import NamedGraphs, as_stored
+from railml2srsm.srsm.read.datasets import NamedGraphs, stored_graph_from_quads
 from railml2srsm.srsm.read.devices import read_devices
 from railml2srsm.srsm.read.entities import GraphEntityReader
 from railml2srsm.srsm.read.geometries import read_geometries, report_implausible_lengths
@@ -67,7 +67,7 @@ def read_graph(source: StoredGraph) -> LoadedGraph:
     is_older = translate(graph, vocabulary, findings)
     if is_older:
         vocabulary = _used_vocabulary(graph)
-        source = as_stored(NamedGraphs(source).quads(graph), source, "")
+        source = stored_graph_from_quads(NamedGraphs(source).quads(graph), source, "")
     inferred = add_inferred_triples(graph)
     context = ReadContext(graph, findings)
     source.base = context.names.base

@@ -23,7 +23,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from railml2srsm.errors import InputError, unreadable
 from railml2srsm.io import limits
-from railml2srsm.io.sources import SUFFIXES, OpenedInput, Source, label_of, open_input
+from railml2srsm.io.sources import RAILML_SUFFIXES, OpenedInput, Source, label_of, open_input
 from railml2srsm.options import RdfFormat, format_of
 from railml2srsm.srsm.formats import RdfContent, syntax_of
 from railml2srsm.srsm.oxigraph import ox
@@ -142,24 +142,24 @@ def text_too_long_error(label: str) -> InputError:
     return unreadable(label, "one text is longer than the limit of 10 MB")
 
 
-def is_graph_object(source: object) -> bool:
+def is_rdflib_graph(source: object) -> bool:
     """Return whether an input is an rdflib graph, without importing rdflib."""
     return hasattr(source, "triples")
 
 
 def is_one_source(given: object) -> bool:
     """Return whether an argument is a path, a file or an rdflib graph, and not several."""
-    return isinstance(given, str | os.PathLike) or is_graph_object(given) or hasattr(given, "read")
+    return isinstance(given, str | os.PathLike) or is_rdflib_graph(given) or hasattr(given, "read")
 
 
 def graph_label(source: GraphSource) -> str:
     """Return what messages call a graph."""
-    return _RDFLIB_LABEL if is_graph_object(source) else label_of(source)  # type: ignore[arg-type]
+    return _RDFLIB_LABEL if is_rdflib_graph(source) else label_of(source)  # type: ignore[arg-type]
 
 
 def open_graph(source: Any) -> StoredGraph:
     """Return a path, a binary file or an rdflib graph as a stored graph."""
-    if is_graph_object(source):
+    if is_rdflib_graph(source):
         return _from_rdflib(source)
     if not is_one_source(source):
         raise InputError("a graph must be a path, an rdflib graph or a file opened in binary mode")
@@ -230,7 +230,7 @@ def detect_graph(file: OpenedInput) -> tuple[OpenedInput, bool]:
 def _looks_like_rdf(head: bytes, file_name: str) -> bool:
     if _STARTS_AS_XML.match(head):
         return bool(_RDF_TAG.search(head)) and not _RAILML_TAG.search(head)
-    if format_of(file_name.removesuffix(".gz")) and not file_name.endswith(SUFFIXES):
+    if format_of(file_name.removesuffix(".gz")) and not file_name.endswith(RAILML_SUFFIXES):
         return True  # It has the extension of an RDF format, and not one of railML.
     is_json_ld = bool(_STARTS_AS_JSON.match(head)) and b'"@' in head
     return is_json_ld or bool(_STARTS_AS_TURTLE.match(head))

@@ -20,7 +20,7 @@ from railml2srsm.srsm.read.context import ELEMENT_TYPES, LINEAR_ELEMENT_TYPES, R
 from railml2srsm.srsm.read.parts import PartReader
 from railml2srsm.srsm.read.triples import derived_term, number_of, term
 from railml2srsm.srsm.terms import LEVELS
-from railml2srsm.topology.junctions import crossings_of
+from railml2srsm.topology.junctions import through_ways_of
 from railml2srsm.topology.layout import Junction, Layout, Passage, Port, junctions_of
 from railml2srsm.topology.parts import JoinedLayout
 
@@ -173,7 +173,7 @@ class TopologyReader:
         ways = _WaysFromArcs()
         for subject, leave in ports.items():
             self._read_arcs(subject, junction_of.get(leave, ()), ways)
-        ways.crossings += crossings_of(travel_paths, junctions)
+        ways.crossings += through_ways_of(travel_paths, junctions)
         for (leave, target), names in self._navigability_names().items():
             way = leave, target.opposite
             if ways.passages.get(way) == _OPEN:

@@ -222,7 +222,7 @@ def is_literal(value: str) -> bool:
     return value[:1] == '"'
 
 
-def literal_of(value: str) -> tuple[str, str | None, str]:
+def parse_literal(value: str) -> tuple[str, str | None, str]:
     """Return a literal's text, language and datatype. The datatype is an IRI, or empty."""
     text, _, suffix = value[1:].rpartition('"')
     if "\\" in text:
@@ -234,7 +234,7 @@ def literal_of(value: str) -> tuple[str, str | None, str]:
 
 def text_of(literal: str) -> str:
     """Return a literal's text, without its language or datatype."""
-    return literal_of(literal)[0]
+    return parse_literal(literal)[0]
 
 
 def _unescape(escape: re.Match[str]) -> str:

@@ -21,7 +21,7 @@ from railml2srsm.model.names import id_of, numbered_child
 from railml2srsm.srsm import turtle
 from railml2srsm.srsm.terms import LOCATION_TYPES, METHODS, UNITS, property_of
 from railml2srsm.srsm.turtle import decimal, string
-from railml2srsm.srsm.wkt import unevenly, wkt
+from railml2srsm.srsm.wkt import uneven_intrinsics_literal, wkt_literal
 from railml2srsm.srsm.write.devices import DEVICE_TYPES, NavigabilityNames, device_statements
 from railml2srsm.srsm.write.positions import PositionWriter
 from railml2srsm.srsm.write.turtle_writer import TurtleWriter
@@ -256,8 +256,8 @@ class EntityWriter:
         """Return the statements for the points of a geometry, and for the drawing it is in."""
         writer = self._writer
         system_iri = writer.iri_of(geometry.frame.system or self.unknown_system)
-        statements = [f"geo:asWKT {wkt(geometry, system_iri)}"]
-        if intrinsics_literal := unevenly(geometry):
+        statements = [f"geo:asWKT {wkt_literal(geometry, system_iri)}"]
+        if intrinsics_literal := uneven_intrinsics_literal(geometry):
             statements.append(f"rx:along {intrinsics_literal}")
         if geometry.frame.drawing:
             statements.append(f"rx:inDrawing {writer.term(geometry.frame.drawing)}")

@@ -18,7 +18,7 @@ from railml2srsm.model.names import UUID_SIZE
 from railml2srsm.options import base_for
 from railml2srsm.srsm.base_change import base_changer
 from railml2srsm.srsm.formats import GeneratedRdf
-from railml2srsm.srsm.read.datasets import as_stored
+from railml2srsm.srsm.read.datasets import stored_graph_from_quads
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import index_triples
 from railml2srsm.srsm.turtle import string
@@ -102,7 +102,7 @@ class MergedDocument(GeneratedRdf):
 
         graph.rename(new_term)
         quads = ((*triple, "") for triple in graph)
-        text = as_stored(quads, stored, "").data.decode()
+        text = stored_graph_from_quads(quads, stored, "").data.decode()
         lines = (line + "\n" for line in text.split("\n")[:-1])
         if not source.stem:
             return self._split_earlier_merge(lines, source.stems)

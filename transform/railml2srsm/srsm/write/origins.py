@@ -9,7 +9,7 @@ _LAST_SUFFIX = re.compile(r"(^|[_#~])[^_#~]*$")
 """The last suffix of a name with its separator, or all of a name that has no separator."""
 
 
-class Origins:
+class OriginFinder:
     """Finds the railML id and line that an IRI comes from.
 
     It keeps only two tables of names, so it does not hold the railway in memory.

@@ -22,7 +22,13 @@ from functools import lru_cache
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
 from railml2srsm.srsm import turtle
 from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.terms import LITERAL, MIXED_PROPERTIES, OBJECT, OWN_PROPERTIES, property_of
+from railml2srsm.srsm.terms import (
+    DATATYPE_PROPERTY,
+    MIXED_PROPERTIES,
+    OBJECT_PROPERTY,
+    OWN_PROPERTIES,
+    property_of,
+)
 from railml2srsm.topology.railway import Railway
 
 _STATEMENT_SEPARATOR = " ;\n  "
@@ -155,16 +161,16 @@ class TurtleWriter:
                 self.add_block(predicate, types.pop(), [])
 
     def _types_of_used_properties(self) -> dict[str, set[str]]:
-        """Return for each property whether it was used as `OBJECT`, as `LITERAL`, or as both."""
+        """Return the types that each property was used as: object property, datatype or both."""
         types = {
             predicate: {property_type}
             for predicate, property_type in OWN_PROPERTIES.items()
             if predicate not in self._unused_properties
         }
         for predicate in self.object_predicates.values():
-            types.setdefault(predicate, set()).add(OBJECT)
+            types.setdefault(predicate, set()).add(OBJECT_PROPERTY)
         for predicate in self.literal_predicates.values():
-            types.setdefault(predicate, set()).add(LITERAL)
+            types.setdefault(predicate, set()).add(DATATYPE_PROPERTY)
         return types
 
 

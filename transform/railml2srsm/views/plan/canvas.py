@@ -12,7 +12,7 @@ from unicodedata import east_asian_width
 
 from railml2srsm.model.geometry import Point
 from railml2srsm.text import printable
-from railml2srsm.views.markup import escaped
+from railml2srsm.views.markup import escape_text
 
 Box = tuple[float, float, float, float]
 """Left, top, right, bottom. It is a plain tuple because one is made for every place tried."""
@@ -67,7 +67,7 @@ class Canvas:
         layer = self.background_shapes if beneath else self.shapes
         opening = f'<path class="{style}" d="{data}"{attributes}'
         if title:
-            layer.append(f"{opening}><title>{escaped(title)}</title></path>")
+            layer.append(f"{opening}><title>{escape_text(title)}</title></path>")
         else:
             layer.append(f"{opening}/>")
 
@@ -133,7 +133,9 @@ class Canvas:
 
         x, y = centre
         position = f'x="{x:.1f}" y="{y + size * _BASELINE_BELOW_CENTRE:.1f}"'
-        self.shapes.append(f'<text class="{style}" {position}{attributes}>{escaped(text)}</text>')
+        self.shapes.append(
+            f'<text class="{style}" {position}{attributes}>{escape_text(text)}</text>'
+        )
         return is_visible
 
     def bounds(self) -> Box:
@@ -179,7 +181,7 @@ def viewer_attributes(*pinned_to: Point, **values: object) -> str:
     `pinned_to` are the points on the track that a shape stays beside when the plan is zoomed.
     """
     values["at"] = " ".join(f"{point[0]:.2f} {point[1]:.2f}" for point in pinned_to)
-    return "".join(f' data-{key}="{escaped(value)}"' for key, value in values.items() if value)
+    return "".join(f' data-{key}="{escape_text(value)}"' for key, value in values.items() if value)
 
 
 def text_width(text: str, font_size: float) -> float:

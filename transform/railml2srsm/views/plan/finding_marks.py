@@ -11,7 +11,7 @@ from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.symbols import Pose
 from railml2srsm.views.plan.track_canvas import TrackCanvas
 
-CHANGE = "#change"
+CHANGE_CODE = "#change"
 """The code of a finding that stands for a change between two states of a network."""
 
 
@@ -68,7 +68,7 @@ def _draw_ring(canvas: TrackCanvas, pose: Pose, findings: list[Finding]) -> None
     errors = [finding for finding in findings if finding.severity == "error"]
     gravest = errors[0] if errors else findings[0]
     and_more = f" (and {len(findings) - 1} more here)" if len(findings) > 1 else ""
-    if gravest.code == CHANGE:
+    if gravest.code == CHANGE_CODE:
         canvas.draw_symbol("finding warning change", pose, gravest.message + and_more)
     else:
         canvas.draw_symbol(f"finding {gravest.severity}", pose, f"{gravest}{and_more}")

@@ -108,7 +108,7 @@ def draw_plan(
 
 
 @garbage_collection.paused()
-def default_viewport(index: RailwayIndex) -> Viewport:
+def notebook_viewport(index: RailwayIndex) -> Viewport:
     """Return what a notebook shows: all of a small network, or one place of a large one."""
     railway = index.railway
     whole = Viewport(railway)
@@ -122,7 +122,7 @@ def default_viewport(index: RailwayIndex) -> Viewport:
     return preview_viewport(railway, first_track)
 
 
-def is_small(index: RailwayIndex, viewport: Viewport) -> bool:
+def is_detailed_as_svg(index: RailwayIndex, viewport: Viewport) -> bool:
     """Return whether a plan is detailed even as a plain SVG."""
     return _is_within(index.railway, viewport, SVG_DETAIL_LIMIT)
 

@@ -4,7 +4,7 @@ import math
 import textwrap
 
 from railml2srsm.text import format_metres
-from railml2srsm.views.markup import escaped, read_asset
+from railml2srsm.views.markup import escape_text, read_asset
 from railml2srsm.views.plan.canvas import Canvas, text_width
 from railml2srsm.views.plan.symbols import SYMBOLS, Pose
 
@@ -63,7 +63,8 @@ def svg_document(
     height = round(last_baseline - top + 2 * _MARGIN)
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" class="r2s" role="img" width="{width}"'
-        f' height="{height}" viewBox="{x0} {y0} {width} {height}" aria-label="{escaped(title)}">',
+        f' height="{height}" viewBox="{x0} {y0} {width} {height}"'
+        f' aria-label="{escape_text(title)}">',
         f"<style>{read_asset('plan.css')}</style>",
         f'<rect class="paper" x="{x0}" y="{y0}" width="{width}" height="{height}"/>',
         *canvas.background_shapes,
@@ -121,4 +122,4 @@ def _scale_bar(x: float, y: float, metres_per_pixel: float) -> str:
 
 
 def _legend_text(x: float, y: float, text: str) -> str:
-    return f'<text class="note" x="{x:.1f}" y="{y:.1f}">{escaped(text)}</text>'
+    return f'<text class="note" x="{x:.1f}" y="{y:.1f}">{escape_text(text)}</text>'

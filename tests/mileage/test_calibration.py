@@ -223,7 +223,7 @@ def test_objects_agree_within_two_per_cent_or_a_metre(metres, excess):
     ],
 )
 def test_objects_are_not_needed_where_the_runs_cover_the_element_and_fit_it(run, is_settled):
-    assert MileageScale(LENGTH, 1).settles([run]) == is_settled
+    assert MileageScale(LENGTH, 1).is_fully_calibrated([run]) == is_settled
 
 
 # 4. If every jump is known to be stated, the mileage runs on beyond the last point.

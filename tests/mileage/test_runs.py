@@ -61,29 +61,29 @@ def test_mileage_below_zero_is_found_too():
 @pytest.mark.parametrize(("hint", "run"), [(0.44, FIRST), (0.56, SECOND)])
 def test_in_an_overlap_the_stated_position_chooses_the_run(hint, run):
     index = RunIndex([FIRST, SECOND])
-    assert index.choices(1450) == [FIRST, SECOND]
-    assert index.choices(1450, hint) == [run]
+    assert index.runs_placing(1450) == [FIRST, SECOND]
+    assert index.runs_placing(1450, hint) == [run]
 
 
 def test_the_run_at_the_stated_position_wins_over_a_nearer_place_beyond_the_jump():
     # 1,410 lies at 410 m and at 510 m.
-    assert RunIndex([FIRST, SECOND]).choices(1410, hint=0.49) == [FIRST]
+    assert RunIndex([FIRST, SECOND]).runs_placing(1410, hint=0.49) == [FIRST]
 
 
 def test_where_the_stated_position_has_no_mileage_the_nearest_place_wins():
     first, second = MileageRun(0, 0.2, 0, 200), MileageRun(0.8, 1, 0, 200)
     index = RunIndex([first, second])
-    assert index.choices(100, hint=0.4) == [first]
-    assert index.choices(100, hint=0.6) == [second]
+    assert index.runs_placing(100, hint=0.4) == [first]
+    assert index.runs_placing(100, hint=0.6) == [second]
 
 
 def test_a_measure_beyond_the_element_gets_the_run_at_the_nearer_end():
-    assert RunIndex([FIRST, SECOND]).choices(999) == [FIRST]
-    assert RunIndex([FIRST, SECOND]).choices(1901) == [SECOND]
+    assert RunIndex([FIRST, SECOND]).runs_placing(999) == [FIRST]
+    assert RunIndex([FIRST, SECOND]).runs_placing(1901) == [SECOND]
     # The mileage starts anew in the middle, so what lies between is beyond both ends.
     high, low = MileageRun(0, 0.5, 2000, 2500), MileageRun(0.5, 1, 0, 500)
-    assert RunIndex([high, low]).choices(1999) == [high]
-    assert RunIndex([high, low]).choices(501) == [low]
+    assert RunIndex([high, low]).runs_placing(1999) == [high]
+    assert RunIndex([high, low]).runs_placing(501) == [low]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_a_measure_beyond_the_element_gets_the_run_at_the_nearer_end():
 )
 @pytest.mark.parametrize("measure", [-100, 1100])
 def test_mileage_that_does_not_run_up_to_an_end_places_nothing_beyond_it(runs, measure):
-    assert RunIndex(runs).choices(measure) == []
+    assert RunIndex(runs).runs_placing(measure) == []
 
 
 def test_a_jump_has_both_measures_and_each_of_them_has_its_place():

@@ -25,15 +25,15 @@ def test_the_side_of_a_derailer_turns_with_the_track_in_railml_2_only():
 
 def test_the_radius_of_a_curve_changes_its_sign_on_a_spot_without_a_direction():
     curve = entity("horizontalCurve", radius=300.0)
-    assert turn_entity(curve, aimless=True) == entity("horizontalCurve", radius=-300.0)
+    assert turn_entity(curve, undirected=True) == entity("horizontalCurve", radius=-300.0)
 
 
-@pytest.mark.parametrize(("aimless", "side"), [(True, "right"), (False, "left")])
-def test_a_nested_value_turns_like_one_of_its_owner(aimless, side):
+@pytest.mark.parametrize(("undirected", "side"), [(True, "right"), (False, "left")])
+def test_a_nested_value_turns_like_one_of_its_owner(undirected, side):
     def signal(side):
         return entity("signalIS", post=entity("signalConstruction", positionAtTrack=side))
 
-    assert turn_entity(signal("left"), aimless=aimless) == signal(side)
+    assert turn_entity(signal("left"), undirected=undirected) == signal(side)
 
 
 def test_what_is_nested_and_has_a_location_of_its_own_is_left_alone():

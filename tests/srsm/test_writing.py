@@ -75,7 +75,7 @@ def test_one_block_per_subject_no_blank_node_and_no_dangling_link(path, options)
     # Only the first line of a block is not indented. It begins with `:`, `<`, `rx:` or `railml:`.
     block_starts = re.findall(r"^[:<r]", text, re.MULTILINE)
     assert len(block_starts) == len(subjects)
-    assert document.triples == len(quads) == len(set(quads))
+    assert document.triple_count == len(quads) == len(set(quads))
     links = {
         quad.object
         for quad in quads

@@ -167,13 +167,13 @@ class Network:
             True
         """
         places = self._contents.index.places
-        name_of = places.catalogue.name
+        name_of = places.catalogue.resolve_name
         if mileage is not None and element is None and coordinate is None:
-            return places.at_mileage(mileage, name_of(system) if system else system)
+            return places.positions_at_mileage(mileage, name_of(system) if system else system)
         if mileage is None and element is not None and coordinate is None:
             return places.position_of(name_of(element))
         if mileage is None and element is not None and coordinate is not None:
-            return places.position(name_of(element), coordinate)
+            return places.position_on_element(name_of(element), coordinate)
         raise UsageError(
             "give an object, an element and a coordinate, or mileage=... and perhaps system=..."
         )
@@ -385,7 +385,7 @@ class Network:
 
     def _repr_html_(self) -> str:
         summary = html.fact_table([("file", self._contents.source), *self._summary_rows()])
-        findings = html.findings_list(self.findings, most=SHOWN_IN_NOTEBOOK)
+        findings = html.findings_list(self.findings, max_rows=SHOWN_IN_NOTEBOOK)
         plan = make_plan(self._contents, notebook_viewport(self._contents.index))
         return summary + findings + html.scrolling_picture(plan.svg)
 

@@ -88,4 +88,4 @@ class Report:
 
     def _repr_html_(self) -> str:
         rows = [("graph", self._checked.source), ("checked", self._checked.headline())]
-        return html.fact_table(rows) + html.findings_list(self.findings, most=SHOWN_IN_NOTEBOOK)
+        return html.fact_table(rows) + html.findings_list(self.findings, max_rows=SHOWN_IN_NOTEBOOK)

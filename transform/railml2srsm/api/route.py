@@ -177,11 +177,11 @@ class Route:
 
 def _require_kind(kind: str, catalogue: Catalogue) -> None:
     """Refuse a type that the network lacks, so that a typing error gives no empty table."""
-    if kind.lower() in map(str.lower, catalogue.kinds):
+    if kind.lower() in map(str.lower, catalogue.entities_by_kind):
         return
     located_kinds = sorted(
         name
-        for name, entities in catalogue.kinds.items()
+        for name, entities in catalogue.entities_by_kind.items()
         if any(entity.locations for entity in entities)
     )
     raise UsageError(f"there are no objects of the type {kind!r}; try {', '.join(located_kinds)}")

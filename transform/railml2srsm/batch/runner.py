@@ -126,7 +126,7 @@ class _JobRun:
         self._begin_stage("writing", _WRITING)
         if isinstance(network.rdf, RailwayDocument):
             activity = "writing, checking" if checker else "writing"
-            network.rdf.progress = self._progress(activity, _WRITING)
+            network.rdf.on_progress = self._progress(activity, _WRITING)
         draft = self._cleanup.enter_context(open_draft())
         summary = network.summary()
         written, finish_check = self._write(network, draft, checker)

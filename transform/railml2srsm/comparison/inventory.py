@@ -125,7 +125,7 @@ class Inventory:
     def __init__(self, places: Places, *, across_versions: bool) -> None:
         self.places = places
         self.across_versions = across_versions
-        self.layout = places.railway.layout.micro()
+        self.layout = places.railway.layout.micro_level()
         self.branch_sides = branch_sides(places.railway.devices.values())
         self.items: dict[str, InventoryItem] = {}
         self.railml2_tracks: list[Railml2TrackItems] = []
@@ -154,7 +154,7 @@ class Inventory:
             has_direction = any(
                 stretch.direction or stretch.value is not None for stretch in item.stretches
             )
-            turned = turn_entity(item.entity, aimless=not has_direction)
+            turned = turn_entity(item.entity, undirected=not has_direction)
             if turned == item.entity:
                 item.cached_turned_facts = item.facts
             else:
@@ -176,7 +176,7 @@ class Inventory:
 
     def _make_item(self, entity: Entity) -> InventoryItem:
         name = entity.name or ""
-        junction_ends = self.places.junction_of(name)
+        junction_ends = self.places.junction_spots(name)
         attributes = list(self._attributes(entity))
         return InventoryItem(
             name=name,
@@ -204,7 +204,7 @@ class Inventory:
         return railml3_kind(entity.kind) or entity.kind
 
     def _keys(self, entity: Entity) -> set[ObjectKey]:
-        keys = {ObjectKey("code", "", code) for code in entity.every("code", str)}
+        keys = {ObjectKey("code", "", code) for code in entity.values_of("code", str)}
         for designator in self.places.catalogue.children(entity, "designator"):
             if entry := designator.first("entry", str):
                 keys.add(ObjectKey("designator", designator.first("register", str), entry))
@@ -221,7 +221,7 @@ class Inventory:
         if junction_ends:
             return junction_ends
         if self.across_versions:
-            return self.places.pieces(name)  # Only its spots, if it has any.
+            return self.places.main_pieces(name)  # Only its spots, if it has any.
         return [piece for location in self.places.locations(name) for piece in location.pieces]
 
     def _make_stretch(self, piece: Piece, entity: Entity) -> Stretch:

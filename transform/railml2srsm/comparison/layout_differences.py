@@ -128,7 +128,7 @@ def _count_features(layout: Layout) -> Counter[str]:
     counts = Counter({"elements": len(layout.elements)})
     counts["dead ends"] = 2 * len(layout.elements) - len(layout.junctions)
     counts.update(f"junctions of {size} ports" for size in sorted(map(len, junctions)))
-    counts["unconnected parts"] = nx.number_connected_components(layout.tracks)
+    counts["unconnected parts"] = nx.number_connected_components(layout.track_graph)
     return counts
 
 

@@ -85,8 +85,8 @@ def _area_of_use_proves_swap(crs: Crs, points: Sequence[Point]) -> bool:
 def _lengths_prove_swap(crs: Crs, lines: Sequence[MeasuredLine]) -> bool:
     votes_for = votes_against = 0
     for line in lines:
-        written_points = crs.kept(line.points)
-        swapped_points = crs.kept(swap_axes(line.points))
+        written_points = crs.to_model_frame(line.points)
+        swapped_points = crs.to_model_frame(swap_axes(line.points))
         if not written_points or not swapped_points:
             continue
         as_written, swapped = rough_length(written_points), rough_length(swapped_points)

@@ -51,7 +51,7 @@ class Crs(NamedTuple):
 
     def is_used_at(self, point: Point) -> bool:
         """Return whether a point (x first) lies in or near the area of use."""
-        in_degrees = lonlat(self.frame, self.kept([point]) or ())
+        in_degrees = lonlat(self.frame, self.to_model_frame([point]) or ())
         if not in_degrees:
             return False
         longitude, latitude = in_degrees[0][:2]
@@ -71,7 +71,7 @@ class Crs(NamedTuple):
             return CRS84
         return CoordinateFrame("projected", str(self.code), northing_first=self.northing_first)
 
-    def kept(self, points: Sequence[Point]) -> tuple[Point, ...] | None:
+    def to_model_frame(self, points: Sequence[Point]) -> tuple[Point, ...] | None:
         """Convert points (x first) to `frame`. Return None if they cannot be in this system."""
         if not self.geographic:
             return tuple(points)

@@ -117,7 +117,7 @@ class UserLinks:
                 matches.append((source, wanted))
                 continue
             with suppress(UsageError):  # This source has no such thing, or several.
-                matches.append((source, self._places[source].catalogue.name(wanted)))
+                matches.append((source, self._places[source].catalogue.resolve_name(wanted)))
         return matches
 
 

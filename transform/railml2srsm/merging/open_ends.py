@@ -93,7 +93,7 @@ def ports_at(name: str, places: Places) -> set[Port]:
     """
     layout = places.railway.layout
     ports = set()
-    for piece in (*places.pieces(name), *places.extent(name)):
+    for piece in (*places.main_pieces(name), *places.extent(name)):
         if layout.elements[piece.element].length == 0:
             ports.update(layout.ports(piece.element))
         for at in (piece.begin, piece.end):
@@ -133,7 +133,7 @@ def _add_border(end: OpenEnd, border: Entity, places: Places) -> None:
         end.labels.add(f"border {label}")
     # The coordinates of a border with several locations may be those of another track.
     if not end.point and len(border.locations) == 1:
-        end.point = places.stated_point(name)
+        end.point = places.stated_lonlat(name)
     for entity in (border, *places.catalogue.children(border, "ocpRef")):
         end.border_keys.update(_keys_of(entity, places))
 

@@ -2,12 +2,12 @@
 
 Each step pairs only the ends that the steps before it have left open:
 
-1. By what the files state (`by_statements`). Two ends meet if they alone state some key of a
+1. By what the files state (`pair_by_statements`). Two ends meet if they alone state some key of a
    border, such as its designator. Where more ends state it, as on a double track, they are told
    apart by the designators of their tracks, then by their names, and then by their coordinates.
 2. By the user's links (`links.py`, which calls `join`).
-3. By the map, if the user allows it (`by_distance`). Two ends meet if they are near, point at each
-   other, and neither has a second such end near it.
+3. By the map, if the user allows it (`pair_by_distance`). Two ends meet if they are near, point at
+   each other, and neither has a second such end near it.
 
 At last, `report` warns of the seams that the coordinates speak against, and names the ends that
 have stayed open.
@@ -68,7 +68,7 @@ class SeamFinder:
         self.partners[b] = a
         self.seams.append(Seam(a, b, evidence) if a.name < b.name else Seam(b, a, evidence))
 
-    def by_statements(self) -> None:
+    def pair_by_statements(self) -> None:
         """Pair the ends of different sources that state the same key of a border."""
         ends_by_key = _group_by(self._ends, lambda end: end.border_keys)
         shared = {key: ends for key, ends in ends_by_key.items() if _count_sources(ends) > 1}
@@ -118,7 +118,7 @@ class SeamFinder:
                 for end in (a, b):
                     self._ambiguities[end] = "what the files state points to several ends"
 
-    def by_distance(self, within: float) -> None:
+    def pair_by_distance(self, within: float) -> None:
         """Pair the ends that point at each other over at most `within` metres, without a rival."""
         candidates_of = self._opposing_ends(within)
         for end, candidates in candidates_of.items():

@@ -87,7 +87,7 @@ def describe_merged(
         joined_layout=JoinedLayout(
             layout,
             _union(network.parts for network in networks),
-            _union(network.joined_layout.ports for network in networks),
+            _union(network.joined_layout.new_ports for network in networks),
             _union(network.joined_layout.unmeasured_stretches for network in networks),
         ),
         levels=Levels(

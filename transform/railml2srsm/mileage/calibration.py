@@ -230,7 +230,7 @@ def _merge_continuing_runs(runs: list[MileageRun]) -> list[MileageRun]:
         previous = merged[-1]
         combined = MileageRun(previous.begin, run.end, previous.begin_measure, run.end_measure)
         continues = previous.end == run.begin and previous.end_measure == run.begin_measure
-        if continues and abs(combined.measure(run.begin) - run.begin_measure) < NOISE:
+        if continues and abs(combined.measure_at(run.begin) - run.begin_measure) < NOISE:
             merged[-1] = combined
         else:
             merged.append(run)

@@ -39,7 +39,7 @@ class RunIndex:
                 yield run
             i -= 1
 
-    def choices(self, measure: float, hint: float | None = None) -> list[MileageRun]:
+    def runs_placing(self, measure: float, hint: float | None = None) -> list[MileageRun]:
         """Return the run that places a measure, or two runs if it fits several places.
 
         `hint` is the intrinsic coordinate that the file states beside the measure, and decides
@@ -55,16 +55,18 @@ class RunIndex:
     def _run_nearest_to_hint(self, measure: float, hint: float) -> MileageRun | None:
         """Choose among the runs with the measure. One on which the hint lies goes first."""
         at_hint = [
-            run for run in runs_at(self.runs, hint) if run.overshoot(run.at(measure)) <= NOISE
+            run
+            for run in runs_at(self.runs, hint)
+            if run.overshoot(run.coordinate_of(measure)) <= NOISE
         ]
         candidates = at_hint or self.runs_with_measure(measure)
-        return min(candidates, key=lambda run: abs(run.at(measure) - hint), default=None)
+        return min(candidates, key=lambda run: abs(run.coordinate_of(measure) - hint), default=None)
 
     def _runs_at_distinct_places(self, measure: float) -> list[MileageRun]:
         """Return a run for each place that has the measure. Two are enough to show a doubt."""
         run_by_coordinate: dict[float, MileageRun] = {}
         for run in self.runs_with_measure(measure):
-            run_by_coordinate.setdefault(round(run.at(measure), _NOISE_DIGITS), run)
+            run_by_coordinate.setdefault(round(run.coordinate_of(measure), _NOISE_DIGITS), run)
             if len(run_by_coordinate) > 1:
                 break
         return [run_by_coordinate[at] for at in sorted(run_by_coordinate)]
@@ -73,11 +75,11 @@ class RunIndex:
         """Return the run that would reach the measure if it went on beyond the element, if any."""
         first, last = self.runs[0], self.runs[-1]
         candidates = []
-        if first.begin == 0 and first.at(measure) < 0:
+        if first.begin == 0 and first.coordinate_of(measure) < 0:
             candidates.append(first)
-        if last.end == 1 and 1 < last.at(measure) < math.inf:
+        if last.end == 1 and 1 < last.coordinate_of(measure) < math.inf:
             candidates.append(last)
-        candidates.sort(key=lambda run: run.overshoot(run.at(measure)))
+        candidates.sort(key=lambda run: run.overshoot(run.coordinate_of(measure)))
         return candidates[:1]
 
 
@@ -91,7 +93,7 @@ def runs_at(runs: list[MileageRun], at: float) -> list[MileageRun]:
 def coordinates_of(runs: list[MileageRun], measure: float) -> list[float]:
     """Return every intrinsic coordinate that has the given measure."""
     return [
-        min(max(run.at(measure), run.begin), run.end)
+        min(max(run.coordinate_of(measure), run.begin), run.end)
         for run in runs
         if _lowest_measure(run) - NOISE <= measure <= _highest_measure(run) + NOISE
     ]
@@ -99,7 +101,7 @@ def coordinates_of(runs: list[MileageRun], measure: float) -> list[float]:
 
 def measures_at(runs: list[MileageRun], at: float) -> list[float]:
     """Return the measures at an intrinsic coordinate. At a jump there are two."""
-    return [run.measure(at) for run in runs_at(runs, at)]
+    return [run.measure_at(at) for run in runs_at(runs, at)]
 
 
 def covered_mileage(runs: list[MileageRun]) -> float | None:
@@ -128,8 +130,8 @@ def runs_between(runs: list[MileageRun], low: float, high: float) -> list[Mileag
             cut_run = MileageRun(
                 begin=round((begin - low) / (high - low), _COORDINATE_DIGITS),
                 end=round((end - low) / (high - low), _COORDINATE_DIGITS),
-                begin_measure=round(run.measure(begin), _NOISE_DIGITS),
-                end_measure=round(run.measure(end), _NOISE_DIGITS),
+                begin_measure=round(run.measure_at(begin), _NOISE_DIGITS),
+                end_measure=round(run.measure_at(end), _NOISE_DIGITS),
             )
             cut_runs.append(cut_run)
     return cut_runs

@@ -75,7 +75,7 @@ class MileageScale(NamedTuple):
         track_metres = sum(run.end - run.begin for run in runs) * (self.length or 0)
         return abs(self.misfit(runs)) <= max(SLACK_METRES, CURVE_SHARE * track_metres)
 
-    def settles(self, runs: list[MileageRun]) -> bool:
+    def is_fully_calibrated(self, runs: list[MileageRun]) -> bool:
         """Return whether runs cover the element and fit it, so that objects can add nothing."""
         if covered_mileage(runs) is None:
             return False

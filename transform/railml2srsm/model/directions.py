@@ -93,18 +93,18 @@ def mirror_offset(offset: Offset | None) -> Offset | None:
     return replace(offset, side=opposite(offset.side))
 
 
-def turn_entity(entity: Entity, *, aimless: bool = False) -> Entity:
+def turn_entity(entity: Entity, *, undirected: bool = False) -> Entity:
     """Return an entity as it would be stated for the reversed element.
 
-    `aimless` says that it has no direction of its own. A nested entity turns with its owner,
+    `undirected` says that it has no direction of its own. A nested entity turns with its owner,
     unless it has a location of its own.
     """
-    turning = (RelativeTo.ELEMENT, RelativeTo.OBJECT) if aimless else (RelativeTo.ELEMENT,)
+    turning = (RelativeTo.ELEMENT, RelativeTo.OBJECT) if undirected else (RelativeTo.ELEMENT,)
     facts: list[Fact] = []
     for key, value in entity.facts:
         if isinstance(value, Entity):
             if not value.locations:
-                value = turn_entity(value, aimless=aimless)
+                value = turn_entity(value, undirected=undirected)
         elif relative_to(entity.kind, key) in turning:
             value = _turn_value(key, value)
         facts.append((key, value))

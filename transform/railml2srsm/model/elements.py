@@ -59,9 +59,9 @@ class Element(Struct, frozen=True, gc=False):
     """The places that the file lists for it."""
     record: Entity | None = None
     """Its labels and all else that the file says of it."""
-    ports: int = 2
+    port_count: int = 2
     """How many ports it has in a layout. A coarse node has one for each of its relations."""
-    order: tuple[str, ...] = ()
+    ordered_parts: tuple[str, ...] = ()
     """The parts in their order, if the composite states one."""
     known_length: float = 0.0
     """For a joined element of unknown length: the metres of those of its parts that have one."""

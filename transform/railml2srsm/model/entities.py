@@ -72,7 +72,7 @@ class Entity(Struct, frozen=True, gc=False):
     stored_as: str | None = None
     """For a nested object without an id that was read from a graph: its name in that graph."""
 
-    def every(self, key: str, value_type: type[T]) -> list[T]:
+    def values_of(self, key: str, value_type: type[T]) -> list[T]:
         """Return all values that have the given key and type."""
         return [
             value
@@ -89,14 +89,14 @@ class Entity(Struct, frozen=True, gc=False):
 
     def targets(self, key: str) -> list[str]:
         """Return the names that a key refers to, directly or by the `ref` of a nested entity."""
-        references = self.every(key, Reference)
-        for nested in self.every(key, Entity):
-            references += nested.every("ref", Reference)
+        references = self.values_of(key, Reference)
+        for nested in self.values_of(key, Entity):
+            references += nested.values_of("ref", Reference)
         return [reference.target for reference in references]
 
     def label(self) -> str | None:
         """Return the one label to show, if it has any."""
-        best = min(self.every(LABEL, Text), key=_label_rank, default=None)
+        best = min(self.values_of(LABEL, Text), key=_label_rank, default=None)
         return best.text.strip() if best else None
 
     def walk(self) -> Iterator[Entity]:

@@ -66,7 +66,7 @@ class Geometry(Struct, frozen=True, gc=False):
     stored_as: str | None = None
     """If it was read from a graph: its name in that graph."""
 
-    def order(self) -> tuple[bool, CoordinateFrame, str, tuple[Point, ...]]:
+    def sort_key(self) -> tuple[bool, CoordinateFrame, str, tuple[Point, ...]]:
         """Return the key that sorts the geometries of one owner, with those on the earth first."""
         return not self.frame.on_earth, self.frame, self.shape, self.points
 

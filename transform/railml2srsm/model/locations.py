@@ -37,7 +37,7 @@ class MileageRun(Struct, frozen=True, gc=False, order=True):
     end_measure: float
     """The measure at `end`. It is less than `begin_measure` where the mileage falls."""
 
-    def at(self, measure: float) -> float:
+    def coordinate_of(self, measure: float) -> float:
         """Return the intrinsic coordinate of a measure, as if the run went on without end.
 
         A single point never reaches another measure, and gives infinity for it.
@@ -47,7 +47,7 @@ class MileageRun(Struct, frozen=True, gc=False, order=True):
         share = (measure - self.begin_measure) / (self.end_measure - self.begin_measure)
         return self.begin + share * (self.end - self.begin)
 
-    def measure(self, at: float) -> float:
+    def measure_at(self, at: float) -> float:
         """Return the measure at an intrinsic coordinate."""
         share = (at - self.begin) / (self.end - self.begin) if self.begin < self.end else 0
         return self.begin_measure + share * (self.end_measure - self.begin_measure)
@@ -71,7 +71,7 @@ class StatedMileage(Struct, frozen=True, gc=False):
     end: float | None = None
     """The measure at the end of the piece, if that is stated. A spot has none."""
 
-    def order(self) -> tuple[str, float, float, bool, bool]:
+    def sort_key(self) -> tuple[str, float, float, bool, bool]:
         """Return the key by which the mileages of one location are sorted.
 
         Its last two fields keep a missing measure apart from a measure of 0.

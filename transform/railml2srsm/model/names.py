@@ -116,7 +116,7 @@ class NameRegistry:
                 self._last_number[name] = number
                 return variant
 
-    def stems_of(self, suffix_pattern: str) -> set[str]:
+    def owners_with_suffix(self, suffix_pattern: str) -> set[str]:
         """Return the owners for which a name is taken whose suffix matches a regular expression."""
         # One search through all names, each on a line, is quicker than a search in each of them.
         all_names = "\n".join(["", *self.lines, *self._derived, ""])

@@ -37,7 +37,7 @@ def open_for_comparison(source: "GraphSource | Contents") -> Contents:
 def joined_tracks(source: "GraphSource | Contents") -> JoinedTracks:
     """Read a network, and keep only its tracks."""
     network = open_for_comparison(source)
-    layout = build(network.railway, "all", unmeasured=True).layout.micro()
+    layout = build(network.railway, "all", join_unmeasured=True).layout.micro_level()
     errors = tuple(finding for finding in network.findings if finding.severity == "error")
     return JoinedTracks(layout, errors)
 

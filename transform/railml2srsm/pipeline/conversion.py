@@ -83,7 +83,7 @@ def _read_srsm(graph: StoredGraph) -> LoadedGraph:
     loaded = read_graph(graph)
     if reason := why_not_srsm(loaded):
         raise unreadable(graph.label, f"holds no sRSM. {reason}")
-    for note in loaded.inferred:
+    for note in loaded.inference_notes:
         # That a connection holds both ways is the ontology's word, and no assumption of ours.
         if note.rule != "connection-one-way":
             loaded.context.findings.add("inferred", note.message, loaded.context.names[note.focus])

@@ -85,11 +85,11 @@ def _find_seams(
             end.source = stem
 
     finder = SeamFinder(end for by_port in ends.values() for end in by_port.values())
-    finder.by_statements()
+    finder.pair_by_statements()
     if links.rows:
         UserLinks(places, ends).apply(links.rows, links.label, finder, has_headings=links.is_file)
     if within is not None:
-        finder.by_distance(within)
+        finder.pair_by_distance(within)
     return finder
 
 

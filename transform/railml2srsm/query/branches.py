@@ -68,6 +68,6 @@ def _connected_ports(
     for counterpart in connection.targets("ref"):
         if counterpart not in track_ends:
             continue
-        for piece in places.pieces(track_ends[counterpart]):
+        for piece in places.main_pieces(track_ends[counterpart]):
             if port := places.railway.layout.port_at(piece.element, piece.begin):
                 yield port

@@ -26,13 +26,13 @@ class Catalogue:
         self._railway = railway
         self.entities = railway.objects
         """The objects by name."""
-        self.kinds: dict[str, list[Entity]] = {}
+        self.entities_by_kind: dict[str, list[Entity]] = {}
         """The objects by kind."""
         for entity in self.entities.values():
-            self.kinds.setdefault(entity.kind, []).append(entity)
+            self.entities_by_kind.setdefault(entity.kind, []).append(entity)
 
     @cached_property
-    def owners(self) -> dict[str, str]:
+    def location_owners(self) -> dict[str, str]:
         """For each location, the nearest object with an id that it belongs to."""
         owners: dict[str, str] = {}
         for name, entity in self.entities.items():
@@ -46,7 +46,7 @@ class Catalogue:
         """Return the objects of some kinds, sorted by name."""
         entities: list[Entity] = []
         for kind in set(kinds):
-            entities += self.kinds.get(kind, ())
+            entities += self.entities_by_kind.get(kind, ())
         return sorted(entities, key=lambda entity: entity.name or "")
 
     def children(self, entity: Entity, *path: str) -> list[Entity]:
@@ -62,7 +62,7 @@ class Catalogue:
                         reached.append(self.entities[value.target])
         return reached
 
-    def name(self, wanted: str) -> str:
+    def resolve_name(self, wanted: str) -> str:
         """Return the name for what a user has typed: an id, a name, or a label that is unique."""
         if not isinstance(wanted, str):
             raise UsageError(f"a place is an id, a name or a Position, not {wanted!r}")
@@ -104,7 +104,7 @@ class Catalogue:
         names: dict[str, set[str]] = {}
         for name, entity in self.entities.items():
             source = self._railway.source_of(name)
-            for label in entity.every(LABEL, Text):
+            for label in entity.values_of(LABEL, Text):
                 text = label.text.strip()
                 names.setdefault(text, set()).add(name)
                 if source:

@@ -34,7 +34,7 @@ def find_closures(places: Places) -> Closures:
     """Return the closed stretches and junctions by element."""
     closures: dict[str, list[ClosedStretch]] = {}
     for name, stated_pieces in _closed_objects(places):
-        pieces = stated_pieces or places.junction_of(name) or places.extent(name)
+        pieces = stated_pieces or places.junction_spots(name) or places.extent(name)
         for piece in pieces:
             low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
             closures.setdefault(piece.element, []).append(ClosedStretch(low, high, name))

@@ -27,10 +27,10 @@ class MileageIndex:
         self._railway = railway
         self._rounded_runs: dict[str, RunsBySystem] = {}
 
-    def at(self, element: str, coordinate: float) -> dict[str, float]:
+    def measures_at(self, element: str, coordinate: float) -> dict[str, float]:
         """Return the measures by system at a place of a joined element; at a jump, the lower."""
         places = self._original_places(element, round_as_stored(coordinate))
-        other_end_of_ring = self._railway.layout.across_ring(element, coordinate)
+        other_end_of_ring = self._railway.layout.other_end_of_ring(element, coordinate)
         if other_end_of_ring is not None:
             places += self._original_places(element, other_end_of_ring)
         lowest: dict[str, float] = {}
@@ -44,7 +44,7 @@ class MileageIndex:
         places = [(element, coordinate)]
         for name, part in self._railway.joined_layout.parts_at(element, coordinate):
             start, end = round_as_stored(part.starts_at), round_as_stored(part.ends_at)
-            if part.is_known and start != end:
+            if part.has_known_length and start != end:
                 on_part = (coordinate - start) / (end - start)
                 places.append((name, min(max(on_part, 0), 1)))
         return places

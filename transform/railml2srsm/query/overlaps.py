@@ -58,7 +58,7 @@ class OverlapFinder:
             "stretch": defaultdict(list),
             "holds on": defaultdict(list),
         }
-        for location_name, owner in places.catalogue.owners.items():
+        for location_name, owner in places.catalogue.location_owners.items():
             entity = places.catalogue.entities.get(owner)
             location = places.railway.locations.get(location_name)
             if entity is None or location is None:
@@ -73,7 +73,7 @@ class OverlapFinder:
             on_element = self._pieces[role][piece.element]
             on_element.append((entity, piece))
             # The two ends of a ring are one place, so a spot at either is passed at both.
-            other_end = self._layout.across_ring(piece.element, piece.begin)
+            other_end = self._layout.other_end_of_ring(piece.element, piece.begin)
             if role == "spot" and other_end is not None:
                 on_element.append((entity, replace(piece, begin=other_end, end=other_end)))
 

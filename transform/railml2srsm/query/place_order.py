@@ -100,7 +100,9 @@ class PlaceOrder:
             metres = layout.metres_apart(element, coordinate, port.number)
             ends.append((round(metres, LENGTH_DIGITS), len(layout.junction(port))))
         return _PlaceSortKey(
-            measures=self._measures_key(self._mileage.at(element, coordinate) | (stated or {})),
+            measures=self._measures_key(
+                self._mileage.measures_at(element, coordinate) | (stated or {})
+            ),
             lonlat=west_then_south(self._lonlat_at(element, coordinate)),
             branch_sides=sorted(self._branch_sides.get(port, "none") for port in ports),
             element_length=round(layout.elements[element].length or math.inf, LENGTH_DIGITS),

@@ -42,7 +42,7 @@ class Places:
     def __init__(self, railway: Railway) -> None:
         self.railway = railway
         self.mileage = MileageIndex(railway)
-        self._order = PlaceOrder(railway, self.mileage, self.point)
+        self._order = PlaceOrder(railway, self.mileage, self.lonlat_at)
         self._sorted_locations: dict[str, list[Location]] = {}
 
     @cached_property
@@ -60,11 +60,15 @@ class Places:
             if any(line.frame.on_earth for line in lines):
                 stated_lines[name] = [round_line_as_stored(line) for line in lines]
         by_frame = lines_by_frame(
-            railway.layout.elements, railway.entities, railway.locations, stated_lines, earth=True
+            railway.layout.elements,
+            railway.entities,
+            railway.locations,
+            stated_lines,
+            only_on_earth=True,
         )
         return orient_lines(geographic_lines(by_frame), railway.layout)
 
-    def position(self, name: str, coordinate: float) -> Position:
+    def position_on_element(self, name: str, coordinate: float) -> Position:
         """Return where an intrinsic coordinate of a railML or a joined element lies."""
         if not 0 <= coordinate <= 1:
             raise UsageError(f"an intrinsic coordinate lies from 0 to 1, unlike {coordinate!r}")
@@ -85,7 +89,7 @@ class Places:
         railway, elements = self.railway, self.railway.layout.elements
         if name in elements or name in railway.original_elements:
             raise UsageError(f"{name!r} is a net element; give an intrinsic coordinate on it too")
-        pieces = [piece for piece in self.pieces(name) if elements[piece.element].linear]
+        pieces = [piece for piece in self.main_pieces(name) if elements[piece.element].linear]
         if not pieces:
             raise UsageError(f"{name!r} has no position on the tracks")
         element, coordinate = pieces[0].element, round_as_stored(pieces[0].begin)
@@ -93,7 +97,7 @@ class Places:
         measures = stated_mileage(spots[0]) if spots else {}
         parts = railway.joined_layout.parts_under(Piece(element, coordinate, coordinate))
         is_reversed = any(part.is_reversed for _, part in parts)
-        point = self.stated_point(name)
+        point = self.stated_lonlat(name)
         return self._make_position(element, coordinate, is_reversed, measures, point)
 
     def _make_position(
@@ -105,28 +109,28 @@ class Places:
         stated_point: Point | None = None,
     ) -> Position:
         """Describe a place on a joined element. What is stated wins over what is calculated."""
-        point = stated_point or self.point(element, coordinate)
+        point = stated_point or self.lonlat_at(element, coordinate)
         degrees = None
         if point:
             degrees = round(point[0], _LONLAT_DIGITS), round(point[1], _LONLAT_DIGITS)
         coordinate = round_as_stored(coordinate)
-        mileage = self.mileage.at(element, coordinate) | stated_measures
-        metres = self.metres(element, coordinate)
+        mileage = self.mileage.measures_at(element, coordinate) | stated_measures
+        metres = self.metres_from_port_0(element, coordinate)
         return Position(element, coordinate, metres, is_reversed, mileage, degrees)
 
-    def metres(self, element: str, coordinate: float) -> float | None:
+    def metres_from_port_0(self, element: str, coordinate: float) -> float | None:
         """Return how far a coordinate is from port 0, if the element has a length."""
         length = self.railway.layout.elements[element].length
         if length is None:
             return None
         return round(round_as_stored(coordinate) * length, _METRE_DIGITS)
 
-    def point(self, element: str, coordinate: float) -> Point | None:
+    def lonlat_at(self, element: str, coordinate: float) -> Point | None:
         """Return the longitude and latitude of a place on an element, if that has a line."""
         line = self.geographic_lines.get(element)
         return point_at(line.points, line.intrinsics, round_as_stored(coordinate)) if line else None
 
-    def stated_point(self, name: str) -> Point | None:
+    def stated_lonlat(self, name: str) -> Point | None:
         """Return the longitude and latitude that an object, or else its main location, states."""
         owners = [name]
         if locations := self._main_locations(name):
@@ -139,7 +143,7 @@ class Places:
                     return points[0]
         return None
 
-    def at_mileage(self, measure: float, system: str | None) -> list[Position]:
+    def positions_at_mileage(self, measure: float, system: str | None) -> list[Position]:
         """Return every place with that mileage, in one positioning system or in any."""
         if system is not None and system not in self.railway.systems:
             raise UsageError(f"{system!r} is not a linear positioning system")
@@ -147,7 +151,7 @@ class Places:
         matches = sorted(self.mileage.places_with_measure(measure, system))
         for original_element, matching_system, coordinate in matches:
             with suppress(UsageError):  # It may lie between joints that are not known.
-                joined = self.position(original_element, coordinate)
+                joined = self.position_on_element(original_element, coordinate)
                 # At a jump, the position must show the measure that was asked for.
                 position = self._make_position(
                     joined.element, joined.coordinate, joined.reversed, {matching_system: measure}
@@ -175,7 +179,7 @@ class Places:
         spots = [location for location in on_tracks if location.kind == "spot"]
         return spots or on_tracks
 
-    def pieces(self, name: str) -> list[Piece]:
+    def main_pieces(self, name: str) -> list[Piece]:
         """Return where an element, a location or an object lies; its spots, if it has any."""
         railway = self.railway
         if name in railway.layout.elements:
@@ -187,7 +191,7 @@ class Places:
     def extent(self, name: str) -> list[Piece]:
         """Return the stretches that an element or an object covers, its spots aside."""
         if name in self.railway.layout.elements or name in self.railway.original_elements:
-            return self.pieces(name)
+            return self.main_pieces(name)
         pieces: list[Piece] = []
         for location in self.locations(name):
             if location.kind != "spot":
@@ -204,7 +208,7 @@ class Places:
                     coarse.append(element)
         return coarse
 
-    def junction_of(self, name: str) -> list[Piece]:
+    def junction_spots(self, name: str) -> list[Piece]:
         """Return a spot for each track end at a switch or crossing, and none for other objects.
 
         The ends that the object's own spots name come first.
@@ -213,7 +217,7 @@ class Places:
         if not device or device.kind == "buffer stop":
             return []
         spot_ports = []
-        for piece in self.pieces(name):
+        for piece in self.main_pieces(name):
             if spot_port := layout.port_at(piece.element, piece.begin):
                 spot_ports.append(spot_port)
         ports: set[Port] = set()
@@ -222,16 +226,18 @@ class Places:
         in_order = sorted(ports.intersection(spot_ports)) + sorted(ports.difference(spot_ports))
         return [Piece(port.element, float(port.number), float(port.number)) for port in in_order]
 
-    def route_stop(self, place: "str | Position") -> Sequence[Piece]:
+    def waypoint_pieces(self, place: "str | Position") -> Sequence[Piece]:
         """Return the pieces from any of which a route can leave a place, or at which it arrives."""
         if isinstance(place, Position):
-            position = self.position(self.catalogue.name(place.element), place.coordinate)
+            position = self.position_on_element(
+                self.catalogue.resolve_name(place.element), place.coordinate
+            )
             return [Piece(position.element, position.coordinate, position.coordinate)]
-        name = self.catalogue.name(place)
-        pieces = self.junction_of(name) or self.pieces(name)
+        name = self.catalogue.resolve_name(place)
+        pieces = self.junction_spots(name) or self.main_pieces(name)
         if not pieces:  # A station may lie on a composite or a node, with no position.
             for element in self.coarse_elements(name):
-                pieces += self.pieces(element)
+                pieces += self.main_pieces(element)
         if not pieces:
             raise UsageError(f"{place!r} has no position on the tracks")
         return [

@@ -61,7 +61,7 @@ class RailwayIndex:
             raise UsageError(f"reversals must be 0 or more, not {reversals!r}")
         if not hasattr(train_length, "__float__") or not 0 <= train_length < math.inf:
             raise UsageError(f"the train's length must be 0 or more metres, not {train_length!r}")
-        waypoints = [self.places.route_stop(place) for place in places]
+        waypoints = [self.places.waypoint_pieces(place) for place in places]
         layout = self.railway.layout
         return shortest_way(
             layout, waypoints, self._closures, self._tie_breaker, reversals, train_length

@@ -80,15 +80,17 @@ class Stations:
         """Return all that shows where a station is: its area, its spots, and what it owns."""
         pieces = self.area(station)
         for name in (station, *self._owned_objects.get(station, ())):
-            pieces += self._places.pieces(name)
+            pieces += self._places.main_pieces(name)
         return pieces
 
-    def of(self, name: str) -> str | None:
+    def station_of(self, name: str) -> str | None:
         """Return the smallest station that covers all of an object, or else that which owns it."""
         entity = self._catalogue.entities[name]
         if entity.kind in STATION:
             return name
-        candidates = self._smallest_covering(self._places.pieces(name)) or self._owners_of(entity)
+        candidates = self._smallest_covering(self._places.main_pieces(name)) or self._owners_of(
+            entity
+        )
         return min(candidates, key=self._label_then_id, default=None)
 
     def _smallest_covering(self, pieces: list[Piece]) -> list[str]:

@@ -145,12 +145,12 @@ class TieBreaker:
         return [*ranks, _NO_BRANCH_RANK]
 
     def _by_place_on_map(self, moves: list[Move]) -> list[list[float]]:
-        return [west_then_south(self._places.point(*place)) for place in _sample_places(moves)]
+        return [west_then_south(self._places.lonlat_at(*place)) for place in _sample_places(moves)]
 
     def _by_mileage(self, moves: list[Move]) -> list[list[float]]:
         key = []
         for element, coordinate in _sample_places(moves):
-            measures = self._places.mileage.at(element, coordinate).values()
+            measures = self._places.mileage.measures_at(element, coordinate).values()
             key.append(sorted(round(measure, MEASURE_DIGITS) for measure in measures))
         return key
 

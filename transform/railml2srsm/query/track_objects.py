@@ -88,7 +88,7 @@ class TrackObjects:
         self._devices_at: dict[Port, list[str]] = defaultdict(list)
         """The names of the switches and crossings at each port."""
         for name in places.railway.devices:
-            for piece in places.junction_of(name):
+            for piece in places.junction_spots(name):
                 self._devices_at[Port(piece.element, int(piece.begin))].append(name)
 
     def objects(self, way: Way) -> list[PassedObject]:

@@ -127,8 +127,8 @@ class Draft:
         """All objects but the elements. Nested ones are in the facts of their owners."""
         self.elements: dict[str, Element] = {}
         self.locations: list[StatedLocation] = []
-        self.sketches: list[RawGeometry] = []
-        self.tracks_of: dict[str, list[str]] = {}
+        self.raw_geometries: list[RawGeometry] = []
+        self.track_elements_by_object: dict[str, list[str]] = {}
         """For each object of railML 2 without `pos`: the elements of its track."""
         self._line_numbers = self.names.lines
         """The line of each object so far. It is looked up for every id and every reference."""
@@ -158,7 +158,7 @@ class Draft:
         self._line_numbers[name] = line
         return name
 
-    def name_after(self, owner: str, suffix: str, line: int) -> str:
+    def declare_implied(self, owner: str, suffix: str, line: int) -> str:
         """Register an object that the file only implies, and return its name, `owner_suffix`.
 
         All ids must have been read, so that the name cannot clash with a later one.
@@ -167,7 +167,7 @@ class Draft:
         self._line_numbers[name] = line
         return name
 
-    def refer(self, text: str, key: str, owner: str, node: XmlElement) -> Reference:
+    def reference_to(self, text: str, key: str, owner: str, node: XmlElement) -> Reference:
         """Return a reference to an id. If that has not been read yet, it is checked later."""
         # This runs for every reference. Most are to a plain id that is known, and is its own name.
         if text in self._line_numbers and text.isidentifier():
@@ -187,7 +187,7 @@ class Draft:
                 self.findings.add(code, message, reference.owner, reference.line)
         self._forward_references.clear()
 
-    def number(self, key: str, text: str | None, owner: str, line: int) -> float | None:
+    def parse_number(self, key: str, text: str | None, owner: str, line: int) -> float | None:
         """Parse the attribute `key` as a number. If it is none, report that and return None."""
         if text is None:
             return None
@@ -197,7 +197,7 @@ class Draft:
             self.findings.add("bad-value", message, owner, line)
         return value
 
-    def choose(
+    def parse_choice(
         self, key: str, text: str | None, allowed: tuple[str, ...], owner: str, line: int
     ) -> str | None:
         """Return the allowed value that a text spells, in any letter case.
@@ -215,7 +215,9 @@ class Draft:
             self.findings.add("bad-value", message, owner, line)
         return None
 
-    def text(self, text: str, tag: str | None, owner: str | None, node: XmlElement) -> Text:
+    def text_with_language(
+        self, text: str, tag: str | None, owner: str | None, node: XmlElement
+    ) -> Text:
         """Return a text with the language that `tag` names. A bad tag is reported and dropped."""
         if not tag:
             return Text(text)

@@ -59,7 +59,7 @@ class StatedFile(NamedTuple):
 
     header: Header
     draft: Draft
-    tracks: TrackReader
+    track_reader: TrackReader
     """The tracks of railML 2, which are not in the draft until they are cut into elements."""
 
 
@@ -148,7 +148,7 @@ class _RailmlDocumentReader:
             elif content:
                 # A term without a namespace of its own is taken to be Dublin Core's.
                 iri = kind if ":" in kind else DC + kind
-                text = self._draft.text(content, child.get(LANGUAGE), None, child)
+                text = self._draft.text_with_language(content, child.get(LANGUAGE), None, child)
                 self._metadata.append((iri, text))
 
     def _skip_section(self, node: XmlElement, kind: str) -> None:

@@ -178,15 +178,15 @@ class AnnotatedPositions:
             share = old_part.ends_at - old_part.starts_at
             at = (at - old_part.starts_at) / (share or 1)  # A part may have no length.
         if new_part := self._joined.parts.get(element):
-            return new_part.joined_element, new_part.at(at)
+            return new_part.joined_element, new_part.to_joined(at)
         return element, at
 
 
 def _annotated_terms(graph: TripleIndex, written: TripleIndex) -> set[str]:
     """Return the subjects and objects of the triples that are neither written nor structural."""
     annotated: set[str] = set()
-    for subject, row in graph.facts.items():
-        if row == written.facts.get(subject):
+    for subject, row in graph.rows.items():
+        if row == written.rows.get(subject):
             continue
         for predicate, value in graph.pairs(subject):
             is_structural = vocabulary_term(predicate, value).startswith(STRUCTURAL_TERMS)
@@ -202,7 +202,7 @@ def report_orphans(
     mentioned: set[str] = set()
     for subject in graph.subjects_mentioning(vanished):
         mentioned.add(subject)
-        mentioned.update(graph.facts[subject])
+        mentioned.update(graph.rows[subject])
     message = "Joining took it away. The other triples about it are kept, but now have no place."
     for orphan in sorted(vanished & mentioned):
         findings.add("joined-away", message, names[orphan])

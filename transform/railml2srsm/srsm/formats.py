@@ -160,7 +160,7 @@ class RdfContent(ABC):
 class GeneratedRdf(RdfContent):
     """A graph that we spell out ourselves, as Turtle or TriG."""
 
-    triples: int = 0
+    triple_count: int = 0
     """How many triples there are. It is only complete once all chunks have been taken."""
 
     @abstractmethod
@@ -180,7 +180,7 @@ class GeneratedRdf(RdfContent):
         with garbage_collection.paused():
             for chunk in self.chunks(named=format == "trig"):
                 file.write(chunk.encode())
-        return self.triples
+        return self.triple_count
 
 
 def to_rdflib(

@@ -31,10 +31,10 @@ def convert_stored_graph(
     has_new_joins = railway.parts != loaded.description.parts
     outdated_documents = _documents_joined_less(graph, mode)
     has_new_base = base != source.base
-    if not (has_new_joins or outdated_documents or loaded.is_older or has_new_base):
+    if not (has_new_joins or outdated_documents or loaded.is_translated or has_new_base):
         return source, railway
     named_graphs = NamedGraphs(source)
-    if loaded.is_older:
+    if loaded.is_translated:
         drop_untranslated(graph)
     if has_new_joins:
         railway = revise(loaded, named_graphs, build(loaded.description, "none"), railway)

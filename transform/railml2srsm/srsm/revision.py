@@ -82,7 +82,7 @@ def revise(
 
     _StaleTriples(before, after).remove_from(graph)
     _add_new_triples(graph, before, after)
-    vanished = before.facts.keys() - after.facts.keys()
+    vanished = before.rows.keys() - after.rows.keys()
     report_orphans(graph, vanished, names, loaded.context.findings)
     return joined
 
@@ -156,7 +156,7 @@ class _StaleTriples:
         self._with_dropped_literal = {
             (subject, predicate) for subject, predicate, value in self._dropped if is_literal(value)
         }
-        self._vanished = before.facts.keys() - after.facts.keys()
+        self._vanished = before.rows.keys() - after.rows.keys()
         """The resources of which the writer no longer says anything."""
         self._left_topology = _topology_resources(before) - _topology_resources(after)
         """For example, an element that has become a part, or a port that has become a spot."""
@@ -189,14 +189,14 @@ class _StaleTriples:
         if property_or_class.startswith(STRUCTURAL_TERMS):
             return True
         if predicate == SAME_AS:  # We write it between the ports of two levels.
-            return subject in self._before.facts and value in self._before.facts
+            return subject in self._before.rows and value in self._before.rows
         return property_or_class.startswith(_RAILML_NAMESPACE) and triple in self._dropped
 
 
 def _triples_only_in(graph: TripleIndex, other_graph: TripleIndex) -> set[Triple]:
     triples: set[Triple] = set()
-    for subject, row in graph.facts.items():
-        if row != other_graph.facts.get(subject):
+    for subject, row in graph.rows.items():
+        if row != other_graph.rows.get(subject):
             pairs = set(graph.pairs(subject)).difference(other_graph.pairs(subject))
             triples |= {(subject, predicate, value) for predicate, value in pairs}
     return triples
@@ -204,8 +204,8 @@ def _triples_only_in(graph: TripleIndex, other_graph: TripleIndex) -> set[Triple
 
 def _add_new_triples(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> None:
     """Add the triples that only `after` has, in its order."""
-    for subject, row in after.facts.items():
-        if row == before.facts.get(subject):
+    for subject, row in after.rows.items():
+        if row == before.rows.get(subject):
             continue
         old_pairs = set(before.pairs(subject))
         for predicate, value in after.pairs(subject):

@@ -29,13 +29,13 @@ def build(
     mode: JoinMode,
     findings: FindingLog | None = None,
     *,
-    unmeasured: bool = False,
+    join_unmeasured: bool = False,
 ) -> Railway:
     """Join the chains that `mode` allows, move all that lies on them, sort, and name the ports.
 
     A railway is a description too, so one that is not fully joined can be built again. With
-    `unmeasured`, elements are joined even where their lengths are unknown. Positions on them mean
-    nothing, so such a railway is only good for comparing layouts.
+    `join_unmeasured`, elements are joined even where their lengths are unknown. Positions on them
+    mean nothing, so such a railway is only good for comparing layouts.
     """
     if findings is None:
         findings = FindingLog({})
@@ -47,7 +47,7 @@ def build(
             description.names,
             composites=_composites_by_element(description) if mode == "within" else None,
             totals=description.totals,
-            unmeasured=unmeasured,
+            join_unmeasured=join_unmeasured,
         )
         if step.parts:
             description = _apply_joining(description, step, findings)
@@ -138,7 +138,9 @@ def _sort_contents(description: Description) -> Description:
 
 def _name_ports(description: Description) -> dict[Port, str]:
     """Return the name of every port. One that has none is named after its element."""
-    port_counts = {name: element.ports for name, element in description.layout.elements.items()}
+    port_counts = {
+        name: element.port_count for name, element in description.layout.elements.items()
+    }
     for name, composite in description.levels.composites.items():
         port_counts[name] = len(composite.surface)
 

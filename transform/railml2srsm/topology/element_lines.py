@@ -88,7 +88,7 @@ def _concatenate_lines(frame: CoordinateFrame, part_lines: list[tuple[Part, Geom
         if _is_drawn_backwards(part, line, previous_point, following_line):
             part_intrinsics = tuple(1 - at for at in part_intrinsics)
 
-        vertices = list(zip(map(part.at, part_intrinsics), line.points, strict=True))
+        vertices = list(zip(map(part.to_joined, part_intrinsics), line.points, strict=True))
         vertices.sort(key=lambda vertex: vertex[0])
         _, first_point = vertices[0]
         if first_point == previous_point:  # Both parts have the point at their joint.
@@ -132,12 +132,12 @@ def lines_by_frame(
     locations: Mapping[str, Location],
     geometries: Geometries,
     *,
-    earth: bool = False,
+    only_on_earth: bool = False,
 ) -> dict[CoordinateFrame, LinesByElement]:
     """Return the line of each named element: its own, or else that of the tracks over it.
 
-    `earth` is for callers that go on to `geographic_lines`. It skips those of the elements' own
-    lines that are not on the earth.
+    `only_on_earth` is for callers that go on to `geographic_lines`. It skips those of the elements'
+    own lines that are not on the earth.
     """
     frames: dict[CoordinateFrame, LinesByElement] = {}
     for (frame, name), points in _points_of_tracks(entities, locations, geometries).items():
@@ -149,7 +149,7 @@ def lines_by_frame(
     for name in names:
         # Of two lines in one frame the first counts, so it is entered last.
         for line in reversed(geometries.get(name, ())):
-            if line.intrinsics and (line.frame.on_earth or not earth):
+            if line.intrinsics and (line.frame.on_earth or not only_on_earth):
                 frames.setdefault(line.frame, {})[name] = line
     return frames
 

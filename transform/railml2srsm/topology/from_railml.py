@@ -44,7 +44,7 @@ def describe_railml(network: ResolvedFile, findings: FindingLog) -> Description:
         network.locations[name] = normalize_pieces(location, layout)
     for geometries in network.geometries.values():
         if _has_rival_geometries(geometries):
-            geometries.sort(key=Geometry.order)
+            geometries.sort(key=Geometry.sort_key)
     return Description(
         header=network.header,
         names=network.names,

@@ -62,18 +62,18 @@ def join(
     *,
     composites: Mapping[str, frozenset[str]] | None = None,
     totals: Sequence[TotalLength] = (),
-    unmeasured: bool = False,
+    join_unmeasured: bool = False,
 ) -> JoinedLayout:
     """Join the elements of a layout, some of which may have been joined before.
 
     The result records this step alone; `earlier.followed_by` adds it to the steps before.
     `composites` has for each element those that it is in, and keeps joining within them. With
-    `unmeasured`, the lengths need not be known.
+    `join_unmeasured`, the lengths need not be known.
     """
     layout = earlier.layout
     joints = _plain_joints(layout, composites)
     lengths = _ChainLengths(layout, _usable_totals(totals, joints))
-    if lengths.unknown and not unmeasured:
+    if lengths.unknown and not join_unmeasured:
         joints = {
             a: b for a, b in joints.items() if lengths.unknown.isdisjoint((a.element, b.element))
         }
@@ -228,7 +228,7 @@ def _stretches_of_totals(
     """Return the stretch that each total covers on a joined element. Its joints are not known."""
     bounds_by_total: dict[TotalLength, list[float]] = {}
     for name, part in parts.items():
-        if not part.is_known:
+        if not part.has_known_length:
             total = lengths.total_by_element[name]
             bounds_by_total.setdefault(total, []).extend((part.starts_at, part.ends_at))
     return [(min(bounds), max(bounds)) for bounds in bounds_by_total.values()]

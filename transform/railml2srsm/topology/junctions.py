@@ -57,7 +57,7 @@ def build_layout(network: ResolvedFile, findings: FindingLog) -> tuple[Layout, R
         if element.parts:
             continue
         if not element.linear:
-            element = replace(element, ports=port_finder.port_counts[name])
+            element = replace(element, port_count=port_finder.port_counts[name])
         elements[name] = element
     through_ways = through_ways_of(network.travel_paths, junctions)
     return Layout(elements, junctions, passages.undisputed(), through_ways), relation_ports

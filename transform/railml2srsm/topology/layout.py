@@ -84,7 +84,7 @@ class Layout:
         self.through_graph.add_weighted_edges_from(through_ways, "length")
 
     @cached_property
-    def tracks(self) -> "nx.MultiGraph[Junction]":
+    def track_graph(self) -> "nx.MultiGraph[Junction]":
         """A graph with junctions and ends as nodes, and linear elements as edges, keyed by name."""
         graph: nx.MultiGraph[Junction] = nx.MultiGraph()
         for name, element in self.elements.items():
@@ -98,7 +98,7 @@ class Layout:
 
     def ports(self, element: str) -> list[Port]:
         """Return the ports of an element."""
-        return [Port(element, number) for number in range(self.elements[element].ports)]
+        return [Port(element, number) for number in range(self.elements[element].port_count)]
 
     def metres_apart(self, element: str, a: float, b: float) -> float:
         """Return the distance between two places of an element, for telling whether they are one.
@@ -125,7 +125,7 @@ class Layout:
         a, b = Port(element, 0), Port(element, 1)
         return self.neighbours(a) == [b] and bool(self.is_open(a, b) and self.is_open(b, a))
 
-    def across_ring(self, element: str, at: float) -> float | None:
+    def other_end_of_ring(self, element: str, at: float) -> float | None:
         """Return the other intrinsic coordinate of the place where a ring closes: 1 for 0, 0 for 1.
 
         Return None for any other place, and for an element that is no ring.
@@ -174,7 +174,7 @@ class Layout:
         """Return the ports that a port is navigable to."""
         return [target for enter in self.entries(leave) for target in self.exits(enter)]
 
-    def micro(self) -> "Layout":
+    def micro_level(self) -> "Layout":
         """Return the micro level alone."""
         elements = {
             name: element for name, element in self.elements.items() if element.level == Level.MICRO

@@ -172,9 +172,9 @@ def _surface_ports(extent: frozenset[str], layout: Layout) -> list[Port]:
 
 def _runs_against_stated_order(element: Element, surface: list[Port], extents: Extents) -> bool:
     """Return whether, of two surface ports, only the second lies on the part that comes first."""
-    if len(element.order) < 2:
+    if len(element.ordered_parts) < 2:
         return False
-    first_part = element.order[0]
+    first_part = element.ordered_parts[0]
     first_extent = extents.get(first_part, (first_part,))
     port_0, port_1 = surface
     return port_0.element not in first_extent and port_1.element in first_extent

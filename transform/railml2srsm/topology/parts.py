@@ -26,7 +26,7 @@ class Part(Struct, frozen=True, gc=False):
     ends_at: float
     """Where the part's own 1 lies. On a reversed part, this is less than `starts_at`."""
     is_reversed: bool
-    is_known: bool = True
+    has_known_length: bool = True
     """Whether its length is known. If not, its bounds are placeholders that must not be shown."""
 
     @property
@@ -39,7 +39,7 @@ class Part(Struct, frozen=True, gc=False):
         """Its end that is nearer to port 1 of the joined element."""
         return max(self.starts_at, self.ends_at)
 
-    def at(self, coordinate: float) -> float:
+    def to_joined(self, coordinate: float) -> float:
         """Return where one of its own intrinsic coordinates lies on the joined element."""
         if coordinate == 1:  # The formula below might miss the end in the last digit.
             return self.ends_at
@@ -47,9 +47,15 @@ class Part(Struct, frozen=True, gc=False):
 
     def moved_onto(self, outer: "Part") -> "Part":
         """Return where it lies once its joined element has itself become the part `outer`."""
-        start, end = outer.at(self.starts_at), outer.at(self.ends_at)
+        start, end = outer.to_joined(self.starts_at), outer.to_joined(self.ends_at)
         is_reversed = self.is_reversed != outer.is_reversed
-        return Part(outer.joined_element, start, end, is_reversed, self.is_known and outer.is_known)
+        return Part(
+            outer.joined_element,
+            start,
+            end,
+            is_reversed,
+            self.has_known_length and outer.has_known_length,
+        )
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,7 @@ class JoinedLayout:
     layout: Layout
     parts: dict[str, Part] = field(default_factory=dict)
     """By the name of the former element. The parts of one joined element follow from its port 0."""
-    ports: dict[Port, Port] = field(default_factory=dict)
+    new_ports: dict[Port, Port] = field(default_factory=dict)
     """For the two outer ports of each chain: the port of the joined element that each became."""
     unmeasured_stretches: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
     """By joined element: the low and high bounds of each stretch whose joints are not known."""
@@ -74,11 +80,11 @@ class JoinedLayout:
 
     @cached_property
     def _former_ports(self) -> dict[Port, Port]:
-        return {after: before for before, after in self.ports.items()}
+        return {after: before for before, after in self.new_ports.items()}
 
     def port_after(self, port: Port) -> Port | None:
         """Return what a port is after joining, or None if it lay at a dissolved joint."""
-        return self.ports.get(port) if port.element in self.parts else port
+        return self.new_ports.get(port) if port.element in self.parts else port
 
     def port_before(self, port: Port) -> Port:
         """Return what a port was before joining."""
@@ -141,10 +147,10 @@ class JoinedLayout:
     def _ports_after(self, step: "JoinedLayout") -> dict[Port, Port]:
         """Map the ports of the file to those after `step`, leaving out the ports in between."""
         ports = {}
-        for original, intermediate in self.ports.items():
+        for original, intermediate in self.new_ports.items():
             if final := step.port_after(intermediate):
                 ports[original] = final
-        for port, final in step.ports.items():
+        for port, final in step.new_ports.items():
             if port.element not in self.chains:
                 ports[port] = final
         return ports

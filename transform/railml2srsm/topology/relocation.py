@@ -65,7 +65,7 @@ def move_piece(piece: Piece, part: Part) -> Piece:
     if part.is_reversed:
         direction = opposite(direction)
         begin_offset, end_offset = mirror_offset(begin_offset), mirror_offset(end_offset)
-    begin, end = part.at(piece.begin), part.at(piece.end)
+    begin, end = part.to_joined(piece.begin), part.to_joined(piece.end)
     return Piece(part.joined_element, begin, end, direction, begin_offset, end_offset, piece.bounds)
 
 

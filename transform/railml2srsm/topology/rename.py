@@ -88,7 +88,7 @@ class _Renamer:
             element,
             name=self._new_name(element.name),
             parts=tuple(sorted(self._names(element.parts))),
-            order=self._names(element.order),
+            ordered_parts=self._names(element.ordered_parts),
             coordinates=tuple(map(self._coordinate, element.coordinates)),
             record=self._entity(element.record) if element.record else None,
         )
@@ -123,7 +123,7 @@ class _Renamer:
             self._table(joined_layout.parts, self._part),
             {
                 self._port(before): self._port(after)
-                for before, after in joined_layout.ports.items()
+                for before, after in joined_layout.new_ports.items()
             },
             self._keys(joined_layout.unmeasured_stretches),
         )

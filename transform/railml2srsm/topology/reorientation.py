@@ -49,7 +49,7 @@ def reorient(
         entity = replace(entity, facts=tuple(facts))
 
         entity_locations = [locations[name] for name in location_names]
-        turned = turn_entity(entity, aimless=not _gives_direction(entity_locations))
+        turned = turn_entity(entity, undirected=not _gives_direction(entity_locations))
         reversed_before, reversed_after = _reversal_states(entity_locations, earlier, step)
 
         unturned_values = unknown_directions(entity)

@@ -103,7 +103,7 @@ def _report_swapped_branches(railway: Railway, findings: FindingLog) -> None:
     """Report the turnouts whose left branch lies on the right, by lines on the earth."""
     lengths = {element.name: element.length for element in railway.micro_elements()}
     frames = lines_by_frame(
-        lengths, railway.entities, railway.locations, railway.geometries, earth=True
+        lengths, railway.entities, railway.locations, railway.geometries, only_on_earth=True
     )
     lines = orient_lines(geographic_lines(frames), railway.layout)
     if not lines:

@@ -152,7 +152,7 @@ class Checker:
             self.engine.start()
             loaded = read_graph(source)
             findings = coverage_findings(loaded)
-            results.add_rule_notes([*loaded.inferred, *loaded.context.remarks])
+            results.add_rule_notes([*loaded.inference_notes, *loaded.context.rule_notes])
             violations = network_violations(loaded.description)
             results.add_rule_notes(violations, loaded.context.names.term)
             completed_graph, stated_graph = loaded.context.graph, loaded.stored

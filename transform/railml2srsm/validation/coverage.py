@@ -25,7 +25,7 @@ def coverage_findings(graph: LoadedGraph) -> list[Finding]:
     """Return findings if the shapes would pass the graph, or a part of it, without looking."""
     if reason := why_not_srsm(graph):
         return [Finding("error", "nothing-to-check", f"No rule applies to this graph. {reason}")]
-    if graph.is_older:
+    if graph.is_translated:
         note = next(
             finding for finding in graph.context.findings if finding.code == "older-vocabulary"
         )
@@ -46,7 +46,7 @@ def why_not_srsm(graph: LoadedGraph) -> str | None:
     if versions := _other_srsm_versions(graph):
         return f"It uses another sRSM version, {versions[0]}; {_ADVICE}."
     # The index has a predicate and an object for each triple of a subject.
-    triples = sum(len(terms) // 2 for terms in graph.context.graph.facts.values())
+    triples = sum(len(terms) // 2 for terms in graph.context.graph.rows.values())
     if triples == 0:
         return "It is empty."
     most_used = _count_namespaces(graph).most_common(_NAMESPACES_LISTED)

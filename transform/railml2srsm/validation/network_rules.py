@@ -114,7 +114,12 @@ def _contradicts_stated_length(name: str, part: Part, network: Description) -> b
     record = network.original_elements[name].record
     stated_length = record.first("length", float) if record else None
     joined_length = network.layout.elements[part.joined_element].length
-    if stated_length is None or stated_length <= 0 or not joined_length or not part.is_known:
+    if (
+        stated_length is None
+        or stated_length <= 0
+        or not joined_length
+        or not part.has_known_length
+    ):
         return False
     length_by_share = abs(part.ends_at - part.starts_at) * joined_length
     return abs(length_by_share - stated_length) > _TOLERANCE
@@ -130,7 +135,7 @@ def _parts_cover_once(element: str, parts: list[Part], layout: Layout) -> bool:
 
     previous_end: float | None = 0.0
     for part in parts:
-        if part.is_known and is_apart(part.low, previous_end):
+        if part.has_known_length and is_apart(part.low, previous_end):
             return False
-        previous_end = part.high if part.is_known else None
+        previous_end = part.high if part.has_known_length else None
     return not is_apart(1.0, previous_end)

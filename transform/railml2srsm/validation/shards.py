@@ -84,7 +84,7 @@ def _statements_seen_by(shapes: Shapes, graph: TripleIndex) -> _StatementsByNode
     """Return the triples whose class, or else whose property, the shapes mention."""
     mentioned = shapes.mentioned_iris()
     statements: _StatementsByNode = {}
-    for subject, terms in graph.facts.items():
+    for subject, terms in graph.rows.items():
         if mentioned.isdisjoint(terms):  # This spares many subjects the loop below.
             continue
         seen = [
@@ -105,7 +105,7 @@ def _neighbours(statements: _StatementsByNode, graph: TripleIndex) -> _Neighbour
             # This runs for each triple, so a literal is told by its first character.
             if predicate in _NOT_LINKING or value[0] == '"':
                 continue
-            if value == _EMPTY_LIST or _EMPTY_LIST_CLASS in graph.facts.get(value, ()):
+            if value == _EMPTY_LIST or _EMPTY_LIST_CLASS in graph.rows.get(value, ()):
                 continue
             neighbours[subject].append(value)
             neighbours[value].append(subject)

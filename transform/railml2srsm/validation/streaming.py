@@ -69,7 +69,7 @@ class StreamingCheck:
             return f"<{name}>" if is_whole_iri else f"<{document.base}{name}>"
 
         self._results.add_rule_notes(network_violations(document.railway), term_of)
-        return document.triples
+        return document.triple_count
 
     def _write_for_engine(
         self, document: RailwayDocument, file: IO[bytes], engine: FastEngine

@@ -156,5 +156,5 @@ def _properties_and_classes(graph: TripleIndex) -> tuple[set[str], set[str]]:
         properties.add(predicate)
         if predicate == TYPE:
             stated_classes.add(value)
-    classes = reachable(stated_classes, lambda subclass: graph.all(subclass, "rdfs:subClassOf"))
+    classes = reachable(stated_classes, lambda subclass: graph.objects(subclass, "rdfs:subClassOf"))
     return properties, set(classes)

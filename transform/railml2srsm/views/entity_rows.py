@@ -50,7 +50,7 @@ def entity_row(entity: Entity, index: RailwayIndex) -> Row:
     if entity.holds_on:
         # A change point extends over the stretch on which its value holds.
         extent = list(index.railway.locations[entity.holds_on].pieces)
-    if entity.locations or places.stated_point(name):
+    if entity.locations or places.stated_lonlat(name):
         row |= _position_columns(name, spot, index)
         if extent:
             row |= _end_columns(entity, extent, row["mileage_system"], places)
@@ -99,12 +99,12 @@ def _spot_columns(spot: Location, railway: Railway) -> Row:
 def _position_columns(name: str, spot: Location | None, index: RailwayIndex) -> Row:
     """Return the mileage, the longitude and latitude, and the station of an object."""
     places = index.places
-    position = places.position_of(name) if places.pieces(name) else None
+    position = places.position_of(name) if places.main_pieces(name) else None
     stated = stated_mileage(spot) if spot else {}
     mileage = (position.mileage if position else {}) | stated
     system = places.mileage.main_system(stated or mileage)
-    point = position.lonlat if position else places.stated_point(name)
-    station_id = index.stations.of(name)
+    point = position.lonlat if position else places.stated_lonlat(name)
+    station_id = index.stations.station_of(name)
     station = places.catalogue.entities.get(station_id or "")
     return {
         "mileage": mileage.get(system or ""),
@@ -125,12 +125,12 @@ def _end_columns(entity: Entity, extent: list[Piece], system: str | None, places
         return {}
     first, last = extent[0], extent[-1]
     return {
-        "begin": places.metres(first.element, first.begin),
+        "begin": places.metres_from_port_0(first.element, first.begin),
         "begin_element": first.element,
-        "begin_mileage": places.mileage.at(first.element, first.begin).get(system or ""),
-        "end": places.metres(last.element, last.end),
+        "begin_mileage": places.mileage.measures_at(first.element, first.begin).get(system or ""),
+        "end": places.metres_from_port_0(last.element, last.end),
         "end_element": last.element,
-        "end_mileage": places.mileage.at(last.element, last.end).get(system or ""),
+        "end_mileage": places.mileage.measures_at(last.element, last.end).get(system or ""),
     }
 
 

@@ -61,12 +61,12 @@ def fact_table(rows: Iterable[tuple[str, object]]) -> str:
     return f"<table>{''.join(lines)}</table>"
 
 
-def findings_list(findings: Sequence[Finding], most: int | None = None) -> str:
-    """Return findings grouped by code. Each group unfolds to a table of up to `most` of them."""
+def findings_list(findings: Sequence[Finding], max_rows: int | None = None) -> str:
+    """Return findings grouped by code. Each group unfolds to a table of up to `max_rows`."""
     groups = []
     for group in grouped_by_code(findings):
         first = group[0]
-        rows = [(finding.where, finding.message) for finding in group[:most]]
+        rows = [(finding.where, finding.message) for finding in group[:max_rows]]
         if len(rows) < len(group):
             rows.append(("", f"and {len(group) - len(rows):,} more"))
         heading = f'<b class="{first.severity}">{first.severity}</b> {escape_text(first.code)}'

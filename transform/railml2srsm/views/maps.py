@@ -70,8 +70,8 @@ def _with_crs(railway: Railway, crs_name: str | int, source: str) -> Railway:
     def in_crs(geometry: Geometry) -> Geometry:
         if geometry.frame.kind != "local":
             return geometry
-        points = crs.kept(geometry.points) or ()
-        holes = tuple(crs.kept(hole) or () for hole in geometry.holes)
+        points = crs.to_model_frame(geometry.points) or ()
+        holes = tuple(crs.to_model_frame(hole) or () for hole in geometry.holes)
         if not lonlat(crs.frame, points):
             raise UsageError(f"{source}: its coordinates cannot be in {crs_name}")
         return replace(geometry, frame=crs.frame, points=points, holes=holes)
@@ -149,9 +149,9 @@ def _geometry_of(name: str, places: Places) -> GeoJsonGeometry | None:
     """Return an element's line, or an object's stated point, place on the tracks or outline."""
     if name in places.geographic_lines:
         return _geometry_on_tracks([Piece(name, 0.0, 1.0)], places)
-    if point := places.stated_point(name):
+    if point := places.stated_lonlat(name):
         return _point_geometry(point)
-    if on_tracks := _geometry_on_tracks(places.pieces(name), places):
+    if on_tracks := _geometry_on_tracks(places.main_pieces(name), places):
         return on_tracks
     for geometry in places.railway.geometries.get(name, ()):
         if outline := _stated_geometry(geometry):
@@ -185,7 +185,7 @@ def _geometry_on_tracks(pieces: Sequence[Piece], places: Places) -> GeoJsonGeome
         return {"type": "MultiLineString", "coordinates": lines}
     if lines:
         return {"type": "LineString", "coordinates": lines[0]}
-    point = places.point(pieces[0].element, pieces[0].begin)
+    point = places.lonlat_at(pieces[0].element, pieces[0].begin)
     return _point_geometry(point) if point else None
 
 

@@ -53,10 +53,10 @@ def build_table(name: str, index: RailwayIndex, findings: Sequence[Finding]) -> 
 def _type_table(name: str, index: RailwayIndex) -> Table:
     """Return the table of a railML type, whose name may be in any case."""
     catalogue = index.places.catalogue
-    kinds = [kind for kind in catalogue.kinds if kind.lower() == str(name).lower()]
+    kinds = [kind for kind in catalogue.entities_by_kind if kind.lower() == str(name).lower()]
     if not kinds:
         # The kinds of extensions are IRIs, which are too long to suggest.
-        railml_kinds = sorted(kind for kind in catalogue.kinds if ":" not in kind)
+        railml_kinds = sorted(kind for kind in catalogue.entities_by_kind if ":" not in kind)
         table_names = [*_FIXED_COLUMNS, "findings", *railml_kinds]
         raise UsageError(f"there is no table {name!r}; try {', '.join(table_names)}")
     rows = [entity_row(entity, index) for entity in catalogue.of_kind(*kinds)]
@@ -119,7 +119,7 @@ def _port_rows(places: Places) -> Iterator[Row]:
 def _location_rows(places: Places) -> Iterator[Row]:
     """Yield a row for each piece of a location, and one for a location that has none."""
     railway = places.railway
-    owners = places.catalogue.owners
+    owners = places.catalogue.location_owners
     for name, location in sorted(railway.locations.items()):
         row: Row = {"id": name, "entity": owners.get(name), "kind": location.kind}
         for piece in location.pieces:

@@ -92,7 +92,7 @@ def _places_in_rows(draft: Draft, tracks: list[Track]) -> Iterator[tuple[str, _P
                 metres = coordinate.at * element.length
                 yield coordinate.name or "", _PlaceInRow(element.name, metres)
     for track in tracks:
-        for track_point in track.stops:
+        for track_point in track.points:
             if track_point.pos is not None:
                 suffix = "" if track_point.record.kind in ON_THE_AXIS else " beside"
                 yield track_point.name, _PlaceInRow(f"{track.record.name}{suffix}", track_point.pos)

@@ -96,7 +96,7 @@ def find_chains(
     elements: Mapping[str, Element], relations: list[Relation]
 ) -> dict[str, CompositeChain]:
     """Return the chain of each ordered composite that has one, by the composite's name."""
-    ordered_composites = [element for element in elements.values() if element.order]
+    ordered_composites = [element for element in elements.values() if element.ordered_parts]
     if not ordered_composites:
         return {}
     meeting_ends: _MeetingEnds = set()
@@ -110,9 +110,9 @@ def find_chains(
         element = elements[name]
         if not element.parts:
             return [ChainMember(element, 0)] if element.linear and element.length else []
-        if set(element.order) != set(element.parts):
+        if set(element.ordered_parts) != set(element.parts):
             return []
-        part_chains = [members_of(part) for part in element.order]
+        part_chains = [members_of(part) for part in element.ordered_parts]
         return _link_up(part_chains, meeting_ends) if all(part_chains) else []
 
     chains = {}

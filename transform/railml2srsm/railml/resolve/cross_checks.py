@@ -72,7 +72,7 @@ def _check_element_lines(resolved: ResolvedFile, findings: FindingLog) -> LinesB
     """Report the lines that do not fit their element's length, and return the rest, in degrees."""
     elements = resolved.elements
     lines = lines_by_frame(
-        elements, resolved.entities, resolved.locations, resolved.geometries, earth=True
+        elements, resolved.entities, resolved.locations, resolved.geometries, only_on_earth=True
     )
     plausible_lines = {}
     for name, line in geographic_lines(lines).items():

@@ -43,8 +43,8 @@ class FrameResolver:
 
     def __init__(self, draft: Draft, tracks: list[Track]) -> None:
         self._draft = draft
-        names_in_use = {raw.system for raw in draft.sketches}
-        names_in_use |= {raw.drawing for raw in draft.sketches}
+        names_in_use = {raw.system for raw in draft.raw_geometries}
+        names_in_use |= {raw.drawing for raw in draft.raw_geometries}
         self._systems_and_drawings: dict[str | None, Entity] = {
             entity.name: entity for entity in draft.entities if entity.name in names_in_use
         }
@@ -95,7 +95,7 @@ class FrameResolver:
         """
         groups: dict[_AxisGroup, list[RawGeometry]] = {}
         crs_by_code: dict[int, Crs] = {}
-        for raw in self._draft.sketches:
+        for raw in self._draft.raw_geometries:
             crs = None if raw.drawing else crs_named(self._crs_name(raw) or "")
             if not crs:
                 continue
@@ -140,7 +140,7 @@ class FrameResolver:
         has_y_first = _should_list_y_first(raw, crs)
         if _AxisGroup(crs.code, is_list) in self._swapped_groups:
             has_y_first = not has_y_first
-        points = crs.kept(swap_axes(raw.points) if has_y_first else raw.points)
+        points = crs.to_model_frame(swap_axes(raw.points) if has_y_first else raw.points)
         if not points or not crs.geographic:
             return points
         x, y = points[0][:2]
@@ -188,7 +188,7 @@ def _can_be_degrees(raw_geometries: list[RawGeometry], evidence: AxisEvidence) -
     """
     measured_lines = evidence.measured_lines(raw_geometries)
     first_points = [raw.points[0] for raw in raw_geometries]
-    points_in_range = WGS84.kept(first_points)
+    points_in_range = WGS84.to_model_frame(first_points)
     if not points_in_range and measured_lines:
-        points_in_range = WGS84.kept(swap_axes(first_points))
+        points_in_range = WGS84.to_model_frame(swap_axes(first_points))
     return bool(points_in_range) and are_degrees(measured_lines)

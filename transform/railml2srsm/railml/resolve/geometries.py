@@ -19,12 +19,12 @@ def resolve_geometries(draft: Draft, frames: FrameResolver) -> Geometries:
     geometries: Geometries = {}
     # Coordinates given as x and y have no `crs`, and sort first. They show where the tracks are,
     # against which the axis order of the others is checked.
-    for raw in sorted(draft.sketches, key=lambda raw: raw.crs is not None):
+    for raw in sorted(draft.raw_geometries, key=lambda raw: raw.crs is not None):
         if raw.owner in draft.names.lines:
             geometries.setdefault(raw.owner, []).append(frames.geometry_of(raw))
         elif raw.record:  # It shows nothing that is in the file, but is an object all the same.
             draft.entities.append(raw.record)
-    draft.sketches.clear()
+    draft.raw_geometries.clear()
     for element in draft.elements.values():
         if not element.parts:
             _add_element_lines(element, geometries)

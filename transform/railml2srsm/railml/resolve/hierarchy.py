@@ -86,7 +86,7 @@ def _listed_levels(draft: Draft) -> dict[str, set[Level]]:
     for network in draft.entities:
         if network.kind != "network":
             continue
-        for level_record in network.every("level", Entity):
+        for level_record in network.values_of("level", Entity):
             stated = level_record.first("descriptionLevel", str)
             if stated in _LEVELS:
                 for name in level_record.targets("networkResource"):

@@ -94,7 +94,7 @@ def derive_lengths(
 
 def physical_length(track: Entity) -> float | None:
     """Return the physical length that a track states, as against its usable length."""
-    for length in track.every("length", Entity):
+    for length in track.values_of("length", Entity):
         if length.first("type", str) in (None, "physical"):
             return length.first("value", float) or length.first("quantity", float)
     return track.first("length", float)

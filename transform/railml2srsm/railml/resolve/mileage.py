@@ -115,7 +115,7 @@ class MileageResolver:
         return {
             system
             for system, runs in runs_by_system.items()
-            if self.scale_of(element, system).settles(runs)
+            if self.scale_of(element, system).is_fully_calibrated(runs)
         }
 
     def _object_points(

@@ -107,7 +107,7 @@ class LocationPlacer:
             unplaced_facts += _direction_and_side_facts(location, stated)
         # This runs for every location, and most have one piece. So they skip the sorting.
         if len(mileage) > 1:
-            mileage = sorted(set(mileage), key=StatedMileage.order)
+            mileage = sorted(set(mileage), key=StatedMileage.sort_key)
         element_names = sorted(elements_without_position) if elements_without_position else []
         if unplaced_facts:
             facts = (*facts, *unplaced_facts)
@@ -252,8 +252,8 @@ class LocationPlacer:
             if point is None:
                 continue
             line = draft.names.lines[name]
-            if nearest := self._snap(point, draft.tracks_of.get(name), name, line):
-                spot_name = draft.name_after(name, "location", line)
+            if nearest := self._snap(point, draft.track_elements_by_object.get(name), name, line):
+                spot_name = draft.declare_implied(name, "location", line)
                 direction, offset = _railml2_direction_and_side(entity)
                 piece = Piece(nearest.element, nearest.at, nearest.at, direction, offset)
                 self._placed[spot_name] = Location(spot_name, "spot", (piece,))

@@ -123,7 +123,7 @@ class PositionResolver:
         key = (element.name, measure.system)
         if key not in self._run_indexes:
             self._run_indexes[key] = RunIndex(runs)
-        return self._run_indexes[key].choices(measure.value, expected_at)
+        return self._run_indexes[key].runs_placing(measure.value, expected_at)
 
     def _resolve_usual_case(self, position: StatedPosition, element: Element) -> float | None:
         """Return the coordinate if `pos` is on the element and any mileage agrees, or else None.
@@ -150,7 +150,7 @@ class PositionResolver:
                 continue
             if len(runs) > 1:
                 runs = runs_at(runs, at) or runs
-            if abs(runs[0].at(measure.value) * length - pos) > DISAGREEMENT_METRES:
+            if abs(runs[0].coordinate_of(measure.value) * length - pos) > DISAGREEMENT_METRES:
                 return None
         return at
 
@@ -160,7 +160,7 @@ class PositionResolver:
         """Return the candidates of a position, the most trusted first."""
         length = element.length
         by_intrinsic = self._intrinsic_candidate(position, owner, line)
-        pos = self._draft.number("pos", position.pos, owner, line)
+        pos = self._draft.parse_number("pos", position.pos, owner, line)
         if pos is not None and position.origin:
             pos = round(pos - position.origin, _NOISE_DIGITS)
 
@@ -193,7 +193,7 @@ class PositionResolver:
     ) -> _Candidate | None:
         if position.intrinsic is None:
             return None
-        at = self._draft.number("intrinsicCoord", position.intrinsic, owner, line)
+        at = self._draft.parse_number("intrinsicCoord", position.intrinsic, owner, line)
         if at is None:
             return None
         scale = 0 if at in (0, 1) else 1  # The ends are exact, however few digits they have.
@@ -207,7 +207,7 @@ class PositionResolver:
         if len(runs) != 1 or measure.value is None:
             return None
         run = runs[0]
-        at = run.at(measure.value)
+        at = run.coordinate_of(measure.value)
         mileage_of_run = abs(run.end_measure - run.begin_measure) or 1  # A run may be one point.
         scale = (run.end - run.begin) / mileage_of_run
         system = self._systems.get(measure.system)
@@ -238,9 +238,11 @@ class PositionResolver:
             runs = runs_at(self._mileage[element.name].get(measure.system, []), chosen.at)
             if not runs or measure.value is None or self.runs_for_measure(measure, element):
                 continue
-            metres_apart = abs(runs[0].at(measure.value) - chosen.at) * (element.length or 0)
+            metres_apart = abs(runs[0].coordinate_of(measure.value) - chosen.at) * (
+                element.length or 0
+            )
             if metres_apart > DISAGREEMENT_METRES:
-                expected = format_number(round(runs[0].measure(chosen.at), 3))
+                expected = format_number(round(runs[0].measure_at(chosen.at), 3))
                 message = (
                     f"At {chosen.quoted()} the mileage of {element.name!r} is {expected}, not"
                     f" {measure.text.strip()}; {chosen.attribute} was used."

@@ -55,5 +55,5 @@ def _ambiguous_coordinates(
     for measure in position.measures:
         runs = positions.runs_for_measure(measure, element)
         if measure.value is not None and len(runs) > 1:
-            coordinates += [run.at(measure.value) for run in runs]
+            coordinates += [run.coordinate_of(measure.value) for run in runs]
     return coordinates

@@ -66,7 +66,7 @@ class Connection(NamedTuple):
             return False
         if junction.first("trackContinueCourse", str) not in ("left", "right"):
             return False
-        branches = junction.every("connection", Entity)
+        branches = junction.values_of("connection", Entity)
         return any(branch.first("course", str) == "straight" for branch in branches)
 
     @property
@@ -195,9 +195,9 @@ class Connections:
                 self._add_connections(point, track, cut)
 
     def _add_connections(self, parent: TrackPoint, track: CutTrack, cut: int) -> None:
-        records = parent.record.every("connection", Entity)
+        records = parent.record.values_of("connection", Entity)
         # A connection that has nothing but a `ref` was read as a plain reference.
-        for reference in parent.record.every("connection", Reference):
+        for reference in parent.record.values_of("connection", Reference):
             records.append(Entity(None, "", (("ref", reference),)))
         for record in records:
             name = record.name or self._draft.names.derive(parent.name, "connection_without_id")
@@ -302,7 +302,7 @@ class Connections:
         if entry.track_takes_curve and junction.first("type", str) != _DOUBLE_SLIP:
             return []  # The through track has taken the slip's only curve.
         is_two_branch_crossing = (
-            junction.kind == "crossing" and len(junction.every("connection", Entity)) == 2
+            junction.kind == "crossing" and len(junction.values_of("connection", Entity)) == 2
         )
         names = []
         for name in self._names_at_cut[entry.track.name, entry.cut]:

@@ -50,7 +50,7 @@ class CutTrack:
         """The positioning system of its `absPos` values; empty if it states none."""
         self.record = track.record
         self.name = track.record.name or ""
-        self.points = list(track.stops)
+        self.points = list(track.points)
         """All that stands on the track, including its ends and junctions."""
         self.begin = self._first_point("trackBegin")
         self.end = self._first_point("trackEnd")
@@ -255,7 +255,7 @@ class CutTrack:
         orientations: dict[float | None, set[str | None]] = {}
         for point in self.points:
             if point.record.kind in JUNCTIONS:
-                branches = point.record.every("connection", Entity)
+                branches = point.record.values_of("connection", Entity)
                 at_pos = orientations.setdefault(point.pos, set())
                 at_pos.update(branch.first("orientation", str) for branch in branches)
         return orientations

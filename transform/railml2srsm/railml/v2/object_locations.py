@@ -40,7 +40,7 @@ def place_objects(draft: Draft, tracks: list[CutTrack], connections: Connections
         for point in track.points:
             record = _locate_object(draft, track, point)
             if pieces := change_points.stretch(track, point):
-                stretch = draft.name_after(point.name, "stretch", pieces[0].line)
+                stretch = draft.declare_implied(point.name, "stretch", pieces[0].line)
                 _add_location(draft, stretch, "linear", record.kind, point.direction, pieces)
                 record = replace(record, holds_on=stretch)
             draft.entities.append(record)
@@ -141,7 +141,9 @@ def _locate_object(draft: Draft, track: CutTrack, point: TrackPoint) -> Entity:
     """Return an object's record with its location, if it has a `pos`."""
     record = _locate_children(draft, track, point.record, point.name, point.line)
     if point.pos is None:
-        draft.tracks_of[point.name] = track.elements  # Its coordinates may still place it there.
+        draft.track_elements_by_object[point.name] = (
+            track.elements
+        )  # Its coordinates may still place it there.
         return record
     length = record.first("length", float)
     if record.kind not in _LINEAR_KINDS or length is None or length <= 0 or not track.cuts:
@@ -226,7 +228,7 @@ def _with_location(
     pieces: list[StatedPiece],
 ) -> Entity:
     """Add a location that is named after `owner` to the draft, and return the record with it."""
-    name = draft.name_after(owner, "location", pieces[0].line)
+    name = draft.declare_implied(owner, "location", pieces[0].line)
     _add_location(draft, name, kind, record.kind, direction, pieces)
     return replace(record, locations=(*record.locations, name))
 

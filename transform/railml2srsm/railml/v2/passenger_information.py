@@ -23,7 +23,9 @@ def read_annotation(entity_reader: XmlEntityReader, node: XmlElement, file: Open
         if tags[child.tag] == "text":
             words = child.get("text") or child.get("value") or (child.text or "").strip()
             if words:
-                text = entity_reader.draft.text(words, child.get(LANGUAGE), annotation.name, child)
+                text = entity_reader.draft.text_with_language(
+                    words, child.get(LANGUAGE), annotation.name, child
+                )
                 annotation.facts.append(("text", text))
             says_no_more = len(child) == 0 and set(child.keys()) <= _PLAIN_TEXT_ATTRIBUTES
             if says_no_more:

@@ -126,7 +126,7 @@ def devices_of(network: TrackNetwork, geometries: Geometries, header: Header) ->
 def _connected_branches(junction: TrackPoint, connections: Connections) -> list[_JunctionBranch]:
     """Return those branches of a junction that lead somewhere."""
     branches = []
-    for record in junction.record.every("connection", Entity):
+    for record in junction.record.values_of("connection", Entity):
         name = record.name or ""
         if ports := connections.ports_beyond(name):
             connection = connections.by_name[name]

@@ -72,7 +72,7 @@ class TrackNetwork:
         system_of_line: dict[str | None, str] = {}
         system_of_track = {}
         for track in tracks:
-            if all(point.mileage is None for point in track.stops):
+            if all(point.mileage is None for point in track.points):
                 continue
             track_name = track.record.name or ""
             line_name = line_of_track.get(track_name)

@@ -59,7 +59,7 @@ class Track(NamedTuple):
     """A track as the file states it."""
 
     record: Entity
-    stops: list[TrackPoint]
+    points: list[TrackPoint]
     """All that stands on it, in the order of the file."""
 
 
@@ -102,7 +102,7 @@ class TrackReader:
         crs_by_owner = self._default_crs_by_owner()
         if not crs_by_owner:
             return
-        geometries = self._draft.sketches
+        geometries = self._draft.raw_geometries
         for index, geometry in enumerate(geometries):
             if geometry.crs == DEFAULT_CRS and geometry.owner in crs_by_owner:
                 geometries[index] = replace(geometry, crs=crs_by_owner[geometry.owner])
@@ -151,10 +151,14 @@ class TrackReader:
     def _track_point(self, entity: OpenEntity, line: int, location: dict[str, str]) -> TrackPoint:
         """Close an object and parse the attributes that say where it is."""
         draft, name = self._draft, entity.owner
-        direction = draft.choose("dir", location.get("dir"), (*DIRECTIONS, "none"), name, line)
-        pos = draft.number("pos", location.get("pos"), name, line)
-        mileage = draft.number("absPos", location.get("absPos"), name, line)
-        side = draft.choose("side", location.get("side"), ("left", "right", "both"), name, line)
+        direction = draft.parse_choice(
+            "dir", location.get("dir"), (*DIRECTIONS, "none"), name, line
+        )
+        pos = draft.parse_number("pos", location.get("pos"), name, line)
+        mileage = draft.parse_number("absPos", location.get("absPos"), name, line)
+        side = draft.parse_choice(
+            "side", location.get("side"), ("left", "right", "both"), name, line
+        )
         return TrackPoint(entity.close(), line, pos, mileage, DIRECTIONS.get(direction or ""), side)
 
     def _read_geo_coord(self, node: XmlElement, kind: str, parent: OpenEntity) -> None:
@@ -164,7 +168,7 @@ class TrackReader:
         crs = attributes.pop("epsgCode", "").strip() or DEFAULT_CRS
         if point:
             geometry = RawGeometry(parent.owner, "POINT", (point,), line_of(node), crs=crs)
-            self._draft.sketches.append(geometry)
+            self._draft.raw_geometries.append(geometry)
         else:
             message = "coord must be two or three numbers with spaces between; it was left out."
             self._draft.findings.add("bad-coordinate", message, parent.owner, line_of(node))
@@ -196,7 +200,7 @@ class TrackReader:
             if not codes:
                 continue
             crs_by_owner[track.record.name] = codes[0]
-            for point in track.stops:
+            for point in track.points:
                 for record in point.record.walk():
                     crs_by_owner[record.name] = codes[0]
         return crs_by_owner
@@ -206,7 +210,7 @@ class TrackReader:
         crs_by_group = {}
         for entity in self._draft.entities:
             if entity.kind == "infraAttributes":
-                for epsg_code in entity.every("epsgCode", Entity):
+                for epsg_code in entity.values_of("epsgCode", Entity):
                     if code := epsg_code.first("default", str):
                         crs_by_group[entity.name] = code
         return crs_by_group

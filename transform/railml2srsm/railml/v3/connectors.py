@@ -57,7 +57,7 @@ def _locate_on_themselves(draft: Draft, ends_by_connector: _EndsByConnector) -> 
     for index, record in enumerate(draft.entities):
         if record.name in ends_by_connector and not record.locations:
             line = draft.names.lines[record.name]
-            name = draft.name_after(record.name, "location", line)
+            name = draft.declare_implied(record.name, "location", line)
             spot = StatedPiece(record.name, line)
             draft.locations.append(StatedLocation(name, "spot", record.kind, None, (spot,)))
             draft.entities[index] = replace(record, locations=(name,))
@@ -80,7 +80,7 @@ def _connect_ends(draft: Draft, connector: str, ends: list[tuple[str, int]]) -> 
     passable = True if len(distinct_ends) == 2 else None
     relations = []
     for (a, end_a), (b, end_b) in combinations(distinct_ends, 2):
-        name = draft.name_after(a, f"{end_a}_{as_suffix(b)}_{end_b}", line)
+        name = draft.declare_implied(a, f"{end_a}_{as_suffix(b)}_{end_b}", line)
         draft.entities.append(Entity(name, "netRelation", (("connector", Reference(connector)),)))
         relations.append(Relation(name, a, end_a, b, end_b, passable, passable))
     return relations

@@ -49,7 +49,7 @@ class GmlReader:
             rings = [_close_ring(ring) for ring in rings]
         points, *holes = rings
         geometry = RawGeometry(owner, shape, points, line, crs=crs, holes=tuple(holes))
-        self._draft.sketches.append(geometry)
+        self._draft.raw_geometries.append(geometry)
 
     def _read_rings(self, node: XmlElement, dimension: int) -> list[_GmlRing] | None:
         """Return the points of a shape, then those of each hole; None if any is malformed."""

@@ -62,7 +62,9 @@ class LocationReader:
         draft, attributes, line = self._draft, attributes_of(node), line_of(node)
         name = draft.declare(attributes.pop("id", None), line, parent.owner, kind)
         stated_direction = attributes.pop("applicationDirection", None)
-        direction = draft.choose("applicationDirection", stated_direction, _DIRECTIONS, name, line)
+        direction = draft.parse_choice(
+            "applicationDirection", stated_direction, _DIRECTIONS, name, line
+        )
         location = OpenEntity(name, kind, name)  # It collects whatever is no part of a position.
         points: list[_PointInSystem] = []
         pieces = []
@@ -122,7 +124,7 @@ class LocationReader:
         end = StatedPosition(
             pop("posEnd", None), pop("intrinsicCoordEnd", None), end_measures, end_point
         )
-        sequence = self._draft.number("sequence", pop("sequence", None), location.owner, line)
+        sequence = self._draft.parse_number("sequence", pop("sequence", None), location.owner, line)
         keeps_orientation = values.BOOLEANS.get(pop("keepsOrientation", "").strip().lower())
         is_backwards = keeps_orientation is False and self._heeds_keeps_orientation
         if attributes:
@@ -186,21 +188,25 @@ class LocationReader:
         reference = attributes.pop("positioningSystemRef", default_system)
         system = self._system_names.get(reference)
         if not system:
-            system = draft.refer(reference, "positioningSystemRef", owner, node).target
+            system = draft.reference_to(reference, "positioningSystemRef", owner, node).target
             if system in draft.names.lines:
                 self._system_names[reference] = system
         text = attributes.pop("measure", "")
         value = values.parse_number(text)
         if value is None:
-            draft.number("measure", text, owner, line_of(node))  # This reports what is wrong.
+            draft.parse_number("measure", text, owner, line_of(node))  # This reports what is wrong.
         if not attributes:
             return StatedMeasure(system, value, text)
         line, pop = line_of(node), attributes.pop
         offset = Offset(
-            draft.choose("lateralSide", pop("lateralSide", None), _LATERAL_SIDES, owner, line),
-            draft.number("lateralDistance", pop("lateralDistance", None), owner, line),
-            draft.choose("verticalSide", pop("verticalSide", None), _VERTICAL_SIDES, owner, line),
-            draft.number("verticalDistance", pop("verticalDistance", None), owner, line),
+            draft.parse_choice(
+                "lateralSide", pop("lateralSide", None), _LATERAL_SIDES, owner, line
+            ),
+            draft.parse_number("lateralDistance", pop("lateralDistance", None), owner, line),
+            draft.parse_choice(
+                "verticalSide", pop("verticalSide", None), _VERTICAL_SIDES, owner, line
+            ),
+            draft.parse_number("verticalDistance", pop("verticalDistance", None), owner, line),
         )
         if attributes:
             self._entity_reader.add_attributes(node, attributes, parent)
@@ -212,7 +218,7 @@ class LocationReader:
         """Return a geometric coordinate, if its numbers can be read."""
         reference = node.get("positioningSystemRef")
         if reference:  # The draft reports it later if no such system turns up.
-            self._draft.refer(reference, "positioningSystemRef", owner, node)
+            self._draft.reference_to(reference, "positioningSystemRef", owner, node)
         point = read_point(self._entity_reader, node, owner)
         return (name_of(reference or default_system), point) if point else None
 
@@ -224,4 +230,4 @@ class LocationReader:
         for system, system_points in points_by_system.items():
             shape: GeometryType = "MULTIPOINT" if len(system_points) > 1 else "POINT"
             geometry = RawGeometry(owner, shape, tuple(system_points), line, system)
-            self._draft.sketches.append(geometry)
+            self._draft.raw_geometries.append(geometry)

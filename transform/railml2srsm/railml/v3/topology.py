@@ -63,7 +63,7 @@ def element_of(
         parts=tuple(sorted(parts)),
         coordinates=tuple(_flag_expired_mileage(record, coordinates, findings)),
         record=record,
-        order=_order_of_parts(record) if parts else (),
+        ordered_parts=_order_of_parts(record) if parts else (),
     )
 
 
@@ -88,12 +88,12 @@ def _order_of_parts(record: Entity) -> tuple[str, ...]:
 
     There is an order only if all parts are in one ordered collection.
     """
-    collections = record.every("elementCollectionOrdered", Entity)
-    if len(collections) != 1 or record.every("elementCollectionUnordered", Entity):
+    collections = record.values_of("elementCollectionOrdered", Entity)
+    if len(collections) != 1 or record.values_of("elementCollectionUnordered", Entity):
         return ()
     [collection] = collections
     sequences = {}
-    for part in collection.every("elementPart", Entity):
+    for part in collection.values_of("elementPart", Entity):
         for name in part.targets("ref"):
             sequences[name] = part.first("sequence", float) or 0
     distinct_names = dict.fromkeys(collection.targets("elementPart"))
@@ -108,7 +108,7 @@ def _flag_expired_mileage(
     A mileage has expired if another of the same system is valid for longer. Today's date plays no
     part, so that the same file always gives the same result.
     """
-    associations = record.every("associatedPositioningSystem", Entity)
+    associations = record.values_of("associatedPositioningSystem", Entity)
     if len(associations) < 2:
         return coordinates
     end_dates = _end_dates_by_coordinate(associations)
@@ -132,10 +132,10 @@ def _end_dates_by_coordinate(associations: list[Entity]) -> dict[str | None, str
     """Return for each intrinsic coordinate when its `associatedPositioningSystem` is last valid."""
     end_dates: dict[str | None, str] = {}
     for association in associations:
-        periods = association.every("isValid", Entity)
+        periods = association.values_of("isValid", Entity)
         dates = [period.first("to", TemporalValue) for period in periods]
         last_date = max((date.text if date else _FOREVER for date in dates), default=_FOREVER)
-        for coordinate in association.every("intrinsicCoordinate", Entity):
+        for coordinate in association.values_of("intrinsicCoordinate", Entity):
             if coordinate.name:
                 end_dates[coordinate.name] = last_date
     return end_dates
@@ -180,7 +180,7 @@ def _jumps_between_anchors(system: Entity) -> tuple[tuple[float, float], ...]:
     The mileage jumps where an anchor's measure and its distance to the next anchor do not add up to
     the measure of that anchor.
     """
-    anchors = system.every("anchor", Entity)
+    anchors = system.values_of("anchor", Entity)
     anchors.sort(key=lambda anchor: anchor.first("sequenceNumber", float) or 0)
     start_measure = system.first("startMeasure", float) or 0
     end_measure = system.first("endMeasure", float) or 0

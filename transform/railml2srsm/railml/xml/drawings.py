@@ -41,7 +41,7 @@ def _read_projection(
     draft, attributes = entity_reader.draft, attributes_of(node)
     shown_id = attributes.pop("refersToElement", "")
     projection = entity_reader.open_entity(node, kind, attributes, drawing.owner)
-    shown = draft.refer(shown_id, "refersToElement", projection.owner, node)
+    shown = draft.reference_to(shown_id, "refersToElement", projection.owner, node)
     coordinates = []
     for child in node:
         if entity_reader.tags[child.tag] == "coordinate":
@@ -61,7 +61,7 @@ def _read_projection(
     geometry = RawGeometry(
         shown.target, shape, tuple(points), line, drawing=drawing.owner, record=projection.close()
     )
-    draft.sketches.append(geometry)
+    draft.raw_geometries.append(geometry)
 
 
 def _shape_for(points: list[Point], stated_shape: GeometryType) -> GeometryType:
@@ -80,7 +80,7 @@ def _read_vis(
 ) -> None:
     """Read where railML 2 draws an object, and the objects that are nested in it."""
     draft, shown_id = entity_reader.draft, node.get("ref")
-    shown = draft.refer(shown_id, kind, drawing.owner, node).target if shown_id else ""
+    shown = draft.reference_to(shown_id, kind, drawing.owner, node).target if shown_id else ""
     for child in stream.children(node):
         child_kind = entity_reader.tags[child.tag]
         if child_kind in _VIS_KINDS:
@@ -88,6 +88,6 @@ def _read_vis(
         elif child_kind == "position":
             point = read_point(entity_reader, child, drawing.owner)
             if point:
-                draft.sketches.append(
+                draft.raw_geometries.append(
                     RawGeometry(shown, "POINT", (point,), line_of(child), drawing=drawing.owner)
                 )

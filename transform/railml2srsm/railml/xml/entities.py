@@ -65,7 +65,9 @@ class XmlEntityReader:
         entity = self.open_entity(node, kind, attributes_of(node), owner)
         content = node.text
         if content and not content.isspace():
-            text = self.draft.text(content.strip(), node.get(LANGUAGE), entity.owner, node)
+            text = self.draft.text_with_language(
+                content.strip(), node.get(LANGUAGE), entity.owner, node
+            )
             entity.facts.append((CONTENT, text))
         self.add_children(node, entity)
         return entity.close()
@@ -96,7 +98,9 @@ class XmlEntityReader:
         is_leaf = len(node) == 0
         is_external = kind == "external"  # Its id and ref are those of another system.
         if "ref" in attributes and is_leaf and len(attributes) == 1 and not is_external:
-            parent.facts.append((kind, draft.refer(attributes["ref"], kind, parent.owner, node)))
+            parent.facts.append(
+                (kind, draft.reference_to(attributes["ref"], kind, parent.owner, node))
+            )
             return
         name = None
         if "id" in attributes and not is_external:
@@ -104,7 +108,9 @@ class XmlEntityReader:
         entity = OpenEntity(name, kind, name or parent.owner)
         content = node.text
         if content and not content.isspace():
-            text = draft.text(content.strip(), attributes.pop(LANGUAGE, None), entity.owner, node)
+            text = draft.text_with_language(
+                content.strip(), attributes.pop(LANGUAGE, None), entity.owner, node
+            )
             if is_leaf and not attributes and not name:
                 parent.facts.append((kind, text))
                 return
@@ -144,7 +150,7 @@ class XmlEntityReader:
         match attribute_type(entity.kind, key):
             case "link":
                 key_in_findings = entity.kind if key == "ref" else key
-                return key, self.draft.refer(text, key_in_findings, entity.owner, node)
+                return key, self.draft.reference_to(text, key_in_findings, entity.owner, node)
             case "choice":
                 value = schema_spelling(key, text)
             case "number":
@@ -197,7 +203,7 @@ class XmlEntityReader:
                 continue
             words = attributes.pop(attribute)
             if words.strip():
-                text = self.draft.text(words, language, owner, node)
+                text = self.draft.text_with_language(words, language, owner, node)
                 labels.append((key, text))
                 language = text.language  # An invalid language is dropped, and so reported once.
         return labels

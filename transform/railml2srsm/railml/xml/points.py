@@ -12,9 +12,9 @@ MIN_POINTS: dict[GeometryType, int] = {"POINT": 1, "LINESTRING": 2, "POLYGON": 3
 def read_point(entity_reader: XmlEntityReader, node: XmlElement, owner: str) -> Point | None:
     """Read the attributes x, y and, if it is there, z. A missing x or y is reported."""
     draft, line = entity_reader.draft, line_of(node)
-    x = draft.number("x", node.get("x", ""), owner, line)
-    y = draft.number("y", node.get("y", ""), owner, line)
-    z = draft.number("z", node.get("z"), owner, line)
+    x = draft.parse_number("x", node.get("x", ""), owner, line)
+    y = draft.parse_number("y", node.get("y", ""), owner, line)
+    z = draft.parse_number("z", node.get("z"), owner, line)
     if x is None or y is None:
         return None
     return (x, y) if z is None else (x, y, z)

@@ -34,7 +34,7 @@ def read_levels(
     stand_ins = {context.names[subject] for subject in context.of_type("rx:StandIn")}
 
     def linked_ports(port: Port, property_name: str) -> list[Port]:
-        values = context.graph.all(port_terms[port], property_name)
+        values = context.graph.objects(port_terms[port], property_name)
         return sorted(topology.ports[value] for value in values if value in topology.ports)
 
     def linked_composite_ports(port: Port, property_name: str) -> list[Port]:
@@ -44,7 +44,7 @@ def read_levels(
     levels = Levels(composites={}, connections={}, arcs={})
     for name, element in composites.items():
         surface = []
-        for number in range(element.ports):
+        for number in range(element.port_count):
             port = Port(name, number)
             ports_below = linked_ports(port, "rx:coincidesWith")
             surface.append(joined_layout.port_before(ports_below[0]) if ports_below else port)

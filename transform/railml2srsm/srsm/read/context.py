@@ -17,7 +17,7 @@ class ReadContext:
     def __init__(self, graph: TripleIndex, findings: FindingLog) -> None:
         self.graph = graph
         self.findings = findings
-        self.remarks: list[RuleNote] = []
+        self.rule_notes: list[RuleNote] = []
         """The faults that `check` must report, since no SHACL shape can find them."""
         self.instances = _instances_by_class(graph)
         """The subjects of each class, by the term of the class."""
@@ -35,16 +35,16 @@ class ReadContext:
         """Add a finding on what is wrong with a resource. With a `rule`, `check` reports it too."""
         self.findings.add("graph-fault", message, self.names[subject])
         if rule:
-            self.remarks.append(RuleNote(rule, subject, message))
+            self.rule_notes.append(RuleNote(rule, subject, message))
 
 
 def _instances_by_class(graph: TripleIndex) -> dict[str, list[str]]:
     instances: dict[str, list[str]] = defaultdict(list)
-    for subject, row in graph.facts.items():
+    for subject, row in graph.rows.items():
         # Most subjects have one class, in their first triple. This shortcut spares them a search.
         if row and row[0] == TYPE and row.count(TYPE) == 1:
             instances[row[1]].append(subject)
         else:
-            for class_term in graph.all(subject, "rdf:type"):
+            for class_term in graph.objects(subject, "rdf:type"):
                 instances[class_term].append(subject)
     return instances

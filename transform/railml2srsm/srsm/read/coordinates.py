@@ -51,7 +51,7 @@ def _coordinates_of_port(context: ReadContext, port: str) -> list[str]:
     graph = context.graph
     return [
         context.names[origin]
-        for origin in sorted(graph.all(port, "prov:wasDerivedFrom"))
+        for origin in sorted(graph.objects(port, "prov:wasDerivedFrom"))
         if graph.has(origin, TYPE, _INTRINSIC_COORDINATE)
     ]
 

@@ -71,7 +71,7 @@ class NamedGraphs:
             graphs = self._graphs_of_triple.get(triple)
             if not graphs:
                 graphs = [self._graph_of_subject.get(subject, _DEFAULT_GRAPH)]
-            if value in index.facts:
+            if value in index.rows:
                 self._graph_of_subject.setdefault(value, graphs[0])
             self._graph_of_subject.setdefault(predicate, graphs[0])
             for graph in graphs:

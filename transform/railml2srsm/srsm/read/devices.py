@@ -26,7 +26,7 @@ def read_devices(context: ReadContext, topology: TopologyReader) -> dict[str, Pl
         for subject in context.of_type(class_name):
             crossing_type = graph.one(subject, "trfn:crossingType") or ""
             kind = _KINDS_OF_CROSSING_TYPES.get(crossing_type, kind_of_class)
-            handled = graph.all(subject, "trfn:handlesPorts")
+            handled = graph.objects(subject, "trfn:handlesPorts")
             ports = (_track_port(topology, port_term) for port_term in handled)
             devices[context.names[subject]] = PlacedDevice(
                 kind,
@@ -42,7 +42,7 @@ def _read_passages(
     """Return the role of each way over a device, with the ports to leave and to enter by."""
     passages = []
     for role, lock in LOCKS.items():
-        for navigability in graph.all(device, lock):
+        for navigability in graph.objects(device, lock):
             leave = _track_port(topology, graph.one(navigability, "topo:fromPort"))
             far_port = _track_port(topology, graph.one(navigability, "topo:toPort"))
             if leave and far_port:

@@ -126,7 +126,7 @@ def _find_kinds(context: ReadContext) -> dict[str, str]:
     for class_term, kind in _KINDS_OF_SRSM_CLASSES.items():
         for subject in context.instances.get(class_term, ()):
             kinds.setdefault(subject, kind)
-    for subject, row in context.graph.facts.items():
+    for subject, row in context.graph.rows.items():
         # The first test spares most rows the copy that the second one makes.
         if _RELATED_LOCATION in row and _RELATED_LOCATION in row[::2]:
             kinds.setdefault(subject, "object")

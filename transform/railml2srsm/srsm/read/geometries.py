@@ -56,7 +56,7 @@ def read_geometries(
     nominal_links = set(pairs["rgeo:hasNominalGeometry"])
     all_links = {link for name in _GEOMETRY_PROPERTIES for link in pairs[name]}
     links = sorted((owner, subject) for owner, subject in all_links if subject in by_term)
-    links.sort(key=lambda link: (link[0], link not in nominal_links, by_term[link[1]].order()))
+    links.sort(key=lambda link: (link[0], link not in nominal_links, by_term[link[1]].sort_key()))
 
     by_owner: Geometries = {}
     for owner, subject in links:
@@ -109,7 +109,7 @@ def _place_on_earth(geometry: Geometry, crs: Crs) -> Geometry | None:
     """Return a geometry in the frame of a CRS, or None if its points cannot be in that CRS."""
     rings = []
     for stated_ring in (geometry.points, *geometry.holes):
-        ring = crs.kept(swap_axes(stated_ring) if crs.northing_first else stated_ring)
+        ring = crs.to_model_frame(swap_axes(stated_ring) if crs.northing_first else stated_ring)
         if not ring:
             return None
         rings.append(ring)
@@ -121,7 +121,7 @@ def report_implausible_lengths(network: Description, findings: FindingLog) -> No
     """Add one finding for the whole graph if any element's length does not fit its line."""
     elements = network.layout.elements
     frames = lines_by_frame(
-        elements, network.entities, network.locations, network.geometries, earth=True
+        elements, network.entities, network.locations, network.geometries, only_on_earth=True
     )
     lines, lengths, implausible = [], [], []
     for name, line in sorted(geographic_lines(frames).items()):

@@ -112,8 +112,8 @@ class _Inference:
             return
         hierarchy = nx.DiGraph(self._pairs["rdfs:subClassOf"])
         srsm_superclasses: dict[str, list[str]] = {}
-        for subject in list(self._graph.facts):
-            for subclass in self._graph.all(subject, "rdf:type"):
+        for subject in list(self._graph.rows):
+            for subclass in self._graph.objects(subject, "rdf:type"):
                 if subclass not in hierarchy:
                     continue
                 if subclass not in srsm_superclasses:
@@ -129,7 +129,7 @@ class _Inference:
             for element, port in self._pairs[name]:
                 if not self._graph.one(port, "topo:onElement"):
                     self._add(port, "topo:onElement", element)
-                if name == "topo:port1" and boundary not in self._graph.facts[element]:
+                if name == "topo:port1" and boundary not in self._graph.rows[element]:
                     self._add(element, "rdf:type", term("topo:LinearElement"))
 
     def add_classes_of_elements_and_ports(self) -> None:
@@ -137,7 +137,7 @@ class _Inference:
         ports_of_elements = {port for name in _PORT_PROPERTIES for _, port in self._pairs[name]}
         for port, element in self._pairs["topo:onElement"]:
             self._add(port, "rdf:type", term("topo:Port"))
-            row = self._graph.facts.get(element)
+            row = self._graph.rows.get(element)
             if port in ports_of_elements and row is not None and _ELEMENT_CLASSES.isdisjoint(row):
                 self._add(element, "rdf:type", term("topo:NetElement"))
 
@@ -146,7 +146,7 @@ class _Inference:
         message = "A navigability was taken to mean navigableTo, which the graph should say too."
         for navigability, from_port in self._pairs["topo:fromPort"]:
             self._add(navigability, "rdf:type", term("topo:Navigability"))
-            for to_port in self._graph.all(navigability, "topo:toPort"):
+            for to_port in self._graph.objects(navigability, "topo:toPort"):
                 if self._add(from_port, "topo:navigableTo", to_port):
                     self.notes.append(RuleNote("arc-inferred", from_port, message, to_port))
 

@@ -72,7 +72,7 @@ def read_locations(
         elif subject in topology_owners and is_extent(name, topology_owners[subject]):
             pieces = (replace(piece, bounds=Bounds.EXTENT) for piece in location.pieces)
             topology_locations[name] = replace(location, pieces=tuple(pieces))
-        elif subject in topology_owners or _INTRINSIC_COORDINATE in graph.facts.get(subject, ()):
+        elif subject in topology_owners or _INTRINSIC_COORDINATE in graph.rows.get(subject, ()):
             topology_locations[name] = location
         else:
             locations[name] = location
@@ -94,7 +94,7 @@ def _topology_owners(context: ReadContext, topology: TopologyReader) -> dict[str
     return {
         location: context.names[owner]
         for owner in (*topology.subjects.values(), *topology.ports)
-        for location in context.graph.all(owner, "loca:relatedLocation")
+        for location in context.graph.objects(owner, "loca:relatedLocation")
     }
 
 

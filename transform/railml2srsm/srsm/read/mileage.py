@@ -48,7 +48,7 @@ def read_stated_runs(
         element = joined_layout.layout.elements.get(name)
         is_linear = element.linear if element else name in joined_layout.parts
         runs = []
-        for run_term in graph.all(subject, "rx:mileageRun"):
+        for run_term in graph.objects(subject, "rx:mileageRun"):
             run = _read_run(graph, run_term)
             system = graph.one(run_term, "rx:inSystem")
             if run and system and is_linear:

@@ -71,7 +71,7 @@ def _base_of_document(graph: TripleIndex, document: str) -> str:
     """Return the base of a document's resources. The document is the base without its `#`."""
     iri = document[1:-1]
     lacks_separator = iri[-1].isalnum() and "#" not in iri
-    if lacks_separator or any(subject.startswith(f"<{iri}#") for subject in graph.facts):
+    if lacks_separator or any(subject.startswith(f"<{iri}#") for subject in graph.rows):
         return iri + "#"
     return iri
 

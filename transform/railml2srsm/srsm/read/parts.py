@@ -94,7 +94,9 @@ class PartReader:
         ends = [*begins[1:], high]
         for stated, begin, end in zip(parts, begins, ends, strict=True):
             bounds = (end, begin) if stated.is_reversed else (begin, end)
-            self.parts[stated.name] = Part(joined_name, *bounds, stated.is_reversed, is_known=False)
+            self.parts[stated.name] = Part(
+                joined_name, *bounds, stated.is_reversed, has_known_length=False
+            )
 
 
 def _are_valid_bounds(start: float | None, end: float | None) -> bool:
@@ -120,7 +122,7 @@ def read_totals(context: ReadContext, layout: Layout) -> list[TotalLength]:
     graph, names = context.graph, context.names
     totals = []
     for subject in sorted(context.of_type("rx:LengthTotal")):
-        members = frozenset(names[element] for element in graph.all(subject, "rx:totalOf"))
+        members = frozenset(names[element] for element in graph.objects(subject, "rx:totalOf"))
         length = graph.number(subject, "rx:totalLength") or 0
         elements = [layout.elements.get(name) for name in members]
         all_lack_a_length = all(element and element.length is None for element in elements)

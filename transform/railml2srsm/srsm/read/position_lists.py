@@ -119,12 +119,12 @@ class PositionListReader:
                 mileage += self._read_mileage(measured, kind)
         without_position = self._elements_without_position(subject)
         if len(mileage) > 1:
-            mileage.sort(key=StatedMileage.order)
+            mileage.sort(key=StatedMileage.sort_key)
         return Location(self._names[subject], kind, tuple(pieces), tuple(mileage), without_position)
 
     def _list_heads(self, location: str) -> list[str]:
         """Return the first position of each list. A location may point to the later ones too."""
-        positions = self._graph.all(location, "rlrs:positionedBy")
+        positions = self._graph.objects(location, "rlrs:positionedBy")
         if len(positions) <= 1:
             return positions
         successors = set()
@@ -140,7 +140,7 @@ class PositionListReader:
 
         Positions are most of a graph, so their rows are read directly and without helpers.
         """
-        rows = self._graph.facts
+        rows = self._graph.rows
         entries = []
         position: str | None = head
         while position is not None:
@@ -230,10 +230,10 @@ class PositionListReader:
         For a joined element, the graph also names the parts that are meant. These take its place.
         """
         graph, names = self._graph, self._names
-        element_terms = graph.all(location, "rx:onNetElement")
+        element_terms = graph.objects(location, "rx:onNetElement")
         if not element_terms:
             return ()
-        referenced = [names[value] for value in graph.all(location, "railml:netElementRef")]
+        referenced = [names[value] for value in graph.objects(location, "railml:netElementRef")]
         parts = [name for name in referenced if name in self._parts]
         replaced = {self._parts[name].joined_element for name in parts}
         elements = [names[value] for value in element_terms if names[value] not in replaced]

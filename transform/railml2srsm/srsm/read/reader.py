@@ -46,11 +46,11 @@ class LoadedGraph:
 
     stored: StoredGraph
     """What the graph states, in the current vocabulary and without inferred triples."""
-    is_older: bool
+    is_translated: bool
     """Whether it was translated from the vocabulary of 2024."""
     vocabulary: set[str]
     """The properties and classes that it uses, after any translation."""
-    inferred: list[RuleNote]
+    inference_notes: list[RuleNote]
     """A note on each triple that was inferred, although the graph should have stated it."""
     context: ReadContext
     """The graph with its inferred triples, and the faults that were found in it."""
@@ -195,7 +195,7 @@ def _read_header(context: ReadContext) -> Header:
 def _used_vocabulary(graph: TripleIndex) -> set[str]:
     """Return the terms of the properties and classes that a graph uses."""
     vocabulary: set[str] = set()
-    for subject, row in graph.facts.items():
+    for subject, row in graph.rows.items():
         predicates = row[::2]
         vocabulary.update(predicates)
         class_count = predicates.count(TYPE)
@@ -203,5 +203,5 @@ def _used_vocabulary(graph: TripleIndex) -> set[str]:
         if class_count == 1 and row[0] == TYPE:
             vocabulary.add(row[1])
         elif class_count > 0:
-            vocabulary.update(graph.all(subject, "rdf:type"))
+            vocabulary.update(graph.objects(subject, "rdf:type"))
     return vocabulary

@@ -88,7 +88,7 @@ class StoredGraph(RdfContent):
     """What messages call the graph."""
     data: bytes
     format: RdfFormat
-    location: str = _NO_LOCATION
+    source_iri: str = _NO_LOCATION
     """The IRI that relative IRIs are resolved against."""
     base: str = _NO_LOCATION
     """The IRI that the network's resources start with. It is set when the graph is read."""
@@ -96,7 +96,7 @@ class StoredGraph(RdfContent):
     def raw_quads(self) -> Iterator[ox.Quad]:
         """Yield the quads as the parser gives them, with blank nodes named at random."""
         try:
-            yield from ox.parse(self.data, syntax_of(self.format), base_iri=self.location)
+            yield from ox.parse(self.data, syntax_of(self.format), base_iri=self.source_iri)
         except (SyntaxError, OSError, ValueError) as error:
             raise _parse_error(self.label, error) from error
         except MemoryError as error:  # The parser raises this for a token beyond its buffer.
@@ -124,7 +124,7 @@ class StoredGraph(RdfContent):
         return self.quads(), {tag.lower(): tag for tag in tags}
 
     def load_into(self, store: ox.Store) -> None:
-        store.bulk_load(self.data, syntax_of(self.format), base_iri=self.location)
+        store.bulk_load(self.data, syntax_of(self.format), base_iri=self.source_iri)
 
 
 def _parse_error(label: str, error: Exception) -> InputError:

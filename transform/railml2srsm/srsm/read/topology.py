@@ -62,8 +62,10 @@ class TopologyReader:
 
     def _read_element(self, subject: str) -> None:
         name = self._names[subject]
-        parts = tuple(sorted(self._names[part] for part in self._graph.all(subject, "rx:hasPart")))
-        row = self._graph.facts[subject]
+        parts = tuple(
+            sorted(self._names[part] for part in self._graph.objects(subject, "rx:hasPart"))
+        )
+        row = self._graph.rows[subject]
         has_linear_class = any(term(class_name) in row for class_name in LINEAR_ELEMENT_TYPES)
         is_linear = has_linear_class and not parts
         port_terms = self._read_port_terms(subject, has_linear_class, is_composite=bool(parts))
@@ -76,15 +78,19 @@ class TopologyReader:
             self._context.report_fault(subject, message)
             level = Level.MESO
         self.subjects[name] = subject
-        self.elements[name] = Element(name, length, level, parts, is_linear, ports=len(port_terms))
+        self.elements[name] = Element(
+            name, length, level, parts, is_linear, port_count=len(port_terms)
+        )
 
     def _read_port_terms(
         self, element: str, has_linear_class: bool, *, is_composite: bool
     ) -> list[str]:
         """Return an element's ports in order. A linear one has two, and a missing one is empty."""
-        ports_0 = self._graph.all(element, "topo:port0")
-        ports_1 = self._graph.all(element, "topo:port1")
-        unnumbered = sorted(set(self._graph.all(element, "topo:port")).difference(ports_0, ports_1))
+        ports_0 = self._graph.objects(element, "topo:port0")
+        ports_1 = self._graph.objects(element, "topo:port1")
+        unnumbered = sorted(
+            set(self._graph.objects(element, "topo:port")).difference(ports_0, ports_1)
+        )
         if not has_linear_class:
             return unnumbered
         has_numbered = bool(ports_0 or ports_1)
@@ -105,7 +111,7 @@ class TopologyReader:
             first_element = self.ports[port_term].element
             message = f"The port is on {first_element!r}, so not on {port.element!r}."
             self._context.report_fault(port_term, message)
-        elif other_elements := set(self._graph.all(port_term, "topo:onElement")) - {element}:
+        elif other_elements := set(self._graph.objects(port_term, "topo:onElement")) - {element}:
             other_name = self._names[min(other_elements)]
             message = f"The port is on {port.element!r}, so not on {other_name!r}."
             self._context.report_fault(port_term, message)
@@ -119,7 +125,7 @@ class TopologyReader:
         if not stated:
             stated = graph.one(element, "rgeo:hasMetricLength")
         if not stated:
-            return 0.0 if term("topo:BoundaryElement") in graph.facts[element] else None
+            return 0.0 if term("topo:BoundaryElement") in graph.rows[element] else None
         length = number_of(stated)
         if length is None or length < 0:
             message = "Its length is no number of metres, so it has none."
@@ -141,7 +147,7 @@ class TopologyReader:
         parts = self._part_reader.parts
         original_elements = {}
         for name, part in parts.items():
-            length = self.elements[part.joined_element].length if part.is_known else None
+            length = self.elements[part.joined_element].length if part.has_known_length else None
             if length:
                 length = round(length * (part.high - part.low), _PART_LENGTH_DIGITS)
             original_elements[name] = Element(name, length, record=records[name])
@@ -200,7 +206,7 @@ class TopologyReader:
         leave = self.ports[subject]
         is_micro = self.elements[leave.element].level == Level.MICRO
         for arc_name, passage in _ARC_PASSAGES.items():
-            for target_term in self._graph.all(subject, arc_name):
+            for target_term in self._graph.objects(subject, arc_name):
                 target = self.ports.get(target_term)
                 entry_ports = self._entry_ports(leave, target, junction) if target else []
                 if target is None or (is_micro and not entry_ports):

@@ -76,7 +76,7 @@ def _start_parser(graph: StoredGraph) -> subprocess.Popen[bytes]:
     isolated_python = [sys.executable, "-I", "-S"]
     try:
         return subprocess.Popen(
-            [*isolated_python, "-c", _SCRIPT, str(packages_folder), extension, graph.location],
+            [*isolated_python, "-c", _SCRIPT, str(packages_folder), extension, graph.source_iri],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

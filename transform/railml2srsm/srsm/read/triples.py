@@ -58,24 +58,24 @@ class TripleIndex:
     """
 
     def __init__(self, facts: dict[str, PredicateObjects], label: str) -> None:
-        self.facts = facts
+        self.rows = facts
         """The row of each subject."""
         self.label = label
         """What messages call the graph."""
 
     def __iter__(self) -> Iterator[tuple[str, str, str]]:
-        for subject, row in self.facts.items():
+        for subject, row in self.rows.items():
             for i in range(0, len(row), 2):
                 yield subject, row[i], row[i + 1]
 
     def pairs(self, subject: str) -> Iterable[tuple[str, str]]:
         """Return the predicate and object of each triple of a subject."""
-        terms = iter(self.facts.get(subject, ()))
+        terms = iter(self.rows.get(subject, ()))
         return zip(terms, terms, strict=False)  # Each pair takes two terms from the one iterator.
 
-    def all(self, subject: str, name: str) -> list[str]:
+    def objects(self, subject: str, name: str) -> list[str]:
         """Return the objects that a subject has for a property, each once."""
-        row, predicate = self.facts.get(subject, ()), term(name)
+        row, predicate = self.rows.get(subject, ()), term(name)
         if predicate not in row:
             return []
         objects = [row[i + 1] for i in range(0, len(row), 2) if row[i] == predicate]
@@ -87,12 +87,14 @@ class TripleIndex:
         for name in path:
             if node is None:
                 return None
-            row, predicate = self.facts.get(node, ()), term(name)
+            row, predicate = self.rows.get(node, ()), term(name)
             if predicate not in row:
                 return None
             i = row.index(predicate)
             is_used_as_predicate = i % 2 == 0  # A property can also be the object of a triple.
-            node = row[i + 1] if is_used_as_predicate else next(iter(self.all(node, name)), None)
+            node = (
+                row[i + 1] if is_used_as_predicate else next(iter(self.objects(node, name)), None)
+            )
         return node
 
     def number(self, subject: str | None, *path: str) -> float | None:
@@ -107,13 +109,13 @@ class TripleIndex:
 
     def has(self, subject: str, predicate: str, value: str) -> bool:
         """Return whether a triple is in the graph."""
-        return value in self.facts.get(subject, ()) and (predicate, value) in self.pairs(subject)
+        return value in self.rows.get(subject, ()) and (predicate, value) in self.pairs(subject)
 
     def add(self, subject: str, predicate: str, value: str) -> bool:
         """Add a triple, and return whether it is new."""
         if self.has(subject, predicate, value):
             return False
-        self.facts.setdefault(subject, []).extend((predicate, value))
+        self.rows.setdefault(subject, []).extend((predicate, value))
         return True
 
     def retain(self, subject: str, is_wanted: Callable[[str, str], bool]) -> None:
@@ -126,9 +128,9 @@ class TripleIndex:
             if is_wanted(*pair):
                 row += pair
         if row:
-            self.facts[subject] = row
+            self.rows[subject] = row
         else:
-            self.facts.pop(subject, None)
+            self.rows.pop(subject, None)
 
     def set_objects(self, subject: str, name: str, objects: Iterable[str]) -> None:
         """Replace all the objects that a subject has for a property."""
@@ -139,14 +141,14 @@ class TripleIndex:
                 row += predicate, value
         for value in objects:
             row += replaced, value
-        self.facts[subject] = row
+        self.rows[subject] = row
 
     def by_property(self, names: Iterable[str]) -> dict[str, list[tuple[str, str]]]:
         """Return the subject and object of each triple of some properties, in one pass."""
         wanted = {term(name): name for name in names}
         pairs: dict[str, list[tuple[str, str]]] = {name: [] for name in wanted.values()}
         has_none_wanted = wanted.keys().isdisjoint
-        for subject, row in self.facts.items():
+        for subject, row in self.rows.items():
             if has_none_wanted(row):
                 continue
             for predicate, value in self.pairs(subject):
@@ -158,16 +160,16 @@ class TripleIndex:
         """Return the subjects of the triples in which any of the terms occurs, in any place."""
         return [
             subject
-            for subject, row in self.facts.items()
+            for subject, row in self.rows.items()
             if subject in terms or not terms.isdisjoint(row)
         ]
 
     def rename(self, new_term: Callable[[str], str]) -> None:
         """Pass every subject, predicate and object through a function."""
         facts: dict[str, PredicateObjects] = {}
-        for subject, row in self.facts.items():
+        for subject, row in self.rows.items():
             facts.setdefault(new_term(subject), []).extend(map(new_term, row))
-        self.facts = facts
+        self.rows = facts
 
 
 def index_triples(graph: StoredGraph) -> TripleIndex:

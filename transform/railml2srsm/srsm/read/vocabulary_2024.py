@@ -122,7 +122,7 @@ def translate(graph: TripleIndex, vocabulary: set[str], findings: FindingLog) ->
     translated: Counter[str] = Counter()
     untranslated: Counter[str] = Counter()
     changed_subjects = []
-    for subject, row in graph.facts.items():
+    for subject, row in graph.rows.items():
         for i in range(0, len(row), 2):
             predicate, value = row[i], row[i + 1]
             older = _older_term_in(predicate, value)
@@ -198,8 +198,8 @@ def _length_in_metres(graph: TripleIndex, length: str) -> str | None:
 
 def _number_ports(graph: TripleIndex, element: str) -> None:
     """State which port of a linear element is 0 and which is 1, if their IRIs end in 0 and 1."""
-    ports = graph.all(element, "topo:port")
-    if _LINEAR_CLASSES.isdisjoint(graph.all(element, "rdf:type")):
+    ports = graph.objects(element, "topo:port")
+    if _LINEAR_CLASSES.isdisjoint(graph.objects(element, "rdf:type")):
         return
     by_last_character = {port[-2]: port for port in ports}  # The term ends in `>`.
     if len(ports) == 2 and by_last_character.keys() == {"0", "1"}:
@@ -210,14 +210,14 @@ def _number_ports(graph: TripleIndex, element: str) -> None:
 
 def _add_level(graph: TripleIndex, element: str) -> None:
     """Put a composite on the meso level, or on the macro level if it contains a composite."""
-    if parts := graph.all(element, "rx:hasPart"):
-        is_macro = any(graph.all(part, "rx:hasPart") for part in parts)
+    if parts := graph.objects(element, "rx:hasPart"):
+        is_macro = any(graph.objects(part, "rx:hasPart") for part in parts)
         graph.add(element, term("rx:level"), term("rx:Macro" if is_macro else "rx:Meso"))
 
 
 def _add_reverse_connections(graph: TripleIndex, port: str) -> None:
     """State each connection of a port in the other direction too, which older graphs omit."""
-    for neighbour in graph.all(port, "topo:connectedWith"):
+    for neighbour in graph.objects(port, "topo:connectedWith"):
         if not is_literal(neighbour):
             graph.add(neighbour, term("topo:connectedWith"), port)
 
@@ -260,16 +260,16 @@ def _list_counts(counts: Counter[str]) -> str:
 def drop_untranslated(graph: TripleIndex) -> None:
     """Remove the triples with older terms, and the blank nodes that only those led to."""
     nested_nodes = {value for _, _, value in graph if is_blank(value)}
-    for subject in list(graph.facts):
+    for subject in list(graph.rows):
         graph.retain(subject, lambda predicate, value: not _older_term_in(predicate, value))
     for orphan in _unreachable(graph, nested_nodes):
-        graph.facts.pop(orphan, None)
+        graph.rows.pop(orphan, None)
 
 
 def _unreachable(graph: TripleIndex, nodes: set[str]) -> set[str]:
     """Return those of some nodes that no chain of triples leads to from any other subject."""
     unreached = set(nodes)
-    to_visit = [subject for subject in graph.facts if subject not in nodes]
+    to_visit = [subject for subject in graph.rows if subject not in nodes]
     while to_visit:
         for _, value in graph.pairs(to_visit.pop()):
             if value in unreached:

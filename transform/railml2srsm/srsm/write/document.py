@@ -69,7 +69,7 @@ class RailwayDocument(GeneratedRdf):
         self._coarse_only = self._only_level in (Level.MESO, Level.MACRO)
         """Such a level is written with only its elements, ports, names and arcs."""
         self._iri_of = iri_of or partial(iri_below, base, ())
-        self.progress: Callable[[float], None] | None = None
+        self.on_progress: Callable[[float], None] | None = None
         """If set, it is called after each chunk with the share written so far, from 0 to 1."""
 
     def as_merge_source(self, base: str, local_uuids: Container[str]) -> "RailwayDocument":
@@ -93,12 +93,12 @@ class RailwayDocument(GeneratedRdf):
             writer.blocks.append("\n")
             if len(writer.blocks) >= _BLOCKS_PER_CHUNK:
                 yield writer.take_text()
-                if self.progress:
-                    self.progress(min(step / estimated_steps, 1))
+                if self.on_progress:
+                    self.on_progress(min(step / estimated_steps, 1))
         yield writer.take_text()
         writer.declare_properties()
         yield writer.take_text()
-        self.triples = writer.triple_count
+        self.triple_count = writer.triple_count
 
     def _write_in_steps(self, writer: TurtleWriter, entities: list[Entity]) -> Iterator[None]:
         """Add all blocks to the writer, and pause after each object with all that belongs to it.

@@ -157,7 +157,7 @@ class ElementWriter:
         part = self._railway.parts[element.name]
         slot = writer.reserve_slot()
         statements = [f"rx:partOf {writer.term(part.joined_element)}"]
-        if part.is_known:
+        if part.has_known_length:
             statements.append(f"rx:startsAt {decimal(part.starts_at)}")
             statements.append(f"rx:endsAt {decimal(part.ends_at)}")
         else:

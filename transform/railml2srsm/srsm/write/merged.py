@@ -66,7 +66,7 @@ class MergedDocument(GeneratedRdf):
 
     def chunks(self, *, named: bool = False) -> Iterator[str]:
         """Yield the text: with `named` as TriG, or else as Turtle with all in one graph."""
-        self.triples = 0
+        self.triple_count = 0
         seam_lines = [f"{triple} .\n" for triple in self._seam_graph_triples()]
         yield prefix_lines(self.base)
         for number, source in enumerate(self._sources):
@@ -75,15 +75,15 @@ class MergedDocument(GeneratedRdf):
                 document = source.rdf.as_merge_source(base, self._local_uuids)
                 without_prefixes = islice(document.chunks(), 1, None)
                 yield from _graph_text(base, without_prefixes, named)
-                self.triples += document.triples
+                self.triple_count += document.triple_count
             else:
                 lines_by_stem = self._stored_lines_by_stem(source, source.rdf, number)
                 seam_lines += lines_by_stem.pop(_NO_STEM, ())
                 for stem, lines in lines_by_stem.items():
-                    self.triples += len(lines)
+                    self.triple_count += len(lines)
                     yield from _graph_text(self._base_of(stem), ["".join(lines)], named)
         seam_lines = list(dict.fromkeys(seam_lines))  # An earlier merge has some of the same lines.
-        self.triples += len(seam_lines)
+        self.triple_count += len(seam_lines)
         yield from _graph_text(self.base, seam_lines, named)
 
     def _base_of(self, stem: str) -> str:

@@ -23,7 +23,7 @@ class OriginFinder:
             part.joined_element: name for name, part in reversed(railway.parts.items())
         }
         """The element of the file to point at, for each joined element and each of its ports."""
-        for original_port, joined_port in railway.joined_layout.ports.items():
+        for original_port, joined_port in railway.joined_layout.new_ports.items():
             self._original_elements[railway.port_names[joined_port]] = original_port.element
 
     def __call__(self, iri: str) -> tuple[str | None, int | None]:

@@ -46,7 +46,7 @@ class PositionWriter:
             for system, method in self.method_names.items()
         }
         """The text with which a measure names its positioning system."""
-        self._clashing_owners = writer.names.stems_of(_POSITION_SUFFIXES)
+        self._clashing_owners = writer.names.owners_with_suffix(_POSITION_SUFFIXES)
         """The owners for which the name of a position, such as `loc_p0`, is taken already."""
         self._omitted_elements = {
             name

@@ -100,7 +100,7 @@ class EquipmentPainter:
             )
 
     def _shown_pieces(self, entity: Entity) -> list[Piece]:
-        return list(self._canvas.clip(self._index.places.pieces(entity.name or "")))
+        return list(self._canvas.clip(self._index.places.main_pieces(entity.name or "")))
 
     def _draw_device(self, entity: Entity) -> None:
         """Draw a turnout, crossing or buffer stop at one of its ports, or else at its location."""
@@ -119,7 +119,7 @@ class EquipmentPainter:
         self._draw_named_symbol(entity, symbols.device_style(device.kind), device.kind, pose)
 
     def _draw_other_object(self, entity: Entity) -> None:
-        poses = self._canvas.middle_poses(self._index.places.pieces(entity.name or ""))
+        poses = self._canvas.middle_poses(self._index.places.main_pieces(entity.name or ""))
         if style := symbols.EQUIPMENT_STYLES.get(entity.kind):
             for pose in poses:
                 self._draw_named_symbol(entity, style, symbols.SYMBOLS[style].meaning, pose)

@@ -51,16 +51,16 @@ def _pieces_named(
         return [Piece(port.element, port.number, port.number)]
     if name in relations:
         return _relation_pieces(relations[name], places)
-    return places.pieces(name)
+    return places.main_pieces(name)
 
 
 def _relation_pieces(relation: Relation, places: Places) -> list[Piece]:
     """Return the end of a relation's first element, or all of it if the end cannot be told."""
-    pieces = places.pieces(relation.a)
+    pieces = places.main_pieces(relation.a)
     if relation.end_a is None or len(pieces) != 1:
         return pieces
     part = places.railway.parts.get(relation.a)
-    coordinate = part.at(relation.end_a) if part else relation.end_a
+    coordinate = part.to_joined(relation.end_a) if part else relation.end_a
     return [Piece(pieces[0].element, coordinate, coordinate)]
 
 

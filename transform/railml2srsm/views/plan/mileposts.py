@@ -107,9 +107,9 @@ def _mileposts_on(
 ) -> Iterator[_Milepost]:
     """Yield the round mileages on a piece of a run, but for those at a turnout or crossing."""
     system, is_in_metres, run = system_run
-    low, high = sorted((run.measure(piece.begin), run.measure(piece.end)))
+    low, high = sorted((run.measure_at(piece.begin), run.measure_at(piece.end)))
     for measure in _round_measures(low, high, path_length(canvas.points_of(piece))):
-        coordinate = round(run.at(measure), _COORDINATE_DIGITS)
+        coordinate = round(run.coordinate_of(measure), _COORDINATE_DIGITS)
         port = layout.port_at(piece.element, coordinate)
         if port is not None and len(layout.junction(port)) > 2:
             continue
@@ -124,15 +124,15 @@ def _runs_on(places: Places, element: str) -> Iterator[_SystemRun]:
     railway = places.railway
     as_only_part = [(element, Part(element, 0, 1, is_reversed=False))]
     for name, part in railway.joined_layout.chains.get(element, as_only_part):
-        if not part.is_known:
+        if not part.has_known_length:
             continue
         for system, runs in railway.mileage.get(name, {}).items():
             metres_per_unit = railway.systems[system].unit if system in railway.systems else None
             factor = metres_per_unit or 1
             for run in runs:
                 ends = [
-                    (part.at(run.begin), run.begin_measure * factor),
-                    (part.at(run.end), run.end_measure * factor),
+                    (part.to_joined(run.begin), run.begin_measure * factor),
+                    (part.to_joined(run.end), run.end_measure * factor),
                 ]
                 (begin, begin_measure), (end, end_measure) = sorted(ends)
                 if begin != end and begin_measure != end_measure:

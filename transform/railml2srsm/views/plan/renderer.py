@@ -115,7 +115,7 @@ def notebook_viewport(index: RailwayIndex) -> Viewport:
     if _is_within(railway, whole, NOTEBOOK_LIMIT) or not whole.stretches:
         return whole
     for station in index.places.catalogue.of_kind(*STATION):
-        for piece in index.places.pieces(station.name or ""):
+        for piece in index.places.main_pieces(station.name or ""):
             if piece.element in whole.stretches:
                 return preview_viewport(railway, piece)
     first_track = next(iter(whole.stretches.values()))

@@ -182,7 +182,7 @@ def parse_centre(text: str, index: RailwayIndex) -> ViewportCentre:
         return measure
     if system in index.railway.header.sources:  # A name in a merged network, such as north:35.
         return text
-    return _positions_at_mileage(index, measure, catalogue.name(system))
+    return _positions_at_mileage(index, measure, catalogue.resolve_name(system))
 
 
 def _is_id(text: str, index: RailwayIndex) -> bool:
@@ -207,7 +207,7 @@ def _is_station(index: RailwayIndex, place: ViewportCentre) -> bool:
     if not isinstance(place, str):
         return False
     catalogue = index.places.catalogue
-    entity = catalogue.entities.get(catalogue.name(place))
+    entity = catalogue.entities.get(catalogue.resolve_name(place))
     return entity is not None and entity.kind in STATION
 
 
@@ -227,12 +227,12 @@ def _resolve_place(index: RailwayIndex, place: object) -> tuple[Sequence[Piece],
 
 def _resolve_name(index: RailwayIndex, id_or_name: str) -> tuple[Sequence[Piece], str]:
     places = index.places
-    name = places.catalogue.name(id_or_name)
+    name = places.catalogue.resolve_name(id_or_name)
     entity = places.catalogue.entities.get(name)
     if entity is None:
-        return places.route_stop(name), name
+        return places.waypoint_pieces(name), name
     footprint = index.stations.footprint(name) if entity.kind in STATION else None
-    return footprint or places.route_stop(name), entity.label() or name
+    return footprint or places.waypoint_pieces(name), entity.label() or name
 
 
 def _resolve_positions(index: RailwayIndex, positions: list[Position]) -> tuple[list[Piece], str]:
@@ -243,7 +243,7 @@ def _resolve_positions(index: RailwayIndex, positions: list[Position]) -> tuple[
         place_name = f"{first.element} at {format_metres(first.metres)}"
     if len(positions) > 1:
         place_name += f" and {len(positions) - 1:,} more"
-    pieces = [piece for position in positions for piece in index.places.route_stop(position)]
+    pieces = [piece for position in positions for piece in index.places.waypoint_pieces(position)]
     return pieces, place_name
 
 
@@ -251,7 +251,7 @@ def _positions_at_mileage(
     index: RailwayIndex, measure: float, system: str | None
 ) -> list[Position]:
     """Return every place with a mileage. Refuse if there is none, or no one system has them all."""
-    positions = index.places.at_mileage(measure, system)
+    positions = index.places.positions_at_mileage(measure, system)
     if not positions:
         in_system = f" in {system!r}" if system else ""
         raise UsageError(f"no track has the mileage {format_number(measure)}{in_system}")

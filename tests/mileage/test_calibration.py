@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import pytest
 
-from railml2srsm.mileage.calibration import CalibrationPoint, MileageScale, calibrate
+from railml2srsm.mileage.calibration import calibrate
+from railml2srsm.mileage.scale import CalibrationPoint, MileageScale
 from railml2srsm.model.locations import MileageRun
 
 LENGTH = 1000

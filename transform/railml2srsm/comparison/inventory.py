@@ -25,6 +25,7 @@ from railml2srsm.model.entities import COMMENT, LABEL, Entity, Reference, Tempor
 from railml2srsm.model.kinds import GRADIENT, RADIUS, SWITCH, VALUE_ATTRIBUTE, railml3_kind
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.names import UUID_SCHEME
+from railml2srsm.model.precision import NOISE_DIGITS
 from railml2srsm.query.places import Places
 from railml2srsm.topology.devices import branch_sides
 
@@ -41,8 +42,6 @@ _BOOKKEEPING = frozenset(
 )
 # For gradients and curves, the attribute whose sign depends on the direction in which it is seen.
 _SIGNED_ATTRIBUTE = {kind: VALUE_ATTRIBUTE[kind] for kind in (*GRADIENT, *RADIUS)}
-# A signed value is computed, and then compared for equality. Rounding removes the float noise.
-_SIGNED_VALUE_DIGITS = 9
 _NAMING_KEYS = (LABEL, COMMENT, "code", "designator")
 # A railML 2 connection is bookkeeping, but these of its attributes describe a switch's branch.
 _BRANCH_KEYS = ("maxSpeed", "passable", "branchDist")
@@ -272,7 +271,7 @@ def _signed_value(entity: Entity, piece: Piece) -> float | None:
     value += (entity.first("deltaGradient", float) or 0) / 2
     runs_with_element = piece.begin < piece.end
     # `-value` would turn 0.0 into -0.0.
-    return round(value if runs_with_element else 0.0 - value, _SIGNED_VALUE_DIGITS)
+    return round(value if runs_with_element else 0.0 - value, NOISE_DIGITS)
 
 
 @lru_cache(maxsize=4096)  # This is asked for every attribute of every object.

@@ -19,11 +19,10 @@ from typing import Any, NamedTuple
 from railml2srsm.comparison.corridor import ROUNDING_METRES, Corridor, PortPath
 from railml2srsm.comparison.inventory import Inventory, InventoryItem, Stretch
 from railml2srsm.model.directions import opposite
+from railml2srsm.model.precision import MICROMETRE_DIGITS
 
 # Two stretches of one object continue each other if no more than a millimetre is between them.
 _TOUCHING_METRES = 1e-3
-# A place on a ring is rounded to this many digits, so that float noise does not take it once round.
-_RING_DIGITS = 6
 
 # Each way to lay a ring is tried on each pair of stretches. These two bound that work: how many
 # stretches of each state are compared, and how many old ones are tried as the point to lay it by.
@@ -115,7 +114,7 @@ class Overlay:
 
 def _wrap_around_ring(low: float, high: float, ring_length: float) -> list[tuple[float, float]]:
     """Bring two bounds between 0 and a ring's length. Cut what runs across its begin in two."""
-    begin = round(low, _RING_DIGITS) % ring_length
+    begin = round(low, MICROMETRE_DIGITS) % ring_length
     end = begin + high - low
     if end <= ring_length + ROUNDING_METRES:
         return [(begin, end)]

@@ -15,6 +15,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from railml2srsm.model.geometry import CRS84, CoordinateFrame, Geometry, Point
+from railml2srsm.model.precision import DEGREE_DIGITS
 
 if TYPE_CHECKING:
     from pyproj import Transformer
@@ -24,8 +25,6 @@ _EPSG_NAME = re.compile(r"(?:.*epsg.*?[:/# ]|epsg)?(\d{4,6})/?", re.IGNORECASE |
 _WGS84_CODE = 4326
 _MARGIN_DEGREES = 6
 """A national grid is often used somewhat beyond its zone, so its area is widened by this much."""
-_DEGREE_DIGITS = 9
-"""Transformed degrees are rounded to so many decimals, which is a tenth of a millimetre."""
 
 # The WGS 84 ellipsoid.
 _METRES_PER_DEGREE_AT_EQUATOR = 111_319.491
@@ -175,7 +174,7 @@ def _to_crs84(code: int, points: Sequence[Point]) -> tuple[Point, ...] | None:
     if not all(abs(x) <= 180 and abs(y) <= 90 for x, y in in_degrees):
         return None
     return tuple(
-        (round(x, _DEGREE_DIGITS), round(y, _DEGREE_DIGITS), *point[2:])
+        (round(x, DEGREE_DIGITS), round(y, DEGREE_DIGITS), *point[2:])
         for (x, y), point in zip(in_degrees, points, strict=True)
     )
 

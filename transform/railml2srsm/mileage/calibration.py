@@ -30,18 +30,16 @@ from operator import attrgetter
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.mileage.jump_sides import PointPair, PointsAtPlace, choose_pairs, points_for_side
-from railml2srsm.mileage.runs import NOISE, measures_at, runs_at
+from railml2srsm.mileage.runs import measures_at, runs_at
 from railml2srsm.mileage.scale import (
     MOST_ALTERNATIVES,
     SLACK_METRES,
     CalibrationPoint,
-    Jump,
     MileageScale,
 )
 from railml2srsm.model.locations import MileageRun
+from railml2srsm.model.precision import NOISE
 from railml2srsm.text import format_metres, format_number
-
-__all__ = ["SLACK_METRES", "CalibrationPoint", "Jump", "MileageScale", "calibrate", "report_misfit"]
 
 
 def calibrate(

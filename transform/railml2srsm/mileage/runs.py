@@ -10,11 +10,8 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from railml2srsm.model.locations import MileageRun
+from railml2srsm.model.precision import NOISE, NOISE_DIGITS
 
-NOISE = 1e-9
-"""Coordinates or measures that differ by no more are equal but for float error."""
-_NOISE_DIGITS = 9
-"""Rounding to so many decimals removes `NOISE`."""
 _COORDINATE_DIGITS = 14
 """A rescaled coordinate is rounded to so many decimals, which removes the error of the division."""
 
@@ -66,7 +63,7 @@ class RunIndex:
         """Return a run for each place that has the measure. Two are enough to show a doubt."""
         run_by_coordinate: dict[float, MileageRun] = {}
         for run in self.runs_with_measure(measure):
-            run_by_coordinate.setdefault(round(run.coordinate_of(measure), _NOISE_DIGITS), run)
+            run_by_coordinate.setdefault(round(run.coordinate_of(measure), NOISE_DIGITS), run)
             if len(run_by_coordinate) > 1:
                 break
         return [run_by_coordinate[at] for at in sorted(run_by_coordinate)]
@@ -130,8 +127,8 @@ def runs_between(runs: list[MileageRun], low: float, high: float) -> list[Mileag
             cut_run = MileageRun(
                 begin=round((begin - low) / (high - low), _COORDINATE_DIGITS),
                 end=round((end - low) / (high - low), _COORDINATE_DIGITS),
-                begin_measure=round(run.measure_at(begin), _NOISE_DIGITS),
-                end_measure=round(run.measure_at(end), _NOISE_DIGITS),
+                begin_measure=round(run.measure_at(begin), NOISE_DIGITS),
+                end_measure=round(run.measure_at(end), NOISE_DIGITS),
             )
             cut_runs.append(cut_run)
     return cut_runs

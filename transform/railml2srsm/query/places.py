@@ -9,7 +9,12 @@ from railml2srsm.geo.crs import lonlat
 from railml2srsm.model.elements import Level
 from railml2srsm.model.geometry import Point, point_at
 from railml2srsm.model.locations import Location, Piece
-from railml2srsm.model.precision import round_as_stored
+from railml2srsm.model.precision import (
+    DEGREE_DIGITS,
+    MICROMETRE_DIGITS,
+    NOISE_DIGITS,
+    round_as_stored,
+)
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.query.place_order import PlaceOrder
@@ -23,13 +28,6 @@ from railml2srsm.topology.element_lines import (
 )
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
-
-_METRE_DIGITS = 6
-"""Distances are given to the micrometre."""
-_LONLAT_DIGITS = 9
-"""The last digit of a longitude or latitude is about a tenth of a millimetre on the ground."""
-_SAME_COORDINATE_DIGITS = 9
-"""Coordinates that agree in so many digits are one place, found from both sides of a joint."""
 
 
 class Places:
@@ -112,7 +110,7 @@ class Places:
         point = stated_point or self.lonlat_at(element, coordinate)
         degrees = None
         if point:
-            degrees = round(point[0], _LONLAT_DIGITS), round(point[1], _LONLAT_DIGITS)
+            degrees = round(point[0], DEGREE_DIGITS), round(point[1], DEGREE_DIGITS)
         coordinate = round_as_stored(coordinate)
         mileage = self.mileage.measures_at(element, coordinate) | stated_measures
         metres = self.metres_from_port_0(element, coordinate)
@@ -123,7 +121,7 @@ class Places:
         length = self.railway.layout.elements[element].length
         if length is None:
             return None
-        return round(round_as_stored(coordinate) * length, _METRE_DIGITS)
+        return round(round_as_stored(coordinate) * length, MICROMETRE_DIGITS)
 
     def lonlat_at(self, element: str, coordinate: float) -> Point | None:
         """Return the longitude and latitude of a place on an element, if that has a line."""
@@ -156,7 +154,7 @@ class Places:
                 position = self._make_position(
                     joined.element, joined.coordinate, joined.reversed, {matching_system: measure}
                 )
-                place = joined.element, round(joined.coordinate, _SAME_COORDINATE_DIGITS)
+                place = joined.element, round(joined.coordinate, NOISE_DIGITS)
                 positions.setdefault(place, position)
         return [positions[place] for place in sorted(positions)]
 

@@ -17,15 +17,13 @@ from typing import Any
 import networkx as nx
 
 from railml2srsm.model.locations import Piece
+from railml2srsm.model.precision import MICROMETRE_DIGITS
 from railml2srsm.query.costs import Closures, MoveCosts
 from railml2srsm.query.journey import GOAL, START, Journey, JourneyEdge, JourneyNode, TrainState
 from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Move, Way, move_over, port_ahead
 from railml2srsm.topology.layout import Layout
 from railml2srsm.topology.traversal import reachable
-
-_MICROMETRE_DIGITS = 6
-"""The length of a way is given to the micrometre, as ways are compared."""
 
 _OutgoingEdges = dict[JourneyNode, JourneyEdge]
 
@@ -184,4 +182,4 @@ def _total_length(moves: list[Move]) -> float | None:
     known_lengths = [move.metres for move in moves if move.metres is not None]
     if len(known_lengths) < len(moves):
         return None
-    return round(fsum(known_lengths), _MICROMETRE_DIGITS)
+    return round(fsum(known_lengths), MICROMETRE_DIGITS)

@@ -23,7 +23,7 @@ from railml2srsm.model.geometry import (
     point_at,
 )
 from railml2srsm.model.locations import Location
-from railml2srsm.model.precision import round_as_stored
+from railml2srsm.model.precision import NOISE_DIGITS, round_as_stored
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Part
 
@@ -31,8 +31,6 @@ _TURNING_FACTOR = 2
 """A line is turned round only if that shrinks its gaps to its neighbours by more than this factor.
 In a close case, it is trusted to run the way that its element does."""
 
-_INTRINSIC_DIGITS = 9
-"""Computed intrinsic coordinates are rounded, so that the ends of tracks meet, and hit 0 and 1."""
 
 _SPACING_TOLERANCE = 1e-9
 """Intrinsic coordinates that are closer than this differ only by rounding."""
@@ -171,7 +169,7 @@ def _points_of_tracks(
             if line.shape != "LINESTRING":
                 continue
             intrinsics = (
-                round(piece.begin + fraction * (piece.end - piece.begin), _INTRINSIC_DIGITS)
+                round(piece.begin + fraction * (piece.end - piece.begin), NOISE_DIGITS)
                 for fraction in fractions_of_line(line)
             )
             element_points = points.setdefault((line.frame, piece.element), {})

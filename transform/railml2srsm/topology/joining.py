@@ -20,7 +20,8 @@ import networkx as nx
 
 from railml2srsm.model.elements import Element, Level, TotalLength
 from railml2srsm.model.names import NameRegistry, as_suffix
-from railml2srsm.topology.layout import BALANCE_DIGITS, LENGTH_DIGITS, Layout, Port
+from railml2srsm.model.precision import NOISE_DIGITS
+from railml2srsm.topology.layout import BALANCE_DIGITS, Layout, Port
 from railml2srsm.topology.parts import JoinedLayout, Part
 
 Chain = list[Port]
@@ -200,7 +201,7 @@ def _joined_element(name: str, chain: Chain, lengths: _ChainLengths) -> Element:
     if len(measured) < len(chain):
         return Element(name, known_length=metres)
     # Rounding must not turn a tiny length into 0, which would make it a boundary element.
-    return Element(name, round(metres, LENGTH_DIGITS) or metres)
+    return Element(name, round(metres, NOISE_DIGITS) or metres)
 
 
 def _place_parts(joined_name: str, chain: Chain, lengths: _ChainLengths) -> dict[str, Part]:

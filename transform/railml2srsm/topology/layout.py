@@ -25,8 +25,6 @@ UNKNOWN_LENGTH_COST = 1e9
 """The metres that an unknown length costs in a search, so that any known way is preferred."""
 SAME_PLACE_METRES = 0.0005
 """Places at most this many metres apart are one, since positions are exact to the millimetre."""
-LENGTH_DIGITS = 9
-"""A sum of lengths is rounded to this many decimals, so that 0.1 and 0.2 make 0.3."""
 BALANCE_DIGITS = 6
 """The metres that run one way, less those that run the other, are rounded to this many decimals.
 So float noise does not decide what is really a tie."""

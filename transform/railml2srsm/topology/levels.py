@@ -22,14 +22,9 @@ from msgspec.structs import replace
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Element, Level
 from railml2srsm.model.locations import Bounds, Location
+from railml2srsm.model.precision import NOISE_DIGITS
 from railml2srsm.model.resolved_file import ResolvedFile
-from railml2srsm.topology.layout import (
-    BALANCE_DIGITS,
-    LENGTH_DIGITS,
-    Layout,
-    Port,
-    length_as_cost,
-)
+from railml2srsm.topology.layout import BALANCE_DIGITS, Layout, Port, length_as_cost
 from railml2srsm.topology.traversal import reachable
 
 Extents = dict[str, frozenset[str]]
@@ -203,7 +198,7 @@ def _orient_and_measure(
     lengths = [layout.elements[port.element].length for port in way.exits]
     if None in lengths:
         return surface, None
-    return surface, round(fsum(length or 0 for length in lengths), LENGTH_DIGITS)
+    return surface, round(fsum(length or 0 for length in lengths), NOISE_DIGITS)
 
 
 def _shortest_way_through(

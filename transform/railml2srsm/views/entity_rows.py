@@ -14,7 +14,7 @@ from typing import Any
 from railml2srsm.model.entities import COMMENT, LABEL, Entity, Reference, TemporalValue, Text, Value
 from railml2srsm.model.kinds import SIGNAL
 from railml2srsm.model.locations import Location, Piece
-from railml2srsm.model.precision import round_as_stored
+from railml2srsm.model.precision import MICROMETRE_DIGITS, round_as_stored
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.mileage_index import stated_mileage
 from railml2srsm.query.places import Places
@@ -24,8 +24,6 @@ from railml2srsm.topology.railway import Railway
 Row = dict[str, Any]
 """The cells of a table row, by column."""
 
-_METRE_DIGITS = 6
-"""Lengths are rounded to so many decimals, which hides the noise of float arithmetic."""
 _MAX_NESTING = 2
 """How many levels of nested objects get columns, such as `signalConstruction.type`."""
 
@@ -68,8 +66,8 @@ def piece_columns(piece: Piece, railway: Railway) -> Row:
         "element": piece.element,
         "begin": begin,
         "end": end,
-        "begin_metres": None if length is None else round(begin * length, _METRE_DIGITS),
-        "end_metres": None if length is None else round(end * length, _METRE_DIGITS),
+        "begin_metres": None if length is None else round(begin * length, MICROMETRE_DIGITS),
+        "end_metres": None if length is None else round(end * length, MICROMETRE_DIGITS),
         "direction": piece.direction,
         "side": offset.side if offset else None,
     }
@@ -143,7 +141,7 @@ def _total_length(pieces: list[Piece], railway: Railway) -> float | None:
             return None
         share = abs(round_as_stored(piece.end) - round_as_stored(piece.begin))
         lengths.append(share * element_length)
-    return round(fsum(lengths), _METRE_DIGITS)
+    return round(fsum(lengths), MICROMETRE_DIGITS)
 
 
 def _stated_columns(entity: Entity, catalogue: Catalogue, taken: Row) -> Row:

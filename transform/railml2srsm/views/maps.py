@@ -16,7 +16,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import crs_named, lonlat
 from railml2srsm.model.geometry import Geometry, Point, line_between
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import round_as_stored
+from railml2srsm.model.precision import DEGREE_DIGITS, round_as_stored
 from railml2srsm.query.places import Places
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.topology.railway import Railway
@@ -38,8 +38,6 @@ _FEATURE_COLUMNS = (
     "length",
 )
 """The columns of an object's table row that become properties of its feature."""
-_DEGREE_DIGITS = 9
-"""The last of these decimals is about a tenth of a millimetre."""
 
 
 def georeference(index: RailwayIndex, crs: str | int | None, source: str) -> RailwayIndex:
@@ -213,7 +211,7 @@ def _point_geometry(point: Point) -> GeoJsonGeometry:
 
 def _rounded_positions(points: Sequence[Point]) -> GeoJsonPositions:
     """Return points rounded, and without their heights."""
-    return [[round(point[0], _DEGREE_DIGITS), round(point[1], _DEGREE_DIGITS)] for point in points]
+    return [[round(point[0], DEGREE_DIGITS), round(point[1], DEGREE_DIGITS)] for point in points]
 
 
 def _is_anticlockwise(ring: GeoJsonPositions) -> bool:

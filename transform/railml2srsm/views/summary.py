@@ -7,11 +7,9 @@ from math import fsum
 
 from railml2srsm.findings import Finding
 from railml2srsm.model.elements import Level
+from railml2srsm.model.precision import MICROMETRE_DIGITS
 from railml2srsm.text import format_metres, plural
 from railml2srsm.topology.railway import Railway
-
-_METRE_DIGITS = 6
-"""The total length is rounded to so many decimals, which hides the noise of float arithmetic."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +85,7 @@ def summarize_merge(sources: Sequence[Summary], seams: int) -> Summary:
 def _sum_of_known(lengths: Iterable[float | None]) -> float | None:
     """Return the sum of the lengths that are known, or None if none is."""
     known_lengths = [length for length in lengths if length is not None]
-    return round(fsum(known_lengths), _METRE_DIGITS) if known_lengths else None
+    return round(fsum(known_lengths), MICROMETRE_DIGITS) if known_lengths else None
 
 
 def format_counts(

@@ -24,6 +24,7 @@ from railml2srsm.mileage.runs import coordinates_of, covered_mileage
 from railml2srsm.model.elements import Element, Level, TotalLength
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometries
+from railml2srsm.model.precision import MICROMETRE_DIGITS, NOISE_DIGITS
 from railml2srsm.railml.draft import NO_BOUND, Draft, StatedLocation, StatedPiece, StatedPosition
 from railml2srsm.railml.resolve.mileage import MileageResolver
 from railml2srsm.text import format_metres
@@ -31,9 +32,6 @@ from railml2srsm.text import format_metres
 _BOTH_ENDS = {0, 1}
 _GEODESIC_DIGITS = 3
 """A length that is measured on the earth is rounded to millimetres."""
-# Results of arithmetic are rounded to so many decimals, to rid them of floating-point errors.
-_LENGTH_DIGITS = 6
-_COORDINATE_DIGITS = 9
 
 
 class _LengthCandidate(NamedTuple):
@@ -156,7 +154,7 @@ def _assign_if_usable(draft: Draft, name: str, candidate: _LengthCandidate) -> b
     """Give an element a length if that is above 0, and return whether it was."""
     if candidate.metres is None:
         return False
-    length = round(candidate.metres, _LENGTH_DIGITS)
+    length = round(candidate.metres, MICROMETRE_DIGITS)
     if length <= 0:
         return False
     draft.elements[name] = replace(draft.elements[name], length=length)
@@ -273,5 +271,5 @@ def _coordinate_without_pos(
             continue
         runs = mileage.runs_of(element).get(measure.system, [])
         if coordinates := coordinates_of(runs, measure.value):
-            return round(coordinates[0], _COORDINATE_DIGITS)
+            return round(coordinates[0], NOISE_DIGITS)
     return None

@@ -17,13 +17,8 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from railml2srsm.io import values
-from railml2srsm.mileage.calibration import (
-    CalibrationPoint,
-    Jump,
-    MileageScale,
-    calibrate,
-    report_misfit,
-)
+from railml2srsm.mileage.calibration import calibrate, report_misfit
+from railml2srsm.mileage.scale import CalibrationPoint, Jump, MileageScale
 from railml2srsm.model.elements import Element, MileageSystem
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import RunsBySystem

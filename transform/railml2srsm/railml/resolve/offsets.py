@@ -3,6 +3,7 @@
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import MileageSystem
 from railml2srsm.model.locations import Offset
+from railml2srsm.model.precision import NOISE_DIGITS
 from railml2srsm.railml.draft import StatedPosition
 
 _IMPLAUSIBLE_METRES = 200.0
@@ -13,8 +14,6 @@ puts the object this far away, the exporter is taken to have written metres.
 """
 _POSITIVE_SIDES = ("right", "above")
 """Offsets count positive towards these sides, so a negative distance contradicts them."""
-_NOISE_DIGITS = 9
-"""Metres are rounded to so many decimals, to rid them of floating-point errors."""
 
 
 class OffsetResolver:
@@ -54,4 +53,4 @@ class OffsetResolver:
             unit = 1.0
         if side:
             distance = abs(distance)
-        return round(distance * unit, _NOISE_DIGITS)
+        return round(distance * unit, NOISE_DIGITS)

@@ -18,15 +18,12 @@ from railml2srsm.io import values
 from railml2srsm.mileage.runs import RunIndex, excess, runs_at
 from railml2srsm.model.elements import Element, MileageSystem
 from railml2srsm.model.locations import MileageRun, RunsBySystem
+from railml2srsm.model.precision import NOISE, NOISE_DIGITS
 from railml2srsm.railml.draft import CLAMP_METRES, Draft, StatedMeasure, StatedPosition
 from railml2srsm.text import format_metres, format_number
 
 DISAGREEMENT_METRES = 1.0
 """Two sources that are no further apart than this mean the same place."""
-_NOISE = 1e-9
-"""A difference of intrinsic coordinates that is only an error of floating-point arithmetic."""
-_NOISE_DIGITS = 9
-"""A difference of two `pos` is rounded to so many decimals, to rid it of such errors."""
 _OFF_THE_ELEMENT = 2
 """An intrinsic coordinate beyond the element's end, for a candidate that must not be used."""
 
@@ -140,7 +137,7 @@ class PositionResolver:
         if position.origin:
             if not pos:
                 return None
-            pos = round(pos - position.origin, _NOISE_DIGITS)
+            pos = round(pos - position.origin, NOISE_DIGITS)
         if pos is None or not 0 <= pos <= length:
             return None
         at = pos / length
@@ -162,7 +159,7 @@ class PositionResolver:
         by_intrinsic = self._intrinsic_candidate(position, owner, line)
         pos = self._draft.parse_number("pos", position.pos, owner, line)
         if pos is not None and position.origin:
-            pos = round(pos - position.origin, _NOISE_DIGITS)
+            pos = round(pos - position.origin, NOISE_DIGITS)
 
         candidates = []
         expected_at = None
@@ -264,7 +261,7 @@ class PositionResolver:
     ) -> None:
         """Report it if the chosen candidate was moved to an end, or rests on uneven mileage."""
         moved_by = abs(used_at - chosen.at)
-        if element.length and moved_by > _NOISE:
+        if element.length and moved_by > NOISE:
             beyond = format_metres(moved_by * element.length)
             message = f"{chosen.quoted()} is {beyond} off {element.name!r}; its end was used."
             self._findings.add("position-clamped", message, owner, line)
@@ -295,7 +292,7 @@ class PositionResolver:
 def _first_on_element(candidates: list[_Candidate], element: Element) -> int | None:
     """Return the index of the first candidate that is at most `CLAMP_METRES` off the element."""
     tolerance = CLAMP_METRES / element.length if element.length else 0.0
-    tolerance += _NOISE
+    tolerance += NOISE
     for index, candidate in enumerate(candidates):
         if -tolerance <= candidate.at <= 1 + tolerance:
             return index

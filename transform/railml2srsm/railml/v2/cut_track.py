@@ -15,11 +15,13 @@ from bisect import bisect_left, bisect_right
 from functools import cached_property
 from itertools import pairwise
 
-from railml2srsm.mileage.calibration import CalibrationPoint, MileageScale, calibrate, report_misfit
+from railml2srsm.mileage.calibration import calibrate, report_misfit
 from railml2srsm.mileage.runs import runs_at, runs_between
+from railml2srsm.mileage.scale import CalibrationPoint, MileageScale
 from railml2srsm.model.elements import Element, IntrinsicCoordinate
 from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.model.locations import Mileage, MileageRun, Offset, RunsBySystem
+from railml2srsm.model.precision import NOISE_DIGITS
 from railml2srsm.railml.draft import (
     CLAMP_METRES,
     Draft,
@@ -33,8 +35,6 @@ from railml2srsm.text import format_number
 ElementEnd = tuple[str, int]
 """A port: the name of an element, and 0 for its begin or 1 for its end."""
 
-POS_DIGITS = 9
-"""A sum or difference of `pos` values is rounded to this many decimals, to drop float noise."""
 
 _METRES_PER_UNIT = 1.0
 """`absPos` is always in metres."""
@@ -160,7 +160,7 @@ class CutTrack:
         return [begin, *sorted(inner_cuts), end]
 
     def _add_elements(self) -> None:
-        lengths = [round(high - low, POS_DIGITS) for low, high in pairwise(self.cuts)]
+        lengths = [round(high - low, NOISE_DIGITS) for low, high in pairwise(self.cuts)]
         coordinates = self._coordinates_by_element()
         for index, name in enumerate(self.elements):
             self._draft.names.lines[name] = self._draft.names.lines[self.name]

@@ -10,15 +10,16 @@
 
 from msgspec.structs import replace
 
-from railml2srsm.mileage.calibration import SLACK_METRES
 from railml2srsm.mileage.runs import measures_at
+from railml2srsm.mileage.scale import SLACK_METRES
 from railml2srsm.model.directions import opposite, turn_entity
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import LocationKind
+from railml2srsm.model.precision import NOISE_DIGITS
 from railml2srsm.railml.draft import CLAMP_METRES, Draft, StatedLocation, StatedPiece
 from railml2srsm.railml.v2.change_points import ChangePoints
 from railml2srsm.railml.v2.connections import Connections
-from railml2srsm.railml.v2.cut_track import POS_DIGITS, CutTrack
+from railml2srsm.railml.v2.cut_track import CutTrack
 from railml2srsm.railml.v2.tracks import DIRECTIONS, ENDS_AND_JUNCTIONS, TrackPoint
 from railml2srsm.text import format_metres, format_number
 
@@ -89,7 +90,7 @@ def _follow_beyond_track(
         track = way_on.entry.track
         forward = way_on.entry.cut == 0
         pos = track.cuts[0] + overshoot if forward else track.cuts[-1] - overshoot
-        pos = round(pos, POS_DIGITS)
+        pos = round(pos, NOISE_DIGITS)
         if forward != leaves_forward:
             if point.record.kind in _LINEAR_KINDS or point.record.kind.endswith("Change"):
                 return None  # It runs towards its track's end, which would be the other way.

@@ -22,14 +22,11 @@ from railml2srsm.model.elements import (
     stated_relation,
 )
 from railml2srsm.model.entities import Entity, TemporalValue
+from railml2srsm.model.precision import NOISE, NOISE_DIGITS
 from railml2srsm.railml.draft import Draft
 
 _FOREVER = "9999-99"
 """Stands for a missing end date. Dates are compared as text, and this sorts after them all."""
-_MEASURE_DIGITS = 9
-"""A sum of measures is rounded to this many decimals, to drop float noise."""
-_MEASURE_NOISE = 1e-9
-"""Two measures that differ by no more than this are equal but for float noise."""
 _BRANCH_ROLES: dict[str, BranchRole] = {
     "leftBranch": "left",
     "rightBranch": "right",
@@ -193,8 +190,8 @@ def _jumps_between_anchors(system: Entity) -> tuple[tuple[float, float], ...]:
         if measure is None or next_measure is None or distance is None:
             continue
         without_jump = measure - distance if is_falling else measure + distance
-        if abs(without_jump - next_measure) > _MEASURE_NOISE:
-            jumps.append((round(without_jump, _MEASURE_DIGITS), next_measure))
+        if abs(without_jump - next_measure) > NOISE:
+            jumps.append((round(without_jump, NOISE_DIGITS), next_measure))
     if is_falling:
         jumps = [(after, before) for before, after in reversed(jumps)]
     return tuple(jumps)

@@ -8,8 +8,9 @@ their runs are calibrated from these.
 from collections import defaultdict
 from collections.abc import Iterator
 
-from railml2srsm.mileage.calibration import CalibrationPoint, MileageScale, calibrate
+from railml2srsm.mileage.calibration import calibrate
 from railml2srsm.mileage.runs import reversed_runs, runs_between
+from railml2srsm.mileage.scale import CalibrationPoint, MileageScale
 from railml2srsm.model.elements import MileageSystem
 from railml2srsm.model.locations import Location, MileageRun, RunsBySystem
 from railml2srsm.srsm.read.context import ReadContext

@@ -16,6 +16,7 @@ from msgspec.structs import replace
 
 from railml2srsm.model.elements import Element, Level, TravelPath
 from railml2srsm.model.entities import Entity
+from railml2srsm.model.precision import MICROMETRE_DIGITS
 from railml2srsm.srsm.read.context import ELEMENT_TYPES, LINEAR_ELEMENT_TYPES, ReadContext
 from railml2srsm.srsm.read.parts import PartReader
 from railml2srsm.srsm.read.triples import derived_term, number_of, term
@@ -28,8 +29,6 @@ _LEVELS = {term(name): level for level, name in LEVELS.items()}
 _OPEN = Passage(is_open=True)
 _CLOSED = Passage(is_open=False)
 _ARC_PASSAGES = {"topo:navigableTo": _OPEN, "topo:nonNavigableTo": _CLOSED}
-_PART_LENGTH_DIGITS = 6
-"""A part's length is computed from rounded intrinsic coordinates. Rounding it hides that noise."""
 
 
 @dataclass
@@ -149,7 +148,7 @@ class TopologyReader:
         for name, part in parts.items():
             length = self.elements[part.joined_element].length if part.has_known_length else None
             if length:
-                length = round(length * (part.high - part.low), _PART_LENGTH_DIGITS)
+                length = round(length * (part.high - part.low), MICROMETRE_DIGITS)
             original_elements[name] = Element(name, length, record=records[name])
         joined_names = {part.joined_element for part in parts.values()}
         for name, element in self.elements.items():

@@ -30,7 +30,7 @@ from railml2srsm.pipeline.contents import Contents
 from railml2srsm.pipeline.merge_overlaps import report_overlaps
 from railml2srsm.pipeline.merge_sources import name_prefix, read_sources
 from railml2srsm.srsm.write.document import RailwayDocument
-from railml2srsm.srsm.write.merged import MergedDocument, SeamPorts, SourceGraph
+from railml2srsm.srsm.write.merged import MergedDocument, SeamEnd, SeamPorts, SourceGraph
 from railml2srsm.views.summary import summarize_merge
 
 _MOST_STEMS_IN_LABEL = 3
@@ -136,10 +136,9 @@ def _boundary_elements(
     return for_graph, for_railway
 
 
-def _port_names_at(end: OpenEnd, network: Contents) -> tuple[str, str, str]:
-    """Return the prefix of an end's source, its port, and the opposite port of its element."""
+def _port_names_at(end: OpenEnd, network: Contents) -> SeamEnd:
     names = network.railway.port_names
-    return name_prefix(end.source, network), names[end.port], names[end.port.opposite]
+    return SeamEnd(name_prefix(end.source, network), names[end.port], names[end.port.opposite])
 
 
 def _findings_of_sources(networks: dict[str, Contents], finder: SeamFinder) -> Iterator[Finding]:

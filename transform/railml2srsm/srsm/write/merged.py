@@ -38,12 +38,20 @@ class SourceGraph(NamedTuple):
     """If the source is a merged network itself: the stems of its own sources."""
 
 
+class SeamEnd(NamedTuple):
+    """One of the two track ends at a seam, by the names that its source has."""
+
+    stem: str
+    open_port: str
+    far_port: str
+    """The other port of the same element, to which a train runs from the seam."""
+
+
 class SeamPorts(NamedTuple):
     """A seam, by the names of the ports that it connects."""
 
     name: str
-    ends: Sequence[tuple[str, str, str]]
-    """For each of its two ends: the source's stem, the open port, and that element's far port."""
+    ends: Sequence[SeamEnd]
     evidence: str
     """A sentence that says why the two ends were paired."""
 
@@ -159,11 +167,11 @@ class MergedDocument(GeneratedRdf):
         yield f"{element} rdfs:comment {string(seam.evidence, 'en')}"
         yield f"{element} topo:port0 {ports[0]}"
         yield f"{element} topo:port1 {ports[1]}"
-        for number, (stem, open_port_name, far_port_name) in enumerate(seam.ends):
+        for number, end in enumerate(seam.ends):
             seam_port = ports[number]
             opposite_seam_port = ports[1 - number]
-            open_port = self._term(stem, open_port_name)
-            far_port = self._term(stem, far_port_name)
+            open_port = self._term(end.stem, end.open_port)
+            far_port = self._term(end.stem, end.far_port)
             yield f"{seam_port} a topo:Port"
             yield f"{seam_port} topo:onElement {element}"
             way_in = self._term(_NO_STEM, f"{seam.name}_in_{number}")

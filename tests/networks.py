@@ -1,6 +1,6 @@
 """Hypothesis strategies for random networks, and for random ways of writing one as railML.
 
-`networks` draws tracks that run from junction to junction. `descriptions` cuts them into elements,
+`networks` draws tracks that run from junction to junction. `railml_variants` cuts them into elements,
 which it reverses, renames and shuffles. Converting a description must give the network back, so
 what is true of the result is known beforehand.
 
@@ -30,7 +30,7 @@ _MAX_CUTS = 3
 
 
 @dataclass
-class Network:
+class RandomNetwork:
     """Tracks from junction to junction, so that nothing in it can be joined."""
 
     lengths: dict
@@ -61,14 +61,14 @@ class Network:
 
 @st.composite
 def networks(draw, most=6, lengths=None):
-    """Draw a `Network` of at most `most` tracks. `lengths` is a strategy for their lengths."""
+    """Draw a `RandomNetwork` of at most `most` tracks. `lengths` is a strategy for their lengths."""
     if lengths is None:
         lengths = st.sampled_from([0, 1000, 1000]) | st.integers(10, 9_000_000)
     track_count = draw(st.integers(1, most))
     track_lengths = {f"t{i}": draw(lengths) for i in range(track_count)}
     relations = _draw_relations(draw, track_lengths)
     signals = _draw_signals(draw, track_lengths)
-    network = Network(track_lengths, relations, signals, path=[])
+    network = RandomNetwork(track_lengths, relations, signals, path=[])
     network.path = _draw_path(draw, network)
     return network
 
@@ -146,7 +146,7 @@ def _draw_exits(draw, network):
 
 
 @dataclass
-class Part:
+class TrackCut:
     """The stretch of a track from `begin` to `end`, as an element of the file."""
 
     name: str
@@ -177,10 +177,10 @@ class Part:
 
 
 @dataclass
-class Description:
+class RailmlVariant:
     """One way of writing a network as a railML file."""
 
-    network: Network
+    network: RandomNetwork
     parts: list
     """The elements that the tracks were cut into."""
     relations: list
@@ -191,7 +191,7 @@ class Description:
 
 
 @st.composite
-def descriptions(draw, network=None, *, grouped=False):
+def railml_variants(draw, network=None, *, grouped=False):
     """Cut, reverse, rename and shuffle a network; with `grouped`, put it into nested composites.
 
     The signals are named `s0`, `s1` and so on, and the object on the network's path is `path`.
@@ -213,7 +213,7 @@ def descriptions(draw, network=None, *, grouped=False):
         relation(*a, sign, *b, name=f"r{i}") for i, (a, sign, b) in enumerate(relations)
     ]
     xml = railml(draw(st.permutations(elements)), draw(st.permutations(relations_xml)), *objects)
-    return Description(network, parts, relations, xml, groups)
+    return RailmlVariant(network, parts, relations, xml, groups)
 
 
 def _draw_parts(draw, network):
@@ -229,7 +229,9 @@ def _draw_parts(draw, network):
             name = next(names)
             is_reversed = draw(st.booleans()) and length > 0
             parts.append(
-                Part(name, track, high, low) if is_reversed else Part(name, track, low, high)
+                TrackCut(name, track, high, low)
+                if is_reversed
+                else TrackCut(name, track, low, high)
             )
             low_end, high_end = (1, 0) if is_reversed else (0, 1)
             low_ports.append((name, low_end))

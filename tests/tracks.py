@@ -203,3 +203,8 @@ def turtle(result, format="turtle"):
     output = io.BytesIO()
     result.write(output, format=format)
     return output.getvalue()
+
+
+def reloaded(network, format="turtle"):
+    """Write a network, and load what was written."""
+    return railml2srsm.load(io.BytesIO(turtle(network, format)))

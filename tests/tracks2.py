@@ -14,18 +14,19 @@ def link(name, **attributes):
     return tag("connection", id=f"{source}_{target}", ref=f"{target}_{source}", **attributes)
 
 
-def track(name, length, *contents, begin="", end="", junctions="", start=0, km=None, **attributes):
+def track(
+    name, length, *contents, begin="", end="", junctions="", start=0, abs_pos=None, **attributes
+):
     """Return a `track` with the objects in `contents` on it.
 
     `begin` and `end` are what stands at its ends, such as a `link`, and `junctions` are its
-    switches and crossings. `start` is the `pos` of its begin, and `km` the `absPos` there.
+    switches and crossings. `start` is the `pos` of its begin, and `abs_pos` the mileage there.
     """
+    abs_pos_at_end = abs_pos + length if abs_pos else abs_pos
     topology = tag(
         "trackTopology",
-        tag("trackBegin", begin, id=f"{name}_begin", pos=start, absPos=km),
-        tag(
-            "trackEnd", end, id=f"{name}_end", pos=start + length, absPos=km + length if km else km
-        ),
+        tag("trackBegin", begin, id=f"{name}_begin", pos=start, absPos=abs_pos),
+        tag("trackEnd", end, id=f"{name}_end", pos=start + length, absPos=abs_pos_at_end),
         tag("connections", junctions),
     )
     objects = tag("ocsElements", tag("things", *contents))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from railml2srsm import diff
 from tests.command import run
-from tests.networks import FLIP, descriptions, networks
+from tests.networks import FLIP, networks, railml_variants
 from tests.tracks import ROOT, SAMPLE, TURNOUT, TWIN, convert, piece, railml, signal, stretch, tag
 from tests.tracks2 import document, link, track
 
@@ -143,8 +143,8 @@ def test_a_closed_passage_is_a_changed_relation():
 
 @given(networks(), st.data())
 def test_another_description_is_no_change(network, data):
-    old = data.draw(descriptions(network)).xml
-    new = data.draw(descriptions(network)).xml
+    old = data.draw(railml_variants(network)).xml
+    new = data.draw(railml_variants(network)).xml
     assert changes(old, new.replace('"s', '"other')) == []
 
 
@@ -186,8 +186,8 @@ def test_planted_changes_are_found(network, data):
         later_signals[-1] = ("t0", 1234, None, None)
         planted.append(("added", ""))
     later = replace(network, signals=list(later_signals.values()))
-    old = with_designators(data.draw(descriptions(network)), range(len(network.signals)))
-    new = with_designators(data.draw(descriptions(later)), list(later_signals))
+    old = with_designators(data.draw(railml_variants(network)), range(len(network.signals)))
+    new = with_designators(data.draw(railml_variants(later)), list(later_signals))
     new = new.replace('id="s', 'id="other')
     assert sorted((kind, was) for kind, _, was, _ in changes(old, new)) == sorted(planted)
 

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 import railml2srsm
 from railml2srsm import InputError, UsageError, merge
 from tests.command import files_in, run
-from tests.networks import descriptions
+from tests.networks import railml_variants
 from tests.tracks import (
     ROOT,
     SAMPLE,
@@ -342,7 +342,7 @@ def cut_into_files(whole, stem_of, length_of):
 
 
 @settings(max_examples=40)
-@given(descriptions(), st.data())
+@given(railml_variants(), st.data())
 def test_a_network_cut_into_files_is_the_whole(whole, data):
     length_of = {part.name: abs(part.end - part.begin) / 1000 for part in whole.parts}
     network = merged(**cut_into_files(whole, draw_stems(whole, data), length_of))

@@ -104,7 +104,7 @@ def as_railml_2(stretches):
         tag("mileageChange", id=f"c{pos}", pos=pos, absPosIn=before, absPos=after)
         for pos, before, after in jumps_of(stretches)
     ]
-    text = document(track("m", length, *changes, km=begin_measure))
+    text = document(track("m", length, *changes, abs_pos=begin_measure))
     # `track` gives its end the mileage that it would have without jumps.
     return text.replace(
         f'"{length}" absPos="{begin_measure + length}"', f'"{length}" absPos="{end_measure}"'

@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 import railml2srsm
 from tests.command import run
 from tests.networks import FLIP
-from tests.srsm.test_loading import reloaded
 from tests.tracks import (
     SAMPLE,
     TURNOUT,
@@ -23,6 +22,7 @@ from tests.tracks import (
     piece,
     railml,
     relation,
+    reloaded,
     signal,
     stretch,
     tag,

@@ -86,9 +86,9 @@ def test_on_a_ring_a_speed_holds_once_round():
     assert stretch_of(Graph(convert(document(ring))), "x") == [(40, 100), (0, 40)]
 
 
-ALIGNED_TRACK = track("b", 50, km=1100, begin=link("b>a"))
+ALIGNED_TRACK = track("b", 50, abs_pos=1100, begin=link("b>a"))
 # The same track written the other way round, so that its mileage falls from 1150 to 1100.
-OPPOSED_TRACK = track("b", 50, km=1150, end=link("b>a")).replace('"1200"', '"1100"')
+OPPOSED_TRACK = track("b", 50, abs_pos=1150, end=link("b>a")).replace('"1200"', '"1100"')
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_an_object_beyond_its_track_lies_where_pos_and_mileage_agree(
     next_track, mileage, places, code
 ):
     signal = tag("signal", id="s", pos=130, absPos=mileage, dir="up")
-    first = track("a", 100, signal, km=1000, end=link("a>b"))
+    first = track("a", 100, signal, abs_pos=1000, end=link("a>b"))
     graph = Graph(convert(document(first, next_track)))
     assert [metres for _, metres in graph.places("s_location")] == places
     assert graph.stated("s_location", "rlrs:applicationDirection") == ["rx:Normal"] * len(places)
@@ -116,7 +116,7 @@ def test_an_object_that_is_carried_onto_an_opposed_track_keeps_its_side_of_the_l
         tag("signal", id="s", side="left", **place),
         tag("derailer", id="d", derailSide="left", **place),
     )
-    first = track("a", 100, *objects, km=1000, end=link("a>b"))
+    first = track("a", 100, *objects, abs_pos=1000, end=link("a>b"))
     graph = Graph(convert(document(first, OPPOSED_TRACK), join="none"))
     assert graph.places("s_location") == [("b_section_1", 20)]
     assert graph.stated("s_location", "rlrs:applicationDirection") == ["rx:Reverse"]

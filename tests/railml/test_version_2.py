@@ -149,7 +149,7 @@ def test_objects_on_a_reversed_track_move_with_it():
     buffer_stop = tag("bufferStop", id="stop")
     graph = graph_of(
         track("a", 100, end=link("a>b")),
-        track("b", 40, *objects, begin=buffer_stop, end=link("b>a"), km=5000, mainDir="up"),
+        track("b", 40, *objects, begin=buffer_stop, end=link("b>a"), abs_pos=5000, mainDir="up"),
     )
     joined = "a_section_1_to_b_section_1"
     assert (graph.places("s_location"), graph.mileage("s_location")) == ([(joined, 130)], [[5010]])
@@ -173,7 +173,7 @@ def test_the_twin_has_its_signals_and_mileage_where_the_sample_has_them():
 
 
 def test_a_track_of_length_zero_has_the_mileage_of_its_ends():
-    network = convert(document(track("a", 0, km=5000)))
+    network = convert(document(track("a", 0, abs_pos=5000)))
     for end in (0, 1):
         assert list(network.locate("a_section_1", end).mileage.values()) == [5000]
 
@@ -283,7 +283,7 @@ def test_a_slip_tells_its_through_routes_from_its_deviated_ones():
 def test_the_mileage_before_a_change_is_its_abs_pos_in():
     change = tag("mileageChange", id="c", pos=300, absPosIn=1300, absPos=1500, type="missing")
     # The jump of 200 m moves the mileage of the track's end too.
-    network = convert(document(track("m", 1000, change, km=1000)).replace('"2000"', '"2200"'))
+    network = convert(document(track("m", 1000, change, abs_pos=1000)).replace('"2000"', '"2200"'))
 
     def metres_at(mileage):
         return [place.metres for place in network.locate(mileage=mileage)]

@@ -12,9 +12,9 @@ from rdflib.compare import isomorphic
 
 import railml2srsm
 from tests.command import run
-from tests.networks import descriptions
+from tests.networks import railml_variants
 from tests.release.test_promises import STORED, stored
-from tests.tracks import ROOT, SAMPLE, TWIN, convert, railml, signal, turtle
+from tests.tracks import ROOT, SAMPLE, TWIN, convert, railml, reloaded, signal, turtle
 
 FORMATS = ["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
 CASES = ROOT / "tests" / "cases"
@@ -24,11 +24,6 @@ ONE_ELEMENT = """@prefix : <https://example.org/case#> .
 @prefix loca: <https://cdm.ovh/rsm/localisation/loca#> .
 @prefix list: <https://cdm.ovh/rsm/list2/list2#> . :a topo:port0 :a0 ; topo:port1 :a1 .
 """
-
-
-def reloaded(network, format="turtle"):
-    """Write a network, and load what was written."""
-    return railml2srsm.load(io.BytesIO(turtle(network, format)))
 
 
 def as_json(table):
@@ -41,7 +36,7 @@ def assert_same_tables(a, b, names=("elements", "locations", "ports", "composite
         assert as_json(a.table(name)) == as_json(b.table(name)), name
 
 
-@given(descriptions(grouped=True), st.sampled_from(FORMATS), st.sampled_from(["all", "none"]))
+@given(railml_variants(grouped=True), st.sampled_from(FORMATS), st.sampled_from(["all", "none"]))
 def test_a_loaded_network_answers_as_before(description, format, join):
     before = convert(description.xml, join=join)
     after = reloaded(before, format)
@@ -55,7 +50,7 @@ def test_a_loaded_network_answers_as_before(description, format, join):
     assert before.draw().svg.count("<path") == after.draw().svg.count("<path")
 
 
-@given(descriptions(grouped=True), st.sampled_from(["none", "within"]))
+@given(railml_variants(grouped=True), st.sampled_from(["none", "within"]))
 def test_joining_a_stored_graph_gives_what_joining_the_file_does(description, join):
     direct = convert(description.xml)
     later = convert(turtle(convert(description.xml, join=join)))

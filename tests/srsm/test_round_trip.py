@@ -10,11 +10,18 @@ import pytest
 
 import railml2srsm
 from tests.graphs import Graph, graph
-from tests.tracks import codes, convert, element, piece, railml, signal, stretch, tag, turtle
-
-
-def reloaded(network):
-    return railml2srsm.load(io.BytesIO(turtle(network)))
+from tests.tracks import (
+    codes,
+    convert,
+    element,
+    piece,
+    railml,
+    reloaded,
+    signal,
+    stretch,
+    tag,
+    turtle,
+)
 
 
 def through_a_store(network):

@@ -15,7 +15,7 @@ from railml2srsm.model.names import NameRegistry
 from railml2srsm.topology.joining import join
 from railml2srsm.topology.parts import JoinedLayout
 from tests.graphs import Graph
-from tests.networks import FLIP, WAYS, Network, descriptions, networks
+from tests.networks import FLIP, WAYS, RandomNetwork, networks, railml_variants
 from tests.tracks import convert, turtle
 
 DIRECTIONS = {"normal": "rx:Normal", "reverse": "rx:Reverse", "both": "rx:Both", None: None}
@@ -72,7 +72,7 @@ def opposite(port):
     return name, 1 - end
 
 
-@given(descriptions())
+@given(railml_variants())
 def test_any_description_gives_the_network_that_it_was_cut_from(description):
     graph, network = Graph(convert(description.xml)), description.network
     tracks = joined_tracks(graph, description)
@@ -94,7 +94,7 @@ def test_any_description_gives_the_network_that_it_was_cut_from(description):
         }
 
 
-@given(descriptions())
+@given(railml_variants())
 def test_every_location_keeps_its_place_and_faces_the_same_way(description):
     graph, network = Graph(convert(description.xml)), description.network
     tracks = joined_tracks(graph, description)
@@ -147,7 +147,7 @@ def unjoined_arcs(description):
     return arcs
 
 
-@given(descriptions(grouped=True), st.sampled_from(["all", "within", "none"]))
+@given(railml_variants(grouped=True), st.sampled_from(["all", "within", "none"]))
 def test_joining_never_changes_which_ports_reach_each_other(description, mode):
     graph = Graph(convert(description.xml, join=mode, level="micro"))
     sources = {port: source_port(graph, port) for port in graph.of_type("topo:Port")}
@@ -157,7 +157,7 @@ def test_joining_never_changes_which_ports_reach_each_other(description, mode):
     assert reachable_pairs(graph.pairs("topo:navigableTo"), sources) == before
 
 
-@given(descriptions())
+@given(railml_variants())
 def test_joining_twice_changes_nothing(description):
     once = convert(description.xml)._contents.railway.layout
     twice = join(JoinedLayout(once), NameRegistry())
@@ -165,7 +165,7 @@ def test_joining_twice_changes_nothing(description):
     assert set(twice.layout.passages()) == set(once.passages())
 
 
-@given(descriptions(grouped=True))
+@given(railml_variants(grouped=True))
 def test_composite_ports_reach_each_other_exactly_when_their_micro_ports_do(description):
     graph = Graph(convert(description.xml, join="none"))
     for level in ("rx:Meso", "rx:Macro"):
@@ -182,7 +182,7 @@ def test_composite_ports_reach_each_other_exactly_when_their_micro_ports_do(desc
 
 
 @given(
-    descriptions(grouped=True),
+    railml_variants(grouped=True),
     st.sampled_from(["all", "within", "none"]),
     st.sampled_from(["all", "all", "micro", "meso", "macro"]),
     st.booleans(),
@@ -225,7 +225,7 @@ def shortest_by_brute_force(description, start_signal, goal_signal):
 
 @given(st.data())
 def test_routes_agree_with_a_brute_force_search(data):
-    description = data.draw(descriptions(data.draw(networks(most=4))))
+    description = data.draw(railml_variants(data.draw(networks(most=4))))
     route = convert(description.xml).route("s0", "s1")
     expected = shortest_by_brute_force(description, *description.network.signals[:2])
     millimetres = route.length * 1000 if route is not None else None
@@ -237,7 +237,7 @@ def test_a_network_equals_its_copies_and_differs_from_one_with_an_arc_removed(da
     network = data.draw(networks(most=8))
 
     def draw_copy(network, **options):
-        return convert(data.draw(descriptions(network)).xml, **options)
+        return convert(data.draw(railml_variants(network)).xml, **options)
 
     first, second = draw_copy(network), draw_copy(network)
     assert railml2srsm.compare(first, second, tolerance=0).same
@@ -249,7 +249,7 @@ def test_a_network_equals_its_copies_and_differs_from_one_with_an_arc_removed(da
         a, sign, b = chosen
         with_one_arc_less = (a, ">" if sign == "=" else "|", b)
         unchanged = [relation for relation in network.relations if relation != chosen]
-        damaged = Network(network.lengths, [*unchanged, with_one_arc_less], [], [])
+        damaged = RandomNetwork(network.lengths, [*unchanged, with_one_arc_less], [], [])
         comparison = railml2srsm.compare(first, draw_copy(damaged))
         assert not comparison.same
         assert comparison.differences
@@ -260,8 +260,10 @@ def test_compare_agrees_with_networkx_where_lengths_are_close(data):
     lengths = st.sampled_from([10_000, 10_400, 10_800, 11_200])
     first = data.draw(networks(most=5, lengths=lengths))
     relations = [(a, "=" if sign == "=" else "|", b) for a, sign, b in first.relations]
-    first = Network(first.lengths, relations, [], [])
-    second = Network({track: data.draw(lengths) for track in first.lengths}, relations, [], [])
+    first = RandomNetwork(first.lengths, relations, [], [])
+    second = RandomNetwork(
+        {track: data.draw(lengths) for track in first.lengths}, relations, [], []
+    )
 
     def port_graph(network):
         graph = nx.Graph()
@@ -280,11 +282,11 @@ def test_compare_agrees_with_networkx_where_lengths_are_close(data):
         node_match=lambda a, b: abs(a["length"] - b["length"]) <= 500,
         edge_match=lambda a, b: a == b,
     )
-    results = [convert(data.draw(descriptions(network)).xml) for network in (first, second)]
+    results = [convert(data.draw(railml_variants(network)).xml) for network in (first, second)]
     assert railml2srsm.compare(*results).same == expected
 
 
-@given(descriptions(grouped=True))
+@given(railml_variants(grouped=True))
 def test_any_network_can_be_drawn(description):
     result = convert(description.xml)
     assert result.draw(findings=True).svg.count('class="track"') == len(description.network.lengths)
@@ -292,7 +294,7 @@ def test_any_network_can_be_drawn(description):
 
 @given(st.data())
 def test_the_order_of_the_file_does_not_matter(data):
-    description = data.draw(descriptions(grouped=True))
+    description = data.draw(railml_variants(grouped=True))
     head, after_head = description.xml.split("<netElements>\n")
     body, tail = after_head.split("</netElements>")
     elements = [f"<netElement {text}" for text in body.split("<netElement ")[1:]]

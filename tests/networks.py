@@ -1,8 +1,8 @@
 """Hypothesis strategies for random networks, and for random ways of writing one as railML.
 
-`networks` draws tracks that run from junction to junction. `railml_variants` cuts them into elements,
-which it reverses, renames and shuffles. Converting a description must give the network back, so
-what is true of the result is known beforehand.
+`networks` draws tracks that run from junction to junction. `railml_variants` cuts them into
+elements, which it reverses, renames and shuffles. Converting a variant must give the network back,
+so what is true of the result is known beforehand.
 
 Lengths and positions are whole millimetres. A port is `(name, end)`, with the end 0 or 1. A
 relation is `(port, sign, port)`, with the signs of `tests/tracks.py`.
@@ -61,7 +61,7 @@ class RandomNetwork:
 
 @st.composite
 def networks(draw, most=6, lengths=None):
-    """Draw a `RandomNetwork` of at most `most` tracks. `lengths` is a strategy for their lengths."""
+    """Draw a `RandomNetwork` of at most `most` tracks, with lengths from a strategy."""
     if lengths is None:
         lengths = st.sampled_from([0, 1000, 1000]) | st.integers(10, 9_000_000)
     track_count = draw(st.integers(1, most))

@@ -123,7 +123,9 @@ def test_the_composites_and_devices(example, advanced):
 
 def test_the_notebook_questions(advanced):
     place = advanced.locate("ne_471", 0.25)
-    assert (place.element, place.metres, place.reversed) == ("ne_294_to_ne_328", 628.5, True)
+    assert place.element == "ne_294_to_ne_328"
+    assert place.metres == 628.5
+    assert place.reversed is True
     assert advanced.route("sig13", "sig19").length == 250
     assert advanced.route("bus125", "bus126") is None
     assert (len(advanced.table("signalIS")), len(advanced.topology)) == (43, 82)

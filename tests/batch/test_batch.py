@@ -76,7 +76,8 @@ def test_convert_many_on_any_executor(exports, executor, tmp_path):
         (False, False),
         (True, False),
     ]
-    assert (outcomes[2].findings[0].code, outcomes[2].report.conforms) == ("repeated-id", True)
+    assert outcomes[2].findings[0].code == "repeated-id"
+    assert outcomes[2].report.conforms is True
     assert "@prefix : <https://x.org/rail/north/a#>" in outcomes[2].output.read_text()
     if pool:
         assert pool.submit(int).result() == 0  # It is still the caller's to use.

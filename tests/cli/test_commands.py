@@ -17,7 +17,9 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
 
 def test_convert_writes_beside_the_user_and_sums_up(tmp_path):
     done = run("convert", SAMPLE, cwd=tmp_path)
-    assert (done.returncode, done.stdout, files_in(tmp_path)) == (0, "", ["sample.ttl"])
+    assert done.returncode == 0
+    assert done.stdout == ""
+    assert files_in(tmp_path) == ["sample.ttl"]
     triples = len(Graph().parse(tmp_path / "sample.ttl"))
     for words in (
         "14 into 10 elements, 6,570 m",
@@ -45,11 +47,9 @@ def test_the_output_and_its_format(arguments, name, format, sample, tmp_path):
 
 def test_standard_input_to_standard_output(tmp_path):
     done = run("convert", "-", input=railml("a:5"), cwd=tmp_path)
-    assert ("stdin#" in done.stdout, "conforms" in done.stderr, files_in(tmp_path)) == (
-        True,
-        True,
-        [],
-    )
+    assert "stdin#" in done.stdout
+    assert "conforms" in done.stderr
+    assert files_in(tmp_path) == []
     assert run("check", "-", input=done.stdout, cwd=tmp_path).returncode == 0
 
 
@@ -109,7 +109,8 @@ def test_what_cannot_be_done_gives_one_message_and_touches_nothing(arguments, ca
 @pytest.mark.parametrize("arguments", [[], ["convert"], ["convert", "x", "--join", "some"]])
 def test_a_wrong_call_exits_with_2(arguments, tmp_path):
     done = run(*arguments, cwd=tmp_path)
-    assert (done.returncode, "Usage: railml2srsm" in done.stderr) == (2, True)
+    assert done.returncode == 2
+    assert "Usage: railml2srsm" in done.stderr
 
 
 def test_findings_that_say_the_same_are_one_line_unless_all_are_asked_for(tmp_path):
@@ -140,13 +141,13 @@ def test_the_json_report_keeps_its_format(tmp_path):
         "conforms",
         "files",
     }
-    assert (report["format"], report["format_version"], report["conforms"]) == (
-        "railml2srsm-report",
-        1,
-        True,
-    )
+    assert report["format"] == "railml2srsm-report"
+    assert report["format_version"] == 1
+    assert report["conforms"] is True
     [file] = report["files"]
-    assert (file["input"], file["output"], file["error"]) == ("n.xml", "n.ttl", None)
+    assert file["input"] == "n.xml"
+    assert file["output"] == "n.ttl"
+    assert file["error"] is None
     assert file["summary"].keys() == {
         *("railml_version", "micro_elements", "joined_elements", "coarse_elements", "relations"),
         *("entities", "locations", "length", "triples"),
@@ -157,27 +158,21 @@ def test_the_json_report_keeps_its_format(tmp_path):
         (file["check"]["findings"], "length-missing"),
     ):
         assert finding.keys() == {"severity", "code", "message", "id", "line", "focus", "value"}
-        assert (finding["code"], finding["id"], finding["line"]) == (
-            code,
-            "a",
-            line_with(document, 'id="a"'),
-        )
+        assert finding["code"] == code
+        assert finding["id"] == "a"
+        assert finding["line"] == line_with(document, 'id="a"')
 
 
 def test_check_groups_by_rule_and_writes_the_w3c_report(tmp_path):
     ports = "".join(f"<a:p{i}> a <https://cdm.ovh/rsm/topology/topo#Port> .\n" for i in range(5))
     (tmp_path / "g.ttl").write_text(ports)
     done = run("check", "g.ttl", "--report", "r.ttl", "--engine", "pyshacl", cwd=tmp_path)
-    assert (
-        done.returncode,
-        "violation port-element (5)" in done.stderr,
-        "pyshacl" in done.stderr,
-    ) == (1, True, True)
+    assert done.returncode == 1
+    assert "violation port-element (5)" in done.stderr
+    assert "pyshacl" in done.stderr
     report = Graph().parse(tmp_path / "r.ttl")
-    assert (
-        len(list(report.objects(None, SH.result))),
-        (None, SH.conforms, Literal(False)) in report,
-    ) == (5, True)
+    assert len(list(report.objects(None, SH.result))) == 5
+    assert (None, SH.conforms, Literal(False)) in report
 
 
 def test_the_printed_shapes_work_in_another_validator(tmp_path, sample):
@@ -189,20 +184,17 @@ def test_the_printed_shapes_work_in_another_validator(tmp_path, sample):
 
 def test_draw_and_compare(tmp_path):
     done = run("draw", SAMPLE, "-o", "p.html", "--route", "sig_k1", "sig_k2", cwd=tmp_path)
-    assert (done.returncode, 'class="route"' in (tmp_path / "p.html").read_text("utf-8")) == (
-        0,
-        True,
-    )
+    assert done.returncode == 0
+    assert 'class="route"' in (tmp_path / "p.html").read_text("utf-8")
     done = run("compare", SAMPLE, TWIN, cwd=tmp_path)
-    assert (done.returncode, done.stdout.splitlines()[0]) == (
-        0,
-        "The same network: 10 elements, 6,570 m.",
-    )
+    assert done.returncode == 0
+    assert done.stdout.splitlines()[0] == "The same network: 10 elements, 6,570 m."
     longer = SAMPLE.read_text("utf-8").replace(
         'id="ne_b4" length="500.0"', 'id="ne_b4" length="520"'
     )
     done = run("compare", TWIN, "-", input=longer, cwd=tmp_path)
-    assert (done.returncode, "ne_b4 in B is 20 m longer" in done.stdout) == (1, True)
+    assert done.returncode == 1
+    assert "ne_b4 in B is 20 m longer" in done.stdout
 
 
 def test_help_loads_no_heavy_library():
@@ -226,4 +218,5 @@ def test_a_terminal_gets_colour_and_a_progress_bar(tmp_path):
     shown = b""
     while b"linear-as-area" not in shown:
         shown += os.read(ours, 4096)
-    assert (b"checking" in shown, b"\x1b[32mconforms" in shown) == (True, True)
+    assert b"checking" in shown
+    assert b"\x1b[32mconforms" in shown

@@ -57,10 +57,8 @@ def test_a_full_disk(name, tmp_path):
 
     (tmp_path / name).write_text("old")
     done = run("convert", SAMPLE, "-o", name, cwd=tmp_path, preexec_fn=shrink)
-    assert (done.returncode, done.stderr) == (
-        2,
-        f"error: {name}: cannot be written: file too large\n",
-    )
+    assert done.returncode == 2
+    assert done.stderr == f"error: {name}: cannot be written: file too large\n"
     assert ((tmp_path / name).read_text(), files_in(tmp_path)) == ("old", [name])
 
 
@@ -89,11 +87,9 @@ def test_a_replaced_file_keeps_its_mode_and_its_link(sample, tmp_path):
     (tmp_path / "link.ttl").symlink_to("real.ttl")
     sample.write(tmp_path / "link.ttl")
     status = (tmp_path / "real.ttl").stat()
-    assert ((tmp_path / "link.ttl").is_symlink(), status.st_mode & 0o777, status.st_size > 0) == (
-        True,
-        0o600,
-        True,
-    )
+    assert (tmp_path / "link.ttl").is_symlink() is True
+    assert status.st_mode & 0o777 == 0o600
+    assert status.st_size > 0
 
 
 def test_a_device_is_written_in_place(tmp_path):

@@ -22,10 +22,14 @@ def test_the_last_line_says_what_the_exit_code_says(tmp_path):
     (tmp_path / "twice.xml").write_text(railml("a:1 a:2"))
     done = run("convert", "twice.xml", cwd=tmp_path)
     last = done.stderr.splitlines()[-1]
-    assert (done.returncode, "1 error" in last, "conforms" in last) == (1, True, False)
+    assert done.returncode == 1
+    assert "1 error" in last
+    assert "conforms" not in last
 
 
 @pytest.mark.parametrize("arguments", [["shapes", "\x1b]0;x\x07"], ["check", "--\x1b]0;x\x07"]])
 def test_escape_codes_in_a_stray_argument(arguments, tmp_path):
     done = run(*arguments, cwd=tmp_path)
-    assert (done.returncode, "]0;x" in done.stderr, "\x1b" in done.stderr) == (2, True, False)
+    assert done.returncode == 2
+    assert "]0;x" in done.stderr
+    assert "\x1b" not in done.stderr

@@ -43,7 +43,8 @@ def test_the_mapping_names_each_counterpart_and_its_orientation():
     result = compare(
         ("a:10 b:20 c:30", TURNOUT), ("x:4 y:6 p:20 q:30", "x.1=y.0 y.1=p.1 y.1=q.0 p.1|q.0")
     )
-    assert (result.same, result.differences) == (True, [])
+    assert result.same is True
+    assert result.differences == []
     assert (result.mapping, result.reversed) == ({"a": "x_to_y", "b": "p", "c": "q"}, {"b"})
 
 

@@ -113,7 +113,8 @@ def test_lines_count_from_the_top_of_the_file_as_saved():
 
 def test_a_file_without_topology_converts_and_says_so():
     network = convert(railml("", "", tag("operationalPoint", id="op")))
-    assert (codes(network), network.check().conforms) == (["no-topology"], True)
+    assert codes(network) == ["no-topology"]
+    assert network.check().conforms is True
 
 
 NESTED_ENTITIES = '<!DOCTYPE r [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><railML version="&b;"/>'

@@ -285,7 +285,9 @@ def test_a_network_a_route_and_a_report_survive_pickle(sample):
 
 def test_the_command_prints_a_route(tmp_path):
     done = run("route", SAMPLE, "K1", "K2", cwd=tmp_path)
-    assert (done.returncode, "400 m" in done.stdout, "sig_k2" in done.stdout) == (0, True, True)
+    assert done.returncode == 0
+    assert "400 m" in done.stdout
+    assert "sig_k2" in done.stdout
     assert run("route", SAMPLE, "bus_a1", "bus_a2", cwd=tmp_path).returncode == 1
     assert run("route", SAMPLE, "bus_a1", "bus_a2", "--reversals", 1, cwd=tmp_path).returncode == 0
 

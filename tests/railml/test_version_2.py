@@ -244,10 +244,8 @@ def test_an_annotation_has_its_type_its_code_and_a_text_per_language():
     kinds = {name: graph.one(name, "railml:type") for name in graph.of_type("railml:Annotation")}
     assert kinds == {"ann_ferry": "text", "ann_bicycles": "symbol", "ann_map": "image"}
     assert {language for _, language in graph.all("ann_ferry", "railml:text")} == {"en", "de"}
-    assert (graph.one("ann_bicycles", "railml:code"), graph.pairs("rx:archiveEntry")) == (
-        "BIKE",
-        set(),
-    )
+    assert graph.one("ann_bicycles", "railml:code") == "BIKE"
+    assert graph.pairs("rx:archiveEntry") == set()
 
 
 def test_an_image_is_recorded_only_if_it_is_inside_the_archive():

@@ -107,7 +107,8 @@ def test_a_network_from_an_rdflib_graph_or_a_packed_file_survives_pickle(sample)
     for source in (sample.graph, io.BytesIO(gzip.compress(turtle(sample)))):
         network = pickle.loads(pickle.dumps(railml2srsm.load(source)))
         assert_same_tables(network, sample)
-        assert (network.base, network.check().conforms) == (sample.base, True)
+        assert network.base == sample.base
+        assert network.check().conforms is True
         assert network.query("SELECT ?s { ?s a trfn:Turnout } ORDER BY ?s")["s"][0] == "swi_1"
 
 

@@ -52,10 +52,8 @@ def test_the_sum_of_unknown_lengths_lets_a_stored_chain_be_joined():
     track = stretch("t", piece("a"), piece("b"), piece("c"), kind="track", more=length)
     written = graph("a b c", "a.1=b.1 b.0=c.0", track, options={"join": "none"})
     [total] = written.of_type("rx:LengthTotal")
-    assert (written.all(total, "rx:totalOf"), written.one(total, "rx:totalLength")) == (
-        {"a", "b", "c"},
-        500,
-    )
+    assert written.all(total, "rx:totalOf") == {"a", "b", "c"}
+    assert written.one(total, "rx:totalLength") == 500
     joined = Graph(convert(turtle(written.result)))
     assert (joined.lengths(), joined.of_type("rx:LengthTotal")) == ({"a_to_c": 500}, set())
     assert joined.pairs("rx:isReversed") == {("a", False), ("b", True), ("c", False)}

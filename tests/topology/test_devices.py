@@ -86,5 +86,6 @@ def test_one_relation_for_both_branches_gives_no_lock():
 def test_a_switch_with_only_a_point_is_still_a_turnout():
     point = tag("gmlLocations", '<point srsName="EPSG:4326"><pos>59.9 10.7</pos></point>')
     written = graph("a:1", "", switch("w", more=point), tag("bufferStop", id="end"))
-    assert ("trfn:Turnout" in written.types("w"), written.wkt("w")) == (True, "POINT (10.7 59.9)")
+    assert "trfn:Turnout" in written.types("w")
+    assert written.wkt("w") == "POINT (10.7 59.9)"
     assert "trfn:VehicleStop" in written.types("end")

@@ -150,7 +150,8 @@ def test_a_dissolved_joint_has_the_lower_mileage_of_its_two_parts(west, east):
 def test_a_spot_is_reversed_with_its_part_and_at_a_joint_with_the_first():
     spots = signal("inside", "b", pos=50), signal("joint", "a", pos=100)
     network = convert(railml(*CHAIN, *spots))
-    assert (network.locate("inside").reversed, network.locate("joint").reversed) == (True, False)
+    assert network.locate("inside").reversed is True
+    assert network.locate("joint").reversed is False
 
 
 def test_on_a_tie_it_runs_like_its_smallest_id_also_where_that_lies_in_the_middle():

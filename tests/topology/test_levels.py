@@ -174,15 +174,14 @@ def test_the_micro_level_alone_has_no_position_on_a_coarse_element():
     written = graph(
         "a:5 b:5", "", signal("s", "b", pos=1), levels={"Meso": "b"}, options={"level": "micro"}
     )
-    assert ("b" in written.subjects, written.places("s_loc")) == (False, [])
+    assert "b" not in written.subjects
+    assert written.places("s_loc") == []
 
 
 def test_a_coarse_relation_without_positions_takes_a_free_end():
     written = graph("a:5 b:5", "a.0=b", levels={"Meso": "a b"})
-    assert (written.all("a_port_0", "topo:connectedWith"), written.codes) == (
-        {"b_port_0"},
-        ["end-assumed"],
-    )
+    assert written.all("a_port_0", "topo:connectedWith") == {"b_port_0"}
+    assert written.codes == ["end-assumed"]
 
 
 def test_no_arc_leads_from_one_level_to_another():

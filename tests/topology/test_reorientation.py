@@ -58,10 +58,8 @@ def test_positions_on_an_ordered_composite_turn_with_its_parts():
     )
     section = stretch("x", piece("whole", 300, 500))
     written = graph([OPPOSED[0], tag("netElement", parts, id="whole")], OPPOSED[1], spot, section)
-    assert (written.places("s_loc"), written.pieces("x_loc")) == (
-        [("a_to_b", 900)],
-        [("a_to_b", 700, 500)],
-    )
+    assert written.places("s_loc") == [("a_to_b", 900)]
+    assert written.pieces("x_loc") == [("a_to_b", 700, 500)]
     assert written.stated("s_loc", "rlrs:applicationDirection") == ["rx:Reverse"]
     assert written.stated("s_loc", "rlrs:lateralSide") == ["side:Right"]
 

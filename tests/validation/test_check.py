@@ -30,7 +30,8 @@ def test_every_format_that_we_write_can_be_checked(name, tmp_path):
     convert(railml("a")).write(tmp_path / name)
     report = railml2srsm.check(tmp_path / name)
     codes = [finding.code for finding in report.findings]
-    assert (report.conforms, codes) == (True, ["length-missing"])
+    assert report.conforms is True
+    assert codes == ["length-missing"]
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,8 @@ def test_own_shapes_come_on_top_and_results_name_their_railml_line(engine):
         ("signal-named", "s", line_with(document, 'id="s"')),
         ("length-missing", "a", line_with(document, 'id="a"')),
     ]
-    assert (report.conforms, report.findings[0].message) == (False, "No code.")
+    assert report.conforms is False
+    assert report.findings[0].message == "No code."
     assert ("pyshacl" in report.engine) == (engine != "fast")
 
 

@@ -63,7 +63,8 @@ def test_finding_an_object_goes_there_and_reveals_it(show, tmp_path):
     page = show(tmp_path / "plan.html")
     symbol = page.locator("[data-id=s150]")
     label = page.locator("text", has_text="N150")
-    assert (symbol.is_visible(), label.is_visible()) == (False, False)
+    assert symbol.is_visible() is False
+    assert label.is_visible() is False
     assert search(page, "n150") == "N150 (s150)"
     box = symbol.bounding_box()
     stage = page.locator(".stage").bounding_box()

@@ -5,7 +5,7 @@ the merged network, the stem comes before each of its names: `north:sig_1`. An *
 of a track that meets nothing and has no buffer stop. A *seam* is a pair of open ends that meet.
 
 In go the railways, and perhaps the user's own list of seams. Out comes one `Description`.
-`api/merging.py` calls the modules in this order:
+`pipeline/merge.py` calls the modules in this order:
 
 1. `open_ends.py` finds each source's open ends, and what is stated about them.
 2. `seams.py` decides which of them meet. Start reading there.

@@ -101,7 +101,8 @@ def _each_source_once(sources: Iterable[Any]) -> Iterator[_UnnamedSource]:
             continue
         is_path = isinstance(given, str | os.PathLike)
         is_folder = is_path and os.path.isdir(given)  # noqa: PTH112
-        for source in sources_below(Path(given)) if is_folder else [given]:
+        files = sources_below(Path(given)) if is_folder else [given]
+        for source in files:
             identity = file_identity(source) if is_path else id(source)
             if identity in seen:
                 continue

@@ -131,7 +131,7 @@ def test_compare_words_a_difference_as_shown(tmp_path):
     assert shown.strip() in [line.strip() for line in printed.splitlines()]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/mapping.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/mapping.md", "docs/development.md"])
 def test_the_triples_that_are_shown_are_written(page, sample):
     written = turtle(sample).decode()
     prefixes = "".join(re.findall(r"^@prefix .*\n", written, re.MULTILINE))
@@ -265,3 +265,19 @@ def test_links_lead_somewhere(page):
             h.lower().replace(" ", "-") for h in re.findall(r"^#+ (.*)", linked, re.MULTILINE)
         ]
         assert not anchor or anchor in headings
+
+
+def test_the_xml_of_the_tour_is_in_the_sample():
+    [shown] = blocks("docs/development.md", "xml")
+    assert " ".join(shown.split()) in " ".join(text(SAMPLE).split())
+
+
+def test_the_modules_that_the_tour_and_the_docstrings_point_to_exist():
+    modules = [*(ROOT / "transform").rglob("*.py"), *(ROOT / "tests").rglob("*.py")]
+    paths = [module.as_posix() for module in modules]
+    missing = []
+    for page in [ROOT / "docs" / "development.md", *(ROOT / "transform").rglob("*.py")]:
+        for named in re.findall(r"`([\w/]+\.py)`", text(page)):
+            if not any(path.endswith(f"/{named}") for path in paths):
+                missing.append((page.name, named))
+    assert missing == []

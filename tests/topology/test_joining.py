@@ -14,6 +14,7 @@ from tests.tracks import (
     mileage,
     piece,
     railml,
+    reloaded,
     signal,
     stretch,
     tag,
@@ -224,3 +225,21 @@ def test_joining_keeps_the_way_across_a_coarse_node_and_its_length():
         topology=paths,
     )
     assert convert(document).route("s", "t").length == 10 + 70 + 5
+
+
+@pytest.mark.parametrize("distances", [(0, 70), (70, 0), (None, 0), (30, 70), (70, None)])
+def test_of_several_ways_across_a_coarse_node_the_shortest_counts(distances):
+    ends = tag("from", ref="west"), tag("via", ref="node"), tag("to", ref="east")
+    paths = [tag("netTravelPath", *ends, distance=distance) for distance in distances]
+    document = railml(
+        "west:100 node east:100 north:100",
+        "west.1=node east.0=node north.0=node",
+        signal("s", "west", pos=90),
+        signal("t", "east", pos=5),
+        levels={"Macro": "west node east north"},
+        topology=tag("netTravelPaths", *paths),
+    )
+    shortest = min(distance for distance in distances if distance is not None)
+    network = convert(document)
+    assert network.route("s", "t").length == 10 + shortest + 5
+    assert reloaded(network).route("s", "t").length == 10 + shortest + 5

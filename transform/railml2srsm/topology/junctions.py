@@ -175,8 +175,12 @@ def through_ways_of(
     for junction in junctions:
         for port, neighbour in permutations(junction, 2):
             ports_towards.setdefault((port.element, neighbour.element), []).append(port)
-    for path in sorted(paths, key=lambda path: -(path.length or UNKNOWN_LENGTH_COST)):
+    for path in sorted(paths, key=_length_as_cost, reverse=True):
         entries = ports_towards.get((path.via, path.source), ())
         exits = ports_towards.get((path.via, path.target), ())
         for enter, leave in product(entries, exits):
             yield enter, leave, path.length
+
+
+def _length_as_cost(path: TravelPath) -> float:
+    return UNKNOWN_LENGTH_COST if path.length is None else path.length

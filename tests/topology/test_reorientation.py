@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.graphs import graph
-from tests.tracks import mileage, piece, signal, stretch, tag
+from tests.graphs import Graph, graph
+from tests.tracks import convert, mileage, piece, railml, signal, stretch, tag, turtle
 
 # a and b run towards each other. a is the longer, so joining reverses b.
 OPPOSED = "a:600 b:400", "a.1=b.1"
@@ -125,3 +125,17 @@ def test_a_train_number_field_turns_with_the_track_that_it_belongs_to(asset, on,
         tag("trainNumberField", id="field", usedForDirection="normal"),
     )
     assert graph(*OPPOSED, *objects).one("field", "railml:usedForDirection") == direction
+
+
+@pytest.mark.parametrize("sign_id", ["sign", None])
+@pytest.mark.parametrize("owner_on", ["a", "b", None])
+@pytest.mark.parametrize(("sign_on", "side"), [("a", "left"), ("b", "right")])
+def test_a_nested_object_turns_with_its_own_element_wherever_its_owner_lies(
+    sign_on, side, owner_on, sign_id
+):
+    sign = tag("sign", tag("spotLocation", netElementRef=sign_on, pos=10), id=sign_id, side="left")
+    place = tag("spotLocation", netElementRef=owner_on, pos=50) if owner_on else ""
+    document = railml(*OPPOSED, tag("platform", place, tag("signs", sign), id="x"))
+    joined_later = convert(turtle(convert(document, join="none")))
+    for network in (convert(document), joined_later):
+        assert Graph(network).one("x", "railml:signs", "railml:sign", "railml:side") == side

@@ -8,6 +8,8 @@ values those are is listed in `model/directions.py`.
 2. If only some of the elements are reversed, no single value is right for all. It stays as the file
    states it, and is reported.
 3. An attribute that is not listed, but whose value sounds like a direction, stays and is reported.
+
+An object that is nested in another and has a location of its own is judged by that location alone.
 """
 
 from collections.abc import Iterator
@@ -34,11 +36,15 @@ def reorient(
     if not affected_locations:
         return entities
     borrowed_locations = dict(_locations_of_train_number_fields(entities))
+    # Most files nest no located object in another, which spares a walk through all their facts.
+    outer_locations = {name for entity in entities for name in entity.locations}
+    may_affect_nested = bool(borrowed_locations) or not affected_locations <= outer_locations
 
     def reorient_entity(entity: Entity, owner: str | None) -> Entity:
         """`owner` is the nearest entity around it that has an id, for a finding to name."""
         location_names = entity.locations or borrowed_locations.get(entity.name or "", ())
-        if affected_locations.isdisjoint(location_names):
+        is_affected = not affected_locations.isdisjoint(location_names)
+        if not is_affected and not may_affect_nested:
             return entity
         owner = entity.name or owner
         facts: list[Fact] = []
@@ -47,6 +53,8 @@ def reorient(
                 value = reorient_entity(value, owner)
             facts.append((key, value))
         entity = replace(entity, facts=tuple(facts))
+        if not is_affected:
+            return entity
 
         entity_locations = [locations[name] for name in location_names]
         turned = turn_entity(entity, undirected=not _gives_direction(entity_locations))

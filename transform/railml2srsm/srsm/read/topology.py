@@ -37,7 +37,7 @@ class _WaysFromArcs:
 
     passages: dict[tuple[Port, Port], Passage | None] = field(default_factory=dict)
     """By the ports to leave and to enter by. None is for one that is both open and closed."""
-    crossings: list[tuple[Port, Port, float | None]] = field(default_factory=list)
+    through_ways: list[tuple[Port, Port, float | None]] = field(default_factory=list)
     """The ports to enter and to leave a non-linear element by, and the length if it is known."""
 
 
@@ -178,13 +178,13 @@ class TopologyReader:
         ways = _WaysFromArcs()
         for subject, leave in ports.items():
             self._read_arcs(subject, junction_of.get(leave, ()), ways)
-        ways.crossings += through_ways_of(travel_paths, junctions)
+        ways.through_ways += through_ways_of(travel_paths, junctions)
         for (leave, target), names in self._navigability_names().items():
             way = leave, target.opposite
             if ways.passages.get(way) == _OPEN:
                 ways.passages[way] = Passage(is_open=True, stored_as=tuple(names))
         passages = ((*way, passage) for way, passage in ways.passages.items() if passage)
-        layout = Layout(elements, junctions, passages, ways.crossings)
+        layout = Layout(elements, junctions, passages, ways.through_ways)
         return self._part_reader.joined_layout(layout)
 
     def _read_connections(self, ports: dict[str, Port]) -> list[tuple[Port, Port]]:
@@ -201,7 +201,7 @@ class TopologyReader:
         return connections
 
     def _read_arcs(self, subject: str, junction: Junction, ways: _WaysFromArcs) -> None:
-        """Add the passages and crossings for the arcs that start at one port of a junction."""
+        """Add the passages and through ways for the arcs that start at one port of a junction."""
         leave = self.ports[subject]
         is_micro = self.elements[leave.element].level == Level.MICRO
         for arc_name, passage in _ARC_PASSAGES.items():
@@ -220,7 +220,7 @@ class TopologyReader:
                         self._context.report_fault(subject, message)
                         ways.passages[leave, enter] = None
                     if passage.is_open and not self.elements[enter.element].linear:
-                        ways.crossings.append((enter, target, None))
+                        ways.through_ways.append((enter, target, None))
 
     def _entry_ports(self, leave: Port, target: Port, junction: Junction) -> list[Port]:
         """Return the ports of a junction by which an arc can enter the element of its target."""

@@ -1,6 +1,6 @@
 """`merge`, which makes one network of many."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
@@ -60,7 +60,13 @@ def _unwrap_all(sources: Any) -> Mapping[Any, Any] | Iterable[Any]:
         return {name: unwrap(source) for name, source in sources.items()}
     if is_one_source(sources) or isinstance(sources, Network):
         return [unwrap(sources)]
-    return [
-        (source[0], unwrap(source[1])) if isinstance(source, tuple) else unwrap(source)
-        for source in sources
-    ]
+    return _unwrap_each(sources)
+
+
+def _unwrap_each(sources: Iterable[Any]) -> Iterator[Any]:
+    """This is lazy, so that a call with a wrong option does not use up the caller's generator."""
+    for source in sources:
+        if isinstance(source, tuple):  # A name, and the source that gets it.
+            yield source[0], unwrap(source[1])
+        else:
+            yield unwrap(source)

@@ -335,7 +335,7 @@ class Network:
             >>> graph.query("ASK { :ne_a1_port_1 topo:onElement :ne_a1 }").askAnswer
             True
         """
-        return self._contents.as_rdflib_graph()
+        return self._contents.as_rdflib_graph(self.base)
 
     @cached_property
     def topology(self) -> "nx.DiGraph[str]":

@@ -99,11 +99,11 @@ class Contents:
         self.rdf.write(file, "trig")
         return StoredGraph(self.source, file.getvalue(), "trig", base=self.rdf.base)
 
-    def as_rdflib_graph(self) -> "rdflib.Graph":
-        """Return a copy of the graph for rdflib, with `:` bound to the base."""
+    def as_rdflib_graph(self, base: str) -> "rdflib.Graph":
+        """Return a copy of the graph for rdflib, with `:` bound to `base`."""
         with garbage_collection.paused():
             graph = to_rdflib(*self.rdf.parsed())
-        graph.bind("", self.rdf.base)
+        graph.bind("", base)
         return graph
 
     def table(self, name: str, findings: Sequence[Finding]) -> "pd.DataFrame":

@@ -4,7 +4,7 @@
 class Error(Exception):
     """The base of every exception that railml2srsm raises on purpose.
 
-    Its text is one line for the user, which names the file and the cause.
+    Its text is one line for the user, with the cause and, where there is one, the file.
 
     Example:
         >>> import railml2srsm

@@ -36,7 +36,8 @@ def convert(
 
     Chains of net elements are joined from junction to junction, and every location moves with them.
     What had to be assumed or left out is in the result's `findings`. No file is written until you
-    call its `write`.
+    call its `write`. `level` and `topology_only` shape only the graph: routes, tables and plans
+    always see the whole network.
 
     Args:
         source: A railML file, as a path or a file opened in binary mode. It may be packed as
@@ -51,7 +52,8 @@ def convert(
             not with `rx:coincidesWith`.
         topology_only: Whether signals and the other objects are left out of the graph.
         expect_identifier: The `dc:identifier` that the file's header must have.
-        min_format: The least `dc:format` that the file's header must have, such as `"2.0.3"`.
+        min_format: The least `dc:format` that the file's header must have, as a text like
+            `"2.0.3"`.
         schema: The main file of your copy of the railML schemas. Each violation is a finding.
 
     Returns:

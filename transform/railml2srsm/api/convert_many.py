@@ -73,15 +73,18 @@ def convert_many(
 ) -> list[Outcome]:
     """Convert, write and check many files, each on its own.
 
-    A file that fails does not stop the rest, and raises nothing: its outcome says why. On macOS and
-    Windows, a script that uses processes needs `if __name__ == "__main__":`.
+    A file that fails does not stop the rest, and raises nothing: its outcome says why. That includes
+    an unusable `schema` or `crs`, which fail each file. On macOS and Windows, a script that uses
+    processes needs `if __name__ == "__main__":`.
 
     Args:
-        paths: A file or a folder, or several. Folders are searched with their subfolders.
-        out_dir: The folder for the results, in which the subfolders are mirrored. It is made if it
-            is missing.
+        paths: A file or a folder, or several. A folder stands for the railML files in it and below
+            it or, if it has none, for its stored graphs.
+        out_dir: The folder for the results, in which the subfolders are mirrored. It is made when
+            the first result is written.
         jobs: How many processes convert at once.
-        executor: Any `concurrent.futures.Executor` to run on instead, such as Dask's.
+        executor: Any `concurrent.futures.Executor` to run on instead, such as Dask's. If it
+            breaks, the rest runs in `jobs` processes.
         format: The format of the results, as in `Network.write`.
         check: Whether each graph is checked against the shapes.
         base: The IRI below which each file gets a base of its own, made from its path.
@@ -100,7 +103,8 @@ def convert_many(
     Raises:
         InputError: A folder cannot be read, or holds no file to convert.
         OutputError: `out_dir` is a file, or a result would overwrite an input.
-        UsageError: An option has no such value, or two inputs would have the same output.
+        UsageError: An option has no such value, `jobs` is below 1, or two inputs would have the
+            same output.
 
     Example:
         >>> import railml2srsm

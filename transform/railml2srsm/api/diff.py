@@ -64,7 +64,7 @@ class Diff:
 
         Raises:
             UsageError: The path has another extension.
-            OutputError: The file cannot be written, or is one of the inputs.
+            OutputError: The file cannot be written, or is an input that was given as a path.
 
         Example:
             >>> import railml2srsm

@@ -21,13 +21,14 @@ def merge(
 
     Open ends that meet are connected by a boundary element of length 0, which is called a seam.
     Ends meet where their files say so, as by a border with the same designator. `links` and
-    `within` pair further ends. Each name in the result begins with that of its source, as in
+    `within` pair further ends. What comes from a source has that source's name in front, as in
     `sample:sig_a1`.
 
     Args:
-        sources: railML files, stored graphs, folders or networks. Each is named after its file.
-            To name them yourself, give a dict.
-        links: Further ends that meet, as a CSV file with two in a row, or as pairs of names. An end
+        sources: railML files, stored graphs, folders or networks. Each is named after its file,
+            and counts once if it is given twice. To choose the names, give a dict of files or
+            networks. A tuple in a list is taken for a name and a source.
+        links: Further ends that meet, as a CSV file with two in a row, or as a list of pairs. An end
             is named by its border, its port or its element.
         within: If given, ends also meet if they point at each other on the map and are no more
             than so many metres apart.

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 
 class Network:
-    """A railway network. `convert`, `load` and `merge` return one.
+    """A railway network. `convert`, `load` and `merge` return one; you do not make one yourself.
 
     - To save it and check it: `write`, `check`.
     - To ask it: `locate`, `route`, `table`, `query`.
@@ -74,13 +74,15 @@ class Network:
         Args:
             target: A path, or a file opened in binary mode.
             format: `"turtle"`, `"ntriples"`, `"jsonld"`, `"rdfxml"`, `"trig"`, `"nquads"`, or
-                `"geojson"` for a map. By default, it is what the extension says, or else Turtle.
+                `"geojson"` for a map. By default, it is what a path's extension says. An open file
+                gets Turtle, and so does an unknown extension, with a warning.
             crs: For a map, the EPSG code of coordinates that have no reference system.
 
         Raises:
-            OutputError: The path cannot be written, or is one of the inputs.
-            UsageError: The format is unknown, the file is opened as text, `crs` is given for a
-                graph, or a map is asked of a network that is not on the earth.
+            OutputError: The path cannot be written, or is an input that was given as a path.
+            UsageError: The format or the CRS is unknown, the file is opened as text, `crs` is
+                given for a graph, or a map is asked of a network that is not on the earth.
+            OSError: A file that you opened cannot be written.
 
         Example:
             >>> import railml2srsm
@@ -139,19 +141,23 @@ class Network:
     ) -> Position | list[Position]:
         """Find an object, a place on a railML element, or a mileage on the joined tracks.
 
+        An object is found at its spot. One that has none, such as a speed section, is found where
+        its stretch begins.
+
         Args:
-            element: The id or unique name of an object. With `coordinate`, that of a net element.
+            element: The id or unique name of an object. With `coordinate`, that of a net element,
+                as the file has it or after joining.
             coordinate: An intrinsic coordinate on that element, from 0 at its begin to 1 at its
                 end.
             mileage: A measure, in the unit of its positioning system. Give it without `element`.
-            system: The positioning system of that mileage. By default, all are searched.
+            system: The positioning system of `mileage`. By default, all are searched.
 
         Returns:
             The position. For a mileage, a list of every position that has it, which may be empty.
 
         Raises:
             UsageError: The name is unknown or ambiguous, the object has no position on the tracks,
-                or the arguments do not go together.
+                the coordinate is not between 0 and 1, or both an element and a mileage are given.
 
         Example:
             Signal K1 stands on `ne_l2`, which has been joined with its neighbours.
@@ -189,8 +195,9 @@ class Network:
     ) -> Route | None:
         """Find the shortest way that a train can take from one place to another.
 
-        It does not matter which way a signal faces. A route to a platform or a station ends at its
-        nearest point. Closed tracks are used only if there is no other way.
+        It does not matter which way a signal faces. A route ends at its goal's spot. If the goal
+        has none, as a platform or an element, the route ends at its nearest point. Closed tracks
+        are used only if there is no other way.
 
         Args:
             start: The id or unique name of an object or an element, or a `Position`.
@@ -241,8 +248,8 @@ class Network:
             coordinates, station and attributes.
 
         Raises:
-            UsageError: There is no such table, or geometry is asked of a network that is not on
-                the earth.
+            UsageError: There is no such table, the CRS is unknown, or geometry is asked of a
+                network that is not on the earth.
             Error: pandas, or for `geometry` GeoPandas, is not installed.
 
         Example:
@@ -268,10 +275,11 @@ class Network:
             sparql: The query. The graph's prefixes are bound, and `:` stands for the base.
 
         Returns:
-            A DataFrame with a column for each variable. It holds Python numbers and short names.
+            A DataFrame of Python numbers and short names. `SELECT` gives a column for each
+            variable, `ASK` the column `answer`, and `CONSTRUCT` a row for each triple.
 
         Raises:
-            UsageError: The query is not valid, or would ask another machine with `SERVICE`.
+            UsageError: The text is no valid query, or would ask another machine with `SERVICE`.
             Error: pandas is not installed.
 
         Example:
@@ -297,18 +305,18 @@ class Network:
         """Draw the track plan, or a part of it.
 
         Args:
-            route: A route of this network to highlight.
+            route: A route to highlight, as this network's `route` has returned it.
             findings: Whether to mark the places that have errors or warnings.
             around: Draws only the part around this place: the id or name of an object or a
-                station, a mileage, a `Position`, or a list of positions.
+                station, a mileage as a number, a `Position`, or a list of positions.
             radius: How many metres that part reaches along the tracks. The default is 500.
 
         Returns:
             The plan, which shows itself in a notebook and can be saved.
 
         Raises:
-            UsageError: The place is unknown, is ambiguous or lies on no track, or the radius is
-                negative or has no place.
+            UsageError: The place is unknown, is ambiguous or lies on no track. Or the radius is
+                negative, is 0 around a point, or is given without `around`.
 
         Example:
             >>> import railml2srsm

@@ -44,7 +44,7 @@ class Plan:
 
         Raises:
             UsageError: The path has another extension.
-            OutputError: The file cannot be written, or is the input.
+            OutputError: The file cannot be written, or is the file that was converted.
 
         Example:
             >>> import railml2srsm

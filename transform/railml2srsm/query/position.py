@@ -11,7 +11,7 @@ class Position:
         element: The joined element that it lies on.
         coordinate: Its intrinsic coordinate, from 0 at the element's port 0 to 1 at its port 1.
         metres: Its distance from port 0, or None if the element has no length.
-        reversed: Whether the railML element at this place runs against the joined one.
+        reversed: Whether the railML element by which it was found runs against the joined one.
         mileage: Its measure in each positioning system that has one here.
         lonlat: Its longitude and latitude, or None if the network is not on the earth.
 

@@ -13,7 +13,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.io.output import PathLike
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import EngineChoice, OutputFormat
-from railml2srsm.pipeline.contents import Contents
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.query.position import Position
 from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.srsm.sparql import SparqlStore

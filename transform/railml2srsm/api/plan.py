@@ -10,7 +10,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text
 from railml2srsm.model.locations import Piece
-from railml2srsm.pipeline.contents import Contents
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.text import printable
 from railml2srsm.views import html
 from railml2srsm.views.plan.renderer import draw_plan, is_detailed_as_svg

@@ -10,7 +10,7 @@ from railml2srsm.findings import Finding, count_severity
 from railml2srsm.io.sources import Source
 from railml2srsm.options import Options, OutputFormat
 from railml2srsm.pipeline.checked_graph import CheckedGraph
-from railml2srsm.pipeline.contents import Contents
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.views.summary import Summary
 
 

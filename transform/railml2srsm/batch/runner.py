@@ -26,8 +26,8 @@ from railml2srsm.io.output import (
 from railml2srsm.io.sources import Progress, label_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.pipeline.checked_graph import CheckedGraph
-from railml2srsm.pipeline.contents import Contents
 from railml2srsm.pipeline.conversion import convert_source
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.validation.checker import Checker, Verdict
 from railml2srsm.validation.streaming import StreamingCheck

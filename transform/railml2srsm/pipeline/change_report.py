@@ -9,7 +9,7 @@ from railml2srsm.comparison.change import Change
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text
-from railml2srsm.pipeline.contents import Contents
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.text import plural, printable
 from railml2srsm.version import __version__
 from railml2srsm.views import html

@@ -9,8 +9,8 @@ from railml2srsm.comparison.matching import match_ports
 from railml2srsm.errors import Error, unreadable
 from railml2srsm.findings import Finding
 from railml2srsm.options import Options
-from railml2srsm.pipeline.contents import Contents
 from railml2srsm.pipeline.conversion import convert_source
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.query.places import Places
 from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.topology.build import build

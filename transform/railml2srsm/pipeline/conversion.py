@@ -10,7 +10,7 @@ from railml2srsm.findings import FindingLog, sorted_findings
 from railml2srsm.io.sources import Progress, Source, open_input, stem_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import LevelChoice, Options
-from railml2srsm.pipeline.contents import Contents
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.railml.reader import read_railml
 from railml2srsm.railml.resolve.resolver import resolve
 from railml2srsm.srsm.graph_conversion import convert_stored_graph

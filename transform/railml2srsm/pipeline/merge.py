@@ -26,9 +26,9 @@ from railml2srsm.merging.union import BoundaryElement, SourceRailway, describe_m
 from railml2srsm.model import garbage_collection
 from railml2srsm.model.names import escape, id_of
 from railml2srsm.options import Options, as_root
-from railml2srsm.pipeline.contents import Contents
 from railml2srsm.pipeline.merge_overlaps import report_overlaps
 from railml2srsm.pipeline.merge_sources import name_prefix, read_sources
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.srsm.write.merged import MergedDocument, SeamEnd, SeamPorts, SourceGraph
 from railml2srsm.views.summary import summarize_merge

@@ -8,7 +8,7 @@ from collections import defaultdict
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
-from railml2srsm.pipeline.contents import Contents
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.query.places import Places
 from railml2srsm.text import format_metres
 

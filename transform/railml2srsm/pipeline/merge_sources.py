@@ -18,8 +18,8 @@ from railml2srsm.io.output import file_identity
 from railml2srsm.io.sources import stem_of
 from railml2srsm.model.names import escape
 from railml2srsm.options import Options
-from railml2srsm.pipeline.contents import Contents
 from railml2srsm.pipeline.conversion import convert_source
+from railml2srsm.pipeline.network_data import Contents
 from railml2srsm.srsm.read.stored_graph import graph_label
 
 # Before a colon, "urn" would begin an IRI and "_" a blank node.

@@ -25,7 +25,7 @@ from railml2srsm.model.kinds import (
     VALUE_ATTRIBUTE,
     KindNames,
 )
-from railml2srsm.query.overlaps import Overlap, OverlapFinder, PlaceOnWay, move_starts
+from railml2srsm.query.along_way import Overlap, OverlapFinder, PlaceOnWay, move_starts
 from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way
 from railml2srsm.text import format_number

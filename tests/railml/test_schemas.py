@@ -43,7 +43,6 @@ def test_the_users_schema_is_applied_with_line_numbers(tmp_path):
 
 def test_every_attribute_has_the_type_that_the_schemas_give_it():
     our_word_for = {
-        "reference": "link",
         "decimal": "number",
         "integer": "number",
         "dateTime": "date",

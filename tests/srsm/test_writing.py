@@ -68,7 +68,7 @@ def test_numbers_are_plain_decimals(number):
 )
 def test_one_block_per_subject_no_blank_node_and_no_dangling_link(path, options):
     result = railml2srsm.convert(path, base=BASE, **options)
-    document = result._contents.rdf
+    document = result._data.rdf
     text = "".join(document.chunks())
     quads = list(ox.parse(text, ox.RdfFormat.TURTLE))
     subjects = {quad.subject for quad in quads}

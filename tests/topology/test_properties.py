@@ -159,7 +159,7 @@ def test_joining_never_changes_which_ports_reach_each_other(description, mode):
 
 @given(railml_variants())
 def test_joining_twice_changes_nothing(description):
-    once = convert(description.xml)._contents.railway.layout
+    once = convert(description.xml)._data.railway.layout
     twice = join(JoinedLayout(once), NameRegistry())
     assert (twice.layout.elements, twice.parts) == (once.elements, {})
     assert set(twice.layout.passages()) == set(once.passages())

@@ -148,7 +148,7 @@ def test_only_a_plan_to_scale_has_a_scale_bar(sample):
 
 
 def test_a_place_with_an_error_and_a_warning_is_ringed_as_an_error(sample):
-    index = sample._contents.index
+    index = sample._data.index
     findings = [
         Finding("warning", "w", "", "sig_k1"),
         Finding("error", "e", "", "sig_k1"),

@@ -30,7 +30,7 @@ NO_GEOGRAPHY = re.sub("<geometricCoordinate [^>]*>", "", SAMPLE_TEXT)
 
 def stretches_around(network, place, radius):
     """Return each stretch around a place as its element, its begin and its end."""
-    viewport = viewport_around(network._contents.index, place, radius)
+    viewport = viewport_around(network._data.index, place, radius)
     return [
         (stretch.element, round(stretch.begin, 6), round(stretch.end, 6))
         for stretch in viewport.stretches.values()
@@ -156,7 +156,7 @@ def test_the_drawing_of_one_source_is_used_only_for_a_viewport_within_it(merged)
 
 
 def test_a_finding_of_a_merged_network_is_ringed(merged):
-    index = merged._contents.index
+    index = merged._data.index
     findings = [Finding("error", "e", "", "south:sig_k1")]
     svg = draw_plan(index, Viewport(index.railway), "", findings=findings)
     [ring_position] = re.findall(r'class="finding error"[^>]*(data-at="[^"]*")', svg)

@@ -73,9 +73,9 @@ def convert_many(
 ) -> list[Outcome]:
     """Convert, write and check many files, each on its own.
 
-    A file that fails does not stop the rest, and raises nothing: its outcome says why. That includes
-    an unusable `schema` or `crs`, which fail each file. On macOS and Windows, a script that uses
-    processes needs `if __name__ == "__main__":`.
+    A file that fails does not stop the rest, and raises nothing: its outcome says why. An
+    unusable `schema` or `crs` fails each file. On macOS and Windows, a script that uses processes
+    needs `if __name__ == "__main__":`.
 
     Args:
         paths: A file or a folder, or several. A folder stands for the railML files in it and below

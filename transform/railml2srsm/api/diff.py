@@ -10,7 +10,7 @@ from railml2srsm.model import garbage_collection
 from railml2srsm.options import DEFAULT_TOLERANCE, require_tolerance
 from railml2srsm.pipeline.change_report import ChangeReport
 from railml2srsm.pipeline.comparison import find_changes, open_for_comparison
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.text import SHOWN_IN_NOTEBOOK, first_lines
 from railml2srsm.views import html
@@ -34,7 +34,7 @@ class Diff:
     """
 
     changes: list[Change]
-    _states: tuple[Contents, Contents] = field(compare=False)
+    _states: tuple[NetworkData, NetworkData] = field(compare=False)
 
     def table(self) -> "pd.DataFrame":
         """Return the changes as a table.

@@ -28,8 +28,8 @@ def merge(
         sources: railML files, stored graphs, folders or networks. Each is named after its file,
             and counts once if it is given twice. To choose the names, give a dict of files or
             networks. A tuple in a list is taken for a name and a source.
-        links: Further ends that meet, as a CSV file with two in a row, or as a list of pairs. An end
-            is named by its border, its port or its element.
+        links: Further ends that meet, as a CSV file with two in a row, or as a list of pairs. An
+            end is named by its border, its port or its element.
         within: If given, ends also meet if they point at each other on the map and are no more
             than so many metres apart.
         base: The IRI below which each source gets a base of its own.
@@ -49,14 +49,14 @@ def merge(
         >>> coast.route("sample:sig_a1", "neighbour:sig_ce").elements[-2:]
         ['seam_neighbour_ne_c1_port_0_sample_ne_border_port_1', 'neighbour:ne_c1']
     """
-    contents = merge_networks(
+    data = merge_networks(
         _unwrap_all(sources), links=links, within=within, base=base, executor=executor
     )
-    return Network(contents)
+    return Network(data)
 
 
 def _unwrap_all(sources: Any) -> Mapping[Any, Any] | Iterable[Any]:
-    """Return the sources as a mapping or an iterable, with each network's contents in its place."""
+    """Return the sources as a mapping or an iterable, with each network's data in its place."""
     if isinstance(sources, Mapping):
         return {name: unwrap(source) for name, source in sources.items()}
     if is_one_source(sources) or isinstance(sources, Network):

@@ -13,7 +13,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.io.output import PathLike
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import EngineChoice, OutputFormat
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.query.position import Position
 from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.srsm.sparql import SparqlStore
@@ -54,11 +54,11 @@ class Network:
         [('linear-as-area', 'sps_birch_lloc')]
     """
 
-    def __init__(self, contents: Contents) -> None:
-        self._contents = contents
+    def __init__(self, data: NetworkData) -> None:
+        self._data = data
         self._tables: dict[str, pd.DataFrame] = {}
-        self.findings = contents.findings
-        self.base = contents.rdf.base
+        self.findings = data.findings
+        self.base = data.rdf.base
 
     # Saving and checking
 
@@ -91,11 +91,11 @@ class Network:
             >>> network.write("sample.geojson")
         """
         if isinstance(target, str | os.PathLike):
-            self._contents.save(target, format, crs)
+            self._data.save(target, format, crs)
         elif isinstance(target, io.TextIOBase):
             raise UsageError("the file must be opened in binary mode ('wb')")
         else:
-            self._contents.write(target, format or "turtle", crs)
+            self._data.write(target, format or "turtle", crs)
 
     def check(
         self,
@@ -123,7 +123,7 @@ class Network:
             >>> railml2srsm.convert("data/sample.xml").check().conforms
             True
         """
-        return Report(self._contents.check(Checker(shapes, engine)))
+        return Report(self._data.check(Checker(shapes, engine)))
 
     # Questions
 
@@ -172,7 +172,7 @@ class Network:
             >>> network.locate(mileage=2350) == [position]
             True
         """
-        places = self._contents.index.places
+        places = self._data.index.places
         name_of = places.catalogue.resolve_name
         if mileage is not None and element is None and coordinate is None:
             return places.positions_at_mileage(mileage, name_of(system) if system else system)
@@ -227,7 +227,7 @@ class Network:
             >>> network.route("bus_a1", "bus_a2", reversals=1, train_length=100).length
             900.0
         """
-        index = self._contents.index
+        index = self._data.index
         stops = [via] if isinstance(via, str | Position) else via
         way = index.find_way([start, *stops, goal], reversals, train_length)
         return None if way is None else Route(start, goal, way.elements(), way.length, way, index)
@@ -263,9 +263,9 @@ class Network:
         """
         require_pandas()
         if geometry or crs is not None:
-            return self._contents.map_table(name, self.findings, crs, geometry=geometry)
+            return self._data.map_table(name, self.findings, crs, geometry=geometry)
         if name not in self._tables:
-            self._tables[name] = self._contents.table(name, self.findings)
+            self._tables[name] = self._data.table(name, self.findings)
         return deep_copy(self._tables[name])
 
     def query(self, sparql: str) -> "pd.DataFrame":
@@ -324,9 +324,9 @@ class Network:
             >>> network.draw(route=network.route("A1", "B4")).save("route.svg")
             >>> network.draw(around="Birch Hill", radius=200).save("station.html")
         """
-        viewport = viewport_around(self._contents.index, around, radius)
+        viewport = viewport_around(self._data.index, around, radius)
         pieces = [move.piece for move in route._way.moves] if route else []
-        return make_plan(self._contents, viewport, pieces, self.findings if findings else ())
+        return make_plan(self._data, viewport, pieces, self.findings if findings else ())
 
     # The network for other libraries
 
@@ -343,7 +343,7 @@ class Network:
             >>> graph.query("ASK { :ne_a1_port_1 topo:onElement :ne_a1 }").askAnswer
             True
         """
-        return self._contents.as_rdflib_graph(self.base)
+        return self._data.as_rdflib_graph(self.base)
 
     @cached_property
     def topology(self) -> "nx.DiGraph[str]":
@@ -359,7 +359,7 @@ class Network:
             >>> dict(topology["ne_a1_port_1"])
             {'ne_a3_to_ne_b1_port_1': {'length': 3450.0}}
         """
-        return port_graph(self._contents.railway)
+        return port_graph(self._data.railway)
 
     @cached_property
     def track_graph(self) -> "nx.MultiGraph[str]":
@@ -375,35 +375,35 @@ class Network:
             >>> tracks.number_of_edges(), tracks.size(weight="length")
             (10, 6570.0)
         """
-        return track_graph(self._contents.railway)
+        return track_graph(self._data.railway)
 
     # What Python and notebooks ask for
 
     @cached_property
     def _store(self) -> SparqlStore:
         with garbage_collection.paused():
-            return SparqlStore(self._contents.rdf)
+            return SparqlStore(self._data.rdf)
 
     def _summary_rows(self) -> list[tuple[str, str]]:
-        return [*self._contents.summary().rows(), ("found", format_counts(self.findings))]
+        return [*self._data.summary().rows(), ("found", format_counts(self.findings))]
 
     def __repr__(self) -> str:
         lines = [f"  {heading:8}{text}" for heading, text in self._summary_rows()]
-        return "\n".join(map(printable, [self._contents.source, *lines]))
+        return "\n".join(map(printable, [self._data.label, *lines]))
 
     def _repr_html_(self) -> str:
-        summary = html.fact_table([("file", self._contents.source), *self._summary_rows()])
+        summary = html.fact_table([("file", self._data.label), *self._summary_rows()])
         findings = html.findings_list(self.findings, max_rows=SHOWN_IN_NOTEBOOK)
-        plan = make_plan(self._contents, notebook_viewport(self._contents.index))
+        plan = make_plan(self._data, notebook_viewport(self._data.index))
         return summary + findings + html.scrolling_picture(plan.svg)
 
-    def __getstate__(self) -> Contents:
-        return self._contents  # All else is made again when it is asked for.
+    def __getstate__(self) -> NetworkData:
+        return self._data  # All else is made again when it is asked for.
 
-    def __setstate__(self, contents: Contents) -> None:
-        Network.__init__(self, contents)
+    def __setstate__(self, data: NetworkData) -> None:
+        Network.__init__(self, data)
 
 
-def unwrap(source: "GraphSource | Network") -> "GraphSource | Contents":
+def unwrap(source: "GraphSource | Network") -> "GraphSource | NetworkData":
     """Return an argument that may be a network in the form that `pipeline/` takes."""
-    return source._contents if isinstance(source, Network) else source
+    return source._data if isinstance(source, Network) else source

@@ -10,7 +10,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text
 from railml2srsm.model.locations import Piece
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.text import printable
 from railml2srsm.views import html
 from railml2srsm.views.plan.renderer import draw_plan, is_detailed_as_svg
@@ -71,17 +71,17 @@ class Plan:
 
 
 def make_plan(
-    network: Contents,
+    network: NetworkData,
     viewport: Viewport,
     route: Sequence[Piece] = (),
     findings: Sequence[Finding] = (),
 ) -> Plan:
     """Draw what lies in a viewport, with a route and the places of some findings."""
-    title = Path(network.source).name
+    title = Path(network.label).name
     draw = partial(draw_plan, network.index, viewport, title, route, findings)
     if is_detailed_as_svg(network.index, viewport):
-        return Plan(draw(), network.source)
-    return Plan(draw(), network.source, partial(draw, zooms=True))
+        return Plan(draw(), network.label)
+    return Plan(draw(), network.label, partial(draw, zooms=True))
 
 
 def require_plan_path(path: PathLike) -> None:

@@ -82,10 +82,10 @@ class Report:
         return graph
 
     def __repr__(self) -> str:
-        lines = [f"{self._checked.source} {self._checked.headline()}"]
+        lines = [f"{self._checked.label} {self._checked.headline()}"]
         lines += (f"  {len(group):,} × {group[0]}" for group in grouped_by_code(self.findings))
         return "\n".join(map(printable, lines))
 
     def _repr_html_(self) -> str:
-        rows = [("graph", self._checked.source), ("checked", self._checked.headline())]
+        rows = [("graph", self._checked.label), ("checked", self._checked.headline())]
         return html.fact_table(rows) + html.findings_list(self.findings, max_rows=SHOWN_IN_NOTEBOOK)

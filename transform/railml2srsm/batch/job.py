@@ -10,7 +10,7 @@ from railml2srsm.findings import Finding, count_severity
 from railml2srsm.io.sources import Source
 from railml2srsm.options import Options, OutputFormat
 from railml2srsm.pipeline.checked_graph import CheckedGraph
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.views.summary import Summary
 
 
@@ -28,10 +28,10 @@ class Job:
     """Whether to draw the track plan for an HTML report."""
     make_folder: bool = False
     """Whether the target's folder is made if it is missing."""
-    make_network: Callable[[], Contents] | None = None
+    make_network: Callable[[], NetworkData] | None = None
     """Gives the network of a merge. Without it, `source` is converted."""
     token: str = field(default_factory=lambda: secrets.token_hex(4), init=False)
-    """Names the job's draft and scratch folder, so that they can be removed if its worker dies.
+    """Names the job's temp file and scratch folder, so that they can be removed if its worker dies.
 
     Each job gets a new one, also a job that is made from another with `replace`.
     """

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from railml2srsm.batch.job import Job
 from railml2srsm.errors import OutputError, UsageError
-from railml2srsm.io.folders import networks_below
+from railml2srsm.io.folders import inputs_to_convert
 from railml2srsm.io.output import PathLike, file_identity
 from railml2srsm.io.sources import stem_of
 from railml2srsm.options import EXTENSIONS, Options, base_for
@@ -47,7 +47,7 @@ def _files(inputs: Sequence[PathLike]) -> Iterator[tuple[Path, PurePosixPath]]:
     """Yield each file with its path below the folder in which it was found."""
     for path in map(Path, inputs):
         if os.path.isdir(path):  # noqa: PTH112
-            for file in networks_below(path):
+            for file in inputs_to_convert(path):
                 yield file, PurePosixPath(file.relative_to(path).as_posix())
         else:
             yield path, PurePosixPath(path.name)

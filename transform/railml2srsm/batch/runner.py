@@ -1,9 +1,9 @@
 """Does one job: converts a file, writes the result, and checks it.
 
 1. The SHACL engine is started first, so that it gets ready while the input is read.
-2. The output is written to a draft. Turtle from railML is checked while it is being written.
+2. The output is written to a temp file. Turtle from railML is checked while it is being written.
 3. The network is let go, because the rest of the check needs its memory.
-4. The draft takes the target's place. If anything fails before that, the target stays as it was.
+4. The temp file takes the target's place. If anything fails before that, the target is untouched.
 """
 
 import shutil
@@ -27,7 +27,7 @@ from railml2srsm.io.sources import Progress, label_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.pipeline.checked_graph import CheckedGraph
 from railml2srsm.pipeline.conversion import convert_source
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.validation.checker import Checker, Verdict
 from railml2srsm.validation.streaming import StreamingCheck
@@ -37,7 +37,7 @@ ShowProgress = Callable[[str, float], None]
 BeforeCommit = Callable[[JobResult], None]
 """Is told the result before the output takes its place. By raising, it can still prevent that."""
 
-_OpenDraft = Callable[[], AbstractContextManager[Path]]
+_OpenTempFile = Callable[[], AbstractContextManager[Path]]
 _FinishCheck = Callable[[], Verdict]
 
 # The stretch of the progress bar that each stage fills. Between the first two, the railway is
@@ -71,7 +71,7 @@ class _JobRun:
         self._show_progress = show_progress
         self._before_commit = before_commit
         self._cleanup = ExitStack()
-        """Closing it ends the engine, removes the scratch files, and commits or drops the draft."""
+        """Closing it ends the engine, removes scratch files, and commits or drops the temp file."""
 
     def run(self) -> JobResult:
         path = self._job.target_path
@@ -79,14 +79,14 @@ class _JobRun:
             return self._run_into_stream()
         if not self._job.make_folder:
             require_writable(path)
-        return self._run_with_draft(partial(self._draft_beside, path))
+        return self._run_with_temp_file(partial(self._temp_file_beside, path))
 
     def _run_into_stream(self) -> JobResult:
         """A check must read its graph again, which a pipe does not allow. So a copy is checked."""
         job = self._job
         with scratch_folder(job.token) as folder:
             copy = folder / "graph"
-            result = self._run_with_draft(lambda: nullcontext(copy))
+            result = self._run_with_temp_file(lambda: nullcontext(copy))
             with (
                 explain_write_errors(job.target_path or "standard output"),
                 copy.open("rb") as graph,
@@ -96,10 +96,10 @@ class _JobRun:
                 stream.flush()
         return result
 
-    def _run_with_draft(self, open_draft: _OpenDraft) -> JobResult:
+    def _run_with_temp_file(self, open_temp_file: _OpenTempFile) -> JobResult:
         with self._cleanup:
             checker = self._start_checker() if self._job.check else None
-            result, finish_check = self._convert_and_write(open_draft, checker)
+            result, finish_check = self._convert_and_write(open_temp_file, checker)
             if finish_check:
                 self._begin_stage("checking", _CHECKING)
                 check = CheckedGraph(str(result.output or result.source), finish_check())
@@ -113,9 +113,9 @@ class _JobRun:
         return checker
 
     def _convert_and_write(
-        self, open_draft: _OpenDraft, checker: Checker | None
+        self, open_temp_file: _OpenTempFile, checker: Checker | None
     ) -> tuple[JobResult, _FinishCheck | None]:
-        """Write the draft. Nothing that is returned holds the network, so its memory is freed."""
+        """Write the temp file. The result does not hold the network, so that can be freed."""
         job = self._job
         if job.make_network:
             network = job.make_network()
@@ -127,9 +127,9 @@ class _JobRun:
         if isinstance(network.rdf, RailwayDocument):
             activity = "writing, checking" if checker else "writing"
             network.rdf.on_progress = self._progress(activity, _WRITING)
-        draft = self._cleanup.enter_context(open_draft())
+        temp_file = self._cleanup.enter_context(open_temp_file())
         summary = network.summary()
-        written, finish_check = self._write(network, draft, checker)
+        written, finish_check = self._write(network, temp_file, checker)
 
         result = JobResult(
             source=label_of(job.source),
@@ -143,39 +143,39 @@ class _JobRun:
         return result, finish_check
 
     def _write(
-        self, network: Contents, draft: Path, checker: Checker | None
+        self, network: NetworkData, temp_file: Path, checker: Checker | None
     ) -> tuple[int, _FinishCheck | None]:
         """Return the number of triples or features written, and what completes the check."""
         if not checker:
-            return self._write_unchecked(network, draft), None
+            return self._write_unchecked(network, temp_file), None
         if not isinstance(network.rdf, RailwayDocument):
-            written = self._write_unchecked(network, draft)
+            written = self._write_unchecked(network, temp_file)
             progress = self._progress("checking", _CHECKING)
             return written, partial(checker.check, network.as_stored_graph(), None, progress)
         # The streaming check writes Turtle, which is TriG too. For any other format it gets a
         # file of its own. So it does if a CRS is named, which the ordinary writing then refuses.
         if self._job.format in ("turtle", "trig") and self._job.crs is None:
-            return self._write_and_check(network.rdf, checker, draft)
-        written = self._write_unchecked(network, draft)
+            return self._write_and_check(network.rdf, checker, temp_file)
+        written = self._write_unchecked(network, temp_file)
         _, finish_check = self._write_and_check(network.rdf, checker, None)
         return written, finish_check
 
-    def _write_unchecked(self, network: Contents, draft: Path) -> int:
-        with draft.open("wb") as file:
+    def _write_unchecked(self, network: NetworkData, temp_file: Path) -> int:
+        with temp_file.open("wb") as file:
             return network.write(file, self._job.format, self._job.crs)
 
     def _write_and_check(
-        self, document: RailwayDocument, checker: Checker, draft: Path | None
+        self, document: RailwayDocument, checker: Checker, temp_file: Path | None
     ) -> tuple[int, _FinishCheck]:
-        """Write Turtle while the engine reads along: to the draft, or without one to scratch."""
+        """Write Turtle while the engine reads along: to the temp file, or else to scratch."""
         folder = self._cleanup.enter_context(scratch_folder(self._job.token))
         self._cleanup.callback(checker.close)  # Windows removes no file that the engine has open.
-        check = StreamingCheck(checker, draft or folder / "graph", folder)
-        name_in_errors = self._job.target_path if draft else None
+        check = StreamingCheck(checker, temp_file or folder / "graph", folder)
+        name_in_errors = self._job.target_path if temp_file else None
         with explain_write_errors(name_in_errors or folder):
             return check.write(document), check.verdict
 
-    def _draft_beside(self, target: Path) -> AbstractContextManager[Path]:
+    def _temp_file_beside(self, target: Path) -> AbstractContextManager[Path]:
         if self._job.make_folder:
             try:
                 target.parent.mkdir(parents=True, exist_ok=True)

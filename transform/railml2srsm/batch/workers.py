@@ -27,12 +27,12 @@ from typing import NamedTuple
 from railml2srsm.batch.job import Job, JobResult
 from railml2srsm.batch.runner import run_job
 from railml2srsm.errors import UsageError
-from railml2srsm.io.output import draft_path, remove_scratch
+from railml2srsm.io.output import remove_scratch, temp_file_path
 from railml2srsm.io.sources import label_of
 from railml2srsm.io.termination import unwind_on_signals
 
 _GRACE_SECONDS = 5
-"""How long a worker that is told to end may take to remove its drafts, before it is killed."""
+"""How long a worker that is told to end may take to remove its temp files, before it is killed."""
 _MOST_WORKERS = 61 if os.name == "nt" else 4096  # Windows cannot wait for more.
 
 
@@ -165,8 +165,8 @@ def _failure(job: Job, cause: str) -> JobResult:
 
 
 def _remove_leftovers(job: Job) -> None:
-    """Remove the scratch folder and the draft of a job whose worker could not."""
+    """Remove the scratch folder and the temp file of a job whose worker could not."""
     remove_scratch(job.token)
     if job.target_path:
         with suppress(OSError):
-            draft_path(job.target_path, job.token).unlink()
+            temp_file_path(job.target_path, job.token).unlink()

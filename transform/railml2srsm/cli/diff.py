@@ -35,7 +35,7 @@ def diff(*, old: str, new: str, tolerance: float, output: str | None) -> int:
     report = diff_networks(source_of(old), source_of(new), tolerance=tolerance)._report
 
     for heading, state in (("old", report.old), ("new", report.new)):
-        say(styled(f"{heading}: {state.source}", bold=True))
+        say(styled(f"{heading}: {state.label}", bold=True))
         show_errors(state.findings)
     if output == "-":
         print_data(report.as_json())

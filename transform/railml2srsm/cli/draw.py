@@ -54,7 +54,7 @@ def draw(
         route = network.route(start, goal)
         if route is None:
             raise UsageError(f"there is no way from {start!r} to {goal!r} without reversal")
-    centre = None if around is None else parse_centre(around, network._contents.index)
+    centre = None if around is None else parse_centre(around, network._data.index)
     network.draw(route=route, findings=findings, around=centre, radius=radius).save(output)
 
     say(repr(network))

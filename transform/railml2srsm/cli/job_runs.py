@@ -66,10 +66,10 @@ def run_one(job: Job, inputs: list[object], reporter: Reporter) -> int:
     reporter.refuse_bad_options(inputs, [job.target], checked=job.check, new_folder=new_folder)
     with progress_bar(hidden=reporter.quiet) as show_progress, ExitStack() as pending_report:
 
-        def draft_report(result: JobResult) -> None:
-            reporter.draft_report([result], pending_report)
+        def prepare_report(result: JobResult) -> None:
+            reporter.prepare_report([result], pending_report)
 
-        result = run_job(job, show_progress, before_commit=draft_report)
+        result = run_job(job, show_progress, before_commit=prepare_report)
         if result.error:
             raise Error(result.error)
     reporter.show_result(result)

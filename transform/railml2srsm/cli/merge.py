@@ -55,7 +55,7 @@ def merge(
     from railml2srsm.batch.job import Job
     from railml2srsm.cli.job_runs import run_one, with_target
     from railml2srsm.cli.reporter import Reporter
-    from railml2srsm.io.folders import sources_below
+    from railml2srsm.io.folders import inputs_to_merge
     from railml2srsm.pipeline.merge import merge_networks
 
     reporter = Reporter("merge", **reporting)
@@ -68,7 +68,9 @@ def merge(
             input_files.append(path)
         else:
             sources.append(source_of(argument))
-            input_files += sources_below(Path(argument)) if Path(argument).is_dir() else [argument]
+            input_files += (
+                inputs_to_merge(Path(argument)) if Path(argument).is_dir() else [argument]
+            )
 
     job = Job(
         source=" + ".join(arguments),

@@ -99,16 +99,16 @@ class Reporter:
             return "red"
         return "green" if result.exit_code(strict=self.strict) == 0 else None
 
-    def draft_report(self, results: list[JobResult], pending: ExitStack) -> None:
-        """Write the report as a draft, which takes its place if `pending` closes without error."""
+    def prepare_report(self, results: list[JobResult], pending: ExitStack) -> None:
+        """Write the report to a temp file, which is committed if `pending` closes without error."""
         if not self.report:
             return
         text = report_text(self.report, results, self.command).encode(errors="backslashreplace")
-        draft = pending.enter_context(replace_atomically(self.report))
-        with explain_write_errors(self.report), draft.open("wb") as file:
+        temp_file = pending.enter_context(replace_atomically(self.report))
+        with explain_write_errors(self.report), temp_file.open("wb") as file:
             file.write(text)
             file.flush()
-            if not is_device(draft):
+            if not is_device(temp_file):
                 os.fsync(file.fileno())  # A full disk must show before the graph is committed.
 
     def finish(self, results: list[JobResult], *, is_batch: bool) -> int:
@@ -119,7 +119,7 @@ class Reporter:
             _show_overview(results, strict=self.strict)
         try:
             with ExitStack() as pending:
-                self.draft_report(results, pending)
+                self.prepare_report(results, pending)
         except OutputError as error:
             if not any(result.output for result in results):
                 raise

@@ -129,7 +129,7 @@ class Inventory:
         self.items: dict[str, InventoryItem] = {}
         self.railml2_tracks: list[Railml2TrackItems] = []
         """These are not among the items, as where railML 2 cuts its tracks is no change."""
-        for entity in filter(self._is_compared, places.catalogue.entities.values()):
+        for entity in filter(self._is_compared, places.catalogue.objects.values()):
             if self._is_railml2_track(entity):
                 named = self._make_item(_strip_entity(entity, ()))
                 unnamed = self._make_item(_strip_entity(entity, _NAMING_KEYS))

@@ -12,7 +12,7 @@ _SKIPPED_FOLDER_PREFIXES = (".", "__MACOSX")
 """Hidden folders, and those that macOS adds to a zip archive."""
 
 
-def networks_below(folder: Path) -> list[Path]:
+def inputs_to_convert(folder: Path) -> list[Path]:
     """Return a folder's railML files, or its graphs if it has none.
 
     Graphs beside railML files are left out, since they may be the output of an earlier run.
@@ -22,7 +22,7 @@ def networks_below(folder: Path) -> list[Path]:
     return railml_files or files
 
 
-def sources_below(folder: Path) -> list[Path]:
+def inputs_to_merge(folder: Path) -> list[Path]:
     """Return a folder's railML files, and those of its graphs that are not named after one."""
     files = files_below(folder, RAILML_SUFFIXES + GRAPH_SUFFIXES, "railML or RDF")
     railml_stems = {_folder_and_stem(file) for file in files if _is_railml(file)}

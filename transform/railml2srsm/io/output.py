@@ -1,8 +1,8 @@
 """Writes files so that an old one stays whole until the new one is complete.
 
-The new content goes into a *draft*, a hidden file beside the target, which is then renamed. A
-*token* is a random text in the name of a draft or a temporary folder. A process that gives a worker
-its token can find and remove what the worker leaves behind if it dies.
+The new content goes into a hidden *temp file* beside the target, which is then renamed. A *token*
+is a random text in the name of a temp file or a scratch folder. A process that gives a worker its
+token can find and remove what the worker leaves behind if it dies.
 """
 
 import os
@@ -17,14 +17,14 @@ from railml2srsm.errors import OutputError, cause_of
 
 PathLike = str | os.PathLike[str]
 
-_DRAFT_NAME_CHARACTERS = 48
-"""A draft's name has no more of the target's, so that it is not too long for the file system."""
+_TEMP_NAME_CHARACTERS = 48
+"""A temp file's name has no more of the target's, or it could be too long for the system."""
 _SCRATCH_PREFIX = "railml2srsm-"
 
 
 @contextmanager
 def replace_atomically(target: PathLike, token: str | None = None) -> Iterator[Path]:
-    """Yield the path of a draft, which replaces the target if the `with` block ends without error.
+    """Yield the path of a temp file, which replaces the target if the `with` block ends well.
 
     A device cannot be replaced, so its own path is yielded.
     """
@@ -34,18 +34,18 @@ def replace_atomically(target: PathLike, token: str | None = None) -> Iterator[P
             return
         path = Path(os.path.realpath(target))  # Replace what a link points to, not the link.
         require_writable(target)
-        draft = draft_path(path, token or secrets.token_hex(4))
+        temp_file = temp_file_path(path, token or secrets.token_hex(4))
         try:
-            draft.touch(exist_ok=False)
+            temp_file.touch(exist_ok=False)
             if path.exists():
-                shutil.copymode(path, draft)
-            yield draft
-            with draft.open("rb+") as file:
+                shutil.copymode(path, temp_file)
+            yield temp_file
+            with temp_file.open("rb+") as file:
                 os.fsync(file.fileno())  # The content must be on disk before the rename is.
-            draft.replace(path)
+            temp_file.replace(path)
         finally:
             with suppress(OSError):
-                draft.unlink()
+                temp_file.unlink()
 
 
 @contextmanager
@@ -62,16 +62,16 @@ def explain_write_errors(target: object) -> Iterator[None]:
         raise OutputError(f"{target}: cannot be written: {cause_of(error)}") from error
 
 
-def draft_path(target: PathLike, token: str) -> Path:
+def temp_file_path(target: PathLike, token: str) -> Path:
     """Return the hidden file in which a target is written."""
     path = Path(os.path.realpath(target))
-    return path.with_name(f".{path.name[:_DRAFT_NAME_CHARACTERS]}.{token}.tmp")
+    return path.with_name(f".{path.name[:_TEMP_NAME_CHARACTERS]}.{token}.tmp")
 
 
 def write_text(target: PathLike, text: str) -> None:
-    """Write a whole file as UTF-8, by way of a draft."""
-    with replace_atomically(target) as draft:
-        draft.write_bytes(text.encode(errors="backslashreplace"))
+    """Write a whole file as UTF-8, by way of a temp file."""
+    with replace_atomically(target) as temp_file:
+        temp_file.write_bytes(text.encode(errors="backslashreplace"))
 
 
 def is_device(target: PathLike) -> bool:

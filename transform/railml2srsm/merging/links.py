@@ -58,7 +58,7 @@ class UserLinks:
             except UsageError as error:
                 raise unreadable(label, str(error), line) from error
             if a not in seam_finder.partners:  # A link may repeat a seam that is known.
-                seam_finder.join(a, b, "the links say so")
+                seam_finder.add_seam(a, b, "the links say so")
 
     def _without_headings(self, rows: list[NumberedRow]) -> list[NumberedRow]:
         """Drop a title, which is a single cell with rows below it, and then the headings."""

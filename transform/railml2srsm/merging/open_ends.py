@@ -27,7 +27,7 @@ A border is often stated in whole metres, and so a little short of its track's e
 class OpenEnd:
     """An end of a track that meets nothing and has no buffer stop."""
 
-    source: str
+    stem: str
     """The stem of the railway that it belongs to."""
     port: Port
     """The port, as that railway knows it."""
@@ -128,7 +128,7 @@ def _open_ports(places: Places) -> list[Port]:
 def _add_border(end: OpenEnd, border: Entity, places: Places) -> None:
     """Note the name, label, coordinates and keys of a border that lies at an end."""
     name = border.name or ""
-    end.borders.append(qualified_name(end.source, name))
+    end.borders.append(qualified_name(end.stem, name))
     if label := border.label():
         end.labels.add(f"border {label}")
     # The coordinates of a border with several locations may be those of another track.
@@ -152,7 +152,7 @@ def _add_connections(end: OpenEnd, track_end: Entity, places: Places) -> None:
     """
     for connection in places.catalogue.children(track_end, "connection"):
         for target in connection.targets("ref"):
-            if connection.name and target not in places.catalogue.entities:
+            if connection.name and target not in places.catalogue.objects:
                 first, second = sorted((connection.name, target))
                 end.border_keys.add(f"the connections {first} and {second}")
                 end.connections.add(connection.name)
@@ -161,7 +161,7 @@ def _add_connections(end: OpenEnd, track_end: Entity, places: Places) -> None:
 def _add_net_element(end: OpenEnd, places: Places) -> None:
     """Note what the file says of the net element that had this end before joining."""
     original_element = places.railway.joined_layout.port_before(end.port).element
-    record = places.catalogue.entities.get(original_element)
+    record = places.catalogue.objects.get(original_element)
     if record is None:
         return
     _add_track(end, record, places)

@@ -5,7 +5,7 @@ Each step pairs only the ends that the steps before it have left open:
 1. By what the files state (`pair_by_statements`). Two ends meet if they alone state some key of a
    border, such as its designator. Where more ends state it, as on a double track, they are told
    apart by the designators of their tracks, then by their names, and then by their coordinates.
-2. By the user's links (`links.py`, which calls `join`).
+2. By the user's links (`links.py`, which calls `add_seam`).
 3. By the map, if the user allows it (`pair_by_distance`). Two ends meet if they are near, point at
    each other, and neither has a second such end near it.
 
@@ -29,7 +29,7 @@ from railml2srsm.text import format_metres, plural
 
 _SAME_BORDER_METRES = 50.0
 """Two ends that are further apart on the map are not taken to be at one border."""
-_SAME_PLACE_METRES = 2.0
+_TOO_NEAR_FOR_A_BEARING_METRES = 2.0
 """Between ends that are this near, the direction from one to the other means nothing."""
 _SAME_DIRECTION_COSINE = math.cos(math.radians(30))
 """Two directions count as the same if they differ by less than 30 degrees."""
@@ -62,7 +62,7 @@ class SeamFinder:
         self._ambiguities: dict[OpenEnd, str] = {}
         """Why no partner could be chosen for an end. This is reported if the end stays open."""
 
-    def join(self, a: OpenEnd, b: OpenEnd, evidence: str) -> None:
+    def add_seam(self, a: OpenEnd, b: OpenEnd, evidence: str) -> None:
         """Make a seam, with its ends in the order of their names."""
         self.partners[a] = b
         self.partners[b] = a
@@ -113,7 +113,7 @@ class SeamFinder:
                 graph.add_edge(seam.a, seam.b, seam=seam)
         for a, b, seam in graph.edges(data="seam"):
             if len(graph[a]) == 1 and len(graph[b]) == 1:
-                self.join(seam.a, seam.b, seam.evidence)
+                self.add_seam(seam.a, seam.b, seam.evidence)
             else:
                 for end in (a, b):
                     self._ambiguities[end] = "what the files state points to several ends"
@@ -133,7 +133,7 @@ class SeamFinder:
             is_first_of_pair = end.name < partner.name  # The loop comes to each pair twice.
             if is_mutual and is_first_of_pair and _point_at_each_other(end, partner):
                 distance = format_metres(round(_metres_apart(end, partner), 2))
-                self.join(end, partner, f"they are {distance} apart and point at each other")
+                self.add_seam(end, partner, f"they are {distance} apart and point at each other")
 
     def _opposing_ends(self, within: float) -> dict[OpenEnd, list[OpenEnd]]:
         """Return for each unpaired end on the map those of other sources that could continue it."""
@@ -192,7 +192,7 @@ def _group_by(
 
 
 def _count_sources(ends: Sequence[OpenEnd]) -> int:
-    return len({end.source for end in ends})
+    return len({end.stem for end in ends})
 
 
 def _pairs_by_track_key(ends: list[OpenEnd]) -> Iterator[tuple[OpenEnd, OpenEnd]]:
@@ -223,7 +223,7 @@ def _pairs_by_coordinates(ends: list[OpenEnd]) -> list[tuple[OpenEnd, OpenEnd]]:
 
 def _clearly_nearest(end: OpenEnd, ends: list[OpenEnd]) -> OpenEnd | None:
     """Return the end of another source that is near, and clearly nearer than all others."""
-    candidates = [candidate for candidate in ends if candidate.source != end.source]
+    candidates = [candidate for candidate in ends if candidate.stem != end.stem]
     # An end without coordinates could be the nearest.
     if not candidates or not all(candidate.point for candidate in candidates):
         return None
@@ -243,7 +243,7 @@ def _objection_from_map(a: OpenEnd, b: OpenEnd, ends_at_border: Sequence[OpenEnd
     if _cosine(a.heading, b.heading) > _SAME_DIRECTION_COSINE:
         return "they point the same way, as two copies of one track would"
     for rival in ends_at_border:
-        if rival.source != b.source:
+        if rival.stem != b.stem:
             continue
         if _CLEARLY_NEARER_FACTOR * _metres_apart(a, rival) + _CLEARLY_NEARER_METRES < distance:
             return f"{rival} is nearer on the map"
@@ -260,7 +260,7 @@ def _cell_degrees(points: Iterable[Point], metres: float) -> float:
 def _could_continue(a: OpenEnd, b: OpenEnd, within: float) -> bool:
     """Return whether two ends are of different sources, head in opposite ways, and are near."""
     return (
-        a.source != b.source
+        a.stem != b.stem
         and _cosine(a.heading, b.heading) < -_SAME_DIRECTION_COSINE
         and _metres_apart(a, b) <= within
     )
@@ -276,7 +276,7 @@ def _points_at(a: OpenEnd, b: OpenEnd) -> bool:
     east_scale, north_scale = metres_per_degree(a.point[1])
     east = (b.point[0] - a.point[0]) * east_scale
     north = (b.point[1] - a.point[1]) * north_scale
-    if math.hypot(east, north) <= _SAME_PLACE_METRES:
+    if math.hypot(east, north) <= _TOO_NEAR_FOR_A_BEARING_METRES:
         return True
     return _cosine(a.heading, (east, north)) > _SAME_DIRECTION_COSINE
 

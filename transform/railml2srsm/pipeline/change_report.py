@@ -9,7 +9,7 @@ from railml2srsm.comparison.change import Change
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.text import plural, printable
 from railml2srsm.version import __version__
 from railml2srsm.views import html
@@ -31,8 +31,8 @@ class ChangeReport:
     """The changes, with the two states between which they were found."""
 
     changes: Sequence[Change]
-    old: Contents
-    new: Contents
+    old: NetworkData
+    new: NetworkData
 
     def heading(self) -> str:
         """Return the number of changes as a sentence."""
@@ -65,15 +65,15 @@ class ChangeReport:
             "format": "railml2srsm-diff",
             "format_version": DIFF_FORMAT_VERSION,
             "converter_version": __version__,
-            "old": self.old.source,
-            "new": self.new.source,
+            "old": self.old.label,
+            "new": self.new.label,
             "changes": [asdict(change) for change in self.changes],
         }
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
     def as_html(self) -> str:
         """Return a page with the changes on the new plan, and the removals on the old one."""
-        overview = [("old", self.old.source), ("new", self.new.source), ("found", self.heading())]
+        overview = [("old", self.old.label), ("new", self.new.label), ("found", self.heading())]
         in_new_state = [change for change in self.changes if change.new]
         removals = [change for change in self.changes if not change.new]
         body = [html.fact_table(overview), *_section("The new state", self.new, in_new_state)]
@@ -82,7 +82,7 @@ class ChangeReport:
         return html.whole_page("Changes", "\n".join(body))
 
 
-def _section(title: str, state: Contents, changes: list[Change]) -> list[str]:
+def _section(title: str, state: NetworkData, changes: list[Change]) -> list[str]:
     """A plan can mark findings, so each change is passed to it as one."""
     marks = [
         Finding("warning", CHANGE_CODE, change.sentence, change.new or change.old)

@@ -14,7 +14,7 @@ from railml2srsm.views.summary import format_counts
 class CheckedGraph:
     """A graph's name with the verdict on it. The public `Report` is a view of this."""
 
-    source: str
+    label: str
     verdict: Verdict
 
     @property
@@ -42,7 +42,7 @@ class CheckedGraph:
 
     def as_w3c_report(self, number: int = 1) -> str:
         """Return the validation report as Turtle. `number` keeps several in one file apart."""
-        comments = [f"Graph: {printable(self.source)}", f"Engine: {printable(self.verdict.engine)}"]
+        comments = [f"Graph: {printable(self.label)}", f"Engine: {printable(self.verdict.engine)}"]
         # The W3C's report has no place for a finding that is about no resource.
         comments += (finding.message for finding in self.findings if finding.focus is None)
         return w3c_report(

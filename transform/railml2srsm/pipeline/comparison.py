@@ -10,7 +10,7 @@ from railml2srsm.errors import Error, unreadable
 from railml2srsm.findings import Finding
 from railml2srsm.options import Options
 from railml2srsm.pipeline.conversion import convert_source
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.query.places import Places
 from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.topology.build import build
@@ -26,15 +26,15 @@ class JoinedTracks(NamedTuple):
     """What was left out when the network was read, which may explain a difference."""
 
 
-def open_for_comparison(source: "GraphSource | Contents") -> Contents:
+def open_for_comparison(source: "GraphSource | NetworkData") -> NetworkData:
     """Return a network, or refuse one that has no tracks, since nothing would be compared."""
-    network = source if isinstance(source, Contents) else convert_source(source, Options())
+    network = source if isinstance(source, NetworkData) else convert_source(source, Options())
     if not network.railway.micro_elements():
-        raise unreadable(network.source, "has no micro level to compare")
+        raise unreadable(network.label, "has no micro level to compare")
     return network
 
 
-def joined_tracks(source: "GraphSource | Contents") -> JoinedTracks:
+def joined_tracks(source: "GraphSource | NetworkData") -> JoinedTracks:
     """Read a network, and keep only its tracks."""
     network = open_for_comparison(source)
     layout = build(network.railway, "all", join_unmeasured=True).layout.micro_level()
@@ -54,7 +54,7 @@ def compare_layouts(
     return counterparts, differences
 
 
-def find_changes(old: Contents, new: Contents, tolerance: float) -> list[Change]:
+def find_changes(old: NetworkData, new: NetworkData, tolerance: float) -> list[Change]:
     """Return the changes between two states. Both are joined fully, so that splits do not count."""
     old_places = Places(build(old.railway, "all"))
     new_places = Places(build(new.railway, "all"))

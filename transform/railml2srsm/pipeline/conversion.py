@@ -10,7 +10,7 @@ from railml2srsm.findings import FindingLog, sorted_findings
 from railml2srsm.io.sources import Progress, Source, open_input, stem_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import LevelChoice, Options
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.railml.reader import read_railml
 from railml2srsm.railml.resolve.resolver import resolve
 from railml2srsm.srsm.graph_conversion import convert_stored_graph
@@ -33,7 +33,7 @@ from railml2srsm.validation.coverage import why_not_srsm
 
 def convert_source(
     source: GraphSource, options: Options, progress: Progress | None = None
-) -> Contents:
+) -> NetworkData:
     """Convert railML, or a stored graph. The content tells which of the two the source is."""
     inputs = _input_paths(source)
     with garbage_collection.paused():
@@ -53,10 +53,10 @@ def convert_source(
 
     _report_missing_level(railway, options.level, findings)
     document = RailwayDocument(railway, options.base_of(stem_of(file.label)), options)
-    return Contents(file.label, document, sorted_findings(findings), railway, inputs)
+    return NetworkData(file.label, document, sorted_findings(findings), railway, inputs)
 
 
-def load_graph(source: GraphSource) -> Contents:
+def load_graph(source: GraphSource) -> NetworkData:
     """Open a stored graph as it is, without joining it."""
     with garbage_collection.paused():
         graph = open_graph(source)
@@ -64,10 +64,10 @@ def load_graph(source: GraphSource) -> Contents:
         railway = build(loaded.description, "none")
         findings = sorted_findings(loaded.context.findings)
     inputs = _input_paths(source)
-    return Contents(graph.label, loaded.stored, findings, railway, inputs, graph_as_given=graph)
+    return NetworkData(graph.label, loaded.stored, findings, railway, inputs, graph_as_given=graph)
 
 
-def _convert_graph(graph: StoredGraph, options: Options, inputs: tuple[Path, ...]) -> Contents:
+def _convert_graph(graph: StoredGraph, options: Options, inputs: tuple[Path, ...]) -> NetworkData:
     """Bring a graph into today's vocabulary and join it."""
     _refuse_railml_options(options, graph.label)
     loaded = _read_srsm(graph)
@@ -75,7 +75,7 @@ def _convert_graph(graph: StoredGraph, options: Options, inputs: tuple[Path, ...
     base = options.base_of("") if options.base else loaded.stored.base
     converted, railway = convert_stored_graph(loaded, options.join, base)
     report_doubts(railway, findings)
-    return Contents(graph.label, converted, sorted_findings(findings), railway, inputs)
+    return NetworkData(graph.label, converted, sorted_findings(findings), railway, inputs)
 
 
 def _read_srsm(graph: StoredGraph) -> LoadedGraph:

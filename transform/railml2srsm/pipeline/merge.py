@@ -28,7 +28,7 @@ from railml2srsm.model.names import escape, id_of
 from railml2srsm.options import Options, as_root
 from railml2srsm.pipeline.merge_overlaps import report_overlaps
 from railml2srsm.pipeline.merge_sources import name_prefix, read_sources
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.srsm.write.merged import MergedDocument, SeamEnd, SeamPorts, SourceGraph
 from railml2srsm.views.summary import summarize_merge
@@ -51,7 +51,7 @@ def merge_networks(
     within: float | None = None,
     base: str | None = None,
     executor: Executor | None = None,
-) -> Contents:
+) -> NetworkData:
     """Return the merged network. The public `merge` explains the arguments."""
     if within is not None and not 0 <= within < math.inf:
         raise UsageError(f"within must be 0 or more metres, not {within!r}")
@@ -63,7 +63,7 @@ def merge_networks(
         inputs = [path for network in networks.values() for path in network.inputs]
         if isinstance(links, str | os.PathLike):
             inputs.append(Path(links).absolute())
-        return _merged_contents(networks, finder, root, tuple(inputs))
+        return _merged_data(networks, finder, root, tuple(inputs))
 
 
 def _read_links(links: Any) -> _LinkRows:
@@ -74,7 +74,7 @@ def _read_links(links: Any) -> _LinkRows:
 
 
 def _find_seams(
-    networks: dict[str, Contents], links: _LinkRows, within: float | None
+    networks: dict[str, NetworkData], links: _LinkRows, within: float | None
 ) -> SeamFinder:
     """Pair the open ends by what the files state, then by the user's links, then by the map."""
     places = {stem: network.index.places for stem, network in networks.items()}
@@ -82,7 +82,7 @@ def _find_seams(
     for stem, network in networks.items():
         ends[stem] = open_ends(name_prefix(stem, network), places[stem])
         for end in ends[stem].values():
-            end.source = stem
+            end.stem = stem
 
     finder = SeamFinder(end for by_port in ends.values() for end in by_port.values())
     finder.pair_by_statements()
@@ -93,9 +93,9 @@ def _find_seams(
     return finder
 
 
-def _merged_contents(
-    networks: dict[str, Contents], finder: SeamFinder, root: str, inputs: tuple[Path, ...]
-) -> Contents:
+def _merged_data(
+    networks: dict[str, NetworkData], finder: SeamFinder, root: str, inputs: tuple[Path, ...]
+) -> NetworkData:
     findings = FindingLog({})
     seam_ports, boundaries = _boundary_elements(networks, finder, findings)
     finder.report(findings)
@@ -109,8 +109,8 @@ def _merged_contents(
     ]
     summaries = [network.summary() for network in networks.values()]
     label = _label(list(networks))
-    return Contents(
-        source=label,
+    return NetworkData(
+        label=label,
         rdf=MergedDocument(root, graphs, seam_ports, shared_uuids),
         findings=sorted_findings(findings),
         railway_or_recipe=partial(describe_merged, label, railways, boundaries, shared_uuids),
@@ -120,7 +120,7 @@ def _merged_contents(
 
 
 def _boundary_elements(
-    networks: dict[str, Contents], finder: SeamFinder, findings: FindingLog
+    networks: dict[str, NetworkData], finder: SeamFinder, findings: FindingLog
 ) -> tuple[list[SeamPorts], list[BoundaryElement]]:
     """Name and report each seam. Return its element twice: for the graph, and for the railway."""
     source_numbers = {stem: number for number, stem in enumerate(networks)}
@@ -129,21 +129,21 @@ def _boundary_elements(
         name = escape(f"seam_{a.name}_{b.name}".replace(":", "_").replace("#", "_"))
         message = f"{a} meets {b}: {evidence}."
         findings.add("seam", message, name)
-        port_names = [_port_names_at(end, networks[end.source]) for end in (a, b)]
+        port_names = [_port_names_at(end, networks[end.stem]) for end in (a, b)]
         for_graph.append(SeamPorts(name, port_names, message))
-        ports = [(source_numbers[end.source], end.port) for end in (a, b)]
+        ports = [(source_numbers[end.stem], end.port) for end in (a, b)]
         for_railway.append(BoundaryElement(name, ports, message))
     return for_graph, for_railway
 
 
-def _port_names_at(end: OpenEnd, network: Contents) -> SeamEnd:
+def _port_names_at(end: OpenEnd, network: NetworkData) -> SeamEnd:
     names = network.railway.port_names
-    return SeamEnd(name_prefix(end.source, network), names[end.port], names[end.port.opposite])
+    return SeamEnd(name_prefix(end.stem, network), names[end.port], names[end.port.opposite])
 
 
-def _findings_of_sources(networks: dict[str, Contents], finder: SeamFinder) -> Iterator[Finding]:
+def _findings_of_sources(networks: dict[str, NetworkData], finder: SeamFinder) -> Iterator[Finding]:
     """Yield the sources' findings under merged names. A connection at a seam dangles no more."""
-    connected = {(end.source, id_of(name)) for end in finder.partners for name in end.connections}
+    connected = {(end.stem, id_of(name)) for end in finder.partners for name in end.connections}
     for stem, network in networks.items():
         prefix = name_prefix(stem, network)
         for finding in network.findings:
@@ -154,7 +154,7 @@ def _findings_of_sources(networks: dict[str, Contents], finder: SeamFinder) -> I
             yield replace(finding, id=merged_id or None)
 
 
-def _source_graph(stem: str, network: Contents) -> SourceGraph:
+def _source_graph(stem: str, network: NetworkData) -> SourceGraph:
     rdf = network.rdf if isinstance(network.rdf, RailwayDocument) else network.as_stored_graph()
     return SourceGraph(name_prefix(stem, network), rdf, network.railway.header.sources)
 

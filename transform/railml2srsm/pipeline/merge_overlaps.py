@@ -8,12 +8,12 @@ from collections import defaultdict
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.query.places import Places
 from railml2srsm.text import format_metres
 
 
-def report_overlaps(networks: dict[str, Contents], findings: FindingLog) -> set[str]:
+def report_overlaps(networks: dict[str, NetworkData], findings: FindingLog) -> set[str]:
     """Report the tracks that lie in several sources, and return all UUIDs that several have."""
     shared_uuids = set()
     for key, stems in _stems_by_key(networks).items():
@@ -31,7 +31,7 @@ def report_overlaps(networks: dict[str, Contents], findings: FindingLog) -> set[
     return shared_uuids
 
 
-def _stems_by_key(networks: dict[str, Contents]) -> dict[str, list[str]]:
+def _stems_by_key(networks: dict[str, NetworkData]) -> dict[str, list[str]]:
     """Return the sources that have each UUID, and those whose file has each checksum."""
     stems: dict[str, list[str]] = defaultdict(list)
     for stem, network in networks.items():
@@ -46,7 +46,7 @@ def _stems_by_key(networks: dict[str, Contents]) -> dict[str, list[str]]:
 
 def _report_shared_track(uuid: str, stems: list[str], places: Places, findings: FindingLog) -> None:
     """Report a shared object if it is an element or a track, unless its length is 0."""
-    entity = places.catalogue.entities.get(uuid)
+    entity = places.catalogue.objects.get(uuid)
     if not entity or entity.kind not in ("netElement", "track"):
         return
     metres, has_unknown_length = 0.0, False

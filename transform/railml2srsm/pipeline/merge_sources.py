@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from railml2srsm.errors import UsageError
-from railml2srsm.io.folders import sources_below
+from railml2srsm.io.folders import inputs_to_merge
 from railml2srsm.io.output import file_identity
 from railml2srsm.io.sources import stem_of
 from railml2srsm.model.names import escape
 from railml2srsm.options import Options
 from railml2srsm.pipeline.conversion import convert_source
-from railml2srsm.pipeline.network_data import Contents
+from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.read.stored_graph import graph_label
 
 # Before a colon, "urn" would begin an IRI and "_" a blank node.
@@ -35,7 +35,7 @@ class _UnnamedSource(NamedTuple):
 
 def read_sources(
     sources: Mapping[Any, Any] | Iterable[Any], executor: Executor | None
-) -> dict[str, Contents]:
+) -> dict[str, NetworkData]:
     """Return each source by its stem, in the order of the stems.
 
     A source is a path, a file, an rdflib graph or a network's contents. Outside a mapping, it may
@@ -51,7 +51,7 @@ def read_sources(
     for stem, source in by_stem.items():
         if stem in running:
             networks[stem] = running[stem].result()
-        elif isinstance(source, Contents):
+        elif isinstance(source, NetworkData):
             networks[stem] = source
         else:
             networks[stem] = convert_source(source, Options())
@@ -59,7 +59,7 @@ def read_sources(
     return networks
 
 
-def name_prefix(stem: str, network: Contents) -> str:
+def name_prefix(stem: str, network: NetworkData) -> str:
     """Return what is put before a source's names. Those of a merged source have theirs already."""
     return "" if network.railway.header.sources else stem
 
@@ -101,13 +101,13 @@ def _each_source_once(sources: Iterable[Any]) -> Iterator[_UnnamedSource]:
             continue
         is_path = isinstance(given, str | os.PathLike)
         is_folder = is_path and os.path.isdir(given)  # noqa: PTH112
-        files = sources_below(Path(given)) if is_folder else [given]
+        files = inputs_to_merge(Path(given)) if is_folder else [given]
         for source in files:
             identity = file_identity(source) if is_path else id(source)
             if identity in seen:
                 continue
             seen.add(identity)
-            label = source.source if isinstance(source, Contents) else graph_label(source)
+            label = source.label if isinstance(source, NetworkData) else graph_label(source)
             folders = Path(label).absolute().parts[1:-1]
             yield _UnnamedSource([*folders, stem_of(label)], source)
 
@@ -117,7 +117,7 @@ def _unusable_stem(stem: str) -> UsageError:
     return UsageError(f"the stem {stem!r} does not tell a source from the others; {advice}")
 
 
-def _refuse_repeated_stems(networks: dict[str, Contents]) -> None:
+def _refuse_repeated_stems(networks: dict[str, NetworkData]) -> None:
     """A source that is a merge itself brings the stems of its own sources along."""
     uses: Counter[str] = Counter()
     for stem, network in networks.items():

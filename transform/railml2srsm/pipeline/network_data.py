@@ -37,10 +37,10 @@ if TYPE_CHECKING:
 
 
 @dataclass
-class Contents:
+class NetworkData:
     """One network, as a conversion, a stored graph or a merge has given it."""
 
-    source: str
+    label: str
     """What messages call the network. For a file, that is its path."""
     rdf: RdfContent
     findings: tuple[Finding, ...]
@@ -76,7 +76,7 @@ class Contents:
         """Write the graph or a map, and return the number of its triples or features."""
         require_choice("format", format, OutputFormat)
         if format == "geojson":
-            return maps.write_geojson(maps.georeference(self.index, crs, self.source), file)
+            return maps.write_geojson(maps.georeference(self.index, crs, self.label), file)
         if crs is not None:
             raise UsageError("a CRS can be named for GeoJSON only")
         return self.rdf.write(file, format)
@@ -88,7 +88,7 @@ class Contents:
             if warning := unknown_extension(os.fspath(path)):
                 warnings.warn(warning, stacklevel=3)  # That is the caller of `Network.write`.
             format = format_of(os.fspath(path)) or "turtle"
-        with replace_atomically(path) as draft, draft.open("wb") as file:
+        with replace_atomically(path) as temp_file, temp_file.open("wb") as file:
             self.write(file, format, crs)
 
     def as_stored_graph(self) -> StoredGraph:
@@ -97,7 +97,7 @@ class Contents:
             return self.rdf
         file = io.BytesIO()
         self.rdf.write(file, "trig")
-        return StoredGraph(self.source, file.getvalue(), "trig", base=self.rdf.base)
+        return StoredGraph(self.label, file.getvalue(), "trig", base=self.rdf.base)
 
     def as_rdflib_graph(self, base: str) -> "rdflib.Graph":
         """Return a copy of the graph for rdflib, with `:` bound to `base`."""
@@ -114,7 +114,7 @@ class Contents:
         self, name: str, findings: Sequence[Finding], crs: str | int | None, *, geometry: bool
     ) -> "pd.DataFrame":
         """Return a table of the network as it lies on the earth, perhaps as a GeoDataFrame."""
-        index = maps.georeference(self.index, crs, self.source)
+        index = maps.georeference(self.index, crs, self.label)
         table = tables.build_table(name, index, findings)
         return maps.as_geodataframe(name, table, index) if geometry else as_dataframe(table)
 
@@ -122,14 +122,14 @@ class Contents:
         """Return the whole plan as SVG, with the network's own findings marked, or others."""
         marked = self.findings if findings is None else findings
         viewport = viewport_around(self.index, None, None)
-        return draw_plan(self.index, viewport, Path(self.source).name, (), marked)
+        return draw_plan(self.index, viewport, Path(self.label).name, (), marked)
 
     def check(self, checker: Checker) -> CheckedGraph:
         """Check the graph. That of a railML file is checked while it is written to scratch."""
         if not isinstance(self.rdf, RailwayDocument):
             graph = self.graph_as_given or self.as_stored_graph()
-            return CheckedGraph(self.source, checker.check(graph))
+            return CheckedGraph(self.label, checker.check(graph))
         with scratch_folder() as folder, closing(checker):
             check = StreamingCheck(checker, folder / "graph", folder)
             check.write(self.rdf)
-            return CheckedGraph(self.source, check.verdict())
+            return CheckedGraph(self.label, check.verdict())

@@ -59,7 +59,7 @@ class OverlapFinder:
             "holds on": defaultdict(list),
         }
         for location_name, owner in places.catalogue.location_owners.items():
-            entity = places.catalogue.entities.get(owner)
+            entity = places.catalogue.objects.get(owner)
             location = places.railway.locations.get(location_name)
             if entity is None or location is None:
                 continue

@@ -24,18 +24,18 @@ class Catalogue:
 
     def __init__(self, railway: Railway) -> None:
         self._railway = railway
-        self.entities = railway.objects
+        self.objects = railway.objects
         """The objects by name."""
         self.entities_by_kind: dict[str, list[Entity]] = {}
         """The objects by kind."""
-        for entity in self.entities.values():
+        for entity in self.objects.values():
             self.entities_by_kind.setdefault(entity.kind, []).append(entity)
 
     @cached_property
     def location_owners(self) -> dict[str, str]:
         """For each location, the nearest object with an id that it belongs to."""
         owners: dict[str, str] = {}
-        for name, entity in self.entities.items():
+        for name, entity in self.objects.items():
             for nested in entity.walk():
                 for location in (*nested.locations, nested.holds_on):
                     if location:
@@ -58,8 +58,8 @@ class Catalogue:
                 for value in [value for fact_key, value in parent.facts if fact_key == key]:
                     if isinstance(value, Entity):
                         reached.append(value)
-                    elif isinstance(value, Reference) and value.target in self.entities:
-                        reached.append(self.entities[value.target])
+                    elif isinstance(value, Reference) and value.target in self.objects:
+                        reached.append(self.objects[value.target])
         return reached
 
     def resolve_name(self, wanted: str) -> str:
@@ -82,7 +82,7 @@ class Catalogue:
     def _exists(self, name: str) -> bool:
         railway = self._railway
         return (
-            name in self.entities
+            name in self.objects
             or name in railway.locations
             or name in railway.systems
             or name in railway.layout.elements
@@ -92,7 +92,7 @@ class Catalogue:
 
     def _is_on_the_tracks(self, name: str) -> bool:
         """Return whether an alias stands for an element, a location or an object that has one."""
-        return name not in self.entities or bool(self.entities[name].locations)
+        return name not in self.objects or bool(self.objects[name].locations)
 
     @cached_property
     def _aliases(self) -> dict[str, set[str]]:
@@ -102,7 +102,7 @@ class Catalogue:
     def _names_by_label(self) -> dict[str, set[str]]:
         """In a merged network, a label may also be given with its source, as in `west:A1`."""
         names: dict[str, set[str]] = {}
-        for name, entity in self.entities.items():
+        for name, entity in self.objects.items():
             source = self._railway.source_of(name)
             for label in entity.values_of(LABEL, Text):
                 text = label.text.strip()
@@ -117,7 +117,7 @@ class Catalogue:
         if not railway.header.sources:
             return {}
         names: dict[str, set[str]] = {}
-        for name in (*self.entities, *railway.layout.elements, *railway.locations):
+        for name in (*self.objects, *railway.layout.elements, *railway.locations):
             if source := railway.source_of(name):
                 bare_id = id_of(name[len(source) + 1 :])
                 names.setdefault(bare_id, set()).add(name)
@@ -125,7 +125,7 @@ class Catalogue:
 
     def _suggestion(self, wanted: str) -> str:
         """Return the end of a message that offers similar names, or nothing if there are none."""
-        located = [name for name, entity in self.entities.items() if entity.locations]
+        located = [name for name, entity in self.objects.items() if entity.locations]
         spellings = (*self._aliases, *located, *self._railway.layout.elements)
         by_folded_case = {spelling.casefold(): spelling for spelling in spellings}
         similar = get_close_matches(

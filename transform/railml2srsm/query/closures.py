@@ -65,7 +65,7 @@ def _closed_by_infrastructure_states(catalogue: Catalogue) -> Iterator[str]:
             continue
         for state in filter(_closes_for_good, catalogue.children(group, "elementState")):
             for name in state.targets("refersToElement"):
-                target = catalogue.entities.get(name)
+                target = catalogue.objects.get(name)
                 if target and target.kind in _KINDS_THAT_CARRY_TRAINS:
                     yield name
 

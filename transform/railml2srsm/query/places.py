@@ -161,7 +161,7 @@ class Places:
     def locations(self, name: str) -> list[Location]:
         """Return the locations of an object in their order, or the location of that name."""
         if name not in self._sorted_locations:
-            entity = self.catalogue.entities.get(name)
+            entity = self.catalogue.objects.get(name)
             if name in self.railway.locations:
                 locations = [self.railway.locations[name]]
             elif entity:

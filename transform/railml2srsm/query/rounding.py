@@ -14,7 +14,7 @@ MILLIMETRE_DIGITS = 3
 """For metres that are added up over several elements."""
 CENTIMETRE_DIGITS = 2
 """For metres that are added up over the whole railway."""
-_DEGREE_DIGITS = 8
+_RANKING_DEGREE_DIGITS = 8
 """For longitude and latitude. The last digit is about a millimetre on the ground."""
 
 
@@ -22,4 +22,4 @@ def west_then_south(point: Point | None) -> list[float]:
     """Return a key that sorts by longitude and then by latitude. No point at all comes first."""
     if not point:
         return []
-    return [round(degrees, _DEGREE_DIGITS) for degrees in point[:2]]
+    return [round(degrees, _RANKING_DEGREE_DIGITS) for degrees in point[:2]]

@@ -71,7 +71,7 @@ class Stations:
     def area(self, station: str) -> list[Piece]:
         """Return the stretches that a station covers: its own, its composites and its tracks."""
         names = [station, *self._places.coarse_elements(station)]
-        entity = self._catalogue.entities[station]
+        entity = self._catalogue.objects[station]
         for equipment in self._catalogue.children(entity, "propEquipment"):
             names += equipment.targets("trackRef")
         return [piece for name in names for piece in self._places.extent(name)]
@@ -85,7 +85,7 @@ class Stations:
 
     def station_of(self, name: str) -> str | None:
         """Return the smallest station that covers all of an object, or else that which owns it."""
-        entity = self._catalogue.entities[name]
+        entity = self._catalogue.objects[name]
         if entity.kind in STATION:
             return name
         candidates = self._smallest_covering(self._places.main_pieces(name)) or self._owners_of(
@@ -122,7 +122,7 @@ class Stations:
         return listed_by or entity.targets("ocpStationRef") or entity.targets("ocpRef")
 
     def _label_then_id(self, station: str) -> tuple[str, str]:
-        entity = self._catalogue.entities.get(station)
+        entity = self._catalogue.objects.get(station)
         label = entity.label() if entity else None
         return label or "", station
 
@@ -130,7 +130,7 @@ class Stations:
     def _owned_objects(self) -> dict[str, list[str]]:
         """By station: the objects that it owns, if they have a location."""
         owned = defaultdict(list)
-        for name, entity in self._catalogue.entities.items():
+        for name, entity in self._catalogue.objects.items():
             if entity.locations:
                 for station in self._owners_of(entity):
                     owned[station].append(name)

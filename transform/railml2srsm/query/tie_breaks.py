@@ -155,7 +155,7 @@ class TieBreaker:
         return key
 
     def _by_main_track(self, moves: list[Move]) -> int:
-        entities = self._places.catalogue.entities
+        entities = self._places.catalogue.objects
         for passed in self._passed_objects(moves):
             if passed.type == "track" and entities[passed.id].first("type", str) == "mainTrack":
                 return 0

@@ -113,7 +113,7 @@ class TrackObjects:
                 continue
             for name in self._devices_at.get(port, ()):
                 device = self._railway.devices[name]
-                if entity := self._catalogue.entities.get(name):
+                if entity := self._catalogue.objects.get(name):
                     passed = PassedObject(
                         id=name,
                         type=entity.kind,

@@ -103,7 +103,7 @@ def _position_columns(name: str, spot: Location | None, index: RailwayIndex) -> 
     system = places.mileage.main_system(stated or mileage)
     point = position.lonlat if position else places.stated_lonlat(name)
     station_id = index.stations.station_of(name)
-    station = places.catalogue.entities.get(station_id or "")
+    station = places.catalogue.objects.get(station_id or "")
     return {
         "mileage": mileage.get(system or ""),
         "mileage_system": system,
@@ -169,7 +169,7 @@ def _stated_values(
         if not isinstance(value, Entity):
             yield column, _cell_value(value)
         # A nested object that has an id is held as a reference, under a key that is its kind.
-        nested = catalogue.entities.get(value.target) if isinstance(value, Reference) else value
+        nested = catalogue.objects.get(value.target) if isinstance(value, Reference) else value
         if not isinstance(nested, Entity) or nested.kind != key or nested.locations:
             continue
         if prefix.count(".") < _MAX_NESTING:

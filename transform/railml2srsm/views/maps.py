@@ -129,7 +129,7 @@ def _feature_properties(index: RailwayIndex) -> Iterator[Row]:
     for element in railway.micro_elements():
         label = element.record.label() if element.record else None
         yield {"id": element.name, "type": "element", "name": label, "length": element.length}
-    for name, entity in sorted(index.places.catalogue.entities.items()):
+    for name, entity in sorted(index.places.catalogue.objects.items()):
         if entity.kind in ("netElement", "intrinsicCoordinate"):
             continue
         is_on_earth = any(geometry.frame.on_earth for geometry in railway.geometries.get(name, ()))

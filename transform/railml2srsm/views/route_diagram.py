@@ -189,7 +189,7 @@ class _ObjectPainter:
     def _add_station_name(self, passed: PassedObject, x: float) -> None:
         # railML 2 has both a station and its cross section on the track, which names it in ocpRef.
         # The two get the same name, and it is written once.
-        entities = self._index.places.catalogue.entities
+        entities = self._index.places.catalogue.objects
         stations = [name for name in entities[passed.id].targets("ocpRef") if name in entities]
         station_label = entities[stations[0]].label() if stations else None
         text = station_label or passed.name or passed.id

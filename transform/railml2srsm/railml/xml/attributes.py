@@ -9,8 +9,8 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-AttributeType = Literal["number", "boolean", "date", "duration", "link", "choice", "text"]
-"""A link is a reference to another object, and a choice is a value of an enumeration."""
+AttributeType = Literal["number", "boolean", "date", "duration", "reference", "choice", "text"]
+"""A choice is a value of an enumeration."""
 
 
 def _word_set(text: str) -> frozenset[str]:
@@ -93,8 +93,8 @@ _TYPE_BY_KIND_AND_KEY: dict[tuple[str, str], AttributeType] = {
     ("tunnel", "crossSection"): "number",
     ("geoCoord", "extraHeight"): "number",
     ("epsgCode", "extraHeight"): "text",
-    ("mileageChange", "from"): "link",
-    ("mileageChange", "to"): "link",
+    ("mileageChange", "from"): "reference",
+    ("mileageChange", "to"): "reference",
     ("border", "externalRef"): "text",
     ("external", "ref"): "text",
 }
@@ -127,13 +127,13 @@ def attribute_type(kind: str, key: str) -> AttributeType:
         return _TYPE_BY_KIND_AND_KEY[kind, key]
     if ":" in key or ":" in kind:
         # Of an extension nothing is known but railML's habit of naming references.
-        return "link" if key == "ref" or key.endswith("Ref") else "text"
+        return "reference" if key == "ref" or key.endswith("Ref") else "text"
     if key in _TEXTS:
         return "text"
     if key in _DURATIONS:
         return "duration"
     if key in _LINKS or key.endswith("Ref"):
-        return "link"
+        return "reference"
     if key in _BOOLEANS or (_BOOLEAN_PATTERN.match(key) and key not in _NUMBERS):
         return "boolean"
     if key in _NUMBERS or _NUMBER_PATTERN.fullmatch(key):

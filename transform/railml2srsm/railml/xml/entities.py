@@ -148,7 +148,7 @@ class XmlEntityReader:
             return None
         value: Value | None = stripped
         match attribute_type(entity.kind, key):
-            case "link":
+            case "reference":
                 key_in_findings = entity.kind if key == "ref" else key
                 return key, self.draft.reference_to(text, key_in_findings, entity.owner, node)
             case "choice":

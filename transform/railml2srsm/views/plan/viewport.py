@@ -190,7 +190,7 @@ def _is_id(text: str, index: RailwayIndex) -> bool:
     railway = index.railway
     spellings = (text, name_of(text))
     for names in (
-        index.places.catalogue.entities,
+        index.places.catalogue.objects,
         railway.layout.elements,
         railway.original_elements,
     ):
@@ -207,7 +207,7 @@ def _is_station(index: RailwayIndex, place: ViewportCentre) -> bool:
     if not isinstance(place, str):
         return False
     catalogue = index.places.catalogue
-    entity = catalogue.entities.get(catalogue.resolve_name(place))
+    entity = catalogue.objects.get(catalogue.resolve_name(place))
     return entity is not None and entity.kind in STATION
 
 
@@ -228,7 +228,7 @@ def _resolve_place(index: RailwayIndex, place: object) -> tuple[Sequence[Piece],
 def _resolve_name(index: RailwayIndex, id_or_name: str) -> tuple[Sequence[Piece], str]:
     places = index.places
     name = places.catalogue.resolve_name(id_or_name)
-    entity = places.catalogue.entities.get(name)
+    entity = places.catalogue.objects.get(name)
     if entity is None:
         return places.waypoint_pieces(name), name
     footprint = index.stations.footprint(name) if entity.kind in STATION else None

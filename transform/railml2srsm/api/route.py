@@ -46,7 +46,7 @@ class Route:
     goal: str | Position
     elements: list[str]
     length: float | None
-    # Users may make a route of the four fields above, to compare it. Nothing lies along that one.
+    # A user may make a route of the four fields above, to compare it. It then has no objects.
     _way: Way = field(default=Way((), None, ()), compare=False)
     _index: RailwayIndex | None = field(default=None, compare=False)
 

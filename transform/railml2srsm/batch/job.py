@@ -55,8 +55,8 @@ class JobResult:
     check: CheckedGraph | None = None
     summary: Summary | None = None
     written: int | None = None
-    """The number of triples that were written or, for a map, of features."""
-    is_map: bool = False
+    """How many of `written_unit` were written."""
+    written_unit: str = "triple"
     plan_svg: str | None = None
 
     @property

@@ -71,7 +71,7 @@ def _file_as_json(result: JobResult) -> dict[str, Any]:
     if result.summary:
         summary = asdict(result.summary)
         del summary["what"]  # That is only for people, and no key of the format.
-        summary["triples"] = None if result.is_map else result.written
+        summary["triples"] = result.written if result.written_unit == "triple" else None
     return {
         "input": result.source,
         "output": str(result.output) if result.output else None,

@@ -26,7 +26,7 @@ def summary_rows(result: JobResult) -> list[tuple[str, str]]:
         return [("failed", result.error)]
     rows = []
     if result.summary:
-        amount = plural(result.written or 0, "feature" if result.is_map else "triple")
+        amount = plural(result.written or 0, result.written_unit)
         rows += result.summary.rows()
         rows.append(("wrote", f"{amount} to {result.output or 'standard output'}"))
         rows.append(("found", format_counts(result.findings)))

@@ -46,6 +46,9 @@ _READING = (0.0, 0.4)
 _WRITING = (0.5, 0.9)
 _CHECKING = (0.9, 1.0)
 
+_WRITTEN_UNITS = {"geojson": "feature"}
+"""What the summary counts, for each output format that is not RDF."""
+
 
 def run_job(
     job: Job,
@@ -137,7 +140,7 @@ class _JobRun:
             findings=network.findings,
             summary=summary,
             written=written,
-            is_map=job.format == "geojson",
+            written_unit=_WRITTEN_UNITS.get(job.format, "triple"),
             plan_svg=plan_svg,
         )
         return result, finish_check
@@ -152,8 +155,8 @@ class _JobRun:
             written = self._write_unchecked(network, temp_file)
             progress = self._progress("checking", _CHECKING)
             return written, partial(checker.check, network.as_stored_graph(), None, progress)
-        # The streaming check writes Turtle, which is TriG too. For any other format it gets a
-        # file of its own. So it does if a CRS is named, which the ordinary writing then refuses.
+        # The streaming check writes Turtle, which is TriG too. Any other format is written as
+        # usual, and the check gets a file of its own. A CRS takes that way too, to be refused.
         if self._job.format in ("turtle", "trig") and self._job.crs is None:
             return self._write_and_check(network.rdf, checker, temp_file)
         written = self._write_unchecked(network, temp_file)

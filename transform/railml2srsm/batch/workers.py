@@ -49,6 +49,7 @@ def run_jobs(
         raise UsageError(f"jobs must be 1 or more, not {processes!r}")
     waiting = deque(_NumberedJob(number, job) for number, job in enumerate(jobs))
     if executor:
+        # If the executor breaks, the loop below runs what it has left.
         yield from _run_on_executor(waiting, executor)
     elif processes == 1 or len(jobs) == 1:
         for number, job in waiting:

@@ -1,7 +1,8 @@
 """Says what has changed between two states of a railway. This is what `diff` prints.
 
 1. List the tracks and objects of each state (`inventory`).
-2. Pair the objects that have the same keys or unique labels (`object_matching`).
+2. Pair the objects that have the same keys, and note those with the same unique label as likely
+   pairs (`object_matching`).
 3. With their help, find which track is which (`alignment`).
 4. Lay both states on the tracks that they share (`overlay`), and pair the other objects by their
    places.

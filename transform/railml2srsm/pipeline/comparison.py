@@ -45,7 +45,7 @@ def joined_tracks(source: "GraphSource | NetworkData") -> JoinedTracks:
 def compare_layouts(
     a: Layout, b: Layout, tolerance: float
 ) -> tuple[dict[Port, Port] | None, list[str]]:
-    """Return which port of `b` each port of `a` is. If the layouts differ, return None and how."""
+    """Return which port of `b` each port of `a` is, or else None and the differences."""
     try:
         counterparts = match_ports(a, b, tolerance)
         differences = [] if counterparts else layout_differences(a, b, tolerance)

@@ -84,7 +84,7 @@ def _read_srsm(graph: StoredGraph) -> LoadedGraph:
     if reason := why_not_srsm(loaded):
         raise unreadable(graph.label, f"holds no sRSM. {reason}")
     for note in loaded.inference_notes:
-        # That a connection holds both ways is the ontology's word, and no assumption of ours.
+        # The ontology makes connections symmetric, so adding the reverse assumes nothing.
         if note.rule != "connection-one-way":
             loaded.context.findings.add("inferred", note.message, loaded.context.names[note.focus])
     return loaded

@@ -24,9 +24,9 @@ from railml2srsm.merging.open_ends import OpenEnd, open_ends, qualified_name
 from railml2srsm.merging.seams import SeamFinder
 from railml2srsm.merging.union import BoundaryElement, SourceRailway, describe_merged
 from railml2srsm.model import garbage_collection
-from railml2srsm.model.names import escape, id_of
+from railml2srsm.model.names import UUID_SCHEME, escape, id_of
 from railml2srsm.options import Options, as_root
-from railml2srsm.pipeline.merge_overlaps import report_overlaps
+from railml2srsm.pipeline.merge_overlaps import find_overlaps, report_overlaps
 from railml2srsm.pipeline.merge_sources import name_prefix, read_sources
 from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.write.document import RailwayDocument
@@ -99,7 +99,9 @@ def _merged_data(
     findings = FindingLog({})
     seam_ports, boundaries = _boundary_elements(networks, finder, findings)
     finder.report(findings)
-    shared_uuids = report_overlaps(networks, findings)
+    overlaps = find_overlaps(networks)
+    report_overlaps(overlaps, networks, findings)
+    shared_uuids = {key for key in overlaps if key.startswith(UUID_SCHEME)}
     findings.extend(_findings_of_sources(networks, finder))
 
     graphs = [_source_graph(stem, network) for stem, network in networks.items()]

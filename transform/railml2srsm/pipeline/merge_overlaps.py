@@ -13,14 +13,12 @@ from railml2srsm.query.places import Places
 from railml2srsm.text import format_metres
 
 
-def report_overlaps(networks: dict[str, NetworkData], findings: FindingLog) -> set[str]:
-    """Report the tracks that lie in several sources, and return all UUIDs that several have."""
-    shared_uuids = set()
-    for key, stems in _stems_by_key(networks).items():
-        if len(stems) == 1:
-            continue
+def report_overlaps(
+    overlaps: dict[str, list[str]], networks: dict[str, NetworkData], findings: FindingLog
+) -> None:
+    """Report the tracks and the files that are in several sources."""
+    for key, stems in overlaps.items():
         if key.startswith(UUID_SCHEME):
-            shared_uuids.add(key)
             _report_shared_track(key, stems, networks[stems[0]].index.places, findings)
         else:
             message = (
@@ -28,11 +26,10 @@ def report_overlaps(networks: dict[str, NetworkData], findings: FindingLog) -> s
                 f" {len(stems)} times."
             )
             findings.add("sources-overlap", message, None)
-    return shared_uuids
 
 
-def _stems_by_key(networks: dict[str, NetworkData]) -> dict[str, list[str]]:
-    """Return the sources that have each UUID, and those whose file has each checksum."""
+def find_overlaps(networks: dict[str, NetworkData]) -> dict[str, list[str]]:
+    """Return each UUID and each file's checksum that several sources have, with their stems."""
     stems: dict[str, list[str]] = defaultdict(list)
     for stem, network in networks.items():
         railway = network.railway
@@ -41,7 +38,7 @@ def _stems_by_key(networks: dict[str, NetworkData]) -> dict[str, list[str]]:
             keys.add(railway.header.sha256)
         for key in sorted(keys):
             stems[key].append(stem)
-    return stems
+    return {key: holders for key, holders in stems.items() if len(holders) > 1}
 
 
 def _report_shared_track(uuid: str, stems: list[str], places: Places, findings: FindingLog) -> None:

@@ -5,6 +5,7 @@ Start with `railway_index.py`, which holds all the lookup tables. From there:
 
 - `catalogue.py` finds an object by id or name, and `places.py` says where it lies.
 - `routing.py` finds the shortest way, and `track_objects.py` lists what a train meets on it.
+  `costs.py` says what a way costs, and so avoids the tracks that `closures.py` finds closed.
 - `stations.py` says what a station covers.
 
 An answer must depend on the railway, and not on how its file was written. So `place_order.py` and

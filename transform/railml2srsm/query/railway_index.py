@@ -19,7 +19,7 @@ from railml2srsm.topology.railway import Railway
 
 
 class RailwayIndex:
-    """Lookup tables for routes and places, each built on first use."""
+    """Lookup tables for routes and places. The large ones are built on first use."""
 
     def __init__(self, railway: Railway) -> None:
         self.railway = railway

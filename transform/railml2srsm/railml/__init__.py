@@ -1,4 +1,4 @@
-"""Reads railML. This is the only package that knows its versions and the habits of its exporters.
+"""Reads railML, in all its versions and with the habits of its exporters.
 
 In goes a file of railML 2 or 3. Out comes a `ResolvedFile`, the same for all versions, which
 `topology/` then connects. There are two steps:

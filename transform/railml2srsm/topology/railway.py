@@ -20,7 +20,7 @@ class Railway(Description):
 
     @cached_property
     def objects(self) -> dict[str, Entity]:
-        """Every object that has an id, in canonical form. Questions ask this, not `entities`.
+        """Every object that has an id, in canonical form. Questions find objects here.
 
         It is made on first use, since merely writing the graph does not need it.
         """

@@ -1,4 +1,7 @@
-"""Reports what is doubtful in a finished railway, wherever it came from. Nothing is changed."""
+"""Reports what is doubtful in a finished railway. Nothing is changed.
+
+`convert` runs this for railML and for stored graphs alike. `load` does not.
+"""
 
 from itertools import combinations, permutations
 

@@ -7,7 +7,8 @@ While the file is read, `tracks` collects each track with what stands on it, and
 `passenger_information` reads the timetable's annotations. The rest happens once the whole file is
 known. Start with `track_network`, which runs these steps:
 
-1. `cut_track` cuts each track into elements, and works out their mileage.
+1. `cut_track` cuts each track into elements, and works out their mileage, with any
+   `mileageChange`.
 2. `connections` finds which ends of elements meet, and where trains can pass.
 3. `object_locations` locates the objects; `change_points` finds how far a speed or gradient holds.
 

@@ -231,7 +231,7 @@ def _looks_like_rdf(head: bytes, file_name: str) -> bool:
     if _STARTS_AS_XML.match(head):
         return bool(_RDF_TAG.search(head)) and not _RAILML_TAG.search(head)
     if format_of(file_name.removesuffix(".gz")) and not file_name.endswith(RAILML_SUFFIXES):
-        return True  # It has the extension of an RDF format, and not one of railML.
+        return True  # It has the extension of one of our outputs, and not one of railML.
     is_json_ld = bool(_STARTS_AS_JSON.match(head)) and b'"@' in head
     return is_json_ld or bool(_STARTS_AS_TURTLE.match(head))
 

@@ -3,7 +3,8 @@
 Start with `draw_plan` in `renderer.py`, which takes these steps:
 
 1. A viewport (`viewport.py`) says which stretches of track are shown.
-2. `projection.py` gives each stretch a line in pixels, from coordinates or else from `lanes.py`.
+2. `projection.py` chooses the scale, and gives each stretch a line in pixels, from coordinates or
+   else from `lanes.py`.
 3. The tracks are drawn on a canvas (`canvas.py`, `track_canvas.py`). `equipment.py`,
    `finding_marks.py` and `mileposts.py` add the shapes of `symbols.py`, and labels.
 4. `sheet.py` adds the legend and makes the SVG document.

@@ -38,7 +38,7 @@ def reorient(
     borrowed_locations = dict(_locations_of_train_number_fields(entities))
     # Most files nest no located object in another, which spares a walk through all their facts.
     outer_locations = {name for entity in entities for name in entity.locations}
-    may_affect_nested = bool(borrowed_locations) or not affected_locations <= outer_locations
+    may_affect_nested = not affected_locations <= outer_locations
 
     def reorient_entity(entity: Entity, owner: str | None) -> Entity:
         """`owner` is the nearest entity around it that has an id, for a finding to name."""

@@ -37,8 +37,7 @@ def reorient(
         return entities
     borrowed_locations = dict(_locations_of_train_number_fields(entities))
     # Most files nest no located object in another, which spares a walk through all their facts.
-    outer_locations = {name for entity in entities for name in entity.locations}
-    may_affect_nested = not affected_locations <= outer_locations
+    may_affect_nested = not affected_locations <= _locations_of_outermost(entities)
 
     def reorient_entity(entity: Entity, owner: str | None) -> Entity:
         """`owner` is the nearest entity around it that has an id, for a finding to name."""
@@ -81,6 +80,12 @@ def _locations_on_reversed_parts(locations: dict[str, Location], step: JoinedLay
         for name, location in locations.items()
         if any(piece.element in reversed_parts for piece in location.pieces)
     }
+
+
+def _locations_of_outermost(entities: list[Entity]) -> set[str]:
+    """Return the entities' own locations, and the stretches on which their values hold."""
+    names = {name for entity in entities for name in entity.locations}
+    return names | {entity.holds_on for entity in entities if entity.holds_on}
 
 
 def _gives_direction(locations: list[Location]) -> bool:

@@ -18,13 +18,13 @@ from railml2srsm.io import limits
 from railml2srsm.model.elements import Element, Level, Relation, TravelPath
 from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.topology.layout import (
-    UNKNOWN_LENGTH_COST,
     Junction,
     Layout,
     Passage,
     Port,
     PortPair,
     junctions_of,
+    length_as_cost,
 )
 
 RelationPorts = dict[str, PortPair]
@@ -175,12 +175,8 @@ def through_ways_of(
     for junction in junctions:
         for port, neighbour in permutations(junction, 2):
             ports_towards.setdefault((port.element, neighbour.element), []).append(port)
-    for path in sorted(paths, key=_length_as_cost, reverse=True):
+    for path in sorted(paths, key=length_as_cost, reverse=True):
         entries = ports_towards.get((path.via, path.source), ())
         exits = ports_towards.get((path.via, path.target), ())
         for enter, leave in product(entries, exits):
             yield enter, leave, path.length
-
-
-def _length_as_cost(path: TravelPath) -> float:
-    return UNKNOWN_LENGTH_COST if path.length is None else path.length

@@ -19,7 +19,7 @@ from math import fsum
 import networkx as nx
 from msgspec import Struct
 
-from railml2srsm.model.elements import Element, Level
+from railml2srsm.model.elements import Element, Level, TravelPath
 
 UNKNOWN_LENGTH_COST = 1e9
 """The metres that an unknown length costs in a search, so that any known way is preferred."""
@@ -197,6 +197,6 @@ def junctions_of(connections: Iterable[PortPair]) -> list[Junction]:
     return sorted(tuple(sorted(group)) for group in nx.connected_components(graph))
 
 
-def length_as_cost(element: Element) -> float:
-    """Return an element's length, or a cost above any known way if it has none."""
-    return UNKNOWN_LENGTH_COST if element.length is None else element.length
+def length_as_cost(track: Element | TravelPath) -> float:
+    """Return the length of an element or a travel path. An unknown one outweighs any known way."""
+    return UNKNOWN_LENGTH_COST if track.length is None else track.length

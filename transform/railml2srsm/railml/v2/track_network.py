@@ -3,6 +3,7 @@
 from itertools import combinations, pairwise
 
 from railml2srsm.io import limits
+from railml2srsm.model.elements import NAVIGABILITY
 from railml2srsm.model.entities import Entity, Fact, Reference
 from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, Point, line_between
 from railml2srsm.model.locations import RunsBySystem
@@ -13,13 +14,7 @@ from railml2srsm.railml.v2.cut_track import CutTrack, ElementEnd
 from railml2srsm.railml.v2.object_locations import place_objects
 from railml2srsm.railml.v2.tracks import ENDS, ON_THE_AXIS, Track
 
-_NAVIGABILITY: dict[tuple[bool | None, bool | None], str | None] = {
-    (True, True): "Both",
-    (True, False): "AB",
-    (False, True): "BA",
-    (False, False): "None",
-    (None, None): None,
-}
+_WORD_FOR_NAVIGABILITY = {ways: word for word, ways in NAVIGABILITY.items()} | {(None, None): None}
 """railML 3's word for whether trains can pass from A to B, and from B to A."""
 
 
@@ -40,7 +35,9 @@ class TrackNetwork:
         self.relations: dict[EndPair, str] = {}
         """The name of the relation between each two ports that meet."""
         for pair, passable in sorted(self.connections.meeting_ends(), key=lambda item: item[0]):
-            self.relations[pair] = self._add_relation(pair, _NAVIGABILITY[passable, passable])
+            self.relations[pair] = self._add_relation(
+                pair, _WORD_FOR_NAVIGABILITY[passable, passable]
+            )
         self._connect_macroscopic_nodes()
         self.mileage: dict[str, RunsBySystem] = {}
         """The mileage of each element whose track has a length."""
@@ -150,7 +147,7 @@ def _navigability_of_flows(flow_a: str, flow_b: str) -> str | None:
         return None
     a_to_b = flow_a != "out" and flow_b != "in"
     b_to_a = flow_b != "out" and flow_a != "in"
-    return _NAVIGABILITY[a_to_b, b_to_a]
+    return _WORD_FOR_NAVIGABILITY[a_to_b, b_to_a]
 
 
 def _axis_points(

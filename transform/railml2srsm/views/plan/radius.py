@@ -11,13 +11,12 @@ from collections.abc import Iterator, Sequence
 
 from railml2srsm.model.elements import Level
 from railml2srsm.model.locations import Piece
+from railml2srsm.model.precision import NOISE
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.traversal import nearest_first
 
 ASSUMED_LENGTH = 250.0
 """The metres that an element without a length counts for."""
-_ROUNDING = 1e-9
-"""Intrinsic coordinates that differ by no more than this are the same."""
 
 
 def is_micro_track(layout: Layout, name: str) -> bool:
@@ -33,7 +32,7 @@ def stretches_within(layout: Layout, centre: Sequence[Piece], radius: float) -> 
         # Gaps are closed because even a short one would cut a passing loop in two.
         max_gap = radius / (layout.elements[name].length or ASSUMED_LENGTH)
         for begin, end in _join_intervals(intervals, max_gap):
-            if end - begin > _ROUNDING:
+            if end - begin > NOISE:
                 stretches.append(Piece(name, begin, end))
     return stretches
 
@@ -82,7 +81,7 @@ def _join_intervals(
     (begin, end), *later = sorted(intervals)
     # An interval at infinity makes the loop yield the last real one too.
     for next_begin, next_end in [*later, (math.inf, math.inf)]:
-        if next_begin > end + max_gap + _ROUNDING:
+        if next_begin > end + max_gap + NOISE:
             yield begin, end
             begin = next_begin
         end = max(end, next_end)

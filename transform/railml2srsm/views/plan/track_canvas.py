@@ -6,13 +6,12 @@ from msgspec.structs import replace
 
 from railml2srsm.model.geometry import Geometry, Point, line_between, point_at
 from railml2srsm.model.locations import Piece
+from railml2srsm.model.precision import NOISE
 from railml2srsm.topology.element_lines import LinesByElement
 from railml2srsm.views.plan.canvas import Canvas, box_around, viewer_attributes
 from railml2srsm.views.plan.symbols import SYMBOLS, Pose
 from railml2srsm.views.plan.viewport import Viewport
 
-_ROUNDING = 1e-9
-"""An intrinsic coordinate no further than this outside a stretch is still on it."""
 _HEADING_STEP = 1e-7
 """The heading of a track is taken between the intrinsic coordinates so far behind and ahead."""
 
@@ -89,7 +88,7 @@ class TrackCanvas(Canvas):
 
     def _line_at(self, element: str, coordinate: float) -> Geometry | None:
         for line in self.lines.get(element, ()):
-            if line.intrinsics[0] - _ROUNDING <= coordinate <= line.intrinsics[-1] + _ROUNDING:
+            if line.intrinsics[0] - NOISE <= coordinate <= line.intrinsics[-1] + NOISE:
                 return line
         return None
 

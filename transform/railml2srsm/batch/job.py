@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from railml2srsm.findings import Finding, count_severity
-from railml2srsm.io.sources import Source
+from railml2srsm.io.sources import Source, label_of
 from railml2srsm.options import Options, OutputFormat
 from railml2srsm.pipeline.checked_graph import CheckedGraph
 from railml2srsm.pipeline.network_data import NetworkData
@@ -40,6 +40,11 @@ class Job:
     def target_path(self) -> Path | None:
         """The target, unless that is an open file such as standard output."""
         return self.target if isinstance(self.target, Path) else None
+
+    def failure(self, cause: str) -> "JobResult":
+        """Return the result of this job if it has failed, with the file's name before the cause."""
+        label = label_of(self.source)
+        return JobResult(label, error=f"{label}: {cause}")
 
 
 @dataclass(frozen=True, slots=True)

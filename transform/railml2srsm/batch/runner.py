@@ -2,7 +2,7 @@
 
 1. The SHACL engine is started first, so that it gets ready while the input is read.
 2. The output is written to a temp file. Turtle from railML is checked while it is being written.
-3. The network is let go, because the rest of the check needs its memory.
+3. The network is freed, because the rest of the check needs its memory.
 4. The temp file takes the target's place. If anything fails before that, the target is untouched.
 """
 
@@ -56,14 +56,13 @@ def run_job(
     before_commit: BeforeCommit = lambda _: None,
 ) -> JobResult:
     """Do a job. If it cannot be done, the result says why."""
-    label = label_of(job.source)
     try:
         with garbage_collection.paused():
             return _JobRun(job, show_progress, before_commit).run()
     except Error as error:
-        return JobResult(label, error=str(error))
+        return JobResult(label_of(job.source), error=str(error))
     except MemoryError:
-        return JobResult(label, error=f"{label}: ran out of memory")
+        return job.failure("ran out of memory")
 
 
 class _JobRun:
@@ -124,7 +123,7 @@ class _JobRun:
             network = job.make_network()
         else:
             network = convert_source(job.source, job.options, self._progress("reading", _READING))
-        plan_svg = network.plan_with_findings() if job.draw else None
+        plan_svg = network.plan_with_findings(network.findings) if job.draw else None
 
         self._begin_stage("writing", _WRITING)
         if isinstance(network.rdf, RailwayDocument):
@@ -156,7 +155,8 @@ class _JobRun:
             progress = self._progress("checking", _CHECKING)
             return written, partial(checker.check, network.as_stored_graph(), None, progress)
         # The streaming check writes Turtle, which is TriG too. Any other format is written as
-        # usual, and the check gets a file of its own. A CRS takes that way too, to be refused.
+        # usual, and the check gets a file of its own. A job with a CRS is also written as usual,
+        # because `NetworkData.write` is what refuses a CRS for a graph.
         if self._job.format in ("turtle", "trig") and self._job.crs is None:
             return self._write_and_check(network.rdf, checker, temp_file)
         written = self._write_unchecked(network, temp_file)

@@ -28,7 +28,6 @@ from railml2srsm.batch.job import Job, JobResult
 from railml2srsm.batch.runner import run_job
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import remove_scratch, temp_file_path
-from railml2srsm.io.sources import label_of
 from railml2srsm.io.termination import unwind_on_signals
 
 _GRACE_SECONDS = 5
@@ -66,7 +65,7 @@ def _run_alone(suspect: _NumberedJob) -> Iterator[tuple[int, JobResult]]:
     lost: list[_NumberedJob] = []
     yield from _run_in_pool(deque([suspect]), 1, lost)
     for number, job in lost:
-        yield number, _failure(job, "its worker process died, perhaps for lack of memory")
+        yield number, job.failure("its worker process died, perhaps for lack of memory")
 
 
 def _run_on_executor(
@@ -86,7 +85,7 @@ def _run_on_executor(
             _remove_leftovers(job)
             waiting.append(running[future])
         except Exception as error:
-            yield number, _failure(job, f"the executor failed: {error!r}")
+            yield number, job.failure(f"the executor failed: {error!r}")
 
 
 def _run_in_pool(
@@ -157,12 +156,7 @@ def _run_guarded(job: Job) -> JobResult:
     try:
         return run_job(job)
     except Exception as error:  # Even a fault of ours must not cost the other files.
-        return _failure(job, f"internal error, please report it: {error!r}")
-
-
-def _failure(job: Job, cause: str) -> JobResult:
-    label = label_of(job.source)
-    return JobResult(label, error=f"{label}: {cause}")
+        return job.failure(f"internal error, please report it: {error!r}")
 
 
 def _remove_leftovers(job: Job) -> None:

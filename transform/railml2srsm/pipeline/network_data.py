@@ -118,11 +118,10 @@ class NetworkData:
         table = tables.build_table(name, index, findings)
         return maps.as_geodataframe(name, table, index) if geometry else as_dataframe(table)
 
-    def plan_with_findings(self, findings: Sequence[Finding] | None = None) -> str:
-        """Return the whole plan as SVG, with the network's own findings marked, or others."""
-        marked = self.findings if findings is None else findings
+    def plan_with_findings(self, findings: Sequence[Finding]) -> str:
+        """Return the whole plan as SVG, with the places of some findings marked."""
         viewport = viewport_around(self.index, None, None)
-        return draw_plan(self.index, viewport, Path(self.label).name, (), marked)
+        return draw_plan(self.index, viewport, Path(self.label).name, (), findings)
 
     def check(self, checker: Checker) -> CheckedGraph:
         """Check the graph. That of a railML file is checked while it is written to scratch."""

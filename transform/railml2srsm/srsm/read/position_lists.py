@@ -35,7 +35,7 @@ NEXT_PROPERTIES = (HAS_NEXT, W3ID_HAS_NEXT)
 _EXPRESSION = term("rlrs:hasPositionExpression")
 _LINEAR_ELEMENT = term("rlrs:linearElement")
 """It names the element of an intrinsic position, and the positioning system of a mileage."""
-_INTRINSIC_COORDINATE = term("rlrs:icValue")
+_IC_VALUE = term("rlrs:icValue")
 _DIRECTION = term("rlrs:applicationDirection")
 _DISTANCE = term("rlrs:distanceExpression")
 _UNDIRECTED = term("rx:undirected")
@@ -193,7 +193,7 @@ class PositionListReader:
     def _read_intrinsic_position(self, expression: dict[str, str]) -> _IntrinsicPosition | None:
         """Return None unless the position lies between 0 and 1 on a linear element."""
         element = self._elements.get(self._names[expression.get(_LINEAR_ELEMENT, '""')])
-        at = number_of(expression.get(_INTRINSIC_COORDINATE, ""))
+        at = number_of(expression.get(_IC_VALUE, ""))
         if element is None or not element.linear or at is None or not 0 <= at <= 1:
             return None
         offset = None

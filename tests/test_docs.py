@@ -253,7 +253,7 @@ def parts_of(public):
 
 @pytest.mark.parametrize("name", railml2srsm.__all__)
 def test_every_member_and_parameter_is_documented(name):
-    documented = words_in_code("docs/api.md", "docs/questions.md")
+    documented = words_in_code("docs/api.md", "docs/questions.md", "docs/tables.md")
     assert parts_of(getattr(railml2srsm, name)) - documented == set()
 
 

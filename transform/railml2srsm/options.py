@@ -11,6 +11,8 @@ from railml2srsm.errors import UsageError
 
 JoinMode = Literal["all", "within", "none"]
 LevelChoice = Literal["all", "micro", "meso", "macro"]
+CourseView = Literal["auto", "toe", "track-end"]
+"""From where a railML 2 file sees the course of its incoming switches."""
 RdfFormat = Literal["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
 OutputFormat = Literal[RdfFormat, "geojson"]
 EngineChoice = Literal["auto", "pyshacl", "fast"]
@@ -91,10 +93,12 @@ class Options:
     schema: str | os.PathLike[str] | None = None
     default_base: str | None = None
     """What a batch gives to railML where the user gave no base. A stored graph keeps its own."""
+    course: CourseView = "auto"
 
     def __post_init__(self) -> None:
         require_choice("join", self.join, JoinMode)
         require_choice("level", self.level, LevelChoice)
+        require_choice("course", self.course, CourseView)
         if self.min_format is not None and not _VERSION_NUMBER.fullmatch(self.min_format):
             raise UsageError(f"the least format must be like 2.0.3, not {self.min_format!r}")
         if self.base is not None:

@@ -2,7 +2,7 @@
 
 from railml2srsm.api.network import Network
 from railml2srsm.io.output import PathLike
-from railml2srsm.options import JoinMode, LevelChoice, Options
+from railml2srsm.options import CourseView, JoinMode, LevelChoice, Options
 from railml2srsm.pipeline.conversion import convert_source
 from railml2srsm.srsm.read.stored_graph import GraphSource
 
@@ -31,6 +31,7 @@ def convert(
     expect_identifier: str | int | None = None,
     min_format: str | None = None,
     schema: PathLike | None = None,
+    course: CourseView = "auto",
 ) -> Conversion:
     """Convert railML 2 or 3 infrastructure to an sRSM network.
 
@@ -55,6 +56,8 @@ def convert(
         min_format: The least `dc:format` that the file's header must have, as a text like
             `"2.0.3"`.
         schema: The main file of your copy of the railML schemas. Each violation is a finding.
+        course: From where a railML 2 file sees the left and right of an incoming switch: from its
+            `"toe"`, or towards the `"track-end"`. With `"auto"`, the file's evidence decides.
 
     Returns:
         The network, which you can write, check, draw and ask.
@@ -83,5 +86,6 @@ def convert(
         expect_identifier=expect_identifier,
         min_format=min_format,
         schema=schema,
+        course=course,
     )
     return Conversion(convert_source(source, options))

@@ -12,7 +12,14 @@ from railml2srsm.batch.job_list import list_jobs
 from railml2srsm.batch.workers import run_jobs
 from railml2srsm.findings import Finding, count_severity
 from railml2srsm.io.output import PathLike
-from railml2srsm.options import JoinMode, LevelChoice, Options, OutputFormat, require_choice
+from railml2srsm.options import (
+    CourseView,
+    JoinMode,
+    LevelChoice,
+    Options,
+    OutputFormat,
+    require_choice,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +77,7 @@ def convert_many(
     min_format: str | None = None,
     schema: PathLike | None = None,
     crs: str | int | None = None,
+    course: CourseView = "auto",
 ) -> list[Outcome]:
     """Convert, write and check many files, each on its own.
 
@@ -96,6 +104,7 @@ def convert_many(
         min_format: The least `dc:format` that each file must have.
         schema: The main file of your copy of the railML schemas, as in `convert`.
         crs: For GeoJSON, the EPSG code of coordinates that have no reference system.
+        course: From where railML 2 files see their incoming switches, as in `convert`.
 
     Returns:
         One outcome for each file, in the order of `paths`. The files of a folder are sorted.
@@ -124,6 +133,7 @@ def convert_many(
         expect_identifier=expect_identifier,
         min_format=min_format,
         schema=schema,
+        course=course,
     )
     inputs = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     template = Job(options=options, format=format, crs=crs, check=check)

@@ -9,6 +9,7 @@ import click
 from railml2srsm.cli.shared_options import (
     EXIT_CODES,
     choice_option,
+    course_option,
     crs_option,
     join_option,
     no_check_option,
@@ -39,6 +40,7 @@ from railml2srsm.options import LevelChoice, Options, OutputFormat
 )
 @click.option("--min-format", metavar="V", help="Refuse a file whose dc:format is below V.")
 @click.option("--schema", metavar="XSD", help="Validate against your copy of the railML schemas.")
+@course_option
 @crs_option
 @no_check_option
 @click.option(

@@ -2,10 +2,10 @@
 
 import click
 
-from railml2srsm.cli.shared_options import EXIT_CODES, join_option
+from railml2srsm.cli.shared_options import EXIT_CODES, course_option, join_option
 from railml2srsm.cli.terminal import say, show_errors, source_of
 from railml2srsm.errors import UsageError
-from railml2srsm.options import JoinMode
+from railml2srsm.options import CourseView, JoinMode
 from railml2srsm.text import printable
 
 
@@ -13,6 +13,7 @@ from railml2srsm.text import printable
 @click.argument("source", metavar="INPUT")
 @click.option("-o", "--output", metavar="FILE", required=True, help="An .svg or .html file.")
 @join_option
+@course_option
 @click.option(
     "--route",
     "route_ends",
@@ -34,6 +35,7 @@ def draw(
     source: str,
     output: str,
     join: JoinMode,
+    course: CourseView,
     route_ends: tuple[str, str] | None,
     findings: bool,
     around: str | None,
@@ -47,7 +49,7 @@ def draw(
 
     require_plan_path(output)
     require_writable(output)
-    network = convert(source_of(source), join=join)
+    network = convert(source_of(source), join=join, course=course)
     route = None
     if route_ends:
         start, goal = route_ends

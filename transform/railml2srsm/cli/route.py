@@ -4,7 +4,9 @@ from typing import get_args
 
 import click
 
+from railml2srsm.cli.shared_options import course_option
 from railml2srsm.cli.terminal import print_data, say, show_errors, source_of
+from railml2srsm.options import CourseView
 from railml2srsm.text import plural, printable
 
 
@@ -24,6 +26,7 @@ from railml2srsm.text import plural, printable
     help="By how much a reversing train clears the junction.",
 )
 @click.option("--type", "kind", metavar="TYPE", help="List objects of this railML type alone.")
+@course_option
 def route(
     *,
     source: str,
@@ -33,6 +36,7 @@ def route(
     reversals: int,
     train_length: float,
     kind: str | None,
+    course: CourseView,
 ) -> int:
     """Print the shortest route, with the objects, speeds and gradients along it.
 
@@ -42,7 +46,7 @@ def route(
     from railml2srsm.query.track_objects import ProfileName
     from railml2srsm.views.table_formats import as_aligned_lines
 
-    network = convert(source_of(source))
+    network = convert(source_of(source), course=course)
     shortest = network.route(start, goal, via=via, reversals=reversals, train_length=train_length)
     exit_code = show_errors(network.findings)
     if shortest is None:

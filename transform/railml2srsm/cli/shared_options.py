@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import click
 
-from railml2srsm.options import DEFAULT_TOLERANCE, JoinMode
+from railml2srsm.options import DEFAULT_TOLERANCE, CourseView, JoinMode
 
 _Command = Callable[..., Any]
 
@@ -30,6 +30,12 @@ join_option = choice_option(
     JoinMode,
     "Join all chains, only those within the same composites, or none.",
     default="all",
+)
+course_option = choice_option(
+    "--course",
+    CourseView,
+    "From where a railML 2 file sees the left and right of an incoming switch.",
+    default="auto",
 )
 crs_option = click.option(
     "--crs", metavar="EPSG", help="For a map: the CRS of coordinates that have none."

@@ -2,9 +2,9 @@
 
 import click
 
-from railml2srsm.cli.shared_options import join_option
+from railml2srsm.cli.shared_options import course_option, join_option
 from railml2srsm.cli.terminal import print_data, show_errors, source_of
-from railml2srsm.options import JoinMode, Options
+from railml2srsm.options import CourseView, JoinMode, Options
 
 
 @click.command()
@@ -12,7 +12,8 @@ from railml2srsm.options import JoinMode, Options
 @click.argument("name")
 @click.option("-o", "--output", metavar="FILE", help="A .csv file.  [default: standard output]")
 @join_option
-def table(*, source: str, name: str, output: str | None, join: JoinMode) -> int:
+@course_option
+def table(*, source: str, name: str, output: str | None, join: JoinMode, course: CourseView) -> int:
     """Write a table as CSV.
 
     NAME is elements, composites, ports, locations, findings, or a railML type such as signalIS.
@@ -26,7 +27,7 @@ def table(*, source: str, name: str, output: str | None, join: JoinMode) -> int:
     if path:
         require_not_input(path, [source])
         require_writable(path)
-    network = convert_source(source_of(source), Options(join=join))
+    network = convert_source(source_of(source), Options(join=join, course=course))
     text = as_csv(tables.build_table(name, network.index, network.findings))
     if path:
         write_text(path, text)

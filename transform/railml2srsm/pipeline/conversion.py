@@ -46,7 +46,7 @@ def convert_source(
             stated = read_railml(file, options)
 
         findings = stated.draft.findings
-        resolved = resolve(stated)
+        resolved = resolve(stated, options.course)
         del stated  # The steps below need the memory.
         railway = build(describe_railml(resolved, findings), options.join, findings)
         report_doubts(railway, findings)

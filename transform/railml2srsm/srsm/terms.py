@@ -81,6 +81,7 @@ OWN_PROPERTIES = {
     "rx:railmlVersion": DATATYPE_PROPERTY,
     "rx:sourceSha256": DATATYPE_PROPERTY,
     "rx:converterVersion": DATATYPE_PROPERTY,
+    "rx:courseOption": DATATYPE_PROPERTY,
     "rx:joinOption": DATATYPE_PROPERTY,
     "rx:levelOption": DATATYPE_PROPERTY,
     "rx:sameAsOption": DATATYPE_PROPERTY,

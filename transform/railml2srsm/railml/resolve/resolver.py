@@ -18,6 +18,7 @@ from railml2srsm.model.elements import Device, MileageSystem, Relation, TravelPa
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import RunsBySystem
 from railml2srsm.model.resolved_file import ResolvedFile
+from railml2srsm.options import CourseView
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.reader import StatedFile
 from railml2srsm.railml.resolve.composite_chains import CompositeChain, find_chains
@@ -37,7 +38,7 @@ from railml2srsm.railml.v3.connectors import attach_connectors
 _DEVICE_KINDS = ("switchIS", "crossing", "bufferStop")
 
 
-def resolve(stated: StatedFile) -> ResolvedFile:
+def resolve(stated: StatedFile, course: CourseView) -> ResolvedFile:
     """Return the network that a file describes. `stated` is used up, to spare its memory."""
     header, draft, track_reader = stated
     track_reader.apply_default_crs()
@@ -53,7 +54,8 @@ def resolve(stated: StatedFile) -> ResolvedFile:
     geometries = resolve_geometries(draft, frames)
     railml2_network.add_lines(geometries)
 
-    devices = {device.name: device for device in devices_of(railml2_network, geometries, header)}
+    railml2_devices = devices_of(railml2_network, geometries, header, course)
+    devices = {device.name: device for device in railml2_devices}
     _add_remaining_devices(devices, draft.entities)
 
     mileage_resolver = MileageResolver(draft, systems)

@@ -5,7 +5,7 @@ take either. The routes of a crossing are through or deviated.
 
 A file states the side of a branch as its `course`. On an outgoing switch, looking from the toe is
 looking towards the track's end. On an incoming switch the two views are opposite, and exporters
-differ in which they take. The first of these that gives an answer decides:
+differ in which they take. Unless the user says which, the first of these with an answer decides:
 
 1. The coordinates of the switch's two legs.
 2. What the coordinates show for most of the file's other incoming switches.
@@ -26,6 +26,7 @@ from railml2srsm.model.elements import BranchRole, Device, DeviceKind
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import CoordinateFrame, Geometries, Point
 from railml2srsm.model.resolved_file import Header
+from railml2srsm.options import CourseView
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.connections import Connection, Connections, sorted_pair
 from railml2srsm.railml.v2.cut_track import ElementEnd
@@ -96,7 +97,9 @@ class _DeviceRoute(NamedTuple):
     ports_b: set[ElementEnd]
 
 
-def devices_of(network: TrackNetwork, geometries: Geometries, header: Header) -> list[Device]:
+def devices_of(
+    network: TrackNetwork, geometries: Geometries, header: Header, view: CourseView
+) -> list[Device]:
     """Return a device for each switch and crossing of all tracks."""
     junctions: list[TrackPoint] = []
     for track in network.tracks:
@@ -108,7 +111,10 @@ def devices_of(network: TrackNetwork, geometries: Geometries, header: Header) ->
     for junction in junctions:
         if junction.record.kind == "switch":
             branches_with_course += [branch for branch in branches[junction.name] if branch.course]
-    from_toe = _decide_views(branches_with_course, network.draft, geometries, header)
+    if view == "auto":
+        from_toe = _decide_views(branches_with_course, network.draft, geometries, header)
+    else:
+        from_toe = {branch.name: view == "toe" for branch in branches_with_course}
 
     devices = []
     for junction in junctions:

@@ -159,6 +159,8 @@ class RailwayDocument(GeneratedRdf):
             f"rx:sameAsOption {str(options.same_as).lower()}",
             f"rx:topologyOnlyOption {str(options.topology_only).lower()}",
         ]
+        if options.course != "auto":
+            statements.append(f"rx:courseOption {string(options.course)}")
         writer.add_block(document_term(self.base), "netw:TopologyGraph", statements)
 
     def _has_coordinates_without_system(self) -> bool:

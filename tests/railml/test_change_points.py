@@ -152,7 +152,7 @@ def test_a_route_avoids_what_is_closed_or_says_so(edit, length, closed):
     text = (CASES / "closed_track.xml").read_text("utf-8")
     route = convert(text.replace(*edit)).route("from", "to")
     assert (route.length, route.closed) == (length, closed)
-    assert ("closed" in repr(route)) == bool(closed)
+    assert ("no open way" in repr(route)) == bool(closed)
 
 
 @pytest.mark.parametrize(("flow", "length_back"), [("both", 2500), ("in", None)])
@@ -162,3 +162,19 @@ def test_macroscopic_nodes_connect_the_ways_that_they_allow(flow, length_back):
     assert network.route("from", "to").length == 2500
     route_back = network.route("to", "from")
     assert (None if route_back is None else route_back.length) == length_back
+
+
+@pytest.mark.parametrize("join", ["all", "none"])
+def test_a_station_lies_at_its_macroscopic_nodes(join):
+    def node(ocp):
+        return tag("macroscopicNode", ocpRef=ocp)
+
+    tracks = (
+        track("north", 3000, begin=node("ash"), end=node("oak")),
+        track("south", 2000, begin=node("yew"), end=node("oak")),
+    )
+    ocps = "".join(tag("ocp", id=name, name=name.title()) for name in ("ash", "oak", "yew"))
+    network = convert(document(*tracks, ocps=ocps), join=join)
+    assert network.route("Oak", "Ash").length == 3000
+    stations = network.route("ash", "yew").objects("ocp")
+    assert stations[["id", "metres"]].values.tolist() == [["ash", 0], ["oak", 3000], ["yew", 5000]]

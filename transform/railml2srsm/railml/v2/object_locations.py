@@ -5,8 +5,11 @@
 3. An object gets a spot at its `pos`. A platform edge, tunnel or the like gets a linear location
    from there, if it has a length. What is nested in a track or object is located too.
 4. A change point also gets the stretch on which its value holds.
-5. An ocp (operation or control point) gets a spot at each cross section that names it.
+5. An ocp (operation or control point) gets a spot at each cross section and macroscopic node that
+   names it.
 """
+
+from itertools import product
 
 from msgspec.structs import replace
 
@@ -27,6 +30,7 @@ _LINEAR_KINDS = ("platformEdge", "serviceSection", "trackCondition", "tunnel", "
 """These run from `pos` towards the track's end. The schema misspells the bridge."""
 _IMMOVABLE_KINDS = (*ENDS_AND_JUNCTIONS, "mileageChange")
 """These define a track's shape and mileage, so they are never moved to another track."""
+_KINDS_THAT_PLACE_AN_OCP = ("crossSection", "macroscopicNode")
 _MAX_TRACKS_CARRIED = 64
 """Over how many tracks an object is carried at most. On a ring there is always a way on."""
 
@@ -196,25 +200,24 @@ def _pos_of_bound(record: Entity, key: str) -> float | None:
 
 
 def _locate_ocps(draft: Draft, tracks: list[CutTrack]) -> None:
-    """Give each ocp a spot, without a direction, at each of its cross sections."""
-    cross_sections = _cross_sections_by_ocp(tracks)
+    """Give each ocp a spot, without a direction, at each cross section and macroscopic node."""
+    points_by_ocp = _points_by_ocp(tracks)
     for index, entity in enumerate(draft.entities):
         if entity.kind != "ocp":
             continue
         name = entity.name or ""
-        for track, cross_section in cross_sections.get(name, ()):
-            spot = track.spot(cross_section.pos or 0, cross_section._replace(direction=None))
+        for track, point in points_by_ocp.get(name, ()):
+            spot = track.spot(point.pos or 0, point._replace(direction=None))
             entity = _with_location(draft, entity, name, "spot", None, [spot])
         draft.entities[index] = entity
 
 
-def _cross_sections_by_ocp(tracks: list[CutTrack]) -> dict[str, list[tuple[CutTrack, TrackPoint]]]:
-    """Return the cross sections that lie on their tracks, by the ocp that they name."""
+def _points_by_ocp(tracks: list[CutTrack]) -> dict[str, list[tuple[CutTrack, TrackPoint]]]:
+    """Return the cross sections and then the macroscopic nodes, by the ocp that they name."""
     by_ocp: dict[str, list[tuple[CutTrack, TrackPoint]]] = {}
-    for track in tracks:
+    for kind, track in product(_KINDS_THAT_PLACE_AN_OCP, tracks):
         for point in track.points:
-            is_cross_section = point.record.kind == "crossSection"
-            if is_cross_section and point.pos is not None and track.contains(point.pos):
+            if point.record.kind == kind and point.pos is not None and track.contains(point.pos):
                 for ocp in point.record.targets("ocpRef"):
                     by_ocp.setdefault(ocp, []).append((track, point))
     return by_ocp

@@ -23,6 +23,8 @@ BASE = "https://example.org/test#"
 NAVIGABILITY = {"=": "Both", ">": "AB", "<": "BA", "|": "None", "?": None}
 TURNOUT = "a.1=b.0 a.1=c.0 b.0|c.0"
 """The relations of a turnout with its toe on a, and its branches on b and c."""
+LOOP = f"{TURNOUT} b.1=d.0 c.1=d.0 b.1|c.1"
+"""The relations of a passing loop: from a to d, over either b or c."""
 
 _SHORT_RELATION = re.compile(r"(\w+)(?:\.(\d))?([=<>|?])(\w+)(?:\.(\d))?")
 
@@ -96,6 +98,17 @@ def signal(name, on, *coordinates, direction=None, **position):
         **position,
     )
     return tag("signalIS", spot, id=name)
+
+
+def signals(**places):
+    """Return a signal for each keyword, whose value is its element and its `pos`."""
+    return [signal(name, on, pos=pos) for name, (on, pos) in places.items()]
+
+
+def buffer_stop(name, on, pos, *children):
+    """Return a `bufferStop` whose spot `<name>_loc` is at a `pos`."""
+    spot = tag("spotLocation", id=f"{name}_loc", netElementRef=on, pos=pos)
+    return tag("bufferStop", spot, *children, id=name)
 
 
 def piece(on, begin=None, end=None, *coordinates, **attributes):

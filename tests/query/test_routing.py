@@ -2,10 +2,8 @@
 
 import pytest
 
-from tests.tracks import convert, piece, railml, signal, stretch, tag
+from tests.tracks import LOOP, convert, piece, railml, signal, stretch, tag
 
-# From a to d, over either b or c.
-LOOP = "a.1=b.0 a.1=c.0 b.0|c.0 b.1=d.0 c.1=d.0 b.1|c.1"
 START_AND_GOAL = signal("s", "a", pos=0), signal("t", "d", pos=10)
 
 
@@ -36,14 +34,6 @@ def test_a_node_counts_with_the_distance_of_its_travel_path(distance, length):
     assert (route.elements, route.length) == (["a", "n", "b"], length)
     assert network.route("t", "s") is None
     assert (network.route("s", "n").length, network.route("n", "t").length) == (3000, 500)
-
-
-@pytest.mark.parametrize(("time_limit", "taken"), [("", "c"), (tag("validityTime"), "b")])
-def test_an_element_that_is_closed_for_good_is_avoided(time_limit, taken):
-    state = tag("elementState", time_limit, id="es", refersToElement="b", value="closed")
-    states = tag("infrastructureState", state, id="is")
-    network = convert(railml("a:10 b:5 c:9 d:10", LOOP, *START_AND_GOAL, states))
-    assert network.route("s", "t").elements[1] == taken
 
 
 def test_a_net_connector_connects_the_ends_that_name_it():

@@ -1,5 +1,6 @@
 """`Network`, with every question that a user can ask. Each method hands over to the layer below."""
 
+import datetime
 import io
 import os
 from collections.abc import Iterable
@@ -192,12 +193,13 @@ class Network:
         via: Iterable[str | Position] = (),
         reversals: int = 0,
         train_length: float = 0,
+        date: datetime.date | str | None = None,
     ) -> Route | None:
         """Find the shortest way that a train can take from one place to another.
 
         It does not matter which way a signal faces. A route ends at its goal's spot. If the goal
-        has none, as a platform or an element, the route ends at its nearest point. Closed tracks
-        are used only if there is no other way.
+        has none, as a platform or an element, the route ends at its nearest point. It passes no
+        buffer stop. Planned and closed tracks are used only if there is no other way.
 
         Args:
             start: The id or unique name of an object or an element, or a `Position`.
@@ -205,13 +207,15 @@ class Network:
             via: Places to pass on the way, in order.
             reversals: How often the train may change its direction.
             train_length: The metres by which the train must clear a junction before it reverses.
+            date: The day or the moment of the journey, which decides the states that have dates.
+                Give a `date`, a `datetime`, or a text such as `"2027-03-01"`.
 
         Returns:
             The route, or None if there is no way.
 
         Raises:
-            UsageError: A place is unknown, is ambiguous or has no position on the tracks, or a
-                number is negative.
+            UsageError: A place is unknown, is ambiguous or has no position on the tracks, a
+                number is negative, or the date is none.
 
         Example:
             >>> import railml2srsm
@@ -229,8 +233,11 @@ class Network:
         """
         index = self._data.index
         stops = [via] if isinstance(via, str | Position) else via
-        way = index.find_way([start, *stops, goal], reversals, train_length)
-        return None if way is None else Route(start, goal, way.elements(), way.length, way, index)
+        router = index.router_on(date)
+        way = router.find_way(router.trip_over([start, *stops, goal], reversals, train_length))
+        if way is None:
+            return None
+        return Route(start, goal, way.elements(), way.length, way, index, router.asked)
 
     def table(
         self, name: str, *, geometry: bool = False, crs: str | int | None = None

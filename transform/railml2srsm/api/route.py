@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from railml2srsm.errors import UsageError
 from railml2srsm.options import require_choice
 from railml2srsm.query.catalogue import Catalogue
+from railml2srsm.query.periods import Period
 from railml2srsm.query.position import Position
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.query.track_objects import PassedObject, ProfileName, ProfileRow
@@ -47,12 +48,13 @@ class Route:
     elements: list[str]
     length: float | None
     # A user may make a route of the four fields above, to compare it. It then has no objects.
-    _way: Way = field(default=Way((), None, ()), compare=False)
+    _way: Way = field(default=Way((), None), compare=False)
     _index: RailwayIndex | None = field(default=None, compare=False)
+    _asked: Period | None = field(default=None, compare=False)
 
     @property
     def closed(self) -> list[str]:
-        """The ids of the closed tracks and switches that it runs over, for want of an open way.
+        """The ids of the planned or closed tracks and switches on it, for want of an open way.
 
         Example:
             >>> import railml2srsm
@@ -60,6 +62,20 @@ class Route:
             []
         """
         return list(self._way.closed)
+
+    @property
+    def closed_at_times(self) -> list[str]:
+        """The ids of the tracks and switches on it that are planned or closed at some times.
+
+        These are listed if the route has no `date`, or if the file leaves their days to a
+        timetable. They are not avoided.
+
+        Example:
+            >>> import railml2srsm
+            >>> railml2srsm.convert("data/sample.xml").route("A1", "B4").closed_at_times
+            []
+        """
+        return list(self._way.undecided)
 
     @property
     def reversals(self) -> int:
@@ -71,7 +87,7 @@ class Route:
             >>> network.route("bus_a1", "bus_a2", reversals=3).reversals
             1
         """
-        return len([move for move in self._way.moves if move.reverses])
+        return self._way.reversals
 
     def objects(self, type: str | None = None) -> "pd.DataFrame":
         """Return the objects that the train passes, in order.
@@ -155,7 +171,10 @@ class Route:
             overview.append(plural(self.reversals, "reversal"))
         rows = [("route", ", ".join(overview)), ("over", " → ".join(self.elements))]
         if self.closed:
-            rows.append(("note", f"no open way; this is closed: {', '.join(self.closed)}"))
+            rows.append(("note", f"no open way; planned or closed: {', '.join(self.closed)}"))
+        if self.closed_at_times:
+            times = "on days that the file does not list" if self._asked else "at some times"
+            rows.append(("note", f"planned or closed {times}: {', '.join(self.closed_at_times)}"))
         return rows
 
     def __repr__(self) -> str:

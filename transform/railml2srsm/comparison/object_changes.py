@@ -23,6 +23,7 @@ from railml2srsm.comparison.sentences import describe_heading, describe_item
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.tie_breaks import TieBreaker
+from railml2srsm.query.ways import Trip
 from railml2srsm.text import format_metres, format_number
 
 # Twins are new objects that nothing tells apart. Each round finds those that refer to the twins of
@@ -234,7 +235,7 @@ class ObjectChanges:
             metres = abs(shift)
             runs_with_corridor = overlays.new.placements[goal.element].sign > 0
             forward = (shift > 0) == runs_with_corridor
-        elif way := shortest_way(self._new.layout, [[start], [goal]], {}, self._tie_breaker):
+        elif way := shortest_way(self._new.layout, Trip([[start], [goal]]), self._tie_breaker):
             metres = way.length or 0
             forward = way.moves[-1].forward
         else:

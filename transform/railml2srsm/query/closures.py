@@ -1,80 +1,154 @@
-"""Finds the tracks, switches and crossings that are closed without a limit in time.
+"""Finds the tracks, switches and crossings that are planned or out of use on a date.
 
-A file says so by a state inside the object, or by an `infrastructureState` that refers to it.
+`states.py` says which states hold. Here they become stretches of the joined elements.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import CROSSING, SWITCH
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import round_as_stored
-from railml2srsm.query.catalogue import Catalogue
-from railml2srsm.query.costs import ClosedStretch, Closures
+from railml2srsm.query.periods import Period
 from railml2srsm.query.places import Places
+from railml2srsm.query.states import State, States, weigh_states
 
 _KINDS_THAT_CARRY_TRAINS = ("netElement", "track", "line", *SWITCH, *CROSSING)
 """Only these close a way. A disabled signal or platform leaves its track open."""
-_PATHS_TO_STATES = (("states", "state"), ("state",), ("elementState",))
-_CLOSED_STATUSES = ("closed", "disabled", "dismantled")
-_TIME_LIMIT_KEYS = frozenset(
-    {
-        "validityTime",
-        "validity",
-        "operatingPeriodRef",
-        "startTime",
-        "endTime",
-        "startDateTime",
-        "endDateTime",
-    }
-)
 
 
-def find_closures(places: Places) -> Closures:
+class ClosedStretch(NamedTuple):
+    """The coordinates between which an element is closed. For a switch, they are equal."""
+
+    low: float
+    high: float
+    name: str
+    """The object that is closed, or the state that closes a whole file."""
+
+
+Closures = Mapping[str, Sequence[ClosedStretch]]
+"""The closed stretches of each element that has any."""
+
+
+class ClosuresOnDate(NamedTuple):
+    """What is closed on one date."""
+
+    certain: Closures
+    undecided: Closures
+    """What is closed at some times, which may or may not include the date."""
+
+
+def find_closures(places: Places, states: States, asked: Period | None) -> ClosuresOnDate:
     """Return the closed stretches and junctions by element."""
-    closures: dict[str, list[ClosedStretch]] = {}
-    for name, stated_pieces in _closed_objects(places):
-        pieces = stated_pieces or places.junction_spots(name) or places.extent(name)
-        for piece in pieces:
-            low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
-            closures.setdefault(piece.element, []).append(ClosedStretch(low, high, name))
-    return closures
-
-
-def _closed_objects(places: Places) -> Iterator[tuple[str, list[Piece]]]:
-    """Yield each closed object with the pieces that its state names, or none for all of it."""
-    catalogue = places.catalogue
-    for entity in catalogue.of_kind(*_KINDS_THAT_CARRY_TRAINS):
-        for state in _closing_states_inside(entity, catalogue):
-            pieces: list[Piece] = []
-            for location in state.locations:
-                pieces += places.railway.locations[location].pieces
-            yield entity.name or "", pieces
-    for name in _closed_by_infrastructure_states(catalogue):
-        yield name, []
-
-
-def _closing_states_inside(entity: Entity, catalogue: Catalogue) -> Iterator[Entity]:
-    for path in _PATHS_TO_STATES:
-        yield from filter(_closes_for_good, catalogue.children(entity, *path))
-
-
-def _closed_by_infrastructure_states(catalogue: Catalogue) -> Iterator[str]:
-    for group in catalogue.of_kind("infrastructureState"):
-        if _has_time_limit(group):
+    certain: dict[str, list[ClosedStretch]] = {}
+    undecided: dict[str, list[ClosedStretch]] = {}
+    in_use: list[Piece] = []
+    for entity in places.catalogue.of_kind(*_KINDS_THAT_CARRY_TRAINS):
+        stated = states.of_object(entity)
+        if not stated:
             continue
-        for state in filter(_closes_for_good, catalogue.children(group, "elementState")):
-            for name in state.targets("refersToElement"):
-                target = catalogue.objects.get(name)
-                if target and target.kind in _KINDS_THAT_CARRY_TRAINS:
-                    yield name
+        name, weighed = entity.name or "", weigh_states(stated, asked)
+        opened = _pieces_of(weighed.opening_on_date, name, places)
+        closed = _without(_pieces_of(weighed.closing_always, name, places), opened)
+        _add(certain, name, [*closed, *_pieces_of(weighed.closing_on_date, name, places)])
+        _add(undecided, name, _pieces_of(weighed.undecided, name, places))
+        in_use += opened + _pieces_of(weighed.opening_always, name, places)
+
+    for source, states_by_name in _states_by_source(states, places).items():
+        weighed = weigh_states(list(states_by_name.values()), asked)
+        closing = weighed.closing_on_date + weighed.closing_always if weighed.is_out_of_use else []
+        for closures, closing_states in ((certain, closing), (undecided, weighed.undecided)):
+            for name, state in states_by_name.items():
+                if state in closing_states:
+                    _add(closures, name, _without(_tracks_of_source(source, places), in_use))
+    return ClosuresOnDate(certain, undecided)
 
 
-def _closes_for_good(state: Entity) -> bool:
-    status = state.first("status", str) or state.first("value", str)
-    is_closed = state.first("disabled", bool) or status in _CLOSED_STATUSES
-    return is_closed and not _has_time_limit(state)
+def closed_stretches_on(piece: Piece, closures: Closures) -> list[ClosedStretch]:
+    """Return the closures that a piece runs over, cut to its bounds, from port 0 on."""
+    low, high = sorted((piece.begin, piece.end))
+    stretches = []
+    for closed in closures.get(piece.element, ()):
+        overlaps = closed.low < high and low < closed.high
+        # A closed switch lies at the very end of a piece. It counts if the train moves at all.
+        touches_point = low < high and low <= closed.low == closed.high <= high
+        if overlaps or touches_point:
+            stretches.append(
+                ClosedStretch(max(closed.low, low), min(closed.high, high), closed.name)
+            )
+    return sorted(stretches)
 
 
-def _has_time_limit(state: Entity) -> bool:
-    return any(key in _TIME_LIMIT_KEYS for key, _ in state.facts)
+def names_closed_on(pieces: Iterable[Piece], closures: Closures) -> tuple[str, ...]:
+    """Return what is closed on some pieces, each once, in the order in which a train meets it."""
+    names = []
+    for piece in pieces:
+        stretches = closed_stretches_on(piece, closures)
+        if piece.begin > piece.end:
+            stretches.sort(key=lambda stretch: (-stretch.high, -stretch.low, stretch.name))
+        names += [stretch.name for stretch in stretches]
+    return tuple(dict.fromkeys(names))
+
+
+def _pieces_of(states: Sequence[State], name: str, places: Places) -> list[Piece]:
+    """Return the track that some states of an object are about."""
+    pieces: list[Piece] = []
+    for state in states:
+        for location in state.locations:
+            pieces += places.railway.locations[location].pieces
+        if not state.locations:
+            pieces += places.junction_spots(name) or _extent_with_tracks(name, places)
+    return pieces
+
+
+def _extent_with_tracks(name: str, places: Places) -> list[Piece]:
+    """Return what an object covers. A `line` of railML 2 covers the tracks that it lists."""
+    tracks = places.catalogue.objects[name].targets("trackRef")
+    return [piece for member in (name, *tracks) for piece in places.extent(member)]
+
+
+def _states_by_source(states: States, places: Places) -> dict[str | None, dict[str, State]]:
+    """Return the states of whole files by name. Each source of a merged network has its own."""
+    by_source: dict[str | None, dict[str, State]] = {}
+    for name, state in states.of_whole_file.items():
+        by_source.setdefault(places.railway.source_of(name), {})[name] = state
+    return by_source
+
+
+def _tracks_of_source(source: str | None, places: Places) -> list[Piece]:
+    railway = places.railway
+    pieces = []
+    for name in railway.original_elements:
+        if railway.source_of(name) == source and name not in railway.levels.composites:
+            pieces += places.main_pieces(name)
+    return pieces
+
+
+def _without(pieces: Sequence[Piece], others: Sequence[Piece]) -> Iterator[Piece]:
+    """Yield what is left of some pieces where the others do not cover them."""
+    others_on: dict[str, list[tuple[float, float]]] = {}
+    for other in others:
+        others_on.setdefault(other.element, []).append(_bounds(other))
+    for piece in pieces:
+        low, high = _bounds(piece)
+        covering = sorted(others_on.get(piece.element, ()))
+        if low == high:
+            if not any(other_low <= low <= other_high for other_low, other_high in covering):
+                yield piece
+            continue
+        for other_low, other_high in covering:
+            if low < min(other_low, high):
+                yield Piece(piece.element, low, min(other_low, high))
+            low = max(low, other_high)
+        if low < high:
+            yield Piece(piece.element, low, high)
+
+
+def _add(closures: dict[str, list[ClosedStretch]], name: str, pieces: Iterable[Piece]) -> None:
+    for piece in pieces:
+        closures.setdefault(piece.element, []).append(ClosedStretch(*_bounds(piece), name))
+
+
+def _bounds(piece: Piece) -> tuple[float, float]:
+    low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
+    return low, high

@@ -8,38 +8,31 @@ that a route avoids, and any amount of one outweighs all that come after it:
 3. Reversals.
 4. Diverging branches.
 5. Track that is run against its main direction, in micrometres.
+
+To tell why there is no way, `no_way.py` lets a train force passages that are not open. Each of
+those outweighs all the rest.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
-
 from railml2srsm.model.locations import Piece
+from railml2srsm.query.closures import Closures, closed_stretches_on
 from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Move
-from railml2srsm.topology.layout import UNKNOWN_LENGTH_COST, Layout, length_as_cost
+from railml2srsm.topology.layout import UNKNOWN_LENGTH_COST, Layout, Port, length_as_cost
 
 _DIGIT_RANGE = 10**30
 """Far more than one term can add up to: an element of unknown length is 10**15 micrometres."""
-PER_DIVERGING_BRANCH = _DIGIT_RANGE
+_PER_DIVERGING_BRANCH = _DIGIT_RANGE
 _PER_REVERSAL = _DIGIT_RANGE**2
 _PER_MICROMETRE = _DIGIT_RANGE**3
 _PER_CLOSED_MICROMETRE = _DIGIT_RANGE**4
+_PER_DOUBTFUL_PASSAGE = _DIGIT_RANGE**5
+"""For a passage that is unknown, or open the other way only."""
+_PER_CLOSED_PASSAGE = _DIGIT_RANGE**6
+"""Most passages that are closed both ways lead from one branch of a turnout into the other. They
+are the least likely reason why there is no way, so they are forced last."""
 
 _CLOSED_POINT_METRES = 1
 """What a closure without length, such as a switch, counts as. At 0 it would not be avoided."""
-
-
-class ClosedStretch(NamedTuple):
-    """The coordinates between which an element is closed. For a switch, they are equal."""
-
-    low: float
-    high: float
-    name: str
-    """The object that is closed."""
-
-
-Closures = Mapping[str, Sequence[ClosedStretch]]
-"""The closed stretches of each element that has any."""
 
 
 class MoveCosts:
@@ -65,36 +58,29 @@ class MoveCosts:
             _PER_CLOSED_MICROMETRE * _micrometres(closed_metres)
             + _PER_MICROMETRE * _micrometres(metres)
             + (_PER_REVERSAL if move.reverses else 0)
-            + PER_DIVERGING_BRANCH * self._tie_breaker.count_diverging_branches(move)
+            + _PER_DIVERGING_BRANCH * self._tie_breaker.count_diverging_branches(move)
             + _micrometres(metres_against)
         )
 
-    def closed_on(self, piece: Piece) -> list[str]:
-        """Return the names of what is closed on a piece, in the order in which a train meets it."""
-        stretches = self._closed_stretches(piece)
-        if piece.begin > piece.end:
-            stretches.sort(key=lambda stretch: (-stretch.high, -stretch.low, stretch.name))
-        return [stretch.name for stretch in stretches]
+    def cost_of_passage(self, leave: Port, enter: Port) -> int:
+        """Return what it costs to pass over a junction, on top of the moves on either side."""
+        is_open = self._layout.is_open(leave, enter)
+        if is_open:
+            return _PER_DIVERGING_BRANCH if self._tie_breaker.is_turning_route(leave, enter) else 0
+        is_closed_both_ways = is_open is False and not self._layout.is_open(enter, leave)
+        return _PER_CLOSED_PASSAGE if is_closed_both_ways else _PER_DOUBTFUL_PASSAGE
 
-    def _closed_stretches(self, piece: Piece) -> list[ClosedStretch]:
-        """Return the closures that a piece runs over, cut to its bounds, from port 0 on."""
-        low, high = sorted((piece.begin, piece.end))
-        stretches = []
-        for closed in self._closures.get(piece.element, ()):
-            overlaps = closed.low < high and low < closed.high
-            # A closed switch lies at the very end of a piece. It counts if the train moves at all.
-            touches_point = low < high and low <= closed.low == closed.high <= high
-            if overlaps or touches_point:
-                stretches.append(
-                    ClosedStretch(max(closed.low, low), min(closed.high, high), closed.name)
-                )
-        return sorted(stretches)
+    def is_closed(self, move: Move) -> bool:
+        """Return whether a move runs over anything that is closed."""
+        return bool(closed_stretches_on(move.piece, self._closures))
 
     def _closed_metres(self, piece: Piece, element_length: float) -> float:
         """Return how much of a piece is closed. Track that several objects close counts once."""
         if piece.element not in self._closures:
             return 0
-        bounds = {(stretch.low, stretch.high) for stretch in self._closed_stretches(piece)}
+        bounds = {
+            (stretch.low, stretch.high) for stretch in closed_stretches_on(piece, self._closures)
+        }
         metres = 0.0
         counted_up_to = 0.0
         for low, high in sorted(bounds):

@@ -7,29 +7,29 @@ A node of the graph is `START`, `GOAL` or the state of the train. From a state, 
 
 1. Arrive at the next waypoint, if that lies ahead on the same element.
 2. Run to the end of the element, and enter another over an open passage.
-3. Do either and then reverse, if it has reversals left. What was its tail is then its front.
+3. Run to a mark, pull forward from there and reverse, if it has reversals left. `reversals.py` says
+   where the marks are.
+
+No step leads past a buffer stop.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from math import inf
 from typing import Final, Literal, NamedTuple, TypedDict
 
 from msgspec import Struct
 
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import round_as_stored
-from railml2srsm.query.costs import PER_DIVERGING_BRANCH, MoveCosts
+from railml2srsm.query.buffer_stops import BufferStops, Contact, contact_after_reversing
+from railml2srsm.query.costs import MoveCosts
+from railml2srsm.query.reversals import Heading, Pull, Reversals, entering
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.ways import Move, move_over, port_ahead
-from railml2srsm.topology.layout import Layout, Port, length_as_cost
+from railml2srsm.query.ways import Move, Trip, move_over, port_ahead
+from railml2srsm.topology.layout import Layout, Port
 
 START: Final = "start"
 GOAL: Final = "goal"
-
-_FIT_TOLERANCE = 1e-6
-"""In metres. A train fits on a track of its own length, whatever the rounding."""
-_ALMOST_NO_LENGTH = 1e-9
-"""In metres. It stands in for the length 0, by which one cannot divide."""
 
 
 class TrainState(NamedTuple):
@@ -43,6 +43,15 @@ class TrainState(NamedTuple):
     """How many vias it has passed."""
     reversals: int
     """How often it has reversed."""
+    contact: Contact
+    """Whether it touches a buffer stop."""
+    is_setting_out: bool = False
+    """Whether it has only just started or reversed, so that its front has no way behind it."""
+
+    @property
+    def front(self) -> Heading:
+        """Its place and direction."""
+        return Heading(self.element, self.coordinate, self.forward)
 
 
 JourneyNode = TrainState | Literal["start", "goal"]
@@ -64,38 +73,32 @@ class _TrainStep(Struct, frozen=True, gc=False):
     """What the passage over a junction costs, on top of the moves."""
 
 
-class _PullingForward(Struct, frozen=True, gc=False):
-    """A train that is running on in order to reverse."""
-
-    front: TrainState
-    metres_needed: float
-    """How much further it must run."""
-    moves: list[Move]
-    """The move that brought it to the place that it must clear, and then those beyond."""
-
-
 class Journey:
     """The steps that are open to one train on its way over some waypoints."""
 
     def __init__(
         self,
         layout: Layout,
-        waypoints: Sequence[Sequence[Piece]],
+        trip: Trip,
+        buffer_stops: BufferStops,
         costs: MoveCosts,
         tie_breaker: TieBreaker,
-        max_reversals: int,
-        train_length: float,
     ) -> None:
         self._layout = layout
+        self._trip = trip
+        self._buffer_stops = buffer_stops
         self._costs = costs
         self._tie_breaker = tie_breaker
-        self._max_reversals = max_reversals
-        self._train_length = train_length
-        self._start_pieces = waypoints[0]
-        self._leg_ends = [_pieces_by_element(pieces) for pieces in waypoints[1:]]
+        self._leg_ends = [_pieces_by_element(pieces) for pieces in trip.waypoints[1:]]
         """For each leg: the pieces of the waypoint at which it ends."""
-        self._fewest_reversals: dict[tuple[str, float, bool, int], int] = {}
-        """For each place, heading and leg: the fewest reversals with which a train was there."""
+        self._fewest_reversals: dict[TrainState, int] = {}
+        """For each state but for its reversals: the fewest with which a train was in it."""
+
+    @cached_property
+    def _reversals(self) -> Reversals:
+        return Reversals(
+            self._layout, self._trip, self._buffer_stops, self._costs, self._tie_breaker
+        )
 
     def edges_from(self, node: JourneyNode) -> dict[JourneyNode, JourneyEdge]:
         """Return the nodes that can follow a node, each with the cheapest step that leads there.
@@ -108,7 +111,7 @@ class Journey:
             steps = self._departures()
         else:
             # Being somewhere again, at a higher cost and after more reversals, leads nowhere new.
-            situation = (node.element, node.coordinate, node.forward, node.leg)
+            situation = node._replace(reversals=0)
             if self._fewest_reversals.get(situation, inf) <= node.reversals:
                 return {}
             self._fewest_reversals[situation] = node.reversals
@@ -122,15 +125,14 @@ class Journey:
 
     def _departures(self) -> Iterator[_TrainStep]:
         """Yield the ways to leave the start. An element that is not linear is left by any port."""
-        for start in self._start_pieces:
+        for start in self._trip.waypoints[0]:
             if self._layout.elements[start.element].linear:
                 for coordinate, forward in self._departure_places(start):
-                    train = TrainState(start.element, coordinate, forward, leg=0, reversals=0)
-                    yield _TrainStep(train, [])
+                    yield _TrainStep(_at_start(Heading(start.element, coordinate, forward)), [])
             else:
                 for port in self._layout.ports(start.element):
                     standing = Move(Piece(port.element, port.number, port.number), True, 0.0)
-                    yield from self._passages(port, standing, leg=0, reversals=0)
+                    yield from self._passages(_at_start(entering(port)), standing, port)
 
     def _departure_places(self, start: Piece) -> list[tuple[float, bool]]:
         """Return the coordinates and headings with which a train may leave a piece.
@@ -142,126 +144,117 @@ class Journey:
         nearest: set[float] = set()
         for leg_end in self._leg_ends:
             for piece in leg_end.get(start.element, ()):
-                nearest.add(min(max(piece.begin, low), high))
-                nearest.add(min(max(piece.end, low), high))
+                nearest.add(_nearest_on(start, piece.begin))
+                nearest.add(_nearest_on(start, piece.end))
         places = []
         for coordinate in sorted(nearest):
             places += [(coordinate, True), (coordinate, False)]
         return [*places, (low, False), (high, True)]
 
     def _steps_from(self, train: TrainState) -> Iterator[_TrainStep]:
-        """Yield the arrivals at the next waypoint, and then the steps into other elements."""
+        """Yield the arrivals at the next waypoint, the steps into other elements, and reversals."""
         element, front = train.element, train.coordinate
         is_linear = self._layout.elements[element].linear
         for piece in self._leg_ends[train.leg].get(element, ()):
-            low, high = sorted((piece.begin, piece.end))
-            nearest = min(max(front, low), high) if is_linear else front
+            nearest = _nearest_on(piece, front) if is_linear else front
             lies_forward = nearest > front
             if nearest == front or lies_forward == train.forward:
-                yield from self._arrivals(train, self._move_to(train, nearest))
+                yield from self._arrival(train, self._move_to(train, nearest))
         if is_linear:
             leave = port_ahead(element, train.forward)
-            move = self._move_to(train, float(leave.number))
-            yield from self._passages(leave, move, train.leg, train.reversals)
+            yield from self._passages(train, self._move_to(train, float(leave.number)), leave)
+            if train.reversals < self._trip.max_reversals:
+                yield from self._reversals_on_element(train)
         else:
             through_ways = self._layout.through_graph.adj.get(Port(element, int(front)), {})
             for leave, through_way in through_ways.items():
                 move = Move(Piece(element, front, front), True, through_way["length"])
-                yield from self._passages(leave, move, train.leg, train.reversals)
+                yield from self._passages(train, move, leave)
 
     def _move_to(self, train: TrainState, coordinate: float) -> Move:
         piece = Piece(train.element, train.coordinate, coordinate)
         return move_over(piece, train.forward, self._layout)
 
-    def _passages(self, leave: Port, move: Move, leg: int, reversals: int) -> Iterator[_TrainStep]:
+    def _after_move(self, train: TrainState, move: Move) -> TrainState | None:
+        """Return the state of a train after a move, or None if a buffer stop is in the way."""
+        contact = self._buffer_stops.contact_after([move], train.contact)
+        if contact is None:
+            return None
+        is_setting_out = train.is_setting_out and move.metres == 0
+        return train._replace(
+            coordinate=move.piece.end, contact=contact, is_setting_out=is_setting_out
+        )
+
+    def _arrival(self, train: TrainState, move: Move) -> Iterator[_TrainStep]:
+        """Yield the step that ends a leg with a move, if the train can make it."""
+        arrived = self._after_move(train, move)
+        if arrived is None:
+            return
+        is_last_leg = train.leg + 1 == len(self._leg_ends)
+        yield _TrainStep(GOAL if is_last_leg else arrived._replace(leg=train.leg + 1), [move])
+
+    def _passages(self, train: TrainState, move: Move, leave: Port) -> Iterator[_TrainStep]:
         """Yield the steps that make a move up to a port, and go on into another element."""
-        for enter in self._layout.entries(leave):
-            train = _train_entering(enter, leg, reversals)
-            is_turning = self._tie_breaker.is_turning_route(leave, enter)
-            passage_cost = PER_DIVERGING_BRANCH if is_turning else 0
-            yield _TrainStep(train, [move], passage_cost)
-            if reversals < self._max_reversals:
-                yield from self._reversals_beyond(train, move, passage_cost)
-
-    def _arrivals(self, train: TrainState, move: Move) -> Iterator[_TrainStep]:
-        """Yield the steps that end a leg with a move. At a via, the train may also reverse."""
-        if train.leg + 1 == len(self._leg_ends):
-            yield _TrainStep(GOAL, [move])
+        at_port = self._after_move(train, move)
+        if at_port is None:
             return
-        at_via = train._replace(coordinate=move.piece.end, leg=train.leg + 1)
-        yield _TrainStep(at_via, [move])
-        if at_via.reversals < self._max_reversals and self._layout.elements[at_via.element].linear:
-            yield from self._reversals_beyond(at_via, move, passage_cost=0)
-            yield from self._reversal_on_the_spot(at_via, move)
+        layout = self._layout
+        entries = layout.neighbours(leave) if self._trip.forces_passages else layout.entries(leave)
+        for enter in entries:
+            entered = TrainState(*entering(enter), train.leg, train.reversals, at_port.contact)
+            passage_cost = self._costs.cost_of_passage(leave, enter)
+            yield _TrainStep(entered, [move], passage_cost)
+            if train.reversals < self._trip.max_reversals and self._reversals.is_mark(leave, enter):
+                for pull in self._reversals.pulls_from(entered.front, entered.contact):
+                    yield from self._reversal(entered, [move], pull, passage_cost)
 
-    def _reversal_on_the_spot(self, train: TrainState, move: Move) -> Iterator[_TrainStep]:
-        """Yield the step that reverses without running on, if the whole train is on one element."""
-        element = self._layout.elements[train.element]
-        train_share = self._train_length / (length_as_cost(element) or _ALMOST_NO_LENGTH)
-        if train_share != 0 and not element.length:
+    def _reversals_on_element(self, train: TrainState) -> Iterator[_TrainStep]:
+        """Yield the reversals that vias call for. Without a via, only a junction gives a reason."""
+        if len(self._leg_ends) == 1:
             return
-        tail = train.coordinate - train_share if train.forward else train.coordinate + train_share
-        if 0 <= tail <= 1:
-            at_tail = train._replace(coordinate=round_as_stored(tail))
-            yield _TrainStep(_after_reversal(at_tail), [move._replace(reverses=True)])
+        marks = self._reversals.marks_ahead(train.front)
+        if train.is_setting_out:
+            marks.append(train.front)
+            for pull in self._reversals.pulls_with_tail_behind(train.front):
+                # Unless it is for the next via, this would only swap the two ends of the train.
+                if self._leg_after(pull.moves, train.leg) > train.leg:
+                    yield from self._reversal(train, [], pull)
+        for mark in marks:
+            move = self._move_to(train, mark.coordinate)
+            if at_mark := self._after_move(train, move):
+                for pull in self._reversals.pulls_from(mark, at_mark.contact):
+                    yield from self._reversal(at_mark, [move], pull)
 
-    def _reversals_beyond(
-        self, train: TrainState, approach: Move, passage_cost: int
+    def _reversal(
+        self, train: TrainState, approach: list[Move], pull: Pull, passage_cost: int = 0
     ) -> Iterator[_TrainStep]:
-        """Yield the steps in which a train runs on by its own length, and then reverses.
+        """Yield the step in which a train pulls forward and reverses, if it can.
 
-        Its tail has then reached the place where its front is in `train`, so the journey goes on
-        from that place in the other direction. The track to run on is searched depth first, the
-        preferred branch first. The search stops at the first track that is long enough, unless
-        something is closed on its last piece.
+        `approach` are the moves that have brought it into its state.
         """
-        waiting = [_PullingForward(train, self._train_length, [approach])]
-        least_needed: dict[Port, float] = {}  # The fewest metres that were needed beyond a port.
-        while waiting:
-            pulling = waiting.pop()
-            front, needed = pulling.front, pulling.metres_needed
-            element = self._layout.elements[front.element]
-            if not element.linear or (needed != 0 and element.length is None):
-                continue
-            leave = port_ahead(front.element, front.forward)
-            to_port = leave.number - front.coordinate
-            room = abs(to_port) * (element.length or 0)
-            fits = needed <= room + _FIT_TOLERANCE
-            if room != 0:
-                share_of_room = min(needed / room, 1)
-            elif fits:
-                share_of_room = 0
-            else:
-                share_of_room = 1
-            move = self._move_to(front, front.coordinate + to_port * share_of_room)
-            if fits:
-                moves = [*pulling.moves, move._replace(reverses=True)]
-                yield _TrainStep(_after_reversal(train), moves, passage_cost)
-                if not self._costs.closed_on(move.piece):
-                    return
-                continue
-            moves, still_needed = [*pulling.moves, move], needed - room
-            occupied = {earlier.piece.element for earlier in moves[1:]}
-            for enter in reversed(self._entries_best_first(leave)):  # The last is popped first.
-                can_run_back = self._layout.is_open(enter, leave)
-                is_progress = still_needed < least_needed.get(enter, inf)
-                if can_run_back and enter.element not in occupied and is_progress:
-                    least_needed[enter] = still_needed
-                    beyond = _train_entering(enter, train.leg, train.reversals)
-                    waiting.append(_PullingForward(beyond, still_needed, moves))
+        contact = self._buffer_stops.contact_after(pull.moves, train.contact)
+        if contact is None:
+            return
+        reversed_train = TrainState(
+            *pull.tail._replace(forward=not pull.tail.forward),
+            leg=self._leg_after(pull.moves, train.leg),
+            reversals=train.reversals + 1,
+            contact=contact_after_reversing(contact, self._trip.train_length),
+            is_setting_out=True,
+        )
+        moves = [*approach, *pull.moves[:-1], pull.moves[-1]._replace(reverses=True)]
+        yield _TrainStep(reversed_train, moves, passage_cost)
 
-    def _entries_best_first(self, leave: Port) -> list[Port]:
-        """Return the ports by which a train can go on: straight ones first, then by tie-break."""
-        tie_breaker = self._tie_breaker
-
-        def track_ahead(enter: Port) -> list[Move]:
-            return tie_breaker.track_ahead(enter.element, float(enter.number), enter.number == 0)
-
-        def diverges(enter: Port) -> bool:
-            return tie_breaker.is_turning_route(leave, enter) or tie_breaker.is_diverging(enter)
-
-        entries = tie_breaker.best_first(self._layout.entries(leave), track_ahead)
-        return sorted(entries, key=diverges)
+    def _leg_after(self, moves: list[Move], leg: int) -> int:
+        """Return the leg that a train is on after some moves, on which it may pass vias."""
+        last_leg = len(self._leg_ends) - 1
+        for move in moves:
+            rest: Piece | None = move.piece
+            while rest and leg < last_leg:
+                rest = _rest_after_touching(rest, self._leg_ends[leg].get(rest.element, ()))
+                if rest:
+                    leg += 1
+        return leg
 
 
 def _pieces_by_element(pieces: Sequence[Piece]) -> dict[str, list[Piece]]:
@@ -271,11 +264,19 @@ def _pieces_by_element(pieces: Sequence[Piece]) -> dict[str, list[Piece]]:
     return by_element
 
 
-def _train_entering(port: Port, leg: int, reversals: int) -> TrainState:
-    """Return the state of a train whose front has just entered an element by a port."""
-    forward = port.number == 0
-    return TrainState(port.element, float(port.number), forward, leg, reversals)
+def _at_start(front: Heading) -> TrainState:
+    return TrainState(*front, leg=0, reversals=0, contact="starting", is_setting_out=True)
 
 
-def _after_reversal(train: TrainState) -> TrainState:
-    return train._replace(forward=not train.forward, reversals=train.reversals + 1)
+def _nearest_on(piece: Piece, coordinate: float) -> float:
+    low, high = sorted((piece.begin, piece.end))
+    return min(max(coordinate, low), high)
+
+
+def _rest_after_touching(run: Piece, pieces: Sequence[Piece]) -> Piece | None:
+    """Return a run from where it first touches one of some pieces, or None if it touches none."""
+    nearest_points = (_nearest_on(piece, run.begin) for piece in pieces)
+    touched = [point for point in nearest_points if _nearest_on(run, point) == point]
+    if not touched:
+        return None
+    return Piece(run.element, min(touched, key=lambda point: abs(point - run.begin)), run.end)

@@ -9,7 +9,7 @@ can take. `journey.py` says which steps there are, and `costs.py` what each cost
 4. The moves of the chosen steps are put together as one `Way`.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from math import fsum
 from typing import Any
@@ -18,10 +18,12 @@ import networkx as nx
 
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import MICROMETRE_DIGITS
-from railml2srsm.query.costs import Closures, MoveCosts
+from railml2srsm.query.buffer_stops import BufferStops
+from railml2srsm.query.closures import Closures
+from railml2srsm.query.costs import MoveCosts
 from railml2srsm.query.journey import GOAL, START, Journey, JourneyEdge, JourneyNode, TrainState
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.ways import Move, Way, move_over, port_ahead
+from railml2srsm.query.ways import Move, Trip, Way, move_over, port_ahead
 from railml2srsm.topology.layout import Layout
 from railml2srsm.topology.traversal import reachable
 
@@ -52,28 +54,24 @@ class _JourneyGraph(nx.DiGraph):  # type: ignore[type-arg]
 
 def shortest_way(
     layout: Layout,
-    waypoints: Sequence[Sequence[Piece]],
-    closures: Closures,
+    trip: Trip,
     tie_breaker: TieBreaker,
-    max_reversals: int = 0,
-    train_length: float = 0.0,
+    closures: Closures | None = None,
+    buffer_stops: BufferStops | None = None,
 ) -> Way | None:
-    """Return the shortest way that touches some piece of each waypoint in turn, if there is one.
+    """Return the shortest way for a trip, if there is one.
 
-    A train may reverse at a via, or beyond a junction once all of the train has cleared it.
+    It avoids the closures if it can, and passes none of the buffer stops.
     """
-    costs = MoveCosts(layout, closures, tie_breaker)
-    journey = Journey(layout, waypoints, costs, tie_breaker, max_reversals, train_length)
+    costs = MoveCosts(layout, closures or {}, tie_breaker)
+    journey = Journey(layout, trip, buffer_stops or BufferStops(layout, {}), costs, tie_breaker)
     graph = _JourneyGraph(journey)
     successors = _successors_on_cheapest_ways(graph)
     if not successors:
         return None
     path = _preferred_path(graph, successors, tie_breaker)
     moves = _moves_along(path, graph, layout)
-    closed = []
-    for move in moves:
-        closed += costs.closed_on(move.piece)
-    return Way(tuple(moves), _total_length(moves), tuple(dict.fromkeys(closed)))
+    return Way(tuple(moves), _total_length(moves))
 
 
 def _successors_on_cheapest_ways(graph: _JourneyGraph) -> dict[JourneyNode, list[JourneyNode]]:

@@ -1,10 +1,23 @@
-"""A way over the tracks, as the moves of a train."""
+"""A trip that a train is to make, and the way that it takes, as its moves."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from railml2srsm.model.locations import Piece
 from railml2srsm.topology.layout import Layout, Port
+
+
+class Trip(NamedTuple):
+    """What a train is to do."""
+
+    waypoints: Sequence[Sequence[Piece]]
+    """The start, each via, and the goal. The train must touch some piece of each in turn."""
+    max_reversals: int = 0
+    train_length: float = 0.0
+    """In metres."""
+    forces_passages: bool = False
+    """Whether it may pass where that is not open. This serves only to tell what is in the way."""
 
 
 class Move(NamedTuple):
@@ -25,8 +38,15 @@ class Way(NamedTuple):
     moves: tuple[Move, ...]
     length: float | None
     """In metres, if all that it runs over has a length."""
-    closed: tuple[str, ...]
+    closed: tuple[str, ...] = ()
     """The names of the closed tracks, switches and crossings that it runs over all the same."""
+    undecided: tuple[str, ...] = ()
+    """The names of those on it that are closed at some times, which may include its date."""
+
+    @property
+    def reversals(self) -> int:
+        """How often the train changes its direction."""
+        return len([move for move in self.moves if move.reverses])
 
     def elements(self) -> list[str]:
         """Return the elements in order. One on which the train reverses is listed once."""
@@ -45,6 +65,12 @@ def move_over(piece: Piece, forward: bool, layout: Layout) -> Move:
     if length is None and share != 0:
         return Move(piece, forward, None)
     return Move(piece, forward, share * (length or 0))
+
+
+def move_back(move: Move) -> Move:
+    """Return the same run in the other direction."""
+    piece = Piece(move.piece.element, move.piece.end, move.piece.begin)
+    return Move(piece, not move.forward, move.metres)
 
 
 def port_ahead(element: str, forward: bool) -> Port:

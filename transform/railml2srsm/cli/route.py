@@ -7,7 +7,7 @@ import click
 from railml2srsm.cli.shared_options import course_option
 from railml2srsm.cli.terminal import print_data, say, show_errors, source_of
 from railml2srsm.options import CourseView
-from railml2srsm.text import plural, printable
+from railml2srsm.text import printable
 
 
 @click.command()
@@ -25,6 +25,11 @@ from railml2srsm.text import plural, printable
     metavar="METRES",
     help="By how much a reversing train clears the junction.",
 )
+@click.option(
+    "--date",
+    metavar="DATE",
+    help="The day or moment that decides states with dates, as 2027-03-01.",
+)
 @click.option("--type", "kind", metavar="TYPE", help="List objects of this railML type alone.")
 @course_option
 def route(
@@ -35,22 +40,32 @@ def route(
     via: tuple[str, ...],
     reversals: int,
     train_length: float,
+    date: str | None,
     kind: str | None,
     course: CourseView,
 ) -> int:
     """Print the shortest route, with the objects, speeds and gradients along it.
 
-    START and GOAL are ids, or names that are unique. Exits with 1 if there is no way.
+    START and GOAL are ids, or names that are unique. If there is no way, the command says why and
+    exits with 1.
     """
     from railml2srsm.api.convert import convert
+    from railml2srsm.query.no_way import why_no_way
     from railml2srsm.query.track_objects import ProfileName
     from railml2srsm.views.table_formats import as_aligned_lines
 
     network = convert(source_of(source), course=course)
-    shortest = network.route(start, goal, via=via, reversals=reversals, train_length=train_length)
+    shortest = network.route(
+        start, goal, via=via, reversals=reversals, train_length=train_length, date=date
+    )
     exit_code = show_errors(network.findings)
     if shortest is None:
-        say(printable(f"There is no way from {start!r} to {goal!r} {_describe_limit(reversals)}."))
+        router, places = network._data.index.router_on(date), [start, *via, goal]
+        no_way = why_no_way(router, router.trip_over(places, reversals, train_length), places)
+        message = f"There is no way from {start!r} to {goal!r}: {no_way.reason}"
+        if no_way.reversals_that_help:
+            message += f"; try --reversals {no_way.reversals_that_help}"
+        say(printable(message + "."))
         return 1
 
     tables = {"objects": shortest._object_table(kind)}
@@ -62,9 +77,3 @@ def route(
             lines += ["", heading, *(f"  {line}" for line in as_aligned_lines(table))]
     print_data("\n".join(lines) + "\n")
     return exit_code
-
-
-def _describe_limit(reversals: int) -> str:
-    if reversals == 0:
-        return "without reversal; try --reversals 1"
-    return f"with at most {plural(reversals, 'reversal')}"

@@ -46,6 +46,14 @@ class Overlap(Struct, frozen=True, gc=False):
     """The metres from the start of the way to where the train leaves the piece, if known."""
     place: PlaceOnWay
     """Where the train reaches the piece."""
+    until: float
+    """The share of the element from where the move begins to where the train leaves the piece."""
+
+    @property
+    def applies_to_train(self) -> bool:
+        """Whether the piece is meant for the train's direction, or for both."""
+        other_direction = "reverse" if self.move.forward else "normal"
+        return self.piece.direction != other_direction
 
 
 class OverlapFinder:
@@ -93,10 +101,10 @@ class OverlapFinder:
                 low, high = max(piece_low, move_low), min(piece_high, move_high)
                 if high - low > least_share:
                     near, far = sorted((abs(low - move.piece.begin), abs(high - move.piece.begin)))
-                    start = _metres_further(starts[index], near, length)
-                    end = _metres_further(starts[index], far, length)
+                    start = metres_further(starts[index], near, length)
+                    end = metres_further(starts[index], far, length)
                     place = PlaceOnWay(index, near)
-                    on_move.append(Overlap(entity, piece, move, start, end, place))
+                    on_move.append(Overlap(entity, piece, move, start, end, place, far))
             yield from sorted(on_move, key=lambda overlap: overlap.place)
 
 
@@ -115,7 +123,7 @@ def move_starts(way: Way) -> list[float | None]:
     return [None if start is None else round(start, _DISTANCE_DIGITS) for start in starts]
 
 
-def _metres_further(origin: float | None, share: float, length: float | None) -> float | None:
+def metres_further(origin: float | None, share: float, length: float | None) -> float | None:
     """Return the metres of the place that lies a share of an element's length beyond `origin`."""
     if origin is None or (share != 0 and length is None):
         return None

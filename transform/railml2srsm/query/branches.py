@@ -5,21 +5,67 @@ track and its connection leads to another. That other track diverges, unless the
 course `straight`.
 """
 
-from collections.abc import Iterator
-
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.kinds import SWITCH
+from railml2srsm.model.kinds import CROSSING, SWITCH
+from railml2srsm.model.locations import Piece
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.places import Places
 from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.layout import Port
 
 
+class ConnectionPorts:
+    """Says to which ports the `connection` of a railML 2 switch or crossing leads."""
+
+    def __init__(self, places: Places) -> None:
+        self._places = places
+        catalogue = places.catalogue
+        self._holders: dict[str, str] = {}
+        """For each connection: the track end, switch or crossing that it belongs to."""
+        for holder in catalogue.of_kind("trackBegin", "trackEnd", SWITCH.railml2, CROSSING.railml2):
+            self._holders |= dict.fromkeys(holder.targets("connection"), holder.name or "")
+        self._tracks: dict[str, str] = {}
+        """For each switch and crossing: the track that it lies on."""
+        for track in catalogue.of_kind("track"):
+            for device in track.targets(SWITCH.railml2) + track.targets(CROSSING.railml2):
+                self._tracks[device] = track.name or ""
+
+    def beyond(self, connection: Entity) -> set[Port]:
+        """Return the ports of the other track. If a switch on that is the partner, it has two."""
+        ports = self.of_track_end_beyond(connection)
+        for device in self._holders_of_partner(connection):
+            if device in self._tracks:
+                ends = self._ports_of(self._places.extent(self._tracks[device]))
+                ports |= ends & self._ports_of(self._places.junction_spots(device))
+        return ports
+
+    def of_track_end_beyond(self, connection: Entity) -> set[Port]:
+        """Return the port of the track end to which a connection leads, if it leads to one."""
+        ports: set[Port] = set()
+        for holder in self._holders_of_partner(connection):
+            if holder not in self._tracks:
+                ports |= self._ports_of(self._places.main_pieces(holder))
+        return ports
+
+    def _holders_of_partner(self, connection: Entity) -> list[str]:
+        return [self._holders[name] for name in connection.targets("ref") if name in self._holders]
+
+    def _ports_of(self, pieces: list[Piece]) -> set[Port]:
+        """Return the ports at which some pieces begin or end."""
+        layout = self._places.railway.layout
+        return {
+            port
+            for piece in pieces
+            for coordinate in (piece.begin, piece.end)
+            if (port := layout.port_at(piece.element, coordinate))
+        }
+
+
 def diverging_ports(places: Places) -> set[Port]:
     """Return the ports at which a track leaves a turnout as its diverging branch."""
     catalogue = places.catalogue
-    track_ends = _track_ends_by_connection(catalogue)
+    connection_ports = ConnectionPorts(places)
     diverging: set[Port] = set()
     for switch in catalogue.of_kind(*SWITCH):
         device = places.railway.devices.get(switch.name or "")
@@ -29,7 +75,7 @@ def diverging_ports(places: Places) -> set[Port]:
         diverging_side = _diverging_side(switch, catalogue)
         diverging.update(port for port, side in sides.items() if side == diverging_side)
         for connection in catalogue.children(switch, "connection"):
-            for port in _connected_ports(connection, track_ends, places):
+            for port in connection_ports.of_track_end_beyond(connection):
                 if connection.first("course", str) == "straight":
                     diverging.update(sides.keys() - {port})
                 elif port in device.ports:
@@ -50,24 +96,3 @@ def _diverging_side(switch: Entity, catalogue: Catalogue) -> str | None:
     has_straight_branch = 0 in radii.values()
     curved_sides = [side for side, radius in radii.items() if radius]
     return curved_sides[0] if has_straight_branch and curved_sides else None
-
-
-def _track_ends_by_connection(catalogue: Catalogue) -> dict[str, str]:
-    """Return for each railML 2 connection at the begin or end of a track the name of that end."""
-    track_ends = {}
-    for track_end in catalogue.of_kind("trackBegin", "trackEnd"):
-        for connection in track_end.targets("connection"):
-            track_ends[connection] = track_end.name or ""
-    return track_ends
-
-
-def _connected_ports(
-    connection: Entity, track_ends: dict[str, str], places: Places
-) -> Iterator[Port]:
-    """Yield the port of the track end to which the connection of a railML 2 switch leads."""
-    for counterpart in connection.targets("ref"):
-        if counterpart not in track_ends:
-            continue
-        for piece in places.main_pieces(track_ends[counterpart]):
-            if port := places.railway.layout.port_at(piece.element, piece.begin):
-                yield port

@@ -79,6 +79,11 @@ class Catalogue:
             raise UsageError(f"{wanted!r} is ambiguous; use one of {_short_list(candidates)}")
         return candidates[0]
 
+    def id_without_source(self, name: str) -> str:
+        """Return the id that an object has in its own file, also in a merged network."""
+        source = self._railway.source_of(name)
+        return id_of(name[len(source) + 1 :] if source else name)
+
     def _exists(self, name: str) -> bool:
         railway = self._railway
         return (
@@ -118,9 +123,8 @@ class Catalogue:
             return {}
         names: dict[str, set[str]] = {}
         for name in (*self.objects, *railway.layout.elements, *railway.locations):
-            if source := railway.source_of(name):
-                bare_id = id_of(name[len(source) + 1 :])
-                names.setdefault(bare_id, set()).add(name)
+            if railway.source_of(name):
+                names.setdefault(self.id_without_source(name), set()).add(name)
         return names
 
     def _suggestion(self, wanted: str) -> str:

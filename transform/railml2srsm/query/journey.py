@@ -23,9 +23,9 @@ from msgspec import Struct
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.buffer_stops import BufferStops, Contact, contact_after_reversing
 from railml2srsm.query.costs import MoveCosts
-from railml2srsm.query.reversals import Heading, Pull, Reversals, entering
+from railml2srsm.query.reversals import Pull, Reversals
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.ways import Move, Trip, move_over, port_ahead
+from railml2srsm.query.ways import Heading, Move, Trip, entering, move_over, port_ahead
 from railml2srsm.topology.layout import Layout, Port
 
 START: Final = "start"

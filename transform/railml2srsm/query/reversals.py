@@ -28,21 +28,13 @@ from railml2srsm.model.precision import MICROMETRE_DIGITS, round_as_stored
 from railml2srsm.query.buffer_stops import BufferStops, Contact
 from railml2srsm.query.costs import MoveCosts
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.ways import Move, Trip, move_back, move_over, port_ahead
+from railml2srsm.query.ways import Heading, Move, Trip, entering, move_back, move_over, port_ahead
 from railml2srsm.topology.layout import Layout, Port
 
 _FIT_TOLERANCE = 1e-6
 """In metres. A train fits on a track of its own length, whatever the rounding."""
 _MOST_RUNS_PER_PORT = 16
 """The ways under a train can double at each crossover, so a search tries only so many per port."""
-
-
-class Heading(NamedTuple):
-    """A place on a linear element, with a direction of travel."""
-
-    element: str
-    coordinate: float
-    forward: bool
 
 
 class Pull(NamedTuple):
@@ -270,11 +262,6 @@ class Reversals:
                 rest = Piece(piece.element, place.coordinate, piece.end)
                 return [move_over(rest, move.forward, self._layout), *moves[index + 1 :]]
         return []
-
-
-def entering(port: Port) -> Heading:
-    """Return where the front of a train is once it has entered an element by a port."""
-    return Heading(port.element, float(port.number), forward=port.number == 0)
 
 
 def _share_track(a: Move, b: Move) -> bool:

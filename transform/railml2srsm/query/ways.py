@@ -20,6 +20,14 @@ class Trip(NamedTuple):
     """Whether it may pass where that is not open. This serves only to tell what is in the way."""
 
 
+class Heading(NamedTuple):
+    """A place on a linear element, with a direction of travel."""
+
+    element: str
+    coordinate: float
+    forward: bool
+
+
 class Move(NamedTuple):
     """A run over one element, from the begin of a piece to its end."""
 
@@ -71,6 +79,11 @@ def move_back(move: Move) -> Move:
     """Return the same run in the other direction."""
     piece = Piece(move.piece.element, move.piece.end, move.piece.begin)
     return Move(piece, not move.forward, move.metres)
+
+
+def entering(port: Port) -> Heading:
+    """Return where the front of a train is once it has entered an element by a port."""
+    return Heading(port.element, float(port.number), forward=port.number == 0)
 
 
 def port_ahead(element: str, forward: bool) -> Port:

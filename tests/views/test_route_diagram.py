@@ -65,3 +65,22 @@ def test_a_long_route_stays_small_and_says_what_it_leaves_out():
     drawn_signals = [path for path in paths.values() if path.get("class") == "signal"]
     assert f"no room for {2000 - len(drawn_signals):,} objects" in " ".join(text.split())
     assert len(route._repr_html_()) < 100_000
+
+
+def test_the_lowest_limit_is_shaded():
+    ends = signal("s", "a", pos=0), signal("t", "a", pos=1000)
+    speeds = (
+        stretch("fast", piece("a"), maxSpeed=160),
+        stretch("slow", piece("a", 250, 500), maxSpeed=80),
+    )
+    paths, width, _ = read_diagram(convert(railml("a:1000", "", *ends, *speeds)).route("s", "t"))
+    [(_, fast_y), _], [(_, slow_y), _] = points_of(paths["fast"]), points_of(paths["slow"])
+    corners = points_of(paths["speed area"])
+    tops = [
+        (corners[i + 1][0], corners[i + 2][0], corners[i + 1][1]) for i in range(0, len(corners), 4)
+    ]
+    assert tops == [
+        (0, width / 4, fast_y),
+        (width / 4, width / 2, slow_y),
+        (width / 2, width, fast_y),
+    ]

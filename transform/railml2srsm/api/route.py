@@ -1,5 +1,6 @@
 """`Route`, a way over the tracks with what lies along it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from textwrap import shorten
 from typing import TYPE_CHECKING
@@ -9,8 +10,9 @@ from railml2srsm.options import require_choice
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.periods import Period
 from railml2srsm.query.position import Position
+from railml2srsm.query.profiles import ProfileName, ProfileRow
 from railml2srsm.query.railway_index import RailwayIndex
-from railml2srsm.query.track_objects import PassedObject, ProfileName, ProfileRow
+from railml2srsm.query.track_objects import PassedObject
 from railml2srsm.query.ways import Way
 from railml2srsm.text import format_metres, plural, printable
 from railml2srsm.views import html
@@ -120,14 +122,16 @@ class Route:
         """Return the speed limits, gradients, curves or electrification along the route.
 
         Signs are as the train meets them, and limits for the other direction are left out. Where
-        the file states nothing, there is no row.
+        the file states nothing, there is no row. Speeds may overlap; `speed_limits` says which one
+        governs.
 
         Args:
             name: `"speed"`, `"gradient"`, `"radius"` or `"electrification"`.
 
         Returns:
             A DataFrame with the columns `id`, `start` and `end` in metres from the route's start,
-            and `value`. A speed limit also has the speed `profile` that it is for.
+            and `value`. A speed limit also has the speed `profile` that it is for and, if the
+            network has any, the train `category`.
 
         Raises:
             UsageError: There is no profile of that name.
@@ -142,13 +146,42 @@ class Route:
         """
         return as_dataframe(self._profile_table(name))
 
-    # The command and the notebook's diagram use these three, because they need no pandas.
+    def speed_limits(self, train: str | int | Iterable[str | int] | None = None) -> "pd.DataFrame":
+        """Return the speed limit that governs at each place of the route.
+
+        The rows do not overlap. They count the speed of each turnout on the branch that is taken;
+        if the file gives that branch no length, its row ends where it starts. Where no limit is
+        stated for the train, there is no row.
+
+        Args:
+            train: The id or name of a speed profile, or a train category. Give several if the
+                train has several. Without any, the lowest limit of all holds.
+
+        Returns:
+            A DataFrame with the columns `id` of the object that sets the limit, `start` and `end`
+            in metres, `value` in km/h, and the `profile` and `category` that the limit is for.
+
+        Raises:
+            UsageError: The network has no such speed profile or category.
+            Error: pandas is not installed.
+
+        Example:
+            >>> import railml2srsm
+            >>> route = railml2srsm.convert("data/sample.xml").route("A1", "B4")
+            >>> route.speed_limits("spp_basic")[["id", "start", "end", "value"]]
+                      id   start     end  value
+            0   sps_line   210.0  3310.0  120.0
+            1  sps_birch  3310.0  4020.0   60.0
+        """
+        return as_dataframe(self._limit_table(train))
+
+    # The command and the notebook's diagram use these methods, because they need no pandas.
 
     def _object_table(self, kind: str | None = None) -> Table:
         columns = list(PassedObject._fields)
         if not self._index:
             return Table(columns, [])
-        rows = self._index.track_objects.objects(self._way)
+        rows = self._index.wayside.track_objects.objects(self._way)
         if kind is not None:
             _require_kind(kind, self._index.places.catalogue)
             rows = [row for row in rows if row.type.lower() == kind.lower()]
@@ -156,11 +189,20 @@ class Route:
 
     def _profile_table(self, name: ProfileName) -> Table:
         require_choice("a profile", name, ProfileName)
-        rows = self._index.track_objects.profile(self._way, name) if self._index else []
+        rows = self._index.wayside.profiles.profile(self._way, name) if self._index else []
         columns = list(ProfileRow._fields)
+        has_categories = self._index and self._index.wayside.stated_speeds.has_categories
         if name != "speed":
-            columns.pop()  # The last column is the speed profile.
+            columns = columns[: columns.index("profile")]
+        elif not has_categories:
+            columns.remove("category")
         return Table(columns, [row[: len(columns)] for row in rows])
+
+    def _limit_table(self, train: str | int | Iterable[str | int] | None = None) -> Table:
+        rows = []
+        if self._index:
+            rows = self._index.wayside.speed_limits.governing(self._way, train, self._asked)
+        return Table(list(ProfileRow._fields), rows)
 
     def _summary_rows(self) -> list[tuple[str, str]]:
         overview = [
@@ -187,10 +229,7 @@ class Route:
         )
         if not self._index:
             return summary
-        objects = self._object_table()
-        speeds = self._profile_table("speed")
-        gradients = self._profile_table("gradient")
-        diagram = draw_route_diagram(self._index, self._way, objects, speeds, gradients)
+        diagram = draw_route_diagram(self._index, self._way, self._asked)
         return summary + html.scrolling_picture(diagram)
 
 

@@ -30,6 +30,12 @@ from railml2srsm.text import printable
     metavar="DATE",
     help="The day or moment that decides states with dates, as 2027-03-01.",
 )
+@click.option(
+    "--train",
+    multiple=True,
+    metavar="NAME",
+    help="The train's speed profile or category; may be repeated.  [default: the lowest limits]",
+)
 @click.option("--type", "kind", metavar="TYPE", help="List objects of this railML type alone.")
 @course_option
 def route(
@@ -41,6 +47,7 @@ def route(
     reversals: int,
     train_length: float,
     date: str | None,
+    train: tuple[str, ...],
     kind: str | None,
     course: CourseView,
 ) -> int:
@@ -51,7 +58,7 @@ def route(
     """
     from railml2srsm.api.convert import convert
     from railml2srsm.query.no_way import why_no_way
-    from railml2srsm.query.track_objects import ProfileName
+    from railml2srsm.query.profiles import ProfileName
     from railml2srsm.views.table_formats import as_aligned_lines
 
     network = convert(source_of(source), course=course)
@@ -68,7 +75,10 @@ def route(
         say(printable(message + "."))
         return 1
 
-    tables = {"objects": shortest._object_table(kind)}
+    tables = {
+        "objects": shortest._object_table(kind),
+        "limits that govern": shortest._limit_table(train or None),
+    }
     for name in get_args(ProfileName):
         tables[name] = shortest._profile_table(name)
     lines = [repr(shortest)]

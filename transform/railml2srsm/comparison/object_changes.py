@@ -24,6 +24,7 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Trip
+from railml2srsm.query.wayside import Wayside
 from railml2srsm.text import format_metres, format_number
 
 # Twins are new objects that nothing tells apart. Each round finds those that refer to the twins of
@@ -260,7 +261,7 @@ class ObjectChanges:
 
     @cached_property
     def _tie_breaker(self) -> TieBreaker:
-        return TieBreaker(self._new.places)
+        return TieBreaker(self._new.places, Wayside(self._new.places))
 
 
 def _as_far_as_stated(stretch: Stretch, counterpart: Stretch) -> Stretch:

@@ -4,8 +4,10 @@ Ids, names and mileages go in. Positions, ways, and the objects and profiles alo
 Start with `railway_index.py`, which holds all the lookup tables. From there:
 
 - `catalogue.py` finds an object by id or name, and `places.py` says where it lies.
-- `routing.py` finds the shortest way, and `track_objects.py` lists what a train meets on it.
-  `costs.py` says what a way costs, and so avoids the tracks that `closures.py` finds closed.
+- `router.py` finds the shortest way on a date, with the search in `routing.py`. It avoids what
+  `closures.py` finds closed, and is stopped by `buffer_stops.py`. `no_way.py` says why one
+  is missing.
+- `wayside.py` holds what lies along a way: `track_objects.py`, `profiles.py` and `speed_limits.py`.
 - `stations.py` says what a station covers.
 
 An answer must depend on the railway, and not on how its file was written. So `place_order.py` and

@@ -7,10 +7,9 @@ from railml2srsm.query.periods import period_asked_for
 from railml2srsm.query.places import Places
 from railml2srsm.query.router import Router
 from railml2srsm.query.signal_kinds import kinds_of_signals
-from railml2srsm.query.states import States
 from railml2srsm.query.stations import Stations
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.track_objects import TrackObjects
+from railml2srsm.query.wayside import Wayside
 from railml2srsm.topology.railway import Railway
 
 
@@ -20,16 +19,12 @@ class RailwayIndex:
     def __init__(self, railway: Railway) -> None:
         self.railway = railway
         self.places = Places(railway)
+        self.wayside = Wayside(self.places)
         self._latest_router: Router | None = None
 
     def __reduce__(self) -> tuple[type["RailwayIndex"], tuple[Railway]]:
         """Pickle the railway alone, since the tables can be built again."""
         return RailwayIndex, (self.railway,)
-
-    @cached_property
-    def track_objects(self) -> TrackObjects:
-        """The objects and profiles along any way."""
-        return TrackObjects(self.places)
 
     @cached_property
     def stations(self) -> Stations:
@@ -42,17 +37,13 @@ class RailwayIndex:
         return kinds_of_signals(self.places.catalogue)
 
     @cached_property
-    def _states(self) -> States:
-        return States(self.places.catalogue)
-
-    @cached_property
     def _tie_breaker(self) -> TieBreaker:
-        return TieBreaker(self.places)
+        return TieBreaker(self.places, self.wayside)
 
     def router_on(self, when: date | str | None) -> Router:
         """Return what finds the ways on a date. It is kept until another date is asked for."""
         asked, router = period_asked_for(when), self._latest_router
         if router is None or router.asked != asked:
-            router = Router(self.places, self._states, self._tie_breaker, asked)
+            router = Router(self.places, self.wayside.states, self._tie_breaker, asked)
             self._latest_router = router
         return router

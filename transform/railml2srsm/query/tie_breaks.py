@@ -18,7 +18,6 @@ the rules changes when an element is reversed, and only the last when one is spl
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar, get_args
@@ -28,9 +27,11 @@ from railml2srsm.model.kinds import railml3_kind
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.branches import diverging_ports
 from railml2srsm.query.places import Places
+from railml2srsm.query.profiles import ProfileName
 from railml2srsm.query.rounding import MEASURE_DIGITS, MILLIMETRE_DIGITS, west_then_south
-from railml2srsm.query.track_objects import PassedObject, ProfileName, TrackObjects
+from railml2srsm.query.track_objects import PassedObject
 from railml2srsm.query.ways import Move, Way, move_over, port_ahead
+from railml2srsm.query.wayside import Wayside
 from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.layout import Port
 
@@ -55,8 +56,9 @@ class _MainDirection(NamedTuple):
 class TieBreaker:
     """Compares ways by all that is not their length: branches, main directions and the rules."""
 
-    def __init__(self, places: Places) -> None:
+    def __init__(self, places: Places, wayside: Wayside) -> None:
         self._places = places
+        self._wayside = wayside
         self._layout = places.railway.layout
         devices = places.railway.devices.values()
         self._branch_sides = branch_sides(devices)
@@ -201,15 +203,11 @@ class TieBreaker:
         return [port for port in (first, last) if port]
 
     def _passed_objects(self, moves: list[Move]) -> list[PassedObject]:
-        return self._track_objects.objects(Way(tuple(moves), length=None, closed=()))
+        return self._wayside.track_objects.objects(Way(tuple(moves), length=None))
 
     def _profile_values(self, moves: list[Move], name: ProfileName) -> set[float | str]:
-        way = Way(tuple(moves), length=None, closed=())
-        return {row.value for row in self._track_objects.profile(way, name)}
-
-    @cached_property
-    def _track_objects(self) -> TrackObjects:
-        return TrackObjects(self._places)
+        way = Way(tuple(moves), length=None)
+        return {row.value for row in self._wayside.profiles.profile(way, name)}
 
 
 def _sorted_by_rules(

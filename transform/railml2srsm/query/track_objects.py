@@ -1,4 +1,4 @@
-"""Lists what a train meets along a way: the objects that it passes, and profiles such as speed.
+"""Lists the objects that a train passes along a way.
 
 Objects come from three sources, in this order:
 
@@ -7,39 +7,19 @@ Objects come from three sources, in this order:
 2. Any other object with a spot on the way is passed at that spot.
 3. An object with no spot on the way is passed where the way runs over its stretches. Stretches
    that follow each other without a gap make one row.
-
-A profile has one row for each stretch over which one object gives one value.
 """
 
 from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from railml2srsm.model.directions import opposite
-from railml2srsm.model.entities import Entity
-from railml2srsm.model.kinds import (
-    ELECTRIFICATION,
-    GRADIENT,
-    RADIUS,
-    SPEED,
-    VALUE_ATTRIBUTE,
-    KindNames,
-)
 from railml2srsm.query.along_way import Overlap, OverlapFinder, PlaceOnWay, move_starts
 from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way
-from railml2srsm.text import format_number
 from railml2srsm.topology.devices import PlacedDevice, branch_sides
 from railml2srsm.topology.layout import Layout, Port
 
-ProfileName = Literal["speed", "gradient", "radius", "electrification"]
-
-_PROFILE_KINDS: dict[ProfileName, KindNames] = {
-    "speed": SPEED,
-    "gradient": GRADIENT,
-    "radius": RADIUS,
-    "electrification": ELECTRIFICATION,
-}
 _GAP_TOLERANCE = 1e-3
 """In metres. We are exact to the millimetre, so a gap of no more than that does not end a row."""
 
@@ -62,29 +42,16 @@ class PassedObject(NamedTuple):
     """For a stretch: the metres at which the train leaves it."""
 
 
-class ProfileRow(NamedTuple):
-    """A value that holds over a stretch of a way. The fields are the columns of `Route.profile`."""
-
-    id: str
-    """The object that states the value."""
-    start: float | None
-    """In metres from the start of the way, as is `end`."""
-    end: float | None
-    value: float | str
-    profile: str | None
-    """The ids of the speed profiles that a limit is for, separated by commas."""
-
-
 _PlacedObject = tuple[PlaceOnWay, PassedObject]
 
 
 class TrackObjects:
-    """Says which objects and which values a train meets on any way over one railway."""
+    """Says which objects a train meets on any way over one railway."""
 
-    def __init__(self, places: Places) -> None:
+    def __init__(self, places: Places, finder: OverlapFinder) -> None:
         self._railway = places.railway
         self._catalogue = places.catalogue
-        self._finder = OverlapFinder(places)
+        self._finder = finder
         self._devices_at: dict[Port, list[str]] = defaultdict(list)
         """The names of the switches and crossings at each port."""
         for name in places.railway.devices:
@@ -152,7 +119,7 @@ class TrackObjects:
             type=overlap.entity.kind,
             name=overlap.entity.label(),
             metres=overlap.start,
-            facing=_applies_to_train(overlap),
+            facing=overlap.applies_to_train,
             side=self._side_seen_by_driver(overlap),
             end=end,
         )
@@ -170,71 +137,6 @@ class TrackObjects:
         if side not in ("left", "right"):
             return None
         return side if overlap.move.forward else opposite(side)
-
-    def profile(self, way: Way, name: ProfileName) -> list[ProfileRow]:
-        """Return the values that hold for the train, with signs as it meets them."""
-        rows: list[tuple[PlaceOnWay, ProfileRow]] = []
-        latest_row: dict[tuple[str, float | str], int] = {}  # By object and value: a row's index.
-        for place, row in self._rows_per_move(way, name):
-            index = latest_row.get((row.id, row.value))
-            if index is not None and row.start is not None:
-                earlier_place, earlier = rows[index]
-                if not _is_gap(earlier.end or 0, row.start):
-                    end = _extended_end(earlier.end, row.end)
-                    rows[index] = earlier_place, earlier._replace(end=end)
-                    continue
-            latest_row[row.id, row.value] = len(rows)
-            rows.append((place, row))
-
-        def order(placed_row: tuple[PlaceOnWay, ProfileRow]) -> tuple[object, ...]:
-            place, row = placed_row
-            return _row_order(row.start, place, row.id)
-
-        return [row for _, row in sorted(rows, key=order)]
-
-    def _rows_per_move(
-        self, way: Way, name: ProfileName
-    ) -> Iterator[tuple[PlaceOnWay, ProfileRow]]:
-        """Yield a row for each piece that gives a move a value, in the order of the way."""
-        overlaps = [*self._finder.overlaps(way, "stretch"), *self._finder.overlaps(way, "holds on")]
-        for overlap in sorted(overlaps, key=lambda overlap: overlap.place):
-            entity = overlap.entity
-            if entity.kind not in _PROFILE_KINDS[name]:
-                continue
-            value = self._profile_value(overlap, name)
-            if value is None:
-                continue
-            profile_ids = entity.targets("validForSpeedProfile") + entity.targets("profileRef")
-            profiles = ", ".join(sorted(profile_ids)) or None
-            row = ProfileRow(entity.name or "", overlap.start, overlap.end, value, profiles)
-            yield overlap.place, row
-
-    def _profile_value(self, overlap: Overlap, name: ProfileName) -> float | str | None:
-        """Return the value that an object gives the train, or None if it gives none."""
-        entity = overlap.entity
-        if name == "electrification":
-            return self._describe_electrification(entity)
-        value = entity.first(VALUE_ATTRIBUTE[entity.kind], float)
-        if name == "speed":
-            return value if _applies_to_train(overlap) else None
-        # A gradient or a radius has its sign for a train that runs from the piece's begin to its
-        # end. A gradient that changes is stated for the begin, which any other train meets last.
-        piece_is_forward = overlap.piece.begin < overlap.piece.end
-        if value is None or piece_is_forward == overlap.move.forward:
-            return value
-        change = entity.first("deltaGradient", float) or 0
-        return 0.0 - value - change  # Unlike `-value`, this never gives -0.0.
-
-    def _describe_electrification(self, entity: Entity) -> str:
-        """Return the type, voltage and frequency that an object or its systems state."""
-        words = []
-        if line_type := entity.first(VALUE_ATTRIBUTE[entity.kind], str):
-            words.append(line_type)
-        for system in (entity, *self._catalogue.children(entity, "electrificationSystemRef")):
-            for key, unit in (("voltage", "V"), ("frequency", "Hz")):
-                if number := system.first(key, float):
-                    words.append(f"{format_number(number)} {unit}")
-        return ", ".join(words) or "electrified"
 
 
 def _ports_between_moves(
@@ -290,12 +192,6 @@ def _is_facing_move(device: PlacedDevice, leave: Port | None, enter: Port | None
     if leave:
         return leave not in branch_ports
     return enter in branch_ports
-
-
-def _applies_to_train(overlap: Overlap) -> bool:
-    """Return whether a piece is meant for the train's direction, or for both."""
-    other_direction = "reverse" if overlap.move.forward else "normal"
-    return overlap.piece.direction != other_direction
 
 
 def _is_gap(end: float | None, next_start: float | None) -> bool:

@@ -11,6 +11,7 @@ from statistics import median
 from typing import NamedTuple
 
 from railml2srsm.model.kinds import PLATFORM_EDGE, SIGNAL, STATION
+from railml2srsm.query.periods import Period
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.query.track_objects import PassedObject
 from railml2srsm.query.ways import Way
@@ -27,7 +28,6 @@ from railml2srsm.views.plan.sheet import svg_document
 from railml2srsm.views.plan.symbols import SIDE_SIGNS, SYMBOLS, Pose, hover_title
 from railml2srsm.views.route_canvas import RouteCanvas
 from railml2srsm.views.route_profiles import draw_distance_axis, draw_profile
-from railml2srsm.views.table_formats import Table
 
 _WIDTH_PER_OBJECT = 22
 _MIN_WIDTH = 760
@@ -76,13 +76,11 @@ class _DiagramName(NamedTuple):
     anchors: list[LabelAnchor]
 
 
-def draw_route_diagram(
-    index: RailwayIndex, way: Way, objects: Table, speeds: Table, gradients: Table
-) -> str:
-    """Return the diagram as SVG. The rows of `objects` have the fields of `PassedObject`."""
+def draw_route_diagram(index: RailwayIndex, way: Way, asked: Period | None) -> str:
+    """Return the diagram as SVG. `asked` is the date of the route."""
+    wayside = index.wayside
     shown_objects = []
-    for row in objects.rows:
-        passed = PassedObject(*row)
+    for passed in wayside.track_objects.objects(way):
         if style := _style_of(index, passed):
             shown_objects.append(_StyledObject(passed, style))
 
@@ -96,8 +94,13 @@ def draw_route_diagram(
 
     note = "The train runs from left to right. Pale signals are for the other direction."
     if way.length:
-        y = draw_profile(canvas, "speed", "km/h", speeds, _PROFILES_TOP)
-        y = draw_profile(canvas, "gradient", "‰", gradients, y)
+        speeds = wayside.profiles.profile(way, "speed")
+        limits = wayside.speed_limits.governing(way, None, asked)
+        gradients = wayside.profiles.profile(way, "gradient")
+        y = draw_profile(canvas, "speed", "km/h", speeds, limits, _PROFILES_TOP)
+        y = draw_profile(canvas, "gradient", "‰", gradients, gradients, y)
+        if limits:
+            note += " The lowest speed limit is shaded."
         draw_distance_axis(canvas, y)
     else:
         length = "unknown" if way.length is None else "0"

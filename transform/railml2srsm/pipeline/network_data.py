@@ -26,6 +26,7 @@ from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checker import Checker
 from railml2srsm.validation.streaming import StreamingCheck
 from railml2srsm.views import maps, tables
+from railml2srsm.views.georeference import georeference
 from railml2srsm.views.plan.renderer import draw_plan
 from railml2srsm.views.plan.viewport import viewport_around
 from railml2srsm.views.summary import Summary, summarize
@@ -76,7 +77,7 @@ class NetworkData:
         """Write the graph or a map, and return the number of its triples or features."""
         require_choice("format", format, OutputFormat)
         if format == "geojson":
-            return maps.write_geojson(maps.georeference(self.index, crs, self.label), file)
+            return maps.write_geojson(georeference(self.index, crs, self.label), file)
         if crs is not None:
             raise UsageError("a CRS can be named for GeoJSON only")
         return self.rdf.write(file, format)
@@ -114,7 +115,7 @@ class NetworkData:
         self, name: str, findings: Sequence[Finding], crs: str | int | None, *, geometry: bool
     ) -> "pd.DataFrame":
         """Return a table of the network as it lies on the earth, perhaps as a GeoDataFrame."""
-        index = maps.georeference(self.index, crs, self.label)
+        index = georeference(self.index, crs, self.label)
         table = tables.build_table(name, index, findings)
         return maps.as_geodataframe(name, table, index) if geometry else as_dataframe(table)
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.geometry import Point
+from railml2srsm.model.geometry import Point, line_between
 from railml2srsm.model.names import UUID_SCHEME, name_of
 from railml2srsm.query.places import Places
 from railml2srsm.topology.element_lines import first_leg
@@ -178,12 +178,14 @@ def _add_point_and_heading(end: OpenEnd, places: Places) -> None:
     behind = layout.neighbours(port.opposite)
     if layout.elements[port.element].length == 0 and len(behind) == 1:
         port = behind[0]
-    line = places.geographic_lines.get(port.element)
+    line = places.line_at(port.element, port.number)
     if line is None:
         return
-    _, (inward_east, inward_north) = first_leg(
-        line, port.number, layout.elements[port.element].length
-    )
+    # The line may show only a stretch of a joined element, and the leg must stay on that.
+    low, high = line.intrinsics[0], line.intrinsics[-1]
+    element_length = layout.elements[port.element].length
+    length = element_length * (high - low) if element_length else None
+    _, (inward_east, inward_north) = first_leg(line_between(line, low, high), port.number, length)
     end.heading = (-inward_east, -inward_north)
     end.point = line.points[-port.number]  # Port 0 has the first point, and port 1 the last.
 

@@ -7,11 +7,12 @@ from functools import cached_property
 from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import lonlat
 from railml2srsm.model.elements import Level
-from railml2srsm.model.geometry import Point, point_at
+from railml2srsm.model.geometry import Geometry, Point, point_at
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.precision import (
     DEGREE_DIGITS,
     MICROMETRE_DIGITS,
+    NOISE,
     NOISE_DIGITS,
     round_as_stored,
 )
@@ -19,14 +20,9 @@ from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.query.place_order import PlaceOrder
 from railml2srsm.query.position import Position
-from railml2srsm.topology.element_lines import (
-    LinesByElement,
-    geographic_lines,
-    lines_by_frame,
-    orient_lines,
-    round_line_as_stored,
-)
+from railml2srsm.topology.element_lines import PartialLines
 from railml2srsm.topology.layout import Port
+from railml2srsm.topology.partial_lines import lines_on_earth
 from railml2srsm.topology.railway import Railway
 
 
@@ -49,22 +45,9 @@ class Places:
         return Catalogue(self.railway)
 
     @cached_property
-    def geographic_lines(self) -> LinesByElement:
-        """The line of each element, as longitude and latitude."""
-        railway = self.railway
-        stated_lines = {}
-        for name, geometries in railway.geometries.items():
-            lines = [geometry for geometry in geometries if geometry.shape == "LINESTRING"]
-            if any(line.frame.on_earth for line in lines):
-                stated_lines[name] = [round_line_as_stored(line) for line in lines]
-        by_frame = lines_by_frame(
-            railway.layout.elements,
-            railway.entities,
-            railway.locations,
-            stated_lines,
-            only_on_earth=True,
-        )
-        return orient_lines(geographic_lines(by_frame), railway.layout)
+    def lines(self) -> PartialLines:
+        """The lines of each element, as longitude and latitude. They may leave gaps."""
+        return lines_on_earth(self.railway)
 
     def position_on_element(self, name: str, coordinate: float) -> Position:
         """Return where an intrinsic coordinate of a railML or a joined element lies."""
@@ -123,10 +106,18 @@ class Places:
             return None
         return round(round_as_stored(coordinate) * length, MICROMETRE_DIGITS)
 
+    def line_at(self, element: str, coordinate: float) -> Geometry | None:
+        """Return the line on which a place of an element lies, unless it has none there."""
+        for line in self.lines.get(element, ()):
+            if line.intrinsics[0] - NOISE <= coordinate <= line.intrinsics[-1] + NOISE:
+                return line
+        return None
+
     def lonlat_at(self, element: str, coordinate: float) -> Point | None:
-        """Return the longitude and latitude of a place on an element, if that has a line."""
-        line = self.geographic_lines.get(element)
-        return point_at(line.points, line.intrinsics, round_as_stored(coordinate)) if line else None
+        """Return the longitude and latitude of a place on an element, if that has a line there."""
+        coordinate = round_as_stored(coordinate)
+        line = self.line_at(element, coordinate)
+        return point_at(line.points, line.intrinsics, coordinate) if line else None
 
     def stated_lonlat(self, name: str) -> Point | None:
         """Return the longitude and latitude that an object, or else its main location, states."""

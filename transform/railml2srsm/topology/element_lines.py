@@ -7,7 +7,7 @@ latitude, and tells from them in which direction an element leaves a junction.
 """
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from msgspec.structs import replace
 
@@ -22,8 +22,8 @@ from railml2srsm.model.geometry import (
     fractions_along,
     point_at,
 )
-from railml2srsm.model.locations import Location
-from railml2srsm.model.precision import NOISE_DIGITS, round_as_stored
+from railml2srsm.model.locations import Location, Piece
+from railml2srsm.model.precision import NOISE, NOISE_DIGITS, round_as_stored
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Part
 
@@ -50,13 +50,22 @@ _MAX_BRANCH_DEGREES = 90
 LinesByElement = dict[str, Geometry]
 """By element, each from its 0 to its 1."""
 
+PartialLines = dict[str, list[Geometry]]
+"""By element, the lines of those stretches that have one, in order from its port 0.
+
+Their intrinsic coordinates are those of the element, so they need not reach its 0 or its 1.
+"""
+
 _PointsByIntrinsic = dict[float, Point]
 
 
 def joined_lines(
     parts: dict[str, Part], geometries: dict[str, list[Geometry]]
 ) -> dict[str, list[Geometry]]:
-    """Return the lines of the joined elements, in each frame in which all their parts have one."""
+    """Return the lines of the joined elements, in each frame in which all their parts have one.
+
+    The parts keep their own lines, from which `partial_lines.py` draws any other joined element.
+    """
     chains: dict[str, list[tuple[Part, dict[CoordinateFrame, Geometry]]]] = {}
     for name, part in parts.items():
         # Of two lines in one frame the first counts, so it is entered last.
@@ -70,12 +79,12 @@ def joined_lines(
         for frame in sorted(lines_of_first_part):
             if all(frame in lines for _, lines in chain):
                 part_lines = [(part, lines[frame]) for part, lines in chain]
-                lines_by_element[name].append(_concatenate_lines(frame, part_lines))
+                lines_by_element[name].append(concatenate_lines(frame, part_lines))
     return lines_by_element
 
 
-def _concatenate_lines(frame: CoordinateFrame, part_lines: list[tuple[Part, Geometry]]) -> Geometry:
-    """Return the line of a joined element, from those of its parts in their order."""
+def concatenate_lines(frame: CoordinateFrame, part_lines: list[tuple[Part, Geometry]]) -> Geometry:
+    """Return one line on a joined element, from those of parts that follow each other."""
     points: list[Point] = []
     intrinsics: list[float] = []
     lines = [line for _, line in part_lines]
@@ -157,6 +166,19 @@ def _points_of_tracks(
 ) -> dict[tuple[CoordinateFrame, str], _PointsByIntrinsic]:
     """Return by frame and element the points of those tracks that lie on that element alone."""
     points: dict[tuple[CoordinateFrame, str], _PointsByIntrinsic] = {}
+    for piece, line in lines_of_tracks(entities, locations, geometries):
+        element_points = points.setdefault((line.frame, piece.element), {})
+        element_points.update(zip(line.intrinsics, line.points, strict=True))
+    return points
+
+
+def lines_of_tracks(
+    entities: Iterable[Entity], locations: Mapping[str, Location], geometries: Geometries
+) -> Iterator[tuple[Piece, Geometry]]:
+    """Yield each line of the tracks that lie on one element alone, with the piece that it shows.
+
+    Its intrinsic coordinates are those of the element. They fall if the track runs against that.
+    """
     for entity in entities:
         if entity.kind != "track" or entity.name not in geometries:
             continue
@@ -172,9 +194,7 @@ def _points_of_tracks(
                 round(piece.begin + fraction * (piece.end - piece.begin), NOISE_DIGITS)
                 for fraction in fractions_of_line(line)
             )
-            element_points = points.setdefault((line.frame, piece.element), {})
-            element_points.update(zip(intrinsics, line.points, strict=True))
-    return points
+            yield piece, replace(line, intrinsics=tuple(intrinsics))
 
 
 def fractions_of_line(line: Geometry) -> tuple[float, ...]:
@@ -230,29 +250,46 @@ def geographic_lines(frames: Mapping[CoordinateFrame, LinesByElement]) -> LinesB
 
 def orient_lines(lines: LinesByElement, layout: Layout) -> LinesByElement:
     """Return the lines, with those turned round that meet their neighbours the wrong way."""
+    oriented = orient_partial_lines({name: [line] for name, line in lines.items()}, layout)
+    return {name: line for name, [line] in oriented.items()}
 
-    def ends_of_neighbours(port: Port) -> list[Point]:
-        """Return both ends of each line that meets a port, since it may run either way too."""
+
+def orient_partial_lines(lines: PartialLines, layout: Layout) -> PartialLines:
+    """Do as `orient_lines`. A line has neighbours only at the ports that it reaches."""
+
+    def ends_of_neighbours(line: Geometry, port: Port) -> list[Point]:
+        """Return both ends of each line that meets this one, since it may run either way too."""
+        if not reaches_port(line, port):
+            return []
         ends = []
         for neighbour in layout.neighbours(port):
-            if neighbour.element != port.element and neighbour.element in lines:
-                points = lines[neighbour.element].points
-                ends += [points[0], points[-1]]
+            for other in lines.get(neighbour.element, ()):
+                if neighbour.element != port.element and reaches_port(other, neighbour):
+                    ends += [other.points[0], other.points[-1]]
         return ends
 
-    oriented = dict(lines)
-    for name, line in lines.items():
+    def oriented(name: str, line: Geometry) -> Geometry:
         ports = layout.ports(name)
         if len(ports) != 2:  # A stored graph may draw a non-linear element as a line.
-            continue
+            return line
         first, last = line.points[0], line.points[-1]
-        at_port_0, at_port_1 = map(ends_of_neighbours, ports)
+        at_port_0, at_port_1 = (ends_of_neighbours(line, port) for port in ports)
         gaps = _gap_to_nearest(first, at_port_0) + _gap_to_nearest(last, at_port_1)
         gaps_if_turned = _gap_to_nearest(last, at_port_0) + _gap_to_nearest(first, at_port_1)
-        if _TURNING_FACTOR * gaps_if_turned < gaps:
-            intrinsics = tuple(1 - at for at in reversed(line.intrinsics))
-            oriented[name] = replace(line, points=line.points[::-1], intrinsics=intrinsics)
-    return oriented
+        if _TURNING_FACTOR * gaps_if_turned >= gaps:
+            return line
+        low, high = line.intrinsics[0], line.intrinsics[-1]
+        intrinsics = tuple(low + (high - at) for at in reversed(line.intrinsics))
+        return replace(line, points=line.points[::-1], intrinsics=intrinsics)
+
+    return {name: [oriented(name, line) for line in stated] for name, stated in lines.items()}
+
+
+def reaches_port(line: Geometry, port: Port) -> bool:
+    """Return whether a line of an element goes all the way to one of its ports."""
+    if port.number == 0:
+        return line.intrinsics[0] <= NOISE
+    return line.intrinsics[-1] >= 1 - NOISE
 
 
 def first_leg(line: Geometry, end: int, length: float | None) -> tuple[Point, Point]:

@@ -6,12 +6,12 @@ lines of the elements that it lies on.
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from railml2srsm.geo.crs import lonlat
 from railml2srsm.model.geometry import Geometry, Point, line_between
 from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import DEGREE_DIGITS, round_as_stored
+from railml2srsm.model.precision import DEGREE_DIGITS, NOISE, round_as_stored
 from railml2srsm.query.places import Places
 
 GeoJsonGeometry = dict[str, Any]
@@ -19,18 +19,30 @@ GeoJsonPositions = list[list[float]]
 """The points of a line or a ring, each as longitude and latitude."""
 
 
-def geometry_of(name: str, places: Places) -> GeoJsonGeometry | None:
+class MapShape(NamedTuple):
+    """What the map shows of one thing."""
+
+    geometry: GeoJsonGeometry | None
+    has_gaps: bool = False
+    """Whether some of it is drawn, and some is not, for want of coordinates."""
+
+
+NO_SHAPE = MapShape(None)
+
+
+def shape_of(name: str, places: Places) -> MapShape:
     """Return an element's line, or an object's stated point, place on the tracks or outline."""
-    if name in places.geographic_lines:
-        return geometry_on_tracks([Piece(name, 0.0, 1.0)], places)
+    if name in places.lines:
+        return shape_on_tracks([Piece(name, 0.0, 1.0)], places)
     if point := places.stated_lonlat(name):
-        return _point_geometry(point)
-    if on_tracks := geometry_on_tracks(places.main_pieces(name), places):
+        return MapShape(_point_geometry(point))
+    on_tracks = shape_on_tracks(places.main_pieces(name), places)
+    if on_tracks.geometry and not on_tracks.has_gaps:
         return on_tracks
     for geometry in places.railway.geometries.get(name, ()):
         if outline := _stated_geometry(geometry):
-            return outline
-    return None
+            return MapShape(outline)
+    return on_tracks
 
 
 def _stated_geometry(geometry: Geometry) -> GeoJsonGeometry | None:
@@ -49,36 +61,51 @@ def _stated_geometry(geometry: Geometry) -> GeoJsonGeometry | None:
     return {"type": "MultiPoint", "coordinates": outline}
 
 
-def geometry_on_tracks(pieces: Sequence[Piece], places: Places) -> GeoJsonGeometry | None:
-    """Return the lines of some pieces, or the point of the first if none has any length."""
-    pieces = [piece for piece in pieces if piece.element in places.geographic_lines]
-    if not pieces:
-        return None
-    lines = _lines_of_pieces(pieces, places)
-    if len(lines) > 1:
-        return {"type": "MultiLineString", "coordinates": lines}
-    if lines:
-        return {"type": "LineString", "coordinates": lines[0]}
-    point = places.lonlat_at(pieces[0].element, pieces[0].begin)
-    return _point_geometry(point) if point else None
-
-
-def _lines_of_pieces(pieces: Sequence[Piece], places: Places) -> list[GeoJsonPositions]:
-    """Return the line of each piece from its begin to its end, joining those that follow on."""
+def shape_on_tracks(pieces: Sequence[Piece], places: Places) -> MapShape:
+    """Return the lines of some pieces, or else the point of the first that has no length."""
     lines: list[GeoJsonPositions] = []
+    spots = []
+    has_gaps = False
     for piece in pieces:
         low, high = sorted((round_as_stored(piece.begin), round_as_stored(piece.end)))
         if low == high:
+            spots.append(piece)
             continue
-        line = line_between(places.geographic_lines[piece.element], low, high)
-        positions = _rounded_positions(line.points)
+        drawn = _lines_between(places.lines.get(piece.element, ()), low, high)
         if piece.begin > piece.end:
-            positions.reverse()
-        if lines and lines[-1][-1] == positions[0]:
-            lines[-1] += positions[1:]
-        else:
-            lines.append(positions)
-    return lines
+            drawn = [positions[::-1] for positions in reversed(drawn)]
+        for positions in drawn:
+            _append_line(lines, positions)
+        line_at_low = places.line_at(piece.element, low)
+        if line_at_low is None or line_at_low is not places.line_at(piece.element, high):
+            has_gaps = True
+    if len(lines) > 1:
+        return MapShape({"type": "MultiLineString", "coordinates": lines}, has_gaps)
+    if lines:
+        return MapShape({"type": "LineString", "coordinates": lines[0]}, has_gaps)
+    for spot in spots:
+        if point := places.lonlat_at(spot.element, spot.begin):
+            return MapShape(_point_geometry(point), has_gaps)
+    return NO_SHAPE
+
+
+def _lines_between(lines: Sequence[Geometry], low: float, high: float) -> list[GeoJsonPositions]:
+    """Return what the lines of an element have between two of its intrinsic coordinates."""
+    cut_lines = []
+    for line in lines:
+        begin, end = max(low, line.intrinsics[0]), min(high, line.intrinsics[-1])
+        has_it_all = (begin, end) == (low, high)
+        if has_it_all or end - begin > NOISE:  # A line that only touches the stretch has none.
+            cut_lines.append(_rounded_positions(line_between(line, begin, end).points))
+    return cut_lines
+
+
+def _append_line(lines: list[GeoJsonPositions], positions: GeoJsonPositions) -> None:
+    """Add a line to others. If it follows on from the last, the two become one."""
+    if lines and lines[-1][-1] == positions[0]:
+        lines[-1] += positions[1:]
+    else:
+        lines.append(positions)
 
 
 def _point_geometry(point: Point) -> GeoJsonGeometry:

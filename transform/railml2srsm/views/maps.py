@@ -7,7 +7,7 @@ from typing import IO, Any
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.views.entity_rows import Row, entity_row
-from railml2srsm.views.map_geometry import GeoJsonGeometry, geometry_of, geometry_on_tracks
+from railml2srsm.views.map_geometry import GeoJsonGeometry, shape_of, shape_on_tracks
 from railml2srsm.views.table_formats import Table, as_dataframe, import_optional
 
 _FEATURE_COLUMNS = (
@@ -32,7 +32,7 @@ def write_geojson(index: RailwayIndex, file: IO[bytes]) -> int:
         feature = {
             "type": "Feature",
             "id": name,
-            "geometry": geometry_of(name, index.places),
+            "geometry": shape_of(name, index.places).geometry,
             "properties": properties,
         }
         separator = b",\n" if count else b"\n"
@@ -54,12 +54,12 @@ def as_geodataframe(name: str, table: Table, index: RailwayIndex) -> Any:
 
     def row_geometry(row: Row) -> GeoJsonGeometry | None:
         if port := ports.get(row["id"]):
-            return geometry_on_tracks([Piece(port.element, port.number, port.number)], places)
+            return shape_on_tracks([Piece(port.element, port.number, port.number)], places).geometry
         if name != "locations":
-            return geometry_of(row["id"] or "", places)
+            return shape_of(row["id"] or "", places).geometry
         if row["begin"] is None:
             return None
-        return geometry_on_tracks([Piece(row["element"], row["begin"], row["end"])], places)
+        return shape_on_tracks([Piece(row["element"], row["begin"], row["end"])], places).geometry
 
     shapes = []
     for cells in table.rows:

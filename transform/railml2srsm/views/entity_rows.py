@@ -7,7 +7,6 @@ A row has three groups of columns. Where two have the same column, the later one
 3. What the file states about it. If group 1 has the column, this one gets the prefix `railml:`.
 """
 
-from collections.abc import Iterator
 from math import fsum
 from typing import Any
 
@@ -145,37 +144,57 @@ def _total_length(pieces: list[Piece], railway: Railway) -> float | None:
 
 
 def _stated_columns(entity: Entity, catalogue: Catalogue, taken: Row) -> Row:
-    """Return what the file states about an object. Several different values make a list."""
+    """Return what the file states about an object, under names that are not `taken`."""
+    return {
+        f"railml:{column}" if column in taken else column: cell
+        for column, cell in _stated_cells(entity, catalogue).items()
+    }
+
+
+def _stated_cells(entity: Entity, catalogue: Catalogue, prefix: str = "") -> Row:
+    """Return the values of an object by column. That of a nested object is a path with dots."""
     values_by_column: dict[str, list[Any]] = {}
-    for column, value in _stated_values(entity, catalogue):
-        if column in taken:
-            column = f"railml:{column}"
-        values_by_column.setdefault(column, []).append(value)
-    row: Row = {}
-    for column, values in values_by_column.items():
-        distinct = list(dict.fromkeys(values))
-        row[column] = distinct if len(distinct) > 1 else distinct[0]
-    return row
-
-
-def _stated_values(
-    entity: Entity, catalogue: Catalogue, prefix: str = ""
-) -> Iterator[tuple[str, Any]]:
-    """Yield each plain value with its column. That of a nested object is a path with dots."""
+    children_by_column: dict[str, list[Row]] = {}
     for key, value in entity.facts:
         if key == LABEL:
             continue
         column = prefix + ("description" if key == COMMENT else key.lstrip("@"))
-        if not isinstance(value, Entity):
-            yield column, _cell_value(value)
         # A nested object that has an id is held as a reference, under a key that is its kind.
-        nested = catalogue.objects.get(value.target) if isinstance(value, Reference) else value
-        if not isinstance(nested, Entity) or nested.kind != key or nested.locations:
-            continue
-        if prefix.count(".") < _MAX_NESTING:
-            if not nested.facts and not nested.name:
-                yield column, True  # An empty element, such as <isSpeedSignal/>, is a flag.
-            yield from _stated_values(nested, catalogue, column + ".")
+        child = catalogue.objects.get(value.target) if isinstance(value, Reference) else value
+        if isinstance(child, Entity) and child.kind == key:
+            cells = _child_cells(child, catalogue, prefix, column)
+            children_by_column.setdefault(column, []).append(cells)
+        elif not isinstance(value, Entity):
+            values_by_column.setdefault(column, []).append(_cell_value(value))
+
+    row: Row = {}
+    for children in children_by_column.values():
+        row |= _aligned(children)
+    for column, values in values_by_column.items():
+        cells_in_column = list(dict.fromkeys(values))
+        if column in row:  # Children have the name of an attribute. They keep their places.
+            of_children = row[column] if isinstance(row[column], list) else [row[column]]
+            cells_in_column = of_children + cells_in_column
+        row[column] = cells_in_column if len(cells_in_column) > 1 else cells_in_column[0]
+    return row
+
+
+def _child_cells(child: Entity, catalogue: Catalogue, prefix: str, column: str) -> Row:
+    """Return the id of a nested object and, unless it has a place of its own, what it states."""
+    cells: Row = {column: child.name} if child.name else {}
+    if child.locations or prefix.count(".") >= _MAX_NESTING:
+        return cells
+    if not child.facts and not child.name:
+        return {column: True}  # An empty element, such as <isSpeedSignal/>, is a flag.
+    return cells | _stated_cells(child, catalogue, column + ".")
+
+
+def _aligned(children: list[Row]) -> Row:
+    """Return the cells of siblings. Several make lists, in which each has the same place."""
+    if len(children) == 1:
+        return children[0]
+    columns = dict.fromkeys(column for child in children for column in child)
+    return {column: [child.get(column) for child in children] for column in columns}
 
 
 def _cell_value(value: Value) -> object:

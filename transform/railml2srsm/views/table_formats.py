@@ -50,8 +50,12 @@ def deep_copy(original: "pd.DataFrame") -> "pd.DataFrame":
     copy = original.copy()
     for column in copy.columns[copy.dtypes == "object"]:
         if any(type(cell) is list for cell in copy[column]):
-            copy[column] = copy[column].map(lambda cell: list(cell) if type(cell) is list else cell)
+            copy[column] = copy[column].map(_copy_of_cell)
     return copy
+
+
+def _copy_of_cell(cell: Any) -> Any:
+    return list(map(_copy_of_cell, cell)) if type(cell) is list else cell
 
 
 def as_csv(table: Table) -> str:
@@ -96,7 +100,10 @@ def _cell_text(cell: object) -> str:
     if cell is None:
         return ""
     if isinstance(cell, list):
-        return " | ".join(map(_cell_text, cell))
+        texts = [
+            f"[{_cell_text(item)}]" if isinstance(item, list) else _cell_text(item) for item in cell
+        ]
+        return " | ".join(texts)
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, float):

@@ -9,6 +9,8 @@ import railml2srsm
 MILLIMETRE = 1e-3
 # About a millimetre, in the columns that hold degrees or the share of an element.
 FINE_COLUMNS = {"longitude": 2e-8, "latitude": 2e-8, "geometry": 2e-8, "coordinate": 1e-6}
+# A bearing is rounded to a tenth of a degree, so noise may move it by one such step.
+FINE_COLUMNS["bearing"] = 0.11
 
 
 def is_close(a, b, tolerance):

@@ -10,7 +10,7 @@ from functools import cached_property
 
 from msgspec.structs import astuple
 
-from railml2srsm.mileage.runs import coordinates_of, measures_at
+from railml2srsm.mileage.runs import coordinates_of, measures_at, runs_at
 from railml2srsm.model.locations import Location, MileageRun, RunsBySystem
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.rounding import CENTIMETRE_DIGITS, MEASURE_DIGITS
@@ -29,15 +29,38 @@ class MileageIndex:
 
     def measures_at(self, element: str, coordinate: float) -> dict[str, float]:
         """Return the measures by system at a place of a joined element; at a jump, the lower."""
+        lowest: dict[str, float] = {}
+        for place in self._same_places(element, coordinate):
+            for system, measure in self.measures_on_original(*place).items():
+                lowest[system] = min(measure, lowest.get(system, measure))
+        return dict(sorted(lowest.items()))
+
+    def rises_at(self, element: str, coordinate: float, system: str, measure: float) -> bool | None:
+        """Return whether the mileage rises towards port 1 at a place of a joined element.
+
+        A jump is no rise or fall. Where the mileage turns round, the side that has `measure`
+        counts. Return None if both sides have it, or if the mileage is known at one point only.
+        """
+        on_any_side, on_side_of_measure = set(), set()
+        for name, at in self._same_places(element, coordinate):
+            is_reversed = name != element and self._railway.parts[name].is_reversed
+            for run in runs_at(self._runs_of(name).get(system, []), at):
+                if run.begin == run.end or run.begin_measure == run.end_measure:
+                    continue
+                rises = (run.end_measure > run.begin_measure) != is_reversed
+                on_any_side.add(rises)
+                if round(run.measure_at(at) - measure, MEASURE_DIGITS) == 0:
+                    on_side_of_measure.add(rises)
+        answers = on_side_of_measure or on_any_side
+        return answers.pop() if len(answers) == 1 else None
+
+    def _same_places(self, element: str, coordinate: float) -> list[tuple[str, float]]:
+        """Return every element and coordinate that stands for a place of a joined element."""
         places = self._original_places(element, round_as_stored(coordinate))
         other_end_of_ring = self._railway.layout.other_end_of_ring(element, coordinate)
         if other_end_of_ring is not None:
             places += self._original_places(element, other_end_of_ring)
-        lowest: dict[str, float] = {}
-        for place in places:
-            for system, measure in self.measures_on_original(*place).items():
-                lowest[system] = min(measure, lowest.get(system, measure))
-        return dict(sorted(lowest.items()))
+        return places
 
     def _original_places(self, element: str, coordinate: float) -> list[tuple[str, float]]:
         """Return a place itself, and the same place on each part of the element that has it."""

@@ -3,7 +3,8 @@
 A row has three groups of columns. Where two have the same column, the later one counts:
 
 1. Its id and name, and the place of its spot or the elements that it covers.
-2. What is derived from that: mileage, longitude and latitude, station, begin, end and length.
+2. What is derived from that: mileage, longitude and latitude, station, begin, end, length,
+   and which way it faces.
 3. What the file states about it. If group 1 has the column, this one gets the prefix `railml:`.
 """
 
@@ -19,6 +20,7 @@ from railml2srsm.query.mileage_index import stated_mileage
 from railml2srsm.query.places import Places
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.topology.railway import Railway
+from railml2srsm.views import facing
 
 Row = dict[str, Any]
 """The cells of a table row, by column."""
@@ -44,6 +46,7 @@ def entity_row(entity: Entity, index: RailwayIndex) -> Row:
 
     if entity.kind in SIGNAL:
         row["kind"] = index.signal_kinds.get(name)
+        row["mileage_direction"] = None  # Every table of signals has this column.
     if entity.holds_on:
         # A change point extends over the stretch on which its value holds.
         extent = list(index.railway.locations[entity.holds_on].pieces)
@@ -52,6 +55,8 @@ def entity_row(entity: Entity, index: RailwayIndex) -> Row:
         if extent:
             row |= _end_columns(entity, extent, row["mileage_system"], places)
             row["length"] = _total_length(extent, index.railway)
+    if spot and spot.pieces and spot.pieces[0].direction:
+        row |= _facing_columns(spot.pieces[0], row, places)
     return row | stated
 
 
@@ -111,6 +116,16 @@ def _position_columns(name: str, spot: Location | None, index: RailwayIndex) -> 
         "station": station_id,
         "station_name": station.label() if station else None,
     }
+
+
+def _facing_columns(spot: Piece, row: Row, places: Places) -> Row:
+    """Return which way a directed spot faces. Only one on the map has a bearing."""
+    along_mileage = facing.mileage_direction(spot, row["mileage_system"], row["mileage"], places)
+    columns: Row = {"mileage_direction": along_mileage}
+    bearing = facing.bearing(spot, places)
+    if bearing is not None:
+        columns["bearing"] = bearing
+    return columns
 
 
 def _end_columns(entity: Entity, extent: list[Piece], system: str | None, places: Places) -> Row:

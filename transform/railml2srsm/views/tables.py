@@ -29,6 +29,7 @@ _LEADING_COLUMNS = (
     *("id", "name", "element", "coordinate", "metres", "direction", "side", "elements", "mileage"),
     *("kind", "mileage_system", "longitude", "latitude", "station", "station_name"),
     *("begin", "begin_element", "begin_mileage", "end", "end_element", "end_mileage", "length"),
+    *("mileage_direction", "bearing"),
 )
 """The columns of a railML type that come before its attributes, which are in alphabetical order."""
 

@@ -19,7 +19,7 @@ from tests.tracks import convert
 # The lists in these columns follow the tracks. Any other may follow the ids of what it lists.
 ORDERED_COLUMNS = {"elements", "parts"}
 # These findings are about the whole file. They may pick their example by its id.
-WITH_AN_EXAMPLE = {"course-read", "course-assumed", "no-crs"}
+WITH_AN_EXAMPLE = {"course-read", "course-assumed", "no-crs", "off-the-tracks"}
 
 
 def with_sorted_cells(rows):

@@ -10,7 +10,8 @@ Each step needs those before it:
 5. Elements that state no length get one (`lengths.py`), and composites whose parts form a chain
    are found (`composite_chains.py`).
 6. The mileage of each element is calibrated (`mileage.py`).
-7. Locations are put on their elements (`placement.py`, `positions.py`).
+7. Locations are put on their elements (`placement.py`, `positions.py`), and what is left
+   without one is reported (`unplaced.py`).
 8. What the file says in two ways is compared (`cross_checks.py`).
 """
 
@@ -30,6 +31,7 @@ from railml2srsm.railml.resolve.lengths import derive_lengths
 from railml2srsm.railml.resolve.mileage import MileageResolver
 from railml2srsm.railml.resolve.placement import LocationPlacer
 from railml2srsm.railml.resolve.positions import PositionResolver
+from railml2srsm.railml.resolve.unplaced import report_objects_without_location
 from railml2srsm.railml.v2.switches import devices_of
 from railml2srsm.railml.v2.track_network import TrackNetwork
 from railml2srsm.railml.v3 import topology
@@ -90,6 +92,7 @@ def resolve(stated: StatedFile, course: CourseView) -> ResolvedFile:
         mileage=_mileage_to_keep(mileage, chains, systems),
         geometries=geometries,
     )
+    report_objects_without_location(resolved, draft.findings)
     cross_check(resolved, draft.findings)
     return resolved
 

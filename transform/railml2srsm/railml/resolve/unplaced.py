@@ -1,10 +1,47 @@
-"""Tells the user why a stated position could not be placed on its element."""
+"""Tells the user what has no place on the tracks: a stated position, or a whole object."""
+
+import re
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Element
+from railml2srsm.model.names import id_of
+from railml2srsm.model.resolved_file import ResolvedFile
+from railml2srsm.model.track_kinds import lacking_a_location
 from railml2srsm.railml.draft import StatedPosition
 from railml2srsm.railml.resolve.positions import PositionResolver
-from railml2srsm.text import format_metres, format_number
+from railml2srsm.text import format_metres, format_number, plural
+
+_MENTIONS_POS = re.compile(r"\bpos\b")
+
+
+def report_objects_without_location(resolved: ResolvedFile, findings: FindingLog) -> None:
+    """Count by type the objects that belong on the tracks and have no location.
+
+    One is left out if an error says why already: that its location names an unknown element, or
+    that its `pos` is missing or no number. So is a switch or crossing that names its branches,
+    since those tell where it is.
+    """
+    explained = {
+        finding.id
+        for finding in findings
+        if finding.code == "unknown-element"
+        or (finding.severity == "error" and _MENTIONS_POS.search(finding.message))
+    }
+    with_branches = {device.name for device in resolved.devices if device.branches}
+    names_by_kind: dict[str, list[str]] = {}
+    for entity in lacking_a_location(resolved.entities, resolved.locations):
+        name = entity.name or ""
+        if name not in with_branches and explained.isdisjoint(
+            map(id_of, (name, *entity.locations))
+        ):
+            names_by_kind.setdefault(entity.kind, []).append(name)
+    for kind, names in names_by_kind.items():
+        verb = "has" if len(names) == 1 else "have"
+        message = (
+            f"{plural(len(names), 'object')} of the type {kind} {verb} no location,"
+            " and so no place on the tracks."
+        )
+        findings.add("off-the-tracks", message, min(names))
 
 
 def report_unplaced(

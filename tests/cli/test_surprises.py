@@ -7,10 +7,10 @@ from tests.tracks import SAMPLE, TWIN, railml
 
 
 def test_an_unknown_extension_gets_turtle_and_a_warning(tmp_path):
-    done = run("convert", SAMPLE, "-o", "x.gpkg", cwd=tmp_path)
+    done = run("convert", SAMPLE, "-o", "x.graph", cwd=tmp_path)
     warning = done.stderr.splitlines()[0]
-    assert all(word in warning for word in ("warning", ".gpkg", ".geojson", ".ttl"))
-    assert (done.returncode, (tmp_path / "x.gpkg").read_text("utf-8")[:7]) == (0, "@prefix")
+    assert all(word in warning for word in ("warning", ".graph", ".geojson", ".ttl"))
+    assert (done.returncode, (tmp_path / "x.graph").read_text("utf-8")[:7]) == (0, "@prefix")
 
 
 def test_one_name_for_two_inputs_points_to_merge(tmp_path):

@@ -11,6 +11,8 @@ MILLIMETRE = 1e-3
 FINE_COLUMNS = {"longitude": 2e-8, "latitude": 2e-8, "geometry": 2e-8, "coordinate": 1e-6}
 # A bearing is rounded to a tenth of a degree, so noise may move it by one such step.
 FINE_COLUMNS["bearing"] = 0.11
+# These are rounded to a millimetre in a CRS that magnifies the ground.
+FINE_COLUMNS |= dict.fromkeys(("x", "y", "bounds"), 3 * MILLIMETRE)
 
 
 def is_close(a, b, tolerance):

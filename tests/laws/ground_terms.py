@@ -59,15 +59,19 @@ class GroundTerms:
         self.lengths = {row["id"]: row["length"] for row in rows("elements")}
         self.ports = {row["id"]: self.port(row) for row in rows("ports")}
         self.areas = {row["entity"] for row in rows("locations") if row["kind"] == "area"}
-        self.element_of = {}
+        self.elements_of = {}
 
     def translate(self, answers):
         answers = self.old_ids(answers)
-        # A feature of the map has a direction, but only its row tells on which element.
-        self.element_of = {}
+        # A feature of the map has a direction, but only its row tells on which elements.
+        self.elements_of = {}
         for name, rows in answers.items():
             if name.startswith("table "):
-                self.element_of |= {row["id"]: row["element"] for row in rows if "metres" in row}
+                for row in rows:
+                    if "metres" in row and row["element"]:
+                        self.elements_of[row["id"]] = [row["element"]]
+                    elif row.get("elements"):
+                        self.elements_of[row["id"]] = row["elements"]
         return {name: self.rows(name, rows) for name, rows in answers.items()}
 
     def rows(self, question, rows):
@@ -186,7 +190,7 @@ class GroundTerms:
             if row["geometry"] and self.is_against.get(name):
                 row["geometry"] = row["geometry"][::-1]
             return row
-        self.turn(row, [self.element_of.get(name)])
+        self.turn(row, self.elements_of.get(name))
         if name in self.areas and row["shape"] in ("LineString", "MultiLineString"):
             lines = [row["geometry"]] if row["shape"] == "LineString" else row["geometry"]
             segments = [sorted(pair) for line in lines for pair in pairwise(line)]

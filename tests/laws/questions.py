@@ -7,12 +7,16 @@ their rows. To add one, write it and mark it with `@question`.
 
 import io
 import json
+import re
+import warnings
 from dataclasses import dataclass, field, replace
 
 from railml2srsm import UsageError
 
 FIXED_TABLES = ["elements", "composites", "ports", "locations"]
 PROFILES = ["speed", "gradient", "radius", "electrification"]
+SIGNAL = ["signalIS", "signal"]
+WEB_MERCATOR = 3857
 REFUSED = {"refused": True}
 QUESTIONS = []
 
@@ -186,10 +190,29 @@ def routes(subject, survey):
 
 
 @question
+def tables_in_a_crs(subject, survey):
+    """Every network here that is on the earth can be shown in the web's Mercator."""
+    for name in [name for name in SIGNAL if name in survey.types]:
+        try:
+            frame = subject.network.table(name, crs=WEB_MERCATOR)
+            shapes = subject.network.table(name, crs=WEB_MERCATOR, geometry=True).geometry
+        except UsageError:
+            yield f"table {name} in a CRS", [REFUSED]
+            continue
+        rows = [
+            {"id": row["id"], "x": row.get("x"), "y": row.get("y"), "bounds": bounds}
+            for row, bounds in zip(rows_of(frame), rows_of(shapes.bounds), strict=True)
+        ]
+        yield f"table {name} in a CRS", rows
+
+
+@question
 def geojson(subject, _survey):
+    """Of the warning, only the counts are kept, since it picks its examples by their ids."""
     file = io.BytesIO()
     try:
-        subject.network.write(file, format="geojson")
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            subject.network.write(file, format="geojson")
     except UsageError:
         yield "map", [REFUSED]
         return
@@ -199,3 +222,5 @@ def geojson(subject, _survey):
         shape = {"shape": geometry.get("type"), "geometry": geometry.get("coordinates")}
         rows.append(feature["properties"] | shape)
     yield "map", rows
+    messages = [str(warning.message) for warning in caught if warning.category is UserWarning]
+    yield "off the map", [{"counts": re.sub(r" \(.*?\)", "", message)} for message in messages]

@@ -17,7 +17,7 @@ from tests.laws.sources import NETWORKS, original_of, read
 from tests.tracks import convert
 
 # The lists in these columns follow the tracks. Any other may follow the ids of what it lists.
-ORDERED_COLUMNS = {"elements", "parts"}
+ORDERED_COLUMNS = {"elements", "parts", "geometry"}
 # These findings are about the whole file. They may pick their example by its id.
 WITH_AN_EXAMPLE = {"course-read", "course-assumed", "no-crs", "off-the-tracks"}
 
@@ -47,7 +47,7 @@ def comparable(answers, terms, document):
         # railML 2 has no relations. Ours are named, and have their A and B, by the ids of tracks.
         del translated["table netRelation"]
     return {
-        name: with_sorted_cells(rows) if name.startswith("table ") else rows
+        name: with_sorted_cells(rows) if name.startswith(("table ", "map")) else rows
         for name, rows in translated.items()
     }
 

@@ -14,7 +14,9 @@ LevelChoice = Literal["all", "micro", "meso", "macro"]
 CourseView = Literal["auto", "toe", "track-end"]
 """From where a railML 2 file sees the course of its incoming switches."""
 RdfFormat = Literal["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
-OutputFormat = Literal[RdfFormat, "geojson"]
+MapFormat = Literal["geojson", "gpkg"]
+OutputFormat = Literal[RdfFormat, MapFormat]
+TableFormat = Literal["csv", "xlsx", MapFormat]
 EngineChoice = Literal["auto", "pyshacl", "fast"]
 
 EXTENSIONS: dict[OutputFormat, tuple[str, ...]] = {
@@ -25,8 +27,26 @@ EXTENSIONS: dict[OutputFormat, tuple[str, ...]] = {
     "trig": (".trig",),
     "nquads": (".nq",),
     "geojson": (".geojson",),
+    "gpkg": (".gpkg",),
 }
 """The file name extensions of each format. The first is the one that we give to a file."""
+
+_TABLE_FORMATS: dict[str, TableFormat] = {f".{name}": name for name in get_args(TableFormat)}
+"""The formats of a table, by their extensions."""
+
+_WELL_KNOWN_EXTENSIONS = frozenset(
+    (
+        *(extension for extensions in EXTENSIONS.values() for extension in extensions),
+        *_TABLE_FORMATS,
+        *(".xls", ".xlsm", ".xlsb", ".ods", ".tsv", ".dbf", ".parquet", ".feather", ".arrow"),
+        *(".shp", ".gdb", ".fgb", ".geoparquet", ".topojson", ".gml", ".kml", ".kmz", ".gpx"),
+        *(".dxf", ".dwg", ".ifc", ".osm", ".pbf", ".railml", ".railmlx", ".graphml", ".hdt"),
+        *(".db", ".sqlite", ".mdb", ".accdb", ".pkl", ".h5", ".jsonl", ".yaml", ".yml"),
+        *(".pdf", ".doc", ".docx", ".odt", ".html", ".htm", ".svg", ".png", ".jpg", ".jpeg"),
+        *(".zip", ".gz", ".bz2", ".xz", ".zst", ".7z", ".tar", ".tgz"),
+    )
+)
+"""Other programs go by these, so such a file holds what its name says, or is not written."""
 
 DEFAULT_BASE = "https://example.org/railml/"
 
@@ -57,13 +77,35 @@ def format_of(path: str) -> OutputFormat | None:
 
 
 def unknown_extension(path: str) -> str | None:
-    """Return a warning if a file name has an extension that stands for none of our formats."""
+    """Return a warning if a file name has an extension that stands for none of our formats.
+
+    Raises:
+        UsageError: If it is that of a well-known format, as which Turtle would not open.
+    """
     extension = PurePath(path).suffix
     if not extension or format_of(path):
         return None
     formats = ", ".join(f"{name} ({extensions[0]})" for name, extensions in EXTENSIONS.items())
+    if extension.lower() in _WELL_KNOWN_EXTENSIONS:
+        advice = f"the formats are {formats}"
+        if extension.lower() in _TABLE_FORMATS:
+            advice += "; the command `table` writes tables"
+        raise UsageError(f"{path}: a network cannot be written as {extension}; {advice}")
     cause = f"the extension {extension} is not known, so it holds Turtle"
     return f"{path}: {cause}; the formats are {formats}"
+
+
+def table_format_of(path: str) -> TableFormat:
+    """Return the format in which a table is written to a file. An unknown extension gets CSV.
+
+    Raises:
+        UsageError: If the extension is that of another well-known format.
+    """
+    extension = PurePath(path).suffix.lower()
+    if extension in _WELL_KNOWN_EXTENSIONS and extension not in _TABLE_FORMATS:
+        advice = f"use one of {', '.join(_TABLE_FORMATS)}"
+        raise UsageError(f"{path}: a table cannot be written as {extension}; {advice}")
+    return _TABLE_FORMATS.get(extension, "csv")
 
 
 def as_root(base: str | None) -> str:

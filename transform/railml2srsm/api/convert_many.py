@@ -1,6 +1,7 @@
 """`convert_many`, and the `Outcome` that it returns for each file."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -30,7 +31,7 @@ class Outcome:
         source: The path of the input.
         output: Where the result was written, or None if the file failed.
         error: Why the file failed, or None.
-        findings: What was assumed or left out in the conversion.
+        findings: What was assumed or left out in the conversion, and what a map lacks.
         report: The result of the check, or None if there was no check.
 
     Example:
@@ -103,7 +104,8 @@ def convert_many(
         expect_identifier: The `dc:identifier` that each file must have.
         min_format: The least `dc:format` that each file must have.
         schema: The main file of your copy of the railML schemas, as in `convert`.
-        crs: For GeoJSON, the EPSG code of coordinates that have no reference system.
+        crs: For a map, the EPSG code of coordinates that have no reference system, and that of
+            a GeoPackage.
         course: From where railML 2 files see their incoming switches, as in `convert`.
 
     Returns:
@@ -138,7 +140,11 @@ def convert_many(
     inputs = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     template = Job(options=options, format=format, crs=crs, check=check)
     results = dict(run_jobs(list_jobs(inputs, Path(out_dir), template), jobs, executor))
-    return [_as_outcome(results[index]) for index in sorted(results)]
+    in_order = [results[index] for index in sorted(results)]
+    for result in in_order:
+        for remark in result.remarks:
+            warnings.warn(remark, stacklevel=2)
+    return [_as_outcome(result) for result in in_order]
 
 
 def _as_outcome(result: JobResult) -> Outcome:

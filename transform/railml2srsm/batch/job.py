@@ -56,7 +56,9 @@ class JobResult:
     error: str | None = None
     """Why the file failed. If it did, nothing was written."""
     findings: tuple[Finding, ...] = ()
-    """Those of the conversion."""
+    """Those of the conversion, and of the map if one was written."""
+    remarks: tuple[str, ...] = ()
+    """Why an option has had no effect on this file."""
     check: CheckedGraph | None = None
     summary: Summary | None = None
     written: int | None = None

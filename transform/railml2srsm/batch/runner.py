@@ -16,6 +16,7 @@ from typing import IO
 
 from railml2srsm.batch.job import Job, JobResult
 from railml2srsm.errors import Error, OutputError, cause_of
+from railml2srsm.findings import sorted_findings
 from railml2srsm.io.output import (
     explain_write_errors,
     is_device,
@@ -27,6 +28,7 @@ from railml2srsm.io.sources import Progress, label_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.pipeline.checked_graph import CheckedGraph
 from railml2srsm.pipeline.conversion import convert_source
+from railml2srsm.pipeline.exports import Written, require_usable
 from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.validation.checker import Checker, Verdict
@@ -46,7 +48,7 @@ _READING = (0.0, 0.4)
 _WRITING = (0.5, 0.9)
 _CHECKING = (0.9, 1.0)
 
-_WRITTEN_UNITS = {"geojson": "feature"}
+_WRITTEN_UNITS = {"geojson": "feature", "gpkg": "feature"}
 """What the summary counts, for each output format that is not RDF."""
 
 
@@ -76,6 +78,7 @@ class _JobRun:
         """Closing it ends the engine, removes scratch files, and commits or drops the temp file."""
 
     def run(self) -> JobResult:
+        require_usable(self._job.format, self._job.crs)
         path = self._job.target_path
         if path is None or is_device(path):
             return self._run_into_stream()
@@ -136,9 +139,12 @@ class _JobRun:
         result = JobResult(
             source=label_of(job.source),
             output=job.target_path,
-            findings=network.findings,
+            findings=sorted_findings((*network.findings, *written.findings))
+            if written.findings
+            else network.findings,
+            remarks=written.remarks,
             summary=summary,
-            written=written,
+            written=written.count,
             written_unit=_WRITTEN_UNITS.get(job.format, "triple"),
             plan_svg=plan_svg,
         )
@@ -146,8 +152,8 @@ class _JobRun:
 
     def _write(
         self, network: NetworkData, temp_file: Path, checker: Checker | None
-    ) -> tuple[int, _FinishCheck | None]:
-        """Return the number of triples or features written, and what completes the check."""
+    ) -> tuple[Written, _FinishCheck | None]:
+        """Return what was written, and what completes the check."""
         if not checker:
             return self._write_unchecked(network, temp_file), None
         if not isinstance(network.rdf, RailwayDocument):
@@ -156,27 +162,27 @@ class _JobRun:
             return written, partial(checker.check, network.as_stored_graph(), None, progress)
         # The streaming check writes Turtle, which is TriG too. Any other format is written as
         # usual, and the check gets a file of its own. A job with a CRS is also written as usual,
-        # because `NetworkData.write` is what refuses a CRS for a graph.
+        # because `NetworkData.export` is what refuses a CRS for a graph.
         if self._job.format in ("turtle", "trig") and self._job.crs is None:
             return self._write_and_check(network.rdf, checker, temp_file)
         written = self._write_unchecked(network, temp_file)
         _, finish_check = self._write_and_check(network.rdf, checker, None)
         return written, finish_check
 
-    def _write_unchecked(self, network: NetworkData, temp_file: Path) -> int:
+    def _write_unchecked(self, network: NetworkData, temp_file: Path) -> Written:
         with temp_file.open("wb") as file:
-            return network.write(file, self._job.format, self._job.crs)
+            return network.export(file, self._job.format, self._job.crs)
 
     def _write_and_check(
         self, document: RailwayDocument, checker: Checker, temp_file: Path | None
-    ) -> tuple[int, _FinishCheck]:
+    ) -> tuple[Written, _FinishCheck]:
         """Write Turtle while the engine reads along: to the temp file, or else to scratch."""
         folder = self._cleanup.enter_context(scratch_folder(self._job.token))
         self._cleanup.callback(checker.close)  # Windows removes no file that the engine has open.
         check = StreamingCheck(checker, temp_file or folder / "graph", folder)
         name_in_errors = self._job.target_path if temp_file else None
         with explain_write_errors(name_in_errors or folder):
-            return check.write(document), check.verdict
+            return Written(check.write(document)), check.verdict
 
     def _temp_file_beside(self, target: Path) -> AbstractContextManager[Path]:
         if self._job.make_folder:

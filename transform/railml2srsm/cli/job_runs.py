@@ -11,6 +11,7 @@ from railml2srsm.batch.job_list import list_jobs
 from railml2srsm.batch.runner import run_job
 from railml2srsm.batch.workers import run_jobs
 from railml2srsm.cli.reporter import Reporter
+from railml2srsm.cli.shared_options import file_behind
 from railml2srsm.cli.terminal import (
     clear_progress,
     progress_bar,
@@ -40,8 +41,7 @@ def convert_one(
         job = replace(job, target=Path(output or "", file_name), make_folder=bool(output))
     else:
         job = with_target(job, output, format)
-    # Standard input may be redirected from a file, which must not be overwritten either.
-    return run_one(job, ["/dev/stdin" if argument == "-" else argument], reporter)
+    return run_one(job, [file_behind(argument), job.options.schema], reporter)
 
 
 def _names_a_folder(output: str) -> bool:

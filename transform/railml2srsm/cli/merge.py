@@ -11,6 +11,7 @@ from railml2srsm.cli.shared_options import (
     EXIT_CODES,
     choice_option,
     crs_option,
+    file_behind,
     no_check_option,
     reporter_options,
 )
@@ -65,11 +66,13 @@ def merge(
         name, equals_sign, path = argument.partition("=")
         if equals_sign and not os.path.lexists(argument):  # A file's name may have a "=" too.
             sources.append((name, source_of(path)))
-            input_files.append(path)
+            input_files.append(file_behind(path))
         else:
             sources.append(source_of(argument))
             input_files += (
-                inputs_to_merge(Path(argument)) if Path(argument).is_dir() else [argument]
+                inputs_to_merge(Path(argument))
+                if Path(argument).is_dir()
+                else [file_behind(argument)]
             )
 
     job = Job(

@@ -9,7 +9,7 @@ from pathlib import Path
 from railml2srsm.batch.job import JobResult
 from railml2srsm.batch.reports import report_text, require_report_path
 from railml2srsm.batch.result_text import OverviewRow, closing_line, overview_row, summary_rows
-from railml2srsm.cli.terminal import say, show_failure, show_findings, styled
+from railml2srsm.cli.terminal import say, show_failure, show_findings, show_warning, styled
 from railml2srsm.errors import OutputError, UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import (
@@ -73,6 +73,8 @@ class Reporter:
         if result.error:
             show_failure(result.error)
             return
+        for remark in result.remarks:
+            show_warning(remark)
         findings = self._worth_showing(result.findings)
         check_findings = self._worth_showing(result.check_findings)
         if self.quiet and not findings and not check_findings:

@@ -38,7 +38,9 @@ course_option = choice_option(
     default="auto",
 )
 crs_option = click.option(
-    "--crs", metavar="EPSG", help="For a map: the CRS of coordinates that have none."
+    "--crs",
+    metavar="EPSG",
+    help="The CRS of a GeoPackage or table, and of coordinates that have none.",
 )
 no_check_option = click.option(
     "--no-check", is_flag=True, help="Do not check the graph against the shapes."
@@ -51,6 +53,11 @@ tolerance_option = click.option(
     metavar="METRES",
     help="By how much a length or a place may differ.",
 )
+
+
+def file_behind(argument: str) -> str:
+    """Return the file that an input stands for. Standard input may be redirected from one."""
+    return "/dev/stdin" if argument == "-" else argument
 
 
 def reporter_options(command: _Command) -> _Command:

@@ -25,6 +25,8 @@ _EPSG_NAME = re.compile(r"(?:.*epsg.*?[:/# ]|epsg)?(\d{4,6})/?", re.IGNORECASE |
 _WGS84_CODE = 4326
 _MARGIN_DEGREES = 6
 """A national grid is often used somewhat beyond its zone, so its area is widened by this much."""
+_GRID_DIGITS = 3
+"""A millimetre. What is finer in a grid comes from the rounding of degrees."""
 
 # The WGS 84 ellipsoid.
 _METRES_PER_DEGREE_AT_EQUATOR = 111_319.491
@@ -77,6 +79,20 @@ class Crs(NamedTuple):
         if not all(abs(point[0]) <= 180 and abs(point[1]) <= 90 for point in points):
             return None
         return tuple(points) if self.code == _WGS84_CODE else _to_crs84(self.code, points)
+
+    def from_lonlat(self, points: Sequence[Point]) -> list[Point] | None:
+        """Convert longitudes and latitudes to x and y. Return None if one has no place here."""
+        if self.code == _WGS84_CODE or not points:
+            return [point[:2] for point in points]
+        transformer = _transformer_to_crs84(self.code)
+        with _offline():
+            converted = list(
+                transformer.itransform([point[:2] for point in points], direction="INVERSE")
+            )
+        if not all(math.isfinite(x) and math.isfinite(y) for x, y in converted):
+            return None
+        digits = DEGREE_DIGITS if self.geographic else _GRID_DIGITS
+        return [(round(x, digits) + 0.0, round(y, digits) + 0.0) for x, y in converted]
 
 
 WGS84 = Crs(_WGS84_CODE, geographic=True, northing_first=True)

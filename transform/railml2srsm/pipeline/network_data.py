@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, cast
 
 from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
@@ -16,6 +16,7 @@ from railml2srsm.io.output import PathLike, replace_atomically, require_not_inpu
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import OutputFormat, format_of, require_choice, unknown_extension
 from railml2srsm.pipeline.checked_graph import CheckedGraph
+from railml2srsm.pipeline.exports import TableRequest, Written, require_usable, write_map
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.srsm.formats import RdfContent, to_rdflib
 from railml2srsm.srsm.read.stored_graph import StoredGraph
@@ -25,7 +26,8 @@ from railml2srsm.topology.description import Description
 from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checker import Checker
 from railml2srsm.validation.streaming import StreamingCheck
-from railml2srsm.views import maps, tables
+from railml2srsm.views import tables
+from railml2srsm.views.geo_tables import as_geodataframe
 from railml2srsm.views.georeference import georeference
 from railml2srsm.views.plan.renderer import draw_plan
 from railml2srsm.views.plan.viewport import viewport_around
@@ -73,24 +75,31 @@ class NetworkData:
             return self.merge_summary
         return summarize(self.railway, is_graph=isinstance(self.rdf, StoredGraph))
 
-    def write(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> int:
-        """Write the graph or a map, and return the number of its triples or features."""
+    def export(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> Written:
+        """Write the graph or a map, and return what the user should be told of it."""
         require_choice("format", format, OutputFormat)
-        if format == "geojson":
-            return maps.write_geojson(georeference(self.index, crs, self.label), file)
+        if format == "geojson" or format == "gpkg":
+            require_usable(format, crs)
+            return write_map(georeference(self.index, crs, self.label), file, format)
         if crs is not None:
-            raise UsageError("a CRS can be named for GeoJSON only")
-        return self.rdf.write(file, format)
+            raise UsageError("a CRS can be named for a map only: GeoJSON or GeoPackage")
+        return Written(self.rdf.write(file, format))
+
+    def write(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> None:
+        """Write to an open file, and tell a Python user by warnings what it lacks."""
+        written = self.export(file, format, crs)
+        _warn_user(*written.findings, *written.remarks)
 
     def save(self, path: PathLike, format: OutputFormat | None, crs: str | int | None) -> None:
         """Write to a path, whole or not at all. Without a format, the extension tells it."""
         require_not_input(path, self.inputs)
         if not format:
             if warning := unknown_extension(os.fspath(path)):
-                warnings.warn(warning, stacklevel=3)  # That is the caller of `Network.write`.
+                _warn_user(warning)
             format = format_of(os.fspath(path)) or "turtle"
         with replace_atomically(path) as temp_file, temp_file.open("wb") as file:
-            self.write(file, format, crs)
+            written = self.export(file, format, crs)
+        _warn_user(*written.findings, *written.remarks)
 
     def as_stored_graph(self) -> StoredGraph:
         """Return the graph as bytes."""
@@ -115,9 +124,12 @@ class NetworkData:
         self, name: str, findings: Sequence[Finding], crs: str | int | None, *, geometry: bool
     ) -> "pd.DataFrame":
         """Return a table of the network as it lies on the earth, perhaps as a GeoDataFrame."""
-        index = georeference(self.index, crs, self.label)
-        table = tables.build_table(name, index, findings)
-        return maps.as_geodataframe(name, table, index) if geometry else as_dataframe(table)
+        request = TableRequest(name, self.index, findings, self.label, crs)
+        if geometry:
+            return cast("pd.DataFrame", as_geodataframe(name, *request.on_earth()))
+        table, remarks = request.without_geometry()
+        _warn_user(*remarks)
+        return as_dataframe(table)
 
     def plan_with_findings(self, findings: Sequence[Finding]) -> str:
         """Return the whole plan as SVG, with the places of some findings marked."""
@@ -133,3 +145,10 @@ class NetworkData:
             check = StreamingCheck(checker, folder / "graph", folder)
             check.write(self.rdf)
             return CheckedGraph(self.label, check.verdict())
+
+
+def _warn_user(*messages: Finding | str) -> None:
+    """Warn at the line that called a method of `Network`, which called one of `NetworkData`."""
+    for message in messages:
+        text = f"{message.code}: {message.message}" if isinstance(message, Finding) else message
+        warnings.warn(text, stacklevel=4)

@@ -25,12 +25,21 @@ from railml2srsm.views import facing
 Row = dict[str, Any]
 """The cells of a table row, by column."""
 
+STATED_PREFIX = "railml:"
+"""Goes before the name of an attribute where one of our own columns has that name."""
+
 _MAX_NESTING = 2
 """How many levels of nested objects get columns, such as `signalConstruction.type`."""
 
 
 def entity_row(entity: Entity, index: RailwayIndex) -> Row:
     """Return the row of an object: where it is, and what the file states about it."""
+    derived, stated = derived_and_stated(entity, index)
+    return derived | stated
+
+
+def derived_and_stated(entity: Entity, index: RailwayIndex) -> tuple[Row, Row]:
+    """Return the row of an object in two: the groups 1 and 2, and the group 3."""
     name = entity.name or ""
     places = index.places
     locations = places.locations(name)
@@ -57,7 +66,7 @@ def entity_row(entity: Entity, index: RailwayIndex) -> Row:
             row["length"] = _total_length(extent, index.railway)
     if spot and spot.pieces and spot.pieces[0].direction:
         row |= _facing_columns(spot.pieces[0], row, places)
-    return row | stated
+    return row, stated
 
 
 def piece_columns(piece: Piece, railway: Railway) -> Row:
@@ -161,7 +170,7 @@ def _total_length(pieces: list[Piece], railway: Railway) -> float | None:
 def _stated_columns(entity: Entity, catalogue: Catalogue, taken: Row) -> Row:
     """Return what the file states about an object, under names that are not `taken`."""
     return {
-        f"railml:{column}" if column in taken else column: cell
+        STATED_PREFIX + column if column in taken else column: cell
         for column, cell in _stated_cells(entity, catalogue).items()
     }
 

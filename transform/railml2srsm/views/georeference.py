@@ -1,48 +1,114 @@
-"""Puts a railway on the earth, with the CRS that the user names."""
+"""What `crs=` means: the CRS in which the user works.
+
+1. Coordinates that name no CRS are taken to be in it.
+2. Tables and GeoPackages come in it. GeoJSON cannot, since it is always in WGS 84.
+"""
 
 import dataclasses
+from collections.abc import Sequence
+from typing import Any
 
 from msgspec.structs import replace
 
 from railml2srsm.errors import UsageError
-from railml2srsm.geo.crs import crs_named, lonlat
-from railml2srsm.model.geometry import Geometry
+from railml2srsm.geo.crs import WGS84, Crs, crs_named, lonlat
+from railml2srsm.model.geometry import Geometry, Point
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.topology.railway import Railway
+from railml2srsm.views.map_geometry import GeoJsonGeometry
 
 
-def georeference(index: RailwayIndex, crs: str | int | None, source: str) -> RailwayIndex:
-    """Return the railway with `crs` given to the coordinates that have none.
+@dataclasses.dataclass(frozen=True)
+class Georeferenced:
+    """A railway that lies on the earth, with the CRS in which it is wanted."""
+
+    index: RailwayIndex
+    crs: Crs
+    """The one that the user has named, or else WGS 84."""
+    source: str
+    """What messages call the railway."""
+    had_coordinates_without_crs: bool
+
+    def project(self, points: Sequence[Point]) -> list[Point]:
+        """Return longitudes and latitudes as x and y in `crs`."""
+        projected = self.crs.from_lonlat(points)
+        if projected is None:
+            raise UsageError(
+                f"{self.source}: lies beyond the reach of the CRS EPSG:{self.crs.code}"
+            )
+        return projected
+
+    def project_geometry(self, geometry: GeoJsonGeometry) -> GeoJsonGeometry:
+        """Return a geometry in `crs`."""
+
+        def projected(coordinates: list[Any]) -> Sequence[Any]:
+            if not isinstance(coordinates[0], list):  # It is a single position.
+                return self.project([tuple(coordinates)])[0]
+            if not isinstance(coordinates[0][0], list):  # It is a line or a ring.
+                return self.project([tuple(position) for position in coordinates])
+            return [projected(part) for part in coordinates]
+
+        return geometry | {"coordinates": projected(geometry["coordinates"])}
+
+    def geojson_remarks(self) -> tuple[str, ...]:
+        """Return why the CRS that was named makes no difference to GeoJSON, if it makes none."""
+        if self.had_coordinates_without_crs or self.crs.code == WGS84.code:
+            return ()
+        return (
+            f"{self.source}: the CRS EPSG:{self.crs.code} was not used, since the coordinates have"
+            " their own, and GeoJSON is always in WGS 84; a .gpkg can be in any CRS",
+        )
+
+
+def require_crs(name: str | int) -> Crs:
+    """Return the CRS that a user has named, or refuse it."""
+    crs = crs_named(str(name))
+    if not crs:
+        raise UsageError(f"the CRS {name!r} is no known EPSG code, such as EPSG:25832")
+    return crs
+
+
+def georeference(index: RailwayIndex, crs_name: str | int | None, source: str) -> Georeferenced:
+    """Return the railway with the CRS given to the coordinates that have none.
 
     Refuse a railway that even then has no coordinates on the earth. `source` names it in errors.
     """
-    if crs is not None:
-        index = RailwayIndex(_with_crs(index.railway, crs, source))
+    crs = WGS84 if crs_name is None else require_crs(crs_name)
     frames = {
         geometry.frame
         for geometries in index.railway.geometries.values()
         for geometry in geometries
     }
-    if any(frame.on_earth for frame in frames):
-        return index
-    if any(frame.kind == "local" for frame in frames):
+    has_own_crs = any(frame.on_earth for frame in frames)
+    lacks_crs = any(frame.kind == "local" for frame in frames)
+    if lacks_crs and crs_name is not None:
+        index = RailwayIndex(_with_crs(index.railway, crs, source, has_own_crs=has_own_crs))
+    elif lacks_crs and not has_own_crs:
         advice = "name it with --crs, or crs= in Python"
         raise UsageError(f"{source}: its coordinates have no CRS, so it has no map; {advice}")
-    raise UsageError(f"{source}: has no coordinates in any CRS, so it has no map")
+    elif not has_own_crs:
+        raise UsageError(f"{source}: has no coordinates in any CRS, so it has no map")
+    return Georeferenced(index, crs, source, lacks_crs)
 
 
-def _with_crs(railway: Railway, crs_name: str | int, source: str) -> Railway:
-    crs = crs_named(str(crs_name))
-    if not crs:
-        raise UsageError(f"{crs_name!r} is no known EPSG code, such as EPSG:25832")
+def _with_crs(railway: Railway, crs: Crs, source: str, *, has_own_crs: bool) -> Railway:
+    """Return the railway with its local coordinates taken to be in a CRS.
+
+    If others have a CRS of their own, the user may have named this one for the result alone, and
+    the local ones may be a mere sketch. So they must then lie where the CRS is used.
+    """
 
     def in_crs(geometry: Geometry) -> Geometry:
         if geometry.frame.kind != "local":
             return geometry
         points = crs.to_model_frame(geometry.points) or ()
         holes = tuple(crs.to_model_frame(hole) or () for hole in geometry.holes)
-        if not lonlat(crs.frame, points):
-            raise UsageError(f"{source}: its coordinates cannot be in {crs_name}")
+        if not lonlat(crs.frame, points) or (
+            has_own_crs and not crs.is_used_at(geometry.points[0])
+        ):
+            raise UsageError(
+                f"{source}: its coordinates without a CRS cannot be in EPSG:{crs.code}"
+            )
         return replace(geometry, frame=crs.frame, points=points, holes=holes)
 
     geometries = {name: list(map(in_crs, stated)) for name, stated in railway.geometries.items()}

@@ -1,88 +1,152 @@
-"""The network on a map, as GeoJSON (RFC 7946) or as a GeoDataFrame."""
+"""What is on a map: its features, and the finding that counts those without a place.
 
-import json
-from collections.abc import Iterator
-from typing import IO, Any
+A *feature* is a row with a shape. The map of a network has one for each micro element, and one for
+each object with a location or coordinates. The map of a table has one for each row. `geojson.py`
+and `geopackage.py` write them.
+"""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from railml2srsm.findings import Finding, FindingLog
+from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Piece
+from railml2srsm.model.names import id_of
+from railml2srsm.model.track_kinds import lacking_a_location
 from railml2srsm.query.railway_index import RailwayIndex
-from railml2srsm.views.entity_rows import Row, entity_row
-from railml2srsm.views.map_geometry import GeoJsonGeometry, shape_of, shape_on_tracks
-from railml2srsm.views.table_formats import Table, as_dataframe, import_optional
+from railml2srsm.text import plural
+from railml2srsm.views.entity_rows import STATED_PREFIX, Row, derived_and_stated
+from railml2srsm.views.map_geometry import NO_SHAPE, MapShape, shape_of, shape_on_tracks
+from railml2srsm.views.table_formats import Table
 
-_FEATURE_COLUMNS = (
-    "name",
-    "kind",
-    "direction",
-    "side",
-    "mileage",
-    "mileage_system",
-    "station",
-    "length",
+ELEMENT_TYPE = "element"
+"""The `type` of an element's feature. That of an object is its kind."""
+
+OWN_PROPERTIES = (
+    *("id", "type", "name", "kind", "direction", "side", "mileage", "mileage_system", "station"),
+    *("length", "mileage_direction", "bearing"),
 )
-"""The columns of an object's table row that become properties of its feature."""
+"""The properties that come before an object's attributes. All but `type` are columns of its row."""
+
+_ROW_NOUNS = {
+    "elements": "element",
+    "composites": "element",
+    "ports": "port",
+    "locations": "location row",
+    "findings": "finding",
+}
+"""What a message calls the rows of each fixed table."""
+_MOST_IDS_LISTED = 5
 
 
-def write_geojson(index: RailwayIndex, file: IO[bytes]) -> int:
-    """Write a feature for each element and each object, one by one, and return their number."""
-    count = 0
-    file.write(b'{"type": "FeatureCollection", "features": [')
-    for properties in _feature_properties(index):
-        name = properties["id"]
-        feature = {
-            "type": "Feature",
-            "id": name,
-            "geometry": shape_of(name, index.places).geometry,
-            "properties": properties,
-        }
-        separator = b",\n" if count else b"\n"
-        text = json.dumps(feature, ensure_ascii=False)
-        file.write(separator + text.encode(errors="backslashreplace"))
-        count += 1
-    file.write(b"\n]}\n")
-    return count
+class Feature(NamedTuple):
+    """One thing on a map."""
+
+    properties: Row
+    shape: MapShape
+    noun: str
+    """What a message calls it, such as `element`."""
 
 
-def as_geodataframe(name: str, table: Table, index: RailwayIndex) -> Any:
-    """Return the table of that name as a GeoDataFrame."""
-    geopandas = import_optional("geopandas", "maps", "geo")
-    shapely = import_optional("shapely.geometry", "maps", "geo")
+def network_features(index: RailwayIndex) -> Iterator[Feature]:
+    """Yield each micro element, and each object that has a location or coordinates."""
+    railway, places = index.railway, index.places
+    for element in railway.micro_elements():
+        name = element.name
+        label = element.record.label() if element.record else None
+        properties = {"id": name, "type": ELEMENT_TYPE, "name": label, "length": element.length}
+        yield Feature(properties, shape_of(name, places), "element")
+    for name, entity in sorted(places.catalogue.objects.items()):
+        if _is_a_feature(entity, index):
+            yield Feature(_properties_of(entity, index), shape_of(name, places), "object")
+
+
+def objects_left_out(index: RailwayIndex) -> list[str]:
+    """Return the objects that belong on the tracks, but have too little to be a feature."""
+    lacking = lacking_a_location(index.railway.objects.values(), index.railway.locations)
+    return [entity.name or "" for entity in lacking if not _is_a_feature(entity, index)]
+
+
+def _is_a_feature(entity: Entity, index: RailwayIndex) -> bool:
+    if entity.kind in ("netElement", "intrinsicCoordinate"):
+        return False
+    geometries = index.railway.geometries.get(entity.name or "", ())
+    return bool(entity.locations) or any(geometry.frame.on_earth for geometry in geometries)
+
+
+def _properties_of(entity: Entity, index: RailwayIndex) -> Row:
+    """Return an object's own properties and its attributes, without those that have no value."""
+    derived, stated = derived_and_stated(entity, index)
+    if "type" in stated:
+        stated[STATED_PREFIX + "type"] = stated.pop("type")
+    row = derived | stated | {"type": entity.kind}
+    columns = [*OWN_PROPERTIES, *sorted(stated)]
+    return {column: row[column] for column in columns if row.get(column) is not None}
+
+
+def table_features(name: str, table: Table, index: RailwayIndex) -> Iterator[Feature]:
+    """Yield each row of the table of that name."""
     places = index.places
     ports = {}
     if name == "ports":
         ports = {port_name: port for port, port_name in index.railway.port_names.items()}
 
-    def row_geometry(row: Row) -> GeoJsonGeometry | None:
+    def row_shape(row: Row) -> MapShape:
         if port := ports.get(row["id"]):
-            return shape_on_tracks([Piece(port.element, port.number, port.number)], places).geometry
+            return shape_on_tracks([Piece(port.element, port.number, port.number)], places)
         if name != "locations":
-            return shape_of(row["id"] or "", places).geometry
+            return shape_of(row["id"] or "", places)
         if row["begin"] is None:
-            return None
-        return shape_on_tracks([Piece(row["element"], row["begin"], row["end"])], places).geometry
+            return NO_SHAPE
+        return shape_on_tracks([Piece(row["element"], row["begin"], row["end"])], places)
 
-    shapes = []
     for cells in table.rows:
-        geometry = row_geometry(dict(zip(table.columns, cells, strict=True)))
-        shapes.append(shapely.shape(geometry) if geometry else None)
-    return geopandas.GeoDataFrame(as_dataframe(table), geometry=shapes, crs="EPSG:4326")
+        row = dict(zip(table.columns, cells, strict=True))
+        yield Feature(row, row_shape(row), _ROW_NOUNS.get(name, "object"))
 
 
-def _feature_properties(index: RailwayIndex) -> Iterator[Row]:
-    """Yield the properties of each micro element, and of each object that has a place."""
-    railway = index.railway
-    for element in railway.micro_elements():
-        label = element.record.label() if element.record else None
-        yield {"id": element.name, "type": "element", "name": label, "length": element.length}
-    for name, entity in sorted(index.places.catalogue.objects.items()):
-        if entity.kind in ("netElement", "intrinsicCoordinate"):
-            continue
-        is_on_earth = any(geometry.frame.on_earth for geometry in railway.geometries.get(name, ()))
-        if entity.locations or is_on_earth:
-            row = entity_row(entity, index)
-            single_values = {
-                column: row[column]
-                for column in _FEATURE_COLUMNS
-                if isinstance(row.get(column), str | float)
-            }
-            yield {"id": name, "type": entity.kind} | single_values
+class MapTally:
+    """Counts features while they are written, and notes those that the map does not show whole."""
+
+    def __init__(self, objects_left_out: Iterable[str] = ()) -> None:
+        self.written = 0
+        # Each is a noun and a name. The row of a finding may have no name.
+        self._missing: list[tuple[str, str | None]] = [
+            ("object", name) for name in objects_left_out
+        ]
+        self._with_gaps: list[tuple[str, str | None]] = []
+
+    def counting(self, features: Iterable[Feature]) -> Iterator[Feature]:
+        """Yield the features as they are."""
+        for feature in features:
+            self.written += 1
+            if feature.shape.geometry is None:
+                self._missing.append((feature.noun, feature.properties["id"]))
+            elif feature.shape.has_gaps:
+                self._with_gaps.append((feature.noun, feature.properties["id"]))
+            yield feature
+
+    def findings(self) -> tuple[Finding, ...]:
+        """Return the one finding that counts what is missing from the map, if anything is."""
+        sentences = []
+        if self._missing:
+            sentences.append(f"The map has no geometry for {_counted(self._missing)}.")
+        if self._with_gaps:
+            sentences.append(f"The map shows only a part of {_counted(self._with_gaps)}.")
+        findings = FindingLog({})
+        if sentences:
+            findings.add("off-the-map", " ".join(sentences), None)
+        return tuple(findings)
+
+
+def _counted(nouns_and_names: list[tuple[str, str | None]]) -> str:
+    """Return a text such as `1 element (a) and 2 objects (s1, s2)`."""
+    texts = []
+    for noun, count in sorted(Counter(noun for noun, _ in nouns_and_names).items()):
+        ids = sorted({id_of(name) for other, name in nouns_and_names if other == noun and name})
+        listed = ", ".join(ids[:_MOST_IDS_LISTED])
+        if len(ids) > _MOST_IDS_LISTED:
+            listed += ", ..."
+        texts.append(f"{plural(count, noun)} ({listed})" if ids else plural(count, noun))
+    return " and ".join(texts)

@@ -1,5 +1,6 @@
 """Turns a table of plain rows into a DataFrame, CSV, or aligned text for a terminal."""
 
+import re
 from collections.abc import Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -34,6 +35,12 @@ def import_optional(module: str, purpose: str, extra: str) -> Any:
         raise Error(f"{purpose} need {module}; {advice}") from error
 
 
+def short_name(kind: str) -> str:
+    """Return a name for a layer or a sheet: a type without its namespace, in plain characters."""
+    local_name = re.split("[#/]", kind)[-1]
+    return re.sub(r"\W", "_", local_name) or "_"
+
+
 def require_pandas() -> Any:
     """Return pandas, or raise an error that says what to install."""
     return import_optional("pandas", "tables and queries", "notebook")
@@ -64,7 +71,7 @@ def as_csv(table: Table) -> str:
 
 
 def _csv_field(cell: object) -> str:
-    text = _cell_text(cell)
+    text = cell_text(cell)
     if not isinstance(cell, int | float) and _looks_like_formula(text):
         text = "'" + text
     if any(character in text for character in _CHARACTERS_TO_QUOTE):
@@ -93,15 +100,16 @@ def as_aligned_lines(table: Table) -> list[str]:
 def _terminal_text(cell: object) -> str:
     if isinstance(cell, float):
         cell = round(cell, _TERMINAL_DIGITS)
-    return printable(_cell_text(cell))
+    return printable(cell_text(cell))
 
 
-def _cell_text(cell: object) -> str:
+def cell_text(cell: object) -> str:
+    """Return a cell as text, with ` | ` between the items of a list."""
     if cell is None:
         return ""
     if isinstance(cell, list):
         texts = [
-            f"[{_cell_text(item)}]" if isinstance(item, list) else _cell_text(item) for item in cell
+            f"[{cell_text(item)}]" if isinstance(item, list) else cell_text(item) for item in cell
         ]
         return " | ".join(texts)
     if isinstance(cell, bool):

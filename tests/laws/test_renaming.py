@@ -25,7 +25,7 @@ WITH_AN_EXAMPLE = {"course-read", "course-assumed", "no-crs", "off-the-tracks"}
 def with_sorted_cells(rows):
     def sorted_cell(column, cell):
         if isinstance(cell, list) and column not in ORDERED_COLUMNS:
-            return sorted(cell, key=sort_key)
+            return sorted((sorted_cell(column, item) for item in cell), key=sort_key)
         return cell
 
     return [{column: sorted_cell(column, cell) for column, cell in row.items()} for row in rows]

@@ -12,6 +12,8 @@ import railml2srsm
 from tests.command import files_in, run
 from tests.tracks import BASE, SAMPLE, convert, railml, signal, turtle
 
+NEIGHBOUR = SAMPLE.with_name("neighbour.xml")
+
 
 def graph_with_codes(*texts):
     """Return a graph with a signal for each text. Unlike XML, RDF can hold any character."""
@@ -52,11 +54,24 @@ def test_in_a_workbook_numbers_are_numbers_and_the_bytes_never_change(tmp_path):
     assert (tmp_path / "x.xlsx").read_bytes() == (tmp_path / "again.XLSX").read_bytes()
 
 
-def test_a_text_too_long_for_a_workbook_is_not_cut_off(tmp_path):
-    text = graph_with_codes("x" * 32_768)
-    done = run("table", "-", "signalIS", "-o", "x.xlsx", input=text, cwd=tmp_path)
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("x" * 32_768, "32,768 characters in row 1"), ("<r>\x01</r>", "a text in row 1")],
+    ids=["too long", "markup with a control character"],
+)
+def test_a_text_that_a_workbook_would_change_is_refused(text, cause, tmp_path):
+    done = run("table", "-", "signalIS", "-o", "x.xlsx", input=graph_with_codes(text), cwd=tmp_path)
     assert (done.returncode, files_in(tmp_path)) == (2, [])
-    assert "the column code has 32,768 characters in row 1" in done.stderr
+    assert f"the column code has {cause}" in done.stderr
+
+
+def test_a_table_without_rows_still_has_its_columns(tmp_path):
+    for name in ("x.xlsx", "x.gpkg"):
+        assert run("table", NEIGHBOUR, "composites", "-o", name, cwd=tmp_path).returncode == 0
+    columns = ["id", "name", "level", "length", "ports", "parts"]
+    assert cells_by_column(tmp_path / "x.xlsx") == {column: [] for column in columns}
+    layer = pyogrio.read_info(tmp_path / "x.gpkg")
+    assert (list(layer["fields"]), layer["features"]) == (columns, 0)
 
 
 @pytest.mark.parametrize("extension", ["geojson", "gpkg"])

@@ -41,8 +41,9 @@ def test_railml_2():
         (railml("a:100", "", signal("s", "nowhere", pos=1)), "unknown-element"),
         (railml("a:100", "", signal("s", "a")), "position-missing"),
         (tracks2.document(tracks2.track("a", 100, tag("signal", id="s", pos="x"))), "bad-value"),
+        (railml("", "", tag("signalIS", id="s")), "no-topology"),
     ],
-    ids=["unknown element", "no position", "bad pos"],
+    ids=["unknown element", "no position", "bad pos", "no tracks"],
 )
 def test_what_another_finding_says_is_not_said_again(text, code):
     assert codes(convert(text)) == [code]

@@ -21,6 +21,8 @@ def report_objects_without_location(resolved: ResolvedFile, findings: FindingLog
     that its `pos` is missing or no number. So is a switch or crossing that names its branches,
     since those tell where it is.
     """
+    if not resolved.elements:
+        return  # The finding `no-topology` says that nothing has a place.
     explained = {
         finding.id
         for finding in findings

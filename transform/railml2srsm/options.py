@@ -13,6 +13,8 @@ JoinMode = Literal["all", "within", "none"]
 LevelChoice = Literal["all", "micro", "meso", "macro"]
 CourseView = Literal["auto", "toe", "track-end"]
 """From where a railML 2 file sees the course of its incoming switches."""
+PlanLayout = Literal["auto", "drawing", "coordinates", "computed"]
+"""What a plan is drawn from."""
 RdfFormat = Literal["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
 MapFormat = Literal["geojson", "gpkg"]
 OutputFormat = Literal[RdfFormat, MapFormat]

@@ -13,7 +13,7 @@ from railml2srsm.api.route import Route
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import PathLike
 from railml2srsm.model import garbage_collection
-from railml2srsm.options import EngineChoice, OutputFormat
+from railml2srsm.options import EngineChoice, OutputFormat, PlanLayout
 from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.query.position import Position
 from railml2srsm.srsm.read.stored_graph import GraphSource
@@ -308,6 +308,7 @@ class Network:
         findings: bool = False,
         around: ViewportCentre | None = None,
         radius: float | None = None,
+        layout: PlanLayout = "auto",
     ) -> Plan:
         """Draw the track plan, or a part of it.
 
@@ -317,13 +318,17 @@ class Network:
             around: Draws only the part around this place: the id or name of an object or a
                 station, a mileage as a number, a `Position`, or a list of positions.
             radius: How many metres that part reaches along the tracks. The default is 500.
+            layout: What the plan is drawn from: the file's schematic `"drawing"`, its
+                `"coordinates"`, or a layout that is `"computed"` from the topology. With `"auto"`,
+                it is the first of these that covers the tracks.
 
         Returns:
             The plan, which shows itself in a notebook and can be saved.
 
         Raises:
             UsageError: The place is unknown, is ambiguous or lies on no track. Or the radius is
-                negative, is 0 around a point, or is given without `around`.
+                negative, is 0 around a point, or is given without `around`. Or the network lacks
+                what `layout` asks for.
 
         Example:
             >>> import railml2srsm
@@ -333,7 +338,7 @@ class Network:
         """
         viewport = viewport_around(self._data.index, around, radius)
         pieces = [move.piece for move in route._way.moves] if route else []
-        return make_plan(self._data, viewport, pieces, self.findings if findings else ())
+        return make_plan(self._data, viewport, pieces, self.findings if findings else (), layout)
 
     # The network for other libraries
 

@@ -10,6 +10,7 @@ from railml2srsm.errors import UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import PathLike, require_not_input, write_text
 from railml2srsm.model.locations import Piece
+from railml2srsm.options import PlanLayout, require_choice
 from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.text import printable
 from railml2srsm.views import html
@@ -75,10 +76,12 @@ def make_plan(
     viewport: Viewport,
     route: Sequence[Piece] = (),
     findings: Sequence[Finding] = (),
+    layout: PlanLayout = "auto",
 ) -> Plan:
     """Draw what lies in a viewport, with a route and the places of some findings."""
+    require_choice("layout", layout, PlanLayout)
     title = Path(network.label).name
-    draw = partial(draw_plan, network.index, viewport, title, route, findings)
+    draw = partial(draw_plan, network.index, viewport, title, route, findings, layout=layout)
     if is_detailed_as_svg(network.index, viewport):
         return Plan(draw(), network.label)
     return Plan(draw(), network.label, partial(draw, zooms=True))

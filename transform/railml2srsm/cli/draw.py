@@ -2,10 +2,10 @@
 
 import click
 
-from railml2srsm.cli.shared_options import EXIT_CODES, course_option, join_option
+from railml2srsm.cli.shared_options import EXIT_CODES, choice_option, course_option, join_option
 from railml2srsm.cli.terminal import say, show_errors, source_of
 from railml2srsm.errors import UsageError
-from railml2srsm.options import CourseView, JoinMode
+from railml2srsm.options import CourseView, JoinMode, PlanLayout
 from railml2srsm.text import printable
 
 
@@ -14,6 +14,12 @@ from railml2srsm.text import printable
 @click.option("-o", "--output", metavar="FILE", required=True, help="An .svg or .html file.")
 @join_option
 @course_option
+@choice_option(
+    "--layout",
+    PlanLayout,
+    "Draw from the file's schematic drawing, from its coordinates, or from the topology alone.",
+    default="auto",
+)
 @click.option(
     "--route",
     "route_ends",
@@ -36,6 +42,7 @@ def draw(
     output: str,
     join: JoinMode,
     course: CourseView,
+    layout: PlanLayout,
     route_ends: tuple[str, str] | None,
     findings: bool,
     around: str | None,
@@ -57,7 +64,8 @@ def draw(
         if route is None:
             raise UsageError(f"there is no way from {start!r} to {goal!r} without reversal")
     centre = None if around is None else parse_centre(around, network._data.index)
-    network.draw(route=route, findings=findings, around=centre, radius=radius).save(output)
+    plan = network.draw(route=route, findings=findings, around=centre, radius=radius, layout=layout)
+    plan.save(output)
 
     say(repr(network))
     route_rows = route._summary_rows() if route else []

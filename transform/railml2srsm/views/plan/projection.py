@@ -8,7 +8,7 @@ If the railway has usable coordinates (see `frame_choice.py`), they are put on t
 3. It is scaled so that a typical element has room for its symbols, within limits for the page.
 4. A schematic drawing or a partial map gets another scale in height, to space its parallel tracks.
 
-Without coordinates, `lanes.py` computes a layout from the topology.
+Without coordinates, or on request, `lanes.py` computes a layout from the topology.
 """
 
 from collections import Counter
@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 from railml2srsm.geo.crs import metres_per_degree
 from railml2srsm.model.geometry import CRS84, CoordinateFrame, Geometry, fractions_along, point_at
+from railml2srsm.options import PlanLayout
 from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.element_lines import LinesByElement
 from railml2srsm.topology.layout import Port
@@ -82,12 +83,12 @@ class Projection(NamedTuple):
     """From left to right. It is None unless the plan is to scale."""
 
 
-def project(viewport: Viewport, *, shrink: bool) -> Projection:
+def project(viewport: Viewport, layout: PlanLayout, *, shrink: bool) -> Projection:
     """Put a viewport on the page, from coordinates or else from its topology.
 
     With `shrink`, a layout from the topology is limited in size, as one from coordinates always is.
     """
-    choice = choose_frame(viewport)
+    choice = choose_frame(viewport, layout)
     if choice is None:
         return _project_topology(viewport, shrink=shrink)
     frame, lines = choice

@@ -13,6 +13,7 @@ from railml2srsm.findings import Finding
 from railml2srsm.model import garbage_collection
 from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
+from railml2srsm.options import PlanLayout
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Layout, Port
@@ -71,15 +72,17 @@ def draw_plan(
     route: Sequence[Piece] = (),
     findings: Sequence[Finding] = (),
     *,
+    layout: PlanLayout = "auto",
     zooms: bool = False,
 ) -> str:
     """Return the plan, with a route and the places of findings.
 
-    `zooms` says that it is for a page that zooms, on which a larger plan is still detailed.
+    `layout` says what it is drawn from. `zooms` says that it is for a page that zooms, on which a
+    larger plan is still detailed.
     """
     railway = index.railway
     is_detailed = _is_within(railway, viewport, PAGE_DETAIL_LIMIT if zooms else SVG_DETAIL_LIMIT)
-    projection = project(viewport, shrink=not is_detailed)
+    projection = project(viewport, layout, shrink=not is_detailed)
     canvas = TrackCanvas(viewport, projection.lines)
     equipment = EquipmentPainter(index, canvas)
 

@@ -10,6 +10,7 @@ import railml2srsm
 from railml2srsm.findings import Finding
 from railml2srsm.views.plan import renderer
 from railml2srsm.views.plan.viewport import Viewport
+from tests.command import run
 from tests.tracks import ROOT, TWIN, convert, element, point, railml, signal, tag
 from tests.views.plans import NO_COORDINATES, NO_DRAWING, SAMPLE_TEXT, drawn_paths, points_of
 
@@ -172,3 +173,17 @@ def test_the_extension_decides_the_format_of_a_saved_plan(sample, tmp_path):
     assert etree.parse(tmp_path / "plan.SVG").getroot().tag.endswith("svg")
     with pytest.raises(railml2srsm.UsageError, match=r"\.svg or \.html"):
         sample.draw().save(tmp_path / "plan.png")
+
+
+def test_the_command_shows_errors_and_with_v_every_finding(tmp_path):
+    lost = [signal(f"lost{i}", f"nowhere{i}", pos=1) for i in range(5)]
+    document = railml("a:10", "", signal("s", "a", pos=10.2), *lost)
+    brief, verbose = (
+        run("draw", "-", "-o", "plan.svg", *flags, cwd=tmp_path, input=document)
+        for flags in ([], ["-v"])
+    )
+    assert (brief.returncode, verbose.returncode) == (1, 1)
+    assert "2 more; -v shows all" in brief.stderr
+    assert "position-clamped" not in brief.stderr
+    assert all(f"nowhere{i}" in verbose.stderr for i in range(5))
+    assert "position-clamped" in verbose.stderr

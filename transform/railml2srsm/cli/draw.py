@@ -36,6 +36,7 @@ from railml2srsm.text import printable
 @click.option(
     "--radius", type=float, metavar="METRES", help="How far that part reaches.  [default: 500]"
 )
+@click.option("-v", "--verbose", is_flag=True, help="Show every finding.")
 def draw(
     *,
     source: str,
@@ -47,6 +48,7 @@ def draw(
     findings: bool,
     around: str | None,
     radius: float | None,
+    verbose: bool,
 ) -> int:
     """Draw the track plan of a railML file or a graph."""
     from railml2srsm.api.convert import convert
@@ -71,4 +73,4 @@ def draw(
     route_rows = route._summary_rows() if route else []
     for heading, text in [*route_rows, ("drew", output)]:
         say(f"  {heading:8}{printable(text)}")
-    return show_errors(network.findings)
+    return show_errors(network.findings, verbose=verbose)

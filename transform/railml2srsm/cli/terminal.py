@@ -68,10 +68,13 @@ def standard_output() -> IO[bytes]:
     return sys.stdout.buffer
 
 
-def show_errors(findings: Sequence[Finding]) -> int:
-    """Show what was left out of a file, and return the exit code for that."""
+def show_errors(findings: Sequence[Finding], *, verbose: bool = False) -> int:
+    """Show what was left out of a file, and return the exit code for that.
+
+    With `verbose`, show every finding, whatever its severity.
+    """
     errors = [finding for finding in findings if finding.severity == "error"]
-    show_findings(errors, everything=False)
+    show_findings(findings if verbose else errors, everything=verbose)
     return 1 if errors else 0
 
 

@@ -161,3 +161,19 @@ def test_a_finding_of_a_merged_network_is_ringed(merged):
     svg = draw_plan(index, Viewport(index.railway), "", findings=findings)
     [ring_position] = re.findall(r'class="finding error"[^>]*(data-at="[^"]*")', svg)
     assert re.search(f'data-id="south:sig_k1"[^>]*{ring_position}', svg)
+
+
+@pytest.mark.parametrize("radius", [1e308, 10**400], ids=["float", "int"])
+def test_a_vast_radius_shows_all_that_is_connected(radius):
+    network = convert(railml("a:0.5 b:2 c:3 apart:4", TURNOUT, signal("s", "a", pos=0.1)))
+    assert set(drawn_paths(network, "track", around="s", radius=radius)) == {"a", "b", "c"}
+    assert "All that is connected with s. " in network.draw(around="s", radius=radius).svg
+
+
+def test_a_plan_does_not_overwrite_a_source_of_a_merged_network(tmp_path):
+    north, south = tmp_path / "north.svg", tmp_path / "south.xml"
+    for path in (north, south):
+        path.write_text(railml("a:100"), "utf-8")
+    with pytest.raises(railml2srsm.OutputError, match="is an input"):
+        railml2srsm.merge([north, south]).draw().save(north)
+    assert north.read_text("utf-8") == railml("a:100")

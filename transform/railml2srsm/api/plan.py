@@ -34,6 +34,8 @@ class Plan:
 
     svg: str
     _source: str
+    _inputs: tuple[Path, ...]
+    """The files that the network was made from, which must not be overwritten."""
     _draw_for_zooming: Callable[[], str] | None = field(default=None, compare=False)
     """A large network is drawn again for a page that zooms, where there is room for its objects."""
 
@@ -45,14 +47,14 @@ class Plan:
 
         Raises:
             UsageError: The path has another extension.
-            OutputError: The file cannot be written, or is the file that was converted.
+            OutputError: The file cannot be written, or is one that the network was made from.
 
         Example:
             >>> import railml2srsm
             >>> railml2srsm.convert("data/sample.xml").draw().save("plan.html")
         """
         require_plan_path(path)
-        require_not_input(path, [self._source])
+        require_not_input(path, [self._source, *self._inputs])
         if Path(path).suffix.lower() == ".svg":
             write_text(path, self.svg)
             return
@@ -83,8 +85,8 @@ def make_plan(
     title = Path(network.label).name
     draw = partial(draw_plan, network.index, viewport, title, route, findings, layout=layout)
     if is_detailed_as_svg(network.index, viewport):
-        return Plan(draw(), network.label)
-    return Plan(draw(), network.label, partial(draw, zooms=True))
+        return Plan(draw(), network.label, network.inputs)
+    return Plan(draw(), network.label, network.inputs, partial(draw, zooms=True))
 
 
 def require_plan_path(path: PathLike) -> None:

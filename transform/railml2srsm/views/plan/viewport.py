@@ -30,6 +30,8 @@ _DEFAULT_RADIUS = 500.0
 """In metres along the tracks."""
 _PREVIEW_RADIUS = 2 * _DEFAULT_RADIUS
 """The radius of what a large network shows of itself in a notebook."""
+_BOUNDLESS_RADIUS = 1e12
+"""No network reaches so far. A greater radius counts as this one, so that no sum overflows."""
 _MAX_SYSTEMS_LISTED = 10
 """How many positioning systems an error message names."""
 
@@ -142,16 +144,20 @@ def viewport_around(
         radius = _DEFAULT_RADIUS
     if not _is_finite_number(radius) or radius < 0:
         raise UsageError(f"the radius must be 0 or more metres, not {radius!r}")
+    radius = float(min(radius, _BOUNDLESS_RADIUS))
 
     pieces, place_name = _resolve_place(index, place)
     centre = [piece for piece in pieces if is_micro_track(layout, piece.element)]
     if not centre:
         raise UsageError(f"{place_name} is on no track of the micro level, so it cannot be drawn")
-    stretches = stretches_within(layout, centre, float(radius))
+    stretches = stretches_within(layout, centre, radius)
     if not stretches:
         raise UsageError(f"{place_name} is a point, so the radius must be more than 0 metres")
 
-    caption = f"Within {format_metres(radius)} of {place_name}"
+    if radius == _BOUNDLESS_RADIUS:
+        caption = f"All that is connected with {place_name}"
+    else:
+        caption = f"Within {format_metres(radius)} of {place_name}"
     if any(layout.elements[stretch.element].length is None for stretch in stretches):
         caption += f"; an element without a length counts as {format_metres(ASSUMED_LENGTH)}"
     # A station needs no mark, because the plan shows its name.
@@ -200,7 +206,9 @@ def _is_id(text: str, index: RailwayIndex) -> bool:
 
 
 def _is_finite_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if isinstance(value, int):  # `math.isfinite` would overflow on a very large one.
+        return not isinstance(value, bool)
+    return isinstance(value, Real) and math.isfinite(value)
 
 
 def _is_station(index: RailwayIndex, place: ViewportCentre) -> bool:

@@ -297,3 +297,31 @@ def test_what_stands_at_a_junction_lies_where_a_train_meets_it(direction, place)
     signal = tag("signal", id="sig", pos=30, dir=direction)
     graph = graph_of(track("m", 100, signal, junctions=switch), track("s", 50, begin=link("s>w")))
     assert graph.places("sig_location") == [place]
+
+
+@pytest.mark.parametrize("connection_id", ["w_s", None])
+def test_a_switch_is_a_fork_even_if_its_connection_has_no_id(connection_id):
+    branch = tag("connection", id=connection_id, ref="s_w", orientation="outgoing", course="left")
+    speed = tag("speedChange", id="v", pos=0, dir="up", vMax=80)
+    graph = graph_of(
+        track("a", 10, speed, end=link("a>m"), junctions=tag("switch", branch, id="w", pos=10)),
+        track("m", 20, begin=link("m>a")),
+        track("s", 30, begin=link("s>w")),
+    )
+    assert graph.pieces(graph.one("v", "rx:holdsOn")) == [("a_section_1", 0, 10)]
+    assert ports_of_lock(graph, "w", "trfn:leftLock") == {
+        "a_section_1_port_1",
+        "s_section_1_port_0",
+    }
+    assert "device-incomplete" not in graph.codes
+
+
+def test_trains_run_straight_over_a_crossing_whose_connections_have_only_a_ref():
+    branches = tag("connection", ref="i_x"), tag("connection", ref="o_x")
+    graph = graph_of(
+        track("m", 3, junctions=tag("crossing", *branches, id="x", pos=1, type="simpleCrossing")),
+        track("i", 3, end=link("i>x")),
+        track("o", 4, begin=link("o>x")),
+    )
+    assert has_layout(graph, "a:1 b:2 i:3 o:4", "a.1=b.0 i.1=o.0 a.1|i.1 b.0|o.0 i.1|b.0 a.1|o.0")
+    assert "device-incomplete" not in graph.codes

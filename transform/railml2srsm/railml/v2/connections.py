@@ -35,6 +35,8 @@ _DOUBLE_SLIP = "doubleSwitchCrossing"
 class Connection(NamedTuple):
     """One `connection` of the file: at a track's end, or a branch of a junction."""
 
+    name: str
+    """Its id, or a name that was made up if it has none."""
     record: Entity
     parent: TrackPoint
     """The track end, switch or crossing that it belongs to."""
@@ -106,6 +108,7 @@ class Connections:
         self._tracks = tracks
         self.by_name: dict[str, Connection] = {}
         self._names_at_cut: dict[tuple[str, int], list[str]] = {}
+        self._by_parent: dict[str, list[Connection]] = {}
         for track in tracks:
             self._add_track(track)
         self._partners = self._find_partners()
@@ -128,6 +131,10 @@ class Connections:
                     yield pair, None
                 else:
                     yield pair, False
+
+    def branches_of(self, junction: TrackPoint) -> list[Connection]:
+        """Return the connections of a switch or crossing; none if it has no place on its track."""
+        return self._by_parent.get(junction.name, [])
 
     def ports_beyond(self, name: str, *, assume_passable: bool = False) -> set[ElementEnd]:
         """Return the ports that a train can enter when it leaves through a connection."""
@@ -174,7 +181,7 @@ class Connections:
             # An incoming branch trails for a train that runs forward, an outgoing one for a train
             # that runs backward. One of unknown orientation may face either train.
             is_trailing = branch.is_incoming is forward
-            if not is_trailing and branch.record.name in self._partners:
+            if not is_trailing and name in self._partners:
                 return True
         return False
 
@@ -200,8 +207,12 @@ class Connections:
         for reference in parent.record.values_of("connection", Reference):
             records.append(Entity(None, "", (("ref", reference),)))
         for record in records:
-            name = record.name or self._draft.names.derive(parent.name, "connection_without_id")
-            self.by_name[name] = Connection(record, parent, track, cut)
+            name = record.name or self._draft.declare_implied(
+                parent.name, "connection_without_id", parent.line
+            )
+            connection = Connection(name, record, parent, track, cut)
+            self.by_name[name] = connection
+            self._by_parent.setdefault(parent.name, []).append(connection)
             self._names_at_cut.setdefault((track.name, cut), []).append(name)
 
     def _find_partners(self) -> dict[str, str]:
@@ -302,7 +313,7 @@ class Connections:
         if entry.track_takes_curve and junction.first("type", str) != _DOUBLE_SLIP:
             return []  # The through track has taken the slip's only curve.
         is_two_branch_crossing = (
-            junction.kind == "crossing" and len(junction.values_of("connection", Entity)) == 2
+            junction.kind == "crossing" and len(self.branches_of(entry.parent)) == 2
         )
         names = []
         for name in self._names_at_cut[entry.track.name, entry.cut]:

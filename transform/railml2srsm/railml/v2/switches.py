@@ -23,7 +23,6 @@ from typing import NamedTuple
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.elements import BranchRole, Device, DeviceKind
-from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import CoordinateFrame, Geometries, Point
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.options import CourseView
@@ -43,7 +42,7 @@ _ROLE_OF_SIDE: dict[str | None, BranchRole] = {"left": "left", "right": "right"}
 _EXPORTER_LOOKS_FROM_TOE = {r"RailCOMPLETE\D*0\.12\b": True, "railOscope": False}
 """The exporters whose view of an incoming switch is known, by a pattern for `dc:source`."""
 
-_SeenFromToe = dict[str | None, bool]
+_SeenFromToe = dict[str, bool]
 """For incoming branches, by name: whether the file states their course as seen from the toe."""
 _CourseMatches = dict[CoordinateFrame, bool]
 """For each frame: whether a branch's course is the side on which its line lies, from the toe."""
@@ -61,9 +60,9 @@ class _JunctionBranch(NamedTuple):
     """The ports of the through track after the junction."""
 
     @property
-    def name(self) -> str | None:
-        """The id of its connection."""
-        return self.connection.record.name
+    def name(self) -> str:
+        """The name of its connection."""
+        return self.connection.name
 
     @property
     def toe(self) -> set[ElementEnd]:
@@ -132,10 +131,8 @@ def devices_of(
 def _connected_branches(junction: TrackPoint, connections: Connections) -> list[_JunctionBranch]:
     """Return those branches of a junction that lead somewhere."""
     branches = []
-    for record in junction.record.values_of("connection", Entity):
-        name = record.name or ""
-        if ports := connections.ports_beyond(name):
-            connection = connections.by_name[name]
+    for connection in connections.branches_of(junction):
+        if ports := connections.ports_beyond(connection.name):
             before = connections.through_ports(connection, after=False)
             after = connections.through_ports(connection, after=True)
             branches.append(_JunctionBranch(connection, ports, before, after))
@@ -275,7 +272,7 @@ def _legs_by_frame(
 
 
 def _views_shown_by_lines(
-    branches: list[_JunctionBranch], matches: dict[str | None, _CourseMatches], *, schematic: bool
+    branches: list[_JunctionBranch], matches: dict[str, _CourseMatches], *, schematic: bool
 ) -> _SeenFromToe:
     """Return the views that the drawings show, or else the coordinates that are not schematic.
 

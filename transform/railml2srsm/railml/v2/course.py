@@ -1,0 +1,155 @@
+"""Decides from where a railML 2 file sees the course of its incoming switches.
+
+A file states the side of a branch as its `course`. On an outgoing switch, looking from the toe is
+looking towards the track's end. On an incoming switch the two views are opposite, and exporters
+differ in which they take. Unless the user says which, the first of these with an answer decides:
+
+1. The coordinates of the switch's two legs.
+2. What the coordinates show for most of the file's other incoming switches.
+3. The exporter that the header names.
+4. The drawing.
+5. The railML wiki, which looks towards the track's end.
+"""
+
+import re
+from collections import Counter
+
+from railml2srsm.findings import FindingLog
+from railml2srsm.model.geometry import CoordinateFrame, Geometries, Point
+from railml2srsm.model.resolved_file import Header
+from railml2srsm.railml.draft import Draft
+from railml2srsm.railml.v2.branches import JunctionBranch
+from railml2srsm.railml.v2.cut_track import ElementEnd
+from railml2srsm.topology.element_lines import first_leg, is_left_of
+
+_EXPORTER_LOOKS_FROM_TOE = {r"RailCOMPLETE\D*0\.12\b": True, "railOscope": False}
+"""The exporters whose view of an incoming switch is known, by a pattern for `dc:source`."""
+
+SeenFromToe = dict[str, bool]
+"""For incoming branches, by name: whether the file states their course as seen from the toe."""
+_CourseMatches = dict[CoordinateFrame, bool]
+"""For each frame: whether a branch's course is the side on which its line lies, from the toe."""
+
+
+def decide_views(
+    branches: list[JunctionBranch], draft: Draft, geometries: Geometries, header: Header
+) -> SeenFromToe:
+    """Decide from where each incoming branch is seen, by the module's five rules, and report it."""
+    incoming = [branch for branch in branches if branch.connection.is_incoming]
+    if not incoming:
+        return {}
+    matches = {branch.name: _course_matches(branch, draft, geometries) for branch in branches}
+    by_coordinates = _views_shown_by_lines(branches, matches, schematic=False)
+    by_drawing = _views_shown_by_lines(branches, matches, schematic=True)
+    by_exporter = _view_of_exporter(header)
+    most_by_coordinates = _majority(by_coordinates)
+    most_by_drawing = _majority(by_drawing)
+
+    from_toe: SeenFromToe = {}
+    switches_by_decision: dict[tuple[str | None, bool], list[str]] = {}
+    for branch in incoming:
+        answers = {
+            "their coordinates": by_coordinates.get(branch.name),
+            "the coordinates of other switches": most_by_coordinates,
+            "the exporter": by_exporter,
+            "the drawing": by_drawing.get(branch.name, most_by_drawing),
+        }
+        evidence, is_from_toe = _first_answer(answers)
+        from_toe[branch.name] = is_from_toe
+        switch_name = branch.connection.parent.name
+        switches_by_decision.setdefault((evidence, is_from_toe), []).append(switch_name)
+    for (evidence, is_from_toe), switch_names in switches_by_decision.items():
+        _report_view(draft.findings, switch_names, evidence, is_from_toe)
+    return from_toe
+
+
+def _first_answer(answers: dict[str, bool | None]) -> tuple[str | None, bool]:
+    """Return the first evidence that has an answer, with that answer; else the wiki's view."""
+    for evidence, is_from_toe in answers.items():
+        if is_from_toe is not None:
+            return evidence, is_from_toe
+    return None, False
+
+
+def _report_view(
+    findings: FindingLog, switch_names: list[str], evidence: str | None, is_from_toe: bool
+) -> None:
+    view = "from the toe" if is_from_toe else "towards the track's end"
+    message = f"The course of incoming switches ({len(switch_names):,}) was read as seen {view}"
+    if evidence:
+        findings.add("course-read", f"{message}, by {evidence}.", switch_names[0])
+    else:
+        message += ", as the wiki has it. Some exporters differ, and nothing here shows which."
+        findings.add("course-assumed", message, switch_names[0])
+
+
+def _view_of_exporter(header: Header) -> bool | None:
+    """Return whether the file's exporter looks from the toe, or None if that is not known."""
+    sources = " ".join(value.text for iri, value in header.metadata if iri.endswith("source"))
+    for pattern, is_from_toe in _EXPORTER_LOOKS_FROM_TOE.items():
+        if re.search(pattern, sources, re.IGNORECASE):
+            return is_from_toe
+    return None
+
+
+def _course_matches(branch: JunctionBranch, draft: Draft, geometries: Geometries) -> _CourseMatches:
+    """Compare a branch's course with the lines of the switch's two legs, taking y as upwards."""
+    if len(branch.ports) != 1 or len(branch.heel) != 1:
+        return {}
+    [branch_port], [heel_port] = branch.ports, branch.heel
+    branch_legs = _legs_by_frame(branch_port, draft, geometries)
+    through_legs = _legs_by_frame(heel_port, draft, geometries)
+    is_stated_left = branch.course == "left"
+    matches = {}
+    for frame, branch_leg in branch_legs.items():
+        if frame in through_legs:
+            lies_left = is_left_of(branch_leg, through_legs[frame])
+            if lies_left is not None:
+                matches[frame] = lies_left == is_stated_left
+    return matches
+
+
+def _legs_by_frame(
+    port: ElementEnd, draft: Draft, geometries: Geometries
+) -> dict[CoordinateFrame, tuple[Point, Point]]:
+    """Return the first bit of an element's line from a port on, in each frame that has a line."""
+    element, end = port
+    return {
+        line.frame: first_leg(line, end, draft.elements[element].length)
+        for line in geometries.get(element, ())
+        if line.intrinsics
+    }
+
+
+def _views_shown_by_lines(
+    branches: list[JunctionBranch], matches: dict[str, _CourseMatches], *, schematic: bool
+) -> SeenFromToe:
+    """Return the views that the drawings show, or else the coordinates that are not schematic.
+
+    A frame without a CRS may be mirrored. Outgoing switches show whether it is, since their course
+    has only one meaning. Such a frame counts only if they all agree.
+    """
+    outgoing_matches: dict[CoordinateFrame, set[bool]] = {}
+    for branch in branches:
+        if not branch.connection.is_incoming:
+            for frame, is_match in matches[branch.name].items():
+                outgoing_matches.setdefault(frame, set()).add(is_match)
+
+    from_toe: SeenFromToe = {}
+    for branch in branches:
+        if not branch.connection.is_incoming:
+            continue
+        for frame, is_match in sorted(matches[branch.name].items()):
+            if (frame.kind == "schematic") != schematic:
+                continue
+            if frame.on_earth or outgoing_matches.get(frame) == {True}:
+                from_toe.setdefault(branch.name, is_match)
+            elif outgoing_matches.get(frame) == {False}:  # The frame is mirrored.
+                from_toe.setdefault(branch.name, not is_match)
+    return from_toe
+
+
+def _majority(from_toe: SeenFromToe) -> bool | None:
+    """Return the view that most branches have, or None on a tie."""
+    counts = Counter(from_toe.values())
+    return None if counts[True] == counts[False] else counts[True] > counts[False]

@@ -21,6 +21,8 @@ _COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}
 _MOST_EXAMPLES = 3
 """Without `-v`, so many messages are shown for each code, and so many places for each message."""
 _BAR_STEPS = 1000
+_WARNINGS_ALWAYS_SHOWN = ("course-disagrees",)
+"""These are shown even where only errors are, since the file itself speaks against the answer."""
 
 STDOUT_DESCRIPTOR, _STDERR_DESCRIPTOR = 1, 2
 _SHOW_CURSOR, _CLEAR_LINE = "\033[?25h", "\r\033[K"
@@ -71,10 +73,11 @@ def standard_output() -> IO[bytes]:
 def show_errors(findings: Sequence[Finding], *, verbose: bool = False) -> int:
     """Show what was left out of a file, and return the exit code for that.
 
-    With `verbose`, show every finding, whatever its severity.
+    A few warnings are shown too, and with `verbose` every finding is.
     """
     errors = [finding for finding in findings if finding.severity == "error"]
-    show_findings(findings if verbose else errors, everything=verbose)
+    warnings = [finding for finding in findings if finding.code in _WARNINGS_ALWAYS_SHOWN]
+    show_findings(findings if verbose else errors + warnings, everything=verbose)
     return 1 if errors else 0
 
 

@@ -7,6 +7,7 @@ from itertools import combinations, permutations
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Level, Relation
+from railml2srsm.model.names import id_of
 from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.element_lines import (
     first_leg,
@@ -111,7 +112,11 @@ def _report_swapped_branches(railway: Railway, findings: FindingLog) -> None:
     lines = orient_lines(geographic_lines(frames), railway.layout)
     if not lines:
         return
+    # A turnout whose coordinates contradict the option `course` has been reported already.
+    reported_ids = {finding.id for finding in findings if finding.code == "course-disagrees"}
     for name, device in railway.devices.items():
+        if reported_ids and id_of(name) in reported_ids:
+            continue
         legs = {
             side: first_leg(lines[port.element], port.number, lengths[port.element])
             for port, side in branch_sides([device]).items()

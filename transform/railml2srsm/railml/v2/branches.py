@@ -27,6 +27,11 @@ class JunctionBranch(NamedTuple):
         return self.connection.name
 
     @property
+    def junction(self) -> str:
+        """The name of its switch or crossing."""
+        return self.connection.parent.name
+
+    @property
     def toe(self) -> set[ElementEnd]:
         """The side of the through track from which a train can turn into the branch."""
         return self.after if self.connection.is_incoming else self.before

@@ -2,7 +2,8 @@
 
 A file states the side of a branch as its `course`. On an outgoing switch, looking from the toe is
 looking towards the track's end. On an incoming switch the two views are opposite, and exporters
-differ in which they take. Unless the user says which, the first of these with an answer decides:
+differ in which they take. The user may say which, and is then warned of each switch whose
+coordinates show otherwise. Else the first of these with an answer decides:
 
 1. The coordinates of the switch's two legs.
 2. What the coordinates show for most of the file's other incoming switches.
@@ -17,13 +18,16 @@ from collections import Counter
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.geometry import CoordinateFrame, Geometries, Point
 from railml2srsm.model.resolved_file import Header
+from railml2srsm.options import CourseView
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.branches import JunctionBranch
 from railml2srsm.railml.v2.cut_track import ElementEnd
+from railml2srsm.railml.v2.track_network import TrackNetwork
 from railml2srsm.topology.element_lines import first_leg, is_left_of
 
 _EXPORTER_LOOKS_FROM_TOE = {r"RailCOMPLETE\D*0\.12\b": True, "railOscope": False}
 """The exporters whose view of an incoming switch is known, by a pattern for `dc:source`."""
+_WORDS_FOR_VIEW = {True: "from the toe", False: "towards the track's end"}
 
 SeenFromToe = dict[str, bool]
 """For incoming branches, by name: whether the file states their course as seen from the toe."""
@@ -32,14 +36,22 @@ _CourseMatches = dict[CoordinateFrame, bool]
 
 
 def decide_views(
-    branches: list[JunctionBranch], draft: Draft, geometries: Geometries, header: Header
+    branches: list[JunctionBranch],
+    network: TrackNetwork,
+    geometries: Geometries,
+    header: Header,
+    option: CourseView,
 ) -> SeenFromToe:
-    """Decide from where each incoming branch is seen, by the module's five rules, and report it."""
+    """Decide from where each incoming branch is seen, by the module's rules, and report it."""
+    draft = network.draft
     incoming = [branch for branch in branches if branch.connection.is_incoming]
     if not incoming:
         return {}
     matches = {branch.name: _course_matches(branch, draft, geometries) for branch in branches}
     by_coordinates = _views_shown_by_lines(branches, matches, schematic=False)
+    if option != "auto":
+        return _follow_option(incoming, by_coordinates, draft.findings, is_from_toe=option == "toe")
+
     by_drawing = _views_shown_by_lines(branches, matches, schematic=True)
     by_exporter = _view_of_exporter(header)
     most_by_coordinates = _majority(by_coordinates)
@@ -56,11 +68,35 @@ def decide_views(
         }
         evidence, is_from_toe = _first_answer(answers)
         from_toe[branch.name] = is_from_toe
-        switch_name = branch.connection.parent.name
-        switches_by_decision.setdefault((evidence, is_from_toe), []).append(switch_name)
+        switches_by_decision.setdefault((evidence, is_from_toe), []).append(branch.junction)
     for (evidence, is_from_toe), switch_names in switches_by_decision.items():
         _report_view(draft.findings, switch_names, evidence, is_from_toe)
     return from_toe
+
+
+def _follow_option(
+    incoming: list[JunctionBranch],
+    by_coordinates: SeenFromToe,
+    findings: FindingLog,
+    *,
+    is_from_toe: bool,
+) -> SeenFromToe:
+    """Give all branches the user's view, and report the switches whose coordinates object."""
+    _report_view(
+        findings, [branch.junction for branch in incoming], "the option --course", is_from_toe
+    )
+    contradicted = {
+        branch.junction
+        for branch in incoming
+        if by_coordinates.get(branch.name, is_from_toe) != is_from_toe
+    }
+    message = (
+        f"By its coordinates, its course is seen {_WORDS_FOR_VIEW[not is_from_toe]}. The option"
+        " --course says otherwise and was followed, so left and right may be swapped."
+    )
+    for switch_name in contradicted:
+        findings.add("course-disagrees", message, switch_name)
+    return {branch.name: is_from_toe for branch in incoming}
 
 
 def _first_answer(answers: dict[str, bool | None]) -> tuple[str | None, bool]:
@@ -74,12 +110,15 @@ def _first_answer(answers: dict[str, bool | None]) -> tuple[str | None, bool]:
 def _report_view(
     findings: FindingLog, switch_names: list[str], evidence: str | None, is_from_toe: bool
 ) -> None:
-    view = "from the toe" if is_from_toe else "towards the track's end"
+    view = _WORDS_FOR_VIEW[is_from_toe]
     message = f"The course of incoming switches ({len(switch_names):,}) was read as seen {view}"
     if evidence:
         findings.add("course-read", f"{message}, by {evidence}.", switch_names[0])
     else:
-        message += ", as the wiki has it. Some exporters differ, and nothing here shows which."
+        message += (
+            ", as the wiki has it. Some exporters differ, and nothing here shows which. Check one"
+            " turnout, and say which with --course toe or --course track-end."
+        )
         findings.add("course-assumed", message, switch_names[0])
 
 

@@ -51,10 +51,7 @@ def devices_of(
     for junction in junctions:
         if junction.record.kind == "switch":
             branches_with_course += [branch for branch in branches[junction.name] if branch.course]
-    if view == "auto":
-        from_toe = decide_views(branches_with_course, network.draft, geometries, header)
-    else:
-        from_toe = {branch.name: view == "toe" for branch in branches_with_course}
+    from_toe = decide_views(branches_with_course, network, geometries, header, view)
 
     devices = []
     for junction in junctions:

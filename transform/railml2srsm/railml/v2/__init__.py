@@ -12,5 +12,6 @@ known. Start with `track_network`, which runs these steps:
 2. `connections` finds which ends of elements meet, and where trains can pass.
 3. `object_locations` locates the objects; `change_points` finds how far a speed or gradient holds.
 
-When the coordinates are resolved too, `switches` tells the left branch of a switch from the right.
+When the coordinates are resolved too, `switches` makes a device of each switch and crossing, from
+its `branches`. `course` tells the left branch from the right, at need with the help of `planarity`.
 """

@@ -32,6 +32,11 @@ class JunctionBranch(NamedTuple):
         return self.connection.parent.name
 
     @property
+    def is_of_switch(self) -> bool:
+        """Whether it belongs to a switch, and not to a crossing."""
+        return self.connection.parent.record.kind == "switch"
+
+    @property
     def toe(self) -> set[ElementEnd]:
         """The side of the through track from which a train can turn into the branch."""
         return self.after if self.connection.is_incoming else self.before

@@ -9,11 +9,13 @@ coordinates show otherwise. Else the first of these with an answer decides:
 2. What the coordinates show for most of the file's other incoming switches.
 3. The exporter that the header names.
 4. The drawing.
-5. The railML wiki, which looks towards the track's end.
+5. The view in which the tracks can be laid flat (`planarity.py`).
+6. The railML wiki, which looks towards the track's end.
 """
 
 import re
 from collections import Counter
+from typing import NamedTuple
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.geometry import CoordinateFrame, Geometries, Point
@@ -22,6 +24,7 @@ from railml2srsm.options import CourseView
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.branches import JunctionBranch
 from railml2srsm.railml.v2.cut_track import ElementEnd
+from railml2srsm.railml.v2.planarity import flat_view
 from railml2srsm.railml.v2.track_network import TrackNetwork
 from railml2srsm.topology.element_lines import first_leg, is_left_of
 
@@ -35,8 +38,18 @@ _CourseMatches = dict[CoordinateFrame, bool]
 """For each frame: whether a branch's course is the side on which its line lies, from the toe."""
 
 
+class _Decision(NamedTuple):
+    """A view of some incoming branches, and why it was taken."""
+
+    is_from_toe: bool
+    reason: str
+    """The end of the sentence that reports it."""
+    is_firm: bool = True
+    """If not, the user is warned."""
+
+
 def decide_views(
-    branches: list[JunctionBranch],
+    all_branches: list[JunctionBranch],
     network: TrackNetwork,
     geometries: Geometries,
     header: Header,
@@ -44,6 +57,7 @@ def decide_views(
 ) -> SeenFromToe:
     """Decide from where each incoming branch is seen, by the module's rules, and report it."""
     draft = network.draft
+    branches = [branch for branch in all_branches if branch.is_of_switch and branch.course]
     incoming = [branch for branch in branches if branch.connection.is_incoming]
     if not incoming:
         return {}
@@ -57,8 +71,8 @@ def decide_views(
     most_by_coordinates = _majority(by_coordinates)
     most_by_drawing = _majority(by_drawing)
 
-    from_toe: SeenFromToe = {}
-    switches_by_decision: dict[tuple[str | None, bool], list[str]] = {}
+    branches_by_decision: dict[_Decision, list[JunctionBranch]] = {}
+    undecided = []
     for branch in incoming:
         answers = {
             "their coordinates": by_coordinates.get(branch.name),
@@ -66,11 +80,17 @@ def decide_views(
             "the exporter": by_exporter,
             "the drawing": by_drawing.get(branch.name, most_by_drawing),
         }
-        evidence, is_from_toe = _first_answer(answers)
-        from_toe[branch.name] = is_from_toe
-        switches_by_decision.setdefault((evidence, is_from_toe), []).append(branch.junction)
-    for (evidence, is_from_toe), switch_names in switches_by_decision.items():
-        _report_view(draft.findings, switch_names, evidence, is_from_toe)
+        if decision := _first_answer(answers):
+            branches_by_decision.setdefault(decision, []).append(branch)
+        else:
+            undecided.append(branch)
+    if undecided:
+        branches_by_decision[_decide_by_topology(network, all_branches)] = undecided
+
+    from_toe: SeenFromToe = {}
+    for decision, decided in branches_by_decision.items():
+        _report_decision(draft.findings, decided, decision)
+        from_toe |= {branch.name: decision.is_from_toe for branch in decided}
     return from_toe
 
 
@@ -82,9 +102,7 @@ def _follow_option(
     is_from_toe: bool,
 ) -> SeenFromToe:
     """Give all branches the user's view, and report the switches whose coordinates object."""
-    _report_view(
-        findings, [branch.junction for branch in incoming], "the option --course", is_from_toe
-    )
+    _report_decision(findings, incoming, _Decision(is_from_toe, "by the option --course"))
     contradicted = {
         branch.junction
         for branch in incoming
@@ -99,27 +117,38 @@ def _follow_option(
     return {branch.name: is_from_toe for branch in incoming}
 
 
-def _first_answer(answers: dict[str, bool | None]) -> tuple[str | None, bool]:
-    """Return the first evidence that has an answer, with that answer; else the wiki's view."""
+def _first_answer(answers: dict[str, bool | None]) -> _Decision | None:
+    """Return the decision of the first evidence that has an answer."""
     for evidence, is_from_toe in answers.items():
         if is_from_toe is not None:
-            return evidence, is_from_toe
-    return None, False
+            return _Decision(is_from_toe, f"by {evidence}")
+    return None
 
 
-def _report_view(
-    findings: FindingLog, switch_names: list[str], evidence: str | None, is_from_toe: bool
+def _decide_by_topology(network: TrackNetwork, branches: list[JunctionBranch]) -> _Decision:
+    """Return the view in which the tracks lie flat, or else that of the wiki."""
+    view = flat_view(network, branches)
+    if view is None:
+        reason = "as the wiki has it. Some exporters differ, and nothing here shows which"
+        return _Decision(is_from_toe=False, reason=reason, is_firm=False)
+    if view.is_firm:
+        return _Decision(view.is_from_toe, "since tracks would otherwise have to cross")
+    reason = "since one loop would otherwise have to cross a track, though it may have a flyover"
+    return _Decision(view.is_from_toe, reason, is_firm=False)
+
+
+def _report_decision(
+    findings: FindingLog, branches: list[JunctionBranch], decision: _Decision
 ) -> None:
-    view = _WORDS_FOR_VIEW[is_from_toe]
-    message = f"The course of incoming switches ({len(switch_names):,}) was read as seen {view}"
-    if evidence:
-        findings.add("course-read", f"{message}, by {evidence}.", switch_names[0])
+    message = (
+        f"The course of incoming switches ({len(branches):,}) was read as seen"
+        f" {_WORDS_FOR_VIEW[decision.is_from_toe]}, {decision.reason}."
+    )
+    if decision.is_firm:
+        findings.add("course-read", message, branches[0].junction)
     else:
-        message += (
-            ", as the wiki has it. Some exporters differ, and nothing here shows which. Check one"
-            " turnout, and say which with --course toe or --course track-end."
-        )
-        findings.add("course-assumed", message, switch_names[0])
+        message += " Check one turnout, and give --course toe or --course track-end."
+        findings.add("course-assumed", message, branches[0].junction)
 
 
 def _view_of_exporter(header: Header) -> bool | None:

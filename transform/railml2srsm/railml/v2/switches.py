@@ -6,7 +6,7 @@ the file states for a branch is read.
 """
 
 from collections.abc import Iterable, Iterator
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from railml2srsm.model.directions import opposite
@@ -47,11 +47,8 @@ def devices_of(
     branches = {
         junction.name: connected_branches(junction, network.connections) for junction in junctions
     }
-    branches_with_course: list[JunctionBranch] = []
-    for junction in junctions:
-        if junction.record.kind == "switch":
-            branches_with_course += [branch for branch in branches[junction.name] if branch.course]
-    from_toe = decide_views(branches_with_course, network, geometries, header, view)
+    all_branches = list(chain.from_iterable(branches.values()))
+    from_toe = decide_views(all_branches, network, geometries, header, view)
 
     devices = []
     for junction in junctions:

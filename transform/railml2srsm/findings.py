@@ -42,6 +42,7 @@ CODES: dict[str, Severity] = {
     "encoding-assumed": "warning",
     "end-assumed": "warning",
     "entry-skipped": "warning",
+    "foreign-relation": "warning",
     "geometry-disagrees": "warning",
     "inferred": "warning",
     "joined-away": "warning",

@@ -3,6 +3,7 @@
 1. A track's stated length is compared with the lengths of the elements under it.
 2. An element's length is compared with the length of its line on the earth.
 3. A spot's position is compared with its coordinates, if its element passed the second check.
+4. The relations that an element lists are compared with the elements that those relations join.
 """
 
 from math import fsum
@@ -10,7 +11,7 @@ from math import fsum
 from railml2srsm.findings import FindingLog
 from railml2srsm.geo.axis_order import implausible_length
 from railml2srsm.geo.crs import lonlat, rough_length
-from railml2srsm.model.elements import Element
+from railml2srsm.model.elements import Element, Relation
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometry, Point
 from railml2srsm.model.kinds import STATION
@@ -18,6 +19,7 @@ from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.railml.resolve.lengths import physical_length
 from railml2srsm.text import format_metres
 from railml2srsm.topology.element_lines import LinesByElement, geographic_lines, lines_by_frame
+from railml2srsm.topology.traversal import reachable
 
 _SAME_LENGTH_METRES = 1
 """A track and its elements may differ in length by this much without a finding."""
@@ -28,10 +30,11 @@ _LENGTH_ALLOWANCE = 1.02
 
 
 def cross_check(resolved: ResolvedFile, findings: FindingLog) -> None:
-    """Report lengths that disagree with tracks or lines, and spots far from their coordinates."""
+    """Report the lengths, spots and lists of relations that the rest of the file contradicts."""
     _check_track_lengths(resolved, findings)
     if plausible_lines := _check_element_lines(resolved, findings):
         _check_spots(resolved, plausible_lines, findings)
+    _check_listed_relations(resolved, findings)
 
 
 def _check_track_lengths(resolved: ResolvedFile, findings: FindingLog) -> None:
@@ -143,3 +146,36 @@ def _least_metres_apart(point: Point, at: float, element: Element, line: Geometr
     # Without intrinsic coordinates the line is from GML, and need not run as its element does.
     if_reversed = max(to_first_point - way_to_end_1, to_last_point - way_to_end_0)
     return min(as_drawn, if_reversed)
+
+
+def _check_listed_relations(resolved: ResolvedFile, findings: FindingLog) -> None:
+    """Report each relation that an element lists, though it joins two others.
+
+    The list is optional, so nothing is missing from it. A relation that cannot be used, or is not
+    in the file, has been reported already.
+    """
+    relations = {relation.name: relation for relation in resolved.relations}
+    for name, element in resolved.elements.items():
+        listed_names = element.record.targets("relation") if element.record else []
+        for listed_name in dict.fromkeys(listed_names):
+            relation = relations.get(listed_name)
+            if relation and not _touches(relation, name, resolved.elements):
+                message = (
+                    f"It lists the relation {relation.name!r}, which joins {relation.a!r} and"
+                    f" {relation.b!r}. The relation was followed, and the list was not."
+                )
+                findings.add("foreign-relation", message, name)
+
+
+def _touches(relation: Relation, name: str, elements: dict[str, Element]) -> bool:
+    """Return whether a relation joins an element, one of its parts, or a composite that has it."""
+    joined = (relation.a, relation.b)
+    if name in joined:
+        return True
+
+    def parts_of(composite: str) -> tuple[str, ...]:
+        return elements[composite].parts
+
+    if name in reachable(joined, parts_of):
+        return True
+    return any(part in joined for part in reachable([name], parts_of))

@@ -45,6 +45,7 @@ CODES: dict[str, Severity] = {
     "foreign-relation": "warning",
     "geometry-disagrees": "warning",
     "inferred": "warning",
+    "junction-hairpin": "warning",
     "joined-away": "warning",
     "invalid-language": "warning",
     "kept-as-text": "warning",

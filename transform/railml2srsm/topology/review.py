@@ -3,7 +3,7 @@
 `convert` runs this for railML and for stored graphs alike. `load` does not.
 """
 
-from itertools import combinations, permutations
+from itertools import combinations
 
 from railml2srsm.findings import FindingLog
 from railml2srsm.model.elements import Level, Relation
@@ -16,7 +16,8 @@ from railml2srsm.topology.element_lines import (
     lines_by_frame,
     orient_lines,
 )
-from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.hairpins import HairpinCheck
+from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 
 
@@ -28,37 +29,32 @@ def report_doubts(railway: Railway, findings: FindingLog) -> None:
 
 
 def _report_junctions(railway: Railway, findings: FindingLog) -> None:
-    """Report the micro junctions with a passage that is unknown, or with all passages open.
+    """Report the micro junctions with a passage that is unknown, or that is a hairpin.
 
     The messages name the elements of the file, since that is where the user can act.
     """
     layout = railway.layout
     port_in_file = railway.joined_layout.port_before
+    hairpins = HairpinCheck(railway, findings)
     relations: dict[frozenset[Port], Relation] | None = None  # Most files never need them.
     for port, junction in layout.junctions.items():
         # A junction is listed under each of its ports, and is looked at under the first.
         if port != junction[0] or layout.elements[port.element].level != Level.MICRO:
             continue
         ports = sorted(junction, key=port_in_file)
+        passable_pairs = []
         for a, b in combinations(ports, 2):
-            if layout.passage(a, b) or layout.passage(b, a):
+            is_open, is_open_back = layout.is_open(a, b), layout.is_open(b, a)
+            if is_open or is_open_back:
+                passable_pairs.append((a, b))
+            if is_open is not None or is_open_back is not None:
                 continue
             if relations is None:
                 relations = _relations_by_ports(railway.relations)
             a_in_file, b_in_file = port_in_file(a), port_in_file(b)
             relation = relations.get(frozenset((a_in_file, b_in_file)))
             _report_unknown_passage(a_in_file, b_in_file, relation, findings)
-        if len(ports) == 3 and _are_all_navigable(ports, layout):
-            first, second, third = [port_in_file(member).element for member in ports]
-            message = (
-                f"It meets {second!r} and {third!r} with all pairs navigable, as at no turnout;"
-                " kept as stated."
-            )
-            findings.add("junction-all-navigable", message, first)
-
-
-def _are_all_navigable(ports: list[Port], layout: Layout) -> bool:
-    return all(layout.is_open(leave, enter) for leave, enter in permutations(ports, 2))
+        hairpins.check(ports, passable_pairs)
 
 
 def _relations_by_ports(relations: list[Relation]) -> dict[frozenset[Port], Relation]:

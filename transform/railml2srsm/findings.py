@@ -68,6 +68,7 @@ CODES: dict[str, Severity] = {
     "position-off-element": "warning",
     "position-projected": "warning",
     "positions-disagree": "warning",
+    "sections-contradict": "warning",
     "sequence-ignored": "warning",
     "seam-doubtful": "warning",
     "sources-overlap": "warning",

@@ -5,5 +5,5 @@ In goes a `Description`: a network as a railML file, a stored graph or a merge h
 
 Read `layout.py` first, which defines ports, junctions and passages. Then follow one of the two
 pipelines, each of which lists its steps: `from_railml.py` makes the description of a railML file,
-and `build.py` makes a railway of any description.
+and `build.py` makes a railway of any description. Last, `review.py` reports what is doubtful in it.
 """

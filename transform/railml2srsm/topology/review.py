@@ -19,13 +19,15 @@ from railml2srsm.topology.element_lines import (
 from railml2srsm.topology.hairpins import HairpinCheck
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
+from railml2srsm.topology.section_overlaps import report_contradicting_sections
 
 
 def report_doubts(railway: Railway, findings: FindingLog) -> None:
-    """Report unknown lengths and passages, odd junctions, and turnouts that the map contradicts."""
+    """Report what is unknown, odd junctions, and the turnouts and sections that cannot be right."""
     _report_junctions(railway, findings)
     _report_missing_lengths(railway, findings)
     _report_swapped_branches(railway, findings)
+    report_contradicting_sections(railway, findings)
 
 
 def _report_junctions(railway: Railway, findings: FindingLog) -> None:

@@ -227,6 +227,16 @@ def joined_devices(
     return moved_devices
 
 
+def ports_straight_across(devices: Iterable[PlacedDevice]) -> dict[Port, Port]:
+    """Return for the ports of each diamond and slip the one that lies straight across."""
+    across = {}
+    for device in devices:
+        for role, leave, enter in device.passages:
+            if role == "through" or device.kind == "diamond":
+                across[leave], across[enter] = enter, leave
+    return across
+
+
 def branch_sides(devices: Iterable[PlacedDevice]) -> dict[Port, str]:
     """Return for the branch ports of each turnout whether they are its left or its right.
 

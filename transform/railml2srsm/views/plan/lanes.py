@@ -9,7 +9,8 @@ connected *component* of the network is laid out by itself:
 2. Give each junction a column, further right than the junctions that lead to it.
 3. Put the leftmost junction on a lane. From a junction that has a lane, follow an element that has
    none, and go on until the track ends or meets a junction that has a lane. This run is a *strand*.
-   Long ways are followed first, so that the through line comes out straight.
+   Long ways are followed first, so that the through line comes out straight. At a crossing, a
+   strand keeps to its own track.
 4. Give the whole strand one lane: a free one that crosses the fewest tracks, as near as may be, and
    on the side to which its turnout branches. Repeat from step 3 until every element has a lane.
 5. Turn columns and lanes into pixels, and set the components in rows, the largest first.
@@ -76,15 +77,19 @@ class _LaneOption(NamedTuple):
 
 
 def lay_out(
-    layout: Layout, widths: Mapping[str, int], branch_sides: Mapping[Port, str]
+    layout: Layout,
+    widths: Mapping[str, int],
+    branch_sides: Mapping[Port, str],
+    straight_on: Mapping[Port, Port],
 ) -> dict[str, list[Point]]:
     """Return a line in pixels, from port 0 to port 1, for each element in `widths`.
 
     `widths` has the least number of columns that each element spans. `branch_sides` says for the
-    branch ports of turnouts whether they are "left" or "right".
+    branch ports of turnouts whether they are "left" or "right". `straight_on` has for the ports of
+    crossings the one that lies straight across.
     """
     components = [
-        _ComponentLayout(elements, widths, branch_sides).lines()
+        _ComponentLayout(elements, widths, branch_sides, straight_on).lines()
         for elements in oriented_components(layout, list(widths))
     ]
     return _set_in_rows(components)
@@ -197,9 +202,11 @@ class _ComponentLayout:
         elements: list[OrientedElement],
         widths: Mapping[str, int],
         branch_sides: Mapping[Port, str],
+        straight_on: Mapping[Port, Port],
     ) -> None:
         self._elements = elements
         self._branch_sides = branch_sides
+        self._straight_on = straight_on
         self._elements_at: dict[Port, list[OrientedElement]] = {}
         for element in elements:
             for junction in {element.left_junction, element.right_junction}:
@@ -247,19 +254,35 @@ class _ComponentLayout:
             if end in self._junction_lane or end in new_junctions:
                 break
             new_junctions[end] = None
-            following = self._next_element(end, runs_right=runs_right)
+            following = self._next_element(elements[-1], end, runs_right=runs_right)
             if following is None:
                 break
             elements.append(following)
         return _Strand(start, end, runs_right, elements, list(new_junctions))
 
-    def _next_element(self, junction: Port, *, runs_right: bool) -> OrientedElement | None:
-        """Return how a strand goes on: by the longest way right, or by the shortest step left."""
+    def _element_across(self, port: Port, junction: Port) -> OrientedElement | None:
+        """Return the element that lies straight across from a port, if that is at a crossing."""
+        across = self._straight_on.get(port)
+        for element in self._elements_at[junction]:
+            if across in (element.left_port, element.left_port.opposite):
+                return element
+        return None
+
+    def _next_element(
+        self, last: OrientedElement, junction: Port, *, runs_right: bool
+    ) -> OrientedElement | None:
+        """Return how a strand goes on: across, by the longest way right, or the least way left."""
         elements = self._elements_at[junction]
         if runs_right:
             onward = [element for element in elements if element.left_junction == junction]
+        else:
+            onward = [element for element in elements if element.right_junction == junction]
+        arrival = last.left_port.opposite if runs_right else last.left_port
+        across = self._element_across(arrival, junction)
+        if across in onward:
+            return across
+        if runs_right:
             return max(onward, key=self._way_right, default=None)
-        onward = [element for element in elements if element.right_junction == junction]
         return max(onward, key=lambda element: self._column[element.left_junction], default=None)
 
     def _place_strand(self, strand: _Strand) -> None:
@@ -282,16 +305,22 @@ class _ComponentLayout:
     def _sides_to_try(self, strand: _Strand) -> tuple[int, ...]:
         """Return whether a strand may lie above the junction where it starts, below, or either."""
         left_port = strand.elements[0].left_port
-        branch_side = self._branch_sides.get(left_port if strand.runs_right else left_port.opposite)
+        start_port = left_port if strand.runs_right else left_port.opposite
+        branch_side = self._branch_sides.get(start_port)
         if branch_side is not None:
             # For a train that runs to the right, left is up.
             goes_up = branch_side == "left" if strand.runs_right else branch_side != "left"
             return (_UP,) if goes_up else (_DOWN,)
+        start_lane = self._junction_lane[strand.start]
+        behind = self._element_across(start_port, strand.start)
+        if behind and self._element_lane.get(behind, start_lane) != start_lane:
+            # The track comes to a crossing from one side, and goes on to the other.
+            return (_DOWN,) if self._element_lane[behind] < start_lane else (_UP,)
         cell_behind = self._cell_beside(strand.start, on_right=not strand.runs_right)
         if slopes_behind := self._grid.slopes.get(cell_behind):
             # Carry on a slope that arrives from the other side, so that a crossing makes an X.
             upper_lane, _ = slopes_behind[0]
-            return (_DOWN,) if upper_lane < self._junction_lane[strand.start] else (_UP,)
+            return (_DOWN,) if upper_lane < start_lane else (_UP,)
         return (_DOWN, _UP)
 
     def _cells_covered(self, strand: _Strand) -> set[int]:

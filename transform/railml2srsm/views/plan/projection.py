@@ -19,7 +19,7 @@ from typing import NamedTuple
 from railml2srsm.geo.crs import metres_per_degree
 from railml2srsm.model.geometry import CRS84, CoordinateFrame, Geometry, fractions_along, point_at
 from railml2srsm.options import PlanLayout
-from railml2srsm.topology.devices import branch_sides
+from railml2srsm.topology.devices import branch_sides, ports_straight_across
 from railml2srsm.topology.element_lines import LinesByElement
 from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.frame_choice import choose_frame
@@ -236,17 +236,19 @@ def _map_stretch(lines: LinesByElement, x_scale: float, metres_per_unit: float |
 
 
 def _project_topology(viewport: Viewport, *, shrink: bool) -> Projection:
-    sides = branch_sides(viewport.railway.devices.values())
+    devices = viewport.railway.devices.values()
+    sides, straight_on = branch_sides(devices), ports_straight_across(devices)
     if not viewport.is_whole:
-        sides = {
-            stretch_port: sides[port]
-            for port, stretch_port in viewport.stretch_ports.items()
-            if port in sides
+        shown = viewport.stretch_ports
+        sides = {shown[port]: side for port, side in sides.items() if port in shown}
+        straight_on = {
+            shown[a]: shown[b] for a, b in straight_on.items() if a in shown and b in shown
         }
+    points_by_key = lay_out(viewport.layout, _widths_in_columns(viewport), sides, straight_on)
     # The points are pixels. A geometry must have a frame, but nothing reads this one.
     lines = {
         key: Geometry(CRS84, "LINESTRING", tuple(points), fractions_along(points))
-        for key, points in lay_out(viewport.layout, _widths_in_columns(viewport), sides).items()
+        for key, points in points_by_key.items()
     }
     if not lines:
         return Projection({}, 0, 0, "")

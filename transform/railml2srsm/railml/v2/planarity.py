@@ -32,6 +32,7 @@ import networkx as nx
 from railml2srsm.railml.v2.branches import JunctionBranch
 from railml2srsm.railml.v2.connections import EndPair
 from railml2srsm.railml.v2.cut_track import ElementEnd
+from railml2srsm.railml.v2.rotations import PortOrder, known_rotations, plain_joints
 from railml2srsm.railml.v2.track_network import TrackNetwork
 
 _FIRM_LEAD = 2
@@ -47,8 +48,6 @@ _PROPER_TIP_COUNTS = (1, 2, 3)
 _Place = list[ElementEnd]
 """The ports that meet at one place."""
 _Block = list[_Place]
-_Order = tuple[ElementEnd, ...]
-"""The ports at one place, clockwise. A tip lies after the second, and at a crossing the fourth."""
 
 
 class FlatView(NamedTuple):
@@ -74,17 +73,10 @@ class _Conflicts(NamedTuple):
         return None
 
 
-class _Rotation(NamedTuple):
-    """The order of the ports around a switch or crossing in each view."""
-
-    from_toe: _Order
-    towards_end: _Order
-
-
 class _Embedding:
     """How the tracks lie in one view."""
 
-    def __init__(self, joints: list[EndPair], junctions: list[_Order]) -> None:
+    def __init__(self, joints: list[EndPair], junctions: list[PortOrder]) -> None:
         self.next_port: dict[ElementEnd, ElementEnd] = {}
         """For each port that meets others: the next one around their place, clockwise."""
         # The junctions come last, to replace the joints of their through tracks.
@@ -142,8 +134,8 @@ def _conflicts_by_group(
 ) -> Iterator[_Conflicts]:
     """Yield the conflicts of each group of connected tracks."""
     neighbour_counts = Counter(port for pair in network.relations for port in pair)
-    rotations = _known_rotations(branches, neighbour_counts)
-    joints = _joints(network, neighbour_counts)
+    rotations = known_rotations(branches, neighbour_counts)
+    joints = plain_joints(network, neighbour_counts)
     from_toe = _Embedding(joints, [rotation.from_toe for rotation in rotations])
     towards_end = _Embedding(joints, [rotation.towards_end for rotation in rotations])
 
@@ -182,67 +174,6 @@ def _split_into_blocks(places: list[_Place]) -> tuple[set[str], list[list[_Block
     for numbers_in_block in nx.connected_components(graph):
         groups[group_of[min(numbers_in_block)]].append([places[n] for n in numbers_in_block])
     return links, groups
-
-
-def _known_rotations(
-    branches: Iterable[JunctionBranch], neighbour_counts: Counter[ElementEnd]
-) -> list[_Rotation]:
-    """Return the rotation of each switch or crossing that has one, and has its place to itself."""
-    by_junction: dict[str, list[JunctionBranch]] = {}
-    for branch in branches:
-        by_junction.setdefault(branch.junction, []).append(branch)
-    by_place: dict[frozenset[ElementEnd], list[_Rotation]] = {}
-    for own_branches in by_junction.values():
-        if rotation := _rotation_of(own_branches):
-            ports = rotation.from_toe
-            ports_at_place = neighbour_counts[ports[0]] + 1
-            if len(ports) == len(set(ports)) == ports_at_place:
-                by_place.setdefault(frozenset(ports), []).append(rotation)
-    return [rotations[0] for rotations in by_place.values() if len(rotations) == 1]
-
-
-def _rotation_of(branches: list[JunctionBranch]) -> _Rotation | None:
-    """Return the rotation of a plain turnout or crossing, if the file states enough for that."""
-    for branch in branches:
-        if not len(branch.before) == len(branch.after) == len(branch.ports) == 1:
-            return None
-    if branches[0].is_of_switch:
-        return _turnout_rotation(branches[0]) if len(branches) == 1 else None
-    by_orientation = {branch.connection.is_incoming: branch for branch in branches}
-    if len(branches) == 2 and by_orientation.keys() == {True, False}:
-        return _crossing_rotation(by_orientation[True], by_orientation[False])
-    return None
-
-
-def _turnout_rotation(branch: JunctionBranch) -> _Rotation | None:
-    if branch.course is None:
-        return None
-    [toe], [heel], [side] = branch.toe, branch.heel, branch.ports
-    left, right = (side, heel) if branch.course == "left" else (heel, side)
-    if branch.connection.is_incoming:
-        return _Rotation((toe, left, right), (toe, right, left))
-    return _Rotation((toe, left, right), (toe, left, right))
-
-
-def _crossing_rotation(incoming: JunctionBranch, outgoing: JunctionBranch) -> _Rotation | None:
-    """The branches lie on opposite sides of the through track, unless that takes a slip's curve."""
-    if outgoing.course is None or outgoing.connection.track_takes_curve:
-        return None
-    [before], [after] = outgoing.before, outgoing.after
-    [entering], [leaving] = incoming.ports, outgoing.ports
-    if outgoing.course == "left":
-        ports = before, leaving, after, entering
-    else:
-        ports = entering, after, leaving, before
-    return _Rotation(ports, ports)
-
-
-def _joints(network: TrackNetwork, neighbour_counts: Counter[ElementEnd]) -> list[EndPair]:
-    """Return the ports that follow each other along a track, or from one track to the next."""
-    joints = [(a, b) for a, b in network.relations if neighbour_counts[a] == 1]
-    for track in network.tracks:
-        joints += [((before, 1), (after, 0)) for before, after in pairwise(track.elements)]
-    return joints
 
 
 def _cycles(

@@ -6,7 +6,7 @@ import pytest
 
 import railml2srsm
 from tests.graphs import Graph
-from tests.tracks import convert, tag
+from tests.tracks import codes, convert, reloaded, tag
 from tests.tracks2 import document, link, track
 
 CASES = Path(__file__).parents[1] / "cases" / "railml2"
@@ -178,3 +178,148 @@ def test_a_station_lies_at_its_macroscopic_nodes(join):
     assert network.route("Oak", "Ash").length == 3000
     stations = network.route("ash", "yew").objects("ocp")
     assert stations[["id", "metres"]].values.tolist() == [["ash", 0], ["oak", 3000], ["yew", 5000]]
+
+
+def change(kind, children=(), **attributes):
+    return tag(kind, *children, **attributes)
+
+
+def met_along(changes, start, goal, name="speed", split_at=None):
+    """Return the rows of a profile on a line of 1000 m, as start, end and value.
+
+    Each change is its `pos`, its `dir` and its other attributes. The line may be split in two.
+    """
+    kind = {"speed": "speedChange", "gradient": "gradientChange"}[name]
+
+    def on(low, high):
+        return [
+            change(kind, id=f"c{i}", pos=pos, dir=way, **values)
+            for i, (pos, way, values) in enumerate(changes)
+            if low <= pos < high
+        ]
+
+    west, east = tag("signal", id="west", pos=0), tag("signal", id="east", pos=1000)
+    tracks = [track("a", 1000, west, east, *on(0, 1001))]
+    if split_at:
+        tracks = [
+            track("a", split_at, west, *on(0, split_at), end=link("a>b")),
+            track(
+                "b", 1000 - split_at, east, *on(split_at, 1001), start=split_at, begin=link("b>a")
+            ),
+        ]
+    network = convert(document(*tracks))
+    assert codes(network) == []
+    rows = network.route(start, goal).profile(name)[["start", "end", "value"]].values.tolist()
+    assert reloaded(network).route(start, goal).profile(name)["value"].tolist() == [
+        value for _, _, value in rows
+    ]
+    return [tuple(row) for row in rows]
+
+
+def v(limit, **more):
+    return {"vMax": limit, **more}
+
+
+PLANNED = [tag("states", tag("state", status="planned"))]
+
+
+@pytest.mark.parametrize("split_at", [None, 100, 300, 400, 600, 700])
+@pytest.mark.parametrize(
+    ("changes", "eastwards", "westwards"),
+    [
+        pytest.param(
+            [(0, None, v(100)), (400, "up", v(60))],
+            [(0, 400, 100), (400, 1000, 60)],
+            [(0, 1000, 100)],
+            id="up ends the common limit for its trains alone",
+        ),
+        pytest.param(
+            [(0, None, v(100)), (600, "down", v(140))],
+            [(0, 1000, 100)],
+            [(0, 400, 100), (400, 1000, 140)],
+            id="and so does down",
+        ),
+        pytest.param(
+            [(0, None, v(100)), (300, "up", v(60)), (600, "down", v(140))],
+            [(0, 300, 100), (300, 1000, 60)],
+            [(0, 400, 100), (400, 1000, 140)],
+            id="the common limit is left with a gap",
+        ),
+        pytest.param(
+            [(300, None, v(100)), (800, "down", v(60))],
+            [(300, 1000, 100)],
+            [(0, 200, 100), (200, 1000, 60)],
+            id="down goes on where nothing else is stated",
+        ),
+        pytest.param(
+            [(0, None, v(80)), (300, None, v(100)), (800, "down", v(60)), (100, "up", v(70))],
+            [(0, 100, 80), (100, 300, 70), (300, 1000, 100)],
+            [(0, 200, 100), (200, 700, 60), (700, 1000, 80)],
+            id="a common limit ends those for one direction",
+        ),
+        pytest.param(
+            [(0, None, v(80)), (300, None, v(100)), (300, "down", v(60)), (300, "up", v(70))],
+            [(0, 300, 80), (300, 1000, 70)],
+            [(0, 700, 100), (700, 1000, 60)],
+            id="at one place, one direction wins",
+        ),
+        pytest.param(
+            [
+                (0, "up", v(80, etcsTrainCategory=3)),
+                (0, "up", v(120, etcsTrainCategory=9)),
+                (400, "up", v(160, etcsTrainCategory=9)),
+                (700, "up", v(40)),
+            ],
+            [(0, 700, 80), (0, 400, 120), (400, 700, 160), (700, 1000, 40)],
+            [],
+            id="a category ends at its own change or at one for all",
+        ),
+        pytest.param(
+            [(0, "up", v(80)), (400, "up", v(160, children=PLANNED)), (700, "up", v(40))],
+            [(0, 700, 80), (400, 700, 160), (700, 1000, 40)],
+            [],
+            id="a planned change ends nothing that is in use",
+        ),
+        *(
+            pytest.param([(200, "up", v(40)), (500, "up", v(end))], [(200, 500, 40)], [], id=end)
+            for end in ("end", "999.9", "999")
+        ),
+    ],
+)
+def test_a_speed_ends_at_the_next_change_for_its_trains(changes, eastwards, westwards, split_at):
+    assert met_along(changes, "west", "east", split_at=split_at) == eastwards
+    assert met_along(changes, "east", "west", split_at=split_at) == westwards
+
+
+@pytest.mark.parametrize("split_at", [None, 300, 700])
+def test_a_gradient_that_is_stated_for_each_direction_is_met_once(split_at):
+    changes = [(0, "up", {"slope": 5}), (600, "down", {"slope": -5.5})]
+    assert met_along(changes, "west", "east", "gradient", split_at) == [(0, 1000, 5)]
+    westwards = [(0, 400, -5), (400, 1000, -5.5)]
+    assert met_along(changes, "east", "west", "gradient", split_at) == westwards
+
+
+def test_a_gradient_for_one_direction_alone_also_tells_that_of_the_other():
+    changes = [(0, None, {"slope": 5}), (400, "up", {"slope": 8})]
+    assert met_along(changes, "east", "west", "gradient") == [(0, 600, -8), (600, 1000, -5)]
+    assert met_along([(600, "down", {"slope": 3})], "west", "east", "gradient") == [(0, 600, -3)]
+
+
+def test_a_speed_from_a_branch_gives_way_to_the_common_one_of_the_through_track():
+    junction = tag("switch", link("w>b", orientation="outgoing"), id="w", pos=500)
+    tracks = (
+        track("a", 1000, speed("common", 0, None, 100), junctions=junction),
+        track("b", 200, speed("siding", 200, "down", 40), begin=link("b>w")),
+    )
+    rows = convert(document(*tracks)).route("b_end", "a_begin").profile("speed")
+    assert rows[["start", "end", "value"]].values.tolist() == [[0, 200, 40], [200, 700, 100]]
+
+
+def test_a_category_keeps_its_own_speed_beside_that_for_all():
+    changes = (
+        speed("all", 0, limit=100),
+        tag("speedChange", id="tilt", pos=400, dir="up", vMax=160, trainCategory="tilting"),
+    )
+    route = convert(document(track("a", 1000, *changes))).route("a_begin", "a_end")
+    assert route.speed_limits()["value"].tolist() == [100]
+    assert route.speed_limits("tilting")["value"].tolist() == [100, 160]

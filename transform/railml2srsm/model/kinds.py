@@ -51,17 +51,9 @@ VALUE_ATTRIBUTE = {
 }
 """For each kind that gives a stretch a value: the attribute that holds it."""
 
-_MARKS_FOR_THE_END_OF_A_SPEED = ("end", 999.9, 999.0)
-"""Before railML 2.3 had `end`, 999.9 stood for it. Some exporters write 999."""
-
 _RAILML_3_NAME = {kind: names.railml3 for names in _STATED_ALIKE for kind in names}
 
 
 def railml3_kind(kind: str) -> str | None:
     """Return what railML 3 calls a kind of either version, if both state it as one object."""
     return _RAILML_3_NAME.get(kind)
-
-
-def is_end_of_speed(value: object) -> bool:
-    """Return whether the value of a `vMax` or `maxSpeed` only marks the end of a limit."""
-    return value in _MARKS_FOR_THE_END_OF_A_SPEED

@@ -17,14 +17,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.kinds import SPEED, VALUE_ATTRIBUTE, is_end_of_speed
+from railml2srsm.model.kinds import SPEED, VALUE_ATTRIBUTE
+from railml2srsm.model.speeds import is_end_of_speed, train_categories_of
 from railml2srsm.query.along_way import OverlapFinder
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.slices import Span, span_of
 from railml2srsm.query.ways import Way
-from railml2srsm.text import format_number
 
-_CATEGORY_KEYS = ("trainCategory", "etcsTrainCategory", "etcsTrainCategoryNumber")
 _KINDS_WITH_LIMITS = (*SPEED, "track", "line")
 
 
@@ -108,22 +107,11 @@ class StatedSpeeds:
             return
         references = holder.targets("validForSpeedProfile") + holder.targets("profileRef")
         profiles = sorted(name for name in references if not self._is_attribute_group(name))
-        yield SpeedLimit(stated_by, value, tuple(profiles), categories_of(holder), list_name)
+        yield SpeedLimit(stated_by, value, tuple(profiles), train_categories_of(holder), list_name)
 
     def _is_attribute_group(self, name: str) -> bool:
         target = self._catalogue.objects.get(name)
         return target is not None and target.kind == "infraAttributes"
-
-
-def categories_of(entity: Entity) -> tuple[str, ...]:
-    """Return the train categories that an object names, be they words or ETCS numbers."""
-    categories = set()
-    for key, value in entity.facts:
-        if key in _CATEGORY_KEYS and isinstance(value, float):
-            categories.add(format_number(value))
-        elif key in _CATEGORY_KEYS and isinstance(value, str) and value:
-            categories.add(value)
-    return tuple(sorted(categories))
 
 
 def attribute_groups_of(track: Entity, catalogue: Catalogue) -> list[Entity]:

@@ -23,8 +23,9 @@ from typing import NamedTuple
 from railml2srsm.errors import UsageError
 from railml2srsm.model.entities import LABEL, Entity, Text
 from railml2srsm.model.names import id_of
+from railml2srsm.model.speeds import train_categories_of
 from railml2srsm.query.catalogue import Catalogue
-from railml2srsm.query.stated_speeds import SpeedLimit, categories_of
+from railml2srsm.query.stated_speeds import SpeedLimit
 from railml2srsm.text import format_number
 
 _DEMANDS_ON_A_TRAIN = frozenset(
@@ -162,12 +163,12 @@ class Trains:
 
 
 def _read_profile(entity: Entity, catalogue: Catalogue) -> _SpeedProfile:
-    categories = set(categories_of(entity))
+    categories = set(train_categories_of(entity))
     has_demands = any(key in _DEMANDS_ON_A_TRAIN for key, _ in entity.facts)
     for train_type in catalogue.children(entity, "trainType"):
         categories.update(train_type.values_of("type", str))
         for etcs_profile in catalogue.children(train_type, "etcsSpeedProfile"):
-            categories.update(categories_of(etcs_profile))
+            categories.update(train_categories_of(etcs_profile))
         has_demands = has_demands or train_type.first("cantDeficiency", float) is not None
     return _SpeedProfile(
         is_basic=bool(entity.first("isBasicSpeedProfile", bool)),

@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 from railml2srsm.model.elements import stated_relation
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.kinds import CROSSING, SWITCH, is_end_of_speed
+from railml2srsm.model.kinds import CROSSING, SWITCH
 from railml2srsm.model.precision import round_as_stored
+from railml2srsm.model.speeds import is_end_of_speed
 from railml2srsm.query.branches import ConnectionPorts
 from railml2srsm.query.places import Places
 from railml2srsm.query.slices import Span

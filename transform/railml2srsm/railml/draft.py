@@ -69,6 +69,8 @@ class StatedPiece(Struct, frozen=True, gc=False):
     """Its number in the order of the location's pieces."""
     backwards: bool = False
     """Whether it has `keepsOrientation="false"`, in a version in which that has a meaning."""
+    direction: str | None = None
+    """The trains that this piece applies to, where those are fewer than for its location."""
 
 
 class StatedLocation(Struct, frozen=True, gc=False):

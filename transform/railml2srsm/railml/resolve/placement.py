@@ -200,7 +200,7 @@ class LocationPlacer:
             bounds = _bounds_if_unstated(location, stated)
         begin_offset = self._offsets.resolve(stated.begin, name, line)
         end_offset = self._offsets.resolve(stated.end, name, line)
-        direction = location.direction
+        direction = stated.direction or location.direction
         return Piece(
             element.name, begin, end, direction, begin_offset, end_offset, bounds, stated.sequence
         )

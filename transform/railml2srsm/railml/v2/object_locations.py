@@ -44,9 +44,10 @@ def place_objects(draft: Draft, tracks: list[CutTrack], connections: Connections
         draft.entities.append(_locate_track(draft, track))
         for point in track.points:
             record = _locate_object(draft, track, point)
-            if pieces := change_points.stretch(track, point):
+            kind, pieces = change_points.stretch(point)
+            if pieces:
                 stretch = draft.declare_implied(point.name, "stretch", pieces[0].line)
-                _add_location(draft, stretch, "linear", record.kind, point.direction, pieces)
+                _add_location(draft, stretch, kind, record.kind, point.direction, pieces)
                 record = replace(record, holds_on=stretch)
             draft.entities.append(record)
     _locate_ocps(draft, tracks)

@@ -17,7 +17,7 @@ from tests.tracks import codes, convert
 # What the railways are meant to have, and what a file of railML 2 cannot avoid.
 EXPECTED_FINDINGS = {
     *("dangling-reference", "length-unknown", "navigability-unknown"),
-    *("change-ends", "course-read"),
+    *("change-ends", "course-read", "sections-contradict"),
 }
 
 

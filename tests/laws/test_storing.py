@@ -26,8 +26,10 @@ WAYS = [
 FINDINGS_ON_THE_NETWORK = {
     "course-disagrees",
     "junction-all-navigable",
+    "junction-hairpin",
     "length-unknown",
     "navigability-unknown",
+    "sections-contradict",
 }
 
 

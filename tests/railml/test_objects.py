@@ -40,7 +40,8 @@ def test_attributes_references_and_nested_elements_become_properties():
 @pytest.mark.parametrize(("key", "stated"), [("maxSpeed", "8O"), ("isSwitchable", "yes")])
 def test_a_value_that_is_not_of_its_type_stays_text(key, stated):
     graph = graph_of("a:1", "", tag("signalIS", id="s", **{key: stated}))
-    assert (graph.one("s", f"railml:{key}"), graph.codes) == (stated, ["kept-as-text"])
+    assert graph.one("s", f"railml:{key}") == stated
+    assert graph.codes == ["kept-as-text", "off-the-tracks"]
 
 
 @pytest.mark.parametrize(

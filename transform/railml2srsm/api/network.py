@@ -72,17 +72,22 @@ class Network:
     ) -> None:
         """Write the graph, or a map. A path is written whole or not at all.
 
+        If a map lacks the geometry of some elements or objects, a warning counts them.
+
         Args:
             target: A path, or a file opened in binary mode.
-            format: `"turtle"`, `"ntriples"`, `"jsonld"`, `"rdfxml"`, `"trig"`, `"nquads"`, or
-                `"geojson"` for a map. By default, it is what a path's extension says. An open file
-                gets Turtle, and so does an unknown extension, with a warning.
-            crs: For a map, the EPSG code of coordinates that have no reference system.
+            format: `"turtle"`, `"ntriples"`, `"jsonld"`, `"rdfxml"`, `"trig"`, `"nquads"`, or for a
+                map `"geojson"` or `"gpkg"`. By default, it is what a path's extension says. An open
+                file gets Turtle, and so does an unknown extension, with a warning.
+            crs: For a map, the EPSG code of coordinates that have no reference system. A
+                GeoPackage is written in it; GeoJSON is always in WGS 84.
 
         Raises:
             OutputError: The path cannot be written, or is an input that was given as a path.
-            UsageError: The format or the CRS is unknown, the file is opened as text, `crs` is
-                given for a graph, or a map is asked of a network that is not on the earth.
+            UsageError: The format or the CRS is unknown, the extension is that of another format
+                such as `.shp`, the file is opened as text, `crs` is given for a graph, or a map is
+                asked of a network that is not on the earth.
+            Error: A GeoPackage is asked for, and the extra `geo` is not installed.
             OSError: A file that you opened cannot be written.
 
         Example:
@@ -248,15 +253,17 @@ class Network:
             name: `"elements"`, `"composites"`, `"ports"`, `"locations"`, `"findings"`, or a railML
                 type such as `"signalIS"`.
             geometry: Whether to return a GeoDataFrame, with each row's point or line.
-            crs: The EPSG code of coordinates that have no reference system.
+            crs: The EPSG code of the reference system that you work in. The geometry comes in it,
+                or else the added columns `x` and `y`. Coordinates that have no reference system
+                are taken to be in it. A table without coordinates warns that it was not used.
 
         Returns:
             A DataFrame that is yours to change. An object's row has its place, mileage,
             coordinates, station and attributes.
 
         Raises:
-            UsageError: There is no such table, the CRS is unknown, or geometry is asked of a
-                network that is not on the earth.
+            UsageError: There is no such table, the CRS is unknown or does not fit the coordinates,
+                or geometry or a CRS is asked of a network that is not on the earth.
             Error: pandas, or for `geometry` GeoPandas, is not installed.
 
         Example:

@@ -187,3 +187,13 @@ def test_the_command_shows_errors_and_with_v_every_finding(tmp_path):
     assert "position-clamped" not in brief.stderr
     assert all(f"nowhere{i}" in verbose.stderr for i in range(5))
     assert "position-clamped" in verbose.stderr
+
+
+def test_a_plan_has_its_colours_without_css_variables(sample):
+    assert ".paper { fill: #fff; fill: var(--paper, #fff); }" in sample.draw().svg
+
+
+def test_the_route_of_another_network_is_refused(sample):
+    other = convert(railml("a:100", "", signal("s", "a", pos=0), signal("t", "a", pos=50)))
+    with pytest.raises(railml2srsm.UsageError, match="another network"):
+        sample.draw(route=other.route("s", "t"))

@@ -335,7 +335,7 @@ class Network:
         Raises:
             UsageError: The place is unknown, is ambiguous or lies on no track. Or the radius is
                 negative, is 0 around a point, or is given without `around`. Or the network lacks
-                what `layout` asks for.
+                what `layout` asks for, or the tracks of the route.
 
         Example:
             >>> import railml2srsm
@@ -345,6 +345,8 @@ class Network:
         """
         viewport = viewport_around(self._data.index, around, radius)
         pieces = [move.piece for move in route._way.moves] if route else []
+        if any(piece.element not in self._data.railway.layout.elements for piece in pieces):
+            raise UsageError("the route is that of another network, or of one joined otherwise")
         return make_plan(self._data, viewport, pieces, self.findings if findings else (), layout)
 
     # The network for other libraries

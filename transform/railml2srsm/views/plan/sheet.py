@@ -1,6 +1,7 @@
 """Makes the SVG document of a drawing, with a legend, a scale bar and a note below it."""
 
 import math
+import re
 import textwrap
 
 from railml2srsm.text import format_metres
@@ -65,7 +66,7 @@ def svg_document(
         f'<svg xmlns="http://www.w3.org/2000/svg" class="r2s" role="img" width="{width}"'
         f' height="{height}" viewBox="{x0} {y0} {width} {height}"'
         f' aria-label="{escape_text(title)}">',
-        f"<style>{read_asset('plan.css')}</style>",
+        f"<style>{_style_sheet()}</style>",
         f'<rect class="paper" x="{x0}" y="{y0}" width="{width}" height="{height}"/>',
         *canvas.background_shapes,
         *canvas.shapes,
@@ -123,3 +124,11 @@ def _scale_bar(x: float, y: float, metres_per_pixel: float) -> str:
 
 def _legend_text(x: float, y: float, text: str) -> str:
     return f'<text class="note" x="{x:.1f}" y="{y:.1f}">{escape_text(text)}</text>'
+
+
+def _style_sheet() -> str:
+    """Return the styles, with a plain value before each that is a CSS variable.
+
+    Programs other than browsers may know no variables, and would then draw all in black.
+    """
+    return re.sub(r"([\w-]+): var\(--\w+, ([^)]+)\);", r"\1: \2; \g<0>", read_asset("plan.css"))

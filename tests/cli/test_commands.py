@@ -220,3 +220,13 @@ def test_a_terminal_gets_colour_and_a_progress_bar(tmp_path):
         shown += os.read(ours, 4096)
     assert b"checking" in shown
     assert b"\x1b[32mconforms" in shown
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [("route", SAMPLE, "A1", "B4"), ("table", SAMPLE, "ports"), ("diff", SAMPLE, SAMPLE)],
+    ids=lambda arguments: arguments[0],
+)
+def test_every_finding_is_shown_on_request(tmp_path, arguments):
+    assert "linear-as-area" not in run(*arguments, cwd=tmp_path).stderr
+    assert "linear-as-area" in run(*arguments, "-v", cwd=tmp_path).stderr

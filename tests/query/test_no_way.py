@@ -64,3 +64,10 @@ def test_no_reversal_is_advised_to_a_train_that_is_too_long(tmp_path):
 def test_a_via_that_is_not_connected_is_named(tmp_path):
     document = railml(FORK, TURNOUT, *signals(s=("b", 50), t=("a", 10), v=("d", 5)))
     assert reason(tmp_path, document, "--via", "v").startswith("'s' and 'v' are not connected")
+
+
+def test_draw_gives_the_reason_too(tmp_path):
+    (tmp_path / "net.xml").write_text(railml(FORK, "a.1>b.0", *signals(s=("b", 50), t=("a", 10))))
+    done = run("draw", "net.xml", "-o", "plan.svg", "--route", "s", "t", cwd=tmp_path)
+    assert done.returncode == 2
+    assert "the track is one way" in done.stderr

@@ -10,7 +10,8 @@ from railml2srsm.cli.terminal import print_data, say, show_errors, source_of, st
 @click.argument("a")
 @click.argument("b")
 @tolerance_option
-def compare(*, a: str, b: str, tolerance: float) -> int:
+@click.option("-v", "--verbose", is_flag=True, help="Show every error.")
+def compare(*, a: str, b: str, tolerance: float, verbose: bool) -> int:
     """Tell whether two files describe the same tracks; diff looks at the rest.
 
     A and B are railML of any version, or sRSM graphs. Ids, splits and orientations do not count.
@@ -21,6 +22,6 @@ def compare(*, a: str, b: str, tolerance: float) -> int:
     comparison = compare_networks(source_of(a), source_of(b), tolerance=tolerance)
     for heading, errors in zip((f"A: {a}", f"B: {b}"), comparison._errors, strict=True):
         say(styled(heading, bold=True))
-        show_errors(errors)
+        show_errors(errors, verbose=verbose)
     print_data(comparison._as_text(whole=True) + "\n")
     return 0 if comparison.same else 1

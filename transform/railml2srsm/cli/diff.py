@@ -2,7 +2,7 @@
 
 import click
 
-from railml2srsm.cli.shared_options import tolerance_option
+from railml2srsm.cli.shared_options import tolerance_option, verbose_option
 from railml2srsm.cli.terminal import print_data, say, show_errors, source_of, styled
 
 
@@ -17,7 +17,8 @@ from railml2srsm.cli.terminal import print_data, say, show_errors, source_of, st
     metavar="FILE",
     help="Also write .json, .csv, or .html with the plan; - is JSON.",
 )
-def diff(*, old: str, new: str, tolerance: float, output: str | None) -> int:
+@verbose_option
+def diff(*, old: str, new: str, tolerance: float, output: str | None, verbose: bool) -> int:
     """Tell what has changed on the ground between two states.
 
     OLD and NEW are railML of any version, or sRSM graphs. Ids, splits and orientations do not
@@ -36,7 +37,7 @@ def diff(*, old: str, new: str, tolerance: float, output: str | None) -> int:
 
     for heading, state in (("old", report.old), ("new", report.new)):
         say(styled(f"{heading}: {state.label}", bold=True))
-        show_errors(state.findings)
+        show_errors(state.findings, verbose=verbose)
     if output == "-":
         print_data(report.as_json())
     else:

@@ -2,7 +2,14 @@
 
 import click
 
-from railml2srsm.cli.shared_options import EXIT_CODES, choice_option, course_option, join_option
+from railml2srsm.cli.shared_options import (
+    EXIT_CODES,
+    choice_option,
+    course_option,
+    date_option,
+    join_option,
+    verbose_option,
+)
 from railml2srsm.cli.terminal import say, show_errors, source_of
 from railml2srsm.errors import UsageError
 from railml2srsm.options import CourseView, JoinMode, PlanLayout
@@ -27,6 +34,7 @@ from railml2srsm.text import printable
     metavar="FROM TO",
     help="Show the shortest way between two ids.",
 )
+@date_option
 @click.option("--findings", is_flag=True, help="Mark the places with errors and warnings.")
 @click.option(
     "--around",
@@ -36,7 +44,7 @@ from railml2srsm.text import printable
 @click.option(
     "--radius", type=float, metavar="METRES", help="How far that part reaches.  [default: 500]"
 )
-@click.option("-v", "--verbose", is_flag=True, help="Show every finding.")
+@verbose_option
 def draw(
     *,
     source: str,
@@ -45,6 +53,7 @@ def draw(
     course: CourseView,
     layout: PlanLayout,
     route_ends: tuple[str, str] | None,
+    date: str | None,
     findings: bool,
     around: str | None,
     radius: float | None,
@@ -54,17 +63,22 @@ def draw(
     from railml2srsm.api.convert import convert
     from railml2srsm.api.plan import require_plan_path
     from railml2srsm.io.output import require_writable
+    from railml2srsm.query.no_way import why_no_way
     from railml2srsm.views.plan.viewport import parse_centre
 
+    if date is not None and not route_ends:
+        raise UsageError("--date is that of a route; give --route too")
     require_plan_path(output)
     require_writable(output)
     network = convert(source_of(source), join=join, course=course)
     route = None
     if route_ends:
         start, goal = route_ends
-        route = network.route(start, goal)
+        route = network.route(start, goal, date=date)
         if route is None:
-            raise UsageError(f"there is no way from {start!r} to {goal!r} without reversal")
+            router = network._data.index.router_on(date)
+            no_way = why_no_way(router, router.trip_over(route_ends, 0, 0), route_ends)
+            raise UsageError(f"there is no way from {start!r} to {goal!r}: {no_way.reason}")
     centre = None if around is None else parse_centre(around, network._data.index)
     plan = network.draw(route=route, findings=findings, around=centre, radius=radius, layout=layout)
     plan.save(output)

@@ -4,7 +4,7 @@ from typing import get_args
 
 import click
 
-from railml2srsm.cli.shared_options import course_option
+from railml2srsm.cli.shared_options import course_option, date_option, verbose_option
 from railml2srsm.cli.terminal import print_data, say, show_errors, source_of
 from railml2srsm.options import CourseView
 from railml2srsm.text import printable
@@ -25,11 +25,7 @@ from railml2srsm.text import printable
     metavar="METRES",
     help="By how much a reversing train clears the junction.",
 )
-@click.option(
-    "--date",
-    metavar="DATE",
-    help="The day or moment that decides states with dates, as 2027-03-01.",
-)
+@date_option
 @click.option(
     "--train",
     multiple=True,
@@ -38,6 +34,7 @@ from railml2srsm.text import printable
 )
 @click.option("--type", "kind", metavar="TYPE", help="List objects of this railML type alone.")
 @course_option
+@verbose_option
 def route(
     *,
     source: str,
@@ -50,6 +47,7 @@ def route(
     train: tuple[str, ...],
     kind: str | None,
     course: CourseView,
+    verbose: bool,
 ) -> int:
     """Print the shortest route, with the objects, speeds and gradients along it.
 
@@ -65,7 +63,7 @@ def route(
     shortest = network.route(
         start, goal, via=via, reversals=reversals, train_length=train_length, date=date
     )
-    exit_code = show_errors(network.findings)
+    exit_code = show_errors(network.findings, verbose=verbose)
     if shortest is None:
         router, places = network._data.index.router_on(date), [start, *via, goal]
         no_way = why_no_way(router, router.trip_over(places, reversals, train_length), places)

@@ -37,6 +37,10 @@ course_option = choice_option(
     "From where a railML 2 file sees the left and right of an incoming switch.",
     default="auto",
 )
+date_option = click.option(
+    "--date", metavar="DATE", help="The day or moment that decides states with dates: 2027-03-01."
+)
+verbose_option = click.option("-v", "--verbose", is_flag=True, help="Show every finding.")
 crs_option = click.option(
     "--crs",
     metavar="EPSG",
@@ -71,7 +75,7 @@ def reporter_options(command: _Command) -> _Command:
             help="Write all findings as .json or .html, or the W3C validation report as .ttl.",
         ),
         click.option("-q", "--quiet", is_flag=True, help="Show errors only."),
-        click.option("-v", "--verbose", is_flag=True, help="Show every finding."),
+        verbose_option,
     ]
     for option in reversed(options):  # The decorator that is applied last is listed first.
         command = option(command)

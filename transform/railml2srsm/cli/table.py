@@ -2,7 +2,13 @@
 
 import click
 
-from railml2srsm.cli.shared_options import course_option, crs_option, file_behind, join_option
+from railml2srsm.cli.shared_options import (
+    course_option,
+    crs_option,
+    file_behind,
+    join_option,
+    verbose_option,
+)
 from railml2srsm.cli.terminal import print_data, show_errors, show_findings, show_warning, source_of
 from railml2srsm.options import CourseView, JoinMode, Options, table_format_of
 
@@ -19,6 +25,7 @@ from railml2srsm.options import CourseView, JoinMode, Options, table_format_of
 @join_option
 @course_option
 @crs_option
+@verbose_option
 def table(
     *,
     source: str,
@@ -27,6 +34,7 @@ def table(
     join: JoinMode,
     course: CourseView,
     crs: str | None,
+    verbose: bool,
 ) -> int:
     """Write a table as CSV, as a workbook or as a map.
 
@@ -49,11 +57,11 @@ def table(
     if path:
         with replace_atomically(path) as temp_file, temp_file.open("wb") as file:
             written = write_table(request, file, format)
-        show_findings(written.findings, everything=False)
+        show_findings(written.findings, everything=verbose)
         remarks = written.remarks
     else:
         rows, remarks = request.without_geometry()
         print_data(as_csv(rows))
     for remark in remarks:
         show_warning(remark)
-    return show_errors(network.findings)
+    return show_errors(network.findings, verbose=verbose)

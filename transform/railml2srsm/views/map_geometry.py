@@ -5,7 +5,7 @@ lines of the elements that it lies on.
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from railml2srsm.geo.crs import lonlat
@@ -96,7 +96,10 @@ def _lines_between(lines: Sequence[Geometry], low: float, high: float) -> list[G
         begin, end = max(low, line.intrinsics[0]), min(high, line.intrinsics[-1])
         has_it_all = (begin, end) == (low, high)
         if has_it_all or end - begin > NOISE:  # A line that only touches the stretch has none.
-            cut_lines.append(_rounded_positions(line_between(line, begin, end).points))
+            positions = _rounded_positions(line_between(line, begin, end).points)
+            # A bound that misses a vertex by mere rounding would show that vertex twice.
+            distinct = [position for position, _ in groupby(positions)]
+            cut_lines.append(distinct if len(distinct) > 1 else 2 * distinct)
     return cut_lines
 
 

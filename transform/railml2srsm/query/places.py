@@ -20,6 +20,7 @@ from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.query.place_order import PlaceOrder
 from railml2srsm.query.position import Position
+from railml2srsm.query.rounding import MILLIMETRE_DIGITS
 from railml2srsm.topology.element_lines import PartialLines
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.partial_lines import lines_on_earth
@@ -186,6 +187,14 @@ class Places:
             if location.kind != "spot":
                 pieces += location.pieces
         return pieces
+
+    def known_metres(self, pieces: Sequence[Piece]) -> float:
+        """Return how much track some pieces cover, to the millimetre, as far as that is known."""
+        elements = self.railway.layout.elements
+        metres = sum(
+            abs(piece.end - piece.begin) * (elements[piece.element].length or 0) for piece in pieces
+        )
+        return round(metres, MILLIMETRE_DIGITS)
 
     def coarse_elements(self, name: str) -> list[str]:
         """Return the meso and macro elements that an object lies on without a position."""

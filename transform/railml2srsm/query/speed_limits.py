@@ -42,13 +42,21 @@ class SpeedLimits:
         named_train = None if train is None else self._trains.named(train)
         spans = [span for span in self._stated.along(way) if self._is_in_force(span.value, asked)]
         spans += self._turnouts.along(way)
+        slices = list(slices_of(way, spans, self._places.railway.layout))
+        last_slice = {limit: index for index, place in enumerate(slices) for limit in place.values}
+        facts = {limit: self._facts_of(limit) for limit in last_slice}
         governed: list[Slice[SpeedLimit]] = []
         latest: list[SpeedLimit] = []  # What governs on the last stretch so far.
-        for place in slices_of(way, spans, self._places.railway.layout):
+
+        def order(limit: SpeedLimit) -> tuple[object, ...]:
+            """Of equal limits, that which governs goes on. Next is that which reaches furthest."""
+            return limit.value, limit not in latest, -last_slice[limit], facts[limit]
+
+        for place in slices:
             limits = place.values
             if named_train is not None:
                 limits = self._trains.limits_for(named_train, limits)
-            lowest = self._lowest(limits, latest)
+            lowest = sorted(limits, key=order)[:1]
             governed.append(place._replace(values=lowest))
             if not place.is_point:
                 latest = lowest
@@ -77,18 +85,16 @@ class SpeedLimits:
         validity = validity_of_state(entity, self._catalogue) if entity else None
         return validity is None or validity.holds_during(asked) is not False
 
-    def _lowest(self, limits: Sequence[SpeedLimit], latest: list[SpeedLimit]) -> list[SpeedLimit]:
-        """Return the lowest limit, if there is any. Of equal ones, that which governed goes on."""
-
-        def order(limit: SpeedLimit) -> tuple[object, ...]:
-            entity = self._catalogue.objects[limit.id]
-            is_new = limit not in latest
-            # The halves of a slip repeat its speeds, but it is the whole that a route lists.
-            is_part = bool(entity.targets("belongsToParent"))
-            facts = limit.categories, len(limit.profiles), entity.kind, entity.label() or ""
-            return limit.value, is_new, is_part, *facts, limit.id
-
-        return sorted(limits, key=order)[:1]
+    def _facts_of(self, limit: SpeedLimit) -> tuple[object, ...]:
+        """Return what tells equal limits on one stretch apart. The ids come last."""
+        objects = self._catalogue.objects
+        entity = objects[limit.id]
+        # The halves of a slip repeat its speeds, but it is the whole that a route lists.
+        is_part = bool(entity.targets("belongsToParent"))
+        profiles = sorted(objects[name].label() or "" for name in limit.profiles if name in objects)
+        size = self._places.known_metres(self._places.extent(limit.id))
+        names = entity.kind, entity.label() or ""
+        return is_part, limit.categories, profiles, size, names, limit.id
 
 
 def _is_lower_than_around(index: int, slices: Sequence[Slice[SpeedLimit]]) -> bool:

@@ -13,7 +13,6 @@ from railml2srsm.model.kinds import STATION
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.query.places import Places
-from railml2srsm.query.rounding import MILLIMETRE_DIGITS
 from railml2srsm.topology.layout import SAME_PLACE_METRES
 
 _OWNERSHIP_KEYS = (
@@ -53,11 +52,8 @@ class Stations:
             self._add_equipment(station)
 
     def _add_area(self, station: str) -> None:
-        pieces, elements = self.area(station), self._layout.elements
-        metres = sum(
-            abs(piece.end - piece.begin) * (elements[piece.element].length or 0) for piece in pieces
-        )
-        self._track_metres[station] = round(metres, MILLIMETRE_DIGITS)
+        pieces = self.area(station)
+        self._track_metres[station] = self._places.known_metres(pieces)
         for piece in pieces:
             low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
             self._stretches[piece.element].append(_StationStretch(station, low, high))

@@ -7,6 +7,8 @@ eastwards, and `left` means north. Places are whole metres from the west end of 
 from dataclasses import dataclass, field
 
 METRES_PER_DEGREE_EAST, METRES_PER_DEGREE_NORTH = 63_994, 111_323  # At 55 degrees north.
+INNER_STOP = "inner_stop"
+"""The id of the one buffer stop that is not at the end of a track."""
 OPPOSITE = {"normal": "reverse", "reverse": "normal", "left": "right", "right": "left"}
 
 
@@ -153,6 +155,8 @@ class GroundObject:
     main_direction: str | None = None
     composite: str | None = None
     """The composite that it lies on, in place of tracks."""
+    profile: str | None = None
+    """For a speed section, the speed profile that it is for."""
     labels: list = field(default_factory=list)
     """Pairs of language and name."""
     designators: list = field(default_factory=list)

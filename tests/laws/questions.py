@@ -12,9 +12,11 @@ import warnings
 from dataclasses import dataclass, field, replace
 
 from railml2srsm import UsageError
+from railml2srsm.query.no_way import why_no_way
 
 FIXED_TABLES = ["elements", "composites", "ports", "locations"]
 PROFILES = ["speed", "gradient", "radius", "electrification"]
+ROUTE_FACTS = ["length", "reversals", "elements", "closed", "closed_at_times"]
 SIGNAL = ["signalIS", "signal"]
 WEB_MERCATOR = 3857
 REFUSED = {"refused": True}
@@ -37,10 +39,11 @@ class Journey:
     """The start, the vias and the goal: ids or points."""
     reversals: int = 0
     train_length: float = 0
+    date: str | None = None
 
     def __str__(self):
         places = " > ".join(map(str, self.places))
-        return f"{places}, reversals={self.reversals}, train_length={self.train_length}"
+        return f"{places}, {self.reversals} reversals of {self.train_length} m, on {self.date}"
 
 
 @dataclass
@@ -53,6 +56,8 @@ class Survey:
     mileages: list
     """Pairs of a measure and a positioning system, or None for any."""
     journeys: list
+    trains: list
+    """The speed profiles and the categories to ask for the limits of."""
 
 
 @dataclass
@@ -75,14 +80,30 @@ class Subject:
         part = next(part for part in on_track if part.low <= place.at <= part.high)
         return self.network.locate(self.id(part.name), part.coordinate(place.at))
 
-    def route(self, journey):
-        start, *via, goal = [
+    def waypoints(self, journey):
+        return [
             self.locate(place) if isinstance(place, GroundPoint) else self.id(place)
             for place in journey.places
         ]
+
+    def route(self, journey):
+        start, *via, goal = self.waypoints(journey)
         return self.network.route(
-            start, goal, via=via, reversals=journey.reversals, train_length=journey.train_length
+            start,
+            goal,
+            via=via,
+            reversals=journey.reversals,
+            train_length=journey.train_length,
+            date=journey.date,
         )
+
+    def why_no_way(self, journey):
+        """Return the kinds of reason that the command gives. Its names may be those of elements."""
+        router = self.network._data.index.router_on(journey.date)
+        places = self.waypoints(journey)
+        trip = router.trip_over(places, journey.reversals, journey.train_length)
+        reason = why_no_way(router, trip, ["place"] * len(places)).reason
+        return re.sub("'.*?'", "x", reason)
 
     def with_network(self, network):
         return replace(self, network=network)
@@ -166,7 +187,7 @@ def mileages(subject, survey):
 @question
 def routes(subject, survey):
     """A route of no length has no heading, so what it meets is a question of its own."""
-    names = ["route", "route objects", "route objects, at no length"]
+    names = ["route", "route objects", "route objects, at no length", "route speed limits"]
     rows_by_name = {name: [] for name in names + [f"route profile {name}" for name in PROFILES]}
     for journey in survey.journeys:
         asked = {"journey": str(journey)}
@@ -176,9 +197,9 @@ def routes(subject, survey):
             rows_by_name["route"].append(asked | REFUSED)
             continue
         if route is None:
-            rows_by_name["route"].append(asked)
+            rows_by_name["route"].append(asked | {"reason": subject.why_no_way(journey)})
             continue
-        facts = {key: getattr(route, key) for key in ("length", "reversals", "elements", "closed")}
+        facts = {key: getattr(route, key) for key in ROUTE_FACTS}
         rows_by_name["route"].append(asked | facts)
         name = "route objects, at no length" if route.length == 0 else "route objects"
         rows_by_name[name] += [asked | row for row in rows_of(route.objects())]
@@ -186,6 +207,9 @@ def routes(subject, survey):
             rows_by_name[f"route profile {name}"] += [
                 asked | row for row in rows_of(route.profile(name))
             ]
+        for train in [None, *survey.trains]:
+            limits = rows_of(route.speed_limits(subject.id(train)))
+            rows_by_name["route speed limits"] += [asked | {"train": train} | row for row in limits]
     yield from rows_by_name.items()
 
 

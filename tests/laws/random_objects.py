@@ -6,7 +6,7 @@ cut them. The railML 2 writer adds speeds, gradients and curves itself, as chang
 
 from random import Random
 
-from tests.laws.ground import GroundComposite, GroundObject, GroundSpot, GroundStretch
+from tests.laws.ground import INNER_STOP, GroundComposite, GroundObject, GroundSpot, GroundStretch
 from tests.laws.random_tracks import draw_tracks
 
 
@@ -16,6 +16,8 @@ def draw_railway(seed, version):
     steps = [add_signals, add_buffer_stops, add_platform_edges, add_stations]
     if version == 3:
         steps += [add_levels, add_yards, add_sections, add_directed_sections, add_named_tracks]
+        steps += [add_speed_profiles]
+    steps += [add_inner_buffer_stop]
     for step in steps:
         step(railway, chance)
     return railway
@@ -183,3 +185,21 @@ def add_named_tracks(railway, chance):
     short.path = [GroundStretch(track, 0, track.posts[1])]
     short.main_direction = chance.choice(["normal", "reverse"])
     railway.objects.append(short)
+
+
+def add_speed_profiles(railway, chance):
+    """Give one train a higher limit than the basic one, on a part of the main line."""
+    for name, speed, is_basic in (("basic", 90, "true"), ("tilting", 110, "false")):
+        values = {"influence": "increasing", "isBasicSpeedProfile": is_basic}
+        railway.objects.append(GroundObject(name, "speedProfile", values))
+        section = GroundObject(f"{name}_limit", "speedSection", {"maxSpeed": speed}, profile=name)
+        section.path, section.direction = any_path(railway, chance), "both"
+        railway.objects.append(section)
+
+
+def add_inner_buffer_stop(railway, chance):
+    """Block the side track of a loop, at a place where a file may cut it."""
+    _, side = chance.choice(railway.loops)
+    if side.is_measured and not side.jumps_at(side.posts[-1]):
+        spot = GroundSpot(side, side.posts[-1])
+        railway.objects.append(GroundObject(INNER_STOP, "bufferStop", spots=[spot]))

@@ -12,6 +12,9 @@ from tests.laws.questions import GroundPoint, Journey, Survey, table
 # The converter makes these for railML 2, which has no such tags.
 DERIVED_TYPES = {"netElement", "netRelation", "linearPositioningSystem"}
 MOST_OBJECTS, MOST_POINTS, MOST_MILEAGES, JOURNEYS = 150, 40, 12, 24
+MOST_TRAINS = 2
+DATES = [None, "2027-03-15", "2030-01-01"]
+"""No date, one on which the generated railways have works, and one after those."""
 
 
 def parts_of(network):
@@ -61,14 +64,17 @@ def draw_survey(document, network, points, without_types=frozenset()):
     mileages = sample_at_most(chance, measures, MOST_MILEAGES)
     mileages += [(measure + 12.5, None) for measure, _ in mileages[:4]]
     journeys = draw_journeys(chance, objects + points[:8])
-    return Survey(types, sample_at_most(chance, objects, MOST_OBJECTS), points, mileages, journeys)
+    objects = sample_at_most(chance, objects, MOST_OBJECTS)
+    trains = [row["id"] for row in table(network, "speedProfile")][:MOST_TRAINS]
+    categories = {row.get("trainCategory") for row in table(network, "speedChange")} - {None}
+    return Survey(types, objects, points, mileages, journeys, trains + sorted(categories))
 
 
 def draw_journeys(chance, places):
     journeys = []
-    for _ in range(min(JOURNEYS, 2 * len(places))):
+    for number in range(min(JOURNEYS, 2 * len(places))):
         chosen = chance.choices(places, k=chance.choice([2, 2, 2, 3]))
         reversals = chance.choice([0, 0, 1, 2])
         train_length = chance.choice([0, 60, 250]) if reversals else 0
-        journeys.append(Journey(tuple(chosen), reversals, train_length))
+        journeys.append(Journey(tuple(chosen), reversals, train_length, DATES[number % len(DATES)]))
     return journeys

@@ -96,6 +96,7 @@ def hard_answers(generated):
         yield "route through a tie", ties.intersection(passed)
         yield "route that reverses", route.get("reversals")
         yield "route over closed track", route.get("closed")
+        yield "route that a buffer stop prevents", "buffer stop" in route.get("reason", "")
         yield "route with a via", route["journey"].count(">") > 1 and route.get("length")
     yield from rows.items()
     yield "coordinates", any(feature.get("geometry") for feature in rows["map"])
@@ -112,6 +113,7 @@ IN_BOTH = {
     *("station with several spots", "repeated children", "platformEdge"),
     *("signal at a joint", "signal at a junction"),
     *("route through a tie", "route that reverses", "route with a via", "route over closed track"),
+    "route that a buffer stop prevents",
     *("route profile speed", "route profile gradient", "route profile radius"),
     *("route profile electrification", "route objects", "locate mileage"),
 }

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from random import Random
 
 from tests.laws.cuts import FileElement, change_post
+from tests.laws.ground import INNER_STOP
 from tests.tracks import tag
 from tests.tracks2 import document, link
 
@@ -81,6 +82,9 @@ def write_railml2(railway, cut_plan, chance):
         writer.add_signal(signal)
     for edge in railway.of_kind("platformEdge"):
         writer.add_platform_edge(edge)
+    for stop in railway.of_kind("bufferStop"):
+        if stop.name == INNER_STOP:
+            writer.add_buffer_stop(stop)
     ocps = [writer.add_station(station) for station in railway.of_kind("operationalPoint")]
     tracks = [writer.track(file_track) for file_track in writer.file_tracks]
     # The main line has a positioning system of its own. All other tracks share a second one.
@@ -137,6 +141,11 @@ class Railml2Writer:
                 speed = {"vMax": values.randrange(40, 160, 10), "id": f"{name}_{direction}"}
                 way = DIRECTIONS[holder.as_written(direction)]
                 self.add(holder, track, at, "speedChange", dir=way, **speed)
+                goods = {"vMax": speed["vMax"] - 7, "id": f"{name}_{direction}_goods"}
+                if low == 0:
+                    self.add(
+                        holder, track, at, "speedChange", dir=way, trainCategory="goods", **goods
+                    )
             runs_east = west.as_written("normal") == "normal"
             begin = (west, track, low) if runs_east else (east, track, high)
             sign = 1 if runs_east else -1
@@ -175,6 +184,7 @@ class Railml2Writer:
                     orientation="outgoing" if holder.as_written(leads) == "normal" else "incoming",
                     course=holder.as_written(course),
                     passable=passable,
+                    maxSpeed=35 if branch in junction.east else 25,
                 )
             )
         kind, values = "switch", {"trackContinueCourse": "straight"}
@@ -194,6 +204,12 @@ class Railml2Writer:
         if signal.name == "signal1":
             values["ocpStationRef"] = "nowhere"
         self.add(holder, spot.track, spot.at, "signal", *children, id=signal.name, **values)
+
+    def add_buffer_stop(self, stop):
+        [spot] = stop.spots
+        self.add(
+            self.track_at(spot.track, spot.at), spot.track, spot.at, "bufferStop", id=stop.name
+        )
 
     def add_platform_edge(self, edge):
         [stretch] = edge.path

@@ -52,6 +52,11 @@ def closures(railway):
         for track in railway.tracks
         if track.is_closed
     ]
+    march = tag("period", from_="2027-03-01T00:00:00", to="2027-04-01T00:00:00")
+    works = tag("validityTime", march)
+    states.append(
+        tag("elementState", works, id="works", refersToElement="short_track", value="disabled")
+    )
     return tag("infrastructureState", *states, id="states")
 
 
@@ -147,7 +152,13 @@ class Railml3Writer:
         for number, (a, sign, b) in enumerate(passages(junction)):
             if sign == "=":
                 kind = "straightBranch" if number < 2 else "turningBranch"
-                children.append(tag(kind, netRelationRef=relation_name(junction, a, b)))
+                children.append(
+                    tag(
+                        kind,
+                        netRelationRef=relation_name(junction, a, b),
+                        branchingSpeed=95 - 20 * number,
+                    )
+                )
         if junction.kind == "crossing":
             return tag("crossing", *children, id=junction.name)
         return tag("switchIS", *children, id=junction.name, type=SWITCH_TYPES[junction.kind])
@@ -169,8 +180,19 @@ class Railml3Writer:
         return tag(
             "switchIS",
             spot,
-            tag("leftBranch", netRelationRef=relation_name(junction, toe, left)),
-            tag("rightBranch", netRelationRef=relation_name(junction, toe, right)),
+            tag(
+                "leftBranch",
+                netRelationRef=relation_name(junction, toe, left),
+                branchingSpeed=45,
+                joiningSpeed=55,
+                length=25,
+            ),
+            tag(
+                "rightBranch",
+                netRelationRef=relation_name(junction, toe, right),
+                branchingSpeed=65,
+                joiningSpeed=35,
+            ),
             id=junction.name,
             type="ordinarySwitch",
             **courses,
@@ -269,6 +291,8 @@ class Railml3Writer:
             )
         if ground_object.composite:
             children.append(location_on_composite(ground_object))
+        if ground_object.profile:
+            children.append(tag("validForSpeedProfile", ref=ground_object.profile))
         if ground_object.signals:
             signals = [tag("ownsSignal", ref=signal) for signal in ground_object.signals]
             children.append(tag("opEquipment", *signals))

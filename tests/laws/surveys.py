@@ -7,6 +7,7 @@ from lxml import etree
 
 from railml2srsm import UsageError
 from tests.laws.cuts import FileElement
+from tests.laws.ground import INNER_STOP
 from tests.laws.questions import GroundPoint, Journey, Survey, table
 
 # The converter makes these for railML 2, which has no such tags.
@@ -77,4 +78,8 @@ def draw_journeys(chance, places):
         reversals = chance.choice([0, 0, 1, 2])
         train_length = chance.choice([0, 60, 250]) if reversals else 0
         journeys.append(Journey(tuple(chosen), reversals, train_length, DATES[number % len(DATES)]))
+    if INNER_STOP in places:
+        for train_length in (0, 60):
+            start, goal = chance.choices(places, k=2)
+            journeys.append(Journey((start, INNER_STOP, goal), 2, train_length))
     return journeys

@@ -9,6 +9,7 @@ from itertools import pairwise
 import pytest
 
 from tests.laws.differences import differences
+from tests.laws.ground import INNER_STOP
 from tests.laws.ground_terms import GroundTerms
 from tests.laws.questions import Subject, answers
 from tests.laws.sources import FEWEST_SEEDS, GENERATED, original_of, written
@@ -96,7 +97,10 @@ def hard_answers(generated):
         yield "route through a tie", ties.intersection(passed)
         yield "route that reverses", route.get("reversals")
         yield "route over closed track", route.get("closed")
-        yield "route that a buffer stop prevents", "buffer stop" in route.get("reason", "")
+        yield "route that is missing", route.get("reason")
+        yield "route over closed track at times", route.get("closed_at_times")
+        is_via_stop = f"> {INNER_STOP} >" in route["journey"]
+        yield "route that reverses at a buffer stop", is_via_stop and route.get("reversals")
         yield "route with a via", route["journey"].count(">") > 1 and route.get("length")
     yield from rows.items()
     yield "coordinates", any(feature.get("geometry") for feature in rows["map"])
@@ -113,12 +117,13 @@ IN_BOTH = {
     *("station with several spots", "repeated children", "platformEdge"),
     *("signal at a joint", "signal at a junction"),
     *("route through a tie", "route that reverses", "route with a via", "route over closed track"),
-    "route that a buffer stop prevents",
+    *("route that is missing", "route that reverses at a buffer stop", "route speed limits"),
     *("route profile speed", "route profile gradient", "route profile radius"),
     *("route profile electrification", "route objects", "locate mileage"),
 }
 IN_RAILML_2 = {"table switch", "table speedChange", "table ocp", "table crossSection"}
 IN_RAILML_3 = {
+    "route over closed track at times",
     *("second mileage", "no length", "one-way joint", "closed joint"),
     *("ordered Meso composite", "unordered Meso composite", "unordered Macro composite"),
     *("turnout without a straight leg", "station within a station", "area without bounds"),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.tracks import LOOP, convert, piece, railml, signal, stretch, tag
+from tests.tracks import LOOP, convert, piece, railml, reloaded, signal, stretch, tag
 
 START_AND_GOAL = signal("s", "a", pos=0), signal("t", "d", pos=10)
 
@@ -32,6 +32,7 @@ def test_a_node_counts_with_the_distance_of_its_travel_path(distance, length):
     network = convert(document)
     route = network.route("s", "t")
     assert (route.elements, route.length) == (["a", "n", "b"], length)
+    assert reloaded(network).route("s", "t").length == length
     assert network.route("t", "s") is None
     assert (network.route("s", "n").length, network.route("n", "t").length) == (3000, 500)
 

@@ -100,6 +100,7 @@ OWN_PROPERTIES = {
     "rx:lengthStated": DATATYPE_PROPERTY,
     "rx:isReversed": DATATYPE_PROPERTY,
     "rx:undirected": DATATYPE_PROPERTY,
+    "rx:isNode": DATATYPE_PROPERTY,
     "rx:isLoop": DATATYPE_PROPERTY,
 }
 """How to declare each property of ours that the writer uses other than for an entity's fact."""

@@ -66,7 +66,8 @@ class TopologyReader:
         )
         row = self._graph.rows[subject]
         has_linear_class = any(term(class_name) in row for class_name in LINEAR_ELEMENT_TYPES)
-        is_linear = has_linear_class and not parts
+        is_node = self._graph.boolean(subject, "rx:isNode")
+        is_linear = has_linear_class and not parts and not is_node
         port_terms = self._read_port_terms(subject, has_linear_class, is_composite=bool(parts))
         for number, port_term in enumerate(port_terms):
             self._add_port(subject, port_term, Port(name, number))

@@ -142,6 +142,8 @@ class ElementWriter:
             statements.append(f"topo:port1 {writer.term(port_names[1])}")
             if element.length is not None:
                 statements.append(f"rgeo:hasNominalMetricLength {decimal(element.length)}")
+            if not element.linear and not element.parts and not is_stand_in:
+                statements.append("rx:isNode true")
         else:
             types = "topo:NonlinearElement"
             statements += writer.link_to_names("topo:port", port_names)

@@ -59,3 +59,9 @@ def test_a_route_from_a_stretch_begins_at_a_via_that_lies_on_it(bounds):
     spots = signal("v", "a", pos=45), signal("t", "a", pos=90)
     network = convert(railml("a:100", "", *stretches, *spots))
     assert network.route("x", "t", via=["y", "v"]).length == 45
+
+
+@pytest.mark.parametrize("pos", [49.9999, 50.0001])
+def test_a_via_at_the_start_is_passed_in_either_direction(pos):
+    objects = signal("s", "a", pos=50), signal("v", "a", pos=pos), signal("t", "a", pos=80)
+    assert convert(railml("a:100", "", *objects)).route("s", "t", via=["v"]).length == 30

@@ -26,7 +26,7 @@ from railml2srsm.query.costs import MoveCosts
 from railml2srsm.query.reversals import Pull, Reversals
 from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Heading, Move, Trip, entering, move_over, port_ahead
-from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.layout import SAME_PLACE_METRES, Layout, Port
 
 START: Final = "start"
 GOAL: Final = "goal"
@@ -157,6 +157,8 @@ class Journey:
         is_linear = self._layout.elements[element].linear
         for piece in self._leg_ends[train.leg].get(element, ()):
             nearest = _nearest_on(piece, front) if is_linear else front
+            if self._layout.metres_apart(element, front, nearest) <= SAME_PLACE_METRES:
+                nearest = front  # Rounding must not put the place of the train behind it.
             lies_forward = nearest > front
             if nearest == front or lies_forward == train.forward:
                 yield from self._arrival(train, self._move_to(train, nearest))

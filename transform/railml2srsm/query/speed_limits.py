@@ -10,7 +10,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from railml2srsm.query.periods import Period, validity_of_state
+from railml2srsm.query.periods import Period
 from railml2srsm.query.places import Places
 from railml2srsm.query.profiles import ProfileRow, merged_rows, row_of_limit
 from railml2srsm.query.slices import Slice, slices_of
@@ -18,6 +18,7 @@ from railml2srsm.query.stated_speeds import SpeedLimit, StatedSpeeds
 from railml2srsm.query.states import States, weigh_states
 from railml2srsm.query.trains import Trains
 from railml2srsm.query.turnout_speeds import TurnoutSpeeds
+from railml2srsm.query.validities import validity_of_state
 from railml2srsm.query.ways import Way
 
 

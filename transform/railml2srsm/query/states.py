@@ -25,7 +25,8 @@ from typing import NamedTuple
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.states import PATHS_TO_STATES, Availability, availability_of
 from railml2srsm.query.catalogue import Catalogue
-from railml2srsm.query.periods import Period, Validity, lifetime_of, validity_of_state
+from railml2srsm.query.periods import Period, Validity
+from railml2srsm.query.validities import lifetime_of, validity_of_state
 
 
 class State(NamedTuple):

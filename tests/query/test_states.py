@@ -7,7 +7,7 @@ import pytest
 import railml2srsm
 from tests import tracks2
 from tests.command import run
-from tests.tracks import LOOP, convert, piece, railml, reloaded, signals, stretch, tag
+from tests.tracks import LOOP, codes, convert, piece, railml, reloaded, signals, stretch, tag
 
 ENDS = signals(s=("a", 100), t=("d", 100))
 BY_MAIN, BY_LOOP = 800, 850
@@ -166,6 +166,30 @@ def test_the_states_of_railml_2_count():
     assert closed_on(one_track(rest=line)) == ["branch"]
     assert closed_on(one_track(rest=closed)) == ["shut"]
     assert closed_on(one_track(tag("state", status="operational"), rest=closed)) == []
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        {"bitMask": "0011000", "timetablePeriodRef": "week"},
+        {"startDate": "2027-03-03", "endDate": "2027-03-04"},
+    ],
+    ids=["bitmask", "dates"],
+)
+def test_an_operating_period_dates_a_state(days):
+    """The track is closed in the nights that begin on 3 and 4 March."""
+    week = tag("timetablePeriod", id="week", startDate="2027-03-01", endDate="2027-03-07")
+    periods = tag("operatingPeriod", id="nights", **days), tag("operatingPeriod", id="for_trains")
+    timetable = tag("timetable", tag("timetablePeriods", week), tag("operatingPeriods", *periods))
+    hours = {"startTime": "22:00:00", "endTime": "05:00:00", "endDayOffset": 1}
+    state = tag("state", disabled="true", operatingPeriodRef="nights", **hours)
+    network = convert(one_track(state).replace("</railml>", f"{timetable}</railml>"))
+    assert codes(network) == ["section-skipped"]
+    assert network.table("operatingPeriod")["id"].tolist() == ["nights"]
+    for form in (network, reloaded(network)):
+        moments = "02", "03T21:59", "03T22:00", "04T12:00", "05T04:59", "05", "05T05:00", "06"
+        closed = [form.route("a_begin", "a_end", date=f"2027-03-{day}").closed for day in moments]
+        assert closed == [[], [], ["a"], [], ["a"], ["a"], [], []]
 
 
 def test_the_command_takes_a_date(tmp_path):

@@ -69,8 +69,8 @@ class Route:
     def closed_at_times(self) -> list[str]:
         """The ids of the tracks and switches on it that are planned or closed at some times.
 
-        These are listed if the route has no `date`, or if the file leaves their days to a
-        timetable. They are not avoided.
+        These are listed if the route has no `date`, or if their times cannot be worked out. They
+        are not avoided.
 
         Example:
             >>> import railml2srsm
@@ -215,7 +215,7 @@ class Route:
         if self.closed:
             rows.append(("note", f"no open way; planned or closed: {', '.join(self.closed)}"))
         if self.closed_at_times:
-            times = "on days that the file does not list" if self._asked else "at some times"
+            times = "at times that cannot be worked out" if self._asked else "at some times"
             rows.append(("note", f"planned or closed {times}: {', '.join(self.closed_at_times)}"))
         return rows
 

@@ -51,6 +51,7 @@ _GROUPS = frozenset(
 )
 _PLURAL = re.compile(r"\w+s(IS|IL)?")
 """Matches the name of a list, such as `netElements` or `signalsIS`."""
+_LISTS_OF_PERIODS = ("operatingPeriods", "timetablePeriods")
 _DRAWINGS = ("visualization", "infrastructureVisualization")
 
 
@@ -95,6 +96,8 @@ class _RailmlDocumentReader:
         self._requirements = requirements
         self._metadata: list[tuple[str, Text]] = []
         """The header's texts, each after the IRI of its term."""
+        self._periods: list[Entity] = []
+        """The operating periods and timetable periods of railML 2."""
         self._stream = XmlStream(chunks, file.label)
         self._version = version_of(self._stream.root, file.label, draft.findings)
         root_namespace, _ = split_tag(self._stream.root.tag)
@@ -116,6 +119,8 @@ class _RailmlDocumentReader:
         else:
             for section in self._stream.children(root):
                 self._read_section(section)
+        if self._periods:
+            self._keep_periods_in_use()
         # A file without a header has not been held to the requirements yet.
         self._requirements.enforce(self._metadata, self._file.label, None)
         # The handlers form a reference cycle, which would keep the draft alive.
@@ -152,13 +157,15 @@ class _RailmlDocumentReader:
                 self._metadata.append((iri, text))
 
     def _skip_section(self, node: XmlElement, kind: str) -> None:
-        """Pass over a section that is not converted, except for a timetable's annotations."""
+        """Pass over a section that is not converted, except for two parts of a timetable."""
         message = f"The section <{kind}> is not infrastructure, and was skipped."
         line = line_of(node)
         for child in self._stream.children(node):
             if kind == "timetable" and self._tags[child.tag] == "annotations":
                 message = "Of the section <timetable>, only the annotations were read."
                 self._read_annotations(child)
+            elif kind == "timetable" and self._tags[child.tag] in _LISTS_OF_PERIODS:
+                self._read_periods(child)
             else:
                 self._stream.skip(child)
         self._draft.findings.add("section-skipped", message, None, line)
@@ -167,6 +174,23 @@ class _RailmlDocumentReader:
         for child in self._stream.children(node):
             self._stream.parse_whole(child)
             self._draft.entities.append(read_annotation(self._entity_reader, child, self._file))
+
+    def _read_periods(self, node: XmlElement) -> None:
+        for child in self._stream.children(node):
+            self._stream.parse_whole(child)
+            if kind := self._tags[child.tag]:
+                self._periods.append(self._entity_reader.read_entity(child, kind, "timetable"))
+
+    def _keep_periods_in_use(self) -> None:
+        """Add the timetable's periods that date a state or a profile. The rest are for trains."""
+        records = [*self._draft.entities]
+        for track in self.track_reader.tracks:
+            records += [track.record, *(point.record for point in track.points)]
+        for key in ("operatingPeriodRef", "timetablePeriodRef"):
+            nested = (entity for record in records for entity in record.walk())
+            wanted = {name for entity in nested for name in entity.targets(key)}
+            records = [period for period in self._periods if period.name in wanted]
+            self._draft.entities += records
 
     def _read_group(self, node: XmlElement, kind: str, owner: str) -> None:
         """Read all that a group holds. A group with attributes also becomes an entity itself."""

@@ -88,6 +88,58 @@ def test_a_train_keeps_to_its_own_limits_and_to_those_for_all(train, expected):
     assert values(convert(railml("a:1000", "", *ENDS, *PROFILES)), train) == expected
 
 
+def test_a_type_alone_earns_no_speed_that_asks_more():
+    passenger = tag("trainType", type="passenger")
+    objects = (
+        profile("any", "increasing", tag("trainType", type="all")),
+        profile("tilt", "increasing", passenger, tag("tilting", actuation="active")),
+        profile("goods", "decreasing", tag("trainType", type="freight")),
+        section("for_any", 0, 1000, 60, "any"),
+        section("for_tilt", 0, 1000, 160, "tilt"),
+        section("for_goods", 0, 500, 80, "goods"),
+        section("works", 700, 800, 40, "any", isTemporary="true"),
+    )
+    network = convert(railml("a:1000", "", *ENDS, *objects))
+    assert values(network, "passenger") == values(network, "freight") == [60, 40, 60]
+    assert values(network, "tilt") == values(network, ["any", "tilt"]) == [160, 40, 160]
+
+
+def changes(*rows, profiles=""):
+    """Return a line of 1000 m with speed changes, each as its pos, its speed and the rest."""
+    stated = [
+        tag("speedChange", more.pop("state", ""), id=f"c{i}", pos=pos, dir="up", vMax=speed, **more)
+        for i, (pos, speed, more) in enumerate(rows)
+    ]
+    ends = tag("signal", id="s", pos=0), tag("signal", id="t", pos=1000)
+    text = document(track("a", 1000, *stated, *ends), version="2.5")
+    return convert(text.replace("</tracks>", "</tracks>" + tag("speedProfiles", profiles)))
+
+
+def in_march(status):
+    times = {"startDateTime": "2027-03-01T00:00:00", "endDateTime": "2027-04-01T00:00:00"}
+    return {"state": tag("states", tag("state", status=status, **times))}
+
+
+def test_a_category_does_not_escape_the_profile_that_its_train_may_have():
+    rows = (0, 60, {"profileRef": "base"}), (500, 80, {"trainCategory": "G"})
+    assert values(changes(*rows, profiles=profile("base")), "G") == [60]
+
+
+def test_a_dated_restriction_binds_a_train_that_has_a_speed_of_its_own():
+    lasting = (0, 120, {}), (0, 160, {"trainCategory": "ICE"})
+    network = changes(*lasting, (400, 40, in_march("planned")), (600, "end", in_march("planned")))
+    assert values(network, "ICE", date="2027-03-05") == [160, 40, 160]
+
+
+def test_the_date_decides_between_a_dated_change_and_the_lasting_one():
+    network = changes((0, 120, {}), (400, 160, in_march("operational")))
+    assert limits(network, date="2027-01-10") == limits(network) == [("c0", 0, 1000, 120)]
+    assert limits(network, date="2027-03-10") == [("c0", 0, 400, 120), ("c1", 400, 1000, 160)]
+    network = changes((0, 40, {}), (400, 100, in_march("disabled")))
+    assert values(network, date="2027-01-10") == [40, 100]
+    assert values(network, date="2027-03-10") == values(network) == [40]
+
+
 def test_a_limit_for_other_trains_gives_no_row():
     objects = (
         profile("x"),
@@ -131,7 +183,9 @@ def test_a_limit_counts_while_it_is_in_force():
 
 
 def test_the_speed_of_a_line_is_a_limit():
-    line = stretch("l", piece("a"), kind="line", more=tag("linePerformance", maxSpeed=80))
+    line = stretch(
+        "l", piece("a"), kind="line", direction="reverse", more=tag("linePerformance", maxSpeed=80)
+    )
     network = convert(railml("a:1000", "", *ENDS, line, section("v", 0, 400, 60)))
     assert limits(network) == [("v", 0, 400, 60), ("l", 400, 1000, 80)]
     lines = tag("trackGroups", tag("line", tag("trackRef", ref="a"), id="l", maxSpeed=80))

@@ -2,7 +2,8 @@
 
 1. The limits of the tracks (`stated_speeds.py`) and of the turnouts (`turnout_speeds.py`) are laid
    along the way, which is cut wherever one of them begins or ends.
-2. Limits that are not in force on the route's date are left out.
+2. Limits that are not in force on the route's date are left out. A dated `speedChange` that is
+   known to be in force takes the place of the lasting one before it.
 3. `trains.py` says which of the rest bind the train. The lowest of those governs.
 4. A limit that holds at one point counts if it is lower than those on either side.
 """
@@ -10,6 +11,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from railml2srsm.model.kinds import SPEED
 from railml2srsm.query.periods import Period
 from railml2srsm.query.places import Places
 from railml2srsm.query.profiles import ProfileRow, merged_rows, row_of_limit
@@ -46,6 +48,7 @@ class SpeedLimits:
         slices = list(slices_of(way, spans, self._places.railway.layout))
         last_slice = {limit: index for index, place in enumerate(slices) for limit in place.values}
         facts = {limit: self._facts_of(limit) for limit in last_slice}
+        superseding = {limit for limit in last_slice if self._supersedes(limit, asked)}
         governed: list[Slice[SpeedLimit]] = []
         latest: list[SpeedLimit] = []  # What governs on the last stretch so far.
 
@@ -54,7 +57,7 @@ class SpeedLimits:
             return limit.value, limit not in latest, -last_slice[limit], facts[limit]
 
         for place in slices:
-            limits = place.values
+            limits = _without_superseded(place.values, superseding)
             if named_train is not None:
                 limits = self._trains.limits_for(named_train, limits)
             lowest = sorted(limits, key=order)[:1]
@@ -68,7 +71,7 @@ class SpeedLimits:
         )
 
     def _is_in_force(self, limit: SpeedLimit, asked: Period | None) -> bool:
-        """Return whether a limit counts. In doubt it does, since that is the safe side."""
+        """Return whether a limit counts. Where its dates leave a doubt, it does."""
         objects = self._catalogue.objects
         states = [
             state
@@ -79,6 +82,17 @@ class SpeedLimits:
         if weigh_states(states, asked).is_out_of_use:
             return False
         return not limit.profiles or any(self._is_valid(name, asked) for name in limit.profiles)
+
+    def _supersedes(self, limit: SpeedLimit, asked: Period | None) -> bool:
+        """Return whether a limit is that of a dated change which is known to be in force."""
+        entity = self._catalogue.objects[limit.id]
+        if entity.kind != SPEED.railml2 or not limit.is_temporary:
+            return False
+        states = self._states.of_object(entity)
+        weighed = weigh_states(states, asked)
+        is_announced = any(state.availability == "not built" for state in states)
+        is_in_doubt = bool(weighed.undecided) or (is_announced and not weighed.opening_on_date)
+        return not weighed.is_out_of_use and not is_in_doubt
 
     def _is_valid(self, profile: str, asked: Period | None) -> bool:
         """A speed profile of railML 2 states its times in the way that a state does."""
@@ -96,6 +110,19 @@ class SpeedLimits:
         size = self._places.known_metres(self._places.extent(limit.id))
         names = entity.kind, entity.label() or ""
         return is_part, limit.categories, profiles, size, names, limit.id
+
+
+def _without_superseded(limits: list[SpeedLimit], superseding: set[SpeedLimit]) -> list[SpeedLimit]:
+    """Leave out the lasting limits that a dated change would have ended, had it been lasting."""
+
+    def is_superseded(limit: SpeedLimit) -> bool:
+        return not limit.is_temporary and any(
+            (other.list_name, other.profiles) == (limit.list_name, limit.profiles)
+            and other.categories in (limit.categories, ())
+            for other in superseding.intersection(limits)
+        )
+
+    return [limit for limit in limits if not is_superseded(limit)]
 
 
 def _is_lower_than_around(index: int, slices: Sequence[Slice[SpeedLimit]]) -> bool:

@@ -14,12 +14,14 @@ The speeds of turnouts are in `turnout_speeds.py`.
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import SPEED, VALUE_ATTRIBUTE
 from railml2srsm.model.speeds import is_end_of_speed, train_categories_of
-from railml2srsm.query.along_way import OverlapFinder
+from railml2srsm.model.states import PATHS_TO_STATES, is_always_in_use
+from railml2srsm.query.along_way import Overlap, OverlapFinder
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.slices import Span, span_of
 from railml2srsm.query.ways import Way
@@ -43,6 +45,8 @@ class SpeedLimit(NamedTuple):
 
     Within one list, the entry for a category takes the place of that for all categories.
     """
+    is_temporary: bool = False
+    """Whether it is laid over the lasting limits: by `isTemporary`, or by a change's state."""
 
 
 class StatedSpeeds:
@@ -68,7 +72,7 @@ class StatedSpeeds:
         return [
             span_of(overlap, limit)
             for overlap in overlaps
-            if overlap.entity.kind in _KINDS_WITH_LIMITS and overlap.applies_to_train
+            if _gives_limits(overlap)
             for limit in self.limits_of(overlap.entity)
         ]
 
@@ -107,11 +111,26 @@ class StatedSpeeds:
             return
         references = holder.targets("validForSpeedProfile") + holder.targets("profileRef")
         profiles = sorted(name for name in references if not self._is_attribute_group(name))
-        yield SpeedLimit(stated_by, value, tuple(profiles), train_categories_of(holder), list_name)
+        categories = train_categories_of(holder)
+        is_temporary = self._is_temporary(self._catalogue.objects[stated_by])
+        yield SpeedLimit(stated_by, value, tuple(profiles), categories, list_name, is_temporary)
+
+    def _is_temporary(self, entity: Entity) -> bool:
+        if entity.kind != SPEED.railml2:
+            return bool(entity.first("isTemporary", bool))
+        children = (self._catalogue.children(entity, *path) for path in PATHS_TO_STATES)
+        return not is_always_in_use(chain.from_iterable(children))
 
     def _is_attribute_group(self, name: str) -> bool:
         target = self._catalogue.objects.get(name)
         return target is not None and target.kind == "infraAttributes"
+
+
+def _gives_limits(overlap: Overlap) -> bool:
+    """The direction of a line or a track is that of its mileage, and not that of any trains."""
+    if overlap.entity.kind in SPEED:
+        return overlap.applies_to_train
+    return overlap.entity.kind in _KINDS_WITH_LIMITS
 
 
 def attribute_groups_of(track: Entity, catalogue: Catalogue) -> list[Entity]:

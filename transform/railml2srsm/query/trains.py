@@ -4,15 +4,20 @@ A user names a train by its speed profiles and its categories. If none is named,
 Otherwise these count:
 
 1. The limits for one of the train's profiles or categories. A category may be that of the limit, or
-   that of its profile, as a `trainType` or an ETCS number.
+   that of its profile. But a category alone earns no higher speed that asks more of a train, such
+   as tilting.
 2. The limits that name no trains. A profile that decreases the speed, and asks nothing of a train,
    names none: files state temporary restrictions that way.
-3. The limits of a basic profile, unless the train has a limit here that takes their place.
+3. The limits of a basic profile, unless the train has a limit here that takes their place. That of
+   a temporary section always counts. A profile for the type `all` that asks nothing is basic too.
+4. If only categories are named, the train may have any profile that asks nothing of it. The limits
+   of those can lower one that counts by the rules above.
 
 Of these, two kinds give way:
 
-4. Within one list, the entry for all categories gives way to that for the train's category.
-5. If several profiles that the user has named increase the speed, all give way to the highest.
+5. Among the speed changes, or within one attribute group, the entry for all categories gives way to
+   that for the train's category.
+6. If several profiles that the user has named increase the speed, all give way to the highest.
 
 The lowest limit that is left governs.
 """
@@ -49,18 +54,26 @@ class Train(NamedTuple):
 class _SpeedProfile(NamedTuple):
     """What a `speedProfile` says of the trains that it is for."""
 
-    is_basic: bool
-    influence: str | None
-    categories: frozenset[str]
-    has_demands: bool
+    influence: str
+    is_basic: bool = False
+    types: frozenset[str] = frozenset()
+    """Its types of train, such as `freight`."""
+    numbers: frozenset[str] = frozenset()
+    """Its ETCS categories. These follow from its demands, so a train that has one meets those."""
+    has_demands: bool = False
 
     @property
-    def restricts_all_trains(self) -> bool:
-        """Whether it decreases the speed, and asks nothing of a train."""
-        return self.influence == "decreasing" and not self.categories and not self.has_demands
+    def asks_nothing(self) -> bool:
+        """Whether it says nothing of the trains that it is for."""
+        return not self.types and not self.numbers and not self.has_demands
+
+    @property
+    def admits_by_category(self) -> bool:
+        """Whether a train's category is enough for it. In doubt, a restriction counts."""
+        return not self.has_demands or self.influence == "decreasing"
 
 
-_UNKNOWN_PROFILE = _SpeedProfile(False, "decreasing", frozenset(), has_demands=False)
+_UNKNOWN_PROFILE = _SpeedProfile("decreasing")
 """Stands for a profile that is missing from the file. No train can be sure to be exempt from it."""
 
 
@@ -79,7 +92,7 @@ class Trains:
                 self._profiles_called.setdefault(spelling, set()).add(name)
         self._categories = {category for limit in limits for category in limit.categories}
         for profile in self._profiles.values():
-            self._categories |= profile.categories
+            self._categories |= profile.types | profile.numbers
 
     def named(self, wanted: str | int | Iterable[str | int]) -> Train:
         """Return the train that has some profiles or categories. Refuse any that is unknown."""
@@ -95,15 +108,18 @@ class Trains:
 
     def limits_for(self, train: Train, limits: Sequence[SpeedLimit]) -> list[SpeedLimit]:
         """Return those of the limits at one place that a train must keep to."""
+        limits = [limit for limit in limits if not _is_for_other_categories(limit, train)]
         named = [limit for limit in limits if self._is_named(limit, train)]
         has_replacement = any(not self._has_influence(limit, "decreasing") for limit in named)
         binding = [
             limit
             for limit in limits
             if limit in named
-            or self._binds_any(limit, train)
-            or (self._is_basic(limit, train) and not has_replacement)
+            or self._names_no_trains(limit)
+            or (self._is_basic(limit) and (limit.is_temporary or not has_replacement))
         ]
+        if binding and not train.profiles:
+            binding += [limit for limit in limits if self._may_be_for_any(limit)]
         binding = [limit for limit in binding if not _gives_way_to_category(limit, named)]
         return self._without_lower_increases(binding, train)
 
@@ -112,37 +128,50 @@ class Trains:
 
     def _is_named(self, limit: SpeedLimit, train: Train) -> bool:
         """Rule 1."""
-        if limit.categories and train.categories:
-            return not train.categories.isdisjoint(limit.categories)
         if train.profiles.intersection(limit.profiles):
             return True
-        return any(profile.categories & train.categories for profile in self._profiles_of(limit))
+        has_category = not train.categories.isdisjoint(limit.categories)
+        if not limit.profiles:
+            return has_category
+        for profile in self._profiles_of(limit):
+            has_type = has_category or bool(profile.types & train.categories)
+            if profile.numbers & train.categories or (has_type and profile.admits_by_category):
+                return True
+        return False
 
-    def _binds_any(self, limit: SpeedLimit, train: Train) -> bool:
+    def _names_no_trains(self, limit: SpeedLimit) -> bool:
         """Rule 2."""
         if not limit.profiles:
             return not limit.categories
-        if limit.categories and train.categories:
-            return False
-        return any(profile.restricts_all_trains for profile in self._profiles_of(limit))
+        profiles = self._profiles_of(limit)
+        return any(
+            profile.influence == "decreasing" and profile.asks_nothing for profile in profiles
+        )
 
-    def _is_basic(self, limit: SpeedLimit, train: Train) -> bool:
+    def _is_basic(self, limit: SpeedLimit) -> bool:
         """Rule 3."""
-        if limit.categories and train.categories:
-            return False
         return any(profile.is_basic for profile in self._profiles_of(limit))
+
+    def _may_be_for_any(self, limit: SpeedLimit) -> bool:
+        """Rule 4."""
+        profiles = self._profiles_of(limit)
+        return any(profile.asks_nothing and not profile.is_basic for profile in profiles)
 
     def _has_influence(self, limit: SpeedLimit, influence: str) -> bool:
         profiles = self._profiles_of(limit)
         return bool(profiles) and all(profile.influence == influence for profile in profiles)
 
     def _without_lower_increases(self, limits: list[SpeedLimit], train: Train) -> list[SpeedLimit]:
-        """Rule 5. Within one profile, the lowest limit still holds."""
+        """Rule 6. Within one profile, the lowest limit still holds."""
         by_profile: dict[str, list[SpeedLimit]] = {}
         others = []
         for limit in limits:
             named_profiles = train.profiles.intersection(limit.profiles)
-            if named_profiles and self._has_influence(limit, "increasing"):
+            if (
+                named_profiles
+                and self._has_influence(limit, "increasing")
+                and not limit.is_temporary
+            ):
                 for name in named_profiles:
                     by_profile.setdefault(name, []).append(limit)
             else:
@@ -163,24 +192,33 @@ class Trains:
 
 
 def _read_profile(entity: Entity, catalogue: Catalogue) -> _SpeedProfile:
-    categories = set(train_categories_of(entity))
+    types: set[str] = set()
+    numbers = set(train_categories_of(entity))
     has_demands = any(key in _DEMANDS_ON_A_TRAIN for key, _ in entity.facts)
     for train_type in catalogue.children(entity, "trainType"):
-        categories.update(train_type.values_of("type", str))
+        types.update(train_type.values_of("type", str))
         for etcs_profile in catalogue.children(train_type, "etcsSpeedProfile"):
-            categories.update(train_categories_of(etcs_profile))
+            numbers.update(train_categories_of(etcs_profile))
         has_demands = has_demands or train_type.first("cantDeficiency", float) is not None
+    is_for_any_train = "all" in types and not numbers and not has_demands
     return _SpeedProfile(
-        is_basic=bool(entity.first("isBasicSpeedProfile", bool)),
         influence=(entity.first("influence", str) or "").lower(),
-        categories=frozenset(categories - {"all"}),
+        is_basic=is_for_any_train or bool(entity.first("isBasicSpeedProfile", bool)),
+        types=frozenset() if is_for_any_train else frozenset(types - {"all"}),
+        numbers=frozenset(numbers),
         has_demands=has_demands,
     )
 
 
+def _is_for_other_categories(limit: SpeedLimit, train: Train) -> bool:
+    if not limit.categories or not train.categories:
+        return False
+    return train.categories.isdisjoint(limit.categories)
+
+
 def _gives_way_to_category(limit: SpeedLimit, named: Sequence[SpeedLimit]) -> bool:
-    """Rule 4."""
-    if limit.categories or limit.list_name is None:
+    """Rule 5."""
+    if limit.categories or limit.list_name is None or limit.is_temporary:
         return False
     return any(
         other.categories and (other.list_name, other.profiles) == (limit.list_name, limit.profiles)

@@ -2,7 +2,10 @@
 
 A *series* is a set of changes that end each other: those of one kind, and for speeds those of one
 speed profile and one train category. A speed is also ended by a change of its profile that is for
-all categories. A change of speed that is planned or out of use ends only others of that sort.
+all categories.
+
+A change of speed that is planned, out of use or dated is not *lasting*. It ends only others of that
+sort, so that the lasting limits are still there on the dates on which it does not hold.
 
 Only a speed depends on the direction of the train. Any other value belongs to the track, so one
 with `dir="up"` counts as one for both directions.
@@ -14,10 +17,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import Literal, NamedTuple
 
-from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import SPEED
 from railml2srsm.model.speeds import train_categories_of
-from railml2srsm.model.states import availability_of
+from railml2srsm.model.states import is_always_in_use
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.cut_track import CutTrack
 from railml2srsm.railml.v2.tracks import TrackPoint
@@ -30,7 +32,7 @@ class _Series(NamedTuple):
     kind: str
     profiles: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
-    is_in_use: bool = True
+    is_lasting: bool = True
 
 
 class Change(NamedTuple):
@@ -126,20 +128,15 @@ def changes_of(draft: Draft, tracks: list[CutTrack]) -> Iterator[Change]:
                     direction = "normal"
                 profiles = [name for name in record.targets("profileRef") if name in speed_profiles]
                 categories = train_categories_of(record)
-                series = _Series(record.kind, tuple(profiles), categories, _is_in_use(record))
+                states = (nested for nested in record.walk() if nested.kind == "state")
+                series = _Series(record.kind, tuple(profiles), categories, is_always_in_use(states))
             yield Change(point, track, track.clamp(point.pos), direction, series)
 
 
 def _series_that_end(series: _Series) -> set[_Series]:
-    if series.is_in_use and not series.categories:
+    if series.is_lasting and not series.categories:
         return {series}
     return {
-        series._replace(categories=categories, is_in_use=is_in_use)
-        for categories, is_in_use in product((series.categories, ()), (series.is_in_use, True))
+        series._replace(categories=categories, is_lasting=is_lasting)
+        for categories, is_lasting in product((series.categories, ()), (series.is_lasting, True))
     }
-
-
-def _is_in_use(record: Entity) -> bool:
-    """Return whether an object has no state by which it is planned or out of use."""
-    states = (nested for nested in record.walk() if nested.kind == "state")
-    return all(availability_of(state) in ("in use", None) for state in states)

@@ -28,7 +28,16 @@ from railml2srsm.model.precision import MICROMETRE_DIGITS, round_as_stored
 from railml2srsm.query.buffer_stops import BufferStops, Contact
 from railml2srsm.query.costs import MoveCosts
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.ways import Heading, Move, Trip, entering, move_back, move_over, port_ahead
+from railml2srsm.query.ways import (
+    Heading,
+    Move,
+    Trip,
+    entering,
+    move_back,
+    move_over,
+    port_ahead,
+    track_ahead,
+)
 from railml2srsm.topology.layout import Layout, Port
 
 _FIT_TOLERANCE = 1e-6
@@ -243,13 +252,13 @@ class Reversals:
             return self._sorted_entries[leave]
         tie_breaker = self._tie_breaker
 
-        def track_ahead(enter: Port) -> list[Move]:
-            return tie_breaker.track_ahead(*entering(enter))
+        def track_beyond(enter: Port) -> list[Move]:
+            return track_ahead(entering(enter), self._layout)
 
         def diverges(enter: Port) -> bool:
             return tie_breaker.is_turning_route(leave, enter) or tie_breaker.is_diverging(enter)
 
-        entries = tie_breaker.best_first(self._layout.entries(leave), track_ahead)
+        entries = tie_breaker.best_first(self._layout.entries(leave), track_beyond)
         return self._sorted_entries.setdefault(leave, sorted(entries, key=diverges))
 
     def _rest_from(self, place: Heading, moves: list[Move]) -> list[Move]:

@@ -23,7 +23,7 @@ from railml2srsm.query.closures import Closures
 from railml2srsm.query.costs import MoveCosts
 from railml2srsm.query.journey import GOAL, START, Journey, JourneyEdge, JourneyNode, TrainState
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.ways import Move, Trip, Way, move_over, port_ahead
+from railml2srsm.query.ways import Heading, Move, Trip, Way, move_over, port_ahead, track_ahead
 from railml2srsm.topology.layout import Layout
 from railml2srsm.topology.traversal import reachable
 
@@ -43,7 +43,8 @@ class _LazyAdjacency(dict[Any, _OutgoingEdges]):
 class _JourneyGraph(nx.DiGraph):  # type: ignore[type-arg]
     """A graph that grows as it is searched, so that a short route in a large network is quick."""
 
-    def __init__(self, journey: Journey) -> None:
+    def __init__(self, journey: Journey, layout: Layout) -> None:
+        self.layout = layout
         self.adjlist_outer_dict_factory = lambda: _LazyAdjacency(journey.edges_from)  # type: ignore[method-assign, misc]
         super().__init__()
 
@@ -65,7 +66,7 @@ def shortest_way(
     """
     costs = MoveCosts(layout, closures or {}, tie_breaker)
     journey = Journey(layout, trip, buffer_stops or BufferStops(layout, {}), costs, tie_breaker)
-    graph = _JourneyGraph(journey)
+    graph = _JourneyGraph(journey, layout)
     successors = _successors_on_cheapest_ways(graph)
     if not successors:
         return None
@@ -125,16 +126,18 @@ def _choices_best_first(
     tie-breaks, which look at the track ahead, decide last.
     """
 
-    def track_ahead(train: TrainState) -> list[Move]:
+    def track_taken(train: TrainState) -> list[Move]:
         moves: list[Move] = graph.adj[node][train]["moves"]
         if moves and moves[-1].reverses:  # What counts is the track on which the train reverses.
             last = moves[-1]
-            return moves + tie_breaker.track_ahead(last.piece.element, last.piece.end, last.forward)
-        return tie_breaker.track_ahead(train.element, train.coordinate, train.forward)
+            return moves + track_ahead(
+                Heading(last.piece.element, last.piece.end, last.forward), graph.layout
+            )
+        return track_ahead(train.front, graph.layout)
 
     trains = [successor for successor in successors if isinstance(successor, TrainState)]
     # Sorting is stable, so the last sort has the most weight.
-    trains = tie_breaker.best_first(trains, track_ahead)
+    trains = tie_breaker.best_first(trains, track_taken)
     if node == START:
         trains.sort(key=lambda train: _departure_order(train, tie_breaker))
     return sorted(trains, key=lambda train: -train.leg)

@@ -30,7 +30,7 @@ from railml2srsm.query.places import Places
 from railml2srsm.query.profiles import ProfileName
 from railml2srsm.query.rounding import MEASURE_DIGITS, MILLIMETRE_DIGITS, west_then_south
 from railml2srsm.query.track_objects import PassedObject
-from railml2srsm.query.ways import Move, Way, move_over, port_ahead
+from railml2srsm.query.ways import Move, Way
 from railml2srsm.query.wayside import Wayside
 from railml2srsm.topology.devices import branch_sides
 from railml2srsm.topology.layout import Port
@@ -116,25 +116,6 @@ class TieBreaker:
             self._by_ids,
         ]
         return _sorted_by_rules(list(options), rules, track_of)
-
-    def track_ahead(self, element: str, coordinate: float, forward: bool) -> list[Move]:
-        """Return the moves from a place to the next junction or end, over any plain joints."""
-        layout = self._layout
-        if not layout.elements[element].linear:
-            return [Move(Piece(element, coordinate, coordinate), forward, None)]
-        moves = []
-        passed: set[str] = set()
-        while element not in passed and layout.elements[element].linear:
-            passed.add(element)
-            leave = port_ahead(element, forward)
-            piece = Piece(element, coordinate, float(leave.number))
-            moves.append(move_over(piece, forward, layout))
-            neighbours = layout.neighbours(leave)
-            if len(neighbours) != 1:
-                break
-            enter = neighbours[0]
-            element, coordinate, forward = enter.element, float(enter.number), enter.number == 0
-        return moves
 
     # The rules, in the order of the list at the top.
 

@@ -89,3 +89,21 @@ def entering(port: Port) -> Heading:
 def port_ahead(element: str, forward: bool) -> Port:
     """Return the port that a train on a linear element is heading for."""
     return Port(element, 1 if forward else 0)
+
+
+def track_ahead(front: Heading, layout: Layout) -> list[Move]:
+    """Return the moves from a place to the next junction or end, over any plain joints."""
+    if not layout.elements[front.element].linear:
+        return [Move(Piece(front.element, front.coordinate, front.coordinate), front.forward, None)]
+    moves = []
+    passed: set[str] = set()
+    while front.element not in passed and layout.elements[front.element].linear:
+        passed.add(front.element)
+        leave = port_ahead(front.element, front.forward)
+        piece = Piece(front.element, front.coordinate, float(leave.number))
+        moves.append(move_over(piece, front.forward, layout))
+        neighbours = layout.neighbours(leave)
+        if len(neighbours) != 1:
+            break
+        front = entering(neighbours[0])
+    return moves

@@ -223,10 +223,13 @@ def test_a_turnout_has_the_speed_of_the_branch_and_the_direction_taken():
 def test_the_speed_of_a_branch_holds_for_its_length(join):
     """The branch is reversed and split, and a neighbour is joined to the toe."""
     relations = "x.1=a.0 a.1=b.0 a.1=c.1 b.0|c.1 c.0=d.0"
-    objects = turnout(right="c1", length=30), *signals(s=("x", 0), t=("d", 90))
+    objects = turnout(right="c1", length=30), *signals(s=("x", 0), t=("d", 90), on=("d", 2))
     network = convert(railml("x:150 a:50 b:100 c:10 d:90", relations, *objects), join=join)
     assert limits(network) == [("w", 200, 230, 40)]
     assert limits(network, start="t", goal="s") == [("w", 70, 100, 50)]
+    # These routes do not pass the junction.
+    assert limits(network, start="on") == [("w", 0, 18, 40)]
+    assert limits(network, start="t", goal="on") == [("w", 70, 88, 50)]
 
 
 @pytest.mark.parametrize("join", ["all", "none"])

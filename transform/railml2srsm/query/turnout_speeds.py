@@ -9,20 +9,30 @@ slip. Where no length is stated, it holds at the one point of the junction.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
 from railml2srsm.model.elements import stated_relation
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import CROSSING, SWITCH
+from railml2srsm.model.locations import Piece
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.model.speeds import is_end_of_speed
 from railml2srsm.query.branches import ConnectionPorts
 from railml2srsm.query.places import Places
 from railml2srsm.query.slices import Span
 from railml2srsm.query.stated_speeds import SpeedLimit
-from railml2srsm.query.ways import Heading, Move, Way, entering, port_ahead
+from railml2srsm.query.ways import (
+    Heading,
+    Move,
+    Way,
+    entering,
+    move_back,
+    move_over,
+    port_ahead,
+    track_ahead,
+)
 from railml2srsm.topology.layout import Port
 
 _TURNOUT_BRANCHES = ("leftBranch", "rightBranch")
@@ -39,6 +49,8 @@ class _PassageSpeed(NamedTuple):
     """The port from which it comes. It is None where joining has left no junction."""
     metres_before: float = 0.0
     metres_beyond: float = 0.0
+    branch_track: Sequence[Move] = ()
+    """For a turnout: the moves of such a train on its branch."""
 
 
 class TurnoutSpeeds:
@@ -51,13 +63,23 @@ class TurnoutSpeeds:
         self._connection_ports = ConnectionPorts(places)
         self._speeds: dict[str, list[_PassageSpeed]] = defaultdict(list)
         """By the element that the train enters."""
+        self._branch_tracks: dict[str, list[tuple[Move, SpeedLimit]]] = defaultdict(list)
+        """By element: where the branch of a turnout lies, as the move that a limit is for.
+
+        A route may start or end there, and so not pass the junction.
+        """
         for device in self._catalogue.of_kind(*SWITCH, *CROSSING):
             for speed in (*self._speeds_of_branches(device), *self._speeds_of_connections(device)):
                 self._speeds[speed.entry.element].append(speed)
+                for move in speed.branch_track:
+                    self._branch_tracks[move.piece.element].append((move, speed.limit))
 
     def along(self, way: Way) -> Iterator[Span[SpeedLimit]]:
         """Yield the limits of the branches that a train takes."""
         for index, move in enumerate(way.moves):
+            for branch_move, limit in self._branch_tracks.get(move.piece.element, ()):
+                if common := _common_shares(move, branch_move):
+                    yield Span(index, *common, limit)
             previous = way.moves[index - 1] if index > 0 else None
             for speed in self._speeds.get(move.piece.element, ()):
                 if not _passes(previous, move, speed):
@@ -90,25 +112,48 @@ class TurnoutSpeeds:
 
     def _speeds_of_branches(self, device: Entity) -> Iterator[_PassageSpeed]:
         """Yield the speeds that a switch or crossing of railML 3 states."""
-        name, toe = device.name or "", self._toe_in_file(device)
+        toe = self._toe_in_file(device)
         for key in (*_TURNOUT_BRANCHES, *_CROSSING_BRANCHES):
             for branch in self._catalogue.children(device, key):
-                length = max(branch.first("length", float) or 0, 0)
                 for leave, enter in permutations(self._ports_in_file(branch), 2):
-                    if key in _TURNOUT_BRANCHES and toe == leave:
-                        keys, before, beyond = ["branchingSpeed"], 0.0, length
-                    elif key in _TURNOUT_BRANCHES and toe == enter:
-                        keys, before, beyond = ["joiningSpeed"], length, 0.0
-                    else:
-                        keys = ["branchingSpeed", "joiningSpeed"]
-                        before = beyond = length / 2
-                    value = _lowest_speed(branch, keys)
-                    entry = self._entry_after_joining(enter)
-                    if value is not None and entry is not None:
-                        joined_leave = self._places.railway.joined_layout.port_after(leave)
-                        yield _PassageSpeed(
-                            SpeedLimit(name, value), entry, joined_leave, before, beyond
-                        )
+                    branch_toe = toe if key in _TURNOUT_BRANCHES else None
+                    if speed := self._speed_of_passage(device, branch, branch_toe, leave, enter):
+                        yield speed
+
+    def _speed_of_passage(
+        self, device: Entity, branch: Entity, toe: Port | None, leave: Port, enter: Port
+    ) -> _PassageSpeed | None:
+        """Return the speed over a branch in one direction. The ports are those of the file."""
+        length = max(branch.first("length", float) or 0, 0)
+        track: list[Move] = []
+        if toe == leave:
+            keys, before, beyond = ["branchingSpeed"], 0.0, length
+            track = self._track_from(enter, length)
+        elif toe == enter:
+            keys, before, beyond = ["joiningSpeed"], length, 0.0
+            track = list(map(move_back, self._track_from(leave, length)))
+        else:
+            keys, before, beyond = ["branchingSpeed", "joiningSpeed"], length / 2, length / 2
+        value, entry = _lowest_speed(branch, keys), self._entry_after_joining(enter)
+        if value is None or entry is None:
+            return None
+        joined_leave = self._places.railway.joined_layout.port_after(leave)
+        limit = SpeedLimit(device.name or "", value)
+        return _PassageSpeed(limit, entry, joined_leave, before, beyond, track)
+
+    def _track_from(self, port: Port, metres: float) -> list[Move]:
+        """Return the moves over some metres from a port of the file, up to the next junction."""
+        entry = self._entry_after_joining(port)
+        moves = []
+        for move in track_ahead(entry, self._layout) if entry and metres > 0 else ():
+            if metres <= 0 or move.metres is None:
+                break
+            element, begin, end = move.piece.element, move.piece.begin, move.piece.end
+            if metres < move.metres:
+                end = begin + (end - begin) * metres / move.metres
+            moves.append(move_over(Piece(element, begin, end), move.forward, self._layout))
+            metres -= move.metres
+        return moves
 
     def _speeds_of_connections(self, device: Entity) -> Iterator[_PassageSpeed]:
         """Yield the speeds that a switch or crossing of railML 2 states."""
@@ -161,6 +206,16 @@ def _passes(previous: Move | None, move: Move, speed: _PassageSpeed) -> bool:
     if previous is None or previous.reverses or piece.begin != entry.coordinate:
         return False
     return port_ahead(previous.piece.element, previous.forward) == speed.leave
+
+
+def _common_shares(move: Move, other: Move) -> tuple[float, float] | None:
+    """Return between which shares from its begin a move runs with another on its element."""
+    low = max(min(move.piece.begin, move.piece.end), min(other.piece.begin, other.piece.end))
+    high = min(max(move.piece.begin, move.piece.end), max(other.piece.begin, other.piece.end))
+    if move.forward != other.forward or high <= low:
+        return None
+    near, far = sorted((abs(low - move.piece.begin), abs(high - move.piece.begin)))
+    return near, far
 
 
 def _lowest_speed(holder: Entity, keys: list[str]) -> float | None:

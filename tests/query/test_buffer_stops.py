@@ -45,6 +45,14 @@ def test_a_buffer_stop_shortens_the_room_to_reverse():
     assert network.route("s", "t", reversals=1, train_length=41) is None
 
 
+@pytest.mark.parametrize("place", [("b", 0), ("a", 100)])
+def test_a_train_of_no_length_does_not_reverse_through_a_buffer_stop(place):
+    objects = buffer_stop("x", *place), *signals(s=("b", 10), t=("c", 10))
+    network = convert(railml("a:100 b:50 c:50", TURNOUT, *objects))
+    assert network.route("s", "t", reversals=3) is None
+    assert network.route("s", "t", via=["x"], reversals=3) is None
+
+
 def test_a_train_may_reverse_where_it_starts_at_a_turnout():
     network = convert(railml("a:100 b:50 c:50", TURNOUT, *signals(s=("b", 0), t=("c", 10))))
     assert network.route("s", "t", reversals=1).length == 10

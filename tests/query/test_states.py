@@ -54,6 +54,18 @@ def test_every_form_of_a_state_counts(value, length):
     assert length_on(loop(inside=tag("elementState", value=value), version="3.3")) == length
 
 
+def test_a_train_of_no_length_does_not_reverse_on_closed_track():
+    ends = signals(s=("b", 100), t=("c", 100))
+
+    def route(*closed):
+        states = group(*(element_state("dismantled", of=name) for name in closed))
+        network = convert(railml("a:200 b:600 c:650 d:200", LOOP, *ends, states))
+        return network.route("s", "t", reversals=1)
+
+    assert (route("a").length, route("a").closed) == (500 + 550, [])
+    assert (route("a", "d").length, route("a", "d").closed) == (200, ["a"])
+
+
 def test_a_state_of_the_whole_file_holds_but_for_its_exceptions():
     planned = convert(loop(group(value="planned"))).route("s", "t")
     assert (planned.length, planned.closed) == (BY_MAIN, ["group"])

@@ -16,7 +16,7 @@ those outweighs all the rest.
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.closures import Closures, closed_stretches_on
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.ways import Move
+from railml2srsm.query.ways import Move, track_used
 from railml2srsm.topology.layout import UNKNOWN_LENGTH_COST, Layout, Port, length_as_cost
 
 _DIGIT_RANGE = 10**30
@@ -42,9 +42,15 @@ class MoveCosts:
         self._layout = layout
         self._closures = closures
         self._tie_breaker = tie_breaker
+        self._known_costs: dict[Move, int] = {}
 
     def cost_of(self, move: Move) -> int:
         """Return the cost of a move, with that of the reversal at its end."""
+        if move not in self._known_costs:
+            self._known_costs[move] = self._add_up_cost(move)
+        return self._known_costs[move]
+
+    def _add_up_cost(self, move: Move) -> int:
         piece = move.piece
         element_length = length_as_cost(self._layout.elements[piece.element])
         metres = move.metres
@@ -52,7 +58,7 @@ class MoveCosts:
             # A move through an element that is not linear has no extent, and counts as all of it.
             share = abs(piece.end - piece.begin) or 1
             metres = UNKNOWN_LENGTH_COST * share
-        closed_metres = self._closed_metres(piece, element_length)
+        closed_metres = self._closed_metres(track_used(move), element_length)
         metres_against = self._tie_breaker.share_against_main_direction(move) * element_length
         return (
             _PER_CLOSED_MICROMETRE * _micrometres(closed_metres)

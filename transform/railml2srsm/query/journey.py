@@ -165,7 +165,7 @@ class Journey:
         if is_linear:
             leave = port_ahead(element, train.forward)
             yield from self._passages(train, self._move_to(train, float(leave.number)), leave)
-            if train.reversals < self._trip.max_reversals:
+            if self._may_reverse(train):
                 yield from self._reversals_on_element(train)
         else:
             through_ways = self._layout.through_graph.adj.get(Port(element, int(front)), {})
@@ -206,9 +206,22 @@ class Journey:
             entered = TrainState(*entering(enter), train.leg, train.reversals, at_port.contact)
             passage_cost = self._costs.cost_of_passage(leave, enter)
             yield _TrainStep(entered, [move], passage_cost)
-            if train.reversals < self._trip.max_reversals and self._reversals.is_mark(leave, enter):
+            if self._may_reverse(entered) and self._reversals.is_mark(leave, enter):
                 for pull in self._reversals.pulls_from(entered.front, entered.contact):
                     yield from self._reversal(entered, [move], pull, passage_cost)
+
+    def _may_reverse(self, train: TrainState) -> bool:
+        """Return whether a train has reversals left, and no buffer stop holds it at a junction.
+
+        Such a train is on its element only in name, so it cannot go back into another branch.
+        """
+        if train.reversals >= self._trip.max_reversals:
+            return False
+        entry = port_ahead(train.element, not train.forward)
+        if train.coordinate != entry.number or len(self._layout.junction(entry)) <= 2:
+            return True
+        standing = self._move_to(train, train.coordinate)
+        return self._buffer_stops.contact_after([standing], train.contact) != "facing"
 
     def _reversals_on_element(self, train: TrainState) -> Iterator[_TrainStep]:
         """Yield the reversals that vias call for. Without a via, only a junction gives a reason."""

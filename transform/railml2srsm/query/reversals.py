@@ -14,6 +14,15 @@ A train could reverse anywhere, but the shortest way does so as early as it can.
 
 Each such place of the tail is a *mark*. From a mark, the train *pulls forward* by its own length,
 and may pass vias as it does. A plain joint is no mark, so it does not matter where track is split.
+
+                mark         via    front
+      -----------+============V=======>------      The train is ====>.
+      ----------/
+                 |- approach -|- run -|
+                 |------- pull -------|
+
+An *approach* is found by searching back from a via, and a *run* by searching on for enough track.
+An approach that is as long as the train begins at a mark of rule 3.
 """
 
 from collections import Counter, defaultdict
@@ -88,6 +97,8 @@ class Reversals:
         self._buffer_stops = buffer_stops
         self._costs = costs
         self._tie_breaker = tie_breaker
+        self._pulls: dict[tuple[Heading, Contact], list[Pull]] = {}
+        """A train comes to the same mark on each leg, and after each reversal."""
         self._sorted_entries: dict[Port, list[Port]] = {}
         self._marks: dict[tuple[str, bool], set[float]] = defaultdict(set)
         """The marks of rules 2 and 3, by element and direction."""
@@ -96,7 +107,7 @@ class Reversals:
         self._trains_at_vias: dict[tuple[str, bool], list[_Approach]] = defaultdict(list)
         """The approaches that are as long as the train, by each element and direction in them."""
         vias = trip.waypoints[1:-1]
-        if vias:
+        if vias:  # Without any, the train could have started the other way instead.
             for pieces in trip.waypoints[1:]:
                 for heading in self._near_ends(pieces):
                     self._marks[heading.element, heading.forward].add(heading.coordinate)
@@ -121,8 +132,13 @@ class Reversals:
             if coordinate == front.coordinate or (coordinate > front.coordinate) == front.forward
         ]
 
-    def pulls_from(self, mark: Heading, contact: Contact) -> Iterator[Pull]:
-        """Yield the ways in which a train can pull forward from a mark: past vias, or any way."""
+    def pulls_from(self, mark: Heading, contact: Contact) -> list[Pull]:
+        """Return the ways in which a train can pull forward from a mark: past vias, or any way."""
+        if (mark, contact) not in self._pulls:
+            self._pulls[mark, contact] = list(self._search_pulls(mark, contact))
+        return self._pulls[mark, contact]
+
+    def _search_pulls(self, mark: Heading, contact: Contact) -> Iterator[Pull]:
         beginnings: list[list[Move]] = [[]]
         for approach in self._approaches.get((mark.element, mark.forward), ()):
             if rest := self._rest_from(mark, approach.moves[:1]):
@@ -201,7 +217,9 @@ class Reversals:
                 continue
             if after.metres_needed == 0:
                 yield after.moves
-                if not any(map(self._costs.is_closed, after.moves[len(start.moves) + 1 :])):
+                # No other choice avoids the element on which the run starts.
+                chosen_moves = after.moves[len(start.moves) + 1 :]
+                if not any(map(self._costs.is_closed, chosen_moves)):
                     return
             for onward in reversed(self._runs_beyond(after)):  # The last is popped first.
                 is_progress = onward.metres_needed < least_needed.get(onward.front, inf)

@@ -12,7 +12,7 @@ from railml2srsm.query.position import Position
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.states import States
 from railml2srsm.query.tie_breaks import TieBreaker
-from railml2srsm.query.ways import Trip, Way
+from railml2srsm.query.ways import Trip, Way, track_used
 
 
 class Router:
@@ -47,7 +47,7 @@ class Router:
         way = shortest_way(layout, trip, self._tie_breaker, closures.certain, buffer_stops)
         if way is None:
             return None
-        pieces = [move.piece for move in way.moves]
+        pieces = list(map(track_used, way.moves))
         closed = names_closed_on(pieces, closures.certain)
         at_times = names_closed_on(pieces, closures.undecided)
         undecided = tuple(name for name in at_times if name not in closed)

@@ -7,6 +7,9 @@ from typing import NamedTuple
 from railml2srsm.model.locations import Piece
 from railml2srsm.topology.layout import Layout, Port
 
+_LEAST_SHARE = 1e-6
+"""Of an element. On one of a metre, this is the micrometre in which costs are counted."""
+
 
 class Trip(NamedTuple):
     """What a train is to do."""
@@ -73,6 +76,18 @@ def move_over(piece: Piece, forward: bool, layout: Layout) -> Move:
     if length is None and share != 0:
         return Move(piece, forward, None)
     return Move(piece, forward, share * (length or 0))
+
+
+def track_used(move: Move) -> Piece:
+    """Return the piece that a move needs.
+
+    A train of no length that enters an element only to reverse still needs a little of it.
+    """
+    piece = move.piece
+    entry = 0.0 if move.forward else 1.0
+    if move.reverses and piece.begin == piece.end == entry:
+        return Piece(piece.element, entry, abs(entry - _LEAST_SHARE))
+    return piece
 
 
 def move_back(move: Move) -> Move:

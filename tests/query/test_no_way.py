@@ -8,6 +8,7 @@ from tests.command import run
 from tests.tracks import TURNOUT, buffer_stop, railml, signals
 
 FORK = "a:100 b:200 c:300 d:50"
+DIAMOND = "b.0=d.1 c.0=a.1 b.0|a.1 b.0|c.0 c.0|d.1 a.1|d.1"
 STOP = buffer_stop("x", "b", 20)
 
 
@@ -25,12 +26,14 @@ def reason(tmp_path, document, *options):
         (TURNOUT, "", "d", "'s' and 't' are not connected by any track."),
         (TURNOUT, "", "c", "the train needs 1 reversal; try --reversals 1."),
         ("a.1>b.0", "", "a", "the track is one way, from 'a' to 'b'."),
-        ("a.1|b.0", "", "a", "the passage between 'b' and 'a' is closed."),
+        ("a.1|b.0", "", "a", "the passage from 'b' to 'a' is closed."),
         ("a.1?b.0", "", "a", "the file does not say whether trains can pass from 'b' to 'a'."),
         ("a.1=b.0", STOP, "a", "the buffer stop 'x' is in the way."),
+        ("a.1|b.0 a.1=c.0 b.0|c.0", "", "c", "the passage from 'b' to 'a' or 'c' is closed."),
+        (DIAMOND, "", "a", "the junction has no passage from 'b' to 'a'."),
         # Reversing would not be enough, so it is not advised.
         (f"{TURNOUT} c.1<d.0", "", "d", "the track is one way, from 'd' to 'c'."),
-        (f"{TURNOUT} c.1|d.0", "", "d", "the passage between 'c' and 'd' is closed."),
+        (f"{TURNOUT} c.1|d.0", "", "d", "the passage from 'c' to 'd' is closed."),
         (
             "a.1>b.0",
             STOP,
@@ -57,7 +60,7 @@ def test_the_advice_is_the_fewest_reversals_that_help(tmp_path):
 
 def test_no_reversal_is_advised_to_a_train_that_is_too_long(tmp_path):
     document = railml(FORK, TURNOUT, *signals(s=("b", 50), t=("c", 10)))
-    expected = "the train must reverse, and no track where it could has room for 101 m."
+    expected = "the train must reverse, and no track is known to have room for 101 m."
     assert reason(tmp_path, document, "--train-length", "101") == expected
 
 

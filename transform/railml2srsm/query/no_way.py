@@ -48,7 +48,7 @@ def why_no_way(router: Router, trip: Trip, names: Sequence[str]) -> NoWay:
     short_train = trip._replace(train_length=0.0, max_reversals=_ANY_NUMBER)
     if trip.train_length > 0 and router.find_way(short_train):
         length = format_metres(trip.train_length)
-        return NoWay(f"the train must reverse, and no track where it could has room for {length}")
+        return NoWay(f"the train must reverse, and no track is known to have room for {length}")
     return NoWay(" and ".join(_obstacles(router, short_train)))
 
 
@@ -104,10 +104,16 @@ def _passages_of(way: Way, layout: Layout) -> Iterator[tuple[Port, Port]]:
 
 def _describe_passage(leave: Port, enter: Port, railway: Railway) -> str:
     """Say why a passage is not open. The elements are those of the file, where the user can act."""
+    layout = railway.layout
     left = railway.joined_layout.port_before(leave).element
     entered = railway.joined_layout.port_before(enter).element
-    if railway.layout.is_open(leave, enter) is None:
+    if layout.is_open(leave, enter) is None:
         return f"the file does not say whether trains can pass from {left!r} to {entered!r}"
-    if railway.layout.is_open(enter, leave):
+    if layout.is_open(enter, leave):
         return f"the track is one way, from {entered!r} to {left!r}"
-    return f"the passage between {left!r} and {entered!r} is closed"
+    if layout.entries(leave):
+        return f"the junction has no passage from {left!r} to {entered!r}"
+    # Which of these passages ought to be open cannot be told.
+    others = sorted(railway.joined_layout.port_before(port) for port in layout.neighbours(leave))
+    names = " or ".join(repr(port.element) for port in others)
+    return f"the passage from {left!r} to {names} is closed"

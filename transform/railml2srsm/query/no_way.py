@@ -42,14 +42,14 @@ def why_no_way(router: Router, trip: Trip, names: Sequence[str]) -> NoWay:
         if not _are_connected(first, second, layout):
             return NoWay(f"{first_name!r} and {second_name!r} are not connected by any track")
 
+    # A train of no length is the quickest to search for, and gets wherever any train does.
+    short_train = trip._replace(train_length=0.0, max_reversals=_ANY_NUMBER)
+    if not router.find_way(short_train):
+        return NoWay(" and ".join(_obstacles(router, short_train)))
     if reversals := _fewest_reversals(router, trip):
         return NoWay(f"the train needs {plural(reversals, 'reversal')}", reversals)
-
-    short_train = trip._replace(train_length=0.0, max_reversals=_ANY_NUMBER)
-    if trip.train_length > 0 and router.find_way(short_train):
-        length = format_metres(trip.train_length)
-        return NoWay(f"the train must reverse, and no track is known to have room for {length}")
-    return NoWay(" and ".join(_obstacles(router, short_train)))
+    length = format_metres(trip.train_length)
+    return NoWay(f"the train must reverse, and no track is known to have room for {length}")
 
 
 def _are_connected(first: Sequence[Piece], second: Sequence[Piece], layout: Layout) -> bool:

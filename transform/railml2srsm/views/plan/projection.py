@@ -19,8 +19,9 @@ from typing import NamedTuple
 from railml2srsm.geo.crs import metres_per_degree
 from railml2srsm.model.geometry import CRS84, CoordinateFrame, Geometry, fractions_along, point_at
 from railml2srsm.options import PlanLayout
+from railml2srsm.query.places import Places
 from railml2srsm.topology.devices import branch_sides, ports_straight_across
-from railml2srsm.topology.element_lines import LinesByElement
+from railml2srsm.topology.element_lines import LinesByElement, reaches_port
 from railml2srsm.topology.layout import Port
 from railml2srsm.views.plan.frame_choice import choose_frame
 from railml2srsm.views.plan.lanes import lay_out
@@ -30,6 +31,7 @@ from railml2srsm.views.plan.line_transforms import (
     rotate_to_level,
     scale_lines,
 )
+from railml2srsm.views.plan.stretch_lines import StretchLines, share_shown
 from railml2srsm.views.plan.viewport import Viewport
 
 _FRAME_DESCRIPTIONS = {
@@ -83,21 +85,19 @@ class Projection(NamedTuple):
     """From left to right. It is None unless the plan is to scale."""
 
 
-def project(viewport: Viewport, layout: PlanLayout, *, shrink: bool) -> Projection:
+def project(viewport: Viewport, places: Places, layout: PlanLayout, *, shrink: bool) -> Projection:
     """Put a viewport on the page, from coordinates or else from its topology.
 
     With `shrink`, a layout from the topology is limited in size, as one from coordinates always is.
     """
-    choice = choose_frame(viewport, layout)
+    choice = choose_frame(viewport, places, layout)
     if choice is None:
         return _project_topology(viewport, shrink=shrink)
-    frame, lines = choice
-    return _project_coordinates(viewport, frame, lines)
+    return _project_coordinates(viewport, choice)
 
 
-def _project_coordinates(
-    viewport: Viewport, frame: CoordinateFrame, lines: LinesByElement
-) -> Projection:
+def _project_coordinates(viewport: Viewport, shown: StretchLines) -> Projection:
+    frame, lines = shown.frame, shown.lines
     if frame == CRS84:
         latitude = median(line.points[0][1] for line in lines.values())
         metres_east, metres_north = metres_per_degree(latitude)
@@ -123,11 +123,22 @@ def _project_coordinates(
         if times > 1:
             drawn_from += f" and stretched {times} times in height"
 
-    stretch_count = len(viewport.stretches)
-    if missing := stretch_count - len(lines):
-        drawn_from += f"; {missing} of {stretch_count} elements have none and are not shown"
+    drawn_from += _describe_gaps(viewport, shown)
     metres_per_pixel = None if metres_per_unit is None else metres_per_unit / x_scale
     return _put_on_page(lines, x_scale, y_scale, drawn_from, metres_per_pixel)
+
+
+def _describe_gaps(viewport: Viewport, shown: StretchLines) -> str:
+    """Return what the note under the plan adds about tracks that have no coordinates."""
+    note = ""
+    stretch_count = len(viewport.stretches)
+    if missing := stretch_count - len(shown.lines):
+        note += f"; {missing} of {stretch_count} elements have none and are not shown"
+    if incomplete := shown.incomplete_count:
+        note += f"; {incomplete} of {stretch_count} elements are shown only in part"
+    if shown.has_bridges:
+        note += "; gaps are drawn straight"
+    return note
 
 
 def _y_runs_upwards(viewport: Viewport, lines: LinesByElement) -> bool:
@@ -140,7 +151,8 @@ def _y_runs_upwards(viewport: Viewport, lines: LinesByElement) -> bool:
         drawn_ports = {}
         for port in device.ports:
             stretch_port = viewport.stretch_ports.get(port)
-            if stretch_port and stretch_port.element in lines:
+            line = lines.get(stretch_port.element) if stretch_port else None
+            if stretch_port and line and reaches_port(line, stretch_port):
                 drawn_ports[port] = stretch_port
         if not drawn_ports:
             continue
@@ -186,7 +198,7 @@ def _metres_per_unit(
         if key not in lines or not metres:
             continue
         if units := line_length(lines[key]):
-            ratios.append(metres * (stretch.end - stretch.begin) / units)
+            ratios.append(metres * (stretch.end - stretch.begin) * share_shown(lines[key]) / units)
     if not ratios:
         return None
     ratios.sort()

@@ -82,7 +82,7 @@ def draw_plan(
     """
     railway = index.railway
     is_detailed = _is_within(railway, viewport, PAGE_DETAIL_LIMIT if zooms else SVG_DETAIL_LIMIT)
-    projection = project(viewport, layout, shrink=not is_detailed)
+    projection = project(viewport, index.places, layout, shrink=not is_detailed)
     canvas = TrackCanvas(viewport, projection.lines)
     equipment = EquipmentPainter(index, canvas)
 

@@ -34,8 +34,12 @@ class TrackCanvas(Canvas):
             stretch = viewport.stretches[key]
             share = stretch.end - stretch.begin
             if share < 1:
-                inner = (stretch.begin + fraction * share for fraction in line.intrinsics[1:-1])
-                line = replace(line, intrinsics=(stretch.begin, *inner, stretch.end))
+                # The formula might miss the end in the last digit.
+                intrinsics = (
+                    stretch.end if fraction == 1 else stretch.begin + fraction * share
+                    for fraction in line.intrinsics
+                )
+                line = replace(line, intrinsics=tuple(intrinsics))
             self.lines.setdefault(stretch.element, []).append(line)
 
     def clip(self, pieces: Iterable[Piece]) -> Iterator[Piece]:

@@ -76,6 +76,14 @@ CONTRADICTING = {
     "wire and none": (wire("w", WEST, line="none"), wire("e", EAST, "ac15")),
     "unstated line": (wire("w", WEST, "ac15"), wire("e", EAST, "ac25", line=None)),
     "not switchable to it": (wire("w", WEST, "dc"), wire("e", EAST, "ac15 ac25")),
+    "a voltage for each direction": (
+        wire("w", WEST, "dc", direction="normal"),
+        wire("e", EAST, "ac15", direction="reverse"),
+    ),
+    "a gauge for each direction": (
+        stretch("w", WEST, kind="trackGauge", value=1.520, direction="normal"),
+        stretch("e", EAST, kind="trackGauge", value=1.524, direction="reverse"),
+    ),
     "times overlap": (
         wire("w", WEST, "ac15", more=valid(to="2030-01-01")),
         wire("e", EAST, "ac25", more=valid(from_="2025-01-01")),
@@ -91,6 +99,10 @@ AGREEING = {
     "touching": (wire("w", piece("a", 0, 500), "ac15"), wire("e", EAST, "ac25")),
     "rounded": (wire("w", piece("a", 0, 500.4), "ac15"), wire("e", EAST, "ac25")),
     "same values": (wire("w", WEST, "ac15"), wire("e", EAST, "ac15_exact")),
+    "one voltage in each direction": (
+        wire("w", WEST, "ac15", direction="normal"),
+        wire("e", EAST, "ac15_exact", direction="reverse"),
+    ),
     "no system": (wire("w", WEST), wire("e", EAST, "ac25")),
     "third rail": (wire("w", WEST, "dc", line="thirdRail"), wire("e", EAST, "ac25")),
     "switchable": (wire("w", WEST, "ac15 ac25"), wire("e", EAST, "ac25")),
@@ -190,4 +202,13 @@ def test_a_section_gets_one_finding_however_many_it_contradicts():
 @pytest.mark.parametrize(("pos", "expected"), [(100, ["second"]), (300, [])])
 def test_railml_2_changes_contradict_only_at_one_place(kind, first, second, pos, expected):
     changes = tag(kind, id="first", pos=100, **first), tag(kind, id="second", pos=pos, **second)
+    assert list(contradictions(document(track("a", 1000, *changes)))) == expected
+
+
+@pytest.mark.parametrize(("pos_downwards", "expected"), [(500, []), (600, ["up"])])
+def test_railml_2_voltages_for_the_two_directions_may_meet_but_not_overlap(pos_downwards, expected):
+    changes = (
+        tag("electrificationChange", id="up", pos=500, dir="up", voltage=15000),
+        tag("electrificationChange", id="down", pos=pos_downwards, dir="down", voltage=750),
+    )
     assert list(contradictions(document(track("a", 1000, *changes)))) == expected

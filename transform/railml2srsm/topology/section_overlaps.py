@@ -2,8 +2,8 @@
 
 1. The pieces of all sections are sorted along each micro element, to find those that overlap.
 2. `section_values.py` says whether their values contradict each other.
-3. They do not if they apply to opposite directions, at different times or in different states, or
-   if one is the child of the other, which railML lets override its parent.
+3. They do not if they apply at different times or in different states, or if one is the child of
+   the other, which railML lets override its parent.
 4. Of two such sections, the one with the greater value gets the finding, so that ids and the order
    of the file do not matter. It gets only one, however many sections it contradicts.
 """
@@ -136,8 +136,7 @@ def _contradictions_among(
 
 
 def _cannot_both_hold(a: _SectionPiece, b: _SectionPiece) -> bool:
-    are_for_opposite_directions = {a.piece.direction, b.piece.direction} == {"normal", "reverse"}
-    if a.section is b.section or are_for_opposite_directions:
+    if a.section is b.section:
         return False
     return contradict(a.section.value, a.piece, b.section.value, b.piece)
 

@@ -90,8 +90,15 @@ class SignedValue:
         return abs(self.at_begin)
 
     def contradicts(self, other: "SignedValue", piece: Piece, other_piece: Piece) -> bool:
-        """Return whether the two have no value in common, seen along their element."""
-        if self.quantity != other.quantity:
+        """Return whether the two have no value in common, seen along their element.
+
+        Values for opposite directions are not compared, since each may be as its trains meet it.
+        """
+        are_for_opposite_directions = {piece.direction, other_piece.direction} == {
+            "normal",
+            "reverse",
+        }
+        if self.quantity != other.quantity or are_for_opposite_directions:
             return False
         ranges = product(
             self._ranges_along_element(piece), other._ranges_along_element(other_piece)
@@ -172,7 +179,10 @@ def _electrification_of(
 
 
 def contradict(a: SectionValue, a_piece: Piece, b: SectionValue, b_piece: Piece) -> bool:
-    """Return whether two values cannot both hold where their pieces overlap."""
+    """Return whether two values cannot both hold where their pieces overlap.
+
+    A contact line and a gauge are the same whichever way trains run, so no direction excuses them.
+    """
     if isinstance(a, SignedValue) and isinstance(b, SignedValue):
         return a.contradicts(b, a_piece, b_piece)
     if isinstance(a, Electrification) and isinstance(b, Electrification):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pytest
 
-from tests.tracks import convert, tag
+from tests.tracks import codes, convert, tag
 from tests.tracks2 import document, link, track
 
 VIEWS = ["toe", "track-end"]
@@ -137,10 +137,35 @@ def test_unconnected_lines_count_together(view):
     assert decision(*tracks_of([*loops(1), *loops(1, "other")], view)) == ("course-read", view)
 
 
-def test_lines_that_are_written_in_different_views_decide_nothing():
-    assert decision(*tracks_of(loops(12), "toe"), *tracks_of(loops(2, "other"), "track-end")) == (
-        NO_DECISION
-    )
+def test_of_lines_that_are_written_in_different_views_the_larger_is_followed_with_a_warning():
+    tracks = *tracks_of(loops(12), "toe"), *tracks_of(loops(2, "other"), "track-end")
+    assert decision(*tracks) == ("course-assumed", "toe")
+
+
+@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize("count", [3, 5])
+def test_a_clear_majority_of_loops_is_followed_with_a_warning_that_counts_them(count, view):
+    tracks = tracks_of([flyover("bridge", 9000, 9500), *loops(count)], view)
+    assert decision(*tracks) == ("course-assumed", view)
+    [finding] = convert(document(*tracks)).findings
+    assert f"{count} loops speak for this view and 1 against it" in finding.message
+
+
+def test_loops_without_a_clear_majority_are_counted_too():
+    tracks = tracks_of([flyover("bridge", 9000, 9500), *loops(2)], "toe")
+    [finding] = convert(document(*tracks)).findings
+    assert "1 loop speaks for this view and 2 against it" in finding.message
+
+
+@pytest.mark.parametrize(("view", "other_view"), [VIEWS, VIEWS[::-1]])
+def test_an_option_that_the_loops_firmly_contradict_is_followed_with_a_warning(view, other_view):
+    two_loops = document(*tracks_of(loops(2), view))
+    warning, info = convert(two_loops, course=other_view).findings
+    assert (warning.code, info.code) == ("course-disagrees", "course-read")
+    assert "0 loops speak for this view and 2 against it" in warning.message
+    assert codes(convert(two_loops, course=view)) == ["course-read"]
+    one_loop = document(*tracks_of(loops(1), view))
+    assert codes(convert(one_loop, course=other_view)) == ["course-read"]
 
 
 @pytest.mark.parametrize("view", VIEWS)

@@ -3,7 +3,8 @@
 A file states the side of a branch as its `course`. On an outgoing switch, looking from the toe is
 looking towards the track's end. On an incoming switch the two views are opposite, and exporters
 differ in which they take. The user may say which, and is then warned of each switch whose
-coordinates show otherwise. Else the first of these with an answer decides:
+coordinates show otherwise, or else of loops that firmly do. Without that, the first of these
+with an answer decides:
 
 1. The coordinates of the switch's two legs.
 2. What the coordinates show for most of the file's other incoming switches.
@@ -24,7 +25,7 @@ from railml2srsm.options import CourseView
 from railml2srsm.railml.draft import Draft
 from railml2srsm.railml.v2.branches import JunctionBranch
 from railml2srsm.railml.v2.cut_track import ElementEnd
-from railml2srsm.railml.v2.planarity import flat_view
+from railml2srsm.railml.v2.planarity import Conflicts, LoopEvidence, weigh_loops
 from railml2srsm.railml.v2.track_network import TrackNetwork
 from railml2srsm.topology.element_lines import first_leg, is_left_of
 
@@ -64,7 +65,11 @@ def decide_views(
     matches = {branch.name: _course_matches(branch, draft, geometries) for branch in branches}
     by_coordinates = _views_shown_by_lines(branches, matches, schematic=False)
     if option != "auto":
-        return _follow_option(incoming, by_coordinates, draft.findings, is_from_toe=option == "toe")
+        is_from_toe = option == "toe"
+        if not by_coordinates:  # Coordinates outrank loops, which may have flyovers.
+            loops = weigh_loops(network, all_branches)
+            _report_loops_against_option(loops, incoming, draft.findings, is_from_toe=is_from_toe)
+        return _follow_option(incoming, by_coordinates, draft.findings, is_from_toe=is_from_toe)
 
     by_drawing = _views_shown_by_lines(branches, matches, schematic=True)
     by_exporter = _view_of_exporter(header)
@@ -117,6 +122,28 @@ def _follow_option(
     return {branch.name: is_from_toe for branch in incoming}
 
 
+def _report_loops_against_option(
+    loops: LoopEvidence, incoming: list[JunctionBranch], findings: FindingLog, *, is_from_toe: bool
+) -> None:
+    if loops.view and loops.view.is_firm and loops.view.is_from_toe != is_from_toe:
+        message = (
+            f"The option --course was followed, and says {_WORDS_FOR_VIEW[is_from_toe]}. But"
+            f" {_describe_loops(loops.conflicts, is_from_toe=is_from_toe)}. Unless those have"
+            " flyovers, left and right are swapped at all incoming switches."
+        )
+        findings.add("course-disagrees", message, incoming[0].junction)
+
+
+def _describe_loops(conflicts: Conflicts, *, is_from_toe: bool) -> str:
+    """Say how many loops speak for a view, by crossing a track in the other, and how many don't."""
+    if is_from_toe:
+        in_favour, against = conflicts.towards_end, conflicts.from_toe
+    else:
+        in_favour, against = conflicts.from_toe, conflicts.towards_end
+    subject = "1 loop speaks" if in_favour == 1 else f"{in_favour:,} loops speak"
+    return f"{subject} for this view and {against:,} against it, by whether tracks would cross"
+
+
 def _first_answer(answers: dict[str, bool | None]) -> _Decision | None:
     """Return the decision of the first evidence that has an answer."""
     for evidence, is_from_toe in answers.items():
@@ -127,13 +154,17 @@ def _first_answer(answers: dict[str, bool | None]) -> _Decision | None:
 
 def _decide_by_topology(network: TrackNetwork, branches: list[JunctionBranch]) -> _Decision:
     """Return the view in which the tracks lie flat, or else that of the wiki."""
-    view = flat_view(network, branches)
+    conflicts, view = weigh_loops(network, branches)
     if view is None:
-        reason = "as the wiki has it. Some exporters differ, and nothing here shows which"
+        doubt = "nothing here shows which"
+        if any(conflicts):
+            doubt = _describe_loops(conflicts, is_from_toe=False)
+        reason = f"as the wiki has it. Some exporters differ, and {doubt}"
         return _Decision(is_from_toe=False, reason=reason, is_firm=False)
     if view.is_firm:
         return _Decision(view.is_from_toe, "since tracks would otherwise have to cross")
-    reason = "since one loop would otherwise have to cross a track, though it may have a flyover"
+    loops = _describe_loops(conflicts, is_from_toe=view.is_from_toe)
+    reason = f"since {loops}. A loop with a flyover would mislead"
     return _Decision(view.is_from_toe, reason, is_firm=False)
 
 

@@ -17,7 +17,8 @@ incoming switches, a passing loop leaves its main track on one side and returns 
    where they part and where they meet. A siding in it adds a tip, which its dead end takes away.
 5. Each loop that lacks a face of a proper shape is a *conflict*. The true view has some too: at a
    flyover, at a crossing that the file does not state, and on a circle line. So a view wins only if
-   the other has many more. Blocks with as many in both views say nothing, and are not counted.
+   the other has clearly more, and is *firm* only if the other has many more. Blocks with as many in
+   both views say nothing, and are not counted.
 
 All of this takes time in proportion to the number of elements.
 """
@@ -35,6 +36,8 @@ from railml2srsm.railml.v2.cut_track import ElementEnd
 from railml2srsm.railml.v2.rotations import PortOrder, known_rotations, plain_joints
 from railml2srsm.railml.v2.track_network import TrackNetwork
 
+_CLEAR_RATIO = 2
+"""A view is taken only if the other has more than so many times its conflicts."""
 _FIRM_LEAD = 2
 """The conflicts by which a view must lose to one that has none. A single conflict is what one loop
 over a flyover gives, and nothing tells that from a passing loop in the other view."""
@@ -50,27 +53,35 @@ _Place = list[ElementEnd]
 _Block = list[_Place]
 
 
-class FlatView(NamedTuple):
-    """The view in which the tracks lie flatter."""
-
-    is_from_toe: bool
-    is_firm: bool
-    """If not, one flyover would explain the difference as well."""
-
-
-class _Conflicts(NamedTuple):
+class Conflicts(NamedTuple):
     """How many conflicts some tracks have in each view."""
 
     from_toe: int
     towards_end: int
 
-    def flatter_view(self) -> FlatView | None:
-        """Return the view that has clearly fewer conflicts, or that alone has none."""
+    def flatter_view(self) -> "FlatView | None":
+        """Return the view that has clearly fewer conflicts."""
         fewer, more = sorted(self)
+        if more <= _CLEAR_RATIO * fewer:
+            return None
         is_firm = more >= _FIRM_LEAD + _FIRM_RATIO * fewer
-        if is_firm or fewer == 0 < more:
-            return FlatView(self.from_toe < self.towards_end, is_firm)
-        return None
+        return FlatView(self.from_toe < self.towards_end, is_firm)
+
+
+class FlatView(NamedTuple):
+    """The view in which the tracks lie flatter."""
+
+    is_from_toe: bool
+    is_firm: bool
+    """If not, a few flyovers would explain the difference as well."""
+
+
+class LoopEvidence(NamedTuple):
+    """What the loops of a file say about its view."""
+
+    conflicts: Conflicts
+    view: FlatView | None
+    """None unless they clearly prefer one."""
 
 
 class _Embedding:
@@ -107,31 +118,33 @@ class _Embedding:
         return len(tips) - len(dead_ends)
 
 
-def flat_view(network: TrackNetwork, branches: list[JunctionBranch]) -> FlatView | None:
-    """Return the view in which the file's tracks lie flat, if that tells the two apart.
+def weigh_loops(network: TrackNetwork, branches: list[JunctionBranch]) -> LoopEvidence:
+    """Count the conflicts of the file in each view, and tell in which its tracks lie flat.
 
-    One exporter wrote the whole file, so its unconnected groups of tracks count together. But there
-    is no answer if one group is firmly against the rest.
+    One exporter wrote the whole file, so its unconnected groups of tracks count together. But the
+    answer is not firm if one group is firmly against the rest.
     """
     groups = list(_conflicts_by_group(network, branches))
-    view = _sum_of(groups).flatter_view()
-    if view is None:
-        return None
-    firmly_against = FlatView(not view.is_from_toe, is_firm=True)
-    return None if any(group.flatter_view() == firmly_against for group in groups) else view
+    conflicts = _sum_of(groups)
+    view = conflicts.flatter_view()
+    if view:
+        firmly_against = FlatView(not view.is_from_toe, is_firm=True)
+        if any(group.flatter_view() == firmly_against for group in groups):
+            view = FlatView(view.is_from_toe, is_firm=False)
+    return LoopEvidence(conflicts, view)
 
 
-def _sum_of(counts: Iterable[_Conflicts]) -> _Conflicts:
+def _sum_of(counts: Iterable[Conflicts]) -> Conflicts:
     """Add up those counts that differ between the views."""
     telling = [count for count in counts if count.from_toe != count.towards_end]
-    return _Conflicts(
+    return Conflicts(
         sum(count.from_toe for count in telling), sum(count.towards_end for count in telling)
     )
 
 
 def _conflicts_by_group(
     network: TrackNetwork, branches: list[JunctionBranch]
-) -> Iterator[_Conflicts]:
+) -> Iterator[Conflicts]:
     """Yield the conflicts of each group of connected tracks."""
     neighbour_counts = Counter(port for pair in network.relations for port in pair)
     rotations = known_rotations(branches, neighbour_counts)
@@ -143,7 +156,7 @@ def _conflicts_by_group(
     links, groups = _split_into_blocks(places)
     for blocks in groups:
         yield _sum_of(
-            _Conflicts(
+            Conflicts(
                 from_toe.count_conflicts(block, links), towards_end.count_conflicts(block, links)
             )
             for block in blocks

@@ -23,6 +23,7 @@ from railml2srsm.query.places import Places
 from railml2srsm.topology.devices import branch_sides, ports_straight_across
 from railml2srsm.topology.element_lines import LinesByElement, reaches_port
 from railml2srsm.topology.layout import Port
+from railml2srsm.views.plan.boundaries import shrink_boundaries
 from railml2srsm.views.plan.frame_choice import choose_frame
 from railml2srsm.views.plan.lanes import lay_out
 from railml2srsm.views.plan.line_transforms import (
@@ -257,6 +258,7 @@ def _project_topology(viewport: Viewport, *, shrink: bool) -> Projection:
             shown[a]: shown[b] for a, b in straight_on.items() if a in shown and b in shown
         }
     points_by_key = lay_out(viewport.layout, _widths_in_columns(viewport), sides, straight_on)
+    shrink_boundaries(viewport.layout, points_by_key)
     # The points are pixels. A geometry must have a frame, but nothing reads this one.
     lines = {
         key: Geometry(CRS84, "LINESTRING", tuple(points), fractions_along(points))
@@ -271,7 +273,7 @@ def _project_topology(viewport: Viewport, *, shrink: bool) -> Projection:
         x_scale = min(1.0, _MAX_PAGE_SIDE / (box.width or 1))
         y_scale = min(1.0, _MAX_PAGE_SIDE / (2 * box.height or 1))
     if not viewport.is_whole:
-        x_scale = max(x_scale, _MIN_PAGE_WIDTH / (box.width or 1))
+        x_scale = max(x_scale, _MIN_PAGE_WIDTH / max(box.width, 1))
     return _put_on_page(lines, x_scale, y_scale, "the topology, not to scale")
 
 

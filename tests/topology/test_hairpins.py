@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.tracks import codes, convert, railml, tag, turtle
+from tests.tracks import codes, convert, element, point, railml, tag, turtle
 from tests.tracks2 import document, link, track
 
 LEGS = "w1:200 w2:200 e1:200 e2:200"
@@ -65,3 +65,54 @@ def test_a_macroscopic_node_counts_at_the_begin_of_a_track_that_is_joined_and_re
     tracks = [track(f"t{i}", 100, begin=node, end=link(f"t{i}>far{i}")) for i in range(4)]
     tracks += [track(f"far{i}", 900, end=link(f"far{i}>t{i}")) for i in range(4)]
     assert codes(convert(document(*tracks, ocps=tag("ocp", id="hub")))) == []
+
+
+def drawn(name, length, begin, end):
+    """Return a straight element between two points, in metres east and north of the junction."""
+    first, last = (point(500_000 + east, 6_100_000 + north) for east, north in (begin, end))
+    return element(name, length, (0, first), (1, last))
+
+
+WEST = drawn("w", 1000, (-1000, 0), (0, 0))
+EAST = drawn("e", 500, (0, 0), (500, 0))
+NORTH_EAST = drawn("n", 502.5, (0, 0), (500, 50))
+RIGHT_TOE = "w.1=e.0 w.1=n.0 e.0|n.0"
+WRONG_TOE = "w.1=e.0 w.1|n.0 e.0=n.0"
+
+
+@pytest.mark.parametrize("join", ["all", "none"])
+@pytest.mark.parametrize("sign", "=><")
+def test_coordinates_show_a_turnout_whose_toe_is_on_the_wrong_leg(sign, join):
+    """The legs e and n part by 50 m in 500 m, which is 5.7°. The track e goes on unmapped."""
+    relations = WRONG_TOE.replace("e.0=", f"e.0{sign}") + " e.1=far.1"
+    text = railml([WEST, EAST, NORTH_EAST, "far:900"], relations, crs="EPSG:25832")
+    network = convert(text, join=join)
+    for result in (network, convert(turtle(network))):
+        [finding] = result.findings
+        assert (finding.code, finding.id) == ("junction-hairpin", "e")
+        assert "between it and 'n'" in finding.message
+        assert "6° apart" in finding.message
+
+
+def test_coordinates_show_a_hairpin_at_a_diamond():
+    south_west = drawn("s", 502.5, (-500, -50), (0, 0))
+    relations = "w.1=e.0 s.1=n.0 w.1|n.0 s.1|e.0 w.1|s.1 e.0=n.0"
+    elements = [WEST, EAST, NORTH_EAST, south_west]
+    assert codes(convert(railml(elements, relations, crs="EPSG:25832"))) == ["junction-hairpin"]
+
+
+@pytest.mark.parametrize(
+    ("branch", "relations", "crs"),
+    [
+        (NORTH_EAST, RIGHT_TOE, "EPSG:25832"),
+        (NORTH_EAST, WRONG_TOE, None),
+        (drawn("n", 2000, (0, 0), (-1000, 400)), RIGHT_TOE, "EPSG:25832"),
+        (drawn("n", None, (0, 0), (-1000, 400)), RIGHT_TOE, "EPSG:25832"),
+        (drawn("n", 502.5, (500, 50), (0, 0)), RIGHT_TOE, "EPSG:25832"),
+        (drawn("n", 3, (0, 0), (-1, 0)), RIGHT_TOE, "EPSG:25832"),
+    ],
+    ids=["sound", "no CRS", "horseshoe", "horseshoe without length", "drawn backwards", "tiny"],
+)
+def test_coordinates_that_may_mislead_show_no_hairpin(branch, relations, crs):
+    network = convert(railml([WEST, EAST, branch], relations, crs=crs))
+    assert "junction-hairpin" not in codes(network) + codes(convert(turtle(network)))

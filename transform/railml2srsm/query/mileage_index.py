@@ -11,13 +11,15 @@ from functools import cached_property
 from msgspec.structs import astuple
 
 from railml2srsm.mileage.runs import coordinates_of, measures_at, runs_at
-from railml2srsm.model.locations import Location, MileageRun, RunsBySystem
-from railml2srsm.model.precision import round_as_stored
+from railml2srsm.model.locations import Location, MileageRun, Piece, RunsBySystem
+from railml2srsm.model.precision import NOISE, round_as_stored
 from railml2srsm.query.rounding import CENTIMETRE_DIGITS, MEASURE_DIGITS
 from railml2srsm.topology.railway import Railway
 
 _ANSWER_DIGITS = 6
 """A measure is interpolated, so it is rounded to hide the noise in its last digits."""
+_STEP_INSIDE = 10 * NOISE
+"""A step along an element that no rounding explains, and that is a millimetre on 100 km."""
 
 
 class MileageIndex:
@@ -35,24 +37,45 @@ class MileageIndex:
                 lowest[system] = min(measure, lowest.get(system, measure))
         return dict(sorted(lowest.items()))
 
+    def measures_at_begin(self, piece: Piece) -> dict[str, float]:
+        """Return the measures by system where a piece begins, on the side on which it lies.
+
+        That matters at a jump, and where a system ends. A spot has no side, and gets `measures_at`.
+        """
+        begin, inside = round_as_stored(piece.begin), just_after_begin(piece)
+        if begin == inside:
+            return self.measures_at(piece.element, begin)
+        begin_by_element = dict(self._original_places(piece.element, begin))
+        measures = {}
+        for name, inside_at in self._original_places(piece.element, inside):
+            begin_at = begin_by_element.get(name, inside_at)
+            for system, runs in self._runs_of(name).items():
+                single_points = [run for run in runs_at(runs, begin_at) if run.begin == run.end]
+                if on_side := runs_at(runs, inside_at) or single_points:
+                    lowest = min(run.measure_at(begin_at) for run in on_side)
+                    measures[system] = round(lowest, _ANSWER_DIGITS)
+        return dict(sorted(measures.items()))
+
+    def measures_at_end(self, piece: Piece) -> dict[str, float]:
+        """Return the measures by system where a piece ends, on the side on which it lies."""
+        return self.measures_at_begin(Piece(piece.element, piece.end, piece.begin))
+
     def rises_at(self, element: str, coordinate: float, system: str, measure: float) -> bool | None:
         """Return whether the mileage rises towards port 1 at a place of a joined element.
 
-        A jump is no rise or fall. Where the mileage turns round, the side that has `measure`
-        counts. Return None if both sides have it, or if the mileage is known at one point only.
+        A jump is no rise or fall: there, the side counts whose measure is nearest to `measure`.
+        Return None if the mileage turns round at that measure, or is known at one point only.
         """
-        on_any_side, on_side_of_measure = set(), set()
+        answers_by_distance: dict[float, set[bool]] = {}
         for name, at in self._same_places(element, coordinate):
             is_reversed = name != element and self._railway.parts[name].is_reversed
             for run in runs_at(self._runs_of(name).get(system, []), at):
-                if run.begin == run.end or run.begin_measure == run.end_measure:
-                    continue
-                rises = (run.end_measure > run.begin_measure) != is_reversed
-                on_any_side.add(rises)
-                if round(run.measure_at(at) - measure, MEASURE_DIGITS) == 0:
-                    on_side_of_measure.add(rises)
-        answers = on_side_of_measure or on_any_side
-        return answers.pop() if len(answers) == 1 else None
+                distance = round(abs(run.measure_at(at) - measure), MEASURE_DIGITS)
+                answers = answers_by_distance.setdefault(distance, set())
+                if run.begin != run.end and run.begin_measure != run.end_measure:
+                    answers.add((run.end_measure > run.begin_measure) != is_reversed)
+        nearest = answers_by_distance[min(answers_by_distance)] if answers_by_distance else set()
+        return nearest.pop() if len(nearest) == 1 else None
 
     def _same_places(self, element: str, coordinate: float) -> list[tuple[str, float]]:
         """Return every element and coordinate that stands for a place of a joined element."""
@@ -132,6 +155,14 @@ class MileageIndex:
                 for system, runs in self._railway.mileage.get(element, {}).items()
             }
         return self._rounded_runs[element]
+
+
+def just_after_begin(piece: Piece) -> float:
+    """Return a coordinate a hair inside a piece, which tells on which side of a joint it begins."""
+    begin, end = round_as_stored(piece.begin), round_as_stored(piece.end)
+    if abs(end - begin) <= _STEP_INSIDE:
+        return begin
+    return begin + math.copysign(_STEP_INSIDE, end - begin)
 
 
 def stated_mileage(spot: Location) -> dict[str, float]:

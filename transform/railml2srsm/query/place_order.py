@@ -20,7 +20,7 @@ from msgspec.structs import replace
 
 from railml2srsm.model.geometry import Point
 from railml2srsm.model.kinds import railml3_kind
-from railml2srsm.model.locations import Bounds, Location
+from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
 from railml2srsm.query.rounding import LENGTH_DIGITS, MEASURE_DIGITS, west_then_south
 from railml2srsm.topology.devices import branch_sides
@@ -70,10 +70,9 @@ class PlaceOrder:
         """Sort an area's pieces. One without a direction begins at the end that sorts first."""
         keyed_pieces = []
         for piece in area.pieces:
-            begin_key = self._place_key(piece.element, piece.begin)
-            end_key = self._place_key(piece.element, piece.end)
+            turned = replace(piece, begin=piece.end, end=piece.begin)
+            begin_key, end_key = self._place_key(piece), self._place_key(turned)
             if piece.bounds == Bounds.EXTENT and end_key < begin_key:
-                turned = replace(piece, begin=piece.end, end=piece.begin)
                 keyed_pieces.append(((end_key, begin_key), turned))
             else:
                 keyed_pieces.append(((begin_key, end_key), piece))
@@ -85,14 +84,12 @@ class PlaceOrder:
         stated = stated_mileage(location) if location.kind == "spot" else {}
         if not location.pieces:
             return 1, self._measures_key(stated), location.name
-        first = location.pieces[0]
-        place_key = self._place_key(first.element, first.begin, stated)
+        place_key = self._place_key(location.pieces[0], stated)
         return 0, place_key, self._measures_key(stated), location.name
 
-    def _place_key(
-        self, element: str, coordinate: float, stated: dict[str, float] | None = None
-    ) -> _PlaceSortKey:
-        """`stated` are measures that the file gives. They win over the calculated ones."""
+    def _place_key(self, piece: Piece, stated: dict[str, float] | None = None) -> _PlaceSortKey:
+        """Return the key of a piece's begin. `stated` measures win over calculated ones."""
+        element, coordinate = piece.element, piece.begin
         layout = self._railway.layout
         ports = layout.ports(element)
         ends = []
@@ -100,9 +97,7 @@ class PlaceOrder:
             metres = layout.metres_apart(element, coordinate, port.number)
             ends.append((round(metres, LENGTH_DIGITS), len(layout.junction(port))))
         return _PlaceSortKey(
-            measures=self._measures_key(
-                self._mileage.measures_at(element, coordinate) | (stated or {})
-            ),
+            measures=self._measures_key(self._mileage.measures_at_begin(piece) | (stated or {})),
             lonlat=west_then_south(self._lonlat_at(element, coordinate)),
             branch_sides=sorted(self._branch_sides.get(port, "none") for port in ports),
             element_length=round(layout.elements[element].length or math.inf, LENGTH_DIGITS),

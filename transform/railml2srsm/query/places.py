@@ -17,7 +17,7 @@ from railml2srsm.model.precision import (
     round_as_stored,
 )
 from railml2srsm.query.catalogue import Catalogue
-from railml2srsm.query.mileage_index import MileageIndex, stated_mileage
+from railml2srsm.query.mileage_index import MileageIndex, just_after_begin, stated_mileage
 from railml2srsm.query.place_order import PlaceOrder
 from railml2srsm.query.position import Position
 from railml2srsm.query.rounding import MILLIMETRE_DIGITS
@@ -61,10 +61,12 @@ class Places:
             if railway.joined_layout.is_unmeasured_at(part.joined_element, on_joined):
                 raise UsageError(f"where {name!r} lies on {part.joined_element!r} is not known")
             measures = self.mileage.measures_on_original(name, coordinate)
-            return self._make_position(part.joined_element, on_joined, part.is_reversed, measures)
+            spot = Piece(part.joined_element, on_joined, on_joined)
+            return self._make_position(spot, part.is_reversed, measures)
         if name not in railway.layout.elements or not railway.layout.elements[name].linear:
             raise UsageError(f"{name!r} is not a linear net element, so it has no positions")
-        return self._make_position(name, coordinate, is_reversed=False, stated_measures={})
+        spot = Piece(name, coordinate, coordinate)
+        return self._make_position(spot, is_reversed=False, stated_measures={})
 
     def position_of(self, name: str) -> Position:
         """Return where an object is: at its first spot, or else where its first stretch begins."""
@@ -74,29 +76,28 @@ class Places:
         pieces = [piece for piece in self.main_pieces(name) if elements[piece.element].linear]
         if not pieces:
             raise UsageError(f"{name!r} has no position on the tracks")
-        element, coordinate = pieces[0].element, round_as_stored(pieces[0].begin)
+        first = pieces[0]
         spots = [location for location in self._main_locations(name) if location.kind == "spot"]
         measures = stated_mileage(spots[0]) if spots else {}
-        parts = railway.joined_layout.parts_under(Piece(element, coordinate, coordinate))
+        inside = just_after_begin(first)
+        parts = railway.joined_layout.parts_under(Piece(first.element, inside, inside))
         is_reversed = any(part.is_reversed for _, part in parts)
-        point = self.stated_lonlat(name)
-        return self._make_position(element, coordinate, is_reversed, measures, point)
+        return self._make_position(first, is_reversed, measures, self.stated_lonlat(name))
 
     def _make_position(
         self,
-        element: str,
-        coordinate: float,
+        piece: Piece,
         is_reversed: bool,
         stated_measures: dict[str, float],
         stated_point: Point | None = None,
     ) -> Position:
-        """Describe a place on a joined element. What is stated wins over what is calculated."""
+        """Describe the place where a piece begins. What is stated wins over what is calculated."""
+        element, coordinate = piece.element, round_as_stored(piece.begin)
         point = stated_point or self.lonlat_at(element, coordinate)
         degrees = None
         if point:
             degrees = round(point[0], DEGREE_DIGITS), round(point[1], DEGREE_DIGITS)
-        coordinate = round_as_stored(coordinate)
-        mileage = self.mileage.measures_at(element, coordinate) | stated_measures
+        mileage = self.mileage.measures_at_begin(piece) | stated_measures
         metres = self.metres_from_port_0(element, coordinate)
         return Position(element, coordinate, metres, is_reversed, mileage, degrees)
 
@@ -143,9 +144,8 @@ class Places:
             with suppress(UsageError):  # It may lie between joints that are not known.
                 joined = self.position_on_element(original_element, coordinate)
                 # At a jump, the position must show the measure that was asked for.
-                position = self._make_position(
-                    joined.element, joined.coordinate, joined.reversed, {matching_system: measure}
-                )
+                spot = Piece(joined.element, joined.coordinate, joined.coordinate)
+                position = self._make_position(spot, joined.reversed, {matching_system: measure})
                 place = joined.element, round(joined.coordinate, NOISE_DIGITS)
                 positions.setdefault(place, position)
         return [positions[place] for place in sorted(positions)]

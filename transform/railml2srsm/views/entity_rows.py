@@ -148,10 +148,10 @@ def _end_columns(entity: Entity, extent: list[Piece], system: str | None, places
     return {
         "begin": places.metres_from_port_0(first.element, first.begin),
         "begin_element": first.element,
-        "begin_mileage": places.mileage.measures_at(first.element, first.begin).get(system or ""),
+        "begin_mileage": places.mileage.measures_at_begin(first).get(system or ""),
         "end": places.metres_from_port_0(last.element, last.end),
         "end_element": last.element,
-        "end_mileage": places.mileage.measures_at(last.element, last.end).get(system or ""),
+        "end_mileage": places.mileage.measures_at_end(last).get(system or ""),
     }
 
 

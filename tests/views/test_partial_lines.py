@@ -5,6 +5,7 @@ All tracks run north along the meridian 9° east, with 0.001° of latitude for e
 
 import io
 import json
+import re
 
 import pytest
 
@@ -147,3 +148,67 @@ def test_merging_takes_only_a_drawn_end_for_the_end_of_the_chain(begin, end, mee
     neighbour = railml([drawn("n", begin, end)], crs="EPSG:4326")
     network = railml2srsm.merge({"x": convert(chain), "y": convert(neighbour)}, within=1)
     assert (network.route("x:a_to_b", "y:n") is not None) == meets
+
+
+def ends_apart(metres: float, *objects: str) -> str:
+    """Return a chain whose second part begins some metres north of where the first ends."""
+    elements = [drawn("a", 0, 1000), drawn("b", 1000 + metres, 1500 + metres)]
+    return railml(elements, "a.1=b.0", *objects, crs="EPSG:4326")
+
+
+@pytest.mark.parametrize("join", ["all", "none"])
+@pytest.mark.parametrize(("metres", "expected"), [(0, []), (40, []), (300, ["nr_a1_b0"])])
+def test_ends_that_meet_but_lie_far_apart_are_reported(metres, expected, join):
+    """The elements state no length, so none can disagree with its line."""
+    text = re.sub(r' length="\d+"', "", ends_apart(metres))
+    findings = convert(text, join=join).findings
+    assert [finding.id for finding in findings if finding.code == "geometry-disagrees"] == expected
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_ends_that_lie_far_apart_are_not_bridged(form):
+    text = ends_apart(
+        300, stretch("before", piece("a", 900, 1000)), stretch("after", piece("b", 0, 100))
+    )
+    network = FORMS[form](text)
+    shapes = geometries(network)
+    assert shapes["a_to_b"] == lines((0, 1000), (1300, 1800))
+    assert shapes["before"] == lines((900, 1000))
+    assert shapes["after"] == lines((1300, 1400))
+    assert network.locate("after").lonlat == tuple(at(1300))
+    with pytest.warns(match=r"only a part of 1 element \(\S*a_to_b\)\."):
+        written(network, "geojson")
+
+
+def test_tracks_whose_ends_lie_far_apart_are_not_bridged():
+    text = railml(
+        "a:1000 b:500",
+        "a.1=b.0",
+        stretch("south", piece("a", 0, 1000), kind="track", more=gml_line(0, 1000)),
+        stretch("north", piece("b", 0, 500), kind="track", more=gml_line(1300, 1800)),
+    )
+    assert geometries(convert(text))["a_to_b"] == lines((0, 1000), (1300, 1800))
+
+
+@pytest.mark.filterwarnings("error:.*off-the-map")
+def test_the_seam_of_a_merge_lies_where_its_neighbours_end():
+    south = railml([drawn("s", 0, 1000)], crs="EPSG:4326")
+    north = railml([drawn("n", 1000, 1500)], crs="EPSG:4326")
+    network = railml2srsm.merge({"x": convert(south), "y": convert(north)}, within=1)
+    for form in (network, reloaded(network)):
+        assert lines((1000, 1000)) in geometries(form).values()
+
+
+@pytest.mark.filterwarnings("error:.*off-the-map")
+def test_a_part_of_length_0_is_no_gap():
+    elements = [drawn("a", 0, 1000), "z:0", drawn("b", 1000, 1500)]
+    text = railml(elements, "a.1=z.0 z.1=b.0", crs="EPSG:4326")
+    assert geometries(convert(text))["a_to_b"] == lines((0, 1000, 1500))
+
+
+@pytest.mark.parametrize(("begin_of_b", "expected"), [(1000, lines((1000, 1000))), (1300, None)])
+def test_elements_of_length_0_lie_nowhere_if_their_neighbours_disagree(begin_of_b, expected):
+    elements = [drawn("a", 0, 1000), "y:0 z:0", drawn("b", begin_of_b, begin_of_b + 500)]
+    text = railml(elements, "a.1=y.0 y.1=z.0 z.1=b.0", crs="EPSG:4326")
+    shapes = geometries(convert(text, join="none"))
+    assert shapes["y"] == shapes["z"] == expected

@@ -179,7 +179,7 @@ def _add_point_and_heading(end: OpenEnd, places: Places) -> None:
     if layout.elements[port.element].length == 0 and len(behind) == 1:
         port = behind[0]
     line = places.line_at(port.element, port.number)
-    if line is None:
+    if line is None or len(set(line.points)) == 1:  # A single point shows no direction.
         return
     # The line may show only a stretch of a joined element, and the leg must stay on that.
     low, high = line.intrinsics[0], line.intrinsics[-1]

@@ -93,7 +93,7 @@ class Places:
     ) -> Position:
         """Describe the place where a piece begins. What is stated wins over what is calculated."""
         element, coordinate = piece.element, round_as_stored(piece.begin)
-        point = stated_point or self.lonlat_at(element, coordinate)
+        point = stated_point or self._lonlat_at_begin(piece)
         degrees = None
         if point:
             degrees = round(point[0], DEGREE_DIGITS), round(point[1], DEGREE_DIGITS)
@@ -120,6 +120,13 @@ class Places:
         coordinate = round_as_stored(coordinate)
         line = self.line_at(element, coordinate)
         return point_at(line.points, line.intrinsics, coordinate) if line else None
+
+    def _lonlat_at_begin(self, piece: Piece) -> Point | None:
+        """Return where a piece begins. At a gap between two lines, that is on its own side."""
+        begin = round_as_stored(piece.begin)
+        if line := self.line_at(piece.element, just_after_begin(piece)):
+            return point_at(line.points, line.intrinsics, begin)
+        return self.lonlat_at(piece.element, begin)
 
     def stated_lonlat(self, name: str) -> Point | None:
         """Return the longitude and latitude that an object, or else its main location, states."""

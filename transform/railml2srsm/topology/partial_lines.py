@@ -5,15 +5,21 @@ is drawn here, part by part:
 
 1. A part has its own line, or else that of the tracks over it, if they reach both its ends.
 2. The lines of parts that follow each other become one.
-3. A part without a line leaves a gap, which is never bridged.
+3. A part without a line leaves a gap, which is never bridged, unless its length is 0.
+
+Two rules hold for all elements:
+
+4. Where the lines of two parts end more than `SAME_PLACE_METRES` apart, there is a gap too.
+5. An element of length 0 without a line, such as a merge's seam, lies where its neighbours end.
 
 Numbers are first rounded as a graph stores them, so that a loaded railway has the same lines.
 """
 
-from itertools import groupby
+from itertools import combinations, groupby, pairwise
 
 from msgspec.structs import replace
 
+from railml2srsm.geo.crs import rough_length
 from railml2srsm.model.geometry import (
     CRS84,
     CoordinateFrame,
@@ -24,6 +30,7 @@ from railml2srsm.model.geometry import (
 )
 from railml2srsm.model.precision import NOISE, round_as_stored
 from railml2srsm.topology.element_lines import (
+    SAME_PLACE_METRES,
     LinesByElement,
     PartialLines,
     concatenate_lines,
@@ -31,10 +38,13 @@ from railml2srsm.topology.element_lines import (
     lines_by_frame,
     lines_of_tracks,
     orient_partial_lines,
+    reaches_port,
     round_line_as_stored,
 )
+from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Part
 from railml2srsm.topology.railway import Railway
+from railml2srsm.topology.traversal import reachable
 
 
 def lines_on_earth(railway: Railway) -> PartialLines:
@@ -43,7 +53,7 @@ def lines_on_earth(railway: Railway) -> PartialLines:
     frames = lines_by_frame(
         railway.layout.elements, railway.entities, railway.locations, stated, only_on_earth=True
     )
-    lines = {name: [line] for name, line in geographic_lines(frames).items()}
+    lines = {name: _split_at_gaps(line) for name, line in geographic_lines(frames).items()}
 
     chains = railway.joined_layout.chains
     chains = {name: chain for name, chain in chains.items() if name not in stated}
@@ -51,11 +61,18 @@ def lines_on_earth(railway: Railway) -> PartialLines:
     part_lines = geographic_lines(_lines_under_tracks(railway, stated))
     part_lines |= geographic_lines(lines_by_frame(part_names, (), {}, stated, only_on_earth=True))
     for name, chain in chains.items():
-        has_gap = any(part_name not in part_lines for part_name, _ in chain)
-        if has_gap or name not in lines:
-            lines[name] = _lines_of_chain(chain, part_lines)
+        parts = [
+            (part_name, part)
+            for part_name, part in chain
+            if part_name in part_lines or part.high - part.low > NOISE
+        ]
+        lines_of_parts = _lines_of_chain(parts, part_lines)
+        lacks_a_part = any(part_name not in part_lines for part_name, _ in parts)
+        if lacks_a_part or len(lines_of_parts) > 1 or name not in lines:
+            lines[name] = lines_of_parts
     drawn = {name: element_lines for name, element_lines in lines.items() if element_lines}
-    return orient_partial_lines(drawn, railway.layout)
+    oriented = orient_partial_lines(drawn, railway.layout)
+    return oriented | _lines_of_no_length(oriented, railway.layout)
 
 
 def _stated_lines(railway: Railway) -> Geometries:
@@ -98,13 +115,59 @@ def _lines_under_tracks(
 
 
 def _lines_of_chain(chain: list[tuple[str, Part]], part_lines: LinesByElement) -> list[Geometry]:
-    """Return one line for each row of parts that all have one."""
+    """Return one line for each row of parts that has no gap."""
     lines = []
     for is_drawn, row in groupby(chain, key=lambda name_and_part: name_and_part[0] in part_lines):
         if is_drawn:
             parts = [(_rounded_part(part), part_lines[name]) for name, part in row]
-            lines.append(concatenate_lines(CRS84, parts))
+            lines += _split_at_gaps(concatenate_lines(CRS84, parts))
     return lines
+
+
+def _split_at_gaps(line: Geometry) -> list[Geometry]:
+    """Cut a line wherever it has two points for one place of its element that lie far apart."""
+    points, intrinsics = line.points, line.intrinsics
+    cuts = [
+        i
+        for i in range(1, len(points))
+        if intrinsics[i] - intrinsics[i - 1] <= NOISE
+        and rough_length(points[i - 1 : i + 1]) > SAME_PLACE_METRES
+    ]
+    if not cuts:
+        return [line]
+    return [
+        replace(line, points=points[start:stop], intrinsics=intrinsics[start:stop])
+        for start, stop in pairwise([0, *cuts, len(points)])
+        if stop - start > 1
+    ]
+
+
+def _lines_of_no_length(lines: PartialLines, layout: Layout) -> PartialLines:
+    """Return a line that stays on one point for each element of length 0 that has no line.
+
+    Of its neighbours' ends, the westernmost is taken. If they lie far apart, it gets no line.
+    """
+    without_line = {
+        name
+        for name, element in layout.elements.items()
+        if element.length == 0 and element.linear and name not in lines
+    }
+
+    def ports_at_same_place(port: Port) -> list[Port]:
+        across = [port.opposite] if port.element in without_line else []
+        return [*layout.neighbours(port), *across]
+
+    new_lines = {}
+    for name in sorted(without_line):
+        ends = [
+            line.points[0 if port.number == 0 else -1][:2]
+            for port in reachable(layout.ports(name), ports_at_same_place)
+            for line in lines.get(port.element, ())
+            if reaches_port(line, port)
+        ]
+        if ends and all(rough_length(two) <= SAME_PLACE_METRES for two in combinations(ends, 2)):
+            new_lines[name] = [Geometry(CRS84, "LINESTRING", (min(ends), min(ends)), (0.0, 1.0))]
+    return new_lines
 
 
 def _rounded_part(part: Part) -> Part:

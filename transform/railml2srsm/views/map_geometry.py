@@ -71,13 +71,13 @@ def shape_on_tracks(pieces: Sequence[Piece], places: Places) -> MapShape:
         if low == high:
             spots.append(piece)
             continue
-        drawn = _lines_between(places.lines.get(piece.element, ()), low, high)
+        element_lines = places.lines.get(piece.element, ())
+        drawn = _lines_between(element_lines, low, high)
         if piece.begin > piece.end:
             drawn = [positions[::-1] for positions in reversed(drawn)]
         for positions in drawn:
             _append_line(lines, positions)
-        line_at_low = places.line_at(piece.element, low)
-        if line_at_low is None or line_at_low is not places.line_at(piece.element, high):
+        if not any(_covers(line, low, high) for line in element_lines):
             has_gaps = True
     if len(lines) > 1:
         return MapShape({"type": "MultiLineString", "coordinates": lines}, has_gaps)
@@ -87,6 +87,10 @@ def shape_on_tracks(pieces: Sequence[Piece], places: Places) -> MapShape:
         if point := places.lonlat_at(spot.element, spot.begin):
             return MapShape(_point_geometry(point), has_gaps)
     return NO_SHAPE
+
+
+def _covers(line: Geometry, low: float, high: float) -> bool:
+    return line.intrinsics[0] - NOISE <= low and high <= line.intrinsics[-1] + NOISE
 
 
 def _lines_between(lines: Sequence[Geometry], low: float, high: float) -> list[GeoJsonPositions]:

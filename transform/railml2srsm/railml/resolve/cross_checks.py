@@ -3,9 +3,11 @@
 1. A track's stated length is compared with the lengths of the elements under it.
 2. An element's length is compared with the length of its line on the earth.
 3. A spot's position is compared with its coordinates, if its element passed the second check.
-4. The relations that an element lists are compared with the elements that those relations join.
+4. The lines of two elements that meet are compared, if both passed the second check.
+5. The relations that an element lists are compared with the elements that those relations join.
 """
 
+from itertools import product
 from math import fsum
 
 from railml2srsm.findings import FindingLog
@@ -18,7 +20,12 @@ from railml2srsm.model.kinds import STATION
 from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.railml.resolve.lengths import physical_length
 from railml2srsm.text import format_metres
-from railml2srsm.topology.element_lines import LinesByElement, geographic_lines, lines_by_frame
+from railml2srsm.topology.element_lines import (
+    SAME_PLACE_METRES,
+    LinesByElement,
+    geographic_lines,
+    lines_by_frame,
+)
 from railml2srsm.topology.traversal import reachable
 
 _SAME_LENGTH_METRES = 1
@@ -30,10 +37,11 @@ _LENGTH_ALLOWANCE = 1.02
 
 
 def cross_check(resolved: ResolvedFile, findings: FindingLog) -> None:
-    """Report the lengths, spots and lists of relations that the rest of the file contradicts."""
+    """Report the lengths, spots, lines and lists of relations that the file contradicts."""
     _check_track_lengths(resolved, findings)
     if plausible_lines := _check_element_lines(resolved, findings):
         _check_spots(resolved, plausible_lines, findings)
+        _check_lines_meet(resolved.relations, plausible_lines, findings)
     _check_listed_relations(resolved, findings)
 
 
@@ -146,6 +154,26 @@ def _least_metres_apart(point: Point, at: float, element: Element, line: Geometr
     # Without intrinsic coordinates the line is from GML, and need not run as its element does.
     if_reversed = max(to_first_point - way_to_end_1, to_last_point - way_to_end_0)
     return min(as_drawn, if_reversed)
+
+
+def _check_lines_meet(
+    relations: list[Relation], lines: LinesByElement, findings: FindingLog
+) -> None:
+    """Report the relations between elements whose lines end far apart.
+
+    A line may be drawn against its element, so the nearest two ends count.
+    """
+    for relation in relations:
+        if relation.a not in lines or relation.b not in lines:
+            continue
+        a, b = lines[relation.a].points, lines[relation.b].points
+        metres = min(map(rough_length, product((a[0], a[-1]), (b[0], b[-1]))))
+        if metres > SAME_PLACE_METRES:
+            message = (
+                f"{relation.a!r} and {relation.b!r} meet, but their"
+                f" lines end {format_metres(round(metres))} apart."
+            )
+            findings.add("geometry-disagrees", message, relation.name)
 
 
 def _check_listed_relations(resolved: ResolvedFile, findings: FindingLog) -> None:

@@ -18,8 +18,8 @@ from railml2srsm import UsageError
 from tests.laws.ground import opposite
 from tests.laws.questions import table
 
-# These are stated relative to the element, and docs/mapping.md says that they turn with it.
-TURNING = ["direction", "side", "mainDirection", "validForDirection", "usedForDirection"]
+# Like `direction`, these are relative to the element, and docs/mapping.md says they turn with it.
+TURNING = ["side", "mainDirection", "validForDirection", "usedForDirection"]
 LISTED_BY_NAME = ("table ", "map", "locate mileage", "findings")
 
 
@@ -108,8 +108,22 @@ class GroundTerms:
         return 1 - coordinate
 
     def turn(self, row, elements):
+        directions = self.directions(row.get("direction"), elements or [])
         if elements and all(self.is_against.get(element) for element in elements):
             row |= {key: opposite(row[key]) for key in TURNING if key in row}
+        if directions:
+            row["direction"] = directions
+
+    def directions(self, cell, elements):
+        """Return the direction on each track. A cell has one for all elements, or one for each."""
+        if cell is None:
+            return {}
+        words = cell if isinstance(cell, list) else [cell] * len(elements)
+        by_track = {
+            self.track(element): opposite(word) if self.is_against.get(element) else word
+            for element, word in zip(elements, words, strict=True)
+        }
+        return dict(sorted(by_track.items()))
 
     def port(self, row):
         end = self.coordinate(row["element"], int(row["id"][-1]))

@@ -80,3 +80,45 @@ def test_a_spot_at_a_jump_does_not_face_by_the_mileage_of_the_other_side():
     spot = signal("s", "b", mileage(7000), pos=0, direction="normal")
     text = railml([A, element("b", 500, (0, 7000))], "a.1=b.0", spot)
     assert cells(text, "mileage", "mileage_direction", kind="signalIS") == {(7000, None)}
+
+
+@pytest.mark.parametrize("relation", ["a.1=b.0", "a.1=b.1"])
+@pytest.mark.parametrize(
+    ("direction", "expected"),
+    [("normal", "rising"), ("reverse", "falling"), ("both", "both"), (None, None)],
+)
+def test_the_trains_that_a_stretch_applies_to(direction, expected, relation):
+    text = railml([A, "b:500"], relation, stretch("s", piece("a", 100, 300), direction=direction))
+    assert cells(text, "direction", "mileage_direction") == {(direction, expected)}
+
+
+def test_joining_turns_the_direction_of_a_stretch_but_not_that_along_the_mileage():
+    limit = stretch("s", piece("a", 100, 300), direction="normal")
+    row = convert(railml([A, "long:9000"], "long.1=a.1", limit)).table("speedSection").iloc[0]
+    assert (row["direction"], row["mileage_direction"]) == ("reverse", "rising")
+
+
+def test_elements_that_run_against_each_other_have_a_direction_each():
+    b = element("b", 500, (0, 1500), (1, 1000))
+    pieces = (
+        piece("a", 900, 1000, keepsOrientation="true"),
+        piece("b", 500, 300, keepsOrientation="false"),
+    )
+    limit = stretch("s", *pieces, direction="normal")
+    text = railml([A, b, "c:100"], "a.1=b.1 a.1=c.0 b.1|c.0", limit)
+    for row in rows_in_every_form(text, "speedSection"):
+        assert (row["elements"], row["direction"]) == (["a", "b"], ["normal", "reverse"])
+        assert row["mileage_direction"] == "rising"
+
+
+def test_a_stretch_on_which_the_mileage_turns_round_has_no_direction_along_it():
+    b = element("b", 500, (0, 1000), (1, 500))
+    limit = stretch("s", piece("a", 900, 1000), piece("b", 0, 100), direction="normal")
+    text = railml([A, b], "a.1=b.0", limit)
+    assert cells(text, "direction", "mileage_direction") == {("normal", None)}
+
+
+def test_the_map_has_the_direction_of_a_stretch(sample):
+    features = json.loads(turtle(sample, "geojson"))["features"]
+    [shown] = [feature["properties"] for feature in features if feature["id"] == "sps_birch"]
+    assert (shown["direction"], shown["mileage_direction"]) == ("normal", "rising")

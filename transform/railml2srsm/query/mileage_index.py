@@ -14,6 +14,7 @@ from railml2srsm.mileage.runs import coordinates_of, measures_at, runs_at
 from railml2srsm.model.locations import Location, MileageRun, Piece, RunsBySystem
 from railml2srsm.model.precision import NOISE, round_as_stored
 from railml2srsm.query.rounding import CENTIMETRE_DIGITS, MEASURE_DIGITS
+from railml2srsm.topology.parts import Part
 from railml2srsm.topology.railway import Railway
 
 _ANSWER_DIGITS = 6
@@ -76,6 +77,22 @@ class MileageIndex:
                     answers.add((run.end_measure > run.begin_measure) != is_reversed)
         nearest = answers_by_distance[min(answers_by_distance)] if answers_by_distance else set()
         return nearest.pop() if len(nearest) == 1 else None
+
+    def rises_along(self, piece: Piece, system: str) -> set[bool]:
+        """Return whether the mileage rises towards port 1, for each run that a piece lies on."""
+        turned = Piece(piece.element, piece.end, piece.begin)
+        low, high = sorted((just_after_begin(piece), just_after_begin(turned)))
+        itself = piece.element, Part(piece.element, 0.0, 1.0, is_reversed=False)
+        answers = set()
+        for name, part in [itself, *self._railway.joined_layout.parts_under(piece)]:
+            if not part.has_known_length:
+                continue
+            for run in self._runs_of(name).get(system, []):
+                run_low, run_high = sorted((part.to_joined(run.begin), part.to_joined(run.end)))
+                is_under_piece = run_low < run_high and run_low < high and low < run_high
+                if is_under_piece and run.begin_measure != run.end_measure:
+                    answers.add((run.end_measure > run.begin_measure) != part.is_reversed)
+        return answers
 
     def _same_places(self, element: str, coordinate: float) -> list[tuple[str, float]]:
         """Return every element and coordinate that stands for a place of a joined element."""

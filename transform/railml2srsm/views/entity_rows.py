@@ -66,6 +66,10 @@ def derived_and_stated(entity: Entity, index: RailwayIndex) -> tuple[Row, Row]:
             row["length"] = _total_length(extent, index.railway)
     if spot and spot.pieces and spot.pieces[0].direction:
         row |= _facing_columns(spot.pieces[0], row, places)
+    elif not spot and any(piece.direction for piece in extent):
+        system = row.get("mileage_system")
+        row["direction"] = facing.stretch_direction(extent)
+        row["mileage_direction"] = facing.stretch_mileage_direction(extent, system, places)
     return row, stated
 
 

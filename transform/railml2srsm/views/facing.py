@@ -1,6 +1,6 @@
-"""Which way a spot faces: along the mileage, and by the compass.
+"""Which way a spot or a stretch faces: along the mileage, and for a spot by the compass.
 
-A spot's `direction` is relative to its element, which joining may have reversed. These two are
+A piece's `direction` is relative to its element, which joining may have reversed. These two are
 facts of the railway, and say the same whichever way the element runs.
 """
 
@@ -28,6 +28,37 @@ def mileage_direction(
         return None
     runs_to_port_1 = spot.direction == "normal"
     return "rising" if runs_to_port_1 == rises_to_port_1 else "falling"
+
+
+def stretch_direction(pieces: list[Piece]) -> str | list[str | None] | None:
+    """Return the direction that all pieces have, or else a list with that on each element.
+
+    Whether they agree depends on how the elements happen to run, so an empty cell would make a
+    stretch look undirected by chance. An element whose own pieces disagree has None.
+    """
+    directions_by_element: dict[str, set[str | None]] = {}
+    for piece in pieces:
+        directions_by_element.setdefault(piece.element, set()).add(piece.direction)
+    directions = [
+        on_element.pop() if len(on_element) == 1 else None
+        for on_element in directions_by_element.values()
+    ]
+    return directions[0] if len(set(directions)) == 1 else directions
+
+
+def stretch_mileage_direction(pieces: list[Piece], system: str | None, places: Places) -> str | None:
+    """Return `rising`, `falling` or `both`, if that holds wherever pieces have the mileage."""
+    directions = {piece.direction for piece in pieces}
+    if system is not None and directions == {"both"}:
+        return "both"
+    if system is None or not directions <= {"normal", "reverse"}:
+        return None
+    answers = {
+        "rising" if (piece.direction == "normal") == rises_to_port_1 else "falling"
+        for piece in pieces
+        for rises_to_port_1 in places.mileage.rises_along(piece, system)
+    }
+    return answers.pop() if len(answers) == 1 else None
 
 
 def bearing(spot: Piece, places: Places) -> float | None:

@@ -31,7 +31,10 @@ WITH_A_SIDING = railml(
     signal("lost", "siding", pos=50),
     crs="EPSG:4326",
 )
-SIDING_IS_MISSING = "The map has no geometry for 1 element (siding) and 1 object (lost)."
+SIDING_IS_MISSING = (
+    "The map has no geometry for 1 element (siding) and 1 object (lost)."
+    " An element needs coordinates at both ends to have a line."
+)
 
 
 def properties(network):
@@ -137,3 +140,36 @@ def test_the_outcome_of_a_batch_has_it_for_a_map_only(format, expected, tmp_path
     (tmp_path / "net.xml").write_text(WITH_A_SIDING)
     [outcome] = railml2srsm.convert_many(tmp_path / "net.xml", tmp_path / "out", format=format)
     assert (outcome.ok, codes(outcome)) == (True, expected)
+
+
+def test_the_table_of_locations_maps_every_spot_of_an_object(tmp_path):
+    parallel = element("b", 1000, (0, point(9.0001, 50)), (1, point(9.0001, 50.009)))
+    spots = [tag("spotLocation", id=f"on_{on}", netElementRef=on, pos=500) for on in "ab"]
+    crossing = tag("levelCrossingIS", *spots, id="road")
+    text = railml([NORTHWARD, parallel], "", crossing, crs="EPSG:4326")
+    run("table", "-", "locations", "-o", "all.geojson", input=text, cwd=tmp_path)
+    features = json.loads((tmp_path / "all.geojson").read_text())["features"]
+    assert [(f["properties"]["entity"], f["geometry"]["coordinates"]) for f in features] == [
+        ("road", [9, 50.0045]),
+        ("road", [9.0001, 50.0045]),
+    ]
+
+
+def test_coordinates_that_do_not_reach_both_ends_give_no_line_and_the_warning_says_why():
+    half = element("b", 1000, (0, point(9.1, 50)), (0.5, point(9.1, 50.0045)))
+    with pytest.warns(match=r"1 element \(b\)\. An element needs coordinates at both ends"):
+        turtle(convert(railml([NORTHWARD, half], crs="EPSG:4326")), "geojson")
+
+
+@pytest.mark.parametrize("format", ["geojson", "gpkg"])
+@pytest.mark.parametrize("option", [{"level": "meso"}, {"topology_only": True}, {"same_as": True}])
+def test_an_option_that_shapes_only_the_graph_is_not_ignored_in_silence(option, format):
+    network = convert(railml([NORTHWARD], crs="EPSG:4326"), **option)
+    with pytest.warns(match=f"{next(iter(option))} was not used, since it shapes only a graph"):
+        turtle(network, format)
+
+
+def test_the_command_says_that_a_map_has_the_objects_in_spite_of_topology_only(tmp_path):
+    arguments = "convert", "-", "-o", "map.geojson", "--topology-only"
+    done = run(*arguments, input=WITH_A_SIDING, cwd=tmp_path)
+    assert "topology_only was not used" in done.stderr

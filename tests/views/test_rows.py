@@ -148,3 +148,9 @@ def test_the_bearing_is_that_of_the_trains_as_they_arrive(pos, direction, expect
     text = railml(["long:9000", bend], relation, spot, crs="EPSG:4326")
     bearings = [row.get("bearing") for row in rows_in_every_form(text)]
     assert bearings == pytest.approx([expected] * 4, abs=0.15)
+
+
+@pytest.mark.parametrize("column", ["bearing", "station", "kind"])
+def test_an_attribute_keeps_the_column_that_release_0_2_0_gave_it(column):
+    text = signal_with().replace('id="s"', f'id="s" {column}="stated"')
+    assert convert(text).table("signalIS")[column][0] == "stated"

@@ -5,7 +5,7 @@ import os
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, cast
@@ -80,10 +80,20 @@ class NetworkData:
         require_choice("format", format, OutputFormat)
         if format == "geojson" or format == "gpkg":
             require_usable(format, crs)
-            return write_map(georeference(self.index, crs, self.label), file, format)
+            written = write_map(georeference(self.index, crs, self.label), file, format)
+            return replace(written, remarks=written.remarks + self._remarks_on_graph_options())
         if crs is not None:
             raise UsageError("a CRS can be named for a map only: GeoJSON or GeoPackage")
         return Written(self.rdf.write(file, format))
+
+    def _remarks_on_graph_options(self) -> tuple[str, ...]:
+        """Return a remark for each option of the conversion that a map has no use for."""
+        options = self.rdf.shaping_options() if isinstance(self.rdf, RailwayDocument) else []
+        return tuple(
+            f"{self.label}: the option {option} was not used, since it shapes only a graph;"
+            " a map always has the micro elements and the objects"
+            for option in options
+        )
 
     def write(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> None:
         """Write to an open file, and tell a Python user by warnings what it lacks."""

@@ -72,6 +72,15 @@ class RailwayDocument(GeneratedRdf):
         self.on_progress: Callable[[float], None] | None = None
         """If set, it is called after each chunk with the share written so far, from 0 to 1."""
 
+    def shaping_options(self) -> list[str]:
+        """Return the names of the options in use that shape this graph, and not its railway."""
+        is_in_use = {
+            "level": self._only_level is not None,
+            "same_as": self._options.same_as,
+            "topology_only": self._options.topology_only,
+        }
+        return [name for name, in_use in is_in_use.items() if in_use]
+
     def as_merge_source(self, base: str, local_uuids: Container[str]) -> "RailwayDocument":
         """Return the graph with all levels and objects, under its base in a merged network.
 

@@ -113,3 +113,15 @@ def test_a_crs_that_cannot_reach_the_network_is_refused():
     """The central meridian of UTM 32 is a quarter of the earth away."""
     with pytest.raises(railml2srsm.UsageError, match="beyond the reach"):
         convert(track((99, 0), (99, 0.009), "EPSG:4326")).table("signalIS", crs=25832)
+
+
+def test_a_plain_table_of_a_network_without_coordinates_has_no_use_for_it():
+    network = convert(railml("a:100", "", signal("s", "a", pos=10)))
+    with pytest.warns(match="EPSG:25832 was not used, since the network has no coordinates"):
+        assert list(network.table("signalIS", crs=25832)["metres"]) == [10]
+
+
+def test_coordinates_that_the_crs_has_placed_are_not_called_unplaced(tmp_path):
+    done = run("convert", "-", "-o", "a.geojson", "--crs", 25832, input=NO_CRS, cwd=tmp_path)
+    assert "no-crs" in done.stderr
+    assert "not placed" not in done.stderr

@@ -9,7 +9,7 @@ from railml2srsm.options import MapFormat, OutputFormat, TableFormat
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.views import geo_tables, geopackage, maps, workbooks
 from railml2srsm.views.geojson import write_geojson
-from railml2srsm.views.georeference import Georeferenced, georeference, require_crs
+from railml2srsm.views.georeference import Georeferenced, georeference, lacks_coordinates, require_crs
 from railml2srsm.views.table_formats import Table, as_csv
 from railml2srsm.views.tables import build_table
 
@@ -46,12 +46,16 @@ class TableRequest:
         """Return the table, with x and y if a CRS is named, or else a remark on why it has none."""
         if self.crs is None:
             return build_table(self.name, self.index, self.findings), ()
+        unused = f"{self.source}: the CRS EPSG:{require_crs(self.crs).code} was not used"
+        if lacks_coordinates(self.index.railway):
+            remark = f"{unused}, since the network has no coordinates"
+            return build_table(self.name, self.index, self.findings), (remark,)
         table, on_earth = self.on_earth()
         if geo_tables.has_coordinates(table):
             return geo_tables.with_x_and_y(table, on_earth), ()
         remark = (
-            f"{self.source}: the CRS EPSG:{on_earth.crs.code} was not used, since the table"
-            f" {self.name} has no coordinates; ask for a .gpkg, or for geometry=True in Python"
+            f"{unused}, since the table {self.name} has no coordinates;"
+            " ask for a .gpkg, or for geometry=True in Python"
         )
         return table, (remark,)
 

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import WGS84, Crs, crs_named, lonlat
-from railml2srsm.model.geometry import Geometry, Point
+from railml2srsm.model.geometry import CoordinateFrame, Geometry, Point
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.map_geometry import GeoJsonGeometry
@@ -68,17 +68,22 @@ def require_crs(name: str | int) -> Crs:
     return crs
 
 
+def lacks_coordinates(railway: Railway) -> bool:
+    """Return whether no CRS could put a railway on the earth, since it has at most drawings."""
+    return all(frame.kind == "schematic" for frame in _frames_of(railway))
+
+
+def _frames_of(railway: Railway) -> set[CoordinateFrame]:
+    return {geometry.frame for stated in railway.geometries.values() for geometry in stated}
+
+
 def georeference(index: RailwayIndex, crs_name: str | int | None, source: str) -> Georeferenced:
     """Return the railway with the CRS given to the coordinates that have none.
 
     Refuse a railway that even then has no coordinates on the earth. `source` names it in errors.
     """
     crs = WGS84 if crs_name is None else require_crs(crs_name)
-    frames = {
-        geometry.frame
-        for geometries in index.railway.geometries.values()
-        for geometry in geometries
-    }
+    frames = _frames_of(index.railway)
     has_own_crs = any(frame.on_earth for frame in frames)
     lacks_crs = any(frame.kind == "local" for frame in frames)
     if lacks_crs and crs_name is not None:

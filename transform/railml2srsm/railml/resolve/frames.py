@@ -122,7 +122,7 @@ class FrameResolver:
         crs_name = self._crs_name(raw)
         crs = crs_named(crs_name) if crs_name else None
         if not crs_name:
-            message = "Coordinates have no CRS, so they are not placed on the earth."
+            message = "Coordinates name no CRS. Maps and tables take it from --crs, or crs=."
             self._add_finding_once("no-crs", message, system, raw)
         elif not crs:
             message = f"{crs_name!r} is no known EPSG code, so its coordinates have no CRS."

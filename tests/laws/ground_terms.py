@@ -108,22 +108,20 @@ class GroundTerms:
         return 1 - coordinate
 
     def turn(self, row, elements):
-        directions = self.directions(row.get("direction"), elements or [])
         if elements and all(self.is_against.get(element) for element in elements):
             row |= {key: opposite(row[key]) for key in TURNING if key in row}
-        if directions:
-            row["direction"] = directions
+        if elements and row.get("direction"):
+            row["direction"] = self.direction(row["direction"], elements)
 
-    def directions(self, cell, elements):
-        """Return the direction on each track. A cell has one for all elements, or one for each."""
-        if cell is None:
-            return {}
+    def direction(self, cell, elements):
+        """Return one direction for all tracks, or else one for each, as a cell has for elements."""
         words = cell if isinstance(cell, list) else [cell] * len(elements)
         by_track = {
             self.track(element): opposite(word) if self.is_against.get(element) else word
             for element, word in zip(elements, words, strict=True)
         }
-        return dict(sorted(by_track.items()))
+        different = set(by_track.values())
+        return different.pop() if len(different) == 1 else dict(sorted(by_track.items()))
 
     def port(self, row):
         end = self.coordinate(row["element"], int(row["id"][-1]))

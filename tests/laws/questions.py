@@ -218,8 +218,8 @@ def tables_in_a_crs(subject, survey):
     """Every network here that is on the earth can be shown in the web's Mercator."""
     for name in [name for name in SIGNAL if name in survey.types]:
         try:
-            frame = subject.network.table(name, crs=WEB_MERCATOR)
             shapes = subject.network.table(name, crs=WEB_MERCATOR, geometry=True).geometry
+            frame = subject.network.table(name, crs=WEB_MERCATOR)
         except UsageError:
             yield f"table {name} in a CRS", [REFUSED]
             continue

@@ -199,13 +199,6 @@ def test_the_seam_of_a_merge_lies_where_its_neighbours_end():
         assert lines((1000, 1000)) in geometries(form).values()
 
 
-@pytest.mark.filterwarnings("error:.*off-the-map")
-def test_a_part_of_length_0_is_no_gap():
-    elements = [drawn("a", 0, 1000), "z:0", drawn("b", 1000, 1500)]
-    text = railml(elements, "a.1=z.0 z.1=b.0", crs="EPSG:4326")
-    assert geometries(convert(text))["a_to_b"] == lines((0, 1000, 1500))
-
-
 @pytest.mark.parametrize(("begin_of_b", "expected"), [(1000, lines((1000, 1000))), (1300, None)])
 def test_elements_of_length_0_lie_nowhere_if_their_neighbours_disagree(begin_of_b, expected):
     elements = [drawn("a", 0, 1000), "y:0 z:0", drawn("b", begin_of_b, begin_of_b + 500)]

@@ -100,11 +100,8 @@ def test_joining_turns_the_direction_of_a_stretch_but_not_that_along_the_mileage
 
 def test_elements_that_run_against_each_other_have_a_direction_each():
     b = element("b", 500, (0, 1500), (1, 1000))
-    pieces = (
-        piece("a", 900, 1000, keepsOrientation="true"),
-        piece("b", 500, 300, keepsOrientation="false"),
-    )
-    limit = stretch("s", *pieces, direction="normal")
+    on_b = tag("linearLocation", piece("b", 300, 500), id="on_b", applicationDirection="reverse")
+    limit = stretch("s", piece("a", 900, 1000), direction="normal", more=on_b)
     text = railml([A, b, "c:100"], "a.1=b.1 a.1=c.0 b.1|c.0", limit)
     for row in rows_in_every_form(text, "speedSection"):
         assert (row["elements"], row["direction"]) == (["a", "b"], ["normal", "reverse"])

@@ -9,7 +9,12 @@ from railml2srsm.options import MapFormat, OutputFormat, TableFormat
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.views import geo_tables, geopackage, maps, workbooks
 from railml2srsm.views.geojson import write_geojson
-from railml2srsm.views.georeference import Georeferenced, georeference, lacks_coordinates, require_crs
+from railml2srsm.views.georeference import (
+    Georeferenced,
+    georeference,
+    lacks_coordinates,
+    require_crs,
+)
 from railml2srsm.views.table_formats import Table, as_csv
 from railml2srsm.views.tables import build_table
 

@@ -5,7 +5,7 @@ is drawn here, part by part:
 
 1. A part has its own line, or else that of the tracks over it, if they reach both its ends.
 2. The lines of parts that follow each other become one.
-3. A part without a line leaves a gap, which is never bridged, unless its length is 0.
+3. A part without a line leaves a gap, which is never bridged.
 
 Two rules hold for all elements:
 
@@ -61,13 +61,8 @@ def lines_on_earth(railway: Railway) -> PartialLines:
     part_lines = geographic_lines(_lines_under_tracks(railway, stated))
     part_lines |= geographic_lines(lines_by_frame(part_names, (), {}, stated, only_on_earth=True))
     for name, chain in chains.items():
-        parts = [
-            (part_name, part)
-            for part_name, part in chain
-            if part_name in part_lines or part.high - part.low > NOISE
-        ]
-        lines_of_parts = _lines_of_chain(parts, part_lines)
-        lacks_a_part = any(part_name not in part_lines for part_name, _ in parts)
+        lines_of_parts = _lines_of_chain(chain, part_lines)
+        lacks_a_part = any(part_name not in part_lines for part_name, _ in chain)
         if lacks_a_part or len(lines_of_parts) > 1 or name not in lines:
             lines[name] = lines_of_parts
     drawn = {name: element_lines for name, element_lines in lines.items() if element_lines}

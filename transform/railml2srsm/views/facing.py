@@ -46,7 +46,9 @@ def stretch_direction(pieces: list[Piece]) -> str | list[str | None] | None:
     return directions[0] if len(set(directions)) == 1 else directions
 
 
-def stretch_mileage_direction(pieces: list[Piece], system: str | None, places: Places) -> str | None:
+def stretch_mileage_direction(
+    pieces: list[Piece], system: str | None, places: Places
+) -> str | None:
     """Return `rising`, `falling` or `both`, if that holds wherever pieces have the mileage."""
     directions = {piece.direction for piece in pieces}
     if system is not None and directions == {"both"}:

@@ -176,7 +176,7 @@ def test_ends_that_lie_far_apart_are_not_bridged(form):
     assert shapes["before"] == lines((900, 1000))
     assert shapes["after"] == lines((1300, 1400))
     assert network.locate("after").lonlat == tuple(at(1300))
-    with pytest.warns(match=r"only a part of 1 element \(\S*a_to_b\)\."):
+    with pytest.warns(match=r"only a part of 1 element \(\S*a_to_b\)\..* A gap is where"):
         written(network, "geojson")
 
 

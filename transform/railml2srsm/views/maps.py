@@ -134,8 +134,10 @@ class MapTally:
             sentences.append(f"The map has no geometry for {_counted(self._missing)}.")
         if self._with_gaps:
             sentences.append(f"The map shows only a part of {_counted(self._with_gaps)}.")
-        if any(noun == "element" for noun, _ in self._missing + self._with_gaps):
+        if any(noun == "element" for noun, _ in self._missing):
             sentences.append("An element needs coordinates at both ends to have a line.")
+        if any(noun == "element" for noun, _ in self._with_gaps):
+            sentences.append("A gap is where a part lacks a point at an end, or misses the next.")
         findings = FindingLog({})
         if sentences:
             findings.add("off-the-map", " ".join(sentences), None)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.tracks import codes, composite, convert, railml, tag
+from tests.tracks import codes, composite, convert, railml, signal, tag
 
 JOINT = "nr_a1_b0"
 
@@ -52,3 +52,18 @@ def test_a_relation_that_is_missing_is_only_dangling():
 def test_parts_that_are_missing_or_form_a_circle_do_not_stop_the_check():
     elements = ["a:100 b:100", listing("x", JOINT, parts="gone y"), listing("y", parts="x")]
     assert foreign(convert(railml(elements, "a.1=b.0"))) == ["x"]
+
+
+@pytest.mark.parametrize("listed", ["b", "s"], ids=["an element", "a signal"])
+def test_something_that_is_no_relation_is_reported(listed):
+    text = railml([listing("a", listed), "b:100"], "a.1=b.0", signal("s", "a", pos=5))
+    [finding] = convert(text).findings
+    assert (finding.code, finding.id) == ("foreign-relation", "a")
+    assert f"{listed!r} as a relation, but that is no net relation" in finding.message
+
+
+@pytest.mark.parametrize("other_end", [tag("elementB", ref="s"), ""], ids=["signal", "none"])
+def test_a_relation_that_cannot_be_used_is_reported_only_as_that(other_end):
+    broken = tag("netRelation", tag("elementA", ref="a"), other_end, id="broken")
+    text = railml([listing("a", "broken")], [broken], signal("s", "a", pos=5))
+    assert codes(convert(text)) == ["unusable-relation"]

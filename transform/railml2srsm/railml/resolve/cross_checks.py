@@ -177,12 +177,13 @@ def _check_lines_meet(
 
 
 def _check_listed_relations(resolved: ResolvedFile, findings: FindingLog) -> None:
-    """Report each relation that an element lists, though it joins two others.
+    """Report each relation that an element lists, though it joins two others or is no relation.
 
     The list is optional, so nothing is missing from it. A relation that cannot be used, or is not
     in the file, has been reported already.
     """
     relations = {relation.name: relation for relation in resolved.relations}
+    stated_names = {entity.name for entity in resolved.entities if entity.kind == "netRelation"}
     for name, element in resolved.elements.items():
         listed_names = element.record.targets("relation") if element.record else []
         for listed_name in dict.fromkeys(listed_names):
@@ -191,6 +192,12 @@ def _check_listed_relations(resolved: ResolvedFile, findings: FindingLog) -> Non
                 message = (
                     f"It lists the relation {relation.name!r}, which joins {relation.a!r} and"
                     f" {relation.b!r}. The relation was followed, and the list was not."
+                )
+                findings.add("foreign-relation", message, name)
+            elif listed_name not in stated_names and listed_name in resolved.names.lines:
+                message = (
+                    f"It lists {listed_name!r} as a relation, but that is no net relation."
+                    " The list was not followed."
                 )
                 findings.add("foreign-relation", message, name)
 

@@ -26,7 +26,7 @@ from railml2srsm.geo.grid import Grid
 from railml2srsm.merging.open_ends import OpenEnd
 from railml2srsm.model.geometry import Point
 from railml2srsm.text import format_metres, plural
-from railml2srsm.topology.element_lines import SAME_PLACE_METRES
+from railml2srsm.topology.element_lines import MOST_METRES_BETWEEN_ENDS
 
 _TOO_NEAR_FOR_A_BEARING_METRES = 2.0
 """Between ends that are this near, the direction from one to the other means nothing."""
@@ -229,7 +229,7 @@ def _clearly_nearest(end: OpenEnd, ends: list[OpenEnd]) -> OpenEnd | None:
     nearest, *rivals = sorted(candidates, key=lambda candidate: _metres_apart(end, candidate))
     distance = _metres_apart(end, nearest)
     is_clear = not rivals or _CLEARLY_NEARER_FACTOR * distance < _metres_apart(end, rivals[0])
-    return nearest if distance <= SAME_PLACE_METRES and is_clear else None
+    return nearest if distance <= MOST_METRES_BETWEEN_ENDS and is_clear else None
 
 
 def _objection_from_map(a: OpenEnd, b: OpenEnd, ends_at_border: Sequence[OpenEnd]) -> str | None:
@@ -237,7 +237,7 @@ def _objection_from_map(a: OpenEnd, b: OpenEnd, ends_at_border: Sequence[OpenEnd
     if not a.point or not b.point:
         return None
     distance = _metres_apart(a, b)
-    if distance > SAME_PLACE_METRES:
+    if distance > MOST_METRES_BETWEEN_ENDS:
         return f"they are {format_metres(round(distance))} apart on the map"
     if _cosine(a.heading, b.heading) > _SAME_DIRECTION_COSINE:
         return "they point the same way, as two copies of one track would"

@@ -27,7 +27,7 @@ from railml2srsm.model.precision import NOISE, NOISE_DIGITS, round_as_stored
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.parts import Part
 
-SAME_PLACE_METRES = 50.0
+MOST_METRES_BETWEEN_ENDS = 50.0
 """Two ends of tracks that are further apart on the earth cannot be at one place.
 
 Less may come of coarse coordinates, or of one survey following the axis and another the track.

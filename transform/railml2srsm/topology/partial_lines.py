@@ -9,7 +9,7 @@ is drawn here, part by part:
 
 Two rules hold for all elements:
 
-4. Where the lines of two parts end more than `SAME_PLACE_METRES` apart, there is a gap too.
+4. Where the lines of two parts end more than `MOST_METRES_BETWEEN_ENDS` apart, there is a gap too.
 5. An element of length 0 without a line, such as a merge's seam, lies where its neighbours end.
 
 Numbers are first rounded as a graph stores them, so that a loaded railway has the same lines.
@@ -30,7 +30,7 @@ from railml2srsm.model.geometry import (
 )
 from railml2srsm.model.precision import NOISE, round_as_stored
 from railml2srsm.topology.element_lines import (
-    SAME_PLACE_METRES,
+    MOST_METRES_BETWEEN_ENDS,
     LinesByElement,
     PartialLines,
     concatenate_lines,
@@ -126,7 +126,7 @@ def _split_at_gaps(line: Geometry) -> list[Geometry]:
         i
         for i in range(1, len(points))
         if intrinsics[i] - intrinsics[i - 1] <= NOISE
-        and rough_length(points[i - 1 : i + 1]) > SAME_PLACE_METRES
+        and rough_length(points[i - 1 : i + 1]) > MOST_METRES_BETWEEN_ENDS
     ]
     if not cuts:
         return [line]
@@ -160,7 +160,9 @@ def _lines_of_no_length(lines: PartialLines, layout: Layout) -> PartialLines:
             for line in lines.get(port.element, ())
             if reaches_port(line, port)
         ]
-        if ends and all(rough_length(two) <= SAME_PLACE_METRES for two in combinations(ends, 2)):
+        if ends and all(
+            rough_length(two) <= MOST_METRES_BETWEEN_ENDS for two in combinations(ends, 2)
+        ):
             new_lines[name] = [Geometry(CRS84, "LINESTRING", (min(ends), min(ends)), (0.0, 1.0))]
     return new_lines
 

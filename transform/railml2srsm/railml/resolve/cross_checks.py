@@ -21,7 +21,7 @@ from railml2srsm.model.resolved_file import ResolvedFile
 from railml2srsm.railml.resolve.lengths import physical_length
 from railml2srsm.text import format_metres
 from railml2srsm.topology.element_lines import (
-    SAME_PLACE_METRES,
+    MOST_METRES_BETWEEN_ENDS,
     LinesByElement,
     geographic_lines,
     lines_by_frame,
@@ -168,7 +168,7 @@ def _check_lines_meet(
             continue
         a, b = lines[relation.a].points, lines[relation.b].points
         metres = min(map(rough_length, product((a[0], a[-1]), (b[0], b[-1]))))
-        if metres > SAME_PLACE_METRES:
+        if metres > MOST_METRES_BETWEEN_ENDS:
             message = (
                 f"{relation.a!r} and {relation.b!r} meet, but their"
                 f" lines end {format_metres(round(metres))} apart."

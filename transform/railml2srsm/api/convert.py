@@ -37,8 +37,8 @@ def convert(
 
     Chains of net elements are joined from junction to junction, and every location moves with them.
     What had to be assumed or left out is in the result's `findings`. No file is written until you
-    call its `write`. `level` and `topology_only` shape only the graph: routes, tables and plans
-    always see the whole network.
+    call its `write`. `level` and `topology_only` shape only the graph: routes, tables, maps and
+    plans always see the whole network.
 
     Args:
         source: A railML file, as a path or a file opened in binary mode. It may be packed as

@@ -10,7 +10,8 @@ known. Start with `track_network`, which runs these steps:
 1. `cut_track` cuts each track into elements, and works out their mileage, with any
    `mileageChange`.
 2. `connections` finds which ends of elements meet, and where trains can pass.
-3. `object_locations` locates the objects; `change_points` finds how far a speed or gradient holds.
+3. `object_locations` locates the objects; `change_points` finds how far a speed or gradient holds,
+   with the help of `change_index`.
 
 When the coordinates are resolved too, `switches` makes a device of each switch and crossing, from
 its `branches`. `course` tells the left branch from the right, at need with the help of `planarity`.

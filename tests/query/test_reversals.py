@@ -16,7 +16,7 @@ def length(network, *places, reversals=1, train_length=0):
 
 @pytest.mark.parametrize("neck", [100, 40])
 def test_a_via_counts_while_the_train_pulls_forward(neck):
-    objects = signals(s=("b", 50), t=("c", 70), v=("a", neck - 10), w=("a", neck - 40))
+    objects = signals(s=("b", 50), t=("c", 70), v=("a", neck - 10), w=("a", neck - 30))
     network = convert(railml(f"a:{neck} b:200 c:300", TURNOUT, *objects))
     assert length(network, "s", "v", "w", "t", train_length=40) == 50 + 40 + 70
 

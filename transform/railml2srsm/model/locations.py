@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from msgspec import Struct, structs
 
 from railml2srsm.model.entities import Fact
+from railml2srsm.model.precision import round_as_stored
 
 LocationKind = Literal["spot", "linear", "area"]
 """A single point, an unbranched path of pieces in their order, or any other set of pieces."""
@@ -133,6 +134,12 @@ class Piece(Struct, frozen=True, gc=False):
     """Whether `begin` and `end` are stated or assumed."""
     sequence: float | None = None
     """Its number in the order of the location's pieces, if they are numbered."""
+
+
+def stored_bounds(piece: Piece) -> tuple[float, float]:
+    """Return the lower and the higher bound of a piece, as exact as a graph keeps them."""
+    low, high = sorted((round_as_stored(piece.begin), round_as_stored(piece.end)))
+    return low, high
 
 
 class Location(Struct, frozen=True, gc=False):

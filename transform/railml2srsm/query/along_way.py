@@ -8,8 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.locations import Location, Piece
-from railml2srsm.model.precision import round_as_stored
+from railml2srsm.model.locations import Location, Piece, stored_bounds
 from railml2srsm.query.places import Places
 from railml2srsm.query.ways import Move, Way
 
@@ -85,6 +84,10 @@ class OverlapFinder:
             if role == "spot" and other_end is not None:
                 on_element.append((entity, replace(piece, begin=other_end, end=other_end)))
 
+    def overlaps_with_values(self, way: Way) -> list[Overlap]:
+        """Return where a value may hold on a way: on a stretch, or beyond a change point."""
+        return [*self.overlaps(way, "stretch"), *self.overlaps(way, "holds on")]
+
     def overlaps(self, way: Way, role: LocationRole) -> Iterator[Overlap]:
         """Yield where a train runs over the pieces of one role, in the order in which it does.
 
@@ -97,7 +100,7 @@ class OverlapFinder:
             length = self._layout.elements[move.piece.element].length
             on_move = []
             for entity, piece in self._pieces[role].get(move.piece.element, ()):
-                piece_low, piece_high = sorted(map(round_as_stored, (piece.begin, piece.end)))
+                piece_low, piece_high = stored_bounds(piece)
                 low, high = max(piece_low, move_low), min(piece_high, move_high)
                 if high - low > least_share:
                     near, far = sorted((abs(low - move.piece.begin), abs(high - move.piece.begin)))

@@ -7,8 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from railml2srsm.model.kinds import CROSSING, SWITCH
-from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import round_as_stored
+from railml2srsm.model.locations import Piece, stored_bounds
 from railml2srsm.query.periods import Period
 from railml2srsm.query.places import Places
 from railml2srsm.query.states import State, States, weigh_states
@@ -128,9 +127,9 @@ def _without(pieces: Sequence[Piece], others: Sequence[Piece]) -> Iterator[Piece
     """Yield what is left of some pieces where the others do not cover them."""
     others_on: dict[str, list[tuple[float, float]]] = {}
     for other in others:
-        others_on.setdefault(other.element, []).append(_bounds(other))
+        others_on.setdefault(other.element, []).append(stored_bounds(other))
     for piece in pieces:
-        low, high = _bounds(piece)
+        low, high = stored_bounds(piece)
         covering = sorted(others_on.get(piece.element, ()))
         if low == high:
             if not any(other_low <= low <= other_high for other_low, other_high in covering):
@@ -146,9 +145,4 @@ def _without(pieces: Sequence[Piece], others: Sequence[Piece]) -> Iterator[Piece
 
 def _add(closures: dict[str, list[ClosedStretch]], name: str, pieces: Iterable[Piece]) -> None:
     for piece in pieces:
-        closures.setdefault(piece.element, []).append(ClosedStretch(*_bounds(piece), name))
-
-
-def _bounds(piece: Piece) -> tuple[float, float]:
-    low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
-    return low, high
+        closures.setdefault(piece.element, []).append(ClosedStretch(*stored_bounds(piece), name))

@@ -75,8 +75,7 @@ class Profiles:
         return merged_rows(map(_best_ranked, slices_of(way, spans, self._layout)))
 
     def _spans(self, way: Way, name: ProfileName) -> Iterator[Span[_RankedValue]]:
-        overlaps = [*self._finder.overlaps(way, "stretch"), *self._finder.overlaps(way, "holds on")]
-        for overlap in overlaps:
+        for overlap in self._finder.overlaps_with_values(way):
             entity = overlap.entity
             if entity.kind in _KINDS_OF_PROFILE[name]:
                 value = self._value(overlap, name)

@@ -41,6 +41,7 @@ from railml2srsm.query.ways import (
     Heading,
     Move,
     Trip,
+    common_stretch,
     entering,
     move_back,
     move_over,
@@ -249,7 +250,9 @@ class Reversals:
             end, still_needed = float(port.number), needed - room
         move = move_over(Piece(front.element, front.coordinate, end), front.forward, self._layout)
         contact = self._buffer_stops.contact_after([move], run.contact)
-        if contact is None or any(_share_track(move, earlier) for earlier in run.moves):
+        if contact is None or any(
+            common_stretch(move.piece, earlier.piece) for earlier in run.moves
+        ):
             return None
         return _Run(_end_of(move), still_needed, [*run.moves, move], contact)
 
@@ -289,14 +292,6 @@ class Reversals:
                 rest = Piece(piece.element, place.coordinate, piece.end)
                 return [move_over(rest, move.forward, self._layout), *moves[index + 1 :]]
         return []
-
-
-def _share_track(a: Move, b: Move) -> bool:
-    if a.piece.element != b.piece.element:
-        return False
-    a_low, a_high = sorted((a.piece.begin, a.piece.end))
-    b_low, b_high = sorted((b.piece.begin, b.piece.end))
-    return max(a_low, b_low) < min(a_high, b_high)
 
 
 def _begin_of(move: Move) -> Heading:

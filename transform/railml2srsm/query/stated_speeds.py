@@ -14,16 +14,16 @@ The speeds of turnouts are in `turnout_speeds.py`.
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import SPEED, VALUE_ATTRIBUTE
 from railml2srsm.model.speeds import is_end_of_speed, train_categories_of
-from railml2srsm.model.states import PATHS_TO_STATES, is_always_in_use
+from railml2srsm.model.states import is_always_in_use
 from railml2srsm.query.along_way import Overlap, OverlapFinder
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.slices import Span, span_of
+from railml2srsm.query.states import states_inside
 from railml2srsm.query.ways import Way
 
 _KINDS_WITH_LIMITS = (*SPEED, "track", "line")
@@ -68,10 +68,9 @@ class StatedSpeeds:
 
     def along(self, way: Way) -> list[Span[SpeedLimit]]:
         """Return every limit on a way that is for the direction of the train."""
-        overlaps = [*self._finder.overlaps(way, "stretch"), *self._finder.overlaps(way, "holds on")]
         return [
             span_of(overlap, limit)
-            for overlap in overlaps
+            for overlap in self._finder.overlaps_with_values(way)
             if _gives_limits(overlap)
             for limit in self.limits_of(overlap.entity)
         ]
@@ -118,8 +117,7 @@ class StatedSpeeds:
     def _is_temporary(self, entity: Entity) -> bool:
         if entity.kind != SPEED.railml2:
             return bool(entity.first("isTemporary", bool))
-        children = (self._catalogue.children(entity, *path) for path in PATHS_TO_STATES)
-        return not is_always_in_use(chain.from_iterable(children))
+        return not is_always_in_use(states_inside(entity, self._catalogue))
 
     def _is_attribute_group(self, name: str) -> bool:
         target = self._catalogue.objects.get(name)

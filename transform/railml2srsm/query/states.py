@@ -77,11 +77,10 @@ class States:
     def of_object(self, entity: Entity) -> list[State]:
         """Return the states of an object. Its `isValid` counts as one."""
         states = list(self._referring.get(entity.name or "", ()))
-        for path in PATHS_TO_STATES:
-            for child in self._catalogue.children(entity, *path):
-                if availability := availability_of(child):
-                    validity = validity_of_state(child, self._catalogue)
-                    states.append(State(availability, validity, child.locations))
+        for child in states_inside(entity, self._catalogue):
+            if availability := availability_of(child):
+                validity = validity_of_state(child, self._catalogue)
+                states.append(State(availability, validity, child.locations))
         if lifetime := lifetime_of(entity, self._catalogue):
             states += _states_outside(lifetime)
         return states
@@ -114,6 +113,11 @@ class States:
             for holder in entity.walk():
                 nested.update(holder.targets("state"))
         return [state for state in states if state.name not in nested]
+
+
+def states_inside(entity: Entity, catalogue: Catalogue) -> list[Entity]:
+    """Return the states that an object holds as its children."""
+    return [state for path in PATHS_TO_STATES for state in catalogue.children(entity, *path)]
 
 
 def weigh_states(states: Sequence[State], asked: Period | None) -> StatesOnDate:

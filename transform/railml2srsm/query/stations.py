@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import STATION
-from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import round_as_stored
+from railml2srsm.model.locations import Piece, stored_bounds
 from railml2srsm.query.places import Places
 from railml2srsm.topology.layout import SAME_PLACE_METRES
 
@@ -55,7 +54,7 @@ class Stations:
         pieces = self.area(station)
         self._track_metres[station] = self._places.known_metres(pieces)
         for piece in pieces:
-            low, high = sorted(map(round_as_stored, (piece.begin, piece.end)))
+            low, high = stored_bounds(piece)
             self._stretches[piece.element].append(_StationStretch(station, low, high))
 
     def _add_equipment(self, station: Entity) -> None:

@@ -27,6 +27,7 @@ from railml2srsm.query.ways import (
     Heading,
     Move,
     Way,
+    common_stretch,
     entering,
     move_back,
     move_over,
@@ -210,11 +211,10 @@ def _passes(previous: Move | None, move: Move, speed: _PassageSpeed) -> bool:
 
 def _common_shares(move: Move, other: Move) -> tuple[float, float] | None:
     """Return between which shares from its begin a move runs with another on its element."""
-    low = max(min(move.piece.begin, move.piece.end), min(other.piece.begin, other.piece.end))
-    high = min(max(move.piece.begin, move.piece.end), max(other.piece.begin, other.piece.end))
-    if move.forward != other.forward or high <= low:
+    common = common_stretch(move.piece, other.piece)
+    if common is None or move.forward != other.forward:
         return None
-    near, far = sorted((abs(low - move.piece.begin), abs(high - move.piece.begin)))
+    near, far = sorted(abs(bound - move.piece.begin) for bound in common)
     return near, far
 
 

@@ -90,6 +90,14 @@ def track_used(move: Move) -> Piece:
     return piece
 
 
+def common_stretch(a: Piece, b: Piece) -> tuple[float, float] | None:
+    """Return the lower and higher coordinate of the track that two pieces share, if any."""
+    a_low, a_high = sorted((a.begin, a.end))
+    b_low, b_high = sorted((b.begin, b.end))
+    low, high = max(a_low, b_low), min(a_high, b_high)
+    return (low, high) if a.element == b.element and low < high else None
+
+
 def move_back(move: Move) -> Move:
     """Return the same run in the other direction."""
     piece = Piece(move.piece.element, move.piece.end, move.piece.begin)

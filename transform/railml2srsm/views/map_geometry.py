@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from railml2srsm.geo.crs import lonlat
 from railml2srsm.model.geometry import Geometry, Point, line_between
-from railml2srsm.model.locations import Piece
-from railml2srsm.model.precision import DEGREE_DIGITS, NOISE, round_as_stored
+from railml2srsm.model.locations import Piece, stored_bounds
+from railml2srsm.model.precision import DEGREE_DIGITS, NOISE
 from railml2srsm.query.places import Places
 
 GeoJsonGeometry = dict[str, Any]
@@ -67,7 +67,7 @@ def shape_on_tracks(pieces: Sequence[Piece], places: Places) -> MapShape:
     spots = []
     has_gaps = False
     for piece in pieces:
-        low, high = sorted((round_as_stored(piece.begin), round_as_stored(piece.end)))
+        low, high = stored_bounds(piece)
         if low == high:
             spots.append(piece)
             continue

@@ -14,7 +14,7 @@ towards the track's end; an `incoming` one joins it. A *port* is an end of an el
 """
 
 from collections.abc import Iterator
-from itertools import combinations, pairwise, product
+from itertools import combinations, product
 from typing import NamedTuple
 
 import networkx as nx
@@ -115,11 +115,7 @@ class Connections:
 
     def meeting_ends(self) -> Iterator[tuple[EndPair, bool | None]]:
         """Yield every two ports that meet, and whether trains can pass; None if that is unknown."""
-        joints = [
-            ((before, 1), (after, 0))
-            for track in self._tracks
-            for before, after in pairwise(track.elements)
-        ]
+        joints = [joint for track in self._tracks for joint in track.joints()]
         along_tracks = {sorted_pair(a, b) for a, b in joints}
         for ports, connection_names in self._meeting_places(joints):
             certain = self._passages(connection_names, assume_passable=False)

@@ -96,6 +96,10 @@ class CutTrack:
             return (self.elements[cut], 0) if cut < len(self.elements) else None
         return (self.elements[cut - 1], 1) if cut > 0 else None
 
+    def joints(self) -> list[tuple[ElementEnd, ElementEnd]]:
+        """Return the two ports on either side of each cut inside the track."""
+        return [((before, 1), (after, 0)) for before, after in pairwise(self.elements)]
+
     def spot(self, pos: float, point: TrackPoint) -> StatedPiece:
         """Return the spot at a `pos`, with the mileage and the side of `point`.
 

@@ -5,7 +5,6 @@ A *rotation* is that order for one place. It follows from the course of the bran
 
 from collections import Counter
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import NamedTuple
 
 from railml2srsm.railml.v2.branches import JunctionBranch
@@ -81,5 +80,5 @@ def plain_joints(network: TrackNetwork, neighbour_counts: Counter[ElementEnd]) -
     """Return the ports that follow each other along a track, or from one track to the next."""
     joints = [(a, b) for a, b in network.relations if neighbour_counts[a] == 1]
     for track in network.tracks:
-        joints += [((before, 1), (after, 0)) for before, after in pairwise(track.elements)]
+        joints += track.joints()
     return joints

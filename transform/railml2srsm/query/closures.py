@@ -51,15 +51,20 @@ def find_closures(places: Places, states: States, asked: Period | None) -> Closu
         closed = _without(_pieces_of(weighed.closing_always, name, places), opened)
         _add(certain, name, [*closed, *_pieces_of(weighed.closing_on_date, name, places)])
         _add(undecided, name, _pieces_of(weighed.undecided, name, places))
-        in_use += opened + _pieces_of(weighed.opening_always, name, places)
+        if states.of_whole_file:  # Only these need to know what is stated to be in use.
+            in_use += opened + _pieces_of(weighed.opening_always, name, places)
 
     for source, states_by_name in _states_by_source(states, places).items():
         weighed = weigh_states(list(states_by_name.values()), asked)
         closing = weighed.closing_on_date + weighed.closing_always if weighed.is_out_of_use else []
-        for closures, closing_states in ((certain, closing), (undecided, weighed.undecided)):
-            for name, state in states_by_name.items():
-                if state in closing_states:
-                    _add(closures, name, _without(_tracks_of_source(source, places), in_use))
+        if not closing and not weighed.undecided:
+            continue
+        without_exceptions = list(_without(_tracks_of_source(source, places), in_use))
+        for name, state in states_by_name.items():
+            if state in closing:
+                _add(certain, name, without_exceptions)
+            if state in weighed.undecided:
+                _add(undecided, name, without_exceptions)
     return ClosuresOnDate(certain, undecided)
 
 

@@ -14,7 +14,6 @@ No step leads past a buffer stop.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from math import inf
 from typing import Final, Literal, NamedTuple, TypedDict
 
@@ -24,7 +23,6 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.query.buffer_stops import BufferStops, Contact, contact_after_reversing
 from railml2srsm.query.costs import MoveCosts
 from railml2srsm.query.reversals import Pull, Reversals
-from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Heading, Move, Trip, entering, move_over, port_ahead
 from railml2srsm.topology.layout import SAME_PLACE_METRES, Layout, Port
 
@@ -82,23 +80,17 @@ class Journey:
         trip: Trip,
         buffer_stops: BufferStops,
         costs: MoveCosts,
-        tie_breaker: TieBreaker,
+        reversals: Reversals,
     ) -> None:
         self._layout = layout
         self._trip = trip
         self._buffer_stops = buffer_stops
         self._costs = costs
-        self._tie_breaker = tie_breaker
+        self._reversals = reversals
         self._leg_ends = [_pieces_by_element(pieces) for pieces in trip.waypoints[1:]]
         """For each leg: the pieces of the waypoint at which it ends."""
         self._fewest_reversals: dict[TrainState, int] = {}
         """For each state but for its reversals: the fewest with which a train was in it."""
-
-    @cached_property
-    def _reversals(self) -> Reversals:
-        return Reversals(
-            self._layout, self._trip, self._buffer_stops, self._costs, self._tie_breaker
-        )
 
     def edges_from(self, node: JourneyNode) -> dict[JourneyNode, JourneyEdge]:
         """Return the nodes that can follow a node, each with the cheapest step that leads there.

@@ -1,10 +1,10 @@
 """Tells why a trip has no way, by trying what would open one.
 
 1. If no track at all leads from one waypoint to the next, the two are not connected.
-2. If more reversals open a way, the train needs those.
-3. If a shorter train could reverse, this one is too long.
-4. Otherwise, the train may pass buffer stops, or force passages that are not open, or both. What it
-   then runs through is what is in the way.
+2. If even a train of no length has no way, however often it reverses, something is in the way. The
+   train may then pass buffer stops, or force passages that are not open, to find out what.
+3. If more reversals open a way for the real train, it needs those.
+4. Otherwise it is too long to reverse.
 """
 
 import sys
@@ -44,9 +44,13 @@ def why_no_way(router: Router, trip: Trip, names: Sequence[str]) -> NoWay:
 
     # A train of no length is the quickest to search for, and gets wherever any train does.
     short_train = trip._replace(train_length=0.0, max_reversals=_ANY_NUMBER)
-    if not router.find_way(short_train):
+    way = router.find_way(short_train)
+    if way is None:
         return NoWay(" and ".join(_obstacles(router, short_train)))
-    if reversals := _fewest_reversals(router, trip):
+    if trip.train_length > 0:
+        way = router.find_way(trip._replace(max_reversals=_ANY_NUMBER))
+    if way is not None:
+        reversals = _fewest_reversals(router, trip, enough=way.reversals)
         return NoWay(f"the train needs {plural(reversals, 'reversal')}", reversals)
     length = format_metres(trip.train_length)
     return NoWay(f"the train must reverse, and no track is known to have room for {length}")
@@ -61,15 +65,12 @@ def _are_connected(first: Sequence[Piece], second: Sequence[Piece], layout: Layo
     return any(piece.element in reached for piece in second)
 
 
-def _fewest_reversals(router: Router, trip: Trip) -> int | None:
-    """Return the fewest reversals that open a way for a trip which has none, if any number does."""
-    shortest = router.find_way(trip._replace(max_reversals=_ANY_NUMBER))
-    if shortest is None:
-        return None
-    for fewer in range(trip.max_reversals + 1, shortest.reversals):
+def _fewest_reversals(router: Router, trip: Trip, *, enough: int) -> int:
+    """Return the fewest reversals that open a way for a trip, given a number that does."""
+    for fewer in range(trip.max_reversals + 1, enough):
         if router.find_way(trip._replace(max_reversals=fewer)):
             return fewer
-    return shortest.reversals
+    return enough
 
 
 def _obstacles(router: Router, trip: Trip) -> list[str]:

@@ -108,12 +108,16 @@ class Reversals:
         self._trains_at_vias: dict[tuple[str, bool], list[_Approach]] = defaultdict(list)
         """The approaches that are as long as the train, by each element and direction in them."""
         vias = trip.waypoints[1:-1]
-        if vias:  # Without any, the train could have started the other way instead.
-            for pieces in trip.waypoints[1:]:
-                for heading in self._near_ends(pieces):
-                    self._marks[heading.element, heading.forward].add(heading.coordinate)
+        # Without a via, the train could have started the other way instead of reversing.
+        if vias and trip.max_reversals > 0:
+            self._add_marks_of_waypoints(trip)
+
+    def _add_marks_of_waypoints(self, trip: Trip) -> None:
+        for pieces in trip.waypoints[1:]:
+            for heading in self._near_ends(pieces):
+                self._marks[heading.element, heading.forward].add(heading.coordinate)
         if self._train_length > 0:
-            for pieces in vias:
+            for pieces in trip.waypoints[1:-1]:
                 for heading in self._near_ends(pieces):
                     self._add_approaches(heading)
 

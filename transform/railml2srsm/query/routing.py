@@ -22,6 +22,7 @@ from railml2srsm.query.buffer_stops import BufferStops
 from railml2srsm.query.closures import Closures
 from railml2srsm.query.costs import MoveCosts
 from railml2srsm.query.journey import GOAL, START, Journey, JourneyEdge, JourneyNode, TrainState
+from railml2srsm.query.reversals import Reversals
 from railml2srsm.query.tie_breaks import TieBreaker
 from railml2srsm.query.ways import Heading, Move, Trip, Way, move_over, port_ahead, track_ahead
 from railml2srsm.topology.layout import Layout
@@ -65,7 +66,9 @@ def shortest_way(
     It avoids the closures if it can, and passes none of the buffer stops.
     """
     costs = MoveCosts(layout, closures or {}, tie_breaker)
-    journey = Journey(layout, trip, buffer_stops or BufferStops(layout, {}), costs, tie_breaker)
+    buffer_stops = buffer_stops or BufferStops(layout, {})
+    reversals = Reversals(layout, trip, buffer_stops, costs, tie_breaker)
+    journey = Journey(layout, trip, buffer_stops, costs, reversals)
     graph = _JourneyGraph(journey, layout)
     successors = _successors_on_cheapest_ways(graph)
     if not successors:

@@ -242,7 +242,7 @@ class Network:
         way = router.find_way(router.trip_over([start, *stops, goal], reversals, train_length))
         if way is None:
             return None
-        return Route(start, goal, way.elements(), way.length, way, index, router.asked)
+        return Route(start, goal, way.elements(), way.length, way, index, router.route_date)
 
     def table(
         self, name: str, *, geometry: bool = False, crs: str | int | None = None

@@ -52,7 +52,7 @@ class Route:
     # A user may make a route of the four fields above, to compare it. It then has no objects.
     _way: Way = field(default=Way((), None), compare=False)
     _index: RailwayIndex | None = field(default=None, compare=False)
-    _asked: Period | None = field(default=None, compare=False)
+    _date: Period | None = field(default=None, compare=False)
 
     @property
     def closed(self) -> list[str]:
@@ -201,7 +201,7 @@ class Route:
     def _limit_table(self, train: str | int | Iterable[str | int] | None = None) -> Table:
         rows = []
         if self._index:
-            rows = self._index.wayside.speed_limits.governing(self._way, train, self._asked)
+            rows = self._index.wayside.speed_limits.governing(self._way, train, self._date)
         return Table(list(ProfileRow._fields), rows)
 
     def _summary_rows(self) -> list[tuple[str, str]]:
@@ -215,7 +215,7 @@ class Route:
         if self.closed:
             rows.append(("note", f"no open way; planned or closed: {', '.join(self.closed)}"))
         if self.closed_at_times:
-            times = "at times that cannot be worked out" if self._asked else "at some times"
+            times = "at times that cannot be worked out" if self._date else "at some times"
             rows.append(("note", f"planned or closed {times}: {', '.join(self.closed_at_times)}"))
         return rows
 
@@ -229,7 +229,7 @@ class Route:
         )
         if not self._index:
             return summary
-        diagram = draw_route_diagram(self._index, self._way, self._asked)
+        diagram = draw_route_diagram(self._index, self._way, self._date)
         return summary + html.scrolling_picture(diagram)
 
 

@@ -104,11 +104,11 @@ def contact_after_reversing(contact: Contact, train_length: float) -> Contact:
     return _AFTER_REVERSING.get(contact, contact) if train_length == 0 else "none"
 
 
-def find_buffer_stops(places: Places, states: States, asked: Period | None) -> BufferStops:
+def find_buffer_stops(places: Places, states: States, route_date: Period | None) -> BufferStops:
     """Return the buffer stops that have a spot, but for those that are planned or out of use."""
     by_element: dict[str, list[PlacedStop]] = {}
     for entity in places.catalogue.of_kind(*BUFFER_STOP):
-        if weigh_states(states.of_object(entity), asked).is_out_of_use:
+        if weigh_states(states.of_object(entity), route_date).is_out_of_use:
             continue
         name = entity.name or ""
         for location in places.locations(name):

@@ -37,7 +37,7 @@ class ClosuresOnDate(NamedTuple):
     """What is closed at some times, which may or may not include the date."""
 
 
-def find_closures(places: Places, states: States, asked: Period | None) -> ClosuresOnDate:
+def find_closures(places: Places, states: States, route_date: Period | None) -> ClosuresOnDate:
     """Return the closed stretches and junctions by element."""
     certain: dict[str, list[ClosedStretch]] = {}
     undecided: dict[str, list[ClosedStretch]] = {}
@@ -46,17 +46,19 @@ def find_closures(places: Places, states: States, asked: Period | None) -> Closu
         stated = states.of_object(entity)
         if not stated:
             continue
-        name, weighed = entity.name or "", weigh_states(stated, asked)
+        name, weighed = entity.name or "", weigh_states(stated, route_date)
         opened = _pieces_of(weighed.opening_on_date, name, places)
-        closed = _without(_pieces_of(weighed.closing_always, name, places), opened)
+        closed = _without(_pieces_of(weighed.closing_by_default, name, places), opened)
         _add(certain, name, [*closed, *_pieces_of(weighed.closing_on_date, name, places)])
         _add(undecided, name, _pieces_of(weighed.undecided, name, places))
         if states.of_whole_file:  # Only these need to know what is stated to be in use.
-            in_use += opened + _pieces_of(weighed.opening_always, name, places)
+            in_use += opened + _pieces_of(weighed.opening_by_default, name, places)
 
     for source, states_by_name in _states_by_source(states, places).items():
-        weighed = weigh_states(list(states_by_name.values()), asked)
-        closing = weighed.closing_on_date + weighed.closing_always if weighed.is_out_of_use else []
+        weighed = weigh_states(list(states_by_name.values()), route_date)
+        closing = (
+            weighed.closing_on_date + weighed.closing_by_default if weighed.is_out_of_use else []
+        )
         if not closing and not weighed.undecided:
             continue
         without_exceptions = list(_without(_tracks_of_source(source, places), in_use))

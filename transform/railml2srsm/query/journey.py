@@ -205,7 +205,7 @@ class Journey:
     def _may_reverse(self, train: TrainState) -> bool:
         """Return whether a train has reversals left, and no buffer stop holds it at a junction.
 
-        Such a train is on its element only in name, so it cannot go back into another branch.
+        Such a train has not really passed the junction, so it cannot go back into another branch.
         """
         if train.reversals >= self._trip.max_reversals:
             return False
@@ -233,11 +233,11 @@ class Journey:
                     yield from self._reversal(at_mark, [move], pull)
 
     def _reversal(
-        self, train: TrainState, approach: list[Move], pull: Pull, passage_cost: int = 0
+        self, train: TrainState, moves_before: list[Move], pull: Pull, passage_cost: int = 0
     ) -> Iterator[_TrainStep]:
         """Yield the step in which a train pulls forward and reverses, if it can.
 
-        `approach` are the moves that have brought it into its state.
+        `moves_before` are the moves that have brought it into its state.
         """
         contact = self._buffer_stops.contact_after(pull.moves, train.contact)
         if contact is None:
@@ -249,7 +249,7 @@ class Journey:
             contact=contact_after_reversing(contact, self._trip.train_length),
             is_setting_out=True,
         )
-        moves = [*approach, *pull.moves[:-1], pull.moves[-1]._replace(reverses=True)]
+        moves = [*moves_before, *pull.moves[:-1], pull.moves[-1]._replace(reverses=True)]
         yield _TrainStep(reversed_train, moves, passage_cost)
 
     def _leg_after(self, moves: list[Move], leg: int) -> int:

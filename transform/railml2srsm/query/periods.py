@@ -48,17 +48,17 @@ class Validity(NamedTuple):
     has_unknown_times: bool = False
     """Whether it also holds at times that cannot be worked out, such as on public holidays."""
 
-    def holds_during(self, asked: Period | None) -> bool | None:
-        """Return whether it holds at any time of a period, or None if that cannot be told."""
-        if asked is None:
+    def holds_during(self, route_date: Period | None) -> bool | None:
+        """Return whether it holds at any time of a route's date, or None if that cannot be told."""
+        if route_date is None:
             return None
-        if any(period.overlaps(asked) for period in self.periods):
+        if any(period.overlaps(route_date) for period in self.periods):
             return True
         return None if self.has_unknown_times else False
 
-    def begins_after(self, asked: Period) -> bool:
-        """Return whether a period is over before this holds for the first time."""
-        return not self.has_unknown_times and all(map(asked.ends_before, self.periods))
+    def begins_after(self, route_date: Period) -> bool:
+        """Return whether a route's date is over before this holds for the first time."""
+        return not self.has_unknown_times and all(map(route_date.ends_before, self.periods))
 
 
 def period_asked_for(when: date | str | None) -> Period | None:

@@ -42,8 +42,8 @@ class RailwayIndex:
 
     def router_on(self, when: date | str | None) -> Router:
         """Return what finds the ways on a date. It is kept until another date is asked for."""
-        asked, router = period_asked_for(when), self._latest_router
-        if router is None or router.asked != asked:
-            router = Router(self.places, self.wayside.states, self._tie_breaker, asked)
+        route_date, router = period_asked_for(when), self._latest_router
+        if router is None or router.route_date != route_date:
+            router = Router(self.places, self.wayside.states, self._tie_breaker, route_date)
             self._latest_router = router
         return router

@@ -19,13 +19,13 @@ class Router:
     """Knows what is in the way of trains on one date, or where no date is given."""
 
     def __init__(
-        self, places: Places, states: States, tie_breaker: TieBreaker, asked: Period | None
+        self, places: Places, states: States, tie_breaker: TieBreaker, route_date: Period | None
     ) -> None:
         self.places = places
-        self.asked = asked
+        self.route_date = route_date
         """The day or the instant."""
-        self.buffer_stops = find_buffer_stops(places, states, asked)
-        self._closures = find_closures(places, states, asked)
+        self.buffer_stops = find_buffer_stops(places, states, route_date)
+        self._closures = find_closures(places, states, route_date)
         self._tie_breaker = tie_breaker
 
     def trip_over(

@@ -39,16 +39,18 @@ class SpeedLimits:
         return Trains(self._catalogue, self._stated.all_limits())
 
     def governing(
-        self, way: Way, train: str | int | Iterable[str | int] | None, asked: Period | None
+        self, way: Way, train: str | int | Iterable[str | int] | None, route_date: Period | None
     ) -> list[ProfileRow]:
         """Return rows that do not overlap. Where no limit binds the train, there is none."""
         named_train = None if train is None else self._trains.named(train)
-        spans = [span for span in self._stated.along(way) if self._is_in_force(span.value, asked)]
+        spans = [
+            span for span in self._stated.along(way) if self._is_in_force(span.value, route_date)
+        ]
         spans += self._turnouts.along(way)
         slices = list(slices_of(way, spans, self._places.railway.layout))
         last_slice = {limit: index for index, place in enumerate(slices) for limit in place.values}
         facts = {limit: self._facts_of(limit) for limit in last_slice}
-        superseding = {limit for limit in last_slice if self._supersedes(limit, asked)}
+        superseding = {limit for limit in last_slice if self._supersedes(limit, route_date)}
         governed: list[Slice[SpeedLimit]] = []
         latest: list[SpeedLimit] = []  # What governs on the last stretch so far.
 
@@ -70,7 +72,7 @@ class SpeedLimits:
             if not place.is_point or _is_lower_than_around(index, governed)
         )
 
-    def _is_in_force(self, limit: SpeedLimit, asked: Period | None) -> bool:
+    def _is_in_force(self, limit: SpeedLimit, route_date: Period | None) -> bool:
         """Return whether a limit counts. Where its dates leave a doubt, it does."""
         objects = self._catalogue.objects
         states = [
@@ -79,26 +81,28 @@ class SpeedLimits:
             # Exporters call a temporary restriction "planned" for the period in which it holds.
             if state.availability != "not built" or state.validity is None
         ]
-        if weigh_states(states, asked).is_out_of_use:
+        if weigh_states(states, route_date).is_out_of_use:
             return False
-        return not limit.profiles or any(self._is_valid(name, asked) for name in limit.profiles)
+        return not limit.profiles or any(
+            self._is_valid(name, route_date) for name in limit.profiles
+        )
 
-    def _supersedes(self, limit: SpeedLimit, asked: Period | None) -> bool:
+    def _supersedes(self, limit: SpeedLimit, route_date: Period | None) -> bool:
         """Return whether a limit is that of a dated change which is known to be in force."""
         entity = self._catalogue.objects[limit.id]
         if entity.kind != SPEED.railml2 or not limit.is_temporary:
             return False
         states = self._states.of_object(entity)
-        weighed = weigh_states(states, asked)
+        weighed = weigh_states(states, route_date)
         is_announced = any(state.availability == "not built" for state in states)
         is_in_doubt = bool(weighed.undecided) or (is_announced and not weighed.opening_on_date)
         return not weighed.is_out_of_use and not is_in_doubt
 
-    def _is_valid(self, profile: str, asked: Period | None) -> bool:
+    def _is_valid(self, profile: str, route_date: Period | None) -> bool:
         """A speed profile of railML 2 states its times in the way that a state does."""
         entity = self._catalogue.objects.get(profile)
         validity = validity_of_state(entity, self._catalogue) if entity else None
-        return validity is None or validity.holds_during(asked) is not False
+        return validity is None or validity.holds_during(route_date) is not False
 
     def _facts_of(self, limit: SpeedLimit) -> tuple[object, ...]:
         """Return what tells equal limits on one stretch apart. The ids come last."""

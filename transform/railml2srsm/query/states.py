@@ -45,9 +45,10 @@ class StatesOnDate(NamedTuple):
     closing_on_date: list[State]
     """These take the object out of use, whatever else is stated."""
     opening_on_date: list[State]
-    """These put it in use, against those below."""
-    closing_always: list[State]
-    opening_always: list[State]
+    """These put it in use, unless one of the above holds too."""
+    closing_by_default: list[State]
+    """These take it out of use unless a state of `opening_on_date` holds."""
+    opening_by_default: list[State]
     """These outweigh only a state of the whole file."""
     undecided: list[State]
     """These take it out of use at some times, which may or may not include the date."""
@@ -57,7 +58,7 @@ class StatesOnDate(NamedTuple):
         """Whether an object that has no stretches is known to be out of use."""
         if self.closing_on_date:
             return True
-        return bool(self.closing_always) and not self.opening_on_date
+        return bool(self.closing_by_default) and not self.opening_on_date
 
 
 class States:
@@ -120,29 +121,33 @@ def states_inside(entity: Entity, catalogue: Catalogue) -> list[Entity]:
     return [state for path in PATHS_TO_STATES for state in catalogue.children(entity, *path)]
 
 
-def weigh_states(states: Sequence[State], asked: Period | None) -> StatesOnDate:
+def weigh_states(states: Sequence[State], route_date: Period | None) -> StatesOnDate:
     """Sort the states of one object by the rules of this module."""
     weighed = StatesOnDate([], [], [], [], [])
     for state in states:
         is_opening = state.availability == "in use"
         if state.validity is None:
-            (weighed.opening_always if is_opening else weighed.closing_always).append(state)
+            (weighed.opening_by_default if is_opening else weighed.closing_by_default).append(state)
             continue
-        holds = state.validity.holds_during(asked)
+        holds = state.validity.holds_during(route_date)
         if holds:
             (weighed.opening_on_date if is_opening else weighed.closing_on_date).append(state)
         elif holds is None and not is_opening:
             weighed.undecided.append(state)
-        elif asked and state.availability == "not built" and state.validity.begins_after(asked):
-            weighed.closing_always.append(state)  # By rule 2, but an explicit use outweighs it.
+        elif (
+            route_date
+            and state.availability == "not built"
+            and state.validity.begins_after(route_date)
+        ):
+            weighed.closing_by_default.append(state)  # By rule 2, but an explicit use outweighs it.
 
     is_only_in_use_at_times = all(
         state.availability == "in use" and state.validity is not None for state in states
     )
     if is_only_in_use_at_times and not weighed.opening_on_date:
         for state in states:
-            is_decided = state.validity and state.validity.holds_during(asked) is False
-            (weighed.closing_always if is_decided else weighed.undecided).append(state)
+            is_decided = state.validity and state.validity.holds_during(route_date) is False
+            (weighed.closing_by_default if is_decided else weighed.undecided).append(state)
     return weighed
 
 

@@ -8,7 +8,8 @@ from railml2srsm.model.locations import Piece
 from railml2srsm.topology.layout import Layout, Port
 
 _LEAST_SHARE = 1e-6
-"""Of an element. On one of a metre, this is the micrometre in which costs are counted."""
+"""How much of an element a train of no length needs in order to reverse on it. Costs are counted in
+micrometres, so this still costs something on an element of one metre."""
 
 
 class Trip(NamedTuple):

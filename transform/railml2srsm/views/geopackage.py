@@ -14,7 +14,7 @@ from typing import IO, Any, NamedTuple
 from railml2srsm.errors import OutputError
 from railml2srsm.io.output import scratch_folder
 from railml2srsm.views.georeference import Georeferenced
-from railml2srsm.views.maps import ELEMENT_TYPE, OWN_PROPERTIES, Feature
+from railml2srsm.views.maps import ELEMENT_TYPE, LEADING_PROPERTIES, Feature
 from railml2srsm.views.table_formats import cell_text, import_optional, short_name
 
 _GDAL_COLUMNS = ("fid", "geom")
@@ -57,8 +57,10 @@ def layers_by_type(features: Iterable[Feature]) -> list[Layer]:
         features_by_type, key=lambda kind: (kind != ELEMENT_TYPE, ":" in kind, kind)
     ):
         used = {column for feature in features_by_type[kind] for column in feature.properties}
-        own = [column for column in OWN_PROPERTIES if column in used]
-        layers.append(Layer(kind, own + sorted(used.difference(own)), features_by_type[kind]))
+        leading = [column for column in LEADING_PROPERTIES if column in used]
+        layers.append(
+            Layer(kind, leading + sorted(used.difference(leading)), features_by_type[kind])
+        )
     return layers
 
 

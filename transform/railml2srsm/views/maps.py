@@ -23,7 +23,7 @@ from railml2srsm.views.table_formats import Table
 ELEMENT_TYPE = "element"
 """The `type` of an element's feature. That of an object is its kind."""
 
-OWN_PROPERTIES = (
+LEADING_PROPERTIES = (
     *("id", "type", "name", "kind", "direction", "side", "mileage", "mileage_system", "station"),
     *("length", "mileage_direction", "bearing"),
 )
@@ -76,12 +76,12 @@ def _is_a_feature(entity: Entity, index: RailwayIndex) -> bool:
 
 
 def _properties_of(entity: Entity, index: RailwayIndex) -> Row:
-    """Return an object's own properties and its attributes, without those that have no value."""
+    """Return an object's leading properties and its attributes, where they have a value."""
     derived, stated = derived_and_stated(entity, index)
     if "type" in stated:
         stated[STATED_PREFIX + "type"] = stated.pop("type")
     row = derived | stated | {"type": entity.kind}
-    columns = [*OWN_PROPERTIES, *sorted(stated)]
+    columns = [*LEADING_PROPERTIES, *sorted(stated)]
     return {column: row[column] for column in columns if row.get(column) is not None}
 
 

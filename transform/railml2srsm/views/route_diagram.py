@@ -76,8 +76,8 @@ class _DiagramName(NamedTuple):
     anchors: list[LabelAnchor]
 
 
-def draw_route_diagram(index: RailwayIndex, way: Way, asked: Period | None) -> str:
-    """Return the diagram as SVG. `asked` is the date of the route."""
+def draw_route_diagram(index: RailwayIndex, way: Way, route_date: Period | None) -> str:
+    """Return the diagram as SVG."""
     wayside = index.wayside
     shown_objects = []
     for passed in wayside.track_objects.objects(way):
@@ -95,7 +95,7 @@ def draw_route_diagram(index: RailwayIndex, way: Way, asked: Period | None) -> s
     note = "The train runs from left to right. Pale signals are for the other direction."
     if way.length:
         speeds = wayside.profiles.profile(way, "speed")
-        limits = wayside.speed_limits.governing(way, None, asked)
+        limits = wayside.speed_limits.governing(way, None, route_date)
         gradients = wayside.profiles.profile(way, "gradient")
         y = draw_profile(canvas, "speed", "km/h", speeds, limits, _PROFILES_TOP)
         y = draw_profile(canvas, "gradient", "‰", gradients, gradients, y)

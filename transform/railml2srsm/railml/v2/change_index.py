@@ -35,7 +35,7 @@ class _Series(NamedTuple):
     is_lasting: bool = True
 
 
-class Change(NamedTuple):
+class ChangePoint(NamedTuple):
     """A change point that lies on its track."""
 
     point: TrackPoint
@@ -82,7 +82,7 @@ class Positions(NamedTuple):
 class ChangeIndex:
     """Where the changes of each series stand on each track."""
 
-    def __init__(self, changes: Iterable[Change]) -> None:
+    def __init__(self, changes: Iterable[ChangePoint]) -> None:
         self._positions: dict[tuple[str, _Series, Mark], list[float]] = defaultdict(list)
         self._common: dict[tuple[str, _Series], list[tuple[float, float]]] = defaultdict(list)
         """The stretches that have a value for both directions, by track and series."""
@@ -90,7 +90,7 @@ class ChangeIndex:
             insort(self._positions[change.track.name, change.series, change.direction], change.pos)
 
     def add_common_stretches(
-        self, change: Change, stretches: Sequence[tuple[CutTrack, float, float]]
+        self, change: ChangePoint, stretches: Sequence[tuple[CutTrack, float, float]]
     ) -> None:
         """Note where the value of a change for both directions holds, and where it ends."""
         for track, begin, end in stretches:
@@ -98,12 +98,12 @@ class ChangeIndex:
         last_track, _, last_end = stretches[-1]
         insort(self._positions[last_track.name, change.series, "end of both"], last_end)
 
-    def positions(self, change: Change, track: CutTrack, *marks: Mark) -> Positions:
+    def positions(self, change: ChangePoint, track: CutTrack, *marks: Mark) -> Positions:
         """Return where a track has some marks of the series that end a change."""
         keys = product([track.name], _series_that_end(change.series), marks)
         return Positions([self._positions[key] for key in keys if key in self._positions])
 
-    def has_common_value_at(self, change: Change, track: CutTrack, pos: float) -> bool:
+    def has_common_value_at(self, change: ChangePoint, track: CutTrack, pos: float) -> bool:
         """Return whether a value for both directions holds at a place, and would end a change."""
         return any(
             begin <= pos <= end
@@ -112,7 +112,7 @@ class ChangeIndex:
         )
 
 
-def changes_of(draft: Draft, tracks: list[CutTrack]) -> Iterator[Change]:
+def changes_of(draft: Draft, tracks: list[CutTrack]) -> Iterator[ChangePoint]:
     """Yield the change points that lie on their tracks."""
     speed_profiles = {entity.name for entity in draft.entities if entity.kind == "speedProfile"}
     for track in tracks:
@@ -130,7 +130,7 @@ def changes_of(draft: Draft, tracks: list[CutTrack]) -> Iterator[Change]:
                 categories = train_categories_of(record)
                 states = (nested for nested in record.walk() if nested.kind == "state")
                 series = _Series(record.kind, tuple(profiles), categories, is_always_in_use(states))
-            yield Change(point, track, track.clamp(point.pos), direction, series)
+            yield ChangePoint(point, track, track.clamp(point.pos), direction, series)
 
 
 def _series_that_end(series: _Series) -> set[_Series]:

@@ -25,7 +25,7 @@ from railml2srsm.model.kinds import SPEED
 from railml2srsm.model.locations import LocationKind
 from railml2srsm.model.speeds import is_end_of_speed
 from railml2srsm.railml.draft import Draft, StatedPiece
-from railml2srsm.railml.v2.change_index import Change, ChangeIndex, Mark, changes_of
+from railml2srsm.railml.v2.change_index import ChangeIndex, ChangePoint, Mark, changes_of
 from railml2srsm.railml.v2.connections import Connection, Connections
 from railml2srsm.railml.v2.cut_track import CutTrack
 from railml2srsm.railml.v2.tracks import TrackPoint
@@ -94,7 +94,7 @@ class ChangePoints:
             pieces += [replace(piece, direction=direction) for piece in on_track]
         return kind, pieces
 
-    def _follow(self, change: Change) -> list[_TrackStretch]:
+    def _follow(self, change: ChangePoint) -> list[_TrackStretch]:
         """Return the stretches from a change to where its value ends. Some may have no length."""
         if any(is_end_of_speed(value) for key, value in change.point.record.facts if key == "vMax"):
             return []
@@ -118,7 +118,7 @@ class ChangePoints:
             track, pos = entry.track, entry.pos
             entered_tracks.add(track.name)
 
-    def _by_direction(self, change: Change) -> Iterator[tuple[_TrackStretch, str]]:
+    def _by_direction(self, change: ChangePoint) -> Iterator[tuple[_TrackStretch, str]]:
         """Yield the stretches of a change, each with the trains that rule 4 leaves to it."""
         stretches = self._stretches[change.point.name]
         if change.direction != "both" or change.point.record.kind != SPEED.railml2:
@@ -142,7 +142,7 @@ class ChangePoints:
                 binds_up, binds_down = (index, high) <= first_up, (index, low) >= last_down
                 yield _TrackStretch(track, low, high), _TRAINS_BOUND[binds_up, binds_down]
 
-    def _entry_into_next_track(self, track: CutTrack, change: Change) -> Connection | None:
+    def _entry_into_next_track(self, track: CutTrack, change: ChangePoint) -> Connection | None:
         """Return the connection by which a value goes on beyond a track, by rules 5 and 6."""
         way_on = self._connections.only_way_on(track, forward=change.holds_forward)
         if way_on is None:
@@ -159,7 +159,7 @@ class ChangePoints:
             return None
         return entry
 
-    def _passes_trailing_switch(self, change: Change, branch: Connection) -> bool:
+    def _passes_trailing_switch(self, change: ChangePoint, branch: Connection) -> bool:
         """Return whether a value goes on from a switch's branch into its through track."""
         if change.point.record.kind != SPEED.railml2 or change.direction == "both":
             return False
@@ -170,7 +170,7 @@ class ChangePoints:
         behind = marks.next_from(branch.pos, forward=not change.holds_forward, include_pos=True)
         return behind is None
 
-    def _report_opposed_track(self, change: Change, track: CutTrack) -> None:
+    def _report_opposed_track(self, change: ChangePoint, track: CutTrack) -> None:
         """Report that a value ends at an opposed track, unless that has such changes of its own."""
         if not self._index.positions(change, track, "both", "normal", "reverse"):
             message = f"It ends at {track.name!r}, which runs the other way and states none."

@@ -31,8 +31,8 @@ def known_rotations(
     for branch in branches:
         by_junction.setdefault(branch.junction, []).append(branch)
     by_place: dict[frozenset[ElementEnd], list[Rotation]] = {}
-    for own_branches in by_junction.values():
-        if rotation := _rotation_of(own_branches):
+    for junction_branches in by_junction.values():
+        if rotation := _rotation_of(junction_branches):
             ports = rotation.from_toe
             ports_at_place = neighbour_counts[ports[0]] + 1
             if len(ports) == len(set(ports)) == ports_at_place:

@@ -10,14 +10,14 @@
    An object without a partner was removed or added.
 """
 
-from railml2srsm.comparison.alignment import align
 from railml2srsm.comparison.change import Change
-from railml2srsm.comparison.inventory import Inventory
-from railml2srsm.comparison.object_changes import ObjectChanges
-from railml2srsm.comparison.object_matching import ObjectMatcher
-from railml2srsm.comparison.overlay import OverlayPair
-from railml2srsm.comparison.sentences import describe_item
-from railml2srsm.comparison.track_changes import TrackChanges
+from railml2srsm.comparison.changes.object_changes import ObjectChanges
+from railml2srsm.comparison.changes.sentences import describe_item
+from railml2srsm.comparison.changes.track_changes import TrackChanges
+from railml2srsm.comparison.inventory.state import Inventory
+from railml2srsm.comparison.pairing.alignment import align
+from railml2srsm.comparison.pairing.object_matching import ObjectMatcher
+from railml2srsm.comparison.pairing.overlay import OverlayPair
 from railml2srsm.query.places import Places
 
 

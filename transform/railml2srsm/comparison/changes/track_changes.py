@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from itertools import permutations
 
 from railml2srsm.comparison.change import Change
-from railml2srsm.comparison.corridor import Corridor, PortPath
-from railml2srsm.comparison.inventory import Inventory, InventoryItem, ItemPairs, Stretch
+from railml2srsm.comparison.changes.sentences import describe_heading, describe_item
+from railml2srsm.comparison.inventory.state import Inventory, InventoryItem, ItemPairs, Stretch
 from railml2srsm.comparison.layout_differences import NAVIGABILITY_WORDS
-from railml2srsm.comparison.overlay import OverlayPair
-from railml2srsm.comparison.sentences import describe_heading, describe_item
+from railml2srsm.comparison.pairing.corridor import Corridor, PortPath
+from railml2srsm.comparison.pairing.overlay import OverlayPair
 from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Junction, Port
 

@@ -20,8 +20,10 @@ from itertools import count, product
 from math import inf
 from typing import NamedTuple
 
-from railml2srsm.comparison.alignment_score import CONVINCING_SCORE, CorridorScorer
-from railml2srsm.comparison.alignment_side import (
+from railml2srsm.comparison.inventory.state import Inventory, ItemPairs
+from railml2srsm.comparison.matching import match_ports
+from railml2srsm.comparison.pairing.alignment_score import CONVINCING_SCORE, CorridorScorer
+from railml2srsm.comparison.pairing.alignment_side import (
     DEPTHS,
     FIRST_LOOK_AHEAD_DEPTH,
     AlignmentSide,
@@ -29,9 +31,7 @@ from railml2srsm.comparison.alignment_side import (
     distance_classes,
     sign_ports,
 )
-from railml2srsm.comparison.corridor import ROUNDING_METRES, Corridor
-from railml2srsm.comparison.inventory import Inventory, ItemPairs
-from railml2srsm.comparison.matching import match_ports
+from railml2srsm.comparison.pairing.corridor import ROUNDING_METRES, Corridor
 from railml2srsm.topology.layout import Junction, Port
 
 # The exact match is first tried with distances that agree this closely. That tells tracks apart

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from railml2srsm.comparison.inventory import Inventory, InventoryItem
+from railml2srsm.comparison.inventory.state import Inventory, InventoryItem
 from railml2srsm.model.kinds import STATION, TRAIN_DETECTOR
 from railml2srsm.topology.layout import SAME_PLACE_METRES, Port
 from railml2srsm.topology.traversal import nearest_first

@@ -16,8 +16,8 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
-from railml2srsm.comparison.corridor import ROUNDING_METRES, Corridor, PortPath
-from railml2srsm.comparison.inventory import Inventory, InventoryItem, Stretch
+from railml2srsm.comparison.inventory.state import Inventory, InventoryItem, Stretch
+from railml2srsm.comparison.pairing.corridor import ROUNDING_METRES, Corridor, PortPath
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.precision import MICROMETRE_DIGITS
 

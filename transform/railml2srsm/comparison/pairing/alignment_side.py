@@ -13,8 +13,8 @@ from itertools import islice
 from math import inf
 from typing import NamedTuple
 
-from railml2srsm.comparison.corridor import PortPath
-from railml2srsm.comparison.inventory import Inventory, InventoryItem, ItemPairs
+from railml2srsm.comparison.inventory.state import Inventory, InventoryItem, ItemPairs
+from railml2srsm.comparison.pairing.corridor import PortPath
 from railml2srsm.comparison.partition import Partition, tolerance_classes
 from railml2srsm.model.directions import opposite
 from railml2srsm.topology.layout import Junction, Port

@@ -6,9 +6,9 @@ from 0 to 1: the difference in length, and at each end the share of the objects 
 
 from collections import Counter, defaultdict
 
-from railml2srsm.comparison.alignment_side import DEPTHS, AlignmentSide
-from railml2srsm.comparison.corridor import Corridor
-from railml2srsm.comparison.inventory import ItemPairs
+from railml2srsm.comparison.inventory.state import ItemPairs
+from railml2srsm.comparison.pairing.alignment_side import DEPTHS, AlignmentSide
+from railml2srsm.comparison.pairing.corridor import Corridor
 from railml2srsm.topology.layout import Port
 
 # Ids, cuts and orientations may all differ between two files of one railway, but the length of a

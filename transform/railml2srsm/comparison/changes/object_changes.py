@@ -11,15 +11,15 @@ from functools import cached_property
 from itertools import product
 
 from railml2srsm.comparison.change import Change, ChangeKind
-from railml2srsm.comparison.inventory import (
+from railml2srsm.comparison.changes.sentences import describe_heading, describe_item
+from railml2srsm.comparison.inventory.state import (
     ComparableFacts,
     InventoryItem,
     ItemPairs,
     Railml2TrackItems,
     Stretch,
 )
-from railml2srsm.comparison.overlay import OverlayPair
-from railml2srsm.comparison.sentences import describe_heading, describe_item
+from railml2srsm.comparison.pairing.overlay import OverlayPair
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.tie_breaks import TieBreaker

@@ -24,8 +24,8 @@ from functools import partial
 from itertools import product
 from typing import NamedTuple
 
-from railml2srsm.comparison.inventory import Inventory, InventoryItem, ItemPairs
-from railml2srsm.comparison.overlay import Overlay, OverlayPair
+from railml2srsm.comparison.inventory.state import Inventory, InventoryItem, ItemPairs
+from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
 
 _OldAndNew = tuple[InventoryItem, InventoryItem]
 _GroupKeys = Callable[[InventoryItem], Iterable[Hashable]]

@@ -1,0 +1,1 @@
+"""Says what differs between the tracks and objects that have been paired."""

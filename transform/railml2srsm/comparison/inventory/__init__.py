@@ -1,0 +1,1 @@
+"""Lists what one state of a railway has, in the form in which `diff` compares it."""

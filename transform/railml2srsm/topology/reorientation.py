@@ -35,7 +35,7 @@ def reorient(
     affected_locations = _locations_on_reversed_parts(locations, step)
     if not affected_locations:
         return entities
-    borrowed_locations = dict(_locations_of_train_number_fields(entities))
+    borrowed_locations = dict(locations_of_train_number_fields(entities))
     # Most files nest no located object in another, which spares a walk through all their facts.
     may_affect_nested = not affected_locations <= _locations_of_outermost(entities)
 
@@ -56,7 +56,7 @@ def reorient(
             return entity
 
         entity_locations = [locations[name] for name in location_names]
-        turned = turn_entity(entity, undirected=not _gives_direction(entity_locations))
+        turned = turn_entity(entity, undirected=not gives_direction(entity_locations))
         reversed_before, reversed_after = _reversal_states(entity_locations, earlier, step)
 
         unturned_values = unknown_directions(entity)
@@ -88,7 +88,7 @@ def _locations_of_outermost(entities: list[Entity]) -> set[str]:
     return names | {entity.holds_on for entity in entities if entity.holds_on}
 
 
-def _gives_direction(locations: list[Location]) -> bool:
+def gives_direction(locations: list[Location]) -> bool:
     """Return whether locations give their object a direction of its own.
 
     They do by an application direction, or by pieces whose sign is meant from begin to end.
@@ -138,7 +138,7 @@ def _report_unturned(values: list[str], owner: str | None, findings: FindingLog)
     findings.add("direction-kept", message, owner)
 
 
-def _locations_of_train_number_fields(
+def locations_of_train_number_fields(
     entities: list[Entity],
 ) -> Iterator[tuple[str, tuple[str, ...]]]:
     """Yield each train number field with the locations of the track that it belongs to.

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from railml2srsm.api.network import Network, unwrap
+from railml2srsm.comparison.all_changes import DiffOptions, changes_between
 from railml2srsm.comparison.change import Change
 from railml2srsm.io.output import PathLike
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import DEFAULT_TOLERANCE, require_tolerance
 from railml2srsm.pipeline.change_report import ChangeReport
-from railml2srsm.pipeline.comparison import find_changes, open_for_comparison
+from railml2srsm.pipeline.comparison import open_for_comparison
 from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.text import SHOWN_IN_NOTEBOOK, first_lines
@@ -26,6 +27,8 @@ class Diff:
 
     Attributes:
         changes: A `Change` for each thing that differs. Those of the tracks come first.
+        notes: A sentence for each thing that could not be compared, and for each place where a
+            symmetric layout leaves open which track is which.
 
     Example:
         >>> import railml2srsm
@@ -35,6 +38,7 @@ class Diff:
 
     changes: list[Change]
     _states: tuple[NetworkData, NetworkData] = field(compare=False)
+    notes: list[str] = field(default_factory=list)
 
     def table(self) -> "pd.DataFrame":
         """Return the changes as a table.
@@ -74,14 +78,17 @@ class Diff:
 
     @property
     def _report(self) -> ChangeReport:
-        return ChangeReport(self.changes, *self._states)
+        return ChangeReport(self.changes, self.notes, *self._states)
 
     def __repr__(self) -> str:
-        return "\n  ".join([self._report.heading(), *first_lines(self._report.sentences())])
+        report = self._report
+        changes = "\n  ".join([report.heading(), *first_lines(report.sentences())])
+        return "\n".join([changes, *first_lines(report.note_lines())])
 
     def _repr_html_(self) -> str:
         rows = [(change.kind, change.sentence) for change in self.changes[:SHOWN_IN_NOTEBOOK]]
-        return html.fact_table([("diff", self._report.heading()), *rows])
+        notes = [("note", note) for note in self.notes[:SHOWN_IN_NOTEBOOK]]
+        return html.fact_table([("diff", self._report.heading()), *rows, *notes])
 
 
 def diff(
@@ -89,16 +96,20 @@ def diff(
     new: "GraphSource | Network",
     *,
     tolerance: float = DEFAULT_TOLERANCE,
+    mileage: bool = False,
+    coordinates: bool = False,
 ) -> Diff:
     """Tell what has changed on the ground between two states of a railway.
 
-    Tracks and objects are compared. Ids, splits and orientations do not count, and neither do
-    mileage, coordinates or drawings.
+    The tracks, their passages, and all that the objects state are compared. Ids, splits,
+    orientations and drawings do not count. Mileage and coordinates count only if you ask for them.
 
     Args:
         old: The earlier state, as a railML file of any version, an sRSM graph or a network.
         new: The later state, of any of these kinds.
         tolerance: The metres by which a place or a length may differ and still be the same.
+        mileage: Whether to report a new kilometring too, as one change for each stretch.
+        coordinates: Whether to report a new survey too, as one change for each stretch.
 
     Returns:
         What was added, removed, moved, turned or changed.
@@ -119,4 +130,6 @@ def diff(
     with garbage_collection.paused():
         old_state = open_for_comparison(unwrap(old))
         new_state = open_for_comparison(unwrap(new))
-        return Diff(find_changes(old_state, new_state, tolerance), (old_state, new_state))
+        options = DiffOptions(tolerance, mileage, coordinates)
+        found = changes_between(old_state.railway, new_state.railway, options)
+        return Diff(found.changes, (old_state, new_state), found.notes)

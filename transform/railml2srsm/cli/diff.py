@@ -10,6 +10,8 @@ from railml2srsm.cli.terminal import print_data, say, show_errors, source_of, st
 @click.argument("old")
 @click.argument("new")
 @tolerance_option
+@click.option("--mileage", is_flag=True, help="Also report a new kilometring.")
+@click.option("--coordinates", is_flag=True, help="Also report a new survey.")
 @click.option(
     "-o",
     "--output",
@@ -18,7 +20,16 @@ from railml2srsm.cli.terminal import print_data, say, show_errors, source_of, st
     help="Also write .json, .csv, or .html with the plan; - is JSON.",
 )
 @verbose_option
-def diff(*, old: str, new: str, tolerance: float, output: str | None, verbose: bool) -> int:
+def diff(
+    *,
+    old: str,
+    new: str,
+    tolerance: float,
+    mileage: bool,
+    coordinates: bool,
+    output: str | None,
+    verbose: bool,
+) -> int:
     """Tell what has changed on the ground between two states.
 
     OLD and NEW are railML of any version, or sRSM graphs. Ids, splits and orientations do not
@@ -33,7 +44,13 @@ def diff(*, old: str, new: str, tolerance: float, output: str | None, verbose: b
         require_change_report_path(path)
         require_not_input(path, [old, new])
         require_writable(path)
-    report = diff_networks(source_of(old), source_of(new), tolerance=tolerance)._report
+    report = diff_networks(
+        source_of(old),
+        source_of(new),
+        tolerance=tolerance,
+        mileage=mileage,
+        coordinates=coordinates,
+    )._report
 
     for heading, state in (("old", report.old), ("new", report.new)):
         say(styled(f"{heading}: {state.label}", bold=True))
@@ -41,7 +58,8 @@ def diff(*, old: str, new: str, tolerance: float, output: str | None, verbose: b
     if output == "-":
         print_data(report.as_json())
     else:
-        print_data("\n  ".join([report.heading(), *report.sentences()]) + "\n")
+        changes = "\n  ".join([report.heading(), *report.sentences()])
+        print_data("\n".join([changes, *report.note_lines()]) + "\n")
     if path:
         report.save(path)
     return 1 if report.changes else 0

@@ -2,56 +2,93 @@
 
 1. List the tracks and objects of each state (`inventory`).
 2. Pair the objects that have the same keys, and note those with the same unique label as likely
-   pairs (`object_matching`).
-3. With their help, find which track is which (`alignment`).
-4. Lay both states on the tracks that they share (`overlay`), and pair the other objects by their
-   places.
-5. Tell what differs in the tracks (`track_changes`) and in the paired objects (`object_changes`).
-   An object without a partner was removed or added.
+   pairs. With their help, find which track is which (`pairing`).
+3. Lay both states on the tracks that they share, and pair the other objects (`pairing` again).
+4. Tell what differs in the tracks, in their passages and in the objects (`changes`).
+5. Add a note on what could not be compared, and on what a symmetric layout leaves open.
 """
 
+from typing import NamedTuple
+
 from railml2srsm.comparison.change import Change
+from railml2srsm.comparison.changes.change_log import ChangeLog
+from railml2srsm.comparison.changes.coordinate_changes import CoordinateChanges
+from railml2srsm.comparison.changes.description_changes import add_description_changes
+from railml2srsm.comparison.changes.landmark_changes import LandmarkChanges
+from railml2srsm.comparison.changes.mileage_changes import MileageChanges
 from railml2srsm.comparison.changes.object_changes import ObjectChanges
-from railml2srsm.comparison.changes.sentences import describe_item
+from railml2srsm.comparison.changes.passage_changes import add_passage_changes
+from railml2srsm.comparison.changes.statement_edits import StatementEdits
 from railml2srsm.comparison.changes.track_changes import TrackChanges
+from railml2srsm.comparison.inventory.scope import notes_on_scope, scope_of
 from railml2srsm.comparison.inventory.state import Inventory
-from railml2srsm.comparison.pairing.alignment import align
+from railml2srsm.comparison.inventory.tracks import Tracks
+from railml2srsm.comparison.pairing.alignment import Alignment
 from railml2srsm.comparison.pairing.object_matching import ObjectMatcher
 from railml2srsm.comparison.pairing.overlay import OverlayPair
-from railml2srsm.query.places import Places
+from railml2srsm.comparison.pairing.rings import fit_rings
+from railml2srsm.comparison.pairing.symmetry import notes_on_symmetry
+from railml2srsm.topology.railway import Railway
 
 
-def changes_between(old: Places, new: Places, tolerance: float) -> list[Change]:
-    """Return the changes of the tracks, then those of the objects."""
-    across_versions = {_major_version(old), _major_version(new)} == {"2", "3"}
-    old_inventory = Inventory(old, across_versions=across_versions)
-    new_inventory = Inventory(new, across_versions=across_versions)
-    matcher = ObjectMatcher(old_inventory, new_inventory)
-    corridors = align(old_inventory, new_inventory, matcher.likely_pairs(), tolerance)
-    overlays = OverlayPair(old_inventory, new_inventory, corridors, tolerance)
+class DiffOptions(NamedTuple):
+    """What the user asks of a diff. The public `diff` explains each."""
+
+    tolerance: float
+    mileage: bool
+    coordinates: bool
+
+
+class FoundChanges(NamedTuple):
+    """The result of a diff."""
+
+    changes: list[Change]
+    notes: list[str]
+
+
+def changes_between(old: Railway, new: Railway, options: DiffOptions) -> FoundChanges:
+    """Return the changes of the tracks, then those of the objects, and the notes on both."""
+    old_tracks, new_tracks = Tracks(old), Tracks(new)
+    scope = scope_of(old_tracks.railway, new_tracks.railway)
+    notes = list(notes_on_scope(old_tracks.railway, new_tracks.railway, scope))
+    old_state, new_state = Inventory(old_tracks, scope), Inventory(new_tracks, scope)
+
+    matcher = ObjectMatcher(old_state, new_state)
+    alignment = Alignment(old_state, new_state, matcher.likely_pairs(), options.tolerance)
+    overlays = OverlayPair(old_state, new_state, alignment.corridors, options.tolerance)
+    fit_rings(overlays)
     matcher.pair_remaining(overlays)
-    return [*TrackChanges(overlays, matcher.pairs).changes(), *_object_changes(overlays, matcher)]
+
+    log = ChangeLog()
+    _add_changes_on_the_ground(overlays, matcher, log)
+    notes += notes_on_symmetry(alignment, log.types_by_corridor.keys())
+    for landmarks in _wanted_landmarks(overlays, log, options):
+        landmarks.add_changes(matcher.pairs)
+        if not landmarks.is_stated():
+            notes.append(f"Neither state has {landmarks.change_type} along its tracks to compare.")
+    return FoundChanges(log.sorted_changes(), notes)
 
 
-def _major_version(state: Places) -> str:
-    """Return the first digit of the railML version, or nothing if that is not known."""
-    return (state.railway.header.version or "")[:1]
+def _add_changes_on_the_ground(
+    overlays: OverlayPair, matcher: ObjectMatcher, log: ChangeLog
+) -> None:
+    """The paired objects come late, since an earlier change may explain one of theirs."""
+    statements = StatementEdits(overlays, matcher.pair_numbers)
+    tracks = TrackChanges(overlays, matcher.pairs, log)
+    objects = ObjectChanges(overlays, statements, log)
+    add_passage_changes(overlays, log)
+    tracks.add_changes()
+    objects.add_unpaired(*matcher.unpaired())
+    objects.add_pairs(matcher.pairs, tracks.swapped_switches())
+    add_description_changes(overlays, statements, log)
 
 
-def _object_changes(overlays: OverlayPair, matcher: ObjectMatcher) -> list[Change]:
-    """Return the changes of all objects, sorted by type and id."""
-    objects = ObjectChanges(overlays, matcher.pairs)
-    changes: list[Change] = []
-    for before, after in matcher.pairs.items():
-        changes += objects.changes(before, after)
-    changes += objects.railml2_track_changes()
-    removed, added = matcher.unpaired()
-    for item in removed:
-        sentence = f"{describe_item(item)} was removed"
-        changes.append(Change("removed", item.entity.kind, item.name, None, sentence))
-    for item in added:
-        sentence = f"{describe_item(item)} was added"
-        changes.append(Change("added", item.entity.kind, None, item.name, sentence))
-    return sorted(
-        changes, key=lambda change: (change.type, change.new or change.old or "", change.kind)
-    )
+def _wanted_landmarks(
+    overlays: OverlayPair, log: ChangeLog, options: DiffOptions
+) -> list[LandmarkChanges]:
+    wanted: list[LandmarkChanges] = []
+    if options.mileage:
+        wanted.append(MileageChanges(overlays, log))
+    if options.coordinates:
+        wanted.append(CoordinateChanges(overlays, log))
+    return wanted

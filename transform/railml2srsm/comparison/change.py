@@ -13,7 +13,8 @@ class Change:
     Attributes:
         kind: `"added"`, `"removed"`, `"moved"`, `"turned"` or `"changed"`.
         type: The railML type of the thing. A track is a `netElement`, and the passage from one
-            track to another a `netRelation`.
+            track to another a `netRelation`. A new kilometring has the type `mileage`, and a new
+            survey the type `coordinates`.
         old: Its id in the old state, or None if it is not there.
         new: Its id in the new state, or None if it is not there.
         sentence: The change in words.

@@ -31,6 +31,7 @@ class ChangeReport:
     """The changes, with the two states between which they were found."""
 
     changes: Sequence[Change]
+    notes: Sequence[str]
     old: NetworkData
     new: NetworkData
 
@@ -41,6 +42,10 @@ class ChangeReport:
     def sentences(self) -> list[str]:
         """Return a line for each change, safe to show in a terminal."""
         return [printable(change.sentence) for change in self.changes]
+
+    def note_lines(self) -> list[str]:
+        """Return a line for each note, safe to show in a terminal."""
+        return [f"Note: {printable(note)}" for note in self.notes]
 
     def save(self, path: PathLike) -> None:
         """Write the changes in the form that the extension says."""
@@ -68,12 +73,14 @@ class ChangeReport:
             "old": self.old.label,
             "new": self.new.label,
             "changes": [asdict(change) for change in self.changes],
+            "notes": list(self.notes),
         }
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
 
     def as_html(self) -> str:
         """Return a page with the changes on the new plan, and the removals on the old one."""
         overview = [("old", self.old.label), ("new", self.new.label), ("found", self.heading())]
+        overview += [("note", note) for note in self.notes]
         in_new_state = [change for change in self.changes if change.new]
         removals = [change for change in self.changes if not change.new]
         body = [html.fact_table(overview), *_section("The new state", self.new, in_new_state)]

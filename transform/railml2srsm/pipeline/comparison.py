@@ -1,9 +1,7 @@
-"""Prepares two networks for `compare` or `diff`, and runs the comparison on them."""
+"""Opens two networks for `compare` or `diff`, and runs `compare` on them."""
 
 from typing import NamedTuple
 
-from railml2srsm.comparison.all_changes import changes_between
-from railml2srsm.comparison.change import Change
 from railml2srsm.comparison.layout_differences import layout_differences
 from railml2srsm.comparison.matching import match_ports
 from railml2srsm.errors import Error, unreadable
@@ -11,7 +9,6 @@ from railml2srsm.findings import Finding
 from railml2srsm.options import Options
 from railml2srsm.pipeline.conversion import convert_source
 from railml2srsm.pipeline.network_data import NetworkData
-from railml2srsm.query.places import Places
 from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.topology.build import build
 from railml2srsm.topology.layout import Layout, Port
@@ -52,10 +49,3 @@ def compare_layouts(
     except RecursionError:
         raise Error("the networks are too symmetric to be compared") from None
     return counterparts, differences
-
-
-def find_changes(old: NetworkData, new: NetworkData, tolerance: float) -> list[Change]:
-    """Return the changes between two states. Both are joined fully, so that splits do not count."""
-    old_places = Places(build(old.railway, "all"))
-    new_places = Places(build(new.railway, "all"))
-    return changes_between(old_places, new_places, tolerance)

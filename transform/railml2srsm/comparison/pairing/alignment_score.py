@@ -1,108 +1,113 @@
 """Scores a corridor: how likely it is that its old and its new path are the same track.
 
-The score is a sum of terms, whose weights follow. Two terms have no weight, as they are fractions
-from 0 to 1: the difference in length, and at each end the share of the objects that agree.
+The score is a sum of terms, whose weights follow. Each rewards something that would be a change if
+it did not agree, and one change costs one or two points. So of two ways to pair some tracks, the
+one with the higher sum explains the states with fewer changes.
 """
 
-from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
+from itertools import pairwise
 
-from railml2srsm.comparison.inventory.state import ItemPairs
+from railml2srsm.comparison.inventory.landmarks import Landmarks
 from railml2srsm.comparison.pairing.alignment_side import DEPTHS, AlignmentSide
-from railml2srsm.comparison.pairing.corridor import Corridor
+from railml2srsm.comparison.pairing.corridor import Corridor, PortPath, place_on_path
+from railml2srsm.topology.element_lines import MOST_METRES_BETWEEN_ENDS
 from railml2srsm.topology.layout import Port
 
 # Ids, cuts and orientations may all differ between two files of one railway, but the length of a
-# track does not. So an equal length weighs most.
+# track does not. So an equal length weighs much. Any other is rated by a fraction from -1 to 0.
 _SAME_LENGTH = 5.0
 # Of two paths that fit equally well, the one through fewer junctions claims the smaller change.
-_EACH_EXTRA_ELEMENT = -0.5
-# Objects that are known by key or name mostly stay on their track. This is added if most of the
-# old track's objects are on the new one, and subtracted if most are elsewhere. With it, the
-# objects decide between two tracks of one length.
-_SHARED_OBJECTS = 3.0
+_EACH_EXTRA_TRACK = -0.5
+# A path that no train can take is less likely to have been one track.
+_EACH_CLOSED_PASSAGE = -2.0
 
-# These three count at each end. A junction that has gained or lost a track is a change that is to
-# be expected, and costs little. At a junction of the same size, another role suggests that the
-# wrong track was taken, such as a leg for the toe.
+# An object that has stayed earns two points. It loses one if it moves along its track or turns.
+_EACH_OBJECT_ON_THE_TRACK = 1.0
+_EACH_MARK_AT_EACH_END = 0.25
+
+# These count at each end. A junction that has gained or lost a track is a change that is to be
+# expected, and costs little. At a junction of the same size, another role suggests that the wrong
+# track was taken, such as a leg for the toe.
 _SAME_ROLE = 1.0
 _OTHER_JUNCTION_SIZE = -0.5
 _OTHER_ROLE = -2.0
-# Added at an end where both ports are left legs or both are right legs of a turnout, and subtracted
-# where they differ. It tells the two tracks of a passing loop apart.
-_SAME_BRANCH_SIDE = 1.0
+# Added where both ports are left legs or both are right legs of a turnout, and subtracted where
+# they differ. To swap a turnout's legs then costs a little more than to move one signal across.
+_SAME_BRANCH_SIDE = 0.6
+# An id decides only where all else is equal.
+_SAME_ID = 0.05
 
-# The far end is a junction that is paired already, so the match has reached it from two sides.
-_MEETS_THE_MATCH = 2.0
+# These count at both ends and in the middle. No survey puts one track exactly where another was, so
+# the same point is all but proof. A point nearby counts the more, the nearer it is.
+_SAME_POINT = 5.0
+_POINT_NEARBY = 1.5
+_SAME_MILEAGE = 1.5
+_SAMPLED_SHARES = (0.0, 0.5, 1.0)
+
 # For each depth at which the two tracks have the same colour. It is small, so that all depths
-# together weigh less than the objects or the length.
-_EACH_DEPTH_ALIKE = 0.25
+# together weigh less than an object.
+_EACH_DEPTH_ALIKE = 0.125
 
+MEETS_THE_MATCH = 2.0
+"""Added if the far end is a junction that is paired already, so that it is reached twice."""
 CONVINCING_SCORE = _SAME_LENGTH
 """A corridor is convincing if as much speaks for it as an equal length does by itself."""
+
+_Place = tuple[str, float]
+"""A track and an intrinsic coordinate."""
 
 
 class CorridorScorer:
     """Scores corridors. The higher the score, the likelier it is that the two paths are one."""
 
-    def __init__(
-        self, old: AlignmentSide, new: AlignmentSide, same_objects: ItemPairs, tolerance: float
-    ) -> None:
+    def __init__(self, old: AlignmentSide, new: AlignmentSide, tolerance: float) -> None:
         self._old = old
         self._new = new
         self._tolerance = tolerance
-        self._shared_objects: dict[str, Counter[str]] = defaultdict(Counter)
-        """For each old element, how many of its objects lie on each new element."""
-        for before, after in same_objects.items():
-            if len(before.stretches) == len(after.stretches) == 1:
-                old_element = str(before.stretches[0].track)
-                new_element = str(after.stretches[0].track)
-                self._shared_objects[old_element][new_element] += 1
-
-    def elements_sharing_objects(self) -> list[tuple[str, str]]:
-        """Return the old and new elements that share objects, those that share the most first."""
-        counts = {}
-        for old_element, new_elements in self._shared_objects.items():
-            for new_element, objects in new_elements.items():
-                counts[old_element, new_element] = objects
-        return sorted(counts, key=lambda pair: (-counts[pair], pair))
+        self._scores: dict[Corridor, float] = {}
 
     def score(self, corridor: Corridor) -> float:
-        """Return the sum of all terms. Their order affects rounding, and so how ties are broken."""
-        score = self._length_score(corridor)
-        score += self._extra_elements_score(corridor)
-        score += self._shared_objects_score(corridor)
-        for old_port, new_port in corridor.ends():
-            score += self._role_score(old_port, new_port)
-            score += self._branch_side_score(old_port, new_port)
-            score += self._signature_score(old_port, new_port)
-        score += self._meeting_score(corridor)
-        score += self._colour_score(corridor)
-        return score
+        """Return the sum of all terms. The ports must have their marks and colours."""
+        if corridor not in self._scores:
+            score = self._length_score(corridor) + self._objects_score(corridor)
+            score += _path_score(self._old, corridor.old) + _path_score(self._new, corridor.new)
+            for old_port, new_port in corridor.ends():
+                score += self._role_score(old_port, new_port)
+                score += self._branch_side_score(old_port, new_port)
+                score += self._marks_score(old_port, new_port)
+                score += self._likeness_score(old_port, new_port)
+            self._scores[corridor] = score + self._landmarks_score(corridor)
+        return self._scores[corridor]
+
+    def has_same_length(self, corridor: Corridor) -> bool:
+        """Return whether both paths are equally long, within the tolerance."""
+        gap = self._old.length(corridor.old) - self._new.length(corridor.new)
+        return abs(gap) <= self._tolerance
+
+    def has_same_landmarks(self, corridor: Corridor) -> bool:
+        """Return whether the mileage and the coordinates agree, as far as both states have them."""
+        old, new = self._old.inventory.landmarks, self._new.inventory.landmarks
+        return all(
+            gap is None or gap <= self._tolerance
+            for places in self._sampled_places(corridor)
+            for gap in (point_gap(old, new, *places), mileage_gap(old, new, *places))
+        )
 
     def _length_score(self, corridor: Corridor) -> float:
-        """Reward an equal length, and take off the difference as a fraction of the longer path."""
         old_length = self._old.length(corridor.old)
         new_length = self._new.length(corridor.new)
-        gap = abs(old_length - new_length)
-        reward = _SAME_LENGTH if gap <= self._tolerance else 0.0
-        return reward - gap / (max(old_length, new_length) or 1)
+        reward = _SAME_LENGTH if self.has_same_length(corridor) else 0.0
+        return reward - abs(old_length - new_length) / max(old_length, new_length)
 
-    def _extra_elements_score(self, corridor: Corridor) -> float:
-        extra_elements = (len(corridor.old) - 1) + (len(corridor.new) - 1)
-        return _EACH_EXTRA_ELEMENT * extra_elements
+    def _objects_score(self, corridor: Corridor) -> float:
+        shared = _objects_on(self._old, corridor.old) & _objects_on(self._new, corridor.new)
+        return _EACH_OBJECT_ON_THE_TRACK * len(shared)
 
-    def _shared_objects_score(self, corridor: Corridor) -> float:
-        new_elements = {port.element for port in corridor.new}
-        on_new_path = elsewhere = 0
-        for port in corridor.old:
-            for element, objects in self._shared_objects.get(port.element, {}).items():
-                if element in new_elements:
-                    on_new_path += objects
-                else:
-                    elsewhere += objects
-        if on_new_path == elsewhere:
-            return 0.0
-        return _SHARED_OBJECTS if on_new_path > elsewhere else -_SHARED_OBJECTS
+    def _marks_score(self, old_port: Port, new_port: Port) -> float:
+        old, new = self._old.marks[old_port], self._new.marks[new_port]
+        shared = len(old.placed & new.placed) + len(old.anonymous & new.anonymous)
+        return _EACH_MARK_AT_EACH_END * shared
 
     def _role_score(self, old_port: Port, new_port: Port) -> float:
         old_role, new_role = self._old.role(old_port), self._new.role(new_port)
@@ -117,20 +122,61 @@ class CorridorScorer:
             return 0.0
         return _SAME_BRANCH_SIDE if old_side == new_side else -_SAME_BRANCH_SIDE
 
-    def _signature_score(self, old_port: Port, new_port: Port) -> float:
-        """Return the fraction of the objects ahead of two ports that both have, from 0 to 1."""
-        old_objects, new_objects = self._old.signatures[old_port], self._new.signatures[new_port]
-        return len(old_objects & new_objects) / (len(old_objects | new_objects) or 1)
+    def _likeness_score(self, old_port: Port, new_port: Port) -> float:
+        """Reward the same colours, and the same id."""
+        old_colours, new_colours = self._old.colours, self._new.colours
+        depths = [n for n in DEPTHS if old_colours[n][old_port] == new_colours[n][new_port]]
+        has_same_id = self._old.port_in_file(old_port) == self._new.port_in_file(new_port)
+        return _EACH_DEPTH_ALIKE * len(depths) + (_SAME_ID if has_same_id else 0.0)
 
-    def _meeting_score(self, corridor: Corridor) -> float:
-        far_junction = self._old.layout.junction(corridor.old[-1].opposite)
-        return _MEETS_THE_MATCH if far_junction in self._old.partners else 0.0
+    def _landmarks_score(self, corridor: Corridor) -> float:
+        old, new = self._old.inventory.landmarks, self._new.inventory.landmarks
+        score = 0.0
+        for places in self._sampled_places(corridor):
+            metres = point_gap(old, new, *places)
+            if metres is not None and metres <= self._tolerance:
+                score += _SAME_POINT
+            elif metres is not None:
+                score += _POINT_NEARBY / (1 + metres / MOST_METRES_BETWEEN_ENDS)
+            metres = mileage_gap(old, new, *places)
+            if metres is not None and metres <= self._tolerance:
+                score += _SAME_MILEAGE
+        return score
 
-    def _colour_score(self, corridor: Corridor) -> float:
-        old_port, new_port = corridor.old[0], corridor.new[0]
-        depths_alike = [
-            depth
-            for depth in DEPTHS
-            if self._old.colours[depth][old_port] == self._new.colours[depth][new_port]
-        ]
-        return _EACH_DEPTH_ALIKE * len(depths_alike)
+    def _sampled_places(self, corridor: Corridor) -> Iterator[tuple[_Place, _Place]]:
+        old_length, new_length = self._old.length(corridor.old), self._new.length(corridor.new)
+        for share in _SAMPLED_SHARES:
+            yield (
+                place_on_path(self._old.inventory, corridor.old, share * old_length),
+                place_on_path(self._new.inventory, corridor.new, share * new_length),
+            )
+
+
+def point_gap(old: Landmarks, new: Landmarks, old_place: _Place, new_place: _Place) -> float | None:
+    """Return how far apart an old and a new place are on the map, if both are on it."""
+    old_point, new_point = old.point_at(*old_place), new.point_at(*new_place)
+    return old_point.metres_to(new_point) if old_point and new_point else None
+
+
+def mileage_gap(
+    old: Landmarks, new: Landmarks, old_place: _Place, new_place: _Place
+) -> float | None:
+    """Return how near the mileages of an old and a new place come, if both have any."""
+    new_measures = new.measures_at(*new_place)
+    gaps = (abs(a - b) for a in old.measures_at(*old_place) for b in new_measures)
+    return min(gaps, default=None)
+
+
+def _objects_on(side: AlignmentSide, path: PortPath) -> frozenset[Hashable]:
+    first, *others = (side.marks[port].unplaced for port in path)
+    return first.union(*others) if others else first
+
+
+def _path_score(side: AlignmentSide, path: PortPath) -> float:
+    score = 0.0
+    for before, enter in pairwise(path):
+        leave = before.opposite
+        score += _EACH_EXTRA_TRACK
+        if side.layout.is_open(leave, enter) is False and not side.layout.is_open(enter, leave):
+            score += _EACH_CLOSED_PASSAGE
+    return score

@@ -1,212 +1,253 @@
 """Decides which object of the old state is which object of the new one.
 
-The rules run from the surest to the least sure, and each pairs only objects of one kind that are
-still unpaired. An id alone never pairs two objects, since an exporter may number them anew. An
-object's `label` is what people call it, and its `name` is its id.
+Only objects of one kind are paired. The steps run from the surest to the least sure:
 
-Before the tracks are aligned:
-
-1. Objects with the same UUID, designator or code.
-
-Once the tracks are aligned, so that places can be compared:
-
-2. Those that have stayed in their place: unchanged in all respects, or with the same label, or
-   without a label and with the same facts.
-3. Those with the same label and id, a label that is unique, or the same label on one track.
-4. Those that have stayed, whatever else has changed, unless both their ids and their keys differ.
-5. Those without a label on one track: with the same id, or else the nearest with the same facts.
-6. Those without a place, by what they state and what they refer to.
+1. Objects with the same UUID, designator or code. This needs no tracks, and helps to align them.
+2. Objects that are unchanged, and that nothing else looks like. Their references count too, so each
+   pair may lead to further ones.
+3. Objects that have changed, where one pair has fewer changes than all its rivals (`likeness`).
+   Those that have a twin in the other state wait. Steps 2 and 3 take turns.
+4. Twins, which are unchanged and alike in all, even in what refers to them.
+   Which is which is chance.
+5. All other objects that have changed, those with the fewest changes first.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
 from itertools import product
+from operator import itemgetter
 from typing import NamedTuple
 
-from railml2srsm.comparison.inventory.state import Inventory, InventoryItem, ItemPairs
-from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
+import networkx as nx
+
+from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs, PairNumbers
+from railml2srsm.comparison.inventory.state import Inventory
+from railml2srsm.comparison.pairing.likeness import Likeness, PairCost
+from railml2srsm.comparison.pairing.overlay import OverlayPair
 
 _OldAndNew = tuple[InventoryItem, InventoryItem]
 _GroupKeys = Callable[[InventoryItem], Iterable[Hashable]]
 """Gives the keys under which an object is grouped. Objects that share one may be paired."""
 
-# To try each old object of a track with each new one is quadratic. Where a track has more new
-# objects of one kind than this, only the one with the same id is tried.
-_MOST_CANDIDATES = 50
+# To try each old object of a group with each new one is quadratic. In a group with more pairs than
+# this, each is tried only with the one of its rank.
+_MOST_PAIRS_IN_A_GROUP = 400
 # Objects are sorted into bins as wide as the tolerance, but no narrower than this.
 _NARROWEST_BIN_METRES = 0.01
-# An object without a place may be known only by what it refers to, which may have no place either.
-# Each round settles one more step of such a chain.
-_REFERENCE_ROUNDS = 4
+# A step is repeated while it finds pairs, but no more often than this.
+_MOST_ROUNDS = 12
 
 
-class _PairDoubt(NamedTuple):
-    """How much speaks against a pair of objects, the weightiest first. The best sorts first."""
+class _Group(NamedTuple):
+    """The unpaired objects of one kind that have some key."""
 
-    tolerances_apart: float
-    """The distance in whole tolerances, so that a smaller one leaves the say to what follows."""
-    differing_directed_values: int
-    has_other_facts: bool
-    differing_references: int
-    has_other_id: bool
+    old: list[InventoryItem]
+    new: list[InventoryItem]
 
 
 class ObjectMatcher:
-    """Pairs the objects of two states. Rule 1 runs at once, and the others in `pair_remaining`."""
+    """Pairs the objects of two states. Step 1 runs at once, and the others in `pair_remaining`."""
 
     def __init__(self, old: Inventory, new: Inventory) -> None:
-        self._old = old
-        self._new = new
         self.pairs: ItemPairs = {}
-        self._paired_new: set[InventoryItem] = set()
+        self.pair_numbers: PairNumbers = {}
+        self._unpaired = _Group(old.items, new.items)
         for scheme in ("uuid", "designator", "code"):
             self._pair(self._unique_pairs(partial(_keys_of_scheme, scheme)))
-        self._pairs_by_label = self._unique_pairs(_by_label)
+        self._pairs_by_label = dict(self._unique_pairs(_by_label))
 
     def likely_pairs(self) -> ItemPairs:
         """Return the pairs by key, and those by a label that only one object of each state has."""
-        return dict(self._pairs_by_label) | self.pairs
+        return self._pairs_by_label | self.pairs
 
     def pair_remaining(self, overlays: OverlayPair) -> None:
-        """Apply rules 2 to 6."""
-        # Rule 2.
-        self._pair(self._unchanged_pairs(overlays))
-        stayed = self._best_first(self._pairs_at_one_place(overlays), overlays)
-        self._pair((a, b) for a, b in stayed if _share_label(a, b))
-        self._pair((a, b) for a, b in stayed if a.label == b.label and self._have_same_facts(a, b))
-        # Rule 3.
-        self._pair(self._unique_pairs(_by_id_and_label))
-        self._pair(self._pairs_by_label)
-        on_one_track = self._best_first(self._pairs_on_one_track(overlays), overlays)
-        self._pair((a, b) for a, b in on_one_track if _share_label(a, b) and not _keys_clash(a, b))
-        # Rule 4.
-        self._pair((a, b) for a, b in stayed if a.name == b.name or not _keys_clash(a, b))
-        # Rule 5.
-        unlabelled = [
-            (a, b) for a, b in on_one_track if not a.label and not b.label and not _keys_clash(a, b)
-        ]
-        self._pair((a, b) for a, b in unlabelled if a.name == b.name)
-        self._pair((a, b) for a, b in unlabelled if self._have_same_facts(a, b))
-        # Rule 6.
-        self._pair_without_places()
+        """Take steps 2 to 5."""
+        self._overlays = overlays
+        self._likeness = Likeness(overlays, self.pair_numbers)
+        for _ in range(_MOST_ROUNDS):
+            self._pair_unchanged()
+            if not self._pair(_without_rivals(self._possible_pairs(self._without_twins()))):
+                break
+        self._pair_twins()
+        for _ in range(_MOST_ROUNDS):
+            possible = self._possible_pairs(self._unpaired)
+            if not self._pair(_without_rivals(possible)) and not self._pair(possible):
+                break
+            self._pair_unchanged()
+        self._pair(self._possible_pairs(self._unpaired))
+        self._pair_last_of_their_kind()
 
     def unpaired(self) -> tuple[list[InventoryItem], list[InventoryItem]]:
         """Return the old and the new objects that have no partner."""
-        return (
-            [item for item in self._old.items.values() if item not in self.pairs],
-            [item for item in self._new.items.values() if item not in self._paired_new],
-        )
+        return self._unpaired
 
-    def _pair(self, candidates: Iterable[_OldAndNew]) -> None:
-        """Accept each candidate in turn, unless one of its objects has a partner by then."""
+    def _pair(self, candidates: Iterable[_OldAndNew]) -> bool:
+        """Accept each candidate whose objects are free by then. Return whether there was one."""
+        numbers, before_count = self.pair_numbers, len(self.pairs)
         for before, after in candidates:
-            if before not in self.pairs and after not in self._paired_new:
+            if before not in numbers and after not in numbers:
+                numbers[before] = numbers[after] = len(self.pairs)
                 self.pairs[before] = after
-                self._paired_new.add(after)
+        if len(self.pairs) == before_count:
+            return False
+        old, new = ([item for item in items if item not in numbers] for items in self._unpaired)
+        self._unpaired = _Group(old, new)
+        return True
 
-    def _groups(
-        self, old_keys: _GroupKeys, new_keys: _GroupKeys
-    ) -> Iterable[tuple[list[InventoryItem], list[InventoryItem]]]:
-        """Return the unpaired old and new objects for each kind and key."""
-        old_items, new_items = self.unpaired()
-        groups: dict[Hashable, tuple[list[InventoryItem], list[InventoryItem]]]
-        groups = defaultdict(lambda: ([], []))
-        for index, (items, keys) in enumerate([(old_items, old_keys), (new_items, new_keys)]):
-            for item in items:
-                for key in dict.fromkeys(keys(item)):
-                    groups[item.kind, key][index].append(item)
-        return groups.values()
+    def _groups(self, keys: _GroupKeys, among: _Group | None = None) -> list[_Group]:
+        """Return the groups that have objects of both states, by default among all unpaired."""
+        groups: dict[Hashable, _Group] = defaultdict(lambda: _Group([], []))
+        old_items, new_items = among or self._unpaired
+        if not old_items or not new_items:
+            return []
+        for item in old_items:
+            for key in dict.fromkeys(keys(item)):
+                groups[item.kind, key].old.append(item)
+        for item in new_items:
+            for key in dict.fromkeys(keys(item)):
+                if group := groups.get((item.kind, key)):
+                    group.new.append(item)
+        return [group for group in groups.values() if group.new]
 
-    def _unique_pairs(
-        self, keys: _GroupKeys, new_keys: _GroupKeys | None = None
-    ) -> list[_OldAndNew]:
+    def _unique_pairs(self, keys: _GroupKeys) -> list[_OldAndNew]:
         """Return the pairs that share a key which no other unpaired object of their kind has."""
-        return [
-            (old_items[0], new_items[0])
-            for old_items, new_items in self._groups(keys, new_keys or keys)
-            if len(old_items) == len(new_items) == 1
-        ]
+        return [(old[0], new[0]) for old, new in self._groups(keys) if len(old) == len(new) == 1]
 
-    def _have_same_facts(self, before: InventoryItem, after: InventoryItem) -> bool:
-        """Return whether two objects state the same, whichever way their elements run."""
-        return after.facts == before.facts or after.facts == self._old.turned_facts(before)
+    # Steps 2 and 4.
 
-    def _unchanged_pairs(self, overlays: OverlayPair) -> Iterator[_OldAndNew]:
-        """Yield the objects with the same id, kind, label and facts, at exactly the same place."""
-        old_items, _ = self.unpaired()
-        for before in old_items:
-            after = self._new.items.get(before.name)
-            if after is None:
-                continue
-            if (before.kind, before.label, before.facts) == (after.kind, after.label, after.facts):
-                stretches = overlays.old.stretches_of(before)
-                if stretches and stretches == overlays.new.stretches_of(after):
-                    yield before, after
+    def _by_look(self, item: InventoryItem) -> list[Hashable]:
+        return [(self._likeness.appearance(item), self._likeness.linked(item.links))]
 
-    def _pairs_at_one_place(self, overlays: OverlayPair) -> list[_OldAndNew]:
-        """Return the pairs that are at the same place, within the tolerance.
+    def _by_look_and_referrers(self, item: InventoryItem) -> list[Hashable]:
+        return [(*self._by_look(item), self._likeness.linked(item.backlinks))]
 
-        Only objects in the same bin or in neighbouring bins can be, so only those are compared.
-        """
-        width = max(overlays.tolerance, _NARROWEST_BIN_METRES)
-        old_bins = partial(_place_bins, overlays.old, width, (0,))
-        new_bins = partial(_place_bins, overlays.new, width, (-1, 0, 1))
-        nearby: dict[_OldAndNew, None] = {}
-        for old_items, new_items in self._groups(old_bins, new_bins):
-            nearby |= dict.fromkeys(product(old_items, new_items))
-        return [(before, after) for before, after in nearby if overlays.stayed(before, after)]
+    def _pair_unchanged(self) -> None:
+        for _ in range(_MOST_ROUNDS):
+            by_look = self._pair(self._unique_pairs(self._by_look))
+            by_referrers = self._pair(self._unique_pairs(self._by_look_and_referrers))
+            if not by_look and not by_referrers:
+                return
 
-    def _pairs_on_one_track(self, overlays: OverlayPair) -> Iterator[_OldAndNew]:
-        """Yield the pairs that lie on the same corridor."""
-        groups = self._groups(partial(_corridors, overlays.old), partial(_corridors, overlays.new))
-        for old_items, new_items in groups:
-            if len(new_items) <= _MOST_CANDIDATES:
-                yield from product(old_items, new_items)
+    def _without_twins(self) -> _Group:
+        twins = {item for old, new in self._groups(self._by_look) for item in (*old, *new)}
+        old, new = ([item for item in items if item not in twins] for items in self._unpaired)
+        return _Group(old, new)
+
+    def _pair_twins(self) -> None:
+        """One choice decides for all that is linked with it, so it is followed up first."""
+        for _ in range(_MOST_ROUNDS):
+            self._pair_unchanged()
+            if not self._pair(self._independent(self._twin_pairs())):
+                return
+        self._pair(self._twin_pairs())
+
+    def _twin_pairs(self) -> list[_OldAndNew]:
+        """Pair the twins of each group: first those with the same id, then the others in order."""
+        by_id: list[_OldAndNew] = []
+        by_order: list[_OldAndNew] = []
+        id_of = self._likeness.id_of
+        for old, new in self._groups(self._by_look_and_referrers):
+            new_by_id = {id_of(item): item for item in new}
+            namesakes = {a: new_by_id.pop(id_of(a)) for a in old if id_of(a) in new_by_id}
+            taken = set(namesakes.values())
+            by_id += namesakes.items()
+            others = (a for a in old if a not in namesakes), (b for b in new if b not in taken)
+            by_order += zip(*others, strict=False)
+        return by_id + by_order
+
+    def _independent(self, pairs: list[_OldAndNew]) -> Iterator[_OldAndNew]:
+        """Yield the pairs that no chain of unpaired objects links with an earlier one."""
+        graph: nx.Graph[InventoryItem] = nx.Graph()
+        for item in (*self._unpaired.old, *self._unpaired.new):
+            graph.add_node(item)
+            targets = (target for _, target in item.links if target not in self.pair_numbers)
+            graph.add_edges_from((item, target) for target in targets)
+        components = enumerate(nx.connected_components(graph))
+        component_of = {item: number for number, items in components for item in items}
+        used: set[int] = set()
+        for pair in pairs:
+            touched = {component_of[item] for item in pair}
+            if used.isdisjoint(touched):
+                used |= touched
+                yield pair
+
+    # Steps 3 and 5.
+
+    def _possible_pairs(self, among: _Group) -> dict[_OldAndNew, PairCost]:
+        """Return the pairs that can be one object, the best first."""
+        candidates: dict[_OldAndNew, None] = {}
+        for old, new in self._groups(self._clues, among):
+            if len(old) * len(new) <= _MOST_PAIRS_IN_A_GROUP:
+                candidates |= dict.fromkeys(product(old, new))
             else:
-                by_id = {item.name: item for item in new_items}
-                yield from ((item, by_id[item.name]) for item in old_items if item.name in by_id)
+                ranked = (sorted(items, key=self._rank) for items in (old, new))
+                candidates |= dict.fromkeys(zip(*ranked, strict=False))
+        costs = {
+            (a, b): self._likeness.cost(a, b)
+            for a, b in candidates
+            if self._likeness.can_be_one(a, b, has_unique_label=self._pairs_by_label.get(a) is b)
+        }
+        return dict(sorted(costs.items(), key=itemgetter(1)))
 
-    def _best_first(self, pairs: Iterable[_OldAndNew], overlays: OverlayPair) -> list[_OldAndNew]:
-        """Sort pairs of objects that lie on corridors, by their first stretches and their facts."""
+    def _clues(self, item: InventoryItem) -> Iterator[Hashable]:
+        """Yield what an object may share with its partner. Two clues together make small groups."""
+        likeness = self._likeness
+        facts = frozenset((item.facts, item.turned_facts))
+        yield "id", likeness.id_of(item)
+        yield "facts", facts
+        yield "look", *self._by_look(item)
+        if item.label:
+            yield "label", item.label
+        for neighbour in likeness.neighbours(item):
+            yield "neighbour", neighbour
+        corridors = [("corridor", stretch.track) for stretch in likeness.stretches(item)]
+        for place in (*self._place_bins(item), *corridors, *likeness.junctions_near(item)):
+            yield "place", place
+            yield "place and facts", place, facts
+            if item.label:
+                yield "place and label", place, item.label
 
-        def doubt(pair: _OldAndNew) -> _PairDoubt:
-            before, after = pair
-            old = overlays.old.stretches_of(before)[0]
-            new = overlays.new.stretches_of(after)[0]
-            metres_apart = 0.0
-            if old.track == new.track:
-                metres_apart = abs(overlays.shift(old.track, old.low, new.low))
-            directed_values = zip(old.directed_values, new.directed_values, strict=True)
-            old_targets = _reference_targets(before, self._old)
-            new_targets = _reference_targets(after, self._new)
-            return _PairDoubt(
-                tolerances_apart=metres_apart // overlays.tolerance,
-                differing_directed_values=sum(1 for a, b in directed_values if a != b),
-                has_other_facts=not self._have_same_facts(before, after),
-                differing_references=len(old_targets ^ new_targets),
-                has_other_id=before.name != after.name,
-            )
+    def _place_bins(self, item: InventoryItem) -> Iterator[Hashable]:
+        """Yield two bins for each end of the corridor. Objects that have stayed share one."""
+        width = max(self._overlays.tolerance, _NARROWEST_BIN_METRES)
+        overlay, stretches = self._likeness.overlay_of(item), self._likeness.stretches(item)
+        if item.change_bounds:
+            stretches = overlay.on_corridors(item.change_bounds)
+        elif not item.is_junction:
+            stretches = stretches[:1]
+        for stretch in stretches:
+            from_end = stretch.low - overlay.lengths[stretch.track]
+            for origin, metres in (("begin", stretch.low), ("end", from_end)):
+                for step in (0, 1):
+                    yield stretch.track, origin, metres // width + step
 
-        return sorted(pairs, key=doubt)
+    def _rank(self, item: InventoryItem) -> tuple[object, ...]:
+        places = [stretch[:2] for stretch in self._likeness.stretches(item)[:1]]
+        return places, item.label or "", item.name
 
-    def _pair_without_places(self) -> None:
-        """Pair the objects that have no place. Their content is label, facts and references."""
-        for _ in range(_REFERENCE_ROUNDS):
-            self._pair(self._unique_pairs(*_content_keys(self._new_names(), with_id=False)))
-        # Of several with the same content, first those with the same id, then the others in order.
-        self._pair(self._unique_pairs(*_content_keys(self._new_names(), with_id=True)))
-        new_names = self._new_names()
-        for old_items, new_items in self._groups(*_content_keys(new_names, with_id=False)):
-            self._pair(zip(old_items, new_items, strict=False))
-        # Then those whose references have changed, and last those that have kept little but an id.
-        self._pair(self._unique_pairs(_placeless_by_facts))
-        same_id = self._unique_pairs(_placeless_by_id)
-        self._pair((a, b) for a, b in same_id if _share_content(a, b, new_names))
+    def _pair_last_of_their_kind(self) -> None:
+        """An object without a place that states one thing only has nothing left to agree in."""
+        last = self._unique_pairs(lambda item: [] if item.stretches else [None])
+        self._pair((a, b) for a, b in last if self._likeness.differ_in_one_thing(a, b))
 
-    def _new_names(self) -> dict[str, str]:
-        """Return the new id for the old id of each object that is paired so far."""
-        return {before.name: after.name for before, after in self.pairs.items()}
+
+def _without_rivals(costs: dict[_OldAndNew, PairCost]) -> list[_OldAndNew]:
+    """Return the pairs that have fewer changes than any other pair with one of their objects."""
+    changes_by_item: dict[InventoryItem, list[int]] = defaultdict(list)
+    for pair, cost in costs.items():  # The best come first.
+        for item in pair:
+            changes_by_item[item].append(cost.changes)
+
+    def is_clearly_best(item: InventoryItem, changes: int) -> bool:
+        fewest, *next_fewest = changes_by_item[item][:2]
+        return changes == fewest and changes not in next_fewest
+
+    return [
+        pair
+        for pair, cost in costs.items()
+        if all(is_clearly_best(item, cost.changes) for item in pair)
+    ]
 
 
 def _keys_of_scheme(scheme: str, item: InventoryItem) -> list[Hashable]:
@@ -215,83 +256,3 @@ def _keys_of_scheme(scheme: str, item: InventoryItem) -> list[Hashable]:
 
 def _by_label(item: InventoryItem) -> list[Hashable]:
     return [item.label] if item.label else []
-
-
-def _by_id_and_label(item: InventoryItem) -> list[Hashable]:
-    return [(item.name, item.label)] if item.label else []
-
-
-def _placeless_by_facts(item: InventoryItem) -> list[Hashable]:
-    return [(item.label, item.facts)] if item.facts and not item.stretches else []
-
-
-def _placeless_by_id(item: InventoryItem) -> list[Hashable]:
-    return [] if item.stretches else [item.name]
-
-
-def _corridors(overlay: Overlay, item: InventoryItem) -> list[Hashable]:
-    return [stretch.track for stretch in overlay.stretches_of(item)]
-
-
-def _place_bins(
-    overlay: Overlay, width: float, steps: tuple[int, ...], item: InventoryItem
-) -> Iterator[Hashable]:
-    """Yield the bins that are `steps` away from an object's, counted from each end of its corridor.
-
-    An object is binned by its first stretch, and a switch or a crossing by all of its ends.
-    """
-    stretches = overlay.stretches_of(item)
-    if not item.is_junction:
-        stretches = stretches[:1]
-    for stretch in stretches:
-        from_end = stretch.low - overlay.lengths[stretch.track]
-        for origin, metres in (("begin", stretch.low), ("end", from_end)):
-            for step in steps:
-                yield stretch.track, origin, metres // width + step
-
-
-def _content_keys(new_names: dict[str, str], *, with_id: bool) -> tuple[_GroupKeys, _GroupKeys]:
-    """Return the keys that group the old, and the new, objects without a place by their content.
-
-    Only references to paired objects count, under the new ids of those.
-    """
-
-    def content(names: dict[str, str], item: InventoryItem) -> list[Hashable]:
-        if item.stretches:
-            return []
-        references = frozenset(
-            (path, names[target]) for path, target in item.references if target in names
-        )
-        return [(item.label, item.facts, references, item.name if with_id else None)]
-
-    unchanged_names = {name: name for name in new_names.values()}
-    return partial(content, new_names), partial(content, unchanged_names)
-
-
-def _share_content(before: InventoryItem, after: InventoryItem, new_names: dict[str, str]) -> bool:
-    """Return whether two objects have a fact or a reference in common."""
-    if before.facts & after.facts or before.references & after.references:
-        return True
-    return any(
-        (path, new_names.get(target)) in after.references for path, target in before.references
-    )
-
-
-def _share_label(a: InventoryItem, b: InventoryItem) -> bool:
-    return bool(a.label) and a.label == b.label
-
-
-def _reference_targets(item: InventoryItem, state: Inventory) -> set[Hashable]:
-    """Return what an object refers to, by labels and facts instead of ids."""
-    targets: set[Hashable] = set()
-    for path, name in item.references:
-        if target := state.items.get(name):
-            targets.add((path, target.label, target.facts))
-    return targets
-
-
-def _keys_clash(a: InventoryItem, b: InventoryItem) -> bool:
-    """Return whether two objects share a register but no key, so that one replaced the other."""
-    registers_a = {(key.scheme, key.register) for key in a.keys}
-    registers_b = {(key.scheme, key.register) for key in b.keys}
-    return bool(registers_a & registers_b) and a.keys.isdisjoint(b.keys)

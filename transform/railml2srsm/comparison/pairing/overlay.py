@@ -1,46 +1,36 @@
 """Lays the objects of two states on the corridors that they share, so that places can be compared.
 
 The two states may cut a track differently, and run it in opposite directions. So positions on
-elements cannot be compared, but positions on corridors can.
+tracks cannot be compared, but positions on corridors can.
 
-1. Each element gets a placement: where on its corridor it begins, and which way it runs.
+1. Each track gets a placement: where on its corridor it begins, and which way it runs.
 2. An object's stretches are converted to metres along the corridors. Those that continue each
    other become one.
-3. A ring has no end to measure from, so the new ring is turned until its objects best agree with
-   those of the old one.
-4. An old and a new place are the same if they are as far from one end of the corridor. It may be
+3. An old and a new place are the same if they are as far from one end of the corridor. It may be
    either end, since the corridor's length may have changed.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from railml2srsm.comparison.inventory.state import Inventory, InventoryItem, Stretch
-from railml2srsm.comparison.pairing.corridor import ROUNDING_METRES, Corridor, PortPath
-from railml2srsm.model.directions import opposite
+from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
+from railml2srsm.comparison.inventory.state import Inventory
+from railml2srsm.comparison.inventory.tracks import Joint
+from railml2srsm.comparison.pairing.corridor import (
+    ROUNDING_METRES,
+    Corridor,
+    PortPath,
+    place_on_path,
+)
 from railml2srsm.model.precision import MICROMETRE_DIGITS
+from railml2srsm.topology.layout import Port
 
 # Two stretches of one object continue each other if no more than a millimetre is between them.
 _TOUCHING_METRES = 1e-3
 
-# Each way to lay a ring is tried on each pair of stretches. These two bound that work: how many
-# stretches of each state are compared, and how many old ones are tried as the point to lay it by.
-_MOST_RING_STRETCHES = 40
-_MOST_RING_ANCHORS = 4
-# What an old and a new object of one kind, at the same place, count for a way to lay a ring.
-# Direction, side and label add a little. A shared key says that they are the same object, so it
-# outweighs two pairs that agree in all else.
-_SAME_PLACE_ON_RING = 2
-_SAME_DIRECTED_VALUES = 1
-_SAME_LABEL = 1
-_SHARED_KEY = 9
-
-_ItemStretches = list[tuple[InventoryItem, Stretch]]
-
 
 class CorridorPlacement(NamedTuple):
-    """How an element lies on its corridor."""
+    """How a track lies on its corridor."""
 
     corridor: int
     start: float
@@ -49,18 +39,29 @@ class CorridorPlacement(NamedTuple):
     """1 if it runs with the corridor, and -1 if it runs against it."""
 
 
+class CorridorEnd(NamedTuple):
+    """An end of a corridor. It is the same value in both states."""
+
+    corridor: int
+    end: int
+    """0 for its begin, and 1 for its end."""
+
+
 class Overlay:
     """One state in the metres of the corridors. A corridor is known by its number in their list."""
 
     def __init__(self, inventory: Inventory, paths: Sequence[PortPath]) -> None:
         """`paths` are this state's side of each corridor."""
         self.inventory = inventory
+        self.paths = paths
         self.placements: dict[object, CorridorPlacement] = {}
-        """For each element that is in a corridor, how it lies there."""
+        """For each track that is in a corridor, how it lies there."""
         self.lengths: list[float] = []
         """The length of each corridor in this state."""
         self.rings: set[int] = set()
         """The corridors that are rings in this state."""
+        self.ends: dict[Port, CorridorEnd] = {}
+        """For each port at an end of a corridor, which end that is."""
         self._cached_stretches: dict[InventoryItem, list[Stretch]] = {}
         for corridor, path in enumerate(paths):
             metres = 0.0
@@ -73,55 +74,92 @@ class Overlay:
                 self.placements[port.element] = placement
                 metres += length
             self.lengths.append(metres)
+            self.ends[path[0]] = CorridorEnd(corridor, 0)
+            self.ends[path[-1].opposite] = CorridorEnd(corridor, 1)
             if len(path) == 1 and inventory.layout.is_ring(path[0].element):
                 self.rings.add(corridor)
 
     def stretches_of(self, item: InventoryItem) -> list[Stretch]:
         """Return where an object lies on the corridors, each stretch as long as it can be."""
         if item not in self._cached_stretches:
-            stretches = []
-            for stretch in item.stretches:
-                stretches += self._on_corridor(stretch)
-            self._cached_stretches[item] = _join_stretches(stretches)
+            self._cached_stretches[item] = self.on_corridors(item.stretches)
         return self._cached_stretches[item]
 
-    def place_ring(self, element: str, placement: CorridorPlacement) -> None:
+    def corridors_of(self, item: InventoryItem) -> set[int]:
+        """Return the corridors that an object lies on."""
+        return {stretch.track for stretch in self.stretches_of(item)}
+
+    def on_corridors(self, stretches: Iterable[Stretch]) -> list[Stretch]:
+        """Convert stretches of tracks to those of corridors, sorted and as long as they can be."""
+        converted = [part for stretch in stretches for part in self._on_corridor(stretch)]
+        return join_stretches(converted) if len(converted) > 1 else converted
+
+    def joints_on(self, corridor: int) -> list[Joint]:
+        """Return the joints within the tracks of a corridor that are not open both ways."""
+        joints = []
+        for port in self.paths[corridor]:
+            _, _, sign = self.placements[port.element]
+            for joint in self.inventory.tracks.joints.get(port.element, ()):
+                [spot] = self._on_corridor(Stretch(port.element, joint.metres, joint.metres))
+                along_corridor = joint if sign > 0 else joint.reversed()
+                joints.append(along_corridor._replace(metres=spot.low))
+        return joints
+
+    def port_at(self, end: CorridorEnd) -> Port:
+        """Return this state's port at an end of a corridor."""
+        path = self.paths[end.corridor]
+        return path[0] if end.end == 0 else path[-1].opposite
+
+    def place_at(self, corridor: int, metres: float) -> tuple[str, float]:
+        """Return the track and the intrinsic coordinate of a place on a corridor."""
+        path = self.paths[corridor]
+        if corridor not in self.rings:
+            return place_on_path(self.inventory, path, metres)
+        _, start, sign = self.placements[path[0].element]
+        length = self.lengths[corridor]
+        return path[0].element, (metres - start) * sign % length / length
+
+    def name_at(self, corridor: int, metres: float | None = None) -> str:
+        """Return the name that users know for a place on a corridor, by default its middle."""
+        if metres is None:
+            metres = self.lengths[corridor] / 2
+        return self.inventory.tracks.name_at(*self.place_at(corridor, metres))
+
+    def place_ring(self, track: str, placement: CorridorPlacement) -> None:
         """Let a ring begin elsewhere, or run the other way."""
-        self.placements[element] = placement
-        for item, _ in self.inventory.items_on.get(element, ()):
+        self.placements[track] = placement
+        for item, _ in self.inventory.items_on.get(track, ()):
             self._cached_stretches.pop(item, None)
 
     def _on_corridor(self, stretch: Stretch) -> list[Stretch]:
-        """Convert a stretch of an element to one of its corridor.
+        """Convert a stretch of a track to one of its corridor.
 
-        There is none if the element is in no corridor, and there are two across a ring's begin.
+        There is none if the track is in no corridor, and there are two across a ring's begin.
         """
         placement = self.placements.get(stretch.track)
         if placement is None:
             return []
         corridor, start, sign = placement
-        low, high = sorted((start + sign * stretch.low, start + sign * stretch.high))
-        direction, side, value = stretch.directed_values
-        if sign < 0:
-            direction, side = opposite(direction), opposite(side)
-            if value:
-                value = -value
-        bounds = [(low, high)]
-        if corridor in self.rings and self.lengths[corridor]:
+        if sign > 0:
+            low, high = start + stretch.low, start + stretch.high
+        else:
+            low, high, stretch = start - stretch.high, start - stretch.low, stretch.turned()
+        if corridor in self.rings:
             bounds = _wrap_around_ring(low, high, self.lengths[corridor])
-        return [Stretch(corridor, low, high, direction, side, value) for low, high in bounds]
+            return [Stretch(corridor, low, high, *stretch[3:]) for low, high in bounds]
+        return [Stretch(corridor, low, high, *stretch[3:])]
 
 
 def _wrap_around_ring(low: float, high: float, ring_length: float) -> list[tuple[float, float]]:
     """Bring two bounds between 0 and a ring's length. Cut what runs across its begin in two."""
     begin = round(low, MICROMETRE_DIGITS) % ring_length
-    end = begin + high - low
+    end = begin + (high - low)
     if end <= ring_length + ROUNDING_METRES:
         return [(begin, end)]
     return [(begin, ring_length), (0.0, end - ring_length)]
 
 
-def _join_stretches(stretches: list[Stretch]) -> list[Stretch]:
+def join_stretches(stretches: Iterable[Stretch]) -> list[Stretch]:
     """Join the stretches that continue each other. On each corridor, the spots come first."""
     joined: list[Stretch] = []
     for stretch in sorted(stretches, key=_joining_order):
@@ -136,7 +174,7 @@ def _continues(first: Stretch, second: Stretch) -> bool:
     """Return whether a stretch goes on where an earlier one ends. Spots never do."""
     return (
         first.track == second.track
-        and first.directed_values == second.directed_values
+        and first[3:] == second[3:]
         and first.low < first.high
         and second.low < second.high
         and second.low <= first.high + _TOUCHING_METRES
@@ -146,12 +184,14 @@ def _continues(first: Stretch, second: Stretch) -> bool:
 def _joining_order(stretch: Stretch) -> tuple[object, ...]:
     """Sort those next to each other that may be joined. The values may be None, so go by text."""
     has_length = stretch.low < stretch.high
-    return stretch.track, str(stretch.directed_values), has_length, stretch.low, stretch.high
+    return stretch.track, str(stretch[3:]), has_length, stretch.low, stretch.high
 
 
 def _place_order(stretch: Stretch) -> tuple[object, ...]:
+    """The bounds are rounded, so that noise does not reorder what lies at one place."""
     has_length = stretch.low < stretch.high
-    return stretch.track, has_length, stretch.low, stretch.high
+    bounds = round(stretch.low, MICROMETRE_DIGITS), round(stretch.high, MICROMETRE_DIGITS)
+    return stretch.track, stretch.is_vague, has_length, bounds
 
 
 class OverlayPair:
@@ -164,86 +204,75 @@ class OverlayPair:
         self.tolerance = tolerance + ROUNDING_METRES
         self.old = Overlay(old, [corridor.old for corridor in corridors])
         self.new = Overlay(new, [corridor.new for corridor in corridors])
-        for ring in self.old.rings & self.new.rings:
-            self._fit_ring(ring)
+
+    def growth(self, corridor: int) -> float:
+        """Return by how many metres a corridor has become longer."""
+        return self.new.lengths[corridor] - self.old.lengths[corridor]
 
     def shift(self, corridor: Any, before: float, after: float) -> float:
         """Return how far a place has moved, seen from the corridor's end that shows less."""
-        old_length, new_length = self.old.lengths[corridor], self.new.lengths[corridor]
         from_begin = after - before
-        from_end = (after - new_length) - (before - old_length)
-        shifts = [from_begin, from_end]
+        shifts = [from_begin, from_begin - self.growth(corridor)]
         if corridor in self.new.rings:
-            shifts += [from_begin - new_length, from_begin + new_length]
+            length = self.new.lengths[corridor]
+            shifts += [from_begin - length, from_begin + length]
         return min(shifts, key=abs)
 
     def coincide(self, old: Stretch, new: Stretch) -> bool:
-        """Return whether an old and a new stretch are at the same place."""
+        """Return whether an old and a new stretch are at the same place, as far as is known."""
+        if old.track != new.track or old.is_vague != new.is_vague:
+            return False
+        if old.is_vague and self.overlap(old, new):
+            return True
         return (
-            old.track == new.track
-            and abs(self.shift(old.track, old.low, new.low)) <= self.tolerance
+            abs(self.shift(old.track, old.low, new.low)) <= self.tolerance
             and abs(self.shift(old.track, old.high, new.high)) <= self.tolerance
         )
 
-    def stayed(self, before: InventoryItem, after: InventoryItem) -> bool:
-        """Return whether an old and a new object are at the same place."""
-        old_stretches = self.old.stretches_of(before)
-        new_stretches = self.new.stretches_of(after)
-        if not old_stretches:
+    def overlap(self, old: Stretch, new: Stretch) -> bool:
+        """Return whether two stretches share some track, seen from both ends of their corridor."""
+        if old.track != new.track:
             return False
-        if old_stretches == new_stretches:
+        return all(
+            min(old.high + step, new.high) - max(old.low + step, new.low) > self.tolerance
+            for step in (0.0, self.growth(old.track))
+        )
+
+    def all_coincide(self, old: Sequence[Stretch], new: Sequence[Stretch]) -> bool:
+        """Return whether two sorted lists of stretches are at the same places."""
+        return old == new or (len(old) == len(new) and all(map(self.coincide, old, new)))
+
+    def stayed(self, before: InventoryItem, after: InventoryItem) -> bool:
+        """Return whether an old and a new object cover the same places, whichever way they face."""
+        old, new = self.old.stretches_of(before), self.new.stretches_of(after)
+        if not old or not new:
+            return False
+        if self.all_coincide(old, new):
             return True
         if before.is_junction or after.is_junction:
-            return any(self.coincide(old, new) for old in old_stretches for new in new_stretches)
-        if len(old_stretches) != len(new_stretches):
+            return any(self.coincide(a, b) for a in old for b in new)
+        return self.all_coincide(_bare(old), _bare(new))
+
+    def begins_alike(self, before: InventoryItem, after: InventoryItem) -> bool:
+        """Return whether a change point has stayed, though its value may end elsewhere.
+
+        On a track that is written the other way round, it stands at the other end of its stretch.
+        """
+        old, new = before.change_bounds, after.change_bounds
+        if old is None or new is None:
             return False
-        return all(map(self.coincide, old_stretches, new_stretches))
+        begins, far_ends = (old.begin, new.begin), [(old.begin, new.end), (old.end, new.begin)]
+        if self.coinciding_spots(*begins):
+            return True
+        spots = [pair for bounds in far_ends for pair in self.coinciding_spots(*bounds)]
+        return any(a.direction == b.direction for a, b in spots)
 
-    def _fit_ring(self, ring: int) -> None:
-        """Lay the new element of a ring so that its objects best agree with the old ones."""
-        old_element = self.corridors[ring].old[0].element
-        new_element = self.corridors[ring].new[0].element
-        # The old stretches are in the metres of the corridor, the new in those of their element.
-        old_objects: _ItemStretches = []
-        for item, _ in self.old.inventory.items_on.get(old_element, ()):
-            old_objects += [(item, stretch) for stretch in self.old.stretches_of(item)]
-        old_objects = old_objects[:_MOST_RING_STRETCHES]
-        new_objects = self.new.inventory.items_on.get(new_element, [])[:_MOST_RING_STRETCHES]
-
-        def agreement(placement: CorridorPlacement) -> int:
-            self.new.place_ring(new_element, placement)
-            return self._ring_agreement(old_objects, new_objects)
-
-        placements = [
-            self.new.placements[new_element],
-            *_ring_placements(ring, old_objects[:_MOST_RING_ANCHORS], new_objects),
-        ]
-        self.new.place_ring(new_element, max(placements, key=agreement))
-
-    def _ring_agreement(self, old_objects: _ItemStretches, new_objects: _ItemStretches) -> int:
-        """Score how well the objects of a ring agree, as the new ring is laid at present."""
-        score = 0
-        for (before, old_stretch), (after, _) in product(old_objects, new_objects):
-            if before.kind != after.kind:
-                continue
-            for new_stretch in self.new.stretches_of(after):
-                if not self.coincide(old_stretch, new_stretch):
-                    continue
-                score += _SAME_PLACE_ON_RING
-                if old_stretch.directed_values == new_stretch.directed_values:
-                    score += _SAME_DIRECTED_VALUES
-                if before.label == after.label:
-                    score += _SAME_LABEL
-                if before.keys & after.keys:
-                    score += _SHARED_KEY
-        return score
+    def coinciding_spots(self, old: Stretch, new: Stretch) -> list[tuple[Stretch, Stretch]]:
+        """Return two spots of tracks as they lie on their corridor, if they are at one place."""
+        spots = zip(self.old.on_corridors([old]), self.new.on_corridors([new]), strict=False)
+        return [(a, b) for a, b in spots if self.coincide(a, b)]
 
 
-def _ring_placements(
-    ring: int, old_objects: _ItemStretches, new_objects: _ItemStretches
-) -> Iterator[CorridorPlacement]:
-    """Yield the placements that put a new object on an old one of its kind, either way round."""
-    for (before, old_stretch), (after, new_stretch) in product(old_objects, new_objects):
-        if before.kind == after.kind:
-            yield CorridorPlacement(ring, start=old_stretch.low - new_stretch.low, sign=1)
-            yield CorridorPlacement(ring, start=old_stretch.high + new_stretch.low, sign=-1)
+def _bare(stretches: Iterable[Stretch]) -> list[Stretch]:
+    """Return what some stretches cover, without their directions, sides and values."""
+    return join_stretches(Stretch(*stretch[:3], is_vague=stretch.is_vague) for stretch in stretches)

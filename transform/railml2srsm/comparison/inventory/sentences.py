@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from railml2srsm.comparison.inventory.state import Inventory, InventoryItem
+from railml2srsm.comparison.inventory.items import InventoryItem
+from railml2srsm.comparison.inventory.state import Inventory
 from railml2srsm.model.kinds import STATION, TRAIN_DETECTOR
 from railml2srsm.topology.layout import SAME_PLACE_METRES, Port
 from railml2srsm.topology.traversal import nearest_first
@@ -22,7 +23,10 @@ _LEAST_METRES_AHEAD = 2 * SAME_PLACE_METRES
 
 def describe_item(item: InventoryItem) -> str:
     """Return an object in words, as in `signal A1`."""
-    return f"{_noun(item.entity.kind)} {item.label or item.name}"
+    noun = _noun(item.entity.kind)
+    if item.label or item.entity.name:
+        return f"{noun} {item.label or item.name}"
+    return f"{noun} of {item.name}"
 
 
 def _noun(kind: str) -> str:

@@ -10,24 +10,24 @@ from hypothesis import strategies as st
 
 from railml2srsm import diff
 from tests.command import run
+from tests.comparison.states import changes, named_signal, sentences
 from tests.networks import FLIP, networks, railml_variants
-from tests.tracks import ROOT, SAMPLE, TURNOUT, TWIN, convert, piece, railml, signal, stretch, tag
+from tests.tracks import (
+    LOOP,
+    ROOT,
+    SAMPLE,
+    TURNOUT,
+    TWIN,
+    convert,
+    piece,
+    railml,
+    signal,
+    stretch,
+    tag,
+)
 from tests.tracks2 import document, link, track
 
 LATER = ROOT / "data" / "sample-later.xml"
-LOOP = "a.1=b.0 a.1=c.0 b.0|c.0 b.1=d.0 c.1=d.0 b.1|c.1"
-
-
-def changes(old, new, **options):
-    """Return the kind, the type, the old id and the new id of each change, sorted."""
-    result = diff(convert(old), convert(new), **options)
-    return sorted(
-        (change.kind, change.type, change.old or "", change.new or "") for change in result.changes
-    )
-
-
-def named_signal(name, label, on, **place):
-    return signal(name, on, **place).replace("</signalIS>", tag("name", name=label) + "</signalIS>")
 
 
 def test_the_later_sample_has_its_three_changes():
@@ -85,10 +85,6 @@ def line_to_the_east(*objects, eastwards):
         for name, pos in (("West", west), ("East", east))
     ]
     return railml("a:1000", "", *stations, *objects)
-
-
-def sentences(old, new):
-    return [change.sentence for change in diff(convert(old), convert(new)).changes]
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def reported_changes(a, b):
     comparison = railml2srsm.compare(a, b)
     if not comparison.same:
         complaints.append(f"compare: {comparison.differences[:1]}")
-    if changes := railml2srsm.diff(a, b).changes:
+    if changes := railml2srsm.diff(a, b, mileage=True, coordinates=True).changes:
         complaints.append(f"diff: {len(changes)} changes, first: {changes[0].sentence}")
     return complaints
 

@@ -15,8 +15,8 @@ from railml2srsm.comparison.change import Change
 from railml2srsm.comparison.changes.change_log import ChangeLog
 from railml2srsm.comparison.changes.edits import Edit
 from railml2srsm.comparison.changes.statement_edits import StatementEdits
+from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
-from railml2srsm.comparison.inventory.sentences import describe_item
 from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
 from railml2srsm.model.entities import COMMENT, LABEL, Text
 

@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.change import Change
 from railml2srsm.comparison.changes.change_log import ChangeLog
+from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs, Stretch
-from railml2srsm.comparison.inventory.sentences import describe_item
 from railml2srsm.comparison.inventory.state import Inventory
 from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
 from railml2srsm.text import format_metres

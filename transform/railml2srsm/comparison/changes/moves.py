@@ -3,8 +3,8 @@
 from functools import cached_property
 from itertools import product
 
+from railml2srsm.comparison.changes.headings import Headings
 from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
-from railml2srsm.comparison.inventory.sentences import describe_heading
 from railml2srsm.comparison.pairing.overlay import OverlayPair
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
@@ -20,6 +20,7 @@ class Moves:
     def __init__(self, overlays: OverlayPair) -> None:
         self._overlays = overlays
         self._new = overlays.new.inventory
+        self._headings = Headings(self._new)
 
     def describe(self, before: InventoryItem, after: InventoryItem) -> str:
         """Return the words for an object that has not stayed."""
@@ -96,7 +97,7 @@ class Moves:
         if not all(map(self._is_measured, passed)) and not self._is_measured_between(start, goal):
             return f"moved along {goal_name}"
         goal_metres = goal.begin * tracks.length(goal.element)
-        heading = describe_heading(self._new, goal.element, goal_metres, forward)
+        heading = self._headings.describe(goal.element, goal_metres, forward=forward)
         return f"moved {format_metres(metres)}{heading}"
 
     def _is_measured(self, track: str) -> bool:

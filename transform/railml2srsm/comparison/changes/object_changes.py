@@ -19,8 +19,8 @@ from railml2srsm.comparison.changes.change_log import ChangeLog
 from railml2srsm.comparison.changes.directed_values import directed_changes
 from railml2srsm.comparison.changes.moves import Moves
 from railml2srsm.comparison.changes.statement_edits import StatementEdits
+from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs
-from railml2srsm.comparison.inventory.sentences import describe_item
 from railml2srsm.comparison.inventory.statements import OWNER
 from railml2srsm.comparison.pairing.overlay import OverlayPair
 from railml2srsm.model.kinds import STATION, SWITCH

@@ -9,8 +9,9 @@ It also finds the switches whose left and right legs are swapped, which is told 
 
 from railml2srsm.comparison.change import Change
 from railml2srsm.comparison.changes.change_log import ChangeLog
+from railml2srsm.comparison.changes.headings import Headings
+from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs
-from railml2srsm.comparison.inventory.sentences import describe_heading, describe_item
 from railml2srsm.comparison.inventory.tracks import StatedLength
 from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
 from railml2srsm.text import format_metres
@@ -25,6 +26,7 @@ class TrackChanges:
         self._log = log
         self._old = overlays.old.inventory
         self._new = overlays.new.inventory
+        self._headings = Headings(self._new)
         self._new_port = {
             port: overlays.new.port_at(end) for port, end in overlays.old.ends.items()
         }
@@ -98,7 +100,7 @@ class TrackChanges:
         enter = self._new_port[min(junction, key=lambda port: growth[port])]
         forward = enter.number == 0
         start = 0.0 if forward else self._new.length(enter.element)
-        heading = describe_heading(self._new, enter.element, start, forward)
+        heading = self._headings.describe(enter.element, start, forward=forward)
         before, after = self._devices[junction]
         sentence = f"{describe_item(after)} moved {format_metres(abs(growth[first]))}{heading}"
         change = Change("moved", after.entity.kind, before.name, after.name, sentence)

@@ -7,5 +7,5 @@ Start with `state`, which gathers the work of the others:
 - `exclusions` is the one table of what is not compared.
 - `statements` gives what an object states, and `item_places` where it lies.
 - `landmarks` gives the mileage and the coordinates along a track.
-- `sentences` has the words for an object and for a direction.
+- `item_words` says what an object is called.
 """

@@ -14,8 +14,8 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
+from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, PairNumbers, Stretch
-from railml2srsm.comparison.inventory.sentences import describe_item
 from railml2srsm.comparison.inventory.statements import Whole, as_whole
 from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
 from railml2srsm.model.elements import stated_relation

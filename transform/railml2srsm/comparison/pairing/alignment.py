@@ -17,7 +17,7 @@ from railml2srsm.comparison.matching import match_ports
 from railml2srsm.comparison.pairing.alignment_score import CorridorScorer
 from railml2srsm.comparison.pairing.alignment_side import AlignmentSide, colour_ports
 from railml2srsm.comparison.pairing.corridor import ROUNDING_METRES, Corridor
-from railml2srsm.comparison.pairing.growth import Demand, Growth
+from railml2srsm.comparison.pairing.growth import Growth
 from railml2srsm.comparison.pairing.marks import distance_classes, sightings_of
 from railml2srsm.comparison.pairing.seeds import Seeds
 from railml2srsm.topology.layout import Port
@@ -52,7 +52,8 @@ class Alignment:
             if exact and all(map(self._scorer.has_same_landmarks, exact)):
                 return exact
         colour_ports((self.old, self.new), self.classes)
-        grown = self._grown_corridors()
+        seeds = Seeds(self.old, self.new, self._same_objects)
+        grown = Growth(self.old, self.new, self._scorer, seeds, self._tolerance).run()
         if not exact:
             return grown
         return max(exact, grown, key=lambda corridors: sum(map(self._scorer.score, corridors)))
@@ -103,25 +104,6 @@ class Alignment:
         except RecursionError:  # The layouts are too symmetric. Growing needs no recursion.
             return []
         return _corridors_of(match or {})
-
-    def _grown_corridors(self) -> list[Corridor]:
-        growth = Growth(self.old, self.new, self._scorer, self._tolerance)
-        seeds = Seeds(self.old, self.new, self._same_objects)
-        for seed in seeds.likely():
-            growth.grow_from_seed(*seed, Demand.CONVINCING)
-
-        growth.grow_from_match(Demand.SAME_LENGTH)
-        for seed in seeds.with_evidence():
-            growth.grow_from_seed(*seed, Demand.SAME_LENGTH)
-        for seed in seeds.blind():
-            growth.grow_from_seed(*seed, Demand.SAME_LENGTH)
-
-        growth.grow_from_match(Demand.FITTING)
-        for seed in seeds.all():
-            growth.grow_from_seed(*seed, Demand.FITTING)
-        for seed in seeds.blind():
-            growth.grow_from_seed(*seed, Demand.FITTING)
-        return growth.corridors
 
 
 def _corridors_of(match: dict[Port, Port]) -> list[Corridor]:

@@ -1,13 +1,12 @@
 """Proposes where a match of tracks may start.
 
-A *seed* is an old track with the new ones that it may be. Those are proposed for what they share
-with it: an object, a place on the map, a colour or an id. Seeds are made one by one while the match
-grows, so that they leave out what it has taken.
+A *seed* is a first corridor. Old tracks are put forward for it one by one while the match grows, so
+that they leave out what it has taken. For each, new tracks are proposed that share something with
+it: an object, a place on the map, an id or a colour.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
 from railml2srsm.comparison.inventory.items import ItemPairs
 from railml2srsm.comparison.pairing.alignment_side import (
@@ -24,13 +23,6 @@ _MOST_BLIND_PAIRS = 100
 # Two middles are at one place if they agree to these decimals, which is about ten metres.
 _DEGREE_DIGITS = 4
 _METRE_DIGITS = -1
-
-
-class Seed(NamedTuple):
-    """The match may start with the best corridor from one of these old and new ports."""
-
-    old_ports: list[Port]
-    new_ports: list[Port]
 
 
 class Seeds:
@@ -55,49 +47,39 @@ class Seeds:
         self._new_by_id = {new.port_in_file(port): port for port in new.ports}
         self._old_by_id = {old.port_in_file(port): port for port in old.ports}
 
-    def likely(self) -> Iterator[Seed]:
-        """Yield the tracks that share objects, have a unique colour, or show no change nearby."""
-        by_objects = sorted(self._shared_objects.items(), key=lambda row: -max(row[1].values()))
-        yield from self._seeds(track for track, _ in by_objects)
+    def likely(self) -> Iterator[str]:
+        """Yield the tracks that have a unique colour, share objects, or show no change nearby."""
+        return (track for track in self._likely() if track not in self._old.matched)
+
+    def _likely(self) -> Iterator[str]:
         for depth in reversed(DEPTHS[FIRST_LOOK_AHEAD_DEPTH:]):
             colours, new_tracks = self._old.colours[depth], self._new_by_colour[depth]
             counts = Counter(colours.values())
-            yield from self._seeds(
-                port.element
-                for port, colour in colours.items()
-                if counts[colour] == len(new_tracks.get(colour, ())) == 1
-            )
-        yield from self._seeds(
-            track for track in self._old.unmatched_tracks() if self._unlikeness(track) == 0
-        )
+            for port, colour in colours.items():
+                if counts[colour] == len(new_tracks.get(colour, ())) == 1:
+                    yield port.element
+        shared = self._shared_objects
+        yield from sorted(shared, key=lambda track: -max(shared[track].values()))
+        yield from (track for track in self._old.unmatched_tracks() if self._unlikeness(track) == 0)
 
-    def with_evidence(self) -> Iterator[Seed]:
-        """Yield the tracks that share an object, a place or an id, and only with those."""
-        for track in self._old.unmatched_tracks():
-            yield self._seed(track, self._by_evidence(track))
+    def others(self) -> list[str]:
+        """Return every track that is left, first those that look most like a new one."""
+        return sorted(self._old.unmatched_tracks(), key=self._unlikeness)
 
-    def all(self) -> Iterator[Seed]:
-        """Yield every track that is left. Those that look like a new one the furthest are first."""
-        yield from self._seeds(sorted(self._old.unmatched_tracks(), key=self._unlikeness))
+    def new_ports_for(self, track: str, *, by_likeness: bool) -> list[Port]:
+        """Return the ports of the new tracks that an old one may be.
 
-    def blind(self) -> Iterator[Seed]:
-        """Yield all tracks with all, if they are few and none is matched."""
-        old_tracks, new_tracks = self._old.unmatched_tracks(), self._new.unmatched_tracks()
-        if not self._old.matched and len(old_tracks) * len(new_tracks) <= _MOST_BLIND_PAIRS:
-            old_ports = [port for track in old_tracks for port in self._old.layout.ports(track)]
-            yield Seed(old_ports, self._new.ports)
-
-    def _seeds(self, old_tracks: Iterable[str]) -> Iterator[Seed]:
-        for track in old_tracks:
-            if track not in self._old.matched:
-                proposed = self._by_evidence(track)
-                proposed += self._beside(proposed)
-                yield self._seed(track, proposed + self._by_colour(track))
-
-    def _seed(self, old_track: str, new_tracks: list[str]) -> Seed:
+        Without `by_likeness`, it is not enough that they look alike. If nothing is matched yet and
+        the tracks are few, all are proposed.
+        """
         layout = self._new.layout
-        new_ports = [port for track in dict.fromkeys(new_tracks) for port in layout.ports(track)]
-        return Seed(self._old.layout.ports(old_track), new_ports)
+        proposed = self._by_evidence(track)
+        if by_likeness:
+            proposed += [*self._beside(proposed), *self._by_colour(track)]
+        pair_count = len(self._old.layout.elements) * len(layout.elements)
+        if not self._old.matched and pair_count <= _MOST_BLIND_PAIRS:
+            proposed += layout.elements
+        return [port for new_track in dict.fromkeys(proposed) for port in layout.ports(new_track)]
 
     def _by_evidence(self, track: str) -> list[str]:
         namesakes = (

@@ -242,3 +242,37 @@ def test_two_versions_are_compared_with_a_note_on_what_was_not():
     [note] = diff(SAMPLE, TWIN).notes
     assert note.startswith("Only one state is railML 2.")
     assert notes(speeds((1, 80)), speeds((1, 80))) == []
+
+
+def test_a_state_that_goes_to_the_next_element_of_its_track_counts():
+    def closed(element):
+        state = tag("elementState", id="works", refersToElement=element, value="closed")
+        return railml("a:1000 b:300", "a.1=b.0", tag("infrastructureState", state, id="states"))
+
+    assert changes(closed("a"), closed("b")) == [("changed", "elementState", "works", "works")]
+
+
+def test_what_an_extension_calls_pos_is_a_fact():
+    def with_lamp(pos):
+        lamp = f'<x:lamp xmlns:x="https://example.org/lamps" pos="{pos}"/>'
+        return railml("a:400", "", named_signal("s", "A", "a", lamp, pos=100))
+
+    assert sentences(with_lamp(1), with_lamp(2)) == [
+        "signal A changed: lamp.pos is '2', and was '1'"
+    ]
+
+
+def test_a_position_that_could_not_be_used_is_noted():
+    old, new = (railml("a", "", signal("s", "a", pos=pos)) for pos in (100, 300))
+    assert changes(old, new) == []
+    assert notes(old, new) == [
+        f"Some of the {which} state could not be used, and so was not compared:"
+        " 1 × unusable-position."
+        for which in ("old", "new")
+    ]
+
+
+def test_a_graph_of_another_producer_is_compared_with_a_note(corpus):
+    result = diff(corpus / "uic-example.ttl", corpus / "uic-example.ttl")
+    assert result.changes == []
+    assert any("was not made from railML" in note for note in result.notes)

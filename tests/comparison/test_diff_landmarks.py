@@ -5,7 +5,7 @@ import pytest
 from railml2srsm import diff
 from tests.command import run
 from tests.comparison.states import changes, notes, sentences
-from tests.tracks import SAMPLE, TWIN, element, mileage, point, railml, signal
+from tests.tracks import SAMPLE, TWIN, element, mileage, point, railml, signal, tag
 
 METRES_PER_DEGREE_NORTH = 111_323  # At 55 degrees north.
 
@@ -25,10 +25,10 @@ def test_a_new_kilometring_is_one_change_for_each_stretch_if_it_is_asked_for():
     old = kilometred(0, 100, 200)
     assert changes(old, kilometred(50, 150, 250)) == []
     assert sentences(old, kilometred(50, 150, 250), mileage=True) == [
-        "track a_to_c has other mileage on 300 m: 50 m at a place that had 0 m"
+        "track a_to_c has other mileage from 0 m to 300 m: 50 m at a place that had 0 m"
     ]
     assert sentences(old, kilometred(0, 100, 230), mileage=True) == [
-        "track a_to_c has other mileage on 100 m: 230 m at a place that had 200 m"
+        "track a_to_c has other mileage from 200 m to 300 m: 230 m at a place that had 200 m"
     ]
     two = changes(old, kilometred(-20, 100, 230), mileage=True)
     assert two == [("changed", "mileage", "a_to_c", "a_to_c")] * 2
@@ -65,14 +65,14 @@ def test_a_new_survey_is_one_change_for_each_stretch_if_it_is_asked_for():
     assert changes(old, surveyed(3, 3)) == []
     assert changes(old, surveyed(0, 0.3, 0), coordinates=True) == []
     assert sentences(old, surveyed(0, 0, 3, 0, 0), coordinates=True) == [
-        "track a has other coordinates on 320 m: they are up to 3 m from the old ones"
+        "track a has other coordinates from 160 m to 480 m: they are up to 3 m from the old ones"
     ]
 
 
 def test_coordinates_without_a_crs_are_compared_too():
     old, new = (railml([element("a", 100, (0, point(0, 0)), (1, point(100, y)))]) for y in (0, 2))
     assert sentences(old, new, coordinates=True) == [
-        "track a has other coordinates on 100 m: they are up to 2 m from the old ones"
+        "track a has other coordinates from 0 m to 100 m: they are up to 2 m from the old ones"
     ]
 
 
@@ -98,7 +98,7 @@ def test_a_landmark_that_a_state_lacks_is_not_passed_over(option):
         else bare.replace(element("a", 640), element("a", 640, (0, 0), (1, 640)))
     )
     assert sentences(equipped, bare, **{option: True}) == [
-        f"track a has other {option} on 640 m: only the old state has any"
+        f"track a has other {option} from 0 m to 640 m: only the old state has any"
     ]
 
 
@@ -120,4 +120,26 @@ def test_the_command_has_both_flags(flag, old, new, tmp_path):
     assert run("diff", "old.xml", "new.xml", cwd=tmp_path).returncode == 0
     done = run("diff", "old.xml", "new.xml", flag, "-o", "changes.html", cwd=tmp_path)
     assert done.returncode == 1
-    assert f"has other {flag[2:]} on" in done.stdout
+    assert f"has other {flag[2:]} from" in done.stdout
+
+
+def test_two_systems_that_swap_their_measures_are_a_change():
+    def state(first, second):
+        ends = [
+            (at, mileage(first + 100 * at), mileage(second + 100 * at, system="l2"))
+            for at in (0, 1)
+        ]
+        systems = [
+            tag("linearPositioningSystem", tag("name", name=name.upper()), id=name, units="m")
+            for name in ("l1", "l2")
+        ]
+        return railml([element("a", 100, *ends)], "", *systems).replace('Ref="lps"', 'Ref="l1"')
+
+    assert sentences(state(0, 5000), state(5000, 0), mileage=True) == [
+        "track a has other mileage from 0 m to 100 m: 5,000 m at a place that had 0 m"
+    ]
+
+
+def test_a_mileage_that_is_stated_at_one_point_counts():
+    old, new = (railml([element("a", 100, (0, measure))]) for measure in (0, 700))
+    assert [type_ for _, type_, _, _ in changes(old, new, mileage=True)] == ["mileage"]

@@ -4,7 +4,7 @@ import pytest
 
 from railml2srsm import diff
 from tests.comparison.states import changes, named_signal, notes, sentences, turnout
-from tests.tracks import TURNOUT, composite, convert, element, railml, signal, tag
+from tests.tracks import TURNOUT, composite, convert, element, railml, reloaded, signal, tag
 from tests.tracks2 import document, link, track
 
 
@@ -131,3 +131,28 @@ def test_the_ids_of_a_change_are_those_that_the_networks_know():
     [change] = diff(old, new).changes
     assert change.old in set(old.table("elements")["id"])
     assert change.new in set(new.table("elements")["id"])
+
+
+def test_a_one_way_joint_that_moves_is_one_change():
+    signals = named_signal("s", "A", "a", pos=100), named_signal("t", "B", "a", pos=150)
+    old, new = (railml(f"a:{at} b:{1000 - at}", "a.1>b.0", *signals) for at in (400, 450))
+    assert sentences(old, new) == ["the joint between a and b moved 50 m"]
+
+
+def test_a_relation_of_the_meso_level_counts_whichever_element_it_calls_a():
+    def state(meso_relation):
+        elements = ["a:400 b:600", composite("m", "a"), composite("n", "b")]
+        return railml(elements, f"a.1=b.0 {meso_relation}", levels={"Meso": "m n"})
+
+    assert changes(state("m.1>n.0"), state("n.0<m.1")) == []
+    assert changes(state("m.1=n.0"), state("m.1|n.0")) == [
+        ("changed", "netRelation", "nr_m1_n0", "nr_m1_n0")
+    ]
+
+
+def test_macro_nodes_without_parts_are_the_same_once_stored():
+    levels = {"Micro": "a", "Macro": "west line east"}
+    network = convert(
+        railml("a:400 west line:900 east", "west.1=line.0 line.1=east.0", levels=levels)
+    )
+    assert diff(network, reloaded(network)).changes == []

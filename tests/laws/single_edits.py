@@ -115,6 +115,14 @@ def editable_nodes(root):
             yield node
 
 
+def ids_at_the_spot_of(node, name):
+    """Return the objects that stand where one does. Nothing may tell them from it."""
+    for spot in node.xpath("//*[@id=$name]/*[@pos]", name=name):
+        place = {"on": spot.get("netElementRef", ""), "pos": spot.get("pos")}
+        return set(node.xpath("//*[*[@netElementRef=$on][@pos=$pos]]/@id", **place))
+    return set()
+
+
 def other_value(node, key, ids_by_kind, chance):
     """Return another value for an attribute, or None if it has none that makes a single change."""
     value = node.get(key)
@@ -126,7 +134,7 @@ def other_value(node, key, ids_by_kind, chance):
         if value in ids and key not in TEXTS:
             is_of_topology = kind in ("netElement", "netRelation", "connection")
             stated = {sibling.get(key) for sibling in node.getparent()}
-            others = sorted(ids - stated)
+            others = sorted(ids - stated - ids_at_the_spot_of(node, value))
             return chance.choice(others) if others and not is_of_topology else None
     if key == "course":
         return None

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from railml2srsm.api.network import Network, unwrap
-from railml2srsm.comparison.all_changes import DiffOptions, changes_between
+from railml2srsm.comparison.all_changes import DiffOptions
 from railml2srsm.comparison.change import Change
 from railml2srsm.io.output import PathLike
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import DEFAULT_TOLERANCE, require_tolerance
 from railml2srsm.pipeline.change_report import ChangeReport
-from railml2srsm.pipeline.comparison import open_for_comparison
+from railml2srsm.pipeline.comparison import find_changes, open_for_comparison
 from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.read.stored_graph import GraphSource
 from railml2srsm.text import SHOWN_IN_NOTEBOOK, first_lines
@@ -131,5 +131,5 @@ def diff(
         old_state = open_for_comparison(unwrap(old))
         new_state = open_for_comparison(unwrap(new))
         options = DiffOptions(tolerance, mileage, coordinates)
-        found = changes_between(old_state.railway, new_state.railway, options)
+        found = find_changes(old_state, new_state, options)
         return Diff(found.changes, (old_state, new_state), found.notes)

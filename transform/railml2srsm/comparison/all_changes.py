@@ -25,6 +25,7 @@ from railml2srsm.comparison.inventory.state import Inventory
 from railml2srsm.comparison.inventory.tracks import Tracks
 from railml2srsm.comparison.pairing.alignment import Alignment
 from railml2srsm.comparison.pairing.object_matching import ObjectMatcher
+from railml2srsm.comparison.pairing.offsets import settle_offsets
 from railml2srsm.comparison.pairing.overlay import OverlayPair
 from railml2srsm.comparison.pairing.rings import fit_rings
 from railml2srsm.comparison.pairing.symmetry import notes_on_symmetry
@@ -56,7 +57,8 @@ def changes_between(old: Railway, new: Railway, options: DiffOptions) -> FoundCh
     matcher = ObjectMatcher(old_state, new_state)
     alignment = Alignment(old_state, new_state, matcher.likely_pairs(), options.tolerance)
     overlays = OverlayPair(old_state, new_state, alignment.corridors, options.tolerance)
-    fit_rings(overlays)
+    fit_rings(overlays, alignment.landmarks)
+    settle_offsets(overlays, alignment.landmarks)
     matcher.pair_remaining(overlays)
 
     log = ChangeLog()

@@ -162,17 +162,18 @@ def rough_length(points: Sequence[Point]) -> float:
     """Return the metres along a line in degrees, closely enough for a check and without pyproj."""
     total = 0.0
     for a, b in pairwise(points):
-        total += math.hypot(*_metres_east_and_north(a, b))
+        total += math.hypot(*metres_east_and_north(a, b))
     return total
 
 
 def bearing_between(a: Point, b: Point) -> float:
     """Return the degrees east of true north in which `b` lies from `a`, which is not far away."""
-    east, north = _metres_east_and_north(a, b)
+    east, north = metres_east_and_north(a, b)
     return math.degrees(math.atan2(east, north)) % 360
 
 
-def _metres_east_and_north(a: Point, b: Point) -> tuple[float, float]:
+def metres_east_and_north(a: Point, b: Point) -> tuple[float, float]:
+    """Return how far `b` lies east and north of `a`, which is not far away."""
     east_scale, north_scale = metres_per_degree((a[1] + b[1]) / 2)
     degrees_east = (b[0] - a[0] + 180) % 360 - 180  # The short way round the earth.
     degrees_north = b[1] - a[1]

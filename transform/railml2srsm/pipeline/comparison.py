@@ -1,7 +1,10 @@
-"""Opens two networks for `compare` or `diff`, and runs `compare` on them."""
+"""Opens two networks for `compare` or `diff`, and runs the comparison on them."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from railml2srsm.comparison.all_changes import DiffOptions, FoundChanges, changes_between
 from railml2srsm.comparison.layout_differences import layout_differences
 from railml2srsm.comparison.matching import match_ports
 from railml2srsm.errors import Error, unreadable
@@ -9,9 +12,26 @@ from railml2srsm.findings import Finding
 from railml2srsm.options import Options
 from railml2srsm.pipeline.conversion import convert_source
 from railml2srsm.pipeline.network_data import NetworkData
-from railml2srsm.srsm.read.stored_graph import GraphSource
+from railml2srsm.srsm.read.stored_graph import GraphSource, StoredGraph
 from railml2srsm.topology.build import build
 from railml2srsm.topology.layout import Layout, Port
+
+# The findings which say that something stated is missing from the railway.
+_CODES_OF_LOSSES = frozenset(
+    {
+        "bad-coordinate",
+        "bad-value",
+        "bound-assumed",
+        "composite-cycle",
+        "contradictory-relations",
+        "graph-fault",
+        "negative-length",
+        "position-missing",
+        "unknown-element",
+        "unusable-position",
+        "unusable-relation",
+    }
+)
 
 
 class JoinedTracks(NamedTuple):
@@ -49,3 +69,22 @@ def compare_layouts(
     except RecursionError:
         raise Error("the networks are too symmetric to be compared") from None
     return counterparts, differences
+
+
+def find_changes(old: NetworkData, new: NetworkData, options: DiffOptions) -> FoundChanges:
+    """Return the changes between two states. The notes also say what reading has left out."""
+    changes, notes = changes_between(old.railway, new.railway, options)
+    return FoundChanges(changes, [*_unread("old", old), *_unread("new", new), *notes])
+
+
+def _unread(which: str, state: NetworkData) -> Iterator[str]:
+    counts = Counter(finding.code for finding in state.findings if finding.code in _CODES_OF_LOSSES)
+    if counts:
+        listed = ", ".join(f"{count:,} × {code}" for code, count in sorted(counts.items()))
+        yield f"Some of the {which} state could not be used, and so was not compared: {listed}."
+    header = state.railway.header
+    if isinstance(state.rdf, StoredGraph) and not header.version and not header.sources:
+        yield (
+            f"The {which} state is a graph that was not made from railML. Locations without an"
+            " object, and properties in the namespaces of sRSM itself, were not compared."
+        )

@@ -6,12 +6,12 @@ from math import inf
 from railml2srsm.comparison.changes.landmark_changes import (
     Difference,
     LandmarkChanges,
-    Place,
     stated_in_one,
 )
 from railml2srsm.comparison.inventory.items import InventoryItem
 from railml2srsm.comparison.inventory.landmarks import SurveyPoint
 from railml2srsm.comparison.inventory.state import Inventory
+from railml2srsm.comparison.pairing.corridor import Place
 from railml2srsm.text import format_metres
 
 

@@ -45,10 +45,18 @@ def add_description_changes(
             continue
         words = "; ".join(edit.words for edit in edits)
         if (before, words) not in told and (after, words) not in told:
-            sentence = f"{describe_item(after)} changed: {words}"
+            sentence = f"{describe_item(after)} changed{_part(overlays, before, after)}: {words}"
             change = Change("changed", after.entity.kind, before.name, after.name, sentence)
             log.add(change, overlays.new.corridors_of(after))
         told |= {(before, words), (after, words)}
+
+
+def _part(overlays: OverlayPair, before: InventoryItem, after: InventoryItem) -> str:
+    """Return words that say if an old description lay under a part of the new one only."""
+    old, new = (sum(s.high - s.low for s in item.stretches) for item in (before, after))
+    if old >= new - overlays.tolerance or overlays.stayed(before, after):
+        return ""
+    return f" where it was {describe_item(before)}"
 
 
 def _overlapping(overlays: OverlayPair) -> Iterator[tuple[InventoryItem, InventoryItem]]:

@@ -38,7 +38,8 @@ def directed_changes(
     has_crossed_the_track = {"left", "right"} in sides
     edits = [*_direction_edit(pairs), *_value_edit(pairs)]
     if sides and not has_crossed_the_track:
-        edits.append("its side is stated otherwise")
+        old, new = next((old, new) for old, new in pairs if old.side != new.side)
+        edits.append(f"its side is {_describe_side(new.side)}, and was {_describe_side(old.side)}")
     directions = [{old.direction, new.direction} for old, new in pairs]
     return DirectedChanges({"normal", "reverse"} in directions, has_crossed_the_track, edits)
 
@@ -115,6 +116,13 @@ def _as_far_as_stated(stretch: Stretch, counterpart: Stretch) -> Stretch:
     if not counterpart.side:
         stretch = stretch._replace(side=None)
     return stretch
+
+
+def _describe_side(side: str | None) -> str:
+    """Left and right are not named, since which way a corridor runs is chance."""
+    if side is None:
+        return "not stated"
+    return "both sides" if side == "both" else "one side"
 
 
 def _direction_edit(pairs: _StretchPairs) -> list[str]:

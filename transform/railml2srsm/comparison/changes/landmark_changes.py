@@ -3,8 +3,7 @@
 1. Each corridor is divided wherever either state has a bend in its mileage, or in its line.
 2. The pieces on which the states differ by more than the tolerance are put together into
    stretches. Each stretch is one change.
-3. On a corridor whose length has changed, places in between cannot be compared, so only its two
-   ends are.
+3. Where a corridor has grown or shrunk at a place between its ends, only those ends are compared.
 4. What an object states of its own mileage or coordinates is compared if the object has stayed, and
    its track has no such change.
 """
@@ -17,17 +16,15 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.change import Change
 from railml2srsm.comparison.changes.change_log import ChangeLog
+from railml2srsm.comparison.changes.extents import describe_extent
 from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs, Stretch
 from railml2srsm.comparison.inventory.state import Inventory
+from railml2srsm.comparison.pairing.corridor import Place
 from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
-from railml2srsm.text import format_metres
 
 _INSIDE_METRES = 0.002
 """A piece is looked at this far inside its bounds, so that a jump there does not count."""
-
-Place = tuple[str, float]
-"""A track and an intrinsic coordinate."""
 
 
 class Difference(NamedTuple):
@@ -109,19 +106,40 @@ class LandmarkChanges(ABC):
             old_place = old.place_at(corridor, old_metres)
             return self.difference_at(old_place, new.place_at(corridor, new_metres))
 
-        if abs(growth) > overlays.tolerance:
+        offsets = overlays.offsets.get(corridor)
+        offset = offsets.first if offsets else 0.0
+        if abs(growth) > overlays.tolerance and (offsets is None or offsets.second != offset):
             at_end = length - _INSIDE_METRES
             ends = [difference(_INSIDE_METRES, _INSIDE_METRES), difference(at_end - growth, at_end)]
             yield 0.0, length, ends
             return
-        bends = {0.0, length, *self._bends_on(old, corridor), *self._bends_on(new, corridor)}
-        for low, high in pairwise(sorted(bends)):
-            differences = [
-                difference(at, at) for at in (low + _INSIDE_METRES, high - _INSIDE_METRES)
-            ]
+        first, last = max(offset, 0.0), min(old.lengths[corridor] + offset, length)
+        bends = {first, last, *self._bends_on(new, corridor)}
+        bends.update(metres + offset for metres in self._bends_on(old, corridor))
+        for low, high in pairwise(sorted(metres for metres in bends if first <= metres <= last)):
             # A jump, or the end of a line, may have moved within the tolerance.
             if high - low > max(overlays.tolerance, 2 * _INSIDE_METRES):
+                inside = low + _INSIDE_METRES, high - _INSIDE_METRES
+                differences = [difference(at - offset, at) for at in inside]
+                if differences == [None, None]:  # A landmark may be stated at one point alone.
+                    differences = [
+                        self._lone_difference(corridor, at, offset) for at in (low, high)
+                    ]
                 yield low, high, differences
+
+    def _lone_difference(self, corridor: int, metres: float, offset: float) -> Difference | None:
+        """Return the difference at a place where neither state has the landmark on either side."""
+        old, new = self._overlays.old, self._overlays.new
+        around = [
+            self.difference_at(old.place_at(corridor, at - offset), new.place_at(corridor, at))
+            for at in (metres - _INSIDE_METRES, metres + _INSIDE_METRES)
+            if 0 <= at <= new.lengths[corridor]
+        ]
+        if any(around):
+            return None
+        return self.difference_at(
+            old.place_at(corridor, metres - offset), new.place_at(corridor, metres)
+        )
 
     def _bends_on(self, overlay: Overlay, corridor: int) -> Iterator[float]:
         for port in overlay.paths[corridor]:
@@ -133,9 +151,8 @@ class LandmarkChanges(ABC):
         old, new = self._overlays.old, self._overlays.new
         middle = (stretch.low + stretch.high) / 2
         old_name, new_name = old.name_at(corridor, middle), new.name_at(corridor, middle)
-        metres = format_metres(stretch.high - stretch.low)
-        sentence = f"track {new_name} has other {self.change_type} on {metres}"
-        sentence += f": {stretch.greatest.words}"
+        where = describe_extent(new, corridor, stretch.low, stretch.high)
+        sentence = f"track {new_name} has other {self.change_type}{where}: {stretch.greatest.words}"
         self._log.add(Change("changed", self.change_type, old_name, new_name, sentence), [corridor])
 
     def _add_object(self, before: InventoryItem, after: InventoryItem) -> None:

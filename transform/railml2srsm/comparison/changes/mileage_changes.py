@@ -5,12 +5,13 @@ from collections.abc import Iterable
 from railml2srsm.comparison.changes.landmark_changes import (
     Difference,
     LandmarkChanges,
-    Place,
     stated_in_one,
 )
 from railml2srsm.comparison.inventory.items import InventoryItem
 from railml2srsm.comparison.inventory.state import Inventory
-from railml2srsm.text import format_metres
+from railml2srsm.comparison.pairing.corridor import Place
+from railml2srsm.query.rounding import CENTIMETRE_DIGITS
+from railml2srsm.text import format_metres, plural
 
 _Measures = list[tuple[float, str | None]]
 """Measures in metres, each with the label of its system. The lowest is first."""
@@ -71,17 +72,20 @@ def _compare(old: _Measures, new: _Measures) -> Difference | None:
     if not old or not new:
         return stated_in_one(is_new=bool(new)) if old or new else None
     if len(old) != len(new):
-        return Difference(float("inf"), f"{_describe(new)} at a place that had {_describe(old)}")
-    pairs = list(zip(old, new, strict=True))
+        systems = plural(len(new), "positioning system")
+        return Difference(float("inf"), f"it is counted in {systems}, and was in {len(old)}")
     old_labels, new_labels = ({label for _, label in each if label} for each in (old, new))
     if old_labels and new_labels and old_labels != new_labels:
         was, now = (" and ".join(map(repr, sorted(each))) for each in (old_labels, new_labels))
         return Difference(float("inf"), f"it is counted along {now}, and was along {was}")
+    if old_labels == new_labels:  # Else only one state names its systems.
+        old, new = (sorted(each, key=lambda measure: measure[1] or "") for each in (old, new))
+    pairs = zip(old, new, strict=True)
     before, after = max(pairs, key=lambda pair: abs(pair[0][0] - pair[1][0]))
-    words = f"{_describe([after])} at a place that had {_describe([before])}"
+    words = f"{_describe(after[0])} at a place that had {_describe(before[0])}"
     return Difference(abs(after[0] - before[0]), words)
 
 
-def _describe(measures: _Measures) -> str:
+def _describe(measure: float) -> str:
     """Rounded to the centimetre, since the place lies a hair inside its stretch."""
-    return " and ".join(format_metres(round(metres, 2) + 0.0) for metres, _ in measures)
+    return format_metres(round(measure, CENTIMETRE_DIGITS) + 0.0)

@@ -68,7 +68,9 @@ class Moves:
 
     def _is_among(self, stretch: Stretch, others: list[Stretch], *, is_old: bool) -> bool:
         coincide = self._overlays.coincide
-        return stretch in others or any(
+        if stretch.track not in self._overlays.offsets and stretch in others:
+            return True
+        return any(
             coincide(stretch, other) if is_old else coincide(other, stretch) for other in others
         )
 
@@ -95,7 +97,7 @@ class Moves:
         else:
             return f"moved to the track {goal_name}"
         if not all(map(self._is_measured, passed)) and not self._is_measured_between(start, goal):
-            return f"moved along {goal_name}"
+            return f"moved {'along' if old.track == new.track else 'to'} the track {goal_name}"
         goal_metres = goal.begin * tracks.length(goal.element)
         heading = self._headings.describe(goal.element, goal_metres, forward=forward)
         return f"moved {format_metres(metres)}{heading}"

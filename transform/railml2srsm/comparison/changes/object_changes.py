@@ -118,7 +118,7 @@ class ObjectChanges:
         old, new = overlays.old.stretches_of(before), overlays.new.stretches_of(after)
         if overlays.old.inventory.scope.across_versions or overlays.all_coincide(old, new):
             return False
-        return overlays.stayed(before, after)
+        return overlays.cover_the_same(old, new)
 
     def _follows_its_length(self, before: InventoryItem, after: InventoryItem) -> bool:
         """Return whether an object has kept one end, and has grown just as its `length` has."""

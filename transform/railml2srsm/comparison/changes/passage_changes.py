@@ -15,6 +15,7 @@ from railml2srsm.comparison.change import Change
 from railml2srsm.comparison.changes.change_log import ChangeLog
 from railml2srsm.comparison.layout_differences import NAVIGABILITY_WORDS
 from railml2srsm.comparison.pairing.overlay import CorridorEnd, Overlay, OverlayPair
+from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Layout, Port
 
 _Way = bool | None | Literal["apart"]
@@ -30,6 +31,13 @@ class _Ways(NamedTuple):
 
     there: _Way
     back: _Way
+
+
+class _RestrictedPlace(NamedTuple):
+    """A place along a corridor, with the ways across it."""
+
+    metres: float
+    ways: _Ways
 
 
 _PLAIN_TRACK = _Ways(there=True, back=True)
@@ -74,43 +82,76 @@ def _compare_at_ends(
 
 
 def _compare_within(overlays: OverlayPair, corridor: int, log: ChangeLog) -> None:
-    old_places = _restricted_places(overlays.old, corridor)
-    new_places = _restricted_places(overlays.new, corridor)
-    differences = []
-    for old_metres, was in old_places:
-        same = [
-            place
-            for place in new_places
-            if abs(overlays.shift(corridor, old_metres, place[0])) <= overlays.tolerance
-        ]
-        new_place = min(same, key=lambda place: place[1] != was, default=None)
-        if new_place:
-            new_places.remove(new_place)
-            differences.append((overlays.new, new_place[0], was, new_place[1]))
-        else:
-            differences.append((overlays.old, old_metres, was, _PLAIN_TRACK))
-    differences += [(overlays.new, metres, _PLAIN_TRACK, now) for metres, now in new_places]
+    gone = _restricted_places(overlays.old, corridor)
+    come = _restricted_places(overlays.new, corridor)
+    if not gone and not come:
+        return
+    # Joints may be nearer to each other than the tolerance, so the unchanged ones go first.
+    _take_pairs(overlays, corridor, gone, come, with_same_ways=True)
+    pairs = _take_pairs(overlays, corridor, gone, come, with_same_ways=False)
+    differences = [(overlays.new, new.metres, old.ways, new.ways) for old, new in pairs]
+    if len(gone) == len(come) == 1 and gone[0].ways == come[0].ways:
+        _add_moved_joint(overlays, corridor, gone[0].metres, come[0].metres, log)
+    else:
+        differences += [(overlays.old, metres, was, _PLAIN_TRACK) for metres, was in gone]
+        differences += [(overlays.new, metres, _PLAIN_TRACK, now) for metres, now in come]
 
     for overlay, metres, was, now in differences:
-        if was != now:
-            first = overlay.name_at(corridor, metres - _STEP_METRES)
-            second = overlay.name_at(corridor, metres + _STEP_METRES)
-            old_name = overlays.old.name_at(corridor, metres - _STEP_METRES)
-            new_name = overlays.new.name_at(corridor, metres - _STEP_METRES)
-            sentence = _sentence(first, second, was, now)
-            log.add(Change("changed", "netRelation", old_name, new_name, sentence), [corridor])
+        first = overlay.name_at(corridor, metres - _STEP_METRES)
+        second = overlay.name_at(corridor, metres + _STEP_METRES)
+        old_name = overlays.old.name_at(corridor, metres - _STEP_METRES)
+        new_name = overlays.new.name_at(corridor, metres - _STEP_METRES)
+        sentence = _sentence(first, second, was, now)
+        log.add(Change("changed", "netRelation", old_name, new_name, sentence), [corridor])
 
 
-def _restricted_places(overlay: Overlay, corridor: int) -> list[tuple[float, _Ways]]:
-    """Return the metres along a corridor at which it is not plain track, each with its ways."""
-    places = [(metres, _Ways(there, back)) for metres, there, back in overlay.joints_on(corridor)]
+def _take_pairs(
+    overlays: OverlayPair,
+    corridor: int,
+    old_places: list[_RestrictedPlace],
+    new_places: list[_RestrictedPlace],
+    *,
+    with_same_ways: bool,
+) -> list[tuple[_RestrictedPlace, _RestrictedPlace]]:
+    """Return the old and new places that coincide, and remove them from their lists."""
+    pairs = []
+    for old in list(old_places):
+        for new in new_places:
+            if (old.ways == new.ways) == with_same_ways and (
+                abs(overlays.shift(corridor, old.metres, new.metres)) <= overlays.tolerance
+            ):
+                pairs.append((old, new))
+                old_places.remove(old)
+                new_places.remove(new)
+                break
+    return pairs
+
+
+def _add_moved_joint(
+    overlays: OverlayPair, corridor: int, old_metres: float, new_metres: float, log: ChangeLog
+) -> None:
+    old_name = overlays.old.name_at(corridor, old_metres - _STEP_METRES)
+    first, second = (
+        overlays.new.name_at(corridor, new_metres + step) for step in (-_STEP_METRES, _STEP_METRES)
+    )
+    metres = format_metres(abs(overlays.shift(corridor, old_metres, new_metres)))
+    sentence = f"the joint between {min(first, second)} and {max(first, second)} moved {metres}"
+    log.add(Change("moved", "netRelation", old_name, first, sentence), [corridor])
+
+
+def _restricted_places(overlay: Overlay, corridor: int) -> list[_RestrictedPlace]:
+    """Return the places of a corridor at which it is not plain track, in their order."""
+    places = [
+        _RestrictedPlace(metres, _Ways(there, back))
+        for metres, there, back in overlay.joints_on(corridor)
+    ]
     metres = 0.0
     for before, enter in pairwise(overlay.paths[corridor]):
         metres += overlay.inventory.length(before.element)
         ways = _ways_between(overlay.inventory.layout, before.opposite, enter)
         if ways != _PLAIN_TRACK:
-            places.append((metres, ways))
-    return places
+            places.append(_RestrictedPlace(metres, ways))
+    return sorted(places, key=lambda place: place.metres)
 
 
 def _compare_at_inner_junction(overlays: OverlayPair, end: CorridorEnd, log: ChangeLog) -> None:

@@ -1,7 +1,7 @@
 """Says what has changed in the tracks themselves.
 
-1. A switch has moved along its tracks if those on one side gain what those on the other lose.
-2. Any other corridor whose length differs has become longer or shorter.
+1. A switch has moved if its junction has moved along its tracks (`offsets`).
+2. A corridor has become longer or shorter, as far as such moves do not explain its length.
 3. The tracks that are in no corridor were removed or added.
 
 It also finds the switches whose left and right legs are swapped, which is told with their edits.
@@ -13,7 +13,7 @@ from railml2srsm.comparison.changes.headings import Headings
 from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs
 from railml2srsm.comparison.inventory.tracks import StatedLength
-from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
+from railml2srsm.comparison.pairing.overlay import JunctionMove, Overlay, OverlayPair
 from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Junction, Port
 
@@ -44,10 +44,11 @@ class TrackChanges:
         """Add all changes of the tracks to the log."""
         overlays = self._overlays
         unexplained_growth = [overlays.growth(number) for number in range(len(overlays.corridors))]
-        for junction in sorted(self._devices):
-            if self._add_switch_move(junction, unexplained_growth):
-                for port in junction:
-                    unexplained_growth[overlays.old.ends[port].corridor] = 0.0
+        for junction, move in overlays.junction_moves.items():
+            if junction in self._devices:
+                self._add_switch_move(*self._devices[junction], move)
+                for end, gain in move.gains.items():
+                    unexplained_growth[end.corridor] -= gain
         for corridor, growth in enumerate(unexplained_growth):
             self._add_length_change(corridor, growth)
         for name, words, corridors in _unmatched_tracks(overlays.old):
@@ -74,49 +75,31 @@ class TrackChanges:
         new_side = self._new.branch_sides.get(self._new_port[old_port])
         return {old_side, new_side} == {"left", "right"}
 
-    def _add_switch_move(self, junction: Junction, corridor_growth: list[float]) -> bool:
-        """Return whether it has moved. A branch may keep its length, as it does in railML 2."""
-        if any(port not in self._new_port for port in junction):
-            return False
-        layout, tolerance = self._old.layout, self._overlays.tolerance
-        corridors = {port: self._overlays.old.ends[port].corridor for port in junction}
-        growth = {port: corridor_growth[corridor] for port, corridor in corridors.items()}
-        changed = [port for port in junction if abs(growth[port]) > tolerance]
-        if not changed:
-            return False
-        first = changed[0]
-        # The other side is where a train can go to from the first port, or come from.
-        other_side = [
-            port for port in changed if layout.is_open(first, port) or layout.is_open(port, first)
-        ]
-        expected = {
-            port: -growth[first] if port in other_side else growth[first] for port in changed
-        }
-        if not other_side or any(
-            abs(growth[port] - expected[port]) > tolerance for port in changed
-        ):
-            return False
-        # It has moved into the track that has lost the most.
-        enter = self._new_port[min(junction, key=lambda port: growth[port])]
-        forward = enter.number == 0
-        start = 0.0 if forward else self._new.length(enter.element)
-        heading = self._headings.describe(enter.element, start, forward=forward)
-        before, after = self._devices[junction]
-        sentence = f"{describe_item(after)} moved {format_metres(abs(growth[first]))}{heading}"
+    def _add_switch_move(
+        self, before: InventoryItem, after: InventoryItem, move: JunctionMove
+    ) -> None:
+        track, forward = move.into.element, move.into.number == 0
+        start = 0.0 if forward else self._new.length(track)
+        heading = self._headings.describe(track, start, forward=forward)
+        sentence = f"{describe_item(after)} moved {format_metres(move.metres)}{heading}"
         change = Change("moved", after.entity.kind, before.name, after.name, sentence)
-        self._log.add(change, corridors.values())
-        return True
+        self._log.add(change, [end.corridor for end in move.gains])
 
     def _add_length_change(self, corridor: int, growth: float) -> None:
         """Add a change if a corridor has grown or shrunk, or only one state knows its length."""
         old, new = self._overlays.old, self._overlays.new
         was, now = _stated_length(old, corridor), _stated_length(new, corridor)
-        if abs(growth) <= self._overlays.tolerance and was.has_unknown_part == now.has_unknown_part:
+        least_growth = min(abs(growth), abs(self._overlays.growth(corridor)))
+        if (
+            least_growth <= self._overlays.tolerance
+            and was.has_unknown_part == now.has_unknown_part
+        ):
             return
         words = f"{_describe_length(now)}, and was {_describe_length(was)}"
         if not was.has_unknown_part and not now.has_unknown_part:
-            comparative = "longer" if growth > 0 else "shorter"
-            words = f"{format_metres(abs(growth))} {comparative}: {words}"
+            whole_growth = now.known_metres - was.known_metres
+            comparative = "longer" if whole_growth > 0 else "shorter"
+            words = f"{format_metres(abs(whole_growth))} {comparative}: {words}"
         old_name, new_name = old.name_at(corridor), new.name_at(corridor)
         sentence = f"track {new_name} is {words}"
         self._log.add(Change("changed", "netElement", old_name, new_name, sentence), [corridor])

@@ -24,7 +24,7 @@ EXCLUSIONS = (
     ),
     Exclusion(
         "They say how the tracks are cut and connected. The tracks and passages that result are"
-        " compared.",
+        " compared. A relation of the meso or macro level is compared itself.",
         kinds="netRelation netConnectorRelation elementCollectionOrdered elementCollectionUnordered"
         " trackBegin trackEnd",
         keys="netElement.length netElement.relation track.netElementRef trackRef.sequence",
@@ -58,4 +58,6 @@ _EXCLUDED_KEYS = frozenset(key for row in EXCLUSIONS for key in row.keys.split()
 @lru_cache(maxsize=4096)  # This is asked for every attribute of every object.
 def is_excluded_key(kind: str, key: str) -> bool:
     """Return whether an attribute or a child of some kind of object is left out."""
+    if ":" in kind:  # An extension may mean something else by the same word.
+        return False
     return key in _EXCLUDED_KEYS or f"{kind}.{key}" in _EXCLUDED_KEYS

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from railml2srsm.comparison.inventory.tracks import Tracks
-from railml2srsm.geo.crs import lonlat, rough_length
+from railml2srsm.geo.crs import lonlat, metres_east_and_north
 from railml2srsm.model.geometry import Geometry, Point, point_at
 from railml2srsm.model.precision import NOISE
 from railml2srsm.query.places import Places
@@ -29,8 +29,13 @@ class SurveyPoint(NamedTuple):
         if self.on_earth != other.on_earth:
             return math.inf
         a, b = self.point, other.point
-        flat = rough_length((a, b)) if self.on_earth else math.dist(a[:2], b[:2])
-        return math.hypot(flat, a[2] - b[2]) if len(a) > 2 and len(b) > 2 else flat
+        climb = b[2] - a[2] if len(a) > 2 and len(b) > 2 else 0.0
+        return math.hypot(*self.metres_east_and_north_to(other), climb)
+
+    def metres_east_and_north_to(self, other: "SurveyPoint") -> tuple[float, float]:
+        """Return where another point of the same sort lies from this one."""
+        a, b = self.point, other.point
+        return metres_east_and_north(a, b) if self.on_earth else (b[0] - a[0], b[1] - a[1])
 
 
 class TrackRun(NamedTuple):

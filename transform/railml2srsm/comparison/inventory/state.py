@@ -24,6 +24,7 @@ from railml2srsm.comparison.inventory.statements import Statements, facts_of, re
 from railml2srsm.comparison.inventory.switch_courses import without_courses
 from railml2srsm.comparison.inventory.tracks import Tracks
 from railml2srsm.model.directions import turn_entity
+from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import LABEL, Entity, Text
 from railml2srsm.model.kinds import SWITCH, railml3_kind
 from railml2srsm.model.locations import Location
@@ -84,9 +85,15 @@ class Inventory:
         if self.scope.across_versions:
             is_half_of_a_slip = entity.first("type", str) == "switchCrossingPart"
             return railml3_kind(entity.kind) is not None and not is_half_of_a_slip
+        elements = self.tracks.railway.original_elements
         if entity.kind == "netElement":
-            element = self.tracks.railway.original_elements.get(entity.name or "")
+            element = elements.get(entity.name or "")
             return element is not None and element.level in self.scope.levels
+        if entity.kind == "netRelation":
+            # Those of the micro level are compared as passages.
+            names = [*entity.targets("elementA"), *entity.targets("elementB")]
+            levels = {elements[name].level for name in names if name in elements}
+            return bool(levels - {Level.MICRO}) and levels.issubset(self.scope.levels)
         return entity.kind not in EXCLUDED_KINDS and entity.name not in self.children.embedded
 
     def _add_object(self, entity: Entity) -> None:

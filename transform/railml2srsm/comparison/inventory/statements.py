@@ -20,6 +20,7 @@ from railml2srsm.comparison.inventory.item_places import (
     VAGUE_PLACE_KEYS,
     ItemPlaces,
 )
+from railml2srsm.model.elements import stated_relation
 from railml2srsm.model.entities import LABEL, Entity, Fact, Reference, TemporalValue, Text, Value
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.precision import round_as_stored
@@ -27,6 +28,7 @@ from railml2srsm.topology.railway import Railway
 
 OWNER = "@owner"
 """The key under which a child refers to its owner."""
+_RELATION_KEYS = ("elementA", "elementB", "positionOnA", "positionOnB", "navigability")
 _PLACE_DIGITS = 6
 """The decimals of an intrinsic coordinate on an element that is no track."""
 
@@ -38,7 +40,9 @@ class Whole(NamedTuple):
     """Each key with its value, and how often it is stated."""
 
 
-def as_whole(statement: Entity, values_for: Callable[[list[str]], Iterable[Hashable]]) -> Whole:
+def as_whole(
+    statement: Entity, values_for: Callable[[str, list[str]], Iterable[Hashable]]
+) -> Whole:
     """Return a statement as one value. `values_for` stands in for the references under one key."""
     counts: dict[tuple[str, Hashable], int] = {}
     targets: dict[str, list[str]] = {}
@@ -51,7 +55,7 @@ def as_whole(statement: Entity, values_for: Callable[[list[str]], Iterable[Hasha
         else:
             counts[key, value] = 1
     for key, names in targets.items():
-        for stand_in in values_for(names):
+        for stand_in in values_for(key, names):
             counts[key, stand_in] = 1
     return Whole(frozenset(counts.items()))
 
@@ -59,7 +63,7 @@ def as_whole(statement: Entity, values_for: Callable[[list[str]], Iterable[Hasha
 def facts_of(statement: Entity) -> Whole:
     """Return what a statement says without its labels, and with all its references alike."""
     unlabelled = tuple(fact for fact in statement.facts if fact[0] != LABEL)
-    return as_whole(Entity(None, statement.kind, unlabelled), lambda _names: [None])
+    return as_whole(Entity(None, statement.kind, unlabelled), lambda _key, _names: [None])
 
 
 def references_of(statement: Entity) -> Iterator[tuple[str, str]]:
@@ -81,6 +85,8 @@ class Statements:
 
     def of(self, entity: Entity, owners: list[Entity]) -> Entity:
         """Return the statement of an object."""
+        if entity.kind == "netRelation":
+            return _statement_of_relation(entity)
         facts = list(self._facts(entity))
         locations = self._item_places.locations(entity)
         has_extent = entity.holds_on or any(
@@ -145,8 +151,8 @@ class Statements:
                     yield from ((key, _plain_value(value)) for key, value in stated)
 
     def _element_facts(self, record: Entity) -> Iterator[Fact]:
-        """Yield what a meso or macro element has in place of tracks and their passages."""
-        name, layout = record.name or "", self._railway.layout
+        """Yield what a meso or macro element has in place of a track."""
+        name = record.name or ""
         if self._item_places.is_track(name):
             return
         element = self._railway.original_elements[name]
@@ -156,11 +162,19 @@ class Statements:
         if composite := self._railway.levels.composites.get(name):
             parts = (part for part in composite.extent if not self._item_places.is_track(part))
             yield from (("elementPart", Reference(part)) for part in sorted(parts))
-        elif name in layout.elements:
-            for port in layout.ports(name):
-                for neighbour in layout.neighbours(port):
-                    key = "leadsTo" if layout.is_open(port, neighbour) else "meets"
-                    yield key, Reference(neighbour.element)
+
+
+def _statement_of_relation(record: Entity) -> Entity:
+    """Return what a relation of the meso or macro level says, whichever element it calls A."""
+    facts: list[Fact] = [fact for fact in record.facts if fact[0] not in _RELATION_KEYS]
+    if relation := stated_relation(record):
+        for element, is_open in ((relation.a, relation.a_to_b), (relation.b, relation.b_to_a)):
+            facts.append(("element", Reference(element)))
+            if is_open:
+                facts.append(("navigableFrom", Reference(element)))
+        if relation.a_to_b is None:
+            facts.append(("navigability", "unknown"))
+    return Entity(None, record.kind, tuple(facts))
 
 
 def _is_signed_number(entity: Entity, fact: Fact) -> bool:

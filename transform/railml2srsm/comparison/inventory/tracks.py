@@ -48,6 +48,14 @@ class StatedLength(NamedTuple):
     has_unknown_part: bool
 
 
+class JoinedPosition(NamedTuple):
+    """A place as users know it: on an element of the railway that is joined as usual."""
+
+    element: str
+    metres: float | None
+    """From port 0, if the element has a length."""
+
+
 class Tracks:
     """A railway whose micro elements run from junction to junction."""
 
@@ -81,13 +89,21 @@ class Tracks:
         nominal = self._nominal_metres[track]
         return StatedLength(max(self.length(track) - nominal, 0.0), nominal > 0)
 
+    def position_at(self, track: str, coordinate: float) -> JoinedPosition:
+        """Return a place of a track as users know it."""
+        element = track
+        if track not in self._joined.layout.elements:
+            element, part = self.railway.joined_layout.parts_at(track, coordinate)[0]
+            span = part.ends_at - part.starts_at
+            coordinate = (coordinate - part.starts_at) / span if span else 0.0
+            if joined_part := self._joined.parts.get(element):
+                element, coordinate = joined_part.joined_element, joined_part.to_joined(coordinate)
+        length = self._joined.layout.elements[element].length
+        return JoinedPosition(element, None if length is None else coordinate * length)
+
     def name_at(self, track: str, coordinate: float = 0.5) -> str:
         """Return the name by which users know the joined element at a place of a track."""
-        if track in self._joined.layout.elements:
-            return track
-        original, _ = self.railway.joined_layout.parts_at(track, coordinate)[0]
-        part = self._joined.parts.get(original)
-        return part.joined_element if part else original
+        return self.position_at(track, coordinate).element
 
     def name_at_port(self, port: Port) -> str:
         """Return the name by which users know the joined element at an end of a track."""

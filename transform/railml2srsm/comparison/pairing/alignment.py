@@ -7,7 +7,7 @@ turnout has cut a track in two. A track that is in no corridor was added or remo
 1. Look for an exact match, in which the layouts and all `marks` agree. The ids are tried first.
 2. If there is one, and neither mileage nor coordinates speak against it, it is the result.
 3. Otherwise let a match grow (`growth`) from `seeds`, with less and less demanded of a corridor:
-   first that it is convincing, then that its length is the same, and last only that it fits.
+   first that it is convincing, and last only that its paths share an object or a line.
 4. Of the exact match and the grown one, the one with the higher score is the result.
 """
 
@@ -42,6 +42,7 @@ class Alignment:
         self._same_objects = same_objects
         self._tolerance = tolerance + ROUNDING_METRES
         self._scorer = CorridorScorer(self.old, self.new, self._tolerance)
+        self.landmarks = list(self._scorer.landmarks)
         self.corridors = self._best_corridors()
 
     def _best_corridors(self) -> list[Corridor]:

@@ -7,10 +7,11 @@ one with the higher sum explains the states with fewer changes.
 
 from collections.abc import Hashable, Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
-from railml2srsm.comparison.inventory.landmarks import Landmarks
 from railml2srsm.comparison.pairing.alignment_side import DEPTHS, AlignmentSide
-from railml2srsm.comparison.pairing.corridor import Corridor, PortPath, place_on_path
+from railml2srsm.comparison.pairing.corridor import Corridor, Place, PortPath, place_on_path
+from railml2srsm.comparison.pairing.landmark_kinds import Coordinates, LandmarkKind, Mileage
 from railml2srsm.topology.element_lines import MOST_METRES_BETWEEN_ENDS
 from railml2srsm.topology.layout import Port
 
@@ -38,12 +39,28 @@ _SAME_BRANCH_SIDE = 0.6
 # An id decides only where all else is equal.
 _SAME_ID = 0.05
 
-# These count at both ends and in the middle. No survey puts one track exactly where another was, so
-# the same point is all but proof. A point nearby counts the more, the nearer it is.
-_SAME_POINT = 5.0
-_POINT_NEARBY = 1.5
-_SAME_MILEAGE = 1.5
+
+class _LandmarkWeights(NamedTuple):
+    """What a landmark counts at each end of a corridor, and in its middle."""
+
+    same: float
+    on_the_other_path: float
+    """The place of one state lies elsewhere on the other's path, as when a turnout has moved."""
+    off_the_other_path: float
+    """This counts only if the states otherwise have the same landmarks."""
+    nearby: float
+    """After a new survey, a point counts the more, the nearer it is."""
+
+
+# No survey puts one track exactly where another was, so the same point is all but proof, and an end
+# that is elsewhere outweighs an equal length. Parallel tracks share their mileage, so it says less.
+_COORDINATE_WEIGHTS = _LandmarkWeights(
+    5.0, on_the_other_path=4.0, off_the_other_path=-7.0, nearby=1.5
+)
+_MILEAGE_WEIGHTS = _LandmarkWeights(2.0, on_the_other_path=1.0, off_the_other_path=-1.0, nearby=0.0)
 _SAMPLED_SHARES = (0.0, 0.5, 1.0)
+# A place that is off by less than the distance between two tracks may just have been surveyed anew.
+_TRACK_SPACING_METRES = 4.0
 
 # For each depth at which the two tracks have the same colour. It is small, so that all depths
 # together weigh less than an object.
@@ -54,9 +71,6 @@ MEETS_THE_MATCH = 2.0
 CONVINCING_SCORE = _SAME_LENGTH
 """A corridor is convincing if as much speaks for it as an equal length does by itself."""
 
-_Place = tuple[str, float]
-"""A track and an intrinsic coordinate."""
-
 
 class CorridorScorer:
     """Scores corridors. The higher the score, the likelier it is that the two paths are one."""
@@ -65,6 +79,13 @@ class CorridorScorer:
         self._old = old
         self._new = new
         self._tolerance = tolerance
+        states = old.inventory, new.inventory
+        self._coordinates = Coordinates(*states, tolerance)
+        self.landmarks: dict[LandmarkKind, _LandmarkWeights] = {
+            self._coordinates: _COORDINATE_WEIGHTS,
+            Mileage(*states, tolerance): _MILEAGE_WEIGHTS,
+        }
+        self._landmark_scores: dict[tuple[LandmarkKind, Corridor], float] = {}
         self._scores: dict[Corridor, float] = {}
 
     def score(self, corridor: Corridor) -> float:
@@ -77,7 +98,9 @@ class CorridorScorer:
                 score += self._branch_side_score(old_port, new_port)
                 score += self._marks_score(old_port, new_port)
                 score += self._likeness_score(old_port, new_port)
-            self._scores[corridor] = score + self._landmarks_score(corridor)
+            self._scores[corridor] = score + sum(
+                self._landmark_score(kind, corridor) for kind in self.landmarks
+            )
         return self._scores[corridor]
 
     def has_same_length(self, corridor: Corridor) -> bool:
@@ -87,12 +110,19 @@ class CorridorScorer:
 
     def has_same_landmarks(self, corridor: Corridor) -> bool:
         """Return whether the mileage and the coordinates agree, as far as both states have them."""
-        old, new = self._old.inventory.landmarks, self._new.inventory.landmarks
-        return all(
-            gap is None or gap <= self._tolerance
-            for places in self._sampled_places(corridor)
-            for gap in (point_gap(old, new, *places), mileage_gap(old, new, *places))
-        )
+        samples = self._sampled_places(corridor)
+        gaps = (kind.gap(*places) for places in samples for kind in self.landmarks)
+        return all(gap is None or gap <= self._tolerance for gap in gaps)
+
+    def lies_elsewhere(self, corridor: Corridor) -> bool:
+        """Return whether the coordinates speak against a corridor."""
+        return self._landmark_score(self._coordinates, corridor) < 0
+
+    def shares_evidence(self, corridor: Corridor) -> bool:
+        """Return whether both paths have an object in common, or lie on the same line."""
+        is_on_same_line = self._coordinates.is_kept and not self.lies_elsewhere(corridor)
+        has_line = self._landmark_score(self._coordinates, corridor) != 0
+        return self._objects_score(corridor) > 0 or (is_on_same_line and has_line)
 
     def _length_score(self, corridor: Corridor) -> float:
         old_length = self._old.length(corridor.old)
@@ -129,42 +159,39 @@ class CorridorScorer:
         has_same_id = self._old.port_in_file(old_port) == self._new.port_in_file(new_port)
         return _EACH_DEPTH_ALIKE * len(depths) + (_SAME_ID if has_same_id else 0.0)
 
-    def _landmarks_score(self, corridor: Corridor) -> float:
-        old, new = self._old.inventory.landmarks, self._new.inventory.landmarks
-        score = 0.0
-        for places in self._sampled_places(corridor):
-            metres = point_gap(old, new, *places)
-            if metres is not None and metres <= self._tolerance:
-                score += _SAME_POINT
-            elif metres is not None:
-                score += _POINT_NEARBY / (1 + metres / MOST_METRES_BETWEEN_ENDS)
-            metres = mileage_gap(old, new, *places)
-            if metres is not None and metres <= self._tolerance:
-                score += _SAME_MILEAGE
-        return score
+    def _landmark_score(self, kind: LandmarkKind, corridor: Corridor) -> float:
+        if (kind, corridor) not in self._landmark_scores:
+            samples = self._sampled_places(corridor)
+            score = sum(self._sample_score(kind, corridor, *places) for places in samples)
+            self._landmark_scores[kind, corridor] = score
+        return self._landmark_scores[kind, corridor]
 
-    def _sampled_places(self, corridor: Corridor) -> Iterator[tuple[_Place, _Place]]:
+    def _sample_score(
+        self, kind: LandmarkKind, corridor: Corridor, old: Place, new: Place
+    ) -> float:
+        weights, gap = self.landmarks[kind], kind.gap(old, new)
+        if gap is None:
+            return 0.0
+        if gap <= self._tolerance:
+            return weights.same
+        if not kind.is_kept:
+            return weights.nearby / (1 + gap / MOST_METRES_BETWEEN_ENDS)
+        # Paths that run against each other also lie on each other, but then the gap is greater.
+        lengths = self._old.length(corridor.old), self._new.length(corridor.new)
+        is_on_other_path = kind.on_new_path(old, corridor.new) or kind.on_old_path(
+            new, corridor.old
+        )
+        if is_on_other_path:
+            return weights.on_the_other_path * max(1 - 2 * gap / max(lengths), -1.0)
+        return weights.off_the_other_path * min(gap / _TRACK_SPACING_METRES, 1.0)
+
+    def _sampled_places(self, corridor: Corridor) -> Iterator[tuple[Place, Place]]:
         old_length, new_length = self._old.length(corridor.old), self._new.length(corridor.new)
         for share in _SAMPLED_SHARES:
             yield (
                 place_on_path(self._old.inventory, corridor.old, share * old_length),
                 place_on_path(self._new.inventory, corridor.new, share * new_length),
             )
-
-
-def point_gap(old: Landmarks, new: Landmarks, old_place: _Place, new_place: _Place) -> float | None:
-    """Return how far apart an old and a new place are on the map, if both are on it."""
-    old_point, new_point = old.point_at(*old_place), new.point_at(*new_place)
-    return old_point.metres_to(new_point) if old_point and new_point else None
-
-
-def mileage_gap(
-    old: Landmarks, new: Landmarks, old_place: _Place, new_place: _Place
-) -> float | None:
-    """Return how near the mileages of an old and a new place come, if both have any."""
-    new_measures = new.measures_at(*new_place)
-    gaps = (abs(a - b) for a in old.measures_at(*old_place) for b in new_measures)
-    return min(gaps, default=None)
 
 
 def _objects_on(side: AlignmentSide, path: PortPath) -> frozenset[Hashable]:

@@ -25,6 +25,8 @@ class Demand(Enum):
     """Its paths are equally long. They may be connected otherwise, and one may have a gap."""
     FITTING = auto()
     """It leaves each junction with a single partner, whatever its score."""
+    SHARED_EVIDENCE = auto()
+    """Its paths share an object or a line, though both length and connections may differ."""
 
 
 class Candidate(NamedTuple):
@@ -105,7 +107,14 @@ class Candidates:
         if not self._old.is_unmatched(corridor.old) or not self._new.is_unmatched(corridor.new):
             return False
         if demand is Demand.SAME_LENGTH:
-            return self._scorer.has_same_length(corridor) and self._may_have_its_gap(corridor)
+            is_plausible = self._scorer.has_same_length(corridor) and self._may_have_its_gap(
+                corridor
+            )
+            return is_plausible and not self._scorer.lies_elsewhere(corridor)
+        if demand is Demand.SHARED_EVIDENCE:
+            return self._scorer.shares_evidence(corridor) and not self._scorer.lies_elsewhere(
+                corridor
+            )
         if not self._fits_the_match(corridor):
             return False
         return demand is Demand.FITTING or self._is_convincing(corridor)

@@ -8,6 +8,9 @@ from railml2srsm.topology.layout import Port
 PortPath = tuple[Port, ...]
 """The ports by which a train enters some tracks in a row."""
 
+Place = tuple[str, float]
+"""A track and an intrinsic coordinate."""
+
 ROUNDING_METRES = 1e-6
 """Added to the user's tolerance, so that float rounding does not push a distance beyond it."""
 
@@ -27,7 +30,7 @@ class Corridor(NamedTuple):
         return [(self.old[0], self.new[0]), (self.old[-1].opposite, self.new[-1].opposite)]
 
 
-def place_on_path(state: Inventory, path: PortPath, metres: float) -> tuple[str, float]:
+def place_on_path(state: Inventory, path: PortPath, metres: float) -> Place:
     """Return the track and the intrinsic coordinate that lie some metres along a path."""
     for port in path:
         length = state.length(port.element)

@@ -64,7 +64,8 @@ class Growth:
     def run(self) -> list[Corridor]:
         """Return the corridors. Doubtful ones wait until every likely seed has had its turn."""
         for track in self._seeds.likely():
-            if seed := self._best_seed(track, [Demand.CONVINCING]):
+            seed = self._best_seed(track, [Demand.CONVINCING])
+            if seed and self._candidates.is_acceptable(seed, Demand.CONVINCING):
                 self._grow(self._accept(seed), [Demand.CONVINCING])
         self._grow([(old, new) for old, new in self._old.partners.items() if new], Demand)
         for track in self._seeds.others():
@@ -80,7 +81,8 @@ class Growth:
         if self._looks_unchanged(candidates[0].corridor):
             return candidates[0].corridor
         tracks = self._tracks_near([track])
-        rows = [candidates, *(self._seed_candidates(near, demands) for near in tracks[1:])]
+        rivals_may_be = dict.fromkeys([*demands, Demand.FITTING])
+        rows = [self._seed_candidates(near, rivals_may_be) for near in tracks]
         # The best candidate of each track comes first, then the second best, and so on.
         ranked = sorted(
             (rank, -score, number, corridor)
@@ -94,7 +96,9 @@ class Growth:
         """A corridor that does not fit the match needs more evidence than a likeness."""
         found: list[Candidate] = []
         for demand in demands:
-            ports = self._seeds.new_ports_for(track, by_likeness=demand is not Demand.SAME_LENGTH)
+            ports = self._seeds.new_ports_for(
+                track, by_likeness=demand in (Demand.CONVINCING, Demand.FITTING)
+            )
             found += self._candidates.between(self._old.layout.ports(track), ports, demand)
         return _best_first(found)
 
@@ -110,11 +114,12 @@ class Growth:
             self._enqueue(queue, junctions, demand, trial_tracks)
             while queue:
                 best = queue[0].corridor
+                if trial_tracks is None and self._candidates.is_acceptable(best, demand):
+                    best = self._best_of_rivals(best, demand)
+                # If a rival that offers less does better, both wait for a later demand.
                 if not self._candidates.is_acceptable(best, demand):
                     heapq.heappop(queue)
                     continue
-                if trial_tracks is None:
-                    best = self._best_of_rivals(best, demand)
                 paired = self._accept(best)
                 self._enqueue(queue, paired, demand, trial_tracks)
                 junctions += paired
@@ -151,10 +156,10 @@ class Growth:
         old_junction, new_junction = self._candidates.end_junctions(corridor)[0]
         if len(old_junction) > _MOST_PORTS_FOR_A_TRIAL or self._looks_unchanged(corridor):
             return corridor
-        candidates = [
-            *self._candidates.between(corridor.old[:1], new_junction, demand),
-            *self._candidates.between(old_junction, corridor.new[:1], demand),
-        ]
+        candidates: list[Candidate] = []
+        for asked in dict.fromkeys([demand, Demand.FITTING]):
+            candidates += self._candidates.between(corridor.old[:1], new_junction, asked)
+            candidates += self._candidates.between(old_junction, corridor.new[:1], asked)
         least_score = self._candidates.score(corridor) - _MOST_POINTS_BEHIND
         rivals = [rival for score, rival in _best_first(candidates) if score >= least_score]
         tracks = self._tracks_near(rival.old[0].element for rival in rivals)
@@ -168,7 +173,8 @@ class Growth:
     def _looks_unchanged(self, corridor: Corridor) -> bool:
         """Return whether all agrees on a corridor and for some junctions in both directions."""
         old_colours, new_colours = self._old.colours[-1], self._new.colours[-1]
-        return all(old_colours[old] == new_colours[new] for old, new in corridor.ends())
+        looks_alike = all(old_colours[old] == new_colours[new] for old, new in corridor.ends())
+        return looks_alike and not self._scorer.lies_elsewhere(corridor)
 
     def _tracks_near(self, starts: Iterable[str]) -> list[str]:
         """Return some old tracks, and then the unmatched ones that are nearest to them."""
@@ -192,7 +198,8 @@ class Growth:
         self._grow(
             [(old, new) for old, new in ends if self._old.partners.get(old) == new], Demand, tracks
         )
-        score = sum(map(self._scorer.score, self.corridors[accepted:]))
+        # A poor corridor is no worse than a track that was removed and one that was added.
+        score = sum(max(self._scorer.score(grown), 0) for grown in self.corridors[accepted:])
         del self.corridors[accepted:]
         self._old.go_back_to(old_progress)
         self._new.go_back_to(new_progress)

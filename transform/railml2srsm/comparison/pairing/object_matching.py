@@ -209,7 +209,7 @@ class ObjectMatcher:
                 yield "place and label", place, item.label
 
     def _place_bins(self, item: InventoryItem) -> Iterator[Hashable]:
-        """Yield two bins for each end of the corridor. Objects that have stayed share one."""
+        """Yield two bins for each new place of an object. Objects at one place share one."""
         width = max(self._overlays.tolerance, _NARROWEST_BIN_METRES)
         overlay, stretches = self._likeness.overlay_of(item), self._likeness.stretches(item)
         if item.change_bounds:
@@ -217,10 +217,12 @@ class ObjectMatcher:
         elif not item.is_junction:
             stretches = stretches[:1]
         for stretch in stretches:
-            from_end = stretch.low - overlay.lengths[stretch.track]
-            for origin, metres in (("begin", stretch.low), ("end", from_end)):
+            is_old = overlay is self._overlays.old
+            for offset in (
+                self._overlays.offsets_at(stretch.track, stretch.low) if is_old else [0.0]
+            ):
                 for step in (0, 1):
-                    yield stretch.track, origin, metres // width + step
+                    yield stretch.track, (stretch.low + offset) // width + step
 
     def _rank(self, item: InventoryItem) -> tuple[object, ...]:
         places = [stretch[:2] for stretch in self._likeness.stretches(item)[:1]]

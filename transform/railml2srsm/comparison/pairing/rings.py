@@ -4,12 +4,12 @@ A ring has no end to measure from. So it is laid in several ways, each of which 
 joint or a landmark on its like in the old state. The way in which most agrees is kept.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
 from railml2srsm.comparison.inventory.state import Inventory
-from railml2srsm.comparison.pairing.alignment_score import mileage_gap, point_gap
+from railml2srsm.comparison.pairing.landmark_kinds import LandmarkKind
 from railml2srsm.comparison.pairing.likeness import keys_clash
 from railml2srsm.comparison.pairing.overlay import CorridorPlacement, OverlayPair
 from railml2srsm.topology.layout import SAME_PLACE_METRES
@@ -34,17 +34,20 @@ _SAMPLED_SHARES = (0.15, 0.45, 0.8)
 _ItemStretch = tuple[InventoryItem, Stretch]
 
 
-def fit_rings(overlays: OverlayPair) -> None:
+def fit_rings(overlays: OverlayPair, landmarks: Sequence[LandmarkKind]) -> None:
     """Lay the new track of each corridor that is a ring in both states."""
     for ring in overlays.old.rings & overlays.new.rings:
-        _Ring(overlays, ring).fit()
+        _Ring(overlays, ring, landmarks).fit()
 
 
 class _Ring:
     """One corridor that is a ring in both states."""
 
-    def __init__(self, overlays: OverlayPair, corridor: int) -> None:
+    def __init__(
+        self, overlays: OverlayPair, corridor: int, landmarks: Sequence[LandmarkKind]
+    ) -> None:
         self._overlays = overlays
+        self._landmarks = landmarks
         self._corridor = corridor
         old, new = overlays.old, overlays.new
         self._old_track = old.paths[corridor][0].element
@@ -126,11 +129,10 @@ class _Ring:
     def _landmarks_score(self) -> int:
         old, new, ring = self._overlays.old, self._overlays.new, self._corridor
         score = 0
-        for share, gap_of in product(_SAMPLED_SHARES, (point_gap, mileage_gap)):
+        for share, kind in product(_SAMPLED_SHARES, self._landmarks):
             old_place = old.place_at(ring, share * old.lengths[ring])
             new_place = new.place_at(ring, share * new.lengths[ring])
-            gap = gap_of(old.inventory.landmarks, new.inventory.landmarks, old_place, new_place)
-            if gap is not None and gap <= self._overlays.tolerance:
+            if kind.is_same(old_place, new_place):
                 score += _SAME_LANDMARK
         return score
 

@@ -3,8 +3,8 @@
 | A reference to | is known by |
 |---|---|
 | An object | The pair that it is in |
-| An element of the micro level | The corridor that it lies on |
-| A railML 2 track | What it covers, together with the others under the same key |
+| An element of the micro level, or a railML 2 track | What it covers, with the others of its key |
+| The same, if it only names the leg of a switch | The corridor that it lies on |
 | A relation, or a railML 2 connection | The ends of the corridors that it lies at |
 | What is not in the file | Its id |
 """
@@ -23,6 +23,9 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.names import id_of
 from railml2srsm.topology.layout import Port
 
+_KEYS_OF_LEGS = ("branchLeft", "branchRight", "branchTip")
+"""These name the element beside a switch, which is a shorter one once its track is cut."""
+
 
 @dataclass(frozen=True)
 class Target:
@@ -34,6 +37,9 @@ class Target:
     """Whether it leads to something that was removed or added, which is a change of its own."""
     is_missing: bool = field(default=False, compare=False)
     """Whether it leads to an id that the file does not have."""
+
+
+_ANY_BRANCH = Target("branch", "a way within a track")
 
 
 class Targets:
@@ -62,19 +68,23 @@ class Targets:
         return frozenset(
             (key, target)
             for key, names in names_by_key.items()
-            for target in self._targets(overlay, names, with_branches=True)
+            for target in self._targets(overlay, key, names, with_branches=True)
         )
 
     def _targets(
-        self, overlay: Overlay, names: list[str], *, with_branches: bool
+        self, overlay: Overlay, key: str, names: list[str], *, with_branches: bool
     ) -> Iterator[Target]:
         """Yield what the references under one key lead to."""
-        tracks = {name: track for name in names if (track := self._railml2_track(overlay, name))}
+        state = overlay.inventory
+        tracks = {}
+        for name in names:
+            item = state.by_name.get(name)
+            if item and key not in _KEYS_OF_LEGS and state.is_track_description(item.entity):
+                tracks[name] = item
+            else:
+                yield self._target(overlay, name, with_branches=with_branches)
         if tracks:
             yield self._covered_by(overlay, list(tracks.values()))
-        for name in names:
-            if name not in tracks:
-                yield self._target(overlay, name, with_branches=with_branches)
 
     def _target(self, overlay: Overlay, name: str, *, with_branches: bool) -> Target:
         state = overlay.inventory
@@ -82,14 +92,8 @@ class Targets:
         if state.item_places.is_track(name):
             return self._track_under(overlay, name)
         entity = railway.objects.get(name)
-        if entity and entity.kind in ("netRelation", "connection"):
-            if not with_branches:
-                return Target("branch", "a branch")
-            if ports := self._ports_of(overlay, entity):
-                ends = frozenset(overlay.ends.get(port) for port in ports)
-                names = sorted(state.tracks.name_at_port(port) for port in ports)
-                way = "between" if len(names) > 1 else "to"
-                return Target(ends, f"the way {way} {' and '.join(names)}")
+        if entity and entity.kind in ("netRelation", "connection") and name not in state.by_name:
+            return self._branch(overlay, entity) if with_branches else _ANY_BRANCH
         owner = state.places.catalogue.location_owners.get(name) if entity is None else None
         if item := state.by_name.get(state.children.outermost_owner(owner or name)):
             pair = self._pair_numbers.get(item)
@@ -102,6 +106,16 @@ class Targets:
             return Target(entity.kind, f"a {entity.kind}")
         missing_id = id_of(state.id_of(name))
         return Target(missing_id, f"the unknown id {missing_id!r}", is_missing=True)
+
+    def _branch(self, overlay: Overlay, entity: Entity) -> Target:
+        """One that lies within a corridor has no ends that the other state could share."""
+        ports = self._ports_of(overlay, entity)
+        ends = frozenset(overlay.ends.get(port) for port in ports)
+        if ends <= {None}:
+            return _ANY_BRANCH
+        names = sorted(overlay.inventory.tracks.name_at_port(port) for port in ports)
+        way = "between" if len(names) > 1 else "to"
+        return Target(ends, f"the way {way} {' and '.join(names)}")
 
     def _track_under(self, overlay: Overlay, element: str) -> Target:
         [piece, *_] = overlay.inventory.places.main_pieces(element)
@@ -127,12 +141,6 @@ class Targets:
             ports = []
         return [port for port in ports if port and port.element in state.layout.elements]
 
-    def _railml2_track(self, overlay: Overlay, name: str) -> InventoryItem | None:
-        item = overlay.inventory.by_name.get(name)
-        if item and item.kind == "track" and overlay.inventory.is_track_description(item.entity):
-            return item
-        return None
-
     def _covered_by(self, overlay: Overlay, tracks: list[InventoryItem]) -> Target:
         bare = (Stretch(*stretch[:3]) for track in tracks for stretch in track.stretches)
         covered = frozenset(
@@ -147,7 +155,7 @@ class Targets:
         return Target(covered, words, is_in_one_state=not covered)
 
     def _new_bound(self, overlay: Overlay, corridor: int, metres: float) -> float:
-        """Return the end of a new railML 2 track at a place, so that both states agree."""
+        """Return the end of a new track description at a place, so that both states agree."""
         overlays = self._overlays
 
         def distance(bound: float) -> float:

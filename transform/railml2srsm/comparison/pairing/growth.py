@@ -13,6 +13,7 @@ seeds of the tracks around it are tried as its rivals too.
 import heapq
 from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import count, islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from railml2srsm.comparison.pairing.alignment_score import CorridorScorer
@@ -42,6 +43,13 @@ class _QueuedCorridor(NamedTuple):
     corridor: Corridor
 
 
+class _Trial(NamedTuple):
+    """The corridors that follow from a rival, itself first, and the sum of their scores."""
+
+    score: float
+    corridors: list[Corridor]
+
+
 class Growth:
     """A match of tracks that is being built."""
 
@@ -64,16 +72,18 @@ class Growth:
     def run(self) -> list[Corridor]:
         """Return the corridors. Doubtful ones wait until every likely seed has had its turn."""
         for track in self._seeds.likely():
-            seed = self._best_seed(track, [Demand.CONVINCING])
-            if seed and self._candidates.is_acceptable(seed, Demand.CONVINCING):
-                self._grow(self._accept(seed), [Demand.CONVINCING])
+            self._grow_from_seeds(track, [Demand.CONVINCING])
         self._grow([(old, new) for old, new in self._old.partners.items() if new], Demand)
         for track in self._seeds.others():
-            while track not in self._old.matched and (seed := self._best_seed(track, Demand)):
-                self._grow(self._accept(seed), Demand)
+            self._grow_from_seeds(track, list(Demand))
         return self.corridors
 
-    def _best_seed(self, track: str, demands: Iterable[Demand]) -> Corridor | None:
+    def _grow_from_seeds(self, track: str, demands: list[Demand]) -> None:
+        """Start near an old track, for as long as that is unmatched and there is a seed."""
+        while track not in self._old.matched and (seed := self._best_seed(track, demands)):
+            self._grow(self._accept(seed), demands)
+
+    def _best_seed(self, track: str, demands: list[Demand]) -> Corridor | None:
         """Return the best corridor to start with, at an old track or near it."""
         candidates = self._seed_candidates(track, demands)
         if not candidates:
@@ -90,7 +100,12 @@ class Growth:
             for rank, (score, corridor) in enumerate(row)
         )
         rivals = [corridor for *_, corridor in ranked[:_MOST_RIVAL_SEEDS]]
-        return self._best_by_trial(rivals, set(tracks))
+        best = max((self._trial(rival, set(tracks)) for rival in rivals), key=attrgetter("score"))
+        # If the best rival offers too little, a corridor that follows from it may do.
+        for corridor in best.corridors:
+            if any(self._candidates.is_acceptable(corridor, demand) for demand in demands):
+                return corridor
+        return None
 
     def _seed_candidates(self, track: str, demands: Iterable[Demand]) -> list[Candidate]:
         """A corridor that does not fit the match needs more evidence than a likeness."""
@@ -162,13 +177,10 @@ class Growth:
             candidates += self._candidates.between(old_junction, corridor.new[:1], asked)
         least_score = self._candidates.score(corridor) - _MOST_POINTS_BEHIND
         rivals = [rival for score, rival in _best_first(candidates) if score >= least_score]
-        tracks = self._tracks_near(rival.old[0].element for rival in rivals)
-        return self._best_by_trial(rivals[:_MOST_RIVALS], set(tracks))
-
-    def _best_by_trial(self, rivals: list[Corridor], tracks: set[str]) -> Corridor:
         if len(rivals) == 1:
             return rivals[0]
-        return max(rivals, key=lambda rival: self._trial_score(rival, tracks))
+        tracks = set(self._tracks_near(rival.old[0].element for rival in rivals))
+        return max(rivals[:_MOST_RIVALS], key=lambda rival: self._trial(rival, tracks).score)
 
     def _looks_unchanged(self, corridor: Corridor) -> bool:
         """Return whether all agrees on a corridor and for some junctions in both directions."""
@@ -189,8 +201,8 @@ class Growth:
         walk = nearest_first(((0, track) for track in starts), next_tracks)
         return [track for _, track in islice(walk, _TRACKS_IN_A_TRIAL)]
 
-    def _trial_score(self, corridor: Corridor, tracks: set[str]) -> float:
-        """Return the sum of the scores to which a corridor leads on some old tracks."""
+    def _trial(self, corridor: Corridor, tracks: set[str]) -> _Trial:
+        """Return what a corridor leads to on some old tracks, and leave the match as it was."""
         accepted = len(self.corridors)
         old_progress, new_progress = self._old.progress(), self._new.progress()
         self._accept(corridor)
@@ -198,12 +210,12 @@ class Growth:
         self._grow(
             [(old, new) for old, new in ends if self._old.partners.get(old) == new], Demand, tracks
         )
-        # A poor corridor is no worse than a track that was removed and one that was added.
-        score = sum(max(self._scorer.score(grown), 0) for grown in self.corridors[accepted:])
+        grown = self.corridors[accepted:]
         del self.corridors[accepted:]
         self._old.go_back_to(old_progress)
         self._new.go_back_to(new_progress)
-        return score
+        # A poor corridor is no worse than a track that was removed and one that was added.
+        return _Trial(sum(max(self._scorer.score(found), 0) for found in grown), grown)
 
 
 def _best_first(candidates: Iterable[Candidate]) -> list[Candidate]:

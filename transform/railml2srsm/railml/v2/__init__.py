@@ -11,7 +11,7 @@ known. Start with `track_network`, which runs these steps:
    `mileageChange`.
 2. `connections` finds which ends of elements meet, and where trains can pass.
 3. `object_locations` locates the objects; `change_points` finds how far a speed or gradient holds,
-   with the help of `change_index`.
+   by the rules of `topology/change_stretches.py`.
 
 When the coordinates are resolved too, `switches` makes a device of each switch and crossing, from
 its `branches`. `course` tells the left branch from the right, at need with the help of `planarity`.

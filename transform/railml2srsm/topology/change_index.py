@@ -1,4 +1,4 @@
-"""Finds railML 2's change points, and says which of them end each other.
+"""Says which of railML 2's change points end each other, and where they stand.
 
 A *series* is a set of changes that end each other: those of one kind, and for speeds those of one
 speed profile and one train category. A speed is also ended by a change of its profile that is for
@@ -13,22 +13,22 @@ with `dir="up"` counts as one for both directions.
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Literal, NamedTuple
 
+from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import SPEED
-from railml2srsm.model.speeds import train_categories_of
+from railml2srsm.model.speeds import is_end_of_speed, train_categories_of
 from railml2srsm.model.states import is_always_in_use
-from railml2srsm.railml.draft import Draft
-from railml2srsm.railml.v2.cut_track import CutTrack
-from railml2srsm.railml.v2.tracks import TrackPoint
 
 Mark = Literal["normal", "reverse", "both", "end of both"]
 """What stands at a `pos`: a change for some direction, or the end of a value for both."""
 
 
-class _Series(NamedTuple):
+class Series(NamedTuple):
+    """What the changes that end each other have in common."""
+
     kind: str
     profiles: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
@@ -38,11 +38,13 @@ class _Series(NamedTuple):
 class ChangePoint(NamedTuple):
     """A change point that lies on its track."""
 
-    point: TrackPoint
-    track: CutTrack
+    name: str
+    track: str
     pos: float
     direction: Mark
-    series: _Series
+    series: Series
+    is_end: bool
+    """Whether it only marks the end of a speed limit."""
 
     @property
     def holds_forward(self) -> bool:
@@ -83,57 +85,61 @@ class ChangeIndex:
     """Where the changes of each series stand on each track."""
 
     def __init__(self, changes: Iterable[ChangePoint]) -> None:
-        self._positions: dict[tuple[str, _Series, Mark], list[float]] = defaultdict(list)
-        self._common: dict[tuple[str, _Series], list[tuple[float, float]]] = defaultdict(list)
+        self._positions: dict[tuple[str, Series, Mark], list[float]] = defaultdict(list)
+        self._common: dict[tuple[str, Series], list[tuple[float, float]]] = defaultdict(list)
         """The stretches that have a value for both directions, by track and series."""
         for change in changes:
-            insort(self._positions[change.track.name, change.series, change.direction], change.pos)
+            insort(self._positions[change.track, change.series, change.direction], change.pos)
 
     def add_common_stretches(
-        self, change: ChangePoint, stretches: Sequence[tuple[CutTrack, float, float]]
+        self, change: ChangePoint, stretches: Sequence[tuple[str, float, float]]
     ) -> None:
         """Note where the value of a change for both directions holds, and where it ends."""
         for track, begin, end in stretches:
-            self._common[track.name, change.series].append((begin, end))
+            self._common[track, change.series].append((begin, end))
         last_track, _, last_end = stretches[-1]
-        insort(self._positions[last_track.name, change.series, "end of both"], last_end)
+        insort(self._positions[last_track, change.series, "end of both"], last_end)
 
-    def positions(self, change: ChangePoint, track: CutTrack, *marks: Mark) -> Positions:
+    def positions(self, change: ChangePoint, track: str, *marks: Mark) -> Positions:
         """Return where a track has some marks of the series that end a change."""
-        keys = product([track.name], _series_that_end(change.series), marks)
+        keys = product([track], series_that_end(change.series), marks)
         return Positions([self._positions[key] for key in keys if key in self._positions])
 
-    def has_common_value_at(self, change: ChangePoint, track: CutTrack, pos: float) -> bool:
+    def has_common_value_at(self, change: ChangePoint, track: str, pos: float) -> bool:
         """Return whether a value for both directions holds at a place, and would end a change."""
         return any(
             begin <= pos <= end
-            for series in _series_that_end(change.series)
-            for begin, end in self._common.get((track.name, series), ())
+            for series in series_that_end(change.series)
+            for begin, end in self._common.get((track, series), ())
         )
 
 
-def changes_of(draft: Draft, tracks: list[CutTrack]) -> Iterator[ChangePoint]:
-    """Yield the change points that lie on their tracks."""
-    speed_profiles = {entity.name for entity in draft.entities if entity.kind == "speedProfile"}
-    for track in tracks:
-        for point in track.points:
-            record = point.record
-            is_change = record.kind.endswith("Change") and record.kind != "mileageChange"
-            if not is_change or point.pos is None or not track.contains(point.pos):
-                continue
-            direction: Mark = "reverse" if point.direction == "reverse" else "both"
-            series = _Series(record.kind)
-            if record.kind == SPEED.railml2:
-                if point.direction == "normal":
-                    direction = "normal"
-                profiles = [name for name in record.targets("profileRef") if name in speed_profiles]
-                categories = train_categories_of(record)
-                states = (nested for nested in record.walk() if nested.kind == "state")
-                series = _Series(record.kind, tuple(profiles), categories, is_always_in_use(states))
-            yield ChangePoint(point, track, track.clamp(point.pos), direction, series)
+def is_change(record: Entity) -> bool:
+    """Return whether an object is a change point. A jump of the mileage has no value that holds."""
+    return record.kind.endswith("Change") and record.kind != "mileageChange"
 
 
-def _series_that_end(series: _Series) -> set[_Series]:
+def as_change(
+    record: Entity, track: str, pos: float, direction: str | None, profile_ids: Mapping[str, str]
+) -> ChangePoint:
+    """Return a change point. `profile_ids` has what identifies each speed profile, by its name."""
+    mark: Mark = "reverse" if direction == "reverse" else "both"
+    series = Series(record.kind)
+    if record.kind == SPEED.railml2:
+        if direction == "normal":
+            mark = "normal"
+        references = record.targets("profileRef")
+        profiles = tuple(profile_ids[name] for name in references if name in profile_ids)
+        states = (nested for nested in record.walk() if nested.kind == "state")
+        series = Series(
+            record.kind, profiles, train_categories_of(record), is_always_in_use(states)
+        )
+    is_end = any(is_end_of_speed(value) for key, value in record.facts if key == "vMax")
+    return ChangePoint(record.name or "", track, pos, mark, series, is_end)
+
+
+def series_that_end(series: Series) -> set[Series]:
+    """Return the series whose changes end a value of this one."""
     if series.is_lasting and not series.categories:
         return {series}
     return {

@@ -222,10 +222,14 @@ def test_ends_meet_on_the_map_only_where_that_is_sure(neighbours, within, length
     )
 
 
-def test_overlap_is_reported():
-    network = merged(w=railml(f"{UUID}:100"), e=railml(f"{UUID}:100 b:5"))
-    assert codes(network) == ["sources-overlap"]
-    assert network.check().conforms
+@pytest.mark.parametrize("pair", [("w.xml", "e.xml"), ("w", "e.xml", "f.xml")])
+def test_a_tuple_that_is_no_name_and_source_is_refused(tmp_path, monkeypatch, pair):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "w.xml").write_text(west())
+    (tmp_path / "e.xml").write_text(east())
+    for files in (pair, tuple(tmp_path / name for name in pair)):
+        with pytest.raises(UsageError, match="a name and a source"):
+            merge([files])
 
 
 def test_the_order_of_the_sources_does_not_matter():
@@ -387,6 +391,7 @@ def test_a_double_track_is_paired_by_coordinates_unless_one_file_is_offset(latit
 @pytest.mark.parametrize(("longitudes", "pos"), [((11, 11.00156), 0), ((10, 10.00156), 100)])
 def test_a_seam_that_the_map_contradicts_is_a_warning(longitudes, pos):
     network = merged(
-        w=parallel_tracks((10, 10.00156), [55], 100), e=parallel_tracks(longitudes, [55], pos)
+        w=parallel_tracks((10, 10.00156), [55], 100),
+        e=parallel_tracks(longitudes, [55.00001], pos),
     )
     assert {"seam-doubtful", "seam"} <= set(codes(network))

@@ -89,7 +89,9 @@ def test_scattered_coordinates_are_drawn_only_on_request():
 
 
 def test_merged_sources_share_the_earth_but_no_drawing():
-    network = merged(north=SAMPLE_TEXT, south=SAMPLE_TEXT)
+    # The same file twice would be one network, and so would two with the same designators.
+    southern = SAMPLE_TEXT.replace('register="', 'register="south')
+    network = merged(north=SAMPLE_TEXT, south=southern)
     assert note_of(network.draw(layout="coordinates").svg).startswith(NOTES["coordinates"])
     part = network.draw(layout="drawing", around="north:sig_k1")
     assert note_of(part.svg).startswith(NOTES["drawing"])

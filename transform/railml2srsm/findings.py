@@ -63,6 +63,7 @@ CODES: dict[str, Severity] = {
     "one-sided-connection": "warning",
     "pieces-opposed": "warning",
     "position-carried": "warning",
+    "overlap-assumed": "warning",
     "position-clamped": "warning",
     "position-missing": "warning",
     "position-off-element": "warning",
@@ -71,6 +72,7 @@ CODES: dict[str, Severity] = {
     "sections-contradict": "warning",
     "sequence-ignored": "warning",
     "seam-doubtful": "warning",
+    "sources-disagree": "warning",
     "sources-overlap": "warning",
     "stand-in": "warning",
     "unknown-crs": "warning",
@@ -87,6 +89,7 @@ CODES: dict[str, Severity] = {
     "older-vocabulary": "info",
     "seam": "info",
     "section-skipped": "info",
+    "track-shared": "info",
 }
 
 

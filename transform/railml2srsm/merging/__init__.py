@@ -1,14 +1,23 @@
-"""Merges several railways into one, by finding the places where their tracks meet.
+"""Merges several railways into one, by finding where their tracks meet and where they overlap.
 
 Each railway is a *source*, and is known by its *stem*, which is usually the name of its file. In
-the merged network, the stem comes before each of its names: `north:sig_1`. An *open end* is an end
-of a track that meets nothing and has no buffer stop. A *seam* is a pair of open ends that meet.
+the merged network, the stem comes before each of its names: `north:sig_1`.
 
-In go the railways, and perhaps the user's own list of seams. Out comes one `Description`.
-`pipeline/merge.py` calls the modules in this order:
+- An *open end* is an end of a track that meets nothing and has no buffer stop.
+- A *seam* is an element of length 0 where the tracks of two sources continue each other.
+- *Shared track* is track that several sources hold. That of the source whose stem comes first is
+  the *keeper*, and any other is a *copy*.
 
-1. `open_ends.py` finds each source's open ends, and what is stated about them.
-2. `seams.py` decides which of them meet. Start reading there.
-3. `links.py` adds the seams that the user has listed.
-4. `union.py` puts the sources and the seams together.
+`union.py` puts the sources side by side, and `connecting.py` makes one railway of that. Start
+reading there. It calls these groups of modules:
+
+| Job | Start at | With the help of |
+|---|---|---|
+| Pair open ends | `seams.py` | `open_ends`, `keys`, `links`, `end_geometry` |
+| Find shared track | `overlaps.py` | `runs`, `landmarks`, `lockstep`, `evidence` |
+| Keep it once | `folding.py` | `images`, `cutting`, `rewiring`, `moving`, `retiring`, `bypass` |
+| Count its objects once | `duplicates.py` | `same_objects`, `shared_values`, `statements` |
+| Carry railML 2 values on | `change_points.py` | `railml2_tracks` |
+| Connect the levels | `levels.py` | |
+| Put the seams in | `seam_elements.py` | |
 """

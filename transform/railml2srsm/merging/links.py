@@ -5,12 +5,13 @@ object that lies there, such as its border. The stem of a source may come first,
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 from railml2srsm.errors import UsageError, unreadable
-from railml2srsm.merging.open_ends import OpenEnd, ports_at, qualified_name
-from railml2srsm.merging.seams import SeamFinder
+from railml2srsm.merging.open_ends import OpenEnd, ports_at
+from railml2srsm.merging.seams import BY_LINK, SeamFinder
 from railml2srsm.model.names import escape
 from railml2srsm.query.places import Places
 from railml2srsm.topology.layout import Port
@@ -24,31 +25,36 @@ NumberedRow = tuple[int, Sequence[str]]
 """The line number of a row, and its cells."""
 
 
+class LinkRows(NamedTuple):
+    """The user's list of ends that meet."""
+
+    rows: Sequence[NumberedRow]
+    label: str
+    """What messages call the list."""
+    is_file: bool
+    """In a file, a title and a row of column headings may come first."""
+
+
 class UserLinks:
     """Looks up the open ends that links name, and joins them."""
 
     def __init__(
-        self, places: Mapping[str, Places], ends: Mapping[str, Mapping[Port, OpenEnd]]
+        self, places: Places, ends: Mapping[Port, OpenEnd], merged_stems: Collection[str]
     ) -> None:
-        """Both mappings are keyed by the stem of the source."""
+        """`merged_stems` are the names given to sources that are merged networks themselves."""
         self._places = places
         self._ends = ends
-        self._ports_by_name = {source: _ports_by_name(places[source]) for source in places}
+        self._merged_stems = merged_stems
+        self._ports_by_name = {name: port for port, name in places.railway.port_names.items()}
+        self._port_names_by_id: dict[str, list[str]] = defaultdict(list)
+        for name in sorted(self._ports_by_name):
+            if places.railway.source_of(name):
+                self._port_names_by_id[name.partition(":")[2]].append(name)
 
-    def apply(
-        self,
-        rows: Iterable[NumberedRow],
-        label: str,
-        seam_finder: SeamFinder,
-        *,
-        has_headings: bool,
-    ) -> None:
-        """Make a seam for each row, or raise an `InputError` with the label and the row's line.
-
-        `has_headings` says that a title and a row of column headings may come first.
-        """
-        link_rows = list(rows)
-        if has_headings:
+    def apply(self, links: LinkRows, seam_finder: SeamFinder) -> None:
+        """Make a seam for each row, or raise an `InputError` with the row's line."""
+        link_rows = list(links.rows)
+        if links.is_file:
             link_rows = self._without_headings(link_rows)
         for line, cells in link_rows:
             try:
@@ -56,9 +62,9 @@ class UserLinks:
                 _require_no_other_partner(a, b, seam_finder)
                 _require_no_other_partner(b, a, seam_finder)
             except UsageError as error:
-                raise unreadable(label, str(error), line) from error
+                raise unreadable(links.label, str(error), line) from error
             if a not in seam_finder.partners:  # A link may repeat a seam that is known.
-                seam_finder.add_seam(a, b, "the links say so")
+                seam_finder.add_seam(a, b, BY_LINK)
 
     def _without_headings(self, rows: list[NumberedRow]) -> list[NumberedRow]:
         """Drop a title, which is a single cell with rows below it, and then the headings."""
@@ -90,13 +96,13 @@ class UserLinks:
         if not matches:
             raise UsageError(f"no source has an end {cell!r}")
         if len(matches) > 1:
-            names = [qualified_name(source, name) for source, name in matches[:_MOST_LISTED_NAMES]]
-            raise UsageError(f"{cell!r} is ambiguous; use one of {', '.join(names)}")
+            listed = ", ".join(matches[:_MOST_LISTED_NAMES])
+            raise UsageError(f"{cell!r} is ambiguous; use one of {listed}")
 
-        source, name = matches[0]
-        named_port = self._ports_by_name[source].get(name)
-        ports = [named_port] if named_port else sorted(ports_at(name, self._places[source]))
-        ends = [self._ends[source][port] for port in ports if port in self._ends[source]]
+        [name] = matches
+        named_port = self._ports_by_name.get(name)
+        ports = [named_port] if named_port else sorted(ports_at(name, self._places))
+        ends = [self._ends[port] for port in ports if port in self._ends]
         if not ends:
             raise UsageError(f"{cell!r} is not an open end")
         if len(ends) > 1:
@@ -104,25 +110,15 @@ class UserLinks:
             raise UsageError(f"{cell!r} is at several open ends; use one of {', '.join(names)}")
         return ends[0]
 
-    def _look_up(self, cell: str) -> list[tuple[str, str]]:
-        """Return the source and the name of each port, element or object that a cell may mean."""
+    def _look_up(self, cell: str) -> list[str]:
+        """Return the name of each port, element or object that a cell may mean."""
         stem, colon, after_stem = cell.partition(":")
-        if colon and escape(stem) in self._places:
-            sources, wanted = [escape(stem)], after_stem
-        else:
-            sources, wanted = list(self._places), cell
-        matches = []
-        for source in sources:
-            if wanted in self._ports_by_name[source]:
-                matches.append((source, wanted))
-                continue
-            with suppress(UsageError):  # This source has no such thing, or several.
-                matches.append((source, self._places[source].catalogue.resolve_name(wanted)))
-        return matches
-
-
-def _ports_by_name(places: Places) -> dict[str, Port]:
-    return {name: port for port, name in places.railway.port_names.items()}
+        if colon and escape(stem) in self._merged_stems and (names := self._look_up(after_stem)):
+            return names
+        for name in (cell, f"{escape(stem)}:{after_stem}", after_stem):
+            if name in self._ports_by_name:
+                return [name]
+        return self._port_names_by_id.get(cell) or self._places.catalogue.candidates(cell)
 
 
 def _require_no_other_partner(end: OpenEnd, linked_end: OpenEnd, seam_finder: SeamFinder) -> None:

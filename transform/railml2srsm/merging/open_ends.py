@@ -1,16 +1,15 @@
 """Finds the open ends of a railway, and gathers the evidence of where each of them goes on.
 
-A *border* is an object that marks where a file's tracks stop. A *key* is an identifier that another
-file may state too: a UUID, a designator, a code or an external reference. It is kept as the words
-that a message uses for it, such as `the code 'X'`. Two keys are the same if their words are.
+A *border* is an object that marks where a file's tracks stop. `keys.py` says what a *key* is.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from railml2srsm.merging.keys import keys_of
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Point, line_between
-from railml2srsm.model.names import UUID_SCHEME, name_of
+from railml2srsm.model.sources import SourceIndex
+from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.places import Places
 from railml2srsm.topology.element_lines import first_leg
 from railml2srsm.topology.layout import Port
@@ -30,7 +29,7 @@ class OpenEnd:
     stem: str
     """The stem of the railway that it belongs to."""
     port: Port
-    """The port, as that railway knows it."""
+    """The port, in the merged network."""
     name: str
     """The name of the port in the merged network."""
     borders: list[str] = field(default_factory=list)
@@ -42,32 +41,27 @@ class OpenEnd:
     labels: set[str] = field(default_factory=set)
     """What its track and its border are called, which also tells such tracks apart."""
     connections: set[str] = field(default_factory=set)
-    """The names of its railML 2 connections that refer to a partner in another file."""
+    """The ids of its railML 2 connections that refer to a partner in another file."""
     point: Point | None = None
     """Its longitude and latitude, if they are known."""
     heading: Point | None = None
     """The direction in which a train runs off the end, as metres to the east and to the north."""
 
+    def add_track(self, track: Entity, catalogue: Catalogue) -> None:
+        """Note the keys and the label of a track or net element that reaches to this end."""
+        self.track_keys.update(keys_of(track, catalogue))
+        if label := track.label():
+            self.labels.add(f"track {label}")
+
     def __str__(self) -> str:
         return f"{self.borders[0]} ({self.name})" if self.borders else self.name
 
 
-def qualified_name(source: str, name: str) -> str:
-    """Return a name as the merged network has it, with the stem of its source in front.
-
-    A name with a colon, such as a UUID, stays. So do the names of a source that is a merged network
-    itself, which has an empty stem.
-    """
-    if ":" in name or not source:
-        return name
-    return f"{source}:{name}"
-
-
-def open_ends(source: str, places: Places) -> dict[Port, OpenEnd]:
-    """Return the open ends of a railway's micro level, with all that is stated about them."""
+def open_ends(places: Places, sources: SourceIndex) -> dict[Port, OpenEnd]:
+    """Return the open ends of the micro level of all sources, with all that is stated of them."""
     port_names = places.railway.port_names
     ends = {
-        port: OpenEnd(source, port, qualified_name(source, port_names[port]))
+        port: OpenEnd(sources.of(port.element), port, port_names[port])
         for port in _open_ports(places)
     }
     for entity in places.catalogue.of_kind(*BORDER_KINDS, "trackBegin", "trackEnd", "track"):
@@ -77,9 +71,9 @@ def open_ends(source: str, places: Places) -> dict[Port, OpenEnd]:
             if entity.kind in BORDER_KINDS:
                 _add_border(ends[port], entity, places)
             elif entity.kind == "track":
-                _add_track(ends[port], entity, places)
+                ends[port].add_track(entity, places.catalogue)
             else:
-                _add_connections(ends[port], entity, places)
+                _add_connections(ends[port], entity, places, sources)
     for end in ends.values():
         _add_net_element(end, places)
         _add_point_and_heading(end, places)
@@ -128,34 +122,28 @@ def _open_ports(places: Places) -> list[Port]:
 def _add_border(end: OpenEnd, border: Entity, places: Places) -> None:
     """Note the name, label, coordinates and keys of a border that lies at an end."""
     name = border.name or ""
-    end.borders.append(qualified_name(end.stem, name))
+    end.borders.append(name)
     if label := border.label():
         end.labels.add(f"border {label}")
     # The coordinates of a border with several locations may be those of another track.
     if not end.point and len(border.locations) == 1:
         end.point = places.stated_lonlat(name)
     for entity in (border, *places.catalogue.children(border, "ocpRef")):
-        end.border_keys.update(_keys_of(entity, places))
+        end.border_keys.update(keys_of(entity, places.catalogue))
 
 
-def _add_track(end: OpenEnd, track: Entity, places: Places) -> None:
-    """Note the keys and the label of a track or net element that reaches to an end."""
-    end.track_keys.update(_keys_of(track, places))
-    if label := track.label():
-        end.labels.add(f"track {label}")
-
-
-def _add_connections(end: OpenEnd, track_end: Entity, places: Places) -> None:
+def _add_connections(end: OpenEnd, track_end: Entity, places: Places, sources: SourceIndex) -> None:
     """Note the connections of a railML 2 track end that refer to something outside the file.
 
     The key has both names in sorted order, so it is the same for a partner that refers back.
     """
     for connection in places.catalogue.children(track_end, "connection"):
         for target in connection.targets("ref"):
-            if connection.name and target not in places.catalogue.objects:
-                first, second = sorted((connection.name, target))
+            if connection.name and sources.of(target) != sources.of(connection.name):
+                name_in_file = connection.name.removeprefix(f"{sources.of(connection.name)}:")
+                first, second = sorted((name_in_file, target))
                 end.border_keys.add(f"the connections {first} and {second}")
-                end.connections.add(connection.name)
+                end.connections.add(name_in_file)
 
 
 def _add_net_element(end: OpenEnd, places: Places) -> None:
@@ -164,10 +152,10 @@ def _add_net_element(end: OpenEnd, places: Places) -> None:
     record = places.catalogue.objects.get(original_element)
     if record is None:
         return
-    _add_track(end, record, places)
+    end.add_track(record, places.catalogue)
     # An element of length 0 stands for the border itself.
     if places.railway.layout.elements[end.port.element].length == 0:
-        end.border_keys.update(_keys_of(record, places))
+        end.border_keys.update(keys_of(record, places.catalogue))
 
 
 def _add_point_and_heading(end: OpenEnd, places: Places) -> None:
@@ -188,18 +176,3 @@ def _add_point_and_heading(end: OpenEnd, places: Places) -> None:
     _, (inward_east, inward_north) = first_leg(line_between(line, low, high), port.number, length)
     end.heading = (-inward_east, -inward_north)
     end.point = line.points[-port.number]  # Port 0 has the first point, and port 1 the last.
-
-
-def _keys_of(entity: Entity, places: Places) -> Iterator[str]:
-    """Yield the identifiers of an entity that another file may state too."""
-    external_ref = (entity.first("externalRef", str) or "").strip()
-    for name in (entity.name or "", name_of(external_ref)):
-        if UUID_SCHEME in name:
-            yield f"the UUID {name.partition(UUID_SCHEME)[2]}"
-    for designator in places.catalogue.children(entity, "designator"):
-        if entry := designator.first("entry", str):
-            yield f"the designator {entry!r} in the register {designator.first('register', str)!r}"
-    if code := entity.first("code", str):
-        yield f"the code {code!r}"
-    if external_ref:
-        yield f"the externalRef {external_ref!r}"

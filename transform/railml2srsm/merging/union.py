@@ -1,21 +1,20 @@
-"""Puts several railways into one description, with an element of length 0 at each seam.
+"""Puts several railways into one description, in which they do not meet yet.
 
-1. Everything in each source is renamed, so that no two sources share a name.
-2. Each seam becomes a boundary element, which meets one open end with each of its ports. Trains can
-   pass through it both ways.
-3. The tables of all sources are put together.
+1. Everything in each source is renamed, so that no two sources share a name. A UUID stays as it
+   is, unless several sources have it.
+2. The tables of all sources are put together.
 """
 
-from collections.abc import Container, Iterable, Sequence
+from collections import Counter
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple, TypeVar
 
-from railml2srsm.model.elements import Element
-from railml2srsm.model.entities import COMMENT, Entity, Text
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, NameRegistry
 from railml2srsm.model.resolved_file import Header
+from railml2srsm.model.sources import SourceIndex
 from railml2srsm.topology.description import Description
-from railml2srsm.topology.layout import Layout, Passage, Port
+from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.levels import Levels
 from railml2srsm.topology.parts import JoinedLayout
 from railml2srsm.topology.rename import rename_all
@@ -24,8 +23,6 @@ _TableKey = TypeVar("_TableKey", str, Port)
 _TableValue = TypeVar("_TableValue")
 
 _BLANK_NODE_PREFIX = "_:"
-_NO_LINE = 0
-"""The line number of a boundary element, which stands in no file."""
 
 
 class SourceRailway(NamedTuple):
@@ -34,58 +31,52 @@ class SourceRailway(NamedTuple):
     stem: str
     """What comes before its names. It is empty for a merged network, whose names have stems."""
     network: Description
+    stem_by_name: Mapping[str, str]
+    """For a merged network: the source of each name that has no stem, such as a UUID."""
 
 
-class BoundaryElement(NamedTuple):
-    """The element of length 0 at a seam."""
+def shared_uuids(networks: Iterable[Description]) -> set[str]:
+    """Return the UUIDs that several of the networks have, or several sources of a merged one."""
+    holders: Counter[str] = Counter()
+    shared = set()
+    for network in networks:
+        uuids = set()
+        for name in network.names.lines:
+            start = name.find(UUID_SCHEME)
+            if start == 0:
+                uuids.add(name[:UUID_SIZE])
+            elif start > 0:  # An earlier merge has put a stem before it, since it was shared.
+                shared.add(name[start : start + UUID_SIZE])
+        holders.update(uuids)
+    return shared | {uuid for uuid, count in holders.items() if count > 1}
 
-    name: str
-    ends: Sequence[tuple[int, Port]]
-    """For its port 0 and its port 1: the index of a source, and the port that it meets there."""
-    evidence: str
-    """Why the two ends meet. This becomes the element's comment."""
 
+def unite(
+    label: str, sources: Sequence[SourceRailway], shared: Container[str]
+) -> tuple[Description, SourceIndex]:
+    """Return all sources as one network, under the names that its graph has.
 
-def describe_merged(
-    label: str,
-    sources: Sequence[SourceRailway],
-    boundaries: Sequence[BoundaryElement],
-    shared_uuids: Container[str],
-) -> Description:
-    """Return the merged network, under the names that its graph has.
-
-    `shared_uuids` are the UUIDs that occur in several sources.
+    `shared` are the UUIDs that occur in several sources.
     """
-    renamers = [
-        partial(_merged_name, source.stem, index, shared_uuids)
-        for index, source in enumerate(sources)
-    ]
+    stems = _all_stems(sources)
+    index = SourceIndex(stems)
     networks = [
-        rename_all(source.network, cache(rename))
-        for source, rename in zip(sources, renamers, strict=True)
+        rename_all(source.network, cache(partial(_merged_name, source, number, shared, index)))
+        for number, source in enumerate(sources)
     ]
-
-    boundary_elements = {boundary.name: _as_net_element(boundary) for boundary in boundaries}
-    meeting_ports = []
-    for boundary in boundaries:
-        for port_number, (source_index, open_port) in enumerate(boundary.ends):
-            rename = renamers[source_index]
-            renamed_port = Port(rename(open_port.element), open_port.number)
-            meeting_ports.append((renamed_port, Port(boundary.name, port_number)))
-
-    names = NameRegistry()
-    names.lines = _union(network.names.lines for network in networks)
-    names.lines |= dict.fromkeys(boundary_elements, _NO_LINE)
-    source_elements = _union(network.original_elements for network in networks)
-    layout = _merge_layouts(
-        [network.layout for network in networks], boundary_elements, meeting_ports
-    )
-    return Description(
-        header=Header(label, sha256="", version=None, metadata=(), sources=_all_stems(sources)),
-        names=names,
-        original_elements=source_elements | boundary_elements,
+    description = Description(
+        header=Header(
+            label,
+            sha256="",
+            version=None,
+            metadata=(),
+            sources=stems,
+            source_digests=_all_digests(sources),
+        ),
+        names=NameRegistry.union(network.names for network in networks),
+        original_elements=_union(network.original_elements for network in networks),
         joined_layout=JoinedLayout(
-            layout,
+            _united_layouts([network.layout for network in networks]),
             _union(network.parts for network in networks),
             _union(network.joined_layout.new_ports for network in networks),
             _union(network.joined_layout.unmeasured_stretches for network in networks),
@@ -106,18 +97,31 @@ def describe_merged(
         port_names=_union(network.port_names for network in networks),
         topology_locations=_union(network.topology_locations for network in networks),
     )
+    return description, index
 
 
-def _merged_name(stem: str, source_index: int, shared_uuids: Container[str], name: str) -> str:
-    """Return what a name of one source is in the merged network."""
-    if name.startswith(_BLANK_NODE_PREFIX):
-        return f"{_BLANK_NODE_PREFIX}s{source_index}{name.removeprefix(_BLANK_NODE_PREFIX)}"
-    if name.startswith(UUID_SCHEME) and name[:UUID_SIZE] in shared_uuids:
-        # Each source keeps its own copy under its base, and an IRI can have only one `#`.
-        name = name.replace("#", "_")
-    elif ":" in name:  # It is a whole IRI, or has a stem from an earlier merge.
+def _merged_name(
+    source: SourceRailway, number: int, shared: Container[str], index: SourceIndex, name: str
+) -> str:
+    """Return what a name of one source is in the merged network, and note it in the index."""
+    if ":" not in name:
+        return f"{source.stem}:{name}" if source.stem else name
+    if name.partition(":")[0] in source.network.header.sources:
         return name
-    return f"{stem}:{name}" if stem else name
+    stem = source.stem or _earlier_stem(source, name)
+    if name.startswith(UUID_SCHEME) and name[:UUID_SIZE] in shared:
+        # Each source keeps its own copy under its base, and an IRI can have only one `#`.
+        return f"{stem}:{name.replace('#', '_')}"
+    if name.startswith(_BLANK_NODE_PREFIX):
+        name = f"{_BLANK_NODE_PREFIX}s{number}{name.removeprefix(_BLANK_NODE_PREFIX)}"
+    index.note(name, stem)
+    return name
+
+
+def _earlier_stem(source: SourceRailway, name: str) -> str:
+    """Return the source that a name without a stem had in an earlier merge."""
+    known = source.stem_by_name
+    return known.get(name[:UUID_SIZE]) or known.get(name) or min(source.network.header.sources)
 
 
 def _all_stems(sources: Sequence[SourceRailway]) -> frozenset[str]:
@@ -128,31 +132,27 @@ def _all_stems(sources: Sequence[SourceRailway]) -> frozenset[str]:
     return frozenset(stems)
 
 
-def _as_net_element(boundary: BoundaryElement) -> Element:
-    facts = (("length", 0.0), (COMMENT, Text(boundary.evidence, "en")))
-    return Element(boundary.name, length=0.0, record=Entity(boundary.name, "netElement", facts))
+def _all_digests(sources: Sequence[SourceRailway]) -> tuple[tuple[str, str], ...]:
+    digests: list[tuple[str, str]] = []
+    for source in sources:
+        header = source.network.header
+        digests += [(source.stem, header.sha256)] if header.sha256 else header.source_digests
+    return tuple(sorted(digests))
 
 
-def _merge_layouts(
-    layouts: list[Layout],
-    boundary_elements: dict[str, Element],
-    meeting_ports: list[tuple[Port, Port]],
-) -> Layout:
-    """Return one layout, in which trains can pass both ways between each two meeting ports."""
-    junctions: set[tuple[Port, ...]] = set()
-    passages: list[tuple[Port, Port, Passage]] = []
-    for layout in layouts:
-        junctions.update(layout.junctions.values())
-        passages += layout.passages()
-    for a, b in meeting_ports:
-        junctions.add(tuple(sorted((a, b))))
-        passages.append((a, b, Passage(is_open=True)))
-        passages.append((b, a, Passage(is_open=True)))
+def _united_layouts(layouts: list[Layout]) -> Layout:
+    if len(layouts) == 1:
+        return layouts[0]
+    junctions = {junction for layout in layouts for junction in layout.junctions.values()}
+    passages = (passage for layout in layouts for passage in layout.passages())
     through_ways = (way for layout in layouts for way in layout.through_ways())
-    elements = _union(layout.elements for layout in layouts) | boundary_elements
+    elements = _union(layout.elements for layout in layouts)
     return Layout(elements, sorted(junctions), passages, through_ways)
 
 
 def _union(tables: Iterable[dict[_TableKey, _TableValue]]) -> dict[_TableKey, _TableValue]:
     """Return one dict with the entries of all."""
-    return {key: value for table in tables for key, value in table.items()}
+    united: dict[_TableKey, _TableValue] = {}
+    for table in tables:
+        united |= table
+    return united

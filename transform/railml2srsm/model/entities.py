@@ -25,6 +25,10 @@ CONTENT = "@content"
 """The text inside the XML element."""
 ARCHIVE_ENTRY = "@archiveEntry"
 """The path of an image inside the zip archive that the file came in."""
+DUPLICATE_OF = "@duplicateOf"
+"""In a merged network: the object of another source that is the same, and counts instead."""
+SAME_TRACK_AS = "@sameTrackAs"
+"""In a merged network: an element of another source that has track of this one."""
 
 T = TypeVar("T")
 

@@ -136,6 +136,17 @@ class Piece(Struct, frozen=True, gc=False):
     """Its number in the order of the location's pieces, if they are numbered."""
 
 
+def swap_bounds(piece: Piece) -> Piece:
+    """Return a piece that runs from its end to its begin."""
+    return structs.replace(
+        piece,
+        begin=piece.end,
+        end=piece.begin,
+        begin_offset=piece.end_offset,
+        end_offset=piece.begin_offset,
+    )
+
+
 def stored_bounds(piece: Piece) -> tuple[float, float]:
     """Return the lower and the higher bound of a piece, as exact as a graph keeps them."""
     low, high = sorted((round_as_stored(piece.begin), round_as_stored(piece.end)))

@@ -10,6 +10,7 @@ A name is either a whole `urn:uuid:` IRI or the part of an IRI that follows the 
 
 import re
 import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Set
 from functools import lru_cache
 from urllib.parse import unquote
 
@@ -133,3 +134,32 @@ class NameRegistry:
         copy._derived = set(self._derived)
         copy._last_number = dict(self._last_number)
         return copy
+
+    def renamed(self, new_name: Callable[[str], str]) -> "NameRegistry":
+        """Return a copy in which the same things are taken, under other names."""
+        copy = NameRegistry()
+        copy.lines = {new_name(name): line for name, line in self.lines.items()}
+        copy._derived = set(map(new_name, self._derived))
+        return copy
+
+    def with_ids(self, lines: Mapping[str, int]) -> "NameRegistry":
+        """Return a copy that has some more objects, each with its line."""
+        copy = self.fork()
+        copy.lines = {**self.lines, **lines}
+        return copy
+
+    def without(self, names: Set[str]) -> "NameRegistry":
+        """Return a copy in which some names are free again."""
+        copy = self.fork()
+        copy.lines = {name: line for name, line in self.lines.items() if name not in names}
+        copy._derived -= names
+        return copy
+
+    @staticmethod
+    def union(registries: Iterable["NameRegistry"]) -> "NameRegistry":
+        """Return a registry in which the names of all the others are taken."""
+        united = NameRegistry()
+        for registry in registries:
+            united.lines |= registry.lines
+            united._derived |= registry._derived
+        return united

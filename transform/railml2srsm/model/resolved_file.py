@@ -27,13 +27,15 @@ class Header(Struct, frozen=True, gc=False):
     source: str
     """What messages call the input, which is usually its path."""
     sha256: str
-    """The digest of the railML file's bytes. It is empty for a stored graph or a merge."""
+    """The digest of the railML file's bytes. It is empty for a merge, or if a graph lacks it."""
     version: str | None
     """The version of railML, such as `3.2`."""
     metadata: tuple[tuple[str, Text], ...]
     """The title, creator and so on from the file's header, each with the IRI of its term."""
     sources: frozenset[str] = frozenset()
     """In a merged network: the stems with which names begin, such as `north` in `north:sig_1`."""
+    source_digests: tuple[tuple[str, str], ...] = ()
+    """In a merged network: the stem and the `sha256` of each source that has one."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,6 +5,8 @@ from railml2srsm.text import format_number
 
 _MARKS_FOR_THE_END = ("end", 999.9, 999.0)
 """Before railML 2.3 had `end`, 999.9 stood for it. Some exporters write 999."""
+SPEED_KEYS = ("vMax", "maxSpeed", "branchingSpeed", "joiningSpeed")
+"""The attributes that hold a speed limit."""
 _CATEGORY_KEYS = ("trainCategory", "etcsTrainCategory", "etcsTrainCategoryNumber")
 
 

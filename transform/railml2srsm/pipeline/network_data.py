@@ -3,7 +3,7 @@
 import io
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,8 +21,6 @@ from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.srsm.formats import RdfContent, to_rdflib
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.write.document import RailwayDocument
-from railml2srsm.topology.build import build
-from railml2srsm.topology.description import Description
 from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checker import Checker
 from railml2srsm.validation.streaming import StreamingCheck
@@ -31,7 +29,7 @@ from railml2srsm.views.geo_tables import as_geodataframe
 from railml2srsm.views.georeference import georeference
 from railml2srsm.views.plan.renderer import draw_plan
 from railml2srsm.views.plan.viewport import viewport_around
-from railml2srsm.views.summary import Summary, summarize
+from railml2srsm.views.summary import Summary, summarize, summarize_merge
 from railml2srsm.views.table_formats import as_dataframe
 
 if TYPE_CHECKING:
@@ -47,22 +45,13 @@ class NetworkData:
     """What messages call the network. For a file, that is its path."""
     rdf: RdfContent
     findings: tuple[Finding, ...]
-    railway_or_recipe: Railway | Callable[[], Description]
-    """A merge gives a function that describes its railway, since writing it needs no railway."""
+    railway: Railway
     inputs: tuple[Path, ...]
     """The files that it was made from, which must not be overwritten."""
-    merge_summary: Summary | None = None
-    """A merge adds up the figures of its sources, so that it need not build its railway."""
+    merged_from: int = 0
+    """For a merge: the number of its sources."""
     graph_as_given: StoredGraph | None = None
     """What `load` was given. A check looks at this, since `rdf` may be a translation of it."""
-
-    @property
-    def railway(self) -> Railway:
-        """The railway. That of a merge is built on first use."""
-        if not isinstance(self.railway_or_recipe, Railway):
-            with garbage_collection.paused():
-                self.railway_or_recipe = build(self.railway_or_recipe(), "none")
-        return self.railway_or_recipe
 
     @cached_property
     def index(self) -> RailwayIndex:
@@ -71,8 +60,8 @@ class NetworkData:
 
     def summary(self) -> Summary:
         """Return what was read, in figures."""
-        if self.merge_summary:
-            return self.merge_summary
+        if self.merged_from:
+            return summarize_merge(self.railway, self.merged_from)
         return summarize(self.railway, is_graph=isinstance(self.rdf, StoredGraph))
 
     def export(self, file: IO[bytes], format: OutputFormat, crs: str | int | None) -> Written:

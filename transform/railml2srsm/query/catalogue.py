@@ -66,18 +66,24 @@ class Catalogue:
         """Return the name for what a user has typed: an id, a name, or a label that is unique."""
         if not isinstance(wanted, str):
             raise UsageError(f"a place is an id, a name or a Position, not {wanted!r}")
-        for name in _possible_names(wanted):
-            if self._exists(name):
-                return name
-        matches = sorted(self._aliases.get(wanted.strip(), ()))
-        if not matches:
+        candidates = self.candidates(wanted)
+        if not candidates:
             suggestion = self._suggestion(wanted)
             raise UsageError(f"there is nothing with the id or name {wanted!r}{suggestion}")
-        # A place is wanted, so what lies on the tracks wins over a namesake that does not.
-        candidates = [name for name in matches if self._is_on_the_tracks(name)] or matches
         if len(candidates) > 1:
             raise UsageError(f"{wanted!r} is ambiguous; use one of {_short_list(candidates)}")
         return candidates[0]
+
+    def candidates(self, wanted: str) -> list[str]:
+        """Return all names that a user may mean by an id, a name or a label."""
+        for name in _possible_names(wanted):
+            if name in self._railway.duplicates:
+                return [self._railway.duplicates[name]]
+            if self._exists(name):
+                return [name]
+        matches = sorted(self._aliases.get(wanted.strip(), ()))
+        # A place is wanted, so what lies on the tracks wins over a namesake that does not.
+        return [name for name in matches if self._is_on_the_tracks(name)] or matches
 
     def id_without_source(self, name: str) -> str:
         """Return the id that an object has in its own file, also in a merged network."""
@@ -114,6 +120,10 @@ class Catalogue:
                 names.setdefault(text, set()).add(name)
                 if source:
                     names.setdefault(f"{source}:{text}", set()).add(name)
+        for duplicate, name in self._railway.duplicates.items():
+            for label in self.objects[name].values_of(LABEL, Text):
+                spelling = f"{self._railway.source_of(duplicate)}:{label.text.strip()}"
+                names.setdefault(spelling, set()).add(name)
         return names
 
     def _names_by_id_without_source(self) -> dict[str, set[str]]:
@@ -122,9 +132,15 @@ class Catalogue:
         if not railway.header.sources:
             return {}
         names: dict[str, set[str]] = {}
-        for name in (*self.objects, *railway.layout.elements, *railway.locations):
+        for name in (
+            *self.objects,
+            *railway.layout.elements,
+            *railway.locations,
+            *railway.duplicates,
+        ):
             if railway.source_of(name):
-                names.setdefault(self.id_without_source(name), set()).add(name)
+                counting = railway.duplicates.get(name, name)
+                names.setdefault(self.id_without_source(name), set()).add(counting)
         return names
 
     def _suggestion(self, wanted: str) -> str:

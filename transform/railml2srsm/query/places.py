@@ -7,6 +7,7 @@ from functools import cached_property
 from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import lonlat
 from railml2srsm.model.elements import Level
+from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Geometry, Point, point_at
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.precision import (
@@ -63,10 +64,53 @@ class Places:
             measures = self.mileage.measures_on_original(name, coordinate)
             spot = Piece(part.joined_element, on_joined, on_joined)
             return self._make_position(spot, part.is_reversed, measures)
+        if place := self._on_retired_element(name, coordinate):
+            return self._make_position(place, place.direction == "reverse", stated_measures={})
         if name not in railway.layout.elements or not railway.layout.elements[name].linear:
             raise UsageError(f"{name!r} is not a linear net element, so it has no positions")
         spot = Piece(name, coordinate, coordinate)
         return self._make_position(spot, is_reversed=False, stated_measures={})
+
+    def _on_retired_element(self, name: str, coordinate: float) -> Piece | None:
+        """Return a place of an element that a merge has cut, facing the way that element ran."""
+        if name in self.railway.original_elements or name in self.railway.layout.elements:
+            return None
+        record = self.catalogue.objects.get(name)
+        paths = [path for path in self.locations(name) if path.kind == "linear" and path.pieces]
+        if not record or record.kind != "netElement" or not paths:
+            return None
+        pieces = [piece for piece in paths[0].pieces if not self.railway.is_seam(piece.element)]
+        sizes = [
+            self.railway.layout.metres_apart(piece.element, piece.begin, piece.end)
+            for piece in pieces
+        ]
+        to_go = coordinate * sum(sizes)
+        for piece, size in zip(pieces, sizes, strict=True):
+            if to_go <= size or piece is pieces[-1]:
+                at = piece.begin + (piece.end - piece.begin) * min(to_go / (size or 1), 1)
+                return Piece(
+                    piece.element, at, at, "reverse" if piece.end < piece.begin else "normal"
+                )
+            to_go -= size
+        return None
+
+    def tracks_at(self, element: str, coordinate: float) -> list[Entity]:
+        """Return the elements of the file and the `track` objects that have a place."""
+        parts = self.railway.joined_layout.parts_at(element, coordinate)
+        names = [name for name, _ in parts] or [element]
+        for name, piece in self._track_pieces.get(element, ()):
+            if min(piece.begin, piece.end) <= coordinate <= max(piece.begin, piece.end):
+                names.append(name)
+        return [self.catalogue.objects[name] for name in names if name in self.catalogue.objects]
+
+    @cached_property
+    def _track_pieces(self) -> dict[str, list[tuple[str, Piece]]]:
+        """By element: the pieces of the `track` objects on it, each with the name of its track."""
+        pieces: dict[str, list[tuple[str, Piece]]] = {}
+        for track in self.catalogue.of_kind("track"):
+            for piece in self.extent(track.name or ""):
+                pieces.setdefault(piece.element, []).append((track.name or "", piece))
+        return pieces
 
     def position_of(self, name: str) -> Position:
         """Return where an object is: at its first spot, or else where its first stretch begins."""

@@ -16,6 +16,7 @@ from typing import Literal, NamedTuple
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.kinds import ELECTRIFICATION, GRADIENT, RADIUS, VALUE_ATTRIBUTE, KindNames
 from railml2srsm.query.along_way import Overlap, OverlapFinder
+from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.places import Places
 from railml2srsm.query.slices import Slice, Span, slices_of, span_of
 from railml2srsm.query.stated_speeds import SpeedLimit, StatedSpeeds, attribute_groups_of
@@ -90,7 +91,7 @@ class Profiles:
         """Return the value that an object gives the train, or None if it gives none."""
         entity = overlap.entity
         if name == "electrification":
-            return self._describe_electrification(entity, VALUE_ATTRIBUTE[entity.kind])
+            return describe_electrification(entity, VALUE_ATTRIBUTE[entity.kind], self._catalogue)
         value = entity.first(VALUE_ATTRIBUTE[entity.kind], float)
         # A gradient or a radius has its sign for a train that runs from the piece's begin to its
         # end. A gradient that changes is stated for the begin, which any other train meets last.
@@ -103,19 +104,20 @@ class Profiles:
     def _electrification_of_groups(self, track: Entity) -> Iterator[ProfileRow]:
         for group in attribute_groups_of(track, self._catalogue):
             for stated in self._catalogue.children(group, "electrification"):
-                value = self._describe_electrification(stated, "type")
+                value = describe_electrification(stated, "type", self._catalogue)
                 yield ProfileRow(group.name or "", None, None, value)
 
-    def _describe_electrification(self, entity: Entity, type_key: str) -> str:
-        """Return the type, voltage and frequency that an object or its systems state."""
-        words = []
-        if line_type := entity.first(type_key, str):
-            words.append(line_type)
-        for system in (entity, *self._catalogue.children(entity, "electrificationSystemRef")):
-            for key, unit in (("voltage", "V"), ("frequency", "Hz")):
-                if number := system.first(key, float):
-                    words.append(f"{format_number(number)} {unit}")
-        return ", ".join(words) or "electrified"
+
+def describe_electrification(entity: Entity, type_key: str, catalogue: Catalogue) -> str:
+    """Return the type, voltage and frequency that an object or its systems state."""
+    words = []
+    if line_type := entity.first(type_key, str):
+        words.append(line_type)
+    for system in (entity, *catalogue.children(entity, "electrificationSystemRef")):
+        for key, unit in (("voltage", "V"), ("frequency", "Hz")):
+            if number := system.first(key, float):
+                words.append(f"{format_number(number)} {unit}")
+    return ", ".join(words) or "electrified"
 
 
 def row_of_limit(limit: SpeedLimit) -> ProfileRow:

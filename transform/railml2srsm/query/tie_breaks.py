@@ -94,11 +94,14 @@ class TieBreaker:
     def share_against_main_direction(self, move: Move) -> float:
         """Return the share of its element over which a move runs against the main direction."""
         low, high = sorted((move.piece.begin, move.piece.end))
-        return sum(
-            max(min(high, stretch.high) - max(low, stretch.low), 0)
-            for stretch in self._main_directions.get(move.piece.element, ())
-            if stretch.forward != move.forward
-        )
+        stretches = self._main_directions.get(move.piece.element, ())
+        opposed = (stretch for stretch in stretches if stretch.forward != move.forward)
+        share, counted_up_to = 0.0, low
+        # Two tracks may cover one stretch, as those of two merged sources do. It counts once.
+        for begin, end in sorted((stretch.low, min(stretch.high, high)) for stretch in opposed):
+            share += max(end - max(begin, counted_up_to), 0)
+            counted_up_to = max(counted_up_to, end)
+        return share
 
     def best_first(
         self, options: Sequence[Option], track_of: Callable[[Option], list[Move]]
@@ -234,24 +237,51 @@ def _main_directions(places: Places) -> Iterator[_MainDirection]:
     A track's `mainDirection` is relative to the elements of the file under it. If joining reversed
     all of those, it has turned the value too. If it reversed only some, the value is as the file
     has it, and must be turned here for each reversed part.
+
+    A merge may have laid some of a track on the elements of another source, which run as they
+    like. There it keeps the direction that it has along its path.
     """
+    railway = places.railway
     for track in places.catalogue.of_kind("track"):
         stated = track.first("mainDirection", str)
         if stated not in ("normal", "reverse"):
             continue
-        stretches = list(_stretches_by_part(places, track.name or ""))
+        source = railway.source_of(track.name or "")
+        pieces = [
+            piece for piece in places.extent(track.name or "") if not railway.is_seam(piece.element)
+        ]
+        moved = [
+            piece
+            for piece in pieces
+            if source and railway.source_of(piece.element) not in (source, None)
+        ]
+        stretches = list(
+            _stretches_by_part(places, [piece for piece in pieces if piece not in moved])
+        )
         is_value_turned = all(is_reversed for _, is_reversed in stretches)
-        for piece, is_reversed in stretches:
-            direction = opposite(stated) if is_reversed and not is_value_turned else stated
-            yield _MainDirection(piece.element, piece.begin, piece.end, direction == "normal")
+        directions = [
+            (piece, opposite(stated) if is_reversed and not is_value_turned else stated)
+            for piece, is_reversed in stretches
+        ]
+        if moved:
+            known_piece, known = directions[0] if directions else (moved[0], stated)
+            for piece in moved:
+                runs_alike = (piece.begin < piece.end) == (known_piece.begin < known_piece.end)
+                directions.append((piece, known if runs_alike else opposite(known)))
+        for piece, direction in directions:
+            low, high = sorted((piece.begin, piece.end))
+            yield _MainDirection(piece.element, low, high, direction == "normal")
 
 
-def _stretches_by_part(places: Places, track: str) -> Iterator[tuple[Piece, bool]]:
-    """Yield what a track covers of each element of the file, and whether joining reversed that."""
-    for piece in places.extent(track):
+def _stretches_by_part(places: Places, pieces: list[Piece]) -> Iterator[tuple[Piece, bool]]:
+    """Yield what some pieces cover of each element of the file, and whether joining reversed it."""
+    for piece in pieces:
         low, high = sorted((piece.begin, piece.end))
         parts = places.railway.joined_layout.parts_under(piece)
         if not parts:
-            yield Piece(piece.element, low, high), False
+            yield piece, False
         for _, part in parts:
-            yield Piece(piece.element, max(low, part.low), min(high, part.high)), part.is_reversed
+            bounds = sorted(
+                (max(low, part.low), min(high, part.high)), reverse=piece.end < piece.begin
+            )
+            yield Piece(piece.element, bounds[0], bounds[1]), part.is_reversed

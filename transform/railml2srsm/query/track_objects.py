@@ -103,7 +103,9 @@ class TrackObjects:
                 continue
             if name in latest_row:
                 place, passed = rows[latest_row[name]]
-                if move_index <= latest_move[name] + 1 and not _is_gap(passed.end, overlap.start):
+                between = way.moves[latest_move[name] + 1 : move_index]
+                is_next_move = all(self._railway.is_seam(move.piece.element) for move in between)
+                if is_next_move and not _is_gap(passed.end, overlap.start):
                     end = _extended_end(passed.end, overlap.end)
                     rows[latest_row[name]] = place, passed._replace(end=end)
                     latest_move[name] = move_index

@@ -80,11 +80,59 @@ def revise(
         first_part_name, _ = chain[0]
         named_graphs.put_beside(names.term(joined_name), names.term(first_part_name))
 
-    _StaleTriples(before, after).remove_from(graph)
-    _add_new_triples(graph, before, after)
+    apply_difference(graph, before, after)
     vanished = before.rows.keys() - after.rows.keys()
     report_orphans(graph, vanished, names, loaded.context.findings)
     return joined
+
+
+def apply_difference(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> None:
+    """Remove from a stored graph what only `before` has, and add what only `after` has."""
+    _StaleTriples(before, after).remove_from(graph)
+    _add_new_triples(graph, before, after)
+
+
+def use_stored_position_terms(graph: TripleIndex, before: TripleIndex, after: TripleIndex) -> None:
+    """Rename the writer's intrinsic positions to those that a graph has for the same locations."""
+    renames: dict[str, str] = {}
+    for location in before.subjects_mentioning({term("rlrs:positionedBy")}):
+        written, stored = (_intrinsic_list(source, location) for source in (before, graph))
+        if len(written) == len(stored):
+            renames |= dict(zip(written, stored, strict=True))
+    for written_graph in (before, after):
+        written_graph.rename(lambda old: renames.get(old, old))
+
+
+def _intrinsic_list(graph: TripleIndex, location: str) -> list[str]:
+    """Return the terms of a location's intrinsic positions, each followed by its expression."""
+    for head in graph.objects(location, "rlrs:positionedBy"):
+        terms: dict[str, None] = {}
+        position: str | None = head
+        while position and position not in terms:
+            expression = graph.one(position, "rlrs:hasPositionExpression")
+            if not expression or graph.number(expression, "rlrs:icValue") is None:
+                break
+            terms |= {position: None, expression: None}
+            links = (
+                value for key, value in graph.pairs(position) if key in (HAS_NEXT, W3ID_HAS_NEXT)
+            )
+            position = next(links, None)
+        if terms:
+            return list(terms)
+    return []
+
+
+def blank_node_as_iri(blank_node: str) -> str:
+    """Return the IRI under which a blank node passes through the writer."""
+    return _BLANK_NODE_IRI + blank_node.removeprefix("_:")
+
+
+def blank_node_restored(written: str) -> str:
+    """Return the blank node that a term of the writer stands for, or else the term itself."""
+    if not written.startswith(_BLANK_NODE_IRI, 1):
+        return written
+    label = written[1:-1].removeprefix(_BLANK_NODE_IRI)
+    return "_:" + label.replace("~", "-")  # A blank node's label cannot have a `~`.
 
 
 def _changed_ports(
@@ -122,19 +170,14 @@ def _foreign_terms_of_positions(loaded: LoadedGraph) -> dict[str, str]:
 
 def _write_and_index(railway: Railway, names: TermNames, renames: dict[str, str]) -> TripleIndex:
     """Return the triples that the writer makes of a railway, in the terms of its stored graph."""
-    blank_node_start = "<" + _BLANK_NODE_IRI
 
     def iri_of(name: str) -> str:
         stored_term = names.term(name)
-        if stored_term.startswith("_:"):
-            return _BLANK_NODE_IRI + stored_term.removeprefix("_:")
-        return stored_term[1:-1]
+        return blank_node_as_iri(stored_term) if stored_term.startswith("_:") else stored_term[1:-1]
 
     def stored_term_of(written: str) -> str:
-        if written.startswith(_BLANK_NODE_IRI, 1):
-            label = written[len(blank_node_start) : -1]
-            written = "_:" + label.replace("~", "-")  # A blank node's label cannot have a `~`.
-        return renames.get(written, written)
+        stored_term = blank_node_restored(written)
+        return renames.get(stored_term, stored_term)
 
     text = io.BytesIO()
     RailwayDocument(railway, names.base, Options(), iri_of).write(text, "turtle")

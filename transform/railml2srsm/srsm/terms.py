@@ -40,6 +40,8 @@ SPECIAL_FACT_PROPERTIES = {
     keys.COMMENT: "rdfs:comment",
     keys.CONTENT: "rdf:value",
     keys.ARCHIVE_ENTRY: "rx:archiveEntry",
+    keys.DUPLICATE_OF: "rx:duplicateOf",
+    keys.SAME_TRACK_AS: "rx:sameTrackAs",
 }
 """The properties of those facts that are not railML attributes, by their key."""
 METHODS = {

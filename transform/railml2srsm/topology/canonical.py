@@ -12,7 +12,7 @@ This takes two passes. The first does all but sort the values of a key. The seco
 a link is sorted by what its target states, and so all objects must be there.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from operator import itemgetter
 from typing import Any
 
@@ -30,14 +30,18 @@ from railml2srsm.model.entities import (
 )
 from railml2srsm.model.precision import round_as_stored
 from railml2srsm.topology.description import Description
+from railml2srsm.topology.duplicates import without_duplicates
 
 _FACT_KEY = itemgetter(0)
 
 
-def canonical_objects(description: Description) -> dict[str, Entity]:
-    """Return every object that has an id, the elements included, sorted by name."""
+def canonical_objects(description: Description, kept: Mapping[str, str]) -> dict[str, Entity]:
+    """Return every object that has an id, the elements included, sorted by name.
+
+    `kept` has the object that counts for each duplicate of a merged network.
+    """
     objects: dict[str, Entity] = {}
-    for entity in (*description.entities, *_element_records(description)):
+    for entity in (*without_duplicates(description.entities, kept), *_element_records(description)):
         objects[entity.name or ""] = _normalize_entity(entity, objects)
     for holder in _holders_of_nested_objects(description):
         _normalize_entity(holder, objects)

@@ -95,7 +95,7 @@ class ChangeStretches:
                 self._index.add_common_stretches(change, stretches)
 
     def bound_stretches(self, name: str) -> tuple[list[BoundStretch], bool]:
-        """Return where the value of a change binds trains, and whether rule 4 leaves a gap there."""
+        """Return where the value of a change binds trains, and whether rule 4 leaves a gap."""
         bound: list[BoundStretch] = []
         is_in_gap = has_gap = False
         for stretch, trains in self._by_direction(self._changes[name]):

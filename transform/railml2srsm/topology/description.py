@@ -8,6 +8,7 @@ from railml2srsm.model.geometry import Geometries
 from railml2srsm.model.locations import Location, RunsBySystem
 from railml2srsm.model.names import NameRegistry
 from railml2srsm.model.resolved_file import Header
+from railml2srsm.model.sources import SEAM_PREFIX
 from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.levels import Levels
@@ -56,3 +57,10 @@ class Description:
     def parts(self) -> dict[str, Part]:
         """For each original element that was joined: where it lies on the joined one."""
         return self.joined_layout.parts
+
+    def is_seam(self, name: str) -> bool:
+        """Return whether an element is the one of length 0 that a merge puts between two tracks."""
+        if not self.header.sources or ":" in name or not name.startswith(SEAM_PREFIX):
+            return False
+        element = self.layout.elements.get(name)
+        return element is not None and element.linear and element.length == 0

@@ -91,7 +91,7 @@ def derive_levels(
             if network.elements[name].level == level
         }
         composites = [
-            _derive_composite(network.elements[name], extent, layout, extents)
+            derive_composite(network.elements[name], extent, layout, extents)
             for name, extent in level_extents.items()
         ]
         _report_overlaps(level_extents, network, findings)
@@ -99,13 +99,13 @@ def derive_levels(
         for name in _uncovered_elements(level, level_extents, layout):
             stand_in_name = network.names.derive(name, str(level))
             stand_in = Element(stand_in_name, level=level, parts=(name,), linear=False)
-            composite = _derive_composite(stand_in, frozenset([name]), layout, extents)
+            composite = derive_composite(stand_in, frozenset([name]), layout, extents)
             composites.append(composite._replace(is_stand_in=True))
             message = f"It is in no {level} composite, so {stand_in_name!r} stands in for it."
             findings.add("stand-in", message, name)
 
         levels.composites.update((composite.element.name, composite) for composite in composites)
-        _add_connections_and_arcs(composites, layout, levels)
+        add_connections_and_arcs(composites, layout, levels)
     return levels
 
 
@@ -140,11 +140,11 @@ def _uncovered_elements(level: Level, level_extents: Extents, layout: Layout) ->
     ]
 
 
-def _derive_composite(
+def derive_composite(
     element: Element, extent: frozenset[str], layout: Layout, extents: Extents
 ) -> Composite:
     """Return a composite with its surface ports and, if it has just two, with its length."""
-    surface = _surface_ports(extent, layout)
+    surface = surface_ports(extent, layout)
     length = element.length
     if len(surface) == 2:
         surface, way_length = _orient_and_measure(surface, extent, layout)
@@ -155,7 +155,8 @@ def _derive_composite(
     return Composite(replace(element, length=length), extent, tuple(surface))
 
 
-def _surface_ports(extent: frozenset[str], layout: Layout) -> list[Port]:
+def surface_ports(extent: frozenset[str], layout: Layout) -> list[Port]:
+    """Return the ports of an extent that meet something outside it, or nothing."""
     surface = []
     for name in sorted(extent):
         for port in layout.ports(name):
@@ -236,7 +237,7 @@ def _metres_with_elements(exits: list[Port], layout: Layout) -> float:
     return round(fsum(signed_metres), BALANCE_DIGITS)
 
 
-def _add_connections_and_arcs(composites: list[Composite], layout: Layout, levels: Levels) -> None:
+def add_connections_and_arcs(composites: list[Composite], layout: Layout, levels: Levels) -> None:
     """Enter in `levels` how the ports of the composites of one level are linked."""
     ports_above: dict[Port, list[Port]] = {}
     for composite in composites:

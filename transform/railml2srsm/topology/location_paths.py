@@ -22,7 +22,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from railml2srsm.findings import FindingLog
-from railml2srsm.model.locations import Bounds, Location, Piece
+from railml2srsm.model.locations import Bounds, Location, Piece, swap_bounds
 from railml2srsm.topology.layout import SAME_PLACE_METRES, Layout, Port
 
 _MILLIMETRE = 2 * SAME_PLACE_METRES
@@ -81,7 +81,7 @@ def arrange_as_path(location: Location, layout: Layout, findings: FindingLog) ->
         findings.add("pieces-opposed", message, location.name)
         if not location.turnable:
             return replace(location, kind="area")
-    stretches = [_swap_bounds(piece) if against else piece for piece, against in path.steps]
+    stretches = [swap_bounds(piece) if against else piece for piece, against in path.steps]
 
     pieces = _insert_points(stretches, points, layout)
     if pieces is None:
@@ -212,17 +212,6 @@ def _direction_penalty(steps: list[_PathStep], layout: Layout) -> tuple[int, boo
 def _opposed_pieces(steps: list[_PathStep]) -> list[Piece]:
     """Return the pieces whose bounds, as the file states them, run against the path."""
     return [piece for piece, against in steps if against and piece.bounds == Bounds.STATED]
-
-
-def _swap_bounds(piece: Piece) -> Piece:
-    """Return a piece that runs from its end to its begin."""
-    return replace(
-        piece,
-        begin=piece.end,
-        end=piece.begin,
-        begin_offset=piece.end_offset,
-        end_offset=piece.begin_offset,
-    )
 
 
 def _insert_points(path: list[Piece], points: list[Piece], layout: Layout) -> list[Piece] | None:

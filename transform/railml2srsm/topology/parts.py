@@ -5,13 +5,16 @@ and ports be translated between the elements of the file and the joined ones.
 """
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 from msgspec import Struct
 
+from railml2srsm.model.elements import Element
 from railml2srsm.model.locations import Piece
-from railml2srsm.topology.layout import Layout, Port
+from railml2srsm.topology.layout import Layout, Passage, Port
 
 _ROUNDING = 2e-12
 """How far an intrinsic coordinate may be off, since a stored graph rounds it to twelve places."""
@@ -118,6 +121,26 @@ class JoinedLayout:
         """Return whether a place lies between joints that are not known."""
         stretches = self.unmeasured_stretches.get(element, ())
         return any(low + _ROUNDING < at < high - _ROUNDING for low, high in stretches)
+
+    def unjoined(self, original_elements: Mapping[str, Element]) -> Layout:
+        """Return the layout of the elements of the file, as it was before joining."""
+        before = self.port_before
+        elements = {
+            name: original_elements[name] if name in self.parts else self.layout.elements[name]
+            for joined_name in self.layout.elements
+            for name in self.original_names(joined_name)
+        }
+        junctions = {
+            tuple(sorted(map(before, junction))) for junction in set(self.layout.junctions.values())
+        }
+        passages = [(before(a), before(b), passage) for a, b, passage in self.layout.passages()]
+        for chain in self.chains.values():
+            entries = [Port(name, 1 if part.is_reversed else 0) for name, part in chain]
+            for entry, next_entry in pairwise(entries):
+                a, b = sorted((entry.opposite, next_entry))
+                junctions.add((a, b))
+                passages += [(a, b, Passage(is_open=True)), (b, a, Passage(is_open=True))]
+        return Layout(elements, sorted(junctions), passages, self.layout.through_ways())
 
     def followed_by(self, step: "JoinedLayout") -> "JoinedLayout":
         """Return the one record that this joining and a further `step` amount to."""

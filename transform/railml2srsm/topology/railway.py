@@ -10,6 +10,7 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Bounds, Location, Piece
 from railml2srsm.topology.canonical import canonical_objects
 from railml2srsm.topology.description import Description
+from railml2srsm.topology.duplicates import kept_names
 from railml2srsm.topology.levels import expand_composites
 from railml2srsm.topology.relocation import normalize_pieces, relocate
 
@@ -25,7 +26,15 @@ class Railway(Description):
         It is made on first use, since merely writing the graph does not need it.
         """
         with garbage_collection.paused():
-            return canonical_objects(self)
+            return canonical_objects(self, self.duplicates)
+
+    @cached_property
+    def duplicates(self) -> dict[str, str]:
+        """In a merged network: the object that counts for each that two sources state.
+
+        A duplicate is among the `entities`, but not among the `objects`.
+        """
+        return kept_names(self.entities) if self.header.sources else {}
 
     def source_of(self, name: str) -> str | None:
         """Return the source that a name of a merged network belongs to."""

@@ -13,7 +13,6 @@ from railml2srsm.model.elements import Element, IntrinsicCoordinate, Relation, T
 from railml2srsm.model.entities import Entity, Fact, Reference, Value
 from railml2srsm.model.geometry import UNKNOWN_SYSTEM, Geometry
 from railml2srsm.model.locations import Location, Mileage
-from railml2srsm.model.names import NameRegistry
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.devices import PlacedDevice
 from railml2srsm.topology.layout import Layout, Passage, Port
@@ -40,12 +39,10 @@ class _Renamer:
 
     def renamed_description(self) -> Description:
         network, new_name = self._network, self._new_name
-        names = NameRegistry()
-        names.lines = {new_name(name): line for name, line in network.names.lines.items()}
         original_elements = self._table(network.original_elements, self._element)
         return replace_fields(
             network,
-            names=names,
+            names=network.names.renamed(new_name),
             original_elements=original_elements,
             joined_layout=self._joined_layout(network.joined_layout, original_elements),
             levels=self._levels(network.levels),
@@ -174,22 +171,33 @@ class _Renamer:
         return PlacedDevice(device.kind, tuple(self._sorted_ports(device.ports)), tuple(passages))
 
     def _entity(self, entity: Entity) -> Entity:
+        facts = self._facts(entity.facts)
+        if facts is entity.facts and not (entity.name or entity.locations or entity.stored_as):
+            return entity  # Most children name nothing, and sharing them spares time and memory.
         return Entity(
             self._optional_name(entity.name),
             entity.kind,
-            self._facts(entity.facts),
+            facts,
             self._names(entity.locations),
             self._optional_name(entity.holds_on),
             self._optional_name(entity.stored_as),
         )
 
     def _facts(self, facts: tuple[Fact, ...]) -> tuple[Fact, ...]:
-        return tuple([(key, self._value(value)) for key, value in facts])
-
-    def _value(self, value: Value) -> Value:
-        if isinstance(value, Reference) and value.target in self._network.names.lines:
-            return Reference(self._new_name(value.target))
-        return self._entity(value) if isinstance(value, Entity) else value
+        """Return the very same facts if none of them names anything."""
+        renamed: list[Fact] | None = None
+        for index, (key, value) in enumerate(facts):
+            new_value: Value
+            if type(value) is Entity:
+                new_value = self._entity(value)
+            elif type(value) is Reference and value.target in self._network.names.lines:
+                new_value = Reference(self._new_name(value.target))
+            else:
+                continue
+            if new_value is not value:
+                renamed = renamed or list(facts)
+                renamed[index] = key, new_value
+        return tuple(renamed) if renamed else facts
 
     def _location(self, location: Location) -> Location:
         new_name = self._new_name

@@ -99,7 +99,7 @@ def _pieces_by_element_and_kind(railway: Railway) -> dict[tuple[str, str], list[
     A coarser element stands for several tracks, which may well differ. On one of length 0, sections
     can only touch.
     """
-    entities = railway.entities
+    entities = [entity for entity in railway.entities if entity.name not in railway.duplicates]
     systems = {entity.name: entity for entity in entities if entity.kind == "electrificationSystem"}
     elements = railway.layout.elements
     pieces: dict[tuple[str, str], list[_SectionPiece]] = {}

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import fsum
 
 from railml2srsm.findings import Finding
@@ -67,19 +67,11 @@ def summarize(railway: Railway, *, is_graph: bool = False) -> Summary:
     )
 
 
-def summarize_merge(sources: Sequence[Summary], seams: int) -> Summary:
-    """Count what a merged network holds. Each seam adds one boundary element to it."""
-    return Summary(
-        railml_version=None,
-        micro_elements=sum(source.micro_elements for source in sources) + seams,
-        joined_elements=sum(source.joined_elements for source in sources) + seams,
-        coarse_elements=sum(source.coarse_elements for source in sources),
-        relations=sum(source.relations for source in sources),
-        entities=sum(source.entities for source in sources),
-        locations=sum(source.locations for source in sources),
-        length=_sum_of_known(source.length for source in sources),
-        what=f"{plural(len(sources), 'source')} with {plural(seams, 'seam')}",
-    )
+def summarize_merge(railway: Railway, source_count: int) -> Summary:
+    """Count what a merged network holds. Each seam is one of its micro elements."""
+    seams = [name for name in railway.layout.elements if railway.is_seam(name)]
+    what = f"{plural(source_count, 'source')} with {plural(len(seams), 'seam')}"
+    return replace(summarize(railway), what=what)
 
 
 def _sum_of_known(lengths: Iterable[float | None]) -> float | None:

@@ -121,7 +121,11 @@ def _location_rows(places: Places) -> Iterator[Row]:
     """Yield a row for each piece of a location, and one for a location that has none."""
     railway = places.railway
     owners = places.catalogue.location_owners
+    duplicates = (entity for entity in railway.entities if entity.name in railway.duplicates)
+    of_duplicates = {name for entity in duplicates for name in (*entity.locations, entity.holds_on)}
     for name, location in sorted(railway.locations.items()):
+        if name in of_duplicates:
+            continue
         row: Row = {"id": name, "entity": owners.get(name), "kind": location.kind}
         for piece in location.pieces:
             yield row | piece_columns(piece, railway)

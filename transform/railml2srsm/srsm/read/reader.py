@@ -183,12 +183,22 @@ def _read_port_locations(
 
 def _read_header(context: ReadContext) -> Header:
     version = context.graph.one(context.names.document, "rx:railmlVersion")
+
+    def digest_of(document: str | None) -> str:
+        literal = context.graph.one(document, "rx:sourceSha256")
+        return text_of(literal) if literal else ""
+
+    digests = {
+        stem: digest_of(f"<{base.removesuffix('#')}>")
+        for base, stem in context.names.sources.items()
+    }
     return Header(
         source=context.graph.label,
-        sha256="",
+        sha256=digest_of(context.names.document),
         version=text_of(version) if version else None,
         metadata=(),
         sources=frozenset(context.names.sources.values()),
+        source_digests=tuple(sorted((stem, digest) for stem, digest in digests.items() if digest)),
     )
 
 

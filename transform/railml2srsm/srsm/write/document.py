@@ -12,15 +12,11 @@ from functools import partial
 from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import Entity
 from railml2srsm.options import Options
-from railml2srsm.srsm import turtle
 from railml2srsm.srsm.formats import GeneratedRdf
 from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.turtle import string
-from railml2srsm.srsm.write.elements import ElementWriter, name_navigabilities
-from railml2srsm.srsm.write.entities import EntityWriter
+from railml2srsm.srsm.write.contents import Contents, ContentsWriter
 from railml2srsm.srsm.write.turtle_writer import TurtleWriter, iri_below
 from railml2srsm.topology.railway import Railway
-from railml2srsm.version import __version__
 
 _TOPOLOGY_KINDS = frozenset(
     {
@@ -45,11 +41,6 @@ def prefix_lines(base: str) -> str:
     return "".join(f"@prefix {prefix}: <{iri}> .\n" for prefix, iri in prefixes.items())
 
 
-def document_term(base: str) -> str:
-    """Return the term of the document itself, which is its base without a final `#`."""
-    return f"<{base.removesuffix('#')}>"
-
-
 class RailwayDocument(GeneratedRdf):
     """The graph of a railway under some options. Its text is made anew whenever it is read."""
 
@@ -68,7 +59,7 @@ class RailwayDocument(GeneratedRdf):
         """The one level to write, or None for all levels."""
         self._coarse_only = self._only_level in (Level.MESO, Level.MACRO)
         """Such a level is written with only its elements, ports, names and arcs."""
-        self._iri_of = iri_of or partial(iri_below, base, ())
+        self._iri_of = iri_of or partial(iri_below, base)
         self.on_progress: Callable[[float], None] | None = None
         """If set, it is called after each chunk with the share written so far, from 0 to 1."""
 
@@ -81,13 +72,9 @@ class RailwayDocument(GeneratedRdf):
         }
         return [name for name, in_use in is_in_use.items() if in_use]
 
-    def as_merge_source(self, base: str, local_uuids: Container[str]) -> "RailwayDocument":
-        """Return the graph with all levels and objects, under its base in a merged network.
-
-        `local_uuids` get an IRI below that base, since another source has them too.
-        """
-        options = Options(join=self._options.join)
-        return RailwayDocument(self.railway, base, options, partial(iri_below, base, local_uuids))
+    def options_as_merge_source(self) -> Options:
+        """Return the options of this graph in a merged network, with all levels and objects."""
+        return Options(join=self._options.join)
 
     def chunks(self, *, named: bool = False) -> Iterator[str]:
         """Yield the text. The first chunk is the prefixes alone, and each ends with a whole block.
@@ -115,62 +102,29 @@ class RailwayDocument(GeneratedRdf):
         At a pause no slot is waiting to be filled, so the text can be taken.
         """
         railway = self.railway
-        navigabilities = name_navigabilities(writer)
-        entity_writer = EntityWriter(writer, navigabilities)
-        element_writer = ElementWriter(
-            writer,
-            entity_writer,
-            navigabilities,
-            coarse_only=self._coarse_only,
-            same_as=self._options.same_as,
+        contents_writer = ContentsWriter(
+            writer, coarse_only=self._coarse_only, same_as=self._options.same_as
         )
-        self._write_metadata(writer)
+        contents_writer.write_metadata(self.base, railway.header, self._options)
         yield
-        for element in railway.layout.elements.values():
-            if self._includes_level(element.level):
-                element_writer.write_element(element)
-                yield
-        for composite in railway.levels.composites.values():
-            if self._includes_level(composite.element.level):
-                element_writer.write_composite(composite)
-                yield
-        for entity in entities:
-            entity_writer.write_entity(entity, entity.name or "")
-            yield
-        for location in railway.topology_locations.values():
-            entity_writer.write_location(location)
-            yield
-        if self._coarse_only:
-            return
-        for total in railway.totals:
-            element_writer.write_total(total)
-        if self._has_coordinates_without_system():
-            comment = "Coordinates for which the file names no positioning system."
-            statements = [f"rdfs:comment {string(comment, 'en')}"]
-            system = writer.term(entity_writer.unknown_system)
-            writer.add_block(system, "railml:GeometricPositioningSystem", statements)
-
-    def _write_metadata(self, writer: TurtleWriter) -> None:
-        """Write the document's own block: the file's header, and how the graph was made."""
-        header = self.railway.header
-        options = self._options
-        header_statements = [
-            f"{turtle.iri(iri)} {string(text.text, text.language)}" for iri, text in header.metadata
-        ]
-        statements = list(dict.fromkeys(header_statements))
-        if header.version:
-            statements.append(f"rx:railmlVersion {string(header.version)}")
-        statements += [
-            f"rx:sourceSha256 {string(header.sha256)}",
-            f"rx:converterVersion {string(__version__)}",
-            f"rx:joinOption {string(options.join)}",
-            f"rx:levelOption {string(options.level)}",
-            f"rx:sameAsOption {str(options.same_as).lower()}",
-            f"rx:topologyOnlyOption {str(options.topology_only).lower()}",
-        ]
-        if options.course != "auto":
-            statements.append(f"rx:courseOption {string(options.course)}")
-        writer.add_block(document_term(self.base), "netw:TopologyGraph", statements)
+        contents = Contents(
+            elements=[
+                element
+                for element in railway.layout.elements.values()
+                if self._includes_level(element.level)
+            ],
+            composites=[
+                composite
+                for composite in railway.levels.composites.values()
+                if self._includes_level(composite.element.level)
+            ],
+            entities=entities,
+            topology_locations=list(railway.topology_locations.values()),
+            totals=[] if self._coarse_only else railway.totals,
+        )
+        yield from contents_writer.write_in_steps(contents)
+        if not self._coarse_only and self._has_coordinates_without_system():
+            contents_writer.write_unknown_system(contents_writer.unknown_system)
 
     def _has_coordinates_without_system(self) -> bool:
         for geometries in self.railway.geometries.values():

@@ -203,7 +203,7 @@ class EntityWriter:
         writer.add_block(term, "rx:UnresolvedReference", statements)
         return f"rx:unresolvedReference {term}"
 
-    def write_location(self, location: Location) -> str:
+    def write_location(self, location: Location, *, with_geometries: bool = True) -> str:
         """Write a location with its positions and geometries, and return its term."""
         writer = self._writer
         name = location.name
@@ -213,7 +213,7 @@ class EntityWriter:
             statements.append("rx:isLoop true")
         if location.facts:
             statements += self.fact_statements(name, location.facts)
-        if name in self._geometries:
+        if name in self._geometries and with_geometries:
             statements += self.write_geometries(name, self._geometries[name])
         term = writer.term(name)
         writer.add_block(term, LOCATION_TYPES[location.kind], statements, slot)

@@ -1,224 +1,218 @@
-"""Writes a merged network: one named graph for each source, and one for the seams.
+"""Writes a merged network: one named graph for each source, and one for what connects them.
 
 A *source* is one of the networks that were merged. Its *stem* is the short name that tells it from
 the others, and gives it a base of its own below the base of the merged network. A source may be a
 merged network itself. Then it has no stem, and its own sources keep theirs.
 
-A *seam* connects two open ends. It is a linear element of length 0, with a port connected to each
-end. So the sources' own graphs need no change, apart from their bases.
+1. A source that comes from railML is written from the merged railway, by the one writer.
+2. A stored graph may hold much that the model does not understand. So it keeps its triples, and is
+   revised where the writer makes other triples of the merged railway than of the sources alone.
+3. A triple that speaks of a seam, or of two sources, goes to the graph of the merged network.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import islice
 from typing import NamedTuple
-from urllib.parse import unquote
 
-from railml2srsm.model.names import UUID_SIZE
-from railml2srsm.options import base_for
+from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
+from railml2srsm.model.resolved_file import Header
+from railml2srsm.model.sources import NO_SOURCE, SourceIndex
+from railml2srsm.options import Options
 from railml2srsm.srsm.base_change import base_changer
 from railml2srsm.srsm.formats import GeneratedRdf
 from railml2srsm.srsm.read.datasets import stored_graph_from_quads
+from railml2srsm.srsm.read.merged_sources import subjects_with_sources
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import index_triples
+from railml2srsm.srsm.read.triples import TripleIndex, index_triples, is_blank, term
+from railml2srsm.srsm.revision import apply_difference, use_stored_position_terms
 from railml2srsm.srsm.turtle import string
-from railml2srsm.srsm.write.document import RailwayDocument, document_term, prefix_lines
+from railml2srsm.srsm.write.contents import document_term
+from railml2srsm.srsm.write.source_writer import MergedTerms, SourceWriter
+from railml2srsm.topology.railway import Railway
 
-_NO_STEM = ""
-"""Stands for the merged network itself, to which the seams belong."""
+_OBJECTS_PER_CHUNK = 100
+"""The text of so many objects is handed out at once. The text does not depend on it."""
+
+
+class ConvertedFile(NamedTuple):
+    """What the graph of a railML file says of the file itself."""
+
+    header: Header
+    options: Options
 
 
 class SourceGraph(NamedTuple):
-    """The graph of one source."""
+    """One source, as far as the merged railway does not hold it."""
 
     stem: str
     """Empty if the source is a merged network itself."""
-    rdf: RailwayDocument | StoredGraph
+    origin: ConvertedFile | StoredGraph
     stems: Collection[str] = ()
     """If the source is a merged network itself: the stems of its own sources."""
 
 
-class SeamEnd(NamedTuple):
-    """One of the two track ends at a seam, by the names that its source has."""
+class MergedRailway(NamedTuple):
+    """A railway before and after its sources were connected, under the same names."""
 
-    stem: str
-    open_port: str
-    far_port: str
-    """The other port of the same element, to which a train runs from the seam."""
-
-
-class SeamPorts(NamedTuple):
-    """A seam, by the names of the ports that it connects."""
-
-    name: str
-    ends: Sequence[SeamEnd]
-    evidence: str
-    """A sentence that says why the two ends were paired."""
+    before: Railway
+    after: Railway
+    sources: SourceIndex
+    shared_uuids: Collection[str]
+    """The UUIDs that several sources have. Each puts them below its own base."""
 
 
 class MergedDocument(GeneratedRdf):
     """The sources' graphs, each under its own base, and the seams between them."""
 
-    def __init__(
-        self,
-        base: str,
-        sources: Sequence[SourceGraph],
-        seams: Sequence[SeamPorts],
-        local_uuids: Collection[str],
-    ) -> None:
-        """`local_uuids` are those that several sources have. Each puts them below its own base."""
+    def __init__(self, base: str, sources: Sequence[SourceGraph], merged: MergedRailway) -> None:
         self.base = base
         self._sources = sources
-        self._seams = seams
-        self._local_uuids = local_uuids
+        self._merged = merged
+        self._terms = MergedTerms(base, merged.sources)
 
     def chunks(self, *, named: bool = False) -> Iterator[str]:
         """Yield the text: with `named` as TriG, or else as Turtle with all in one graph."""
         self.triple_count = 0
-        seam_lines = [f"{triple} .\n" for triple in self._seam_graph_triples()]
-        yield prefix_lines(self.base)
+        writer = SourceWriter(self._merged.after, self._terms)
+        former_writer = None
+        seam_texts = [written.text for written in writer.objects_of([NO_SOURCE])]
+        shared_lines = [*self._lines_on_sources(), *self._lines_of(seam_texts)]
+        yield self._terms.prefix_lines()
         for number, source in enumerate(self._sources):
-            if isinstance(source.rdf, RailwayDocument):
-                base = self._base_of(source.stem)
-                document = source.rdf.as_merge_source(base, self._local_uuids)
-                without_prefixes = islice(document.chunks(), 1, None)
-                yield from _graph_text(base, without_prefixes, named)
-                self.triple_count += document.triple_count
+            if isinstance(source.origin, ConvertedFile):
+                texts = self._converted_texts(source.stem, source.origin, writer, shared_lines)
+                yield from self._graph_text(source.stem, texts, named)
+                continue
+            graph, stem_of_subject = self._under_merged_names(source, source.origin, number)
+            if self._merged.before is not self._merged.after:
+                former_writer = former_writer or SourceWriter(self._merged.before, self._terms)
+                self._revise(graph, source, former_writer, writer, seam_texts)
+            lines = _as_lines(graph, source.origin)
+            lines_by_stem = self._lines_by_stem(lines, source, stem_of_subject)
+            shared_lines += lines_by_stem.pop(NO_SOURCE, ())
+            for stem, lines_of_source in lines_by_stem.items():
+                self.triple_count += len(lines_of_source)
+                yield from self._graph_text(stem, ["".join(lines_of_source)], named)
+        shared_lines = list(dict.fromkeys(shared_lines))  # An earlier merge has some of the same.
+        self.triple_count += len(shared_lines)
+        yield from self._graph_text(NO_SOURCE, shared_lines, named)
+
+    def _converted_texts(
+        self, stem: str, file: ConvertedFile, writer: SourceWriter, shared_lines: list[str]
+    ) -> Iterator[str]:
+        """Yield the graph of a railML source, and add to `shared_lines` what belongs there."""
+        texts: list[str] = []
+        reaching_out = []
+        for written in writer.document_of(stem, file.header, file.options):
+            if written.reaches_out:
+                reaching_out.append(written.text)
+                continue
+            self.triple_count += written.triple_count
+            texts.append(written.text)
+            if len(texts) >= _OBJECTS_PER_CHUNK:
+                yield "".join(texts)
+                texts.clear()
+        for line in self._lines_of(reaching_out):
+            if self._is_shared(line, stem):
+                shared_lines.append(line)
             else:
-                lines_by_stem = self._stored_lines_by_stem(source, source.rdf, number)
-                seam_lines += lines_by_stem.pop(_NO_STEM, ())
-                for stem, lines in lines_by_stem.items():
-                    self.triple_count += len(lines)
-                    yield from _graph_text(self._base_of(stem), ["".join(lines)], named)
-        seam_lines = list(dict.fromkeys(seam_lines))  # An earlier merge has some of the same lines.
-        self.triple_count += len(seam_lines)
-        yield from _graph_text(self.base, seam_lines, named)
+                self.triple_count += 1
+                texts.append(line)
+        yield "".join(texts)
 
-    def _base_of(self, stem: str) -> str:
-        return base_for(unquote(stem), self.base) if stem else self.base
-
-    def _stored_lines_by_stem(
-        self, source: SourceGraph, stored: StoredGraph, source_number: int
-    ) -> dict[str, list[str]]:
-        """Return a stored graph under its new base, one triple a line, by the graph it goes to."""
+    def _under_merged_names(
+        self, source: SourceGraph, stored: StoredGraph, number: int
+    ) -> tuple[TripleIndex, dict[str, str]]:
+        """Return a stored graph under its new base. For a merge, tell each subject's source too."""
         graph = index_triples(stored)
-        change_base = base_changer(stored.base, self._base_of(source.stem), self._local_uuids)
+        shared_uuids = self._merged.shared_uuids
+        old_stems = {}
+        if not source.stem:
+            old_stems = {subject: stem for subject, _, stem in subjects_with_sources(graph)}
+        change_base = base_changer(stored.base, self._terms.base_of(source.stem))
 
-        def new_term(term: str) -> str:
-            is_blank_node = term[0] == "_"
-            return _blank_node(source_number, term[2:]) if is_blank_node else change_base(term)
+        def new_term(old: str) -> str:
+            if is_blank(old):  # The number keeps the blank nodes of two sources apart.
+                return f"_:s{number}{old[2:]}"
+            start = old.find(f"<{UUID_SCHEME}", 0, len(UUID_SCHEME) + 2) + 1
+            uuid = old[start : start + UUID_SIZE]
+            if start == 0 or uuid not in shared_uuids:
+                return change_base(old)
+            stem = source.stem or old_stems.get(f"<{uuid}>") or min(source.stems)
+            return base_changer(stored.base, self._terms.base_of(stem), [uuid])(old)
 
         graph.rename(new_term)
-        quads = ((*triple, "") for triple in graph)
-        text = stored_graph_from_quads(quads, stored, "").data.decode()
-        lines = (line + "\n" for line in text.split("\n")[:-1])
+        return graph, {new_term(subject): stem for subject, stem in old_stems.items()}
+
+    def _revise(
+        self,
+        graph: TripleIndex,
+        source: SourceGraph,
+        former_writer: SourceWriter,
+        writer: SourceWriter,
+        seam_texts: list[str],
+    ) -> None:
+        """Change a stored graph as the merge has changed its objects."""
+        stems = [source.stem] if source.stem else [*sorted(source.stems), NO_SOURCE]
+        before = dict.fromkeys(written.text for written in former_writer.objects_of(stems))
+        after = dict.fromkeys(
+            written.text for written in writer.objects_of(stem for stem in stems if stem)
+        )
         if not source.stem:
-            return self._split_earlier_merge(lines, source.stems)
-        all_lines = list(lines)
-        return {source.stem: all_lines} if all_lines else {}
+            after |= dict.fromkeys(seam_texts)
+        old_triples, _ = self._terms.parse(text for text in before if text not in after)
+        new_triples, _ = self._terms.parse(text for text in after if text not in before)
+        use_stored_position_terms(graph, old_triples, new_triples)
+        apply_difference(graph, old_triples, new_triples)
 
-    def _split_earlier_merge(
-        self, lines: Iterable[str], stems: Collection[str]
+    def _lines_by_stem(
+        self, lines: Iterable[str], source: SourceGraph, stem_of_subject: dict[str, str]
     ) -> dict[str, list[str]]:
-        """Sort the triples of a merged network back into its sources and its seams.
-
-        A triple goes to the source under whose base its subject lies. If there is none, as for a
-        UUID or a blank node, it goes to the source of the latest subject that had one.
-        """
-        stems_by_base = {f"<{self._base_of(stem)}": stem for stem in stems}
-        seam_start = f"<{self.base}seam_"
-        document = document_term(self.base)
+        """Sort the triples of a stored graph by the named graph that they go to."""
         lines_by_stem: dict[str, list[str]] = defaultdict(list)
-        current_stem = min(stems)
+        document = document_term(self.base)
+        stem = source.stem or min(source.stems)
         for line in lines:
-            subject, _, value = line.split(" ", 2)
-            base_end = max(subject.rfind("#"), subject.rfind("/")) + 1
-            current_stem = stems_by_base.get(subject[:base_end], current_stem)
-            is_about_seam = subject.startswith(seam_start) or value.startswith(seam_start)
-            if is_about_seam or subject == document:
-                lines_by_stem[_NO_STEM].append(line)
-            else:
-                lines_by_stem[current_stem].append(line)
+            subject = line.partition(" ")[0]
+            if not source.stem:
+                stem = stem_of_subject.get(subject) or self._terms.source_of(subject) or stem
+            is_shared = subject == document or self._is_shared(line, stem)
+            lines_by_stem[NO_SOURCE if is_shared else stem].append(line)
         return lines_by_stem
 
-    def _seam_graph_triples(self) -> Iterator[str]:
-        """Yield the triples that list the sources, and then those of each seam."""
+    def _is_shared(self, line: str, stem: str) -> bool:
+        """Return whether a triple of a source speaks of a seam or of another source."""
+        subject, _, value, _ = line.split(" ", 3)
+        return any(self._terms.source_of(term) not in (None, stem) for term in (subject, value))
+
+    def _lines_of(self, texts: Sequence[str]) -> Iterable[str]:
+        return _as_lines(*self._terms.parse(texts)) if texts else ()
+
+    def _lines_on_sources(self) -> Iterator[str]:
+        """Yield the triples that list the sources."""
         document = document_term(self.base)
-        yield f"{document} a netw:TopologyGraph"
-        yield "rx:mergedFrom a owl:ObjectProperty"
-        yield "rx:sourceName a owl:DatatypeProperty"
-        for source in self._sources:
-            if source.stem:
-                source_document = document_term(self._base_of(source.stem))
-                yield f"{document} rx:mergedFrom {source_document}"
-                yield f"{source_document} a netw:TopologyGraph"
-                yield f"{source_document} rx:sourceName {string(source.stem)}"
-        for seam in self._seams:
-            yield from self._seam_triples(seam)
+        triples = [
+            (document, "rdf:type", term("netw:TopologyGraph")),
+            (term("rx:mergedFrom"), "rdf:type", term("owl:ObjectProperty")),
+            (term("rx:sourceName"), "rdf:type", term("owl:DatatypeProperty")),
+        ]
+        for stem in (source.stem for source in self._sources if source.stem):
+            source_document = document_term(self._terms.base_of(stem))
+            triples.append((document, "rx:mergedFrom", source_document))
+            triples.append((source_document, "rdf:type", term("netw:TopologyGraph")))
+            triples.append((source_document, "rx:sourceName", string(stem)))
+        for subject, predicate, value in triples:
+            yield f"{subject} {term(predicate)} {value}  .\n"
 
-    def _seam_triples(self, seam: SeamPorts) -> Iterator[str]:
-        """Yield the triples of a seam's element, of its ports, and of the ways in and out."""
-        element = self._term(_NO_STEM, seam.name)
-        ports = [self._term(_NO_STEM, f"{seam.name}_port_{number}") for number in (0, 1)]
-        yield f"{element} a topo:LinearElement"
-        yield f"{element} a topo:BoundaryElement"
-        yield f"{element} rx:level rx:Micro"
-        yield f"{element} rgeo:hasNominalMetricLength 0.0"
-        yield f"{element} rdfs:comment {string(seam.evidence, 'en')}"
-        yield f"{element} topo:port0 {ports[0]}"
-        yield f"{element} topo:port1 {ports[1]}"
-        for number, end in enumerate(seam.ends):
-            seam_port = ports[number]
-            opposite_seam_port = ports[1 - number]
-            open_port = self._term(end.stem, end.open_port)
-            far_port = self._term(end.stem, end.far_port)
-            yield f"{seam_port} a topo:Port"
-            yield f"{seam_port} topo:onElement {element}"
-            way_in = self._term(_NO_STEM, f"{seam.name}_in_{number}")
-            yield from _passage_triples(way_in, open_port, seam_port, opposite_seam_port)
-            way_out = self._term(_NO_STEM, f"{seam.name}_out_{number}")
-            yield from _passage_triples(way_out, seam_port, open_port, far_port)
-
-    def _term(self, stem: str, name: str) -> str:
-        """Return the term that a name of the source `stem` has in the merged graph.
-
-        A name with a colon is one of three things: `stem:name` from an earlier merge, a blank
-        node, or a whole IRI such as a UUID.
-        """
-        prefix, colon, local_name = name.partition(":")
-        if colon and any(prefix in source.stems for source in self._sources):
-            return f"<{self._base_of(prefix)}{local_name}>"
-        if prefix == "_":
-            source_number = [source.stem for source in self._sources].index(stem)
-            return _blank_node(source_number, local_name)
-        if colon and name[:UUID_SIZE] not in self._local_uuids:
-            return f"<{name}>"
-        return f"<{self._base_of(stem)}{name.replace('#', '_')}>"
-
-
-def _graph_text(base: str, body: Iterable[str], named: bool) -> Iterator[str]:
-    """Yield the text of one graph, in braces if it is `named`. In it, `:` stands for its base."""
-    prefix_line = f"\n@prefix : <{base}> .\n\n"
-    if named:
-        yield f"{prefix_line}{document_term(base)} {{\n"
+    def _graph_text(self, stem: str, body: Iterable[str], named: bool) -> Iterator[str]:
+        """Yield the text of one graph, in braces if it is `named`."""
+        yield f"\n{document_term(self._terms.base_of(stem))} {{\n" if named else "\n"
         yield from body
-        yield "}\n"
-    else:
-        yield prefix_line
-        yield from body
+        if named:
+            yield "}\n"
 
 
-def _passage_triples(navigability: str, leave: str, enter: str, next_leave: str) -> list[str]:
-    """Return the triples that let a train leave one element, enter the next, and run through it."""
-    return [
-        f"{leave} topo:connectedWith {enter}",
-        f"{leave} topo:navigableTo {next_leave}",
-        f"{navigability} a topo:Navigability",
-        f"{navigability} topo:fromPort {leave}",
-        f"{navigability} topo:toPort {next_leave}",
-    ]
-
-
-def _blank_node(source_number: int, label: str) -> str:
-    """Return a blank node with its source's number in the label, so that sources share none."""
-    return f"_:s{source_number}{label}"
+def _as_lines(graph: TripleIndex, source: StoredGraph) -> Iterator[str]:
+    """Return one line for each triple. `source` tells the letter case of the language tags."""
+    text = stored_graph_from_quads(((*triple, "") for triple in graph), source, "").data.decode()
+    return (line + "\n" for line in text.split("\n")[:-1])

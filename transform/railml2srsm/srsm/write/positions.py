@@ -98,7 +98,7 @@ class PositionWriter:
         if owner in self._clashing_owners:
             owner = self._writer.names.numbered(owner)
         term = self._writer.term(owner)
-        if term[0] == ":":
+        if term[0] != "<":
             return term + "_", ""
         is_bare_uuid = "#" not in term and term.startswith("<urn:uuid:")
         separator = "#" if is_bare_uuid else "_"

@@ -19,7 +19,7 @@ import re
 from collections.abc import Callable, Container, Iterable
 from functools import lru_cache
 
-from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
+from railml2srsm.model.names import UUID_SCHEME
 from railml2srsm.srsm import turtle
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.terms import (
@@ -38,13 +38,12 @@ _OUR_NAMESPACES = ("railml:", "rx:", "<" + PREFIXES["railml"])
 """How the terms of the properties begin that this project defines, and so may declare."""
 
 
-def iri_below(base: str, local_uuids: Container[str], name: str) -> str:
+def iri_below(base: str, name: str) -> str:
     """Return the IRI for a name from a railML file: the base, followed by the name.
 
-    A `urn:uuid:` name is an IRI already and stays as it is, unless it is among `local_uuids`.
+    A `urn:uuid:` name is an IRI already and stays as it is.
     """
-    is_global = name.startswith(UUID_SCHEME) and name[:UUID_SIZE] not in local_uuids
-    return name if is_global else base + name.replace("#", "_")
+    return name if name.startswith(UUID_SCHEME) else base + name.replace("#", "_")
 
 
 class _PredicateCache(dict[str, str]):
@@ -147,6 +146,12 @@ class TurtleWriter:
             self._unused_properties = frozenset(
                 predicate for predicate in self._unused_properties if f" {predicate} " not in text
             )
+
+    def forget_properties(self) -> None:
+        """Begin a new graph, which declares only the properties that are used from now on."""
+        self._unused_properties = frozenset(OWN_PROPERTIES)
+        self.object_predicates.clear()
+        self.literal_predicates.clear()
 
     def declare_properties(self) -> None:
         """Add a block for each of our properties in use, to say if it takes objects or literals.

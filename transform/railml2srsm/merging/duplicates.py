@@ -1,0 +1,215 @@
+"""Finds the objects that two sources both state on the track they share, and links them.
+
+1. The objects on shared track are paired with those of their kind that lie near or have their key.
+2. `same_objects.py` says which pairs are one object. The surest pairs are taken first.
+3. The object of the first source counts, and the other is its *duplicate*. Of two switches, that
+   with more branches counts. It gets the places that only the duplicate has.
+4. If two objects contradict each other, a finding gives both values, be they the same or not.
+5. `shared_values.py` does the like for speeds, gradients, radii and electrification.
+
+The duplicates of an earlier merge are found anew, so that merging in steps changes nothing.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace as replace_fields
+
+from msgspec.structs import replace
+
+from railml2srsm.findings import FindingLog
+from railml2srsm.geo.grid import Grid
+from railml2srsm.merging import coverage
+from railml2srsm.merging.keys import unique_keys_of
+from railml2srsm.merging.open_ends import AT_END_METRES
+from railml2srsm.merging.same_objects import ObjectComparer, ObjectPair, Sameness
+from railml2srsm.merging.shared_values import SharedValues, states_a_value
+from railml2srsm.model.entities import DUPLICATE_OF, SAME_TRACK_AS, Entity, Fact, Reference
+from railml2srsm.model.kinds import STATION, railml3_kind
+from railml2srsm.model.locations import Location
+from railml2srsm.model.sources import SourceIndex
+from railml2srsm.query.places import Places
+from railml2srsm.topology.build import build
+from railml2srsm.topology.description import Description
+
+
+def count_once(network: Description, sources: SourceIndex, findings: FindingLog) -> Description:
+    """Return a network in which the duplicates are marked."""
+    if not any(map(_is_copy_of_track, network.entities)):
+        return network
+    unmarked = [_without_mark(one) for entity in network.entities for one in _unnested(entity)]
+    comparer = ObjectComparer(Places(build(replace_fields(network, entities=unmarked), "none")))
+    finder = _DuplicateFinder(comparer, sources)
+    finder.pair(findings)
+    values = SharedValues(comparer, sources, list(filter(states_a_value, finder.candidates)))
+    values.count_once()
+    values.report_disagreements(findings)
+
+    duplicates = finder.duplicates | values.duplicates
+    entities = []
+    for entity in unmarked:
+        name = entity.name or ""
+        if name in duplicates:
+            mark = DUPLICATE_OF, Reference(duplicates[name])
+            entity = replace(entity, facts=(*entity.facts, mark))
+        if name in finder.added_locations:
+            entity = replace(entity, locations=(*entity.locations, *finder.added_locations[name]))
+        entities.append(entity)
+    added = (location for names in finder.added_locations.values() for location in names)
+    devices = {name: device for name, device in network.devices.items() if name not in duplicates}
+    return replace_fields(
+        network,
+        names=finder.names.with_ids(dict.fromkeys(added, 0)),
+        entities=entities,
+        locations=network.locations | finder.locations | values.locations,
+        devices=devices,
+    )
+
+
+def _is_copy_of_track(entity: Entity) -> bool:
+    return entity.kind == "netElement" and bool(entity.targets(SAME_TRACK_AS))
+
+
+def _unnested(entity: Entity) -> list[Entity]:
+    """Return an entity, and apart from it its children that have an id and a place of their own.
+
+    A graph has them so too. Each of them may have a duplicate.
+    """
+    facts: list[Fact] = []
+    apart = []
+    for key, value in entity.facts:
+        if isinstance(value, Entity):
+            value, *further = _unnested(value)
+            apart += further
+            if value.name and value.locations:
+                apart.append(value)
+                value = Reference(value.name)
+        facts.append((key, value))
+    return [replace(entity, facts=tuple(facts)), *apart] if apart else [entity]
+
+
+def _without_mark(entity: Entity) -> Entity:
+    if not entity.first(DUPLICATE_OF, Reference):
+        return entity
+    return replace(entity, facts=tuple(fact for fact in entity.facts if fact[0] != DUPLICATE_OF))
+
+
+class _DuplicateFinder:
+    """Pairs the objects on the elements that carry those of several sources."""
+
+    def __init__(self, comparer: ObjectComparer, sources: SourceIndex) -> None:
+        self._comparer = comparer
+        self._railway = comparer.places.railway
+        self._objects = self._railway.objects
+        self._layout = self._railway.layout
+        self._sources = sources
+        self.names = self._railway.names.fork()
+        self.candidates = self._on_shared_elements()
+        self.duplicates: dict[str, str] = {}
+        self.locations: dict[str, Location] = {}
+        """The locations that are new or extended."""
+        self.added_locations: dict[str, list[str]] = {}
+        """The names of the new ones, by their object."""
+
+    def _on_shared_elements(self) -> list[Entity]:
+        shared: set[str] = set()
+        for entity in filter(_is_copy_of_track, self._railway.entities):
+            shared |= self._elements_of_other_sources(entity)
+        # What stands at the end of shared track may be stated on the element beyond it.
+        ports = [port for name in shared for port in self._layout.ports(name)]
+        near = shared | {other.element for port in ports for other in self._layout.neighbours(port)}
+        return [
+            self._objects[entity.name or ""]
+            for entity in self._railway.entities
+            if entity.kind != "netElement" and not near.isdisjoint(self._comparer.elements(entity))
+        ]
+
+    def _elements_of_other_sources(self, entity: Entity) -> set[str]:
+        stem = self._sources.of(entity.name or "")
+        return {name for name in self._comparer.elements(entity) if self._sources.of(name) != stem}
+
+    def pair(self, findings: FindingLog) -> None:
+        """Find the duplicates. An object has no more than one in each other source."""
+        stems_of: dict[str, set[str]] = {}
+        for pair in sorted(self._pairs()):
+            kept = self._root(pair.kept)
+            our_stems = stems_of.get(kept, {self._sources.of(kept)})
+            their_stems = stems_of.get(pair.duplicate, {self._sources.of(pair.duplicate)})
+            if pair.duplicate in self.duplicates or not our_stems.isdisjoint(their_stems):
+                continue
+            is_same = pair.sameness != Sameness.NOT_THE_SAME
+            if is_same:
+                stems_of[kept] = our_stems | their_stems
+                self.duplicates[pair.duplicate] = kept
+                self._add_places(self._objects[kept], self._objects[pair.duplicate])
+            if pair.contradictions:
+                outcome = "They count as one." if is_same else "Both are kept."
+                values = "; ".join(pair.contradictions)
+                message = f"{pair.kept} and {pair.duplicate} disagree: {values}. {outcome}"
+                findings.add("sources-disagree", message, pair.kept)
+
+    def _root(self, name: str) -> str:
+        while name in self.duplicates:
+            name = self.duplicates[name]
+        return name
+
+    def _pairs(self) -> Iterator[ObjectPair]:
+        for a, b in self._near_each_other():
+            is_on_shared_track = any(map(self._elements_of_other_sources, (a, b)))
+            if is_on_shared_track and self._sources.of(a.name or "") != self._sources.of(
+                b.name or ""
+            ):
+                kept, other = sorted((a, b), key=self._precedence)
+                if pair := self._comparer.pair(kept, other):
+                    yield pair
+
+    def _near_each_other(self) -> Iterator[tuple[Entity, Entity]]:
+        """Yield the objects of one kind that share a key or an element, or have near spots."""
+        names_by_word: dict[tuple[str, str], list[str]] = defaultdict(list)
+        grids: dict[tuple[str, str], Grid[str]] = defaultdict(lambda: Grid(AT_END_METRES))
+        for entity in self.candidates:
+            stretches = self._comparer.stretches(entity)
+            if states_a_value(entity) and (entity.holds_on or stretches):
+                continue
+            name, kind = entity.name or "", railml3_kind(entity.kind) or entity.kind
+            near: set[str] = set()
+            keys = unique_keys_of(entity, self._comparer.places.catalogue)
+            for word in {*keys, *(piece.element for piece in stretches)}:
+                near.update(names_by_word[kind, word])
+                names_by_word[kind, word].append(name)
+            for stated in self._comparer.spots(entity):
+                for spot in coverage.spots_at(stated, self._layout, AT_END_METRES):
+                    metres = self._layout.metres_apart(spot.element, 0, spot.begin)
+                    near.update(grids[kind, spot.element].near(metres, 0))
+                    grids[kind, spot.element].add(name, metres, 0)
+            yield from ((self._objects[other], entity) for other in sorted(near))
+
+    def _precedence(self, entity: Entity) -> tuple[int, str]:
+        device = self._railway.devices.get(entity.name or "")
+        return -len(device.ports) if device else 0, self._sources.of(entity.name or "")
+
+    def _add_places(self, kept: Entity, duplicate: Entity) -> None:
+        """Give an object the stretches of its duplicate, and a station its further spots."""
+        name = kept.name or ""
+        names = (*kept.locations, *self.added_locations.get(name, ()))
+        locations = [self.locations.get(one) or self._railway.locations[one] for one in names]
+        stretches = [one for one in locations if one.kind != "spot" and one.pieces]
+        covered = [piece for location in stretches for piece in location.pieces]
+        spots = [piece for one in locations if one.kind == "spot" for piece in one.pieces]
+        with_spots = {spot.element for spot in spots}
+        for location in (one for one in self._comparer.locations(duplicate) if one.pieces):
+            if location.kind == "spot":
+                is_elsewhere = all(piece.element not in with_spots for piece in location.pieces)
+                if not spots or (kept.kind in STATION and is_elsewhere):
+                    self._add_location(name, location)
+            elif not stretches:
+                self._add_location(name, location)
+            elif rest := coverage.beyond(location.pieces, covered, self._layout):
+                stretches[0] = coverage.extended(stretches[0], rest, self._layout, may_turn=True)
+                self.locations[stretches[0].name] = stretches[0]
+                covered += rest
+
+    def _add_location(self, owner: str, location: Location) -> None:
+        name = self.names.derive(owner, "shared_location")
+        self._sources.note(name, self._sources.of(owner))
+        self.locations[name] = replace(location, name=name, facts=())
+        self.added_locations.setdefault(owner, []).append(name)

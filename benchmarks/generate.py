@@ -1,20 +1,24 @@
 """Generate railML 3.2: a connected network of any size, or a shape that defeats naive algorithms.
 
-python benchmarks/generate.py country|chain|pieces|yard SIZE OUTPUT
+python benchmarks/generate.py SHAPE SIZE OUTPUT
+
+`SHAPES` lists the shapes. Those that begin with `west-` and `east-` are pairs, to be merged.
 """
 
 import random
 import sys
 from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 End = tuple[str, int]
 
+METRES_PER_DEGREE = 111_000
 _LISTS = {
     "topology": ("netElements", "netRelations", "networks"),
     "functionalInfrastructure": (
-        *("bufferStops", "operationalPoints", "platformEdges", "signalsIS", "speeds"),
+        *("borders", "bufferStops", "operationalPoints", "platformEdges", "signalsIS", "speeds"),
         *("switchesIS", "tracks", "trainDetectionElements"),
     ),
 }
@@ -28,6 +32,12 @@ def tag(kind: str, /, *children: str, **attributes: object) -> str:
     return f"<{start}>\n  " + "\n".join(children).replace("\n", "\n  ") + f"\n</{kind}>"
 
 
+def on_map(east: float, north: float) -> str:
+    """Return the point that lies some metres from where the equator meets the prime meridian."""
+    x, y = (round(metres / METRES_PER_DEGREE, 9) for metres in (east, north))
+    return tag("geometricCoordinate", positioningSystemRef="gps", x=x, y=y)
+
+
 class Builder:
     """Gathers the objects of one file."""
 
@@ -37,14 +47,20 @@ class Builder:
         self.mileage: dict[str, tuple[float, float]] = {}
         self.levels: dict[str, list[str]] = defaultdict(list)
 
-    def element(self, start: float, length: float, *, reverse: bool = False) -> tuple[End, End]:
-        """Add a net element, and return its ends in the order of the mileage."""
+    def element(
+        self, start: float, length: float, *, reverse: bool = False, north: float | None = None
+    ) -> tuple[End, End]:
+        """Add a net element, and return its ends in the order of the mileage.
+
+        With `north`, it is on the map: so many metres north, with its mileage as metres east.
+        """
         name = f"ne_{len(self.mileage)}"
         self.mileage[name] = (start + length, start) if reverse else (start, start + length)
         points = [
             tag(
                 "intrinsicCoordinate",
                 self.measure(name, end * length),
+                *([] if north is None else [on_map(self.mileage[name][end], north)]),
                 id=f"{name}_ic{end}",
                 intrinsicCoord=end,
             )
@@ -194,9 +210,11 @@ class Builder:
             tag(group, *(tag(name, *self.lists[name]) for name in names if self.lists[name]))
             for group, names in _LISTS.items()
         )
-        common = tag(
-            "common", tag("positioning", tag("linearPositioningSystems", system)), id="common"
-        )
+        systems = [tag("linearPositioningSystems", system)]
+        if any("geometricCoordinate" in element for element in self.lists["netElements"]):
+            on_earth = tag("geometricPositioningSystem", id="gps", crsDefinition="EPSG:4326")
+            systems.insert(0, tag("geometricPositioningSystems", on_earth))
+        common = tag("common", tag("positioning", *systems), id="common")
         infrastructure = tag("infrastructure", *groups, id="infrastructure")
         document = tag(
             "railML",
@@ -274,7 +292,21 @@ def yard(builder: Builder, ports: int) -> None:
     builder.composite(list(builder.mileage))
 
 
+def open_ends(builder: Builder, tracks: int, *, side: str, at_one_border: bool) -> None:
+    """Parallel tracks that end on one line, which the tracks of the other side begin on."""
+    start, pos = (0, 100) if side == "west" else (100, 0)
+    for number in range(tracks):
+        (name, _), _ = builder.element(start, 100, north=4 * number)
+        if at_one_border:
+            designator = tag("designator", register="_Borders", entry="X")
+            spot = builder.spot(name, pos).replace("OWNER", f"border{number}")
+            builder.lists["borders"].append(tag("border", spot, designator, id=f"border{number}"))
+
+
 SHAPES = {"country": country, "chain": chain, "pieces": pieces, "yard": yard}
+for _side in ("west", "east"):
+    SHAPES[f"{_side}-ends"] = partial(open_ends, side=_side, at_one_border=False)
+    SHAPES[f"{_side}-border"] = partial(open_ends, side=_side, at_one_border=True)
 
 
 def generate(shape: str, size: int, target: Path) -> None:

@@ -1,6 +1,6 @@
 """Measure whole processes against release 0.2.0 and a bare parse, and print the tables.
 
-python benchmarks/run.py [FILE] [--rounds N] [--job NAME]... [--quick] [--old PYTHON]
+python benchmarks/run.py [FILE] [--rounds N] [--job NAME]... [--quick] [--awkward] [--old PYTHON]
 
 FILE is the railML file to repeat; by default the Advanced Example in the reference folder, or
 else the sample. Needs Linux. 0.2.0 is installed from this repository's history, unless --old names
@@ -42,6 +42,25 @@ TARGETS = {"convert --no-check": 1.1, "convert": 1.1}
 DEFAULT_JOBS = [*TARGETS, "load, route"]
 
 Arguments = list[object]
+
+
+class AwkwardJob(NamedTuple):
+    """A command on generated files of a shape that defeats naive algorithms."""
+
+    shapes: list[str]
+    size: int
+    command: list[str]
+
+
+AWKWARD_JOBS = {
+    "merge --within, with all ends in reach": AwkwardJob(
+        ["west-ends", "east-ends"], 1000, ["merge", "--no-check", "--within", "100000"]
+    ),
+    "merge, with all ends at one border": AwkwardJob(
+        ["west-border", "east-border"], 1000, ["merge", "--no-check"]
+    ),
+}
+AWKWARD_FACTOR = 4
 
 
 class Cost(NamedTuple):
@@ -168,6 +187,21 @@ def growth(source: Path, folder: Path, factor: float) -> None:
         )
 
 
+def awkward_growth(folder: Path, rounds: int) -> None:
+    """Print how each job on an awkward shape grows with its input."""
+    heading("Job", "Size", "Time", f"At {AWKWARD_FACTOR} times the size", "Growth")
+    for name, job in AWKWARD_JOBS.items():
+        commands = {}
+        for label, size in (("small", job.size), ("large", AWKWARD_FACTOR * job.size)):
+            files = [folder / f"{shape}-{size}.xml" for shape in job.shapes]
+            for shape, file in zip(job.shapes, files, strict=True):
+                run([sys.executable, HERE / "generate.py", shape, size, file])
+            output = folder / "awkward.ttl"
+            commands[label] = [PYTHON, "-m", "railml2srsm", *job.command, *files, "-qo", output]
+        small, large = (cost.seconds for cost in measure(rounds, commands).values())
+        row(name, f"{job.size:,}", f"{small:.1f} s", f"{large:.1f} s", f"{large / small:.1f} ×")
+
+
 def install_release(folder: Path) -> Path:
     run([sys.executable, "-m", "venv", folder / "old"])
     run([folder / "old/bin/pip", "install", "-q", f"git+{HERE.parent.as_uri()}@{RELEASE}"])
@@ -181,6 +215,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=6)
     parser.add_argument("--job", action="append", help="compare only this job with 0.2.0")
     parser.add_argument("--quick", action="store_true", help="grow to 29 MB, and not to 300 MB")
+    parser.add_argument("--awkward", action="store_true", help="measure only the awkward shapes")
     parser.add_argument("--old", type=Path, help="a Python that has 0.2.0")
     options = parser.parse_args()
     # pip compiles the release as it installs it. The checkout must not be compiled on each start.
@@ -188,10 +223,14 @@ def main() -> None:
     print(platform.machine(), f"with {os.cpu_count()} cores, Python", platform.python_version())
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        if options.awkward:
+            awkward_growth(folder, options.rounds)
+            return
         old = options.old or install_release(folder)
         targets(options.file, folder, old, options.job or DEFAULT_JOBS, options.rounds)
         if not options.job:
             growth(options.file, folder, 1 if options.quick else 10)
+            awkward_growth(folder, options.rounds)
 
 
 if __name__ == "__main__":

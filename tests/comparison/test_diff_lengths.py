@@ -116,3 +116,14 @@ def test_a_siding_that_becomes_a_loop_is_still_the_same_track():
         "track c now meets b and d",
         "track c is 220 m longer: 520 m, and was 300 m",
     ]
+
+
+def test_a_short_element_behind_a_long_one_that_grows_keeps_its_signal():
+    """The mileage of the long element stays with its begin, and that of the short one with it."""
+
+    def state(length):
+        long = element("a", length, (0, 0), (1, length))
+        short = element("b", 100, (0, 20_000), (1, 20_100))
+        return railml([long, short], "a.1=b.0", signal("s", "b", pos=25))
+
+    assert [type_ for _, type_, _, _ in changes(state(10_000), state(10_007))] == ["netElement"]

@@ -172,6 +172,15 @@ def test_the_merged_files_answer_as_the_whole(name):
 
 
 @pytest.mark.parametrize("name", EVERY_THIRD_CASE)
+def test_diff_finds_the_same_tracks_signals_and_landmarks(name):
+    """What was cut with the files, such as a speed section, is several objects afterwards."""
+    case = case_of(name)
+    changes = railml2srsm.diff(case.whole, case.merged, mileage=True, coordinates=True).changes
+    uncut_types = {*COUNTED_TYPES, "netRelation", "mileage", "coordinates"}
+    fail_on([change.sentence for change in changes if change.type in uncut_types])
+
+
+@pytest.mark.parametrize("name", EVERY_THIRD_CASE)
 def test_the_written_graph_answers_so_too_and_conforms(name):
     case = case_of(name)
     fail_on(case.complaints(reloaded(case.merged, "trig")))

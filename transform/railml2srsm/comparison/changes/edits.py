@@ -108,6 +108,8 @@ def _describe_edit(
         return f"{subject} is now also {now}"
     if has_others and not come:
         return f"{subject} is no longer {was}"
+    if now == was:  # Two objects may have one name, and a track may have another extent.
+        return f"{subject} is not the same {was} as before"
     return f"{subject} is {now}, and was {was}"
 
 

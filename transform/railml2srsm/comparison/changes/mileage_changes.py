@@ -46,6 +46,9 @@ def _measures_at(state: Inventory, place: Place) -> _Measures:
     measures = [
         (run.measure_at(metres), _label(state, system)) for system, run in by_system.items()
     ]
+    # On track that the sources of a merge share, each of them brings its own system.
+    distinct = {(round(metres, CENTIMETRE_DIGITS), label): metres for metres, label in measures}
+    measures = [(metres, label) for (_, label), metres in distinct.items()]
     return sorted(measures, key=lambda measure: measure[0])
 
 

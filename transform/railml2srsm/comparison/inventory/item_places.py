@@ -16,6 +16,7 @@ from railml2srsm.model.kinds import GRADIENT, RADIUS, SPEED, SWITCH, VALUE_ATTRI
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.precision import NOISE_DIGITS
 from railml2srsm.query.places import Places
+from railml2srsm.topology.layout import SAME_PLACE_METRES
 
 SIGNED_ATTRIBUTE = {kind: VALUE_ATTRIBUTE[kind] for kind in (*GRADIENT, *RADIUS)}
 """For gradients and curves, the attribute whose sign depends on the direction of the view."""
@@ -58,7 +59,11 @@ class ItemPlaces:
     def stretches_on(self, pieces: Sequence[Piece], entity: Entity) -> list[Stretch]:
         """Return those of an object's pieces that lie on tracks, in metres."""
         tracks = self._tracks.layout.elements
-        return [self._stretch(piece, entity) for piece in pieces if piece.element in tracks]
+        stretches = [self._stretch(piece, entity) for piece in pieces if piece.element in tracks]
+        if len(stretches) < 2:
+            return stretches
+        # A piece over a seam, or another element of length 0, covers nothing and has no side.
+        return [s for s in stretches if not 0 < s.high - s.low < SAME_PLACE_METRES] or stretches
 
     def is_track(self, element: str) -> bool:
         """Return whether an element of the file, or a joined one, is a track or a part of one."""

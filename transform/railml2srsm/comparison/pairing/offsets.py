@@ -27,7 +27,7 @@ from railml2srsm.comparison.pairing.overlay import (
 )
 from railml2srsm.topology.layout import Junction, Port
 
-_SAMPLED_SHARES = (0.02, 0.2, 0.35, 0.5, 0.65, 0.8, 0.98)
+_SAMPLED_SHARES = (0.0001, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9999)
 # A leg bends off its turnout, so the landmarks near the ends of a corridor may have moved with it.
 _LEAST_SAMPLES_ALIKE = 5
 _LANDMARK_WEIGHT = 100

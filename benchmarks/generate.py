@@ -2,7 +2,8 @@
 
 python benchmarks/generate.py SHAPE SIZE OUTPUT
 
-`SHAPES` lists the shapes. Those that begin with `west-` and `east-` are pairs, to be merged.
+`SHAPES` lists the shapes. Those that begin with `west-` and `east-` are pairs to be merged, and
+those that begin with `old-` and `new-` are pairs for `diff`.
 """
 
 import random
@@ -303,7 +304,18 @@ def open_ends(builder: Builder, tracks: int, *, side: str, at_one_border: bool) 
             builder.lists["borders"].append(tag("border", spot, designator, id=f"border{number}"))
 
 
+def crowd(builder: Builder, count: int, *, id_prefix: str) -> None:
+    """Very many like objects without names, all at one spot."""
+    (element, _), _ = builder.element(0, 400)
+    for number in range(count):
+        name = f"{id_prefix}{number}"
+        spot = builder.spot(element, 100).replace("OWNER", name)
+        builder.lists["trainDetectionElements"].append(tag("trainDetectionElement", spot, id=name))
+
+
 SHAPES = {"country": country, "chain": chain, "pieces": pieces, "yard": yard}
+for _state in ("old", "new"):
+    SHAPES[f"{_state}-crowd"] = partial(crowd, id_prefix=_state)
 for _side in ("west", "east"):
     SHAPES[f"{_side}-ends"] = partial(open_ends, side=_side, at_one_border=False)
     SHAPES[f"{_side}-border"] = partial(open_ends, side=_side, at_one_border=True)

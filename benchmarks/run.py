@@ -50,14 +50,18 @@ class AwkwardJob(NamedTuple):
     shapes: list[str]
     size: int
     command: list[str]
+    output: str = "awkward.ttl"
 
 
 AWKWARD_JOBS = {
     "merge --within, with all ends in reach": AwkwardJob(
-        ["west-ends", "east-ends"], 1000, ["merge", "--no-check", "--within", "100000"]
+        ["west-ends", "east-ends"], 1000, ["merge", "-q", "--no-check", "--within", "100000"]
     ),
     "merge, with all ends at one border": AwkwardJob(
-        ["west-border", "east-border"], 1000, ["merge", "--no-check"]
+        ["west-border", "east-border"], 1000, ["merge", "-q", "--no-check"]
+    ),
+    "diff, with all objects at one spot": AwkwardJob(
+        ["old-crowd", "new-crowd"], 4000, ["diff"], "awkward.json"
     ),
 }
 AWKWARD_FACTOR = 4
@@ -196,8 +200,8 @@ def awkward_growth(folder: Path, rounds: int) -> None:
             files = [folder / f"{shape}-{size}.xml" for shape in job.shapes]
             for shape, file in zip(job.shapes, files, strict=True):
                 run([sys.executable, HERE / "generate.py", shape, size, file])
-            output = folder / "awkward.ttl"
-            commands[label] = [PYTHON, "-m", "railml2srsm", *job.command, *files, "-qo", output]
+            output = folder / job.output
+            commands[label] = [PYTHON, "-m", "railml2srsm", *job.command, *files, "-o", output]
         small, large = (cost.seconds for cost in measure(rounds, commands).values())
         row(name, f"{job.size:,}", f"{small:.1f} s", f"{large:.1f} s", f"{large / small:.1f} ×")
 

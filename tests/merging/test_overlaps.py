@@ -167,6 +167,26 @@ def test_a_link_outweighs_a_designator():
     assert_is_one_line(network, between_signals=1200, metres=1400)
 
 
+@pytest.mark.parametrize("is_reversed", [False, True], ids=["same way", "other way round"])
+def test_two_end_tracks_with_one_designator_may_also_continue_each_other(is_reversed):
+    """That each has one speed from end to end fits both readings."""
+    track_9 = designated("m", 0, 200), stretch("v", piece("m", 0, 200), maxSpeed=80)
+    network = merged(w=west(*track_9), e=east(*track_9, is_reversed=is_reversed))
+    assert_is_one_line(network)
+    message = message_of(network, "overlap-assumed")
+    assert all(words in message for words in ("200 m", "continue each other", "link"))
+
+
+@pytest.mark.parametrize(
+    "evidence", [border_x(), named_signal("s", "S1", 50)], ids=["a border", "a signal"]
+)
+def test_an_object_at_one_place_of_both_tracks_rules_out_that_they_continue_each_other(evidence):
+    track_9 = designated("m", 0, 200), evidence
+    network = merged(w=west(*track_9), e=east(*track_9))
+    assert_is_one_line(network)
+    assert not any("continue each other" in finding.message for finding in network.findings)
+
+
 def test_track_1_of_two_stations_is_not_one_track():
     def station(name, before, after):
         place = tag("spotLocation", netElementRef="m", pos=100)

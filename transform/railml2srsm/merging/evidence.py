@@ -77,6 +77,8 @@ class _Spot(NamedTuple):
     place: RunPlace
     entity: Entity
     is_directed: bool
+    is_point: bool
+    """If not, the object has a length, and `place` is the middle of a piece of it."""
 
 
 class Judge:
@@ -112,7 +114,7 @@ class Judge:
             landmarks=len(agreeing) - len(disagreeing),
             map_agrees=map_agrees,
             mileage_agrees=any(map(self._has_one_mileage, fit.matches)),
-            like_objects=self._count_like_objects(fit),
+            like_objects=len(self._like_objects(fit)),
             likelihood=[both_go_on, crosses_no_buffer_stop, keeps_direction].count(True),
             both_go_on=both_go_on,
             crosses_no_buffer_stop=crosses_no_buffer_stop,
@@ -129,6 +131,20 @@ class Judge:
             faults.append("they only touch")
         is_proved = self._is_proved(fit, agreeing, whole, strength)
         return Verdict(fit, strength, agreeing, next(filter(None, faults), None), is_proved)
+
+    def may_be_continuation(self, verdict: Verdict) -> bool:
+        """Return whether the files fit as well if their tracks meet end to end, and share nothing.
+
+        A track that goes on over the edge of a file keeps its designator or UUID, and its two
+        halves may be equally long. A net element with a UUID is the same metres in every file.
+        """
+        strength = verdict.strength
+        if strength.map_agrees or strength.mileage_agrees or not strength.both_go_on:
+            return False
+        for mark in verdict.agreeing:
+            if not mark.is_stretch or (mark.sort == Sort.ELEMENT and mark.is_unique):
+                return False
+        return not any(spot.is_point for spot in self._like_objects(verdict.fit))
 
     def _sorted_landmarks(self, fit: Fit) -> tuple[list[Landmark], list[Landmark]]:
         """Return the landmarks on the shared track that lie right, and those that lie elsewhere."""
@@ -237,7 +253,8 @@ class Judge:
                     middle, forward = (piece.begin + piece.end) / 2, piece.direction != "reverse"
                     place = self._runs.place(piece.element, middle, forward=forward)
                     is_directed = piece.direction in ("normal", "reverse")
-                    spots.setdefault(place.run, []).append(_Spot(place, entity, is_directed))
+                    spot = _Spot(place, entity, is_directed, is_point=piece.begin == piece.end)
+                    spots.setdefault(place.run, []).append(spot)
         return spots
 
     def _shared_spots(self, fit: Fit) -> Iterator[tuple[_Spot, RunPlace]]:
@@ -247,7 +264,9 @@ class Judge:
                 if image := fit.image(spot.place):
                     yield spot, image
 
-    def _count_like_objects(self, fit: Fit) -> int:
+    def _like_objects(self, fit: Fit) -> list[_Spot]:
+        """Return the spots on the shared track for which the other source has one alike."""
+
         def description(spot: _Spot, place: RunPlace) -> tuple[object, ...]:
             facing = place.sign if spot.is_directed else 0
             kind = railml3_kind(spot.entity.kind)
@@ -255,7 +274,7 @@ class Judge:
 
         shared = list(self._shared_spots(fit))
         stated = {description(spot, spot.place) for spot, _ in shared}
-        return sum(1 for spot, image in shared if description(spot, image) in stated)
+        return [spot for spot, image in shared if description(spot, image) in stated]
 
     def _seam_fault(self, fit: Fit, *, has_copies: bool) -> str | None:
         """Two copies of a track may end at one border. Else two paired ends must meet head on."""

@@ -7,6 +7,8 @@
 4. If they are equally good, the shorter is taken, provided that the other is at least twice as
    long: a file holds less of its neighbour's track than of its own. That is reported.
 5. Two sources that share track with a third share it with each other, and are walked too.
+6. Two end tracks with one designator are taken to be the same metres. If they may just as well
+   continue each other, that is reported.
 
 Where no fit is sure, both sources keep their track, and a finding says why.
 """
@@ -110,10 +112,20 @@ class Overlaps:
         self._settled.update(frozenset((other.a, other.b)) for other in best.agreeing)
         if doubt is None:
             self._accept(best.fit, f"both state {mark.key}")
-            self._report_assumption(mark, best, rival)
+            self._report_assumed_way(mark, best, rival)
+            self._report_possible_continuation(mark, best)
         return doubt
 
-    def _report_assumption(self, mark: Landmark, best: Verdict, rival: Verdict) -> None:
+    def _report_possible_continuation(self, mark: Landmark, best: Verdict) -> None:
+        if self._judge.may_be_continuation(best):
+            message = (
+                f"{mark.a.name} and {mark.b.name} have {mark.key}, and were taken to be the same"
+                f" {format_metres(_metres(best.fit))} of track. They may just as well continue each"
+                " other. If they do, name their two ends in the links."
+            )
+            self._findings.add("overlap-assumed", message, mark.a.name)
+
+    def _report_assumed_way(self, mark: Landmark, best: Verdict, rival: Verdict) -> None:
         """Say so if the other way round is as well borne out by all that the files state."""
         ours, theirs = best.strength, rival.strength
         if rival.fault or ours.stated != theirs.stated or ours.keeps_direction:

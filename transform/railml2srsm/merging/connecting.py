@@ -115,7 +115,7 @@ def _paired_again(
         a, b = (ends.get(port) if port else None for port in ports)
         if a and b and a is not b and a not in finder.partners and b not in finder.partners:
             finder.add_seam(a, b, BY_LINK)
-        elif not a or finder.partners.get(a) is not b:
+        elif not a or not b or finder.partners.get(a) is not b:
             message = f"{link.a} was not joined to {link.b}: another source goes on there."
             findings.add("seam-doubtful", message, link.a.name)
     if within is not None:

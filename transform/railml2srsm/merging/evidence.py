@@ -5,7 +5,8 @@ A fit is refused if:
 1. A border that both have would lie at two places.
 2. Two ends that the files, the links or the map make a seam of would not meet head on.
 3. The map has the two tracks far apart, or running opposite ways.
-4. At least as many landmarks lie elsewhere as lie right.
+4. An element with one UUID would not lie on itself, though both give it about one length.
+5. At least as many landmarks lie elsewhere as lie right, unless such an element lies right.
 
 It is *proved* by a UUID, by a border inside a track, or by a file that is given twice. A designator
 alone may have been given twice by mistake. So it counts only if the map agrees, or else if each
@@ -15,9 +16,11 @@ what is designated or has two designated objects on it.
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from railml2srsm.geo.crs import rough_length
+from railml2srsm.merging.keys import Key, register_of, unique_keys_of
 from railml2srsm.merging.landmarks import Holder, Landmark, Landmarks, Sort
 from railml2srsm.merging.lockstep import Fit, Match, are_comparable, way_on_map
 from railml2srsm.merging.open_ends import AT_END_METRES, OpenEnd
@@ -108,7 +111,7 @@ class Judge:
         lone_ends = [*fit.lone_ends[0], *fit.lone_ends[1]]
         both_go_on = all(fit.lone_ends)
         crosses_no_buffer_stop = all(map(self._landmarks.is_open, lone_ends))
-        elements = (mark for mark in whole if mark.is_unique and mark.sort == Sort.ELEMENT)
+        elements = [mark for mark in whole if mark.is_one_element]
         keeps_direction = any(_runs_alike(mark, fit) for mark in elements)
         strength = Strength(
             landmarks=len(agreeing) - len(disagreeing),
@@ -124,8 +127,9 @@ class Judge:
         sorts = {mark.sort for mark in agreeing}
         has_copies = keeps_direction or Sort.SPOT in sorts or (map_agrees and len(sorts) > 1)
         faults = [fit.fault, map_fault, self._seam_fault(fit, has_copies=has_copies)]
+        is_outvoted = strength.landmarks <= 0 and not elements
         for mark in disagreeing:
-            if mark.sort == Sort.BORDER or strength.landmarks <= 0:
+            if mark.sort == Sort.BORDER or mark.is_one_element or is_outvoted:
                 faults.append(f"{mark.a.name} and {mark.b.name} would not lie at one place")
         if not fit.matches:
             faults.append("they only touch")
@@ -146,6 +150,31 @@ class Judge:
                 return False
         return not any(spot.is_point for spot in self._like_objects(verdict.fit))
 
+    def strangers(self, verdict: Verdict) -> tuple[str, str] | None:
+        """Return two elements or tracks that a fit lays on each other, though their keys differ.
+
+        That counts only in a register, or among UUIDs, that the two sources are seen to share.
+        """
+        registers = {register_of(mark.key) for mark in verdict.agreeing if mark.is_stretch}
+        for match in verdict.fit.matches if registers else ():
+            joints = match.a.run.joints_between(*match.bounds)
+            for low, high in pairwise([match.bounds[0], *joints, match.bounds[1]]):
+                middle = RunPlace(match.a.run, (low + high) / 2, 1)
+                ours, theirs = map(self._keyed_tracks_at, (middle, match.image(middle)))
+                if high - low > AT_END_METRES and ours.keys().isdisjoint(theirs):
+                    for (our_key, a), (their_key, b) in product(ours.items(), theirs.items()):
+                        if register_of(our_key) == register_of(their_key) in registers:
+                            return a, b
+        return None
+
+    def _keyed_tracks_at(self, place: RunPlace) -> dict[Key, str]:
+        """Return the names of the elements and tracks at a place, by their keys."""
+        return {
+            key: track.name or ""
+            for track in self._places.tracks_at(*place.on_element)
+            for key in unique_keys_of(track, self._places.catalogue)
+        }
+
     def _sorted_landmarks(self, fit: Fit) -> tuple[list[Landmark], list[Landmark]]:
         """Return the landmarks on the shared track that lie right, and those that lie elsewhere."""
         lies_right: dict[frozenset[Holder], tuple[Landmark, bool]] = {}
@@ -156,11 +185,17 @@ class Judge:
                     continue
                 images = [image for image in self._images(mark, fit) if self._is_of(image, mark.b)]
                 if images:
-                    lies_right[holders] = mark, any(self._is_on(image, mark) for image in images)
+                    lies_right[holders] = mark, self._lies_right(mark, fit, images)
         marks = sorted(lies_right.values(), key=lambda entry: entry[0].rank)
         return [mark for mark, right in marks if right], [
             mark for mark, right in marks if not right
         ]
+
+    def _lies_right(self, mark: Landmark, fit: Fit, images: list[RunPlace]) -> bool:
+        """Of other stretches, a source may hold only a part, so it is enough that they overlap."""
+        if mark.is_one_element and are_comparable(mark.a.metres, mark.b.metres) and not fit.doubt:
+            return self._is_whole(mark, fit)
+        return any(self._is_on(image, mark) for image in images)
 
     def _images(self, mark: Landmark, fit: Fit) -> Iterator[RunPlace]:
         """Yield where the fit puts a spot, or the middle of each shared part of a stretch."""

@@ -12,6 +12,7 @@ from railml2srsm.query.catalogue import Catalogue
 
 Key = str
 _UUID_KEY = "the UUID "
+_IN_REGISTER = " in the register "
 
 
 def unique_keys_of(entity: Entity, catalogue: Catalogue) -> Iterator[Key]:
@@ -22,7 +23,7 @@ def unique_keys_of(entity: Entity, catalogue: Catalogue) -> Iterator[Key]:
             yield _UUID_KEY + name.partition(UUID_SCHEME)[2].replace("#", "_")
     for designator in catalogue.children(entity, "designator"):
         if entry := designator.first("entry", str):
-            yield f"the designator {entry!r} in the register {designator.first('register', str)!r}"
+            yield f"the designator {entry!r}{_IN_REGISTER}{designator.first('register', str)!r}"
 
 
 def keys_of(entity: Entity, catalogue: Catalogue) -> Iterator[Key]:
@@ -37,3 +38,8 @@ def keys_of(entity: Entity, catalogue: Catalogue) -> Iterator[Key]:
 def is_uuid(key: Key) -> bool:
     """Return whether a key is a UUID."""
     return key.startswith(_UUID_KEY)
+
+
+def register_of(key: Key) -> str:
+    """Return the words for the register of a designator. All UUIDs are in one register."""
+    return _UUID_KEY if is_uuid(key) else key.rpartition(_IN_REGISTER)[2]

@@ -78,6 +78,11 @@ class Landmark(NamedTuple):
         return is_uuid(self.key) or self.key.startswith(_SAME_FILE)
 
     @property
+    def is_one_element(self) -> bool:
+        """Whether it is a net element that both sources have under one UUID."""
+        return self.sort == Sort.ELEMENT and self.is_unique
+
+    @property
     def rank(self) -> tuple[Sort, bool, Key]:
         """The order in which landmarks are tried."""
         return self.sort, not self.is_unique, self.key

@@ -77,6 +77,8 @@ class Fit:
     """For each of the two sides: the ends at which the other side goes on."""
     fault: str | None = None
     """Why the tracks cannot lie so, in words for a message."""
+    doubt: str | None = None
+    """Why the walk could not be finished, though the tracks may well lie so."""
 
     def add(self, match: Match) -> None:
         """Note one more match."""
@@ -215,7 +217,7 @@ class Lockstep:
             pairs += self._paired(of_a, of_b)
             if of_a and of_b:
                 element, _ = a.on_element
-                fit.fault = f"nothing tells which branch is which at a junction of {element}"
+                fit.doubt = f"nothing tells which branch is which at a junction of {element}"
         return [(branch_a.start, branch_b.start) for branch_a, branch_b in pairs]
 
     def _branches_at(self, leave: Port) -> list[_Branch]:
@@ -224,10 +226,12 @@ class Lockstep:
         passable = [
             port for port in entries if layout.is_open(leave, port) or layout.is_open(port, leave)
         ]
+        if not passable:  # Then any way that is not known to be closed may be open.
+            passable = [port for port in entries if not layout.is_closed(leave, port)]
         return [
             _Branch(
                 self._runs.entering(enter),
-                is_passable=enter in passable or not passable,
+                is_passable=enter in passable,
                 role=self._roles.get(frozenset((leave, enter))),
             )
             for enter in entries
@@ -237,11 +241,12 @@ class Lockstep:
         """Return the pairs that are sure, and take their branches out of the two lists."""
         pairs = []
         likenesses: list[_Likeness] = [
+            self._share_an_element,
             self._share_a_landmark,
             self._lead_the_same_way,
             lambda a, b: a.role is not None and a.role == b.role,
             lambda a, b: not self._track_labels(a).isdisjoint(self._track_labels(b)),
-            lambda a, b: abs(a.start.metres_to_go - b.start.metres_to_go) <= AT_END_METRES,
+            self._have_one_length,
         ]
         for are_alike in likenesses:
             if len(of_a) * len(of_b) <= 1:
@@ -255,6 +260,17 @@ class Lockstep:
         if len(of_a) == len(of_b) == 1:
             pairs.append((of_a.pop(), of_b.pop()))
         return pairs
+
+    def _have_one_length(self, a: _Branch, b: _Branch) -> bool:
+        """A branch with an open end stops wherever its file does, so its length says nothing."""
+        if any(self._landmarks.is_open(branch.start.port_ahead) for branch in (a, b)):
+            return False
+        return abs(a.start.metres_to_go - b.start.metres_to_go) <= AT_END_METRES
+
+    def _share_an_element(self, a: _Branch, b: _Branch) -> bool:
+        """That says more than a track, which may run over several branches of one junction."""
+        marks = self._landmarks_between(a.start.run, b.start.run)
+        return any(mark.sort == Sort.ELEMENT for mark in marks)
 
     def _share_a_landmark(self, a: _Branch, b: _Branch) -> bool:
         """A landmark at the junction itself does not count, since it may be put on any branch."""

@@ -9,6 +9,7 @@
 5. Two sources that share track with a third share it with each other, and are walked too.
 6. Two end tracks with one designator are taken to be the same metres. If they may just as well
    continue each other, that is reported.
+7. So is it if the walk lays tracks on each other whose own UUIDs or designators differ.
 
 Where no fit is sure, both sources keep their track, and a finding says why.
 """
@@ -24,7 +25,7 @@ from railml2srsm.merging.landmarks import Holder, Landmark, Landmarks, Sort
 from railml2srsm.merging.lockstep import Fit, Lockstep, Match, are_comparable
 from railml2srsm.merging.open_ends import AT_END_METRES, OpenEnd
 from railml2srsm.merging.runs import Run, RunPlace, Runs
-from railml2srsm.merging.seams import Seam
+from railml2srsm.merging.seams import BY_LINK, Seam
 from railml2srsm.model.locations import Piece
 from railml2srsm.model.sources import SourceIndex
 from railml2srsm.query.places import Places
@@ -63,6 +64,8 @@ class Overlaps:
         self._partners = {a.port: b.port for a, b, _ in seams} | {
             b.port: a.port for a, b, _ in seams
         }
+        links = [seam for seam in seams if seam.evidence == BY_LINK]
+        self._linked_ports = {end.port for link in links for end in (link.a, link.b)}
         self._matches: dict[Run, list[Match]] = defaultdict(list)
         """The matches that were accepted, as each run sees them."""
         self._settled: set[frozenset[Holder]] = set()
@@ -106,7 +109,9 @@ class Overlaps:
         other_way = mark.b.end if mark.is_stretch else mark.b.begin.turned()
         fits = (self._lockstep.fit(mark.a.begin, start) for start in (mark.b.begin, other_way))
         best, rival = sorted(map(self._judge.verdict, fits), key=_merit, reverse=True)
-        doubt = best.fault or self._conflict(best.fit) or _doubt_between(best, rival)
+        doubt = (
+            best.fault or best.fit.doubt or self._conflict(best.fit) or _doubt_between(best, rival)
+        )
         if doubt is None and not best.is_proved:
             doubt = "nothing else shows that they are one track"
         self._settled.update(frozenset((other.a, other.b)) for other in best.agreeing)
@@ -114,7 +119,17 @@ class Overlaps:
             self._accept(best.fit, f"both state {mark.key}")
             self._report_assumed_way(mark, best, rival)
             self._report_possible_continuation(mark, best)
+            self._report_strangers(mark, best)
         return doubt
+
+    def _report_strangers(self, mark: Landmark, best: Verdict) -> None:
+        if not best.strength.map_agrees and (strangers := self._judge.strangers(best)):
+            message = (
+                f"{' and '.join(strangers)} were taken to be the same track, since both go on from"
+                f" what has {mark.key}. But their own UUIDs or designators differ. If they are two"
+                " branches, one of the files must have their switch."
+            )
+            self._findings.add("overlap-assumed", message, strangers[0])
 
     def _report_possible_continuation(self, mark: Landmark, best: Verdict) -> None:
         if self._judge.may_be_continuation(best):
@@ -199,7 +214,7 @@ class Overlaps:
                 if a.run is b.run or any(old.b.run is b.run for old in self._matches_at(a)):
                     continue
                 fit = self._lockstep.fit(a, b)
-                if not fit.fault and not self._conflict(fit):
+                if not fit.fault and not fit.doubt and not self._conflict(fit):
                     self._accept(fit, f"both share it with {self._stem_at(middle)}")
                     waiting += fit.on_run
 
@@ -227,6 +242,8 @@ class Overlaps:
             }
             for holder in (mark.a, mark.b)
         )
+        if mark.is_one_element:  # A link may be a mistake, so it does not explain this away.
+            ports_a -= self._linked_ports
         return any(self._partners.get(port) in ports_b for port in ports_a)
 
     def _stem_at(self, place: RunPlace) -> str:
@@ -253,6 +270,10 @@ def _doubt_between(best: Verdict, rival: Verdict) -> str | None:
     ours, theirs = best.strength, rival.strength
     if rival.fault or ours.stated > theirs.stated:
         return None
+    if (
+        rival.fit.doubt and theirs.keeps_direction
+    ):  # It may be the weaker only for being unfinished.
+        return rival.fit.doubt
     if ours.whole_stretches and ours > theirs:
         return None
     if ours.both_go_on and ours.crosses_no_buffer_stop and not theirs.crosses_no_buffer_stop:

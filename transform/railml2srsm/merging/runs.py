@@ -1,7 +1,8 @@
 """Sees the tracks as runs, so that it does not matter how a source has cut them into elements.
 
-A *run* is all the track from one switch, crossing or end to the next. A place on it is given in
-metres from its begin. An element of unknown length is a run of its own, with a nominal length.
+A *run* is all the track from one switch, crossing, closed joint or end to the next. A place on it
+is given in metres from its begin. An element of unknown length is a run of its own, with a nominal
+length.
 """
 
 from bisect import bisect_left, bisect_right
@@ -135,6 +136,8 @@ class Runs:
             lengths = elements[leave.element].length, elements[enter.element].length
             if enter.element in seen or None in lengths or not self.is_track(enter.element):
                 return
+            if self._layout.is_closed(leave, enter):
+                return  # These are the two legs of a turnout whose toe is in another file.
             seen.add(enter.element)
             yield enter
             leave = enter.opposite

@@ -151,6 +151,10 @@ class Layout:
         edge = self.passage_graph.get_edge_data(leave, enter)
         return edge["passage"].is_open if edge else None
 
+    def is_closed(self, a: Port, b: Port) -> bool:
+        """Return whether it is known that trains cannot pass between two ports either way."""
+        return self.is_open(a, b) is False and self.is_open(b, a) is False
+
     def entries(self, leave: Port) -> list[Port]:
         """Return the ports by which a train that leaves by a port can enter the next element."""
         return [enter for enter in self.junctions.get(leave, ()) if self.is_open(leave, enter)]

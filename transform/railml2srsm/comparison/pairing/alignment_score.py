@@ -204,6 +204,6 @@ def _path_score(side: AlignmentSide, path: PortPath) -> float:
     for before, enter in pairwise(path):
         leave = before.opposite
         score += _EACH_EXTRA_TRACK
-        if side.layout.is_open(leave, enter) is False and not side.layout.is_open(enter, leave):
+        if side.layout.is_closed(leave, enter):
             score += _EACH_CLOSED_PASSAGE
     return score

@@ -138,6 +138,8 @@ def other_value(node, key, ids_by_kind, chance):
             return chance.choice(others) if others and not is_of_topology else None
     if key == "course":
         return None
+    if (key, value) == ("dir", "both"):
+        return "up"
     if value in OTHER_WORD and key not in ("name", "description"):
         return OTHER_WORD[value]
     try:
@@ -155,15 +157,17 @@ def object_edits(root, chance):
         ids_by_kind.setdefault(kind_of(node), set()).add(node.get("id"))
     for node in editable_nodes(root):
         ids = concerned_ids(node)
+        # On a reversed track, the bound between two values belongs to the other change point.
+        neighbours = {kind_of(node)} if kind_of(node).endswith("Change") else set()
         for key in node.attrib:
             if (value := other_value(node, key, ids_by_kind, chance)) is not None:
-                yield attribute_edit(node, key, value, ids=ids)
+                yield attribute_edit(
+                    node, key, value, ids=ids, types=neighbours if key == "pos" else set()
+                )
                 if may_be_left_out(node, key):
                     yield attribute_edit(node, key, None, ids=ids)
         if may_be_removed(node):
-            # Of two change points in a row that state the same, either may be the one that is left.
-            types = {kind_of(node)} if kind_of(node).endswith("Change") else set()
-            yield removal(node, ids=ids, types=types)
+            yield removal(node, ids=ids, types=neighbours)
         if is_object(node) and kind_of(node) != "connection":
             yield attribute_edit(node, "description", "Planted", ids=ids)
 

@@ -26,7 +26,7 @@ from railml2srsm.comparison.inventory.tracks import Tracks
 from railml2srsm.comparison.pairing.alignment import Alignment
 from railml2srsm.comparison.pairing.object_matching import ObjectMatcher
 from railml2srsm.comparison.pairing.offsets import settle_offsets
-from railml2srsm.comparison.pairing.overlay import OverlayPair
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.comparison.pairing.rings import fit_rings
 from railml2srsm.comparison.pairing.symmetry import notes_on_symmetry
 from railml2srsm.topology.railway import Railway

@@ -5,5 +5,6 @@
   they state by `statement_edits` and `edits`.
 - `description_changes` compares railML 2's tracks and railML 3's elements.
 - `mileage_changes` and `coordinate_changes` run only if the user asks for them.
+- `headings` and `extents` have words for a direction and a stretch.
 - `change_log` collects what they all find.
 """

@@ -17,7 +17,8 @@ from railml2srsm.comparison.changes.edits import Edit
 from railml2srsm.comparison.changes.statement_edits import StatementEdits
 from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
-from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
+from railml2srsm.comparison.pairing.overlay import Overlay
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.model.entities import COMMENT, LABEL, Text
 
 _NAMING_KEYS = (LABEL, COMMENT, "code", "designator", "additionalName")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.changes.edits import describe_value
 from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
-from railml2srsm.comparison.pairing.overlay import OverlayPair
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 
 _StretchPairs = list[tuple[Stretch, Stretch]]
 """Old stretches of an object, each with a new one, as seen the same way."""

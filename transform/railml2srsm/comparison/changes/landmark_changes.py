@@ -21,7 +21,8 @@ from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs, Stretch
 from railml2srsm.comparison.inventory.state import Inventory
 from railml2srsm.comparison.pairing.corridor import Place
-from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
+from railml2srsm.comparison.pairing.overlay import Overlay
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 
 _INSIDE_METRES = 0.002
 """A piece is looked at this far inside its bounds, so that a jump there does not count."""

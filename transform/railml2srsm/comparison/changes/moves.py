@@ -5,7 +5,7 @@ from itertools import product
 
 from railml2srsm.comparison.changes.headings import Headings
 from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
-from railml2srsm.comparison.pairing.overlay import OverlayPair
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
 from railml2srsm.query.tie_breaks import TieBreaker

@@ -22,7 +22,7 @@ from railml2srsm.comparison.changes.statement_edits import StatementEdits
 from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs
 from railml2srsm.comparison.inventory.statements import OWNER
-from railml2srsm.comparison.pairing.overlay import OverlayPair
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.model.kinds import STATION, SWITCH
 
 

@@ -14,7 +14,8 @@ from typing import Literal, NamedTuple
 from railml2srsm.comparison.change import Change
 from railml2srsm.comparison.changes.change_log import ChangeLog
 from railml2srsm.comparison.layout_differences import NAVIGABILITY_WORDS
-from railml2srsm.comparison.pairing.overlay import CorridorEnd, Overlay, OverlayPair
+from railml2srsm.comparison.pairing.overlay import CorridorEnd, Overlay
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Layout, Port
 

@@ -7,7 +7,7 @@ each other, the old statement is turned before it is compared.
 from railml2srsm.comparison.changes.edits import Edit, edits_between
 from railml2srsm.comparison.inventory.items import InventoryItem, PairNumbers
 from railml2srsm.comparison.inventory.switch_courses import may_be_reversed, without_courses
-from railml2srsm.comparison.pairing.overlay import OverlayPair
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.comparison.pairing.targets import Targets
 from railml2srsm.model.entities import Entity
 

@@ -1,9 +1,10 @@
 """Finds which track and which object of the old state is which of the new one.
 
-- `alignment` pairs the tracks, as `corridor`s. It knows a track by its `marks`. Where the states
-  differ, it needs `growth`, with its `seeds`, `candidates` and `alignment_score`.
-- `overlay` lays both states on the corridors, so that places can be compared. `rings` turns those
-  that have no end, and `offsets` fits those whose length has changed.
-- `object_matching` pairs the objects, by their `likeness`. `targets` resolves their references.
-- `symmetry` says where the tracks could have been paired otherwise.
+| Job | Start at | With the help of |
+|---|---|---|
+| Pair the tracks, as `corridor`s | `alignment` | `marks`, `alignment_side`, `alignment_score` |
+| Do so where the states differ | `growth` | `seeds`, `candidates`, `landmark_kinds` |
+| Compare places on the corridors | `overlay_pair` | `overlay`, `rings`, `offsets` |
+| Pair the objects | `object_matching` | `likeness`, `targets` |
+| Say what is left open | `symmetry` | |
 """

@@ -19,7 +19,8 @@ from typing import NamedTuple
 
 from railml2srsm.comparison.inventory.items import InventoryItem, PairNumbers, Stretch
 from railml2srsm.comparison.inventory.statements import Whole
-from railml2srsm.comparison.pairing.overlay import CorridorEnd, Overlay, OverlayPair
+from railml2srsm.comparison.pairing.overlay import CorridorEnd, Overlay
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.comparison.pairing.targets import Targets
 from railml2srsm.query.rounding import MILLIMETRE_DIGITS
 

@@ -24,7 +24,7 @@ import networkx as nx
 from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs, PairNumbers
 from railml2srsm.comparison.inventory.state import Inventory
 from railml2srsm.comparison.pairing.likeness import Likeness, PairCost
-from railml2srsm.comparison.pairing.overlay import OverlayPair
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 
 _OldAndNew = tuple[InventoryItem, InventoryItem]
 _GroupKeys = Callable[[InventoryItem], Iterable[Hashable]]

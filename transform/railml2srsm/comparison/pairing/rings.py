@@ -11,7 +11,8 @@ from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
 from railml2srsm.comparison.inventory.state import Inventory
 from railml2srsm.comparison.pairing.landmark_kinds import LandmarkKind
 from railml2srsm.comparison.pairing.likeness import keys_clash
-from railml2srsm.comparison.pairing.overlay import CorridorPlacement, OverlayPair
+from railml2srsm.comparison.pairing.overlay import CorridorPlacement
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.topology.layout import SAME_PLACE_METRES
 
 # Each way to lay a ring is tried on each pair of stretches. These two bound that work: how many

@@ -17,7 +17,8 @@ from functools import cached_property, partial
 from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, PairNumbers, Stretch
 from railml2srsm.comparison.inventory.statements import Whole, as_whole
-from railml2srsm.comparison.pairing.overlay import Overlay, OverlayPair
+from railml2srsm.comparison.pairing.overlay import Overlay
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.model.elements import stated_relation
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.names import id_of

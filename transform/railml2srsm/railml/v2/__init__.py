@@ -13,6 +13,6 @@ known. Start with `track_network`, which runs these steps:
 3. `object_locations` locates the objects; `change_points` finds how far a speed or gradient holds,
    by the rules of `topology/change_stretches.py`.
 
-When the coordinates are resolved too, `switches` makes a device of each switch and crossing, from
-its `branches`. `course` tells the left branch from the right, at need with the help of `planarity`.
+When the coordinates are resolved too, `switches` makes a device of each switch and crossing.
+`course` tells the left branch from the right, at need with the help of `planarity`.
 """

@@ -23,18 +23,16 @@ from railml2srsm.model.geometry import CoordinateFrame, Geometries, Point
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.options import CourseView
 from railml2srsm.railml.draft import Draft
-from railml2srsm.railml.v2.branches import JunctionBranch
-from railml2srsm.railml.v2.cut_track import ElementEnd
 from railml2srsm.railml.v2.planarity import Conflicts, LoopEvidence, weigh_loops
 from railml2srsm.railml.v2.track_network import TrackNetwork
+from railml2srsm.topology.connection_search import ElementEnd
 from railml2srsm.topology.element_lines import first_leg, is_left_of
+from railml2srsm.topology.junction_branches import JunctionBranch, SeenFromToe
 
 _EXPORTER_LOOKS_FROM_TOE = {r"RailCOMPLETE\D*0\.12\b": True, "railOscope": False}
 """The exporters whose view of an incoming switch is known, by a pattern for `dc:source`."""
 _WORDS_FOR_VIEW = {True: "from the toe", False: "towards the track's end"}
 
-SeenFromToe = dict[str, bool]
-"""For incoming branches, by name: whether the file states their course as seen from the toe."""
 _CourseMatches = dict[CoordinateFrame, bool]
 """For each frame: whether a branch's course is the side on which its line lies, from the toe."""
 

@@ -29,12 +29,9 @@ from railml2srsm.railml.draft import (
     StatedPiece,
     StatedPosition,
 )
-from railml2srsm.railml.v2.tracks import ENDS_AND_JUNCTIONS, JUNCTIONS, Track, TrackPoint
+from railml2srsm.railml.v2.tracks import ENDS_AND_JUNCTIONS, Track, TrackPoint
 from railml2srsm.text import format_number
-
-ElementEnd = tuple[str, int]
-"""A port: the name of an element, and 0 for its begin or 1 for its end."""
-
+from railml2srsm.topology.connection_search import JUNCTIONS, ElementEnd
 
 _METRES_PER_UNIT = 1.0
 """`absPos` is always in metres."""

@@ -30,11 +30,10 @@ from typing import NamedTuple, cast
 
 import networkx as nx
 
-from railml2srsm.railml.v2.branches import JunctionBranch
-from railml2srsm.railml.v2.connections import EndPair
-from railml2srsm.railml.v2.cut_track import ElementEnd
 from railml2srsm.railml.v2.rotations import PortOrder, known_rotations, plain_joints
 from railml2srsm.railml.v2.track_network import TrackNetwork
+from railml2srsm.topology.connection_search import ElementEnd, EndPair
+from railml2srsm.topology.junction_branches import JunctionBranch
 
 _CLEAR_RATIO = 2
 """A view is taken only if the other has more than so many times its conflicts."""

@@ -7,10 +7,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from railml2srsm.railml.v2.branches import JunctionBranch
-from railml2srsm.railml.v2.connections import EndPair
-from railml2srsm.railml.v2.cut_track import ElementEnd
 from railml2srsm.railml.v2.track_network import TrackNetwork
+from railml2srsm.topology.connection_search import ElementEnd, EndPair
+from railml2srsm.topology.junction_branches import JunctionBranch
 
 PortOrder = tuple[ElementEnd, ...]
 """The ports at one place, clockwise. A tip lies after the second, and at a crossing the fourth."""

@@ -9,10 +9,11 @@ from railml2srsm.model.geometry import CoordinateFrame, Geometries, Geometry, Po
 from railml2srsm.model.locations import RunsBySystem
 from railml2srsm.model.names import as_suffix
 from railml2srsm.railml.draft import Draft
-from railml2srsm.railml.v2.connections import Connections, EndPair
-from railml2srsm.railml.v2.cut_track import CutTrack, ElementEnd
+from railml2srsm.railml.v2.connections import Connections
+from railml2srsm.railml.v2.cut_track import CutTrack
 from railml2srsm.railml.v2.object_locations import place_objects
 from railml2srsm.railml.v2.tracks import ENDS, ON_THE_AXIS, Track
+from railml2srsm.topology.connection_search import ElementEnd, EndPair
 
 _WORD_FOR_NAVIGABILITY = {ways: word for word, ways in NAVIGABILITY.items()} | {(None, None): None}
 """railML 3's word for whether trains can pass from A to B, and from B to A."""

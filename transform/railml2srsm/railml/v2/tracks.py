@@ -14,9 +14,9 @@ from railml2srsm.railml.draft import RawGeometry
 from railml2srsm.railml.xml.entities import OpenEntity, XmlEntityReader
 from railml2srsm.railml.xml.points import parse_point
 from railml2srsm.railml.xml.stream import XmlElement, attributes_of, line_of
+from railml2srsm.topology.connection_search import JUNCTIONS
 
 ENDS = ("trackBegin", "trackEnd")
-JUNCTIONS = ("switch", "crossing")
 ENDS_AND_JUNCTIONS = (*ENDS, *JUNCTIONS)
 ON_THE_AXIS = (*ENDS_AND_JUNCTIONS, "geoMapping")
 """The kinds whose coordinates show where the track runs. Signals and the like stand beside it."""

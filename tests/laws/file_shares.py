@@ -5,9 +5,13 @@
 3. With an overlap, each file also gets the cells up to some steps beyond its borders.
 4. Each file is the whole railway as it would be written, less the elements that are not its share.
    In railML 3, files that overlap all round are cut and reversed each in its own way.
+
+`cut_at_junctions` cuts it at its switches and crossings instead.
 """
 
-from dataclasses import dataclass
+import re
+import uuid
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from random import Random
 
@@ -73,6 +77,54 @@ def cut_railway(seed, version, *, with_overlap):
     return CutRailway(railway, file_share(railway, whole_plan, Random(seed), everything, []), files)
 
 
+def cut_at_junctions(seed, version):
+    """Give each track to a file by chance. The files name each other, and have no borders.
+
+    A railML 2 track runs on through its switches, so there all of a line goes to one file.
+    """
+    railway = draw_railway(seed, version)
+    chance = Random(f"junctions of {seed} in railML {version}")
+    stems = chance.sample(STEMS, chance.choice([2, 3]))
+    if version == 3:
+        keep_signals_off_junctions(railway)
+    # A relation that leaves its navigability open does not connect two files.
+    unknown = [junction for junction in railway.junctions if junction.passage == "?"]
+    with_neighbour = {junction.east[0].name: junction.west[0].name for junction in unknown}
+    groups = {}
+    for track in railway.tracks:
+        group = track.line if version == 2 else with_neighbour.get(track.name, track.name)
+        groups.setdefault(group, []).append((track.name, 0, track.length))
+    stretches = {}
+    for number, group in enumerate(chance.sample(sorted(groups), len(groups))):
+        stretches.setdefault(stems[number % len(stems)], []).extend(groups[group])
+
+    plan = plan_cuts(railway, chance)
+    everything = [stretch for group in groups.values() for stretch in group]
+    whole = file_share(railway, plan, Random(seed), everything, [])
+    files = {
+        stem: file_share(railway, plan, Random(seed), held, [], keeps_relations=True)
+        for stem, held in sorted(stretches.items())
+    }
+    if version == 3:
+        files = {stem: with_uuids(file, whole.parts) for stem, file in files.items()}
+    return CutRailway(railway, whole, files)
+
+
+def keep_signals_off_junctions(railway):
+    """A file that lacks a branch joins its track there, and forgets on which side a signal was."""
+    for signal in railway.of_kind("signalIS"):
+        [spot] = signal.spots
+        if spot.track.is_measured:
+            signal.spots = [replace(spot, at=min(max(spot.at, 1), spot.track.length - 1))]
+
+
+def with_uuids(file, all_parts):
+    """Return a railML 3 file in which each micro element has a UUID, the same in all files."""
+    uuids = {part.name: uuid.uuid5(uuid.NAMESPACE_OID, part.name).urn for part in all_parts}
+    text = re.sub(r'(?<=")\w+(?=")', lambda id: uuids.get(id[0], id[0]), file.document.decode())
+    return FileShare(text.encode(), [replace(part, name=uuids[part.name]) for part in file.parts])
+
+
 def may_be_border(railway, track, at):
     """A jump and a buffer stop are on one side of a post, and a railML 2 platform on one track."""
     edges = railway.of_kind("platformEdge") if railway.version == 2 else []
@@ -122,14 +174,14 @@ def draw_stems(cells, chance):
     return stem_of
 
 
-def file_share(railway, plan, chance, stretches, borders):
+def file_share(railway, plan, chance, stretches, borders, *, keeps_relations=False):
     def is_held(part):
         return any(name == part.track and low <= part.low < high for name, low, high in stretches)
 
     if railway.version == 3:
         root = etree.fromstring(write_railml3(railway, plan, chance))
         parts = list(filter(is_held, plan.all_parts()))
-        keep_elements(root, {part.name for part in parts})
+        keep_elements(root, {part.name for part in parts}, keeps_relations=keeps_relations)
         add_railml3_borders(root, parts, borders)
     else:
         root = etree.fromstring(write_railml2(railway, plan, chance))
@@ -148,8 +200,12 @@ def remove(node):
     node.getparent().remove(node)
 
 
-def keep_elements(root, kept):
-    """Take all other micro elements out of a railML 3 file, and all that lies only on those."""
+def keep_elements(root, kept, *, keeps_relations):
+    """Take all other micro elements out of a railML 3 file, and all that lies only on those.
+
+    With `keeps_relations`, the file keeps the relations of the micro level that lead out of it.
+    """
+    composites = {one.get("id") for one in named(root, "netElement") if named(one, "elementPart")}
     for element in named(root, "netElement"):  # A composite comes after its parts.
         for part in named(element, "elementPart"):
             if part.get("ref") not in kept:
@@ -159,7 +215,9 @@ def keep_elements(root, kept):
         if element.get("id") not in kept:
             remove(element)
     for relation in named(root, "netRelation"):
-        if any(end.get("ref") not in kept for end in named(relation, "elementA", "elementB")):
+        ends = {end.get("ref") for end in named(relation, "elementA", "elementB")}
+        may_lead_out = keeps_relations and ends.isdisjoint(composites)
+        if not (ends <= kept or may_lead_out):
             remove(relation)
     for resource in named(root, "networkResource"):
         if resource.get("ref") not in kept:

@@ -1,4 +1,6 @@
-"""Cut a railway into files anywhere, with or without an overlap, and merge them: it is the whole.
+"""Cut a railway into files anywhere, and merge them: it is the whole.
+
+The files touch on plain track, overlap, or part at the switches and crossings.
 
 Routes, what they pass, their profiles, and what can be reached on each level are those of the
 uncut file. And it does not matter in which order or in how many steps the files are merged, or
@@ -18,12 +20,13 @@ import pytest
 
 import railml2srsm
 from tests.laws.differences import differences, fail_on
-from tests.laws.file_shares import cut_railway
+from tests.laws.file_shares import cut_at_junctions, cut_railway
 from tests.laws.questions import PROFILES, GroundPoint, Journey, Subject, rows_of, table
 from tests.laws.sources import GENERATED
 from tests.tracks import convert, reloaded, turtle
 
 CASES = [f"{name}-{how}" for name in GENERATED for how in ("touching", "overlapping")]
+CASES += [f"{name}-junctions" for name in GENERATED]
 EVERY_THIRD_CASE = CASES[1::3]
 """These are merged in further ways too. More of them would make the law slow."""
 JOURNEYS = 16
@@ -41,7 +44,10 @@ class Case:
 
     def __init__(self, name):
         source, _, how = name.rpartition("-")
-        self.cut = cut_railway(*GENERATED[source], with_overlap=how == "overlapping")
+        if how == "junctions":
+            self.cut = cut_at_junctions(*GENERATED[source])
+        else:
+            self.cut = cut_railway(*GENERATED[source], with_overlap=how == "overlapping")
         self.journeys = draw_journeys(self.cut.railway, Random(name))
         self.whole = convert(self.cut.whole.document)
         self.expected = answers(Subject(self.whole, self.cut.whole.parts), self.journeys)
@@ -135,7 +141,8 @@ def reach_on_levels(network):
     """Return where trains get to from each port of a composite, which is known by its place."""
     places = {}
     for port, composite, element, at in network.query(LEVEL_PORTS).itertuples(index=False):
-        lonlat = network.locate(element.replace("#", ":"), float(at)).lonlat or ()
+        name = element if element.startswith("urn:uuid:") else element.replace("#", ":")
+        lonlat = network.locate(name, float(at)).lonlat or ()
         places[port] = id_in_file(composite), *(round(degrees, 6) for degrees in lonlat)
     arcs = nx.DiGraph(list(network.query(LEVEL_ARCS).itertuples(index=False)))
     arcs.add_nodes_from(places)

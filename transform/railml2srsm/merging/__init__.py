@@ -13,9 +13,10 @@ reading there. It calls these groups of modules:
 
 | Job | Start at | With the help of |
 |---|---|---|
-| Pair open ends | `seams.py` | `open_ends`, `keys`, `links`, `end_geometry` |
+| Pair open ends | `seams.py` | `open_ends`, `keys`, `links`, `end_geometry`, `junction_borders` |
 | Find shared track | `overlaps.py` | `runs`, `landmarks`, `lockstep`, `evidence` |
 | Keep it once | `folding.py` | `images`, `cutting`, `rewiring`, `moving`, `retiring`, `bypass` |
+| Connect at switches | `junction_cuts.py` | `linked_connections`, `linked_relations` |
 | Count its objects once | `duplicates.py` | `same_objects`, `shared_values`, `statements` |
 | Carry railML 2 values on | `change_points.py` | `railml2_tracks` |
 | Connect the levels | `levels.py` | |

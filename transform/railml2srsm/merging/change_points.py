@@ -7,6 +7,7 @@ merged railway. A change gets a new stretch where the two differ. Between source
 2. It does not go on where the next source has a value of its own for those trains, as it may on
    shared track. A change that both sources state at one place is no obstacle.
 3. A speed for some speed profiles goes on only into a source that has profiles with those ids.
+4. As in one file, it ends where a train has a choice, and where its track ends at a crossing.
 """
 
 from collections import defaultdict
@@ -26,6 +27,7 @@ from railml2srsm.model.sources import SourceIndex
 from railml2srsm.topology.change_index import ChangePoint, as_change, is_change
 from railml2srsm.topology.change_stretches import ChangeStretches, TrackEntry, would_end
 from railml2srsm.topology.description import Description
+from railml2srsm.topology.layout import Port
 from railml2srsm.topology.relocation import normalize_pieces
 
 
@@ -36,14 +38,20 @@ def carry_values_over(network: Description, sources: SourceIndex) -> Description
         return network
     changes = _Changes(network, sources, tracks)
     alone = ChangeStretches(changes.points.values(), _WaysWithinSources(network, sources, tracks))
-    merged = ChangeStretches(changes.points.values(), _WaysBetweenSources(changes, alone))
+    ways = _WaysBetweenSources(changes, alone)
+    merged = ChangeStretches(changes.points.values(), ways)
+    renewed = ways.ended_at_junctions | {
+        name
+        for name in changes.points
+        if merged.bound_stretches(name) != alone.bound_stretches(name)
+    }
 
     names = network.names.fork()
     locations = dict(network.locations)
     entities = []
     for entity in network.entities:
         name = entity.name or ""
-        if name in changes.points and merged.bound_stretches(name) != alone.bound_stretches(name):
+        if name in renewed:
             location = changes.location(
                 name, entity.holds_on or names.derive(name, "stretch"), merged
             )
@@ -178,6 +186,8 @@ class _WaysBetweenSources(_WaysWithinSources):
     def __init__(self, changes: _Changes, alone: ChangeStretches) -> None:
         super().__init__(changes.network, changes.sources, changes.tracks)
         self._changes = changes
+        self.ended_at_junctions: set[str] = set()
+        """The changes that rule 4 has ended. An earlier merge may have let them go on."""
         self._profiles = {
             (changes.sources.of(name), id) for name, id in changes.profile_ids.items()
         }
@@ -192,6 +202,9 @@ class _WaysBetweenSources(_WaysWithinSources):
                 self._holding[track].append((change, begin, end))
 
     def way_on(self, track: str, change: ChangePoint) -> TrackEntry | None:
+        if self._ends_at_junction(track, change):
+            self.ended_at_junctions.add(change.name)
+            return None
         entries = self._entries(track, change)
         if self._sources.of(track) in entries:
             return super().way_on(track, change)
@@ -201,6 +214,25 @@ class _WaysBetweenSources(_WaysWithinSources):
                 has_profiles = all((stem, id) in self._profiles for id in change.series.profiles)
                 return entry if has_profiles and not self._has_value(entry, change) else None
         return None
+
+    def _ends_at_junction(self, track: str, change: ChangePoint) -> bool:
+        """Apply rule 4, where a track ends at a junction that has track of several sources."""
+        layout, tracks = self._layout, self._tracks
+        end = tracks.end_of(track, forward=change.holds_forward)
+        leave = layout.port_at(end.element, end.at)
+        if leave is None or any(map(tracks.goes_on, tracks.places_at(end))):
+            return False
+        neighbours = layout.neighbours(leave)
+        if len({self._sources.of(port.element) for port in (leave, *neighbours)}) == 1:
+            return False
+        ways_on = [port for port in neighbours if layout.is_open(leave, port) is not False]
+        on_through_track = [port for port in neighbours if self._is_inside_a_track(port)]
+        leads_across = bool(on_through_track) and set(ways_on).isdisjoint(on_through_track)
+        return len(ways_on) > 1 or leads_across
+
+    def _is_inside_a_track(self, port: Port) -> bool:
+        places = self._tracks.places_at(Side.of(port))
+        return any(0 < place.pos < self._tracks.length(place.track) for place in places)
 
     def _has_value(self, entry: TrackEntry, change: ChangePoint) -> bool:
         """Return whether a value of the next source holds just beyond an entry, by rule 2."""

@@ -2,11 +2,12 @@
 
 1. The seams of an earlier merge are taken out, so that its sources touch (`seam_elements.py`).
 2. Track that two sources hold is found (`overlaps.py`), and kept only once (`folding.py`).
-3. The ends that are still open are paired (`seams.py`), and connected.
-4. railML 2 values go on into the next source (`change_points.py`).
-5. What two sources state on shared track is made to count once (`duplicates.py`).
-6. The meso and macro levels are connected (`levels.py`).
-7. A seam is put in wherever the tracks of two sources continue each other.
+3. Switches and crossings get the branches that other sources hold (`junction_cuts.py`).
+4. The ends that are still open are paired (`seams.py`), and connected.
+5. railML 2 values go on into the next source (`change_points.py`).
+6. What two sources state on shared track is made to count once (`duplicates.py`).
+7. The meso and macro levels are connected (`levels.py`).
+8. A seam is put in wherever the tracks of two sources continue each other.
 """
 
 from collections.abc import Collection, Mapping
@@ -16,6 +17,8 @@ from railml2srsm.findings import FindingLog
 from railml2srsm.merging.change_points import carry_values_over
 from railml2srsm.merging.duplicates import count_once
 from railml2srsm.merging.folding import Folded, fold
+from railml2srsm.merging.junction_cuts import connect_junctions
+from railml2srsm.merging.junction_links import SettledFinding
 from railml2srsm.merging.levels import connect_levels
 from railml2srsm.merging.links import LinkRows, UserLinks
 from railml2srsm.merging.open_ends import OpenEnd, open_ends
@@ -46,9 +49,17 @@ class Pairing(NamedTuple):
     """The names of the sources that are merged networks themselves. A link may use them."""
 
 
+class Connected(NamedTuple):
+    """The result of connecting the sources."""
+
+    railway: Railway
+    settled: list[SettledFinding]
+    """The findings of the sources that are no longer true."""
+
+
 def connect_sources(
     apart: Railway, sources: SourceIndex, pairing: Pairing, findings: FindingLog
-) -> Railway:
+) -> Connected:
     """Return the merged railway. If its sources do not touch, that is `apart` itself."""
     without_seams, joints = take_out_seams(apart)
     railway = _built(without_seams, apart)
@@ -57,10 +68,12 @@ def connect_sources(
     finder = _paired_ends(places, ends, pairing)
 
     overlaps = Overlaps(places, sources, ends, finder.seams)
-    reshaped: Collection[str] = ()
+    folded = Folded(railway, joints, reshaped_composites=(), port_after=lambda port: port)
     if overlaps.stretches:
         folded = fold(railway, sources, overlaps.stretches, joints, findings)
-        railway, joints, reshaped = folded.railway, folded.joints, folded.reshaped_composites
+    folded, settled = connect_junctions(folded, sources, findings)
+    if folded.railway is not railway:
+        railway, joints = folded.railway, folded.joints
         finder = _paired_again(folded, sources, finder, pairing.within, findings)
     finder.report(findings)
 
@@ -74,13 +87,14 @@ def connect_sources(
     if len(sources.stems) > 1 or joints:
         network = carry_values_over(network, sources)
         network = count_once(network, sources, findings)
-        network = connect_levels(network, _meeting_ports(network, sources, joints), reshaped)
+        meeting_ports = _meeting_ports(network, sources, joints)
+        network = connect_levels(network, meeting_ports, folded.reshaped_composites)
     merged = _built(put_in_seams(network, joints), railway)
     report_shared_track(merged, sources, findings)
     for name, element in merged.layout.elements.items():
         if merged.is_seam(name):
             findings.add("seam", comment_of(element), name)
-    return merged
+    return Connected(merged, settled)
 
 
 def _built(network: Description, before: Railway) -> Railway:
@@ -106,7 +120,7 @@ def _paired_again(
     within: float | None,
     findings: FindingLog,
 ) -> SeamFinder:
-    """Pair the ends that are open once the shared track is there only once."""
+    """Pair the ends that are open once shared track and junctions are connected."""
     ends = open_ends(Places(folded.railway), sources)
     finder = SeamFinder(ends.values())
     finder.pair_by_statements()

@@ -225,18 +225,12 @@ class Judge:
         spot = mark.b.begin
         tolerance = AT_END_METRES if mark.sort == Sort.BORDER else _NEAR_ENOUGH_METRES
         if image.run is not spot.run:
-            return not self._junctions_near(image).isdisjoint(self._junctions_near(spot))
+            junctions_near = self._landmarks.junctions_near
+            return not junctions_near(image).isdisjoint(junctions_near(spot))
         # A border may face out of its own source, so only other objects must face one way.
         must_face = mark.sort == Sort.SPOT and mark.a.is_directed and mark.b.is_directed
         faces_right = image.sign == spot.sign or not must_face
         return faces_right and abs(image.metres - spot.metres) <= tolerance
-
-    def _junctions_near(self, place: RunPlace) -> set[tuple[Port, ...]]:
-        return {
-            self._places.railway.layout.junction(heading.port_ahead)
-            for heading in (place, place.turned())
-            if heading.metres_to_go <= AT_END_METRES
-        }
 
     def _is_whole(self, mark: Landmark, fit: Fit) -> bool:
         bounds = (mark.b.begin, mark.b.end)

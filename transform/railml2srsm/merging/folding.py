@@ -8,7 +8,7 @@
 6. `retiring.py` keeps the elements of the files on record, and links them to their keepers.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace as replace_fields
 from typing import NamedTuple, TypeVar
 
@@ -46,6 +46,16 @@ class Folded(NamedTuple):
     reshaped_composites: Collection[str]
     port_after: Callable[[Port], Port | None]
 
+    def followed_by(self, later: "Folded") -> "Folded":
+        """Return the one result that this and a later folding of its railway amount to."""
+
+        def port_after(port: Port) -> Port | None:
+            between = self.port_after(port)
+            return later.port_after(between) if between else None
+
+        reshaped = {*self.reshaped_composites, *later.reshaped_composites}
+        return Folded(later.railway, later.joints, reshaped, port_after)
+
 
 def fold(
     railway: Railway,
@@ -53,8 +63,13 @@ def fold(
     stretches: Sequence[SharedStretch],
     joints: Sequence[Joint],
     findings: FindingLog,
+    *,
+    further_cuts: Mapping[str, list[float]] | None = None,
 ) -> Folded:
-    """Return a railway without the copies of some stretches. `joints` are those that it has."""
+    """Return a railway without the copies of some stretches. `joints` are those that it has.
+
+    `further_cuts` are by element the places at which it is cut, although nothing is left out there.
+    """
     points = _elements_of_no_length(railway.layout, stretches)
     paths = {name: retiring.path_of(name, name, railway) for name in points}
     old = bypass(
@@ -64,6 +79,8 @@ def fold(
 
     copies = images_of_copies(stretches, old.layout, sources)
     cuts = cuts_of_keepers(old.layout, copies)
+    for element, places in (further_cuts or {}).items():
+        cuts[element] = [*cuts.get(element, ()), *places]
     cut_elements = sorted(cuts.keys() | copies.by_element.keys())
     names = old.names.fork()
     cutter = Cutter(old, sources, names)

@@ -8,7 +8,8 @@
 | A net element of a file that is given twice | Its id |
 
 A `code` or a name does not identify a track: every station has a track 1. A designator that one
-source has twice identifies nothing either, but for that of a border over several tracks.
+source has twice identifies nothing either, but for that of a border over several tracks. Nor does
+a border where the track of one source branches off that of another.
 """
 
 from collections import defaultdict
@@ -27,7 +28,7 @@ from railml2srsm.model.kinds import STATION, railml3_kind
 from railml2srsm.model.locations import Piece, swap_bounds
 from railml2srsm.model.sources import SourceIndex
 from railml2srsm.query.places import Places
-from railml2srsm.topology.layout import Port
+from railml2srsm.topology.layout import Junction, Port
 
 _MOST_HOLDERS = 8
 """No track lies in more sources than this. A key that more of them have is just a common word."""
@@ -106,6 +107,12 @@ class Landmarks:
         self._sources = sources
         self._runs = runs
         self._ends = ends
+        self._branch_borders = {
+            frozenset((border, at_junction))
+            for end in ends.values()
+            for border in end.borders
+            for at_junction in end.junction_borders
+        }
         self.unpaired_borders: list[Holder] = []
         """Borders inside several tracks, where nothing tells which track is which."""
         self.in_order = sorted(self._find(), key=lambda mark: mark.rank)
@@ -124,6 +131,14 @@ class Landmarks:
         """Return whether a landmark is a border beyond which at least one source goes on."""
         at_ends = self._is_at_open_end(mark.a) and self._is_at_open_end(mark.b)
         return mark.sort == Sort.BORDER and not at_ends
+
+    def junctions_near(self, place: RunPlace) -> set[Junction]:
+        """Return the junctions and ends that a place counts as lying at."""
+        return {
+            self._places.railway.layout.junction(heading.port_ahead)
+            for heading in (place, place.turned())
+            if heading.metres_to_go <= AT_END_METRES
+        }
 
     def stretches_of(self, holder: Holder) -> list[RunStretch]:
         """Return where a holder lies."""
@@ -147,10 +162,18 @@ class Landmarks:
                 continue
             holders = [holder for entity in entities for holder in self._holders(entity, sort)]
             for a, b in self._pairs(holders, sort, key):
+                if sort == Sort.BORDER and self._mark_a_branch(a, b):
+                    continue
                 identity = a.name, a.pieces[0], b.name, b.pieces[0]
                 if identity not in seen and a.stem != b.stem and a.begin.run is not b.begin.run:
                     seen.add(identity)
                     yield Landmark(sort, key, a, b)
+
+    def _mark_a_branch(self, a: Holder, b: Holder) -> bool:
+        """Return whether two borders lie where their tracks branch, connected yet or not."""
+        if frozenset((a.name, b.name)) in self._branch_borders:
+            return True
+        return not self.junctions_near(a.begin).isdisjoint(self.junctions_near(b.begin))
 
     def _entities_by_key(self) -> dict[tuple[Sort, tuple[bool, str], Key], list[Entity]]:
         """Return the objects by their sort, kind and key. UUIDs are sorted before other keys."""

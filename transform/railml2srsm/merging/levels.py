@@ -59,6 +59,18 @@ def connect_levels(
     return without_stale_names(replace_fields(network, levels=levels), renewed)
 
 
+def with_known_surfaces(network: Description) -> Levels:
+    """Return the levels with the ports below those of stored composites. A cut would hide them."""
+    if not network.levels.composites:
+        return network.levels
+    layout = network.joined_layout.unjoined(network.original_elements)
+    composites = {
+        name: _with_known_surface(composite, network, layout)
+        for name, composite in network.levels.composites.items()
+    }
+    return network.levels._replace(composites=composites)
+
+
 def _with_known_surface(composite: Composite, network: Description, layout: Layout) -> Composite:
     """Find the ports below those of a stored composite, where joining has dissolved them.
 

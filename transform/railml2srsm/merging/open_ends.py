@@ -3,8 +3,11 @@
 A *border* is an object that marks where a file's tracks stop. `keys.py` says what a *key* is.
 """
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from railml2srsm.merging.junction_borders import borders_at_junctions
 from railml2srsm.merging.keys import keys_of
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.geometry import Point, line_between
@@ -42,6 +45,8 @@ class OpenEnd:
     """What its track and its border are called, which also tells such tracks apart."""
     connections: set[str] = field(default_factory=set)
     """The ids of its railML 2 connections that refer to a partner in another file."""
+    junction_borders: list[str] = field(default_factory=list)
+    """The borders of other sources that have one of its keys, and lie at an incomplete junction."""
     point: Point | None = None
     """Its longitude and latitude, if they are known."""
     heading: Point | None = None
@@ -77,6 +82,7 @@ def open_ends(places: Places, sources: SourceIndex) -> dict[Port, OpenEnd]:
     for end in ends.values():
         _add_net_element(end, places)
         _add_point_and_heading(end, places)
+    _add_junction_borders(ends.values(), places, sources)
     return ends
 
 
@@ -132,6 +138,17 @@ def _add_border(end: OpenEnd, border: Entity, places: Places) -> None:
         end.border_keys.update(keys_of(entity, places.catalogue))
 
 
+def _add_junction_borders(ends: Iterable[OpenEnd], places: Places, sources: SourceIndex) -> None:
+    borders = places.catalogue.of_kind(*BORDER_KINDS)
+    names_by_key: dict[str, list[str]] = defaultdict(list)
+    for border in borders_at_junctions(borders, places, sources, within=AT_END_METRES):
+        for key in keys_of(border, places.catalogue):
+            names_by_key[key].append(border.name or "")
+    for end in ends:
+        names = {name for key in end.border_keys for name in names_by_key.get(key, ())}
+        end.junction_borders = sorted(name for name in names if sources.of(name) != end.stem)
+
+
 def _add_connections(end: OpenEnd, track_end: Entity, places: Places, sources: SourceIndex) -> None:
     """Note the connections of a railML 2 track end that refer to something outside the file.
 
@@ -166,13 +183,19 @@ def _add_point_and_heading(end: OpenEnd, places: Places) -> None:
     behind = layout.neighbours(port.opposite)
     if layout.elements[port.element].length == 0 and len(behind) == 1:
         port = behind[0]
+    if leg := leg_from(port, places):
+        _, (inward_east, inward_north) = leg
+        end.heading = (-inward_east, -inward_north)
+        end.point = places.lonlat_at(port.element, port.number)
+
+
+def leg_from(port: Port, places: Places) -> tuple[Point, Point] | None:
+    """Return the direction in which a track leaves a port on the earth, as `first_leg` gives it."""
     line = places.line_at(port.element, port.number)
     if line is None or len(set(line.points)) == 1:  # A single point shows no direction.
-        return
+        return None
     # The line may show only a stretch of a joined element, and the leg must stay on that.
     low, high = line.intrinsics[0], line.intrinsics[-1]
-    element_length = layout.elements[port.element].length
+    element_length = places.railway.layout.elements[port.element].length
     length = element_length * (high - low) if element_length else None
-    _, (inward_east, inward_north) = first_leg(line_between(line, low, high), port.number, length)
-    end.heading = (-inward_east, -inward_north)
-    end.point = line.points[-port.number]  # Port 0 has the first point, and port 1 the last.
+    return first_leg(line_between(line, low, high), port.number, length)

@@ -154,6 +154,13 @@ class SeamFinder:
             if reason := self._ambiguities.get(end):
                 message = f"{end} stays open: {reason}. Name its partner in the links."
                 findings.add("border-ambiguous", message, name)
+            elif end.junction_borders:
+                message = (
+                    f"{end} stays open: {end.junction_borders[0]} lies at a junction, and a border"
+                    " does not say where trains can pass there. Cut the files on plain track, or"
+                    " let one of them hold the whole junction."
+                )
+                findings.add("border-ambiguous", message, name)
             elif end.borders:
                 message = f"{end} stays open: no other source goes on there."
                 findings.add("border-open", message, name)

@@ -167,6 +167,12 @@ NAVIGABILITY: dict[str | None, tuple[bool | None, bool | None]] = {
 """For each value of railML's `navigability`: whether trains pass from A to B, and from B to A."""
 
 _PORT_AT_POSITION: dict[float | None, int] = {0: 0, 1: 1}
+_BRANCH_ROLES: dict[str, BranchRole] = {
+    "leftBranch": "left",
+    "rightBranch": "right",
+    "straightBranch": "through",
+    "turningBranch": "deviated",
+}
 
 
 def stated_relation(record: Entity) -> Relation | None:
@@ -179,6 +185,16 @@ def stated_relation(record: Entity) -> Relation | None:
     end_b = _PORT_AT_POSITION.get(record.first("positionOnB", float))
     a_to_b, b_to_a = NAVIGABILITY.get(record.first("navigability", str), (None, None))
     return Relation(record.name or "", a.target, end_a, b.target, end_b, a_to_b, b_to_a)
+
+
+def stated_branches(record: Entity) -> list[tuple[BranchRole, str]]:
+    """Return the role and the relation of each branch that a railML 3 switch or crossing names."""
+    branches: list[tuple[BranchRole, str]] = []
+    for key, value in record.facts:
+        if key in _BRANCH_ROLES and isinstance(value, Entity):
+            role = _BRANCH_ROLES[key]
+            branches += [(role, relation) for relation in value.targets("netRelationRef")]
+    return branches
 
 
 def travel_paths_of(record: Entity) -> list[TravelPath]:

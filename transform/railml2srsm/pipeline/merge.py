@@ -80,8 +80,8 @@ def _merged_data(
 
     apart = build(description, "none")
     findings = FindingLog({})
-    railway = connect_sources(apart, sources, pairing, findings)
-    findings.extend(findings_of_sources(inherited, railway, sources))
+    railway, settled = connect_sources(apart, sources, pairing, findings)
+    findings.extend(findings_of_sources(inherited, railway, sources, settled))
     has_stored_graphs = any(not isinstance(graph.origin, ConvertedFile) for graph in graphs)
     merged = MergedRailway(apart if has_stored_graphs else railway, railway, sources, uuids)
     return NetworkData(

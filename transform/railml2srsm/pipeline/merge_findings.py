@@ -1,9 +1,11 @@
 """Passes on the findings of the sources of a merge, as far as they are still true."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from railml2srsm.findings import Finding
+from railml2srsm.merging.junction_links import SettledFinding
 from railml2srsm.model.entities import Entity
 from railml2srsm.model.names import id_of
 from railml2srsm.model.sources import SourceIndex
@@ -14,16 +16,25 @@ _FOUND_ANEW = ("seam", "border-open", "border-ambiguous", "sources-overlap", "tr
 
 
 def findings_of_sources(
-    findings_by_stem: Mapping[str, Sequence[Finding]], railway: Railway, sources: SourceIndex
+    findings_by_stem: Mapping[str, Sequence[Finding]],
+    railway: Railway,
+    sources: SourceIndex,
+    settled: Iterable[SettledFinding],
 ) -> Iterator[Finding]:
     """Yield the findings under merged names. Those of an earlier merge have an empty stem."""
-    connected = set(_connections_to_other_sources(railway, sources))
+    connected = _connections_to_other_sources(railway, sources)
+    missing_targets: dict[tuple[str, str | None], list[str]] = defaultdict(list)
+    for code, name, missing in (*settled, *connected):
+        stem = sources.of(name)
+        merged_id = _merged_id(stem, id_of(name.removeprefix(f"{stem}:")))
+        missing_targets[code, merged_id].append(missing)
     for stem, findings in findings_by_stem.items():
         for finding in findings:
             if finding.code in _FOUND_ANEW:
                 continue
             merged_id = _merged_id(stem, finding.id)
-            if finding.code != "dangling-connection" or merged_id not in connected:
+            targets = missing_targets.get((finding.code, merged_id), ())
+            if not any(target in finding.message for target in targets):
                 yield replace(finding, id=merged_id)
 
 
@@ -34,8 +45,10 @@ def _merged_id(stem: str, id_in_source: str | None) -> str | None:
     return f"{stem}:{id_in_source}" if id_in_source else stem
 
 
-def _connections_to_other_sources(railway: Railway, sources: SourceIndex) -> Iterator[str]:
-    """Yield the ids of the railML 2 connections that led out of their file, and now lead on."""
+def _connections_to_other_sources(
+    railway: Railway, sources: SourceIndex
+) -> Iterator[SettledFinding]:
+    """Yield the findings on the track ends that led out of their file, and now lead on."""
     for track_end in railway.entities:
         if track_end.kind not in ("trackBegin", "trackEnd") or _is_at_open_port(track_end, railway):
             continue
@@ -43,7 +56,7 @@ def _connections_to_other_sources(railway: Railway, sources: SourceIndex) -> Ite
             name = connection.name or ""
             stem = sources.of(name)
             if all(sources.of(target) != stem for target in connection.targets("ref")):
-                yield _merged_id(stem, id_of(name.removeprefix(f"{stem}:"))) or ""
+                yield SettledFinding("dangling-connection", name)
 
 
 def _is_at_open_port(track_end: Entity, railway: Railway) -> bool:

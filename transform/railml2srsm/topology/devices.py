@@ -30,8 +30,8 @@ _LOCKS: dict[DeviceKind, tuple[BranchRole, ...]] = {
 }
 """The roles for which each kind of device has a lock. Any other role counts as `other`."""
 
-_TURNOUT_PORTS = 3
-_CROSSING_PORTS = 4
+TURNOUT_PORTS = 3
+CROSSING_PORTS = 4
 _LOST_BRANCH = "has a branch that lies at no junction, which was not used"
 
 _PassageWithRole = tuple[BranchRole, Port, Port]
@@ -86,6 +86,27 @@ def place_devices(
     return placed
 
 
+def place_anew(
+    placed: dict[str, PlacedDevice],
+    devices: list[Device],
+    relations: RelationPorts,
+    layout: Layout,
+    findings: FindingLog,
+) -> dict[str, PlacedDevice]:
+    """Return the placed devices, of which some have new branches. The others keep their ports."""
+    renewed = {device.name for device in devices}
+    owners: dict[Port | PortPair, str] = {}
+    for name, other in placed.items():
+        if name not in renewed:
+            owners |= dict.fromkeys(other.ports, name)
+            owners |= {(leave, enter): name for _, leave, enter in other.passages}
+    placed = dict(placed)
+    for device in devices:
+        branches = _branches_from_relations(device, relations, layout, findings)
+        placed[device.name] = _claim_branches(device, branches, owners, layout, findings)
+    return placed
+
+
 def _branches_from_junction(
     device: Device, locations: list[Location], layout: Layout, findings: FindingLog
 ) -> list[_DeviceBranch]:
@@ -94,7 +115,7 @@ def _branches_from_junction(
     if len(junctions) != 1:
         return []
     junction = junctions.pop()
-    expected_ports = _TURNOUT_PORTS if device.kind == "turnout" else _CROSSING_PORTS
+    expected_ports = TURNOUT_PORTS if device.kind == "turnout" else CROSSING_PORTS
     if len(junction) != expected_ports:
         return []
     if device.kind in _LOCKS:

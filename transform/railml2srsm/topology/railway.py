@@ -47,6 +47,15 @@ class Railway(Description):
             element for element in self.layout.elements.values() if element.level == Level.MICRO
         ]
 
+    def spot_of_end(self, name: str, end: int | None) -> Piece | None:
+        """Return where an end of a file's micro element lies after joining, if that is known."""
+        element = self.original_elements.get(name)
+        if end is None or element is None or element.level != Level.MICRO or not element.linear:
+            return None
+        part = self.parts.get(name)
+        joined, at = (part.joined_element, part.to_joined(end)) if part else (name, float(end))
+        return None if self.joined_layout.is_unmeasured_at(joined, at) else Piece(joined, at, at)
+
     def extent(self, name: str) -> Location:
         """Return where a composite, or an element of the file, lies on the joined elements."""
         composite = self.levels.composites.get(name)

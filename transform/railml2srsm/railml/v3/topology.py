@@ -19,6 +19,7 @@ from railml2srsm.model.elements import (
     IntrinsicCoordinate,
     MileageSystem,
     Relation,
+    stated_branches,
     stated_relation,
 )
 from railml2srsm.model.entities import Entity, TemporalValue
@@ -27,12 +28,6 @@ from railml2srsm.railml.draft import Draft
 
 _FOREVER = "9999-99"
 """Stands for a missing end date. Dates are compared as text, and this sorts after them all."""
-_BRANCH_ROLES: dict[str, BranchRole] = {
-    "leftBranch": "left",
-    "rightBranch": "right",
-    "straightBranch": "through",
-    "turningBranch": "deviated",
-}
 _SLIP_KINDS: dict[str | None, DeviceKind] = {
     "doubleSwitchCrossing": "double slip",
     "singleSwitchCrossing": "single slip",
@@ -210,11 +205,7 @@ def device_of(record: Entity) -> Device | None:
     assert record.name
     if record.first("type", str) == "switchCrossingPart":
         return None
-    branches: list[tuple[BranchRole, str]] = []
-    for key, value in record.facts:
-        if key in _BRANCH_ROLES and isinstance(value, Entity):
-            role = _BRANCH_ROLES[key]
-            branches += [(role, relation) for relation in value.targets("netRelationRef")]
+    branches = stated_branches(record)
     return Device(record.name, _device_kind(record, branches), tuple(branches))
 
 

@@ -111,6 +111,24 @@ def test_an_incoming_switch_that_nothing_shows_the_sides_of_is_reported():
     assert codes(network) == ["course-assumed"]
 
 
+def test_the_coordinates_of_two_files_show_the_side_of_an_incoming_branch():
+    """The siding comes in from the south, which is on the left for a train that runs west."""
+
+    def at(east, north=0):
+        return tag(
+            "geoCoord", coord=f"{55 + north / 111_000} {10 + east / 64_000}", epsgCode="4326"
+        )
+
+    incoming = tag(
+        "switch", at(300), link("s>b", orientation="incoming", course="left"), id="sw", pos=300
+    )
+    main = track("a", 1000, signal2("C", 900), junctions=incoming, begin=at(0), end=at(1000))
+    branch = track("b", 200, signal2("B", 150), begin=at(101, -20), end=at(300) + link("b>s"))
+    network = merged(main=document(main), siding=document(branch))
+    assert list(network.route("C", "B").objects("switch")["branch"]) == ["left"]
+    assert codes(network) == []
+
+
 def test_an_incoming_switch_is_read_as_the_others_of_its_file():
     switches = switch(orientation="incoming") + switch("t>d", "incoming", pos=600, id="other")
     own_siding = track("d", 50, end=link("d>t"))

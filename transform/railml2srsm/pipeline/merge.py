@@ -8,6 +8,7 @@
 
 import math
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
@@ -70,9 +71,7 @@ def _merged_data(
     label = _label(list(networks))
     graphs = [_source_graph(stem, network) for stem, network in networks.items()]
     uuids = shared_uuids(network.railway for network in networks.values())
-    inherited = {name_prefix(stem, network): list[Finding]() for stem, network in networks.items()}
-    for stem, network in networks.items():
-        inherited[name_prefix(stem, network)] += network.findings
+    inherited = _findings_by_prefix(networks)
     description, sources = unite(
         label, list(map(_source_railway, graphs, networks.values())), uuids
     )
@@ -92,6 +91,13 @@ def _merged_data(
         inputs=inputs,
         merged_from=len(graphs),
     )
+
+
+def _findings_by_prefix(networks: dict[str, NetworkData]) -> dict[str, list[Finding]]:
+    findings: dict[str, list[Finding]] = defaultdict(list)
+    for stem, network in networks.items():
+        findings[name_prefix(stem, network)] += network.findings
+    return findings
 
 
 def _source_graph(stem: str, network: NetworkData) -> SourceGraph:

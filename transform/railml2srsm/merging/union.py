@@ -52,18 +52,17 @@ def shared_uuids(networks: Iterable[Description]) -> set[str]:
 
 
 def unite(
-    label: str, sources: Sequence[SourceRailway], shared: Container[str]
+    label: str, sources: list[SourceRailway], shared: Container[str]
 ) -> tuple[Description, SourceIndex]:
     """Return all sources as one network, under the names that its graph has.
 
-    `shared` are the UUIDs that occur in several sources.
+    `shared` are the UUIDs that occur in several sources. `sources` is emptied on the way, so that
+    only one of them is held twice at a time.
     """
     stems = _all_stems(sources)
     index = SourceIndex(stems)
-    networks = [
-        rename_all(source.network, cache(partial(_merged_name, source, number, shared, index)))
-        for number, source in enumerate(sources)
-    ]
+    digests = _all_digests(sources)
+    networks = [_renamed(sources.pop(0), number, shared, index) for number in range(len(sources))]
     description = Description(
         header=Header(
             label,
@@ -71,7 +70,7 @@ def unite(
             version=None,
             metadata=(),
             sources=stems,
-            source_digests=_all_digests(sources),
+            source_digests=digests,
         ),
         names=NameRegistry.union(network.names for network in networks),
         original_elements=_union(network.original_elements for network in networks),
@@ -98,6 +97,12 @@ def unite(
         topology_locations=_union(network.topology_locations for network in networks),
     )
     return description, index
+
+
+def _renamed(
+    source: SourceRailway, number: int, shared: Container[str], index: SourceIndex
+) -> Description:
+    return rename_all(source.network, cache(partial(_merged_name, source, number, shared, index)))
 
 
 def _merged_name(

@@ -12,7 +12,7 @@ _MANY_NEW_OBJECTS = 200_000
 def paused() -> Iterator[None]:
     """Switch the cycle collector off inside a `with` block.
 
-    The model has millions of objects and no cycles, so looking for cycles only costs time.
+    The model has millions of objects and few cycles, so looking for cycles only costs time.
     """
     was_enabled = gc.isenabled()
     gc.disable()
@@ -22,6 +22,14 @@ def paused() -> Iterator[None]:
         if was_enabled:
             _age_new_objects()
             gc.enable()
+
+
+def collect_new_objects() -> None:
+    """Free the cycles that were made during this pause, such as those in a networkx graph.
+
+    They are small, but lie scattered, and so keep much of the memory around them from being reused.
+    """
+    gc.collect(generation=0)
 
 
 def _age_new_objects() -> None:

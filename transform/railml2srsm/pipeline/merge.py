@@ -72,10 +72,10 @@ def _merged_data(
     graphs = [_source_graph(stem, network) for stem, network in networks.items()]
     uuids = shared_uuids(network.railway for network in networks.values())
     inherited = _findings_by_prefix(networks)
-    description, sources = unite(
-        label, list(map(_source_railway, graphs, networks.values())), uuids
-    )
+    railways = list(map(_source_railway, graphs, networks.values()))
     networks.clear()
+    description, sources = unite(label, railways, uuids)
+    garbage_collection.collect_new_objects()  # The layouts of the sources have cycles.
 
     apart = build(description, "none")
     findings = FindingLog({})

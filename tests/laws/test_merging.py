@@ -31,7 +31,7 @@ EVERY_THIRD_CASE = CASES[1::3]
 """These are merged in further ways too. More of them would make the law slow."""
 JOURNEYS = 16
 COUNTED_TYPES = ["signalIS", "signal", "switchIS", "switch", "crossing", "bufferStop"]
-MERGE_CODES = ("seam", "border-", "sources-", "overlap-", "track-shared")
+MERGE_CODES = ("seam", "border-", "sources-", "overlap-", "track-shared", "cut-away")
 LEVEL_PORTS = """SELECT ?port ?composite ?element ?at WHERE {
     ?port topo:onElement ?composite ;
         loca:relatedLocation/rlrs:positionedBy/rlrs:hasPositionExpression ?expression .

@@ -198,6 +198,16 @@ def test_a_border_at_the_switch_is_no_overlap_in_any_step():
     assert (track_metres(network), codes(network)) == (1210, [])
 
 
+def test_a_users_triples_on_a_port_that_the_cut_renames_are_reported():
+    main = convert(document(main_line()))
+    [begin] = main.query("SELECT ?port { [] topo:port0 ?port }")["port"]
+    note = f"\n:{begin} <https://example.org/x#welded> true .\n".encode()
+    sources = {"main": io.BytesIO(turtle(main) + note), "siding": convert(document(siding()))}
+    network = railml2srsm.merge(sources)
+    assert [(one.code, one.id) for one in network.findings] == [("cut-away", f"main:{begin}")]
+    assert len(network.query("SELECT * { ?port <https://example.org/x#welded> true }")) == 1
+
+
 def main_line_3(*objects, relations=()):
     signals = signal("A", "a", pos=100), signal("C", "c", pos=600)
     return railml(

@@ -35,6 +35,7 @@ CODES: dict[str, Severity] = {
     "composite-relation": "warning",
     "course-assumed": "warning",
     "course-disagrees": "warning",
+    "cut-away": "warning",
     "device-incomplete": "warning",
     "device-overlap": "warning",
     "direction-kept": "warning",

@@ -83,9 +83,11 @@ def _merged_data(
     findings.extend(findings_of_sources(inherited, railway, sources, settled))
     has_stored_graphs = any(not isinstance(graph.origin, ConvertedFile) for graph in graphs)
     merged = MergedRailway(apart if has_stored_graphs else railway, railway, sources, uuids)
+    document = MergedDocument(root, graphs, merged)
+    document.report_orphans(findings)
     return NetworkData(
         label=label,
-        rdf=MergedDocument(root, graphs, merged),
+        rdf=document,
         findings=sorted_findings(dict.fromkeys(findings)),
         railway=railway,
         inputs=inputs,

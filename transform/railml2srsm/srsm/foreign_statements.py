@@ -39,6 +39,7 @@ STRUCTURAL_TERMS = (
 )
 """The property or class of a structural triple starts with one of these."""
 SAME_AS = term("owl:sameAs")
+_PORT = term("topo:Port")
 
 
 def vocabulary_term(predicate: str, value: str) -> str:
@@ -193,6 +194,22 @@ def _annotated_terms(graph: TripleIndex, written: TripleIndex) -> set[str]:
             if not is_structural and not written.has(subject, predicate, value):
                 annotated.update((subject, value))
     return annotated
+
+
+def annotated_among(graph: TripleIndex, terms: Set[str]) -> set[str]:
+    """Return those of some terms that are the subject or the object of an annotation."""
+    annotated: set[str] = set()
+    for subject in graph.subjects_mentioning(terms):
+        for predicate, value in graph.pairs(subject):
+            is_between_ports = (
+                predicate == SAME_AS
+                and graph.has(subject, TYPE, _PORT)
+                and graph.has(value, TYPE, _PORT)
+            )
+            is_structural = vocabulary_term(predicate, value).startswith(STRUCTURAL_TERMS)
+            if not is_structural and not is_between_ports:
+                annotated.update((subject, value))
+    return annotated & terms
 
 
 def report_orphans(

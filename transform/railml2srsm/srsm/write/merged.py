@@ -14,11 +14,13 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from railml2srsm.findings import FindingLog
 from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.model.sources import NO_SOURCE, SourceIndex
 from railml2srsm.options import Options
 from railml2srsm.srsm.base_change import base_changer
+from railml2srsm.srsm.foreign_statements import annotated_among
 from railml2srsm.srsm.formats import GeneratedRdf
 from railml2srsm.srsm.read.datasets import stored_graph_from_quads
 from railml2srsm.srsm.read.merged_sources import subjects_with_sources
@@ -96,6 +98,27 @@ class MergedDocument(GeneratedRdf):
         shared_lines = list(dict.fromkeys(shared_lines))  # An earlier merge has some of the same.
         self.triple_count += len(shared_lines)
         yield from self._graph_text(NO_SOURCE, shared_lines, named)
+
+    def report_orphans(self, findings: FindingLog) -> None:
+        """Report the ports that the merge took away, and of which a stored graph says more."""
+        before, after = self._merged.before, self._merged.after
+        if before is after:
+            return
+        vanished = set(before.port_names.values()).difference(after.port_names.values())
+        name_of_term = {
+            name if is_blank(name) else f"<{self._terms.iri_of(name)}>": name for name in vanished
+        }
+        stems = set(map(self._merged.sources.of, vanished))
+        message = (
+            "The merge cut or replaced its element, so it is no port any more. The other triples"
+            " about it are kept, but now have no place."
+        )
+        for number, source in enumerate(self._sources):
+            is_affected = source.stem in stems or (vanished and not source.stem)
+            if is_affected and not isinstance(source.origin, ConvertedFile):
+                graph, _ = self._under_merged_names(source, source.origin, number)
+                for orphan in sorted(annotated_among(graph, name_of_term.keys())):
+                    findings.add("cut-away", message, name_of_term[orphan])
 
     def _converted_texts(
         self, stem: str, file: ConvertedFile, writer: SourceWriter, shared_lines: list[str]

@@ -17,7 +17,8 @@ reading there. It calls these groups of modules:
 | Find shared track | `overlaps.py` | `runs`, `landmarks`, `lockstep`, `evidence` |
 | Keep it once | `folding.py` | `images`, `cutting`, `rewiring`, `moving`, `retiring`, `bypass` |
 | Connect at switches | `junction_cuts.py` | `linked_connections`, `linked_relations` |
-| Count its objects once | `duplicates.py` | `same_objects`, `shared_values`, `statements` |
+| Count its objects once | `duplicates.py` | `same_objects`, `same_uuids`, `statements` |
+| Count its values once | `shared_values.py` | `coverage` |
 | Carry railML 2 values on | `change_points.py` | `railml2_tracks` |
 | Connect the levels | `levels.py` | |
 | Put the seams in | `seam_elements.py` | |

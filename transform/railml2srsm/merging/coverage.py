@@ -30,15 +30,20 @@ def metres_of(pieces: Iterable[Piece], layout: Layout) -> float:
     return sum(layout.metres_apart(piece.element, piece.begin, piece.end) for piece in pieces)
 
 
-def uncovered(piece: Piece, covers: Iterable[Interval], layout: Layout) -> list[Piece]:
-    """Return what is left of a piece beside some stretches of its element, in its own direction."""
-    reached, high = interval_of(piece)
+def gaps_between(covers: Iterable[Interval], low: float, high: float) -> list[Interval]:
+    """Return what some stretches leave free from `low` to `high`. Some may have no length."""
+    reached = low
     gaps = []
     for begin, end in sorted(covers):
         if begin < high and end > reached:
             gaps.append((reached, begin))
             reached = end
-    gaps.append((reached, high))
+    return [*gaps, (reached, high)]
+
+
+def uncovered(piece: Piece, covers: Iterable[Interval], layout: Layout) -> list[Piece]:
+    """Return what is left of a piece beside some stretches of its element, in its own direction."""
+    gaps = gaps_between(covers, *interval_of(piece))
     if piece.end < piece.begin:
         gaps = [(end, begin) for begin, end in reversed(gaps)]
     return [

@@ -12,6 +12,8 @@ But two stay apart if one object could not say what both do:
 4. They give their tracks different speed limits or electrification.
 5. They cover different stretches, and have different states, or are railML 2 tracks, or state a
    direction that is meant along their elements.
+6. They define the trains, times or units that other objects mean, and do so differently.
+7. They stand at different spots, and neither is on shared track. Only a station can do that.
 """
 
 from enum import IntEnum
@@ -20,11 +22,12 @@ from typing import NamedTuple
 from railml2srsm.merging import coverage
 from railml2srsm.merging.keys import unique_keys_of
 from railml2srsm.merging.open_ends import AT_END_METRES, BORDER_KINDS
-from railml2srsm.merging.statements import contradictions, statement_of
+from railml2srsm.merging.statements import contradictions, definition_of, statement_of
 from railml2srsm.model.directions import turn_entity
 from railml2srsm.model.entities import LABEL, Entity, Text
 from railml2srsm.model.kinds import BUFFER_STOP, CROSSING, STATION, SWITCH
 from railml2srsm.model.locations import Location, Piece
+from railml2srsm.model.names import shared_uuid_in
 from railml2srsm.query.along_way import OverlapFinder
 from railml2srsm.query.places import Places
 from railml2srsm.query.profiles import describe_electrification
@@ -35,6 +38,11 @@ from railml2srsm.text import format_metres, format_number
 _DEVICE_KINDS = (*SWITCH, *CROSSING)
 _KINDS_WITHOUT_A_FACE = (*_DEVICE_KINDS, *BUFFER_STOP, *STATION, *BORDER_KINDS)
 """Two files may give these opposite directions and still mean the same."""
+_DEFINING_KINDS = (
+    *("speedProfile", "infraAttributes", "electrificationSystem"),
+    *("operatingPeriod", "timetablePeriod"),
+)
+"""Other objects get their meaning from these, such as the trains that a speed is for."""
 
 
 class Sameness(IntEnum):
@@ -91,11 +99,15 @@ class ObjectComparer:
 
     def are_one_value(self, a: Entity, b: Entity) -> bool:
         """Return whether two objects with equal values are one, by a key, a name or their spots."""
-        return self._share_a_key(a, b) or _share_a_label(a, b) or self._spots_meet(a, b)
+        return self._share_a_key(a, b) or _share_a_label(a, b) or self.spots_meet(a, b)
 
-    def pair(self, kept: Entity, other: Entity) -> ObjectPair | None:
+    def stand_apart(self, a: Entity, b: Entity) -> bool:
+        """Return whether two objects have spots, none of which meet."""
+        return bool(self.spots(a) and self.spots(b)) and not self.spots_meet(a, b)
+
+    def pair(self, kept: Entity, other: Entity, *, on_shared_track: bool) -> ObjectPair | None:
         """Return what two objects are to each other, or None if they are just two objects."""
-        spots_meet = self._spots_meet(kept, other)
+        spots_meet = self.spots_meet(kept, other)
         has_key = self._share_a_key(kept, other)
         if not (has_key or spots_meet or self._stretches_meet(kept, other)):
             return None
@@ -105,14 +117,13 @@ class ObjectComparer:
         ours = statement_of(kept, catalogue, with_sides=with_sides)
         theirs = statement_of(other, catalogue, with_sides=with_sides)
         differing = contradictions(ours, theirs)
-        has_same_extent = self._is_within(kept, other) and self._is_within(other, kept)
         if has_key:
             sameness = Sameness.BY_KEY
-            if not spots_meet:
+            if not spots_meet and (on_shared_track or kept.kind not in STATION):
                 differing += self._differing_places(kept, other)
         elif kept.kind in _DEVICE_KINDS or _share_a_label(kept, other):
             sameness = Sameness.BY_NAME
-        elif has_same_extent and (spots_meet or not self.spots(kept)):
+        elif self._have_same_extent(kept, other) and (spots_meet or not self.spots(kept)):
             sameness = Sameness.NOT_THE_SAME if differing else Sameness.BY_PLACE
         else:
             return None
@@ -122,8 +133,15 @@ class ObjectComparer:
             sameness = Sameness.NOT_THE_SAME
             if our_values and their_values:
                 differing.append(f"its track has {our_values} against {their_values}")
-        if not has_same_extent and not self._can_be_one_stretch(kept, other):
+        if self._cover_different_track(kept, other) and not self._can_be_one_stretch(kept, other):
             sameness = Sameness.NOT_THE_SAME
+        if difference := self._differing_definitions(kept, other):
+            sameness = Sameness.NOT_THE_SAME
+            differing = differing or [difference]
+        if not on_shared_track and kept.kind not in STATION and self.stand_apart(kept, other):
+            sameness = Sameness.NOT_THE_SAME
+            if kept.kind in BORDER_KINDS:  # Ends that stay open have findings of their own.
+                return None
         differences = sum(1 for path in ours | theirs if ours.get(path) != theirs.get(path))
         return ObjectPair(sameness, differences, kept.name or "", other.name or "", differing)
 
@@ -131,7 +149,8 @@ class ObjectComparer:
         catalogue = self.places.catalogue
         return not set(unique_keys_of(a, catalogue)).isdisjoint(unique_keys_of(b, catalogue))
 
-    def _spots_meet(self, a: Entity, b: Entity) -> bool:
+    def spots_meet(self, a: Entity, b: Entity) -> bool:
+        """Return whether two objects stand at one place, by rule 2."""
         others = [
             same_place
             for spot in self.spots(b)
@@ -156,6 +175,18 @@ class ObjectComparer:
                 return True
         return False
 
+    def _have_same_extent(self, a: Entity, b: Entity) -> bool:
+        return self._is_within(a, b) and self._is_within(b, a)
+
+    def _cover_different_track(self, a: Entity, b: Entity) -> bool:
+        """A railML 2 line covers the tracks that it lists."""
+        ours, theirs = (
+            {shared_uuid_in(track) or track for track in one.targets("trackRef")} for one in (a, b)
+        )
+        if a.kind == "line" and ours != theirs:
+            return True
+        return bool(self.elements(a) and self.elements(b)) and not self._have_same_extent(a, b)
+
     def _is_within(self, inner: Entity, outer: Entity) -> bool:
         rest = coverage.beyond(self.stretches(inner), self.stretches(outer), self._layout)
         return coverage.metres_of(rest, self._layout) <= AT_END_METRES
@@ -175,6 +206,16 @@ class ObjectComparer:
             if entity.targets("trackBegin") or turn_entity(entity) != entity:
                 return False
         return self.times(a) == self.times(b)
+
+    def _differing_definitions(self, a: Entity, b: Entity) -> str | None:
+        """Rule 6."""
+        catalogue, systems = self.places.catalogue, self.places.railway.systems
+        if a.kind in _DEFINING_KINDS and definition_of(a, catalogue) != definition_of(b, catalogue):
+            return "one states what the other does not"
+        ours, theirs = systems.get(a.name or ""), systems.get(b.name or "")
+        if ours and theirs and ours.unit != theirs.unit:
+            return "they are not known to have the same unit"
+        return None
 
     def _differing_places(self, kept: Entity, other: Entity) -> list[str]:
         spots = self.spots(kept), self.spots(other)

@@ -7,6 +7,7 @@
 3. If the two are one object, by a key, a name or the place of their change, the second is a
    duplicate anyway, and the first gets the rest of its stretch.
 4. Where they differ, both stay, and a finding gives both. So the lower of two speeds governs.
+5. Two objects with one UUID and equal values are one by rule 3 even if they share no track.
 """
 
 from collections import defaultdict
@@ -75,7 +76,7 @@ class _Dispute(NamedTuple):
 
 
 class SharedValues:
-    """The values on the elements that carry those of several sources."""
+    """The values on the elements that carry those of several sources, and those with one UUID."""
 
     def __init__(
         self, comparer: ObjectComparer, sources: SourceIndex, entities: list[Entity]
@@ -104,6 +105,47 @@ class SharedValues:
             )
             if rival_names := sorted({rival.name for rival in equal}):
                 self._give_way(self._entities[name], [self._entities[one] for one in rival_names])
+
+    def count_group_once(self, group: list[Entity], findings: FindingLog) -> None:
+        """Apply rule 5 to some objects with one UUID, of which the first source's comes first."""
+        counting: list[Entity] = []
+        for entity in (one for one in group if one.name not in self.duplicates):
+            name = entity.name or ""
+            twins = (one for one in counting if self._can_stand_for(one, entity))
+            if kept := next(twins, None):
+                self.duplicates[name] = kept.name or ""
+                rest = coverage.beyond(self._pieces(entity), self._pieces(kept), self._layout)
+                self._extend(kept, entity, rest)
+                continue
+            if counting:
+                self._report_other_value(counting[0], entity, findings)
+            counting.append(entity)
+
+    def _can_stand_for(self, kept: Entity, other: Entity) -> bool:
+        shares_track = not self._comparer.elements(kept).isdisjoint(self._comparer.elements(other))
+        if shares_track or self._comparer.stand_apart(kept, other):
+            return False  # On shared track, the rules 2 and 3 have decided.
+        return self._say_the_same(kept, other)
+
+    def _pieces(self, entity: Entity) -> list[Piece]:
+        """Return where a value holds by now."""
+        locations = (self.locations.get(one.name, one) for one in self._stretches(entity))
+        return [piece for location in locations for piece in location.pieces]
+
+    def _report_other_value(self, first: Entity, second: Entity, findings: FindingLog) -> None:
+        """Report two objects with one UUID, unless rule 4 does so."""
+        if not self._comparer.elements(first).isdisjoint(self._comparer.elements(second)):
+            return
+        ours, theirs = (
+            ", ".join(sorted({claim.value for claim in self._claims_of[one.name or ""]}))
+            for one in (first, second)
+        )
+        if ours != theirs:
+            message = (
+                f"{first.name} and {second.name} disagree: the {_SUBJECTS[first.kind]} is {ours}"
+                f" against {theirs}. Each holds on its own track."
+            )
+            findings.add("sources-disagree", message, first.name)
 
     def _give_way(self, entity: Entity, rivals: list[Entity]) -> None:
         """Let an object count only where no earlier source says the same."""

@@ -1,7 +1,7 @@
 """Says what two objects of different sources state, in a form in which it can be compared.
 
 Left out is what only speaks of an object's own file: its position along a railML 2 track, its
-length, and its references to other things on the tracks.
+length, and its references, except those to a UUID that several sources have.
 """
 
 from collections import defaultdict
@@ -16,6 +16,7 @@ from railml2srsm.model.entities import (
     Text,
     Value,
 )
+from railml2srsm.model.names import shared_uuid_in
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.text import format_number
 
@@ -23,6 +24,7 @@ Statement = dict[str, set[str]]
 """The values of an object in words, by the path of their attribute, such as `leftBranch.radius`."""
 
 _OF_ITS_FILE = (COMMENT, "absPos", "absPosOffset", "length", "name", "additionalName")
+_NAMING_KEYS = (LABEL, COMMENT, "name", "additionalName", "designator", "code")
 _MAX_DEPTH = 3
 """Children are followed so far. A reference may lead round in a circle."""
 
@@ -43,11 +45,30 @@ def statement_of(entity: Entity, catalogue: Catalogue, *, with_sides: bool) -> S
             elif isinstance(child, Entity):
                 if child.kind == key and not child.locations and depth < _MAX_DEPTH:
                     add(child, f"{path}{key}.", depth + 1)
+                elif child.kind != key and (uuid := shared_uuid_in(child.name or "")):
+                    statement[path + key].add(uuid)
             elif child is not None and (with_sides or direction is None):
                 statement[path + ("name" if key == LABEL else key)].add(_in_words(child))
 
     add(entity, "", 0)
     return statement
+
+
+def definition_of(entity: Entity, catalogue: Catalogue, depth: int = 0) -> frozenset[object]:
+    """Return all that an object and those that it refers to state, but for their names.
+
+    Unlike a statement, it tells which values stand together in one child.
+    """
+    facts: set[object] = set()
+    for key, value in entity.facts:
+        child = catalogue.objects.get(value.target) if isinstance(value, Reference) else value
+        if key in _NAMING_KEYS or child is None:
+            continue
+        if not isinstance(child, Entity):
+            facts.add((key, _in_words(child)))
+        elif depth < _MAX_DEPTH:
+            facts.add((key, definition_of(child, catalogue, depth + 1)))
+    return frozenset(facts)
 
 
 def _in_words(value: Value) -> str:

@@ -42,6 +42,12 @@ def uuid_in(identifier: str) -> str | None:
     return (match[1] or match[2]).lower() if match else None
 
 
+def shared_uuid_in(name: str) -> str | None:
+    """Return the UUID of a merged name, if several sources have it. Only then has it a stem."""
+    stem, _, uuid = name.partition(UUID_SCHEME)
+    return uuid if stem and uuid else None
+
+
 def name_of(identifier: str) -> str:
     """Return the name of the object with this id."""
     # This runs for every id and reference, and most need no regular expression.

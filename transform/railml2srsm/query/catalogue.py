@@ -26,6 +26,8 @@ class Catalogue:
         self._railway = railway
         self.objects = railway.objects
         """The objects by name."""
+        self.duplicates = railway.duplicates
+        """In a merged network: the name of the object that counts for each duplicate."""
         self.entities_by_kind: dict[str, list[Entity]] = {}
         """The objects by kind."""
         for entity in self.objects.values():
@@ -81,7 +83,9 @@ class Catalogue:
                 return [self._railway.duplicates[name]]
             if self._exists(name):
                 return [name]
-        matches = sorted(self._aliases.get(wanted.strip(), ()))
+        spellings = (wanted.strip(), name_of(wanted))
+        known = (self._aliases[spelling] for spelling in spellings if spelling in self._aliases)
+        matches = sorted(next(known, ()))
         # A place is wanted, so what lies on the tracks wins over a namesake that does not.
         return [name for name in matches if self._is_on_the_tracks(name)] or matches
 

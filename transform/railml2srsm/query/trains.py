@@ -27,7 +27,7 @@ from typing import NamedTuple
 
 from railml2srsm.errors import UsageError
 from railml2srsm.model.entities import LABEL, Entity, Text
-from railml2srsm.model.names import id_of
+from railml2srsm.model.names import UUID_SCHEME, id_of, name_of, shared_uuid_in
 from railml2srsm.model.speeds import train_categories_of
 from railml2srsm.query.catalogue import Catalogue
 from railml2srsm.query.stated_speeds import SpeedLimit
@@ -90,6 +90,11 @@ class Trains:
             labels = [label.text.strip() for label in entity.values_of(LABEL, Text)]
             for spelling in (name, id_of(name), catalogue.id_without_source(name), *labels):
                 self._profiles_called.setdefault(spelling, set()).add(name)
+        for name in (*self._profiles, *catalogue.duplicates):
+            # A UUID names one profile, even where the sources differ too much to count it once.
+            uuid = shared_uuid_in(name)
+            if uuid and UUID_SCHEME + uuid in self._profiles_called:
+                self._profiles_called[name] = self._profiles_called[UUID_SCHEME + uuid]
         self._categories = {category for limit in limits for category in limit.categories}
         for profile in self._profiles.values():
             self._categories |= profile.types | profile.numbers
@@ -101,9 +106,10 @@ class Trains:
         words = [format_number(word) if isinstance(word, float) else str(word) for word in given]
         profiles: set[str] = set()
         for word in words or [""]:
-            if word not in self._profiles_called and word not in self._categories:
+            called = self._profiles_called.get(word) or self._profiles_called.get(name_of(word))
+            if not called and word not in self._categories:
                 raise UsageError(f"{word!r} is no speed profile or category; {self._choices()}")
-            profiles |= self._profiles_called.get(word, set())
+            profiles |= called or set()
         return Train(frozenset(profiles), frozenset(self._categories.intersection(words)))
 
     def limits_for(self, train: Train, limits: Sequence[SpeedLimit]) -> list[SpeedLimit]:

@@ -167,3 +167,38 @@ def test_a_border_that_counts_once_still_ties_a_later_source_to_both():
         assert form.table("elements")["length"].sum() == pytest.approx(1000)
 
 
+def measured_in_uuid(text):
+    return text.replace('"lps"', f'"{UUID}"')
+
+
+def test_a_positioning_system_is_one_mileage():
+    western = west(
+        stretch(OTHER_UUID, piece("a", 0, 400), kind="track"),
+        elements=[element("a", 400, (0, 1000), (1, 1400))],
+    )
+    eastern = east(
+        stretch(OTHER_UUID, piece("c", 0, 600), kind="track"),
+        elements=[element("c", 600, (0, 1400), (1, 2000))],
+    )
+    for form in forms(w=measured_in_uuid(western), e=measured_in_uuid(eastern)):
+        found = [form.locate(mileage=measure, system=UUID) for measure in (1100, 1900)]
+        assert found == [[form.locate("A")], [form.locate("C")]]
+        assert rows(form.table("track"), "begin_mileage", "end_mileage") == [(1000, 2000)]
+        assert form.check().findings == ()
+
+
+def test_positioning_systems_with_different_units_stay_two():
+    network = merged(w=measured_in_uuid(west()), e=measured_in_uuid(east(units="km")))
+    assert len(network.table("linearPositioningSystem")) == 2
+    assert "units is km against m" in message_of(network, "sources-disagree")
+
+
+@pytest.mark.parametrize("western_begin", [1000, 1030])
+def test_of_two_mileages_on_shared_track_the_first_counts(western_begin):
+    def source(begin):
+        shared = element("m", 200, (0, begin), (1, begin + 200))
+        return measured_in_uuid(railml([shared]).replace('"m" length', f'"{OTHER_UUID}" length'))
+
+    network = merged(w=source(western_begin), e=source(1000))
+    assert [place.metres for place in network.locate(mileage=1100, system=UUID)] == [100]
+    assert ("sources-disagree" in codes(network)) == (western_begin != 1000)

@@ -7,7 +7,8 @@
    with more branches counts, and an object with a place counts before one without. It gets the
    places that only the duplicate has.
 4. If two objects contradict each other, a finding gives both values, be they the same or not.
-5. `shared_values.py` does the like for speeds, gradients, radii and electrification.
+5. `shared_values.py` does the like for speeds, gradients, radii and electrification, and
+   `shared_systems.py` for mileage.
 
 The duplicates of an earlier merge are found anew, so that merging in steps changes nothing.
 """
@@ -26,6 +27,7 @@ from railml2srsm.merging.keys import unique_keys_of
 from railml2srsm.merging.open_ends import AT_END_METRES
 from railml2srsm.merging.same_objects import ObjectComparer, ObjectPair, Sameness
 from railml2srsm.merging.same_uuids import groups_with_one_uuid
+from railml2srsm.merging.shared_systems import unite_systems
 from railml2srsm.merging.shared_values import SharedValues, states_a_value
 from railml2srsm.model.entities import DUPLICATE_OF, SAME_TRACK_AS, Entity, Fact, Reference
 from railml2srsm.model.kinds import STATION, railml3_kind
@@ -67,7 +69,7 @@ def count_once(network: Description, sources: SourceIndex, findings: FindingLog)
         locations=network.locations | finder.locations | values.locations,
         devices=devices,
     )
-    return marked
+    return unite_systems(marked, duplicates, findings)
 
 
 def _values_counted_once(

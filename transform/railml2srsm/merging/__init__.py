@@ -18,7 +18,7 @@ reading there. It calls these groups of modules:
 | Keep it once | `folding.py` | `images`, `cutting`, `rewiring`, `moving`, `retiring`, `bypass` |
 | Connect at switches | `junction_cuts.py` | `linked_connections`, `linked_relations` |
 | Count its objects once | `duplicates.py` | `same_objects`, `same_uuids`, `statements` |
-| Count its values once | `shared_values.py` | `shared_systems`, `coverage` |
+| Count its values once | `shared_values.py` | `shared_systems`, `shared_states`, `coverage` |
 | Carry railML 2 values on | `change_points.py` | `railml2_tracks` |
 | Connect the levels | `levels.py` | |
 | Put the seams in | `seam_elements.py` | |

@@ -8,7 +8,7 @@
    places that only the duplicate has.
 4. If two objects contradict each other, a finding gives both values, be they the same or not.
 5. `shared_values.py` does the like for speeds, gradients, radii and electrification, and
-   `shared_systems.py` for mileage.
+   `shared_systems.py` for mileage. `shared_states.py` keeps closed track closed.
 
 The duplicates of an earlier merge are found anew, so that merging in steps changes nothing.
 """
@@ -27,6 +27,7 @@ from railml2srsm.merging.keys import unique_keys_of
 from railml2srsm.merging.open_ends import AT_END_METRES
 from railml2srsm.merging.same_objects import ObjectComparer, ObjectPair, Sameness
 from railml2srsm.merging.same_uuids import groups_with_one_uuid
+from railml2srsm.merging.shared_states import place_states_of_files, report_differing_states
 from railml2srsm.merging.shared_systems import unite_systems
 from railml2srsm.merging.shared_values import SharedValues, states_a_value
 from railml2srsm.model.entities import DUPLICATE_OF, SAME_TRACK_AS, Entity, Fact, Reference
@@ -37,15 +38,19 @@ from railml2srsm.model.sources import SourceIndex
 from railml2srsm.query.places import Places
 from railml2srsm.topology.build import build
 from railml2srsm.topology.description import Description
+from railml2srsm.topology.duplicates import without_mark
 
 
 def count_once(network: Description, sources: SourceIndex, findings: FindingLog) -> Description:
     """Return a network in which the duplicates are marked."""
+    network = place_states_of_files(network, sources)
     has_shared_track = any(map(_is_copy_of_track, network.entities))
     if not has_shared_track and not any(map(shared_uuid_in, network.names.lines)):
         return network
-    unmarked = [_without_mark(one) for entity in network.entities for one in _unnested(entity)]
+    unmarked = [without_mark(one) for entity in network.entities for one in _unnested(entity)]
     comparer = ObjectComparer(Places(build(replace_fields(network, entities=unmarked), "none")))
+    if has_shared_track:
+        report_differing_states(comparer.places, sources, findings)
     finder = _DuplicateFinder(comparer, sources, findings)
     finder.pair()
     values = _values_counted_once(finder, comparer, sources, findings)
@@ -107,12 +112,6 @@ def _unnested(entity: Entity) -> list[Entity]:
                 value = Reference(value.name)
         facts.append((key, value))
     return [replace(entity, facts=tuple(facts)), *apart] if apart else [entity]
-
-
-def _without_mark(entity: Entity) -> Entity:
-    if not entity.first(DUPLICATE_OF, Reference):
-        return entity
-    return replace(entity, facts=tuple(fact for fact in entity.facts if fact[0] != DUPLICATE_OF))
 
 
 class _DuplicateFinder:

@@ -14,6 +14,7 @@ But two stay apart if one object could not say what both do:
    direction that is meant along their elements.
 6. They define the trains, times or units that other objects mean, and do so differently.
 7. They stand at different spots, and neither is on shared track. Only a station can do that.
+8. They have different states, some with dates. One source's date would lift the other's closure.
 """
 
 from enum import IntEnum
@@ -135,6 +136,9 @@ class ObjectComparer:
                 differing.append(f"its track has {our_values} against {their_values}")
         if self._cover_different_track(kept, other) and not self._can_be_one_stretch(kept, other):
             sameness = Sameness.NOT_THE_SAME
+        if self._have_different_dates(kept, other):
+            sameness = Sameness.NOT_THE_SAME
+            differing.append("they are in use at different times")
         if difference := self._differing_definitions(kept, other):
             sameness = Sameness.NOT_THE_SAME
             differing = differing or [difference]
@@ -206,6 +210,12 @@ class ObjectComparer:
             if entity.targets("trackBegin") or turn_entity(entity) != entity:
                 return False
         return self.times(a) == self.times(b)
+
+    def _have_different_dates(self, a: Entity, b: Entity) -> bool:
+        """Rule 8."""
+        ours, theirs = self._states.of_object(a), self._states.of_object(b)
+        has_dates = any(state.validity for state in (*ours, *theirs))
+        return has_dates and bool(ours and theirs) and self.times(a) != self.times(b)
 
     def _differing_definitions(self, a: Entity, b: Entity) -> str | None:
         """Rule 6."""

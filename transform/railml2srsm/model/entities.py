@@ -71,7 +71,8 @@ class Entity(Struct, frozen=True, gc=False):
     holds_on: str | None = None
     """For a change point: the name of the location on which its value holds.
 
-    railML 2 states a speed, a gradient and the like only at the point where it changes.
+    railML 2 states a speed, a gradient and the like only at the point where it changes. In a
+    merged network, a state that closes a whole file may have the track of that file here.
     """
     stored_as: str | None = None
     """For a nested object without an id that was read from a graph: its name in that graph."""

@@ -4,15 +4,18 @@
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from railml2srsm.model.entities import SAME_TRACK_AS, Entity
 from railml2srsm.model.kinds import CROSSING, SWITCH
 from railml2srsm.model.locations import Piece, stored_bounds
 from railml2srsm.query.periods import Period
 from railml2srsm.query.places import Places
 from railml2srsm.query.states import State, States, weigh_states
+from railml2srsm.topology.duplicates import without_mark
 
-_KINDS_THAT_CARRY_TRAINS = ("netElement", "track", "line", *SWITCH, *CROSSING)
+KINDS_THAT_CARRY_TRAINS = ("netElement", "track", "line", *SWITCH, *CROSSING)
 """Only these close a way. A disabled signal or platform leaves its track open."""
 
 
@@ -41,19 +44,17 @@ def find_closures(places: Places, states: States, route_date: Period | None) -> 
     """Return the closed stretches and junctions by element."""
     certain: dict[str, list[ClosedStretch]] = {}
     undecided: dict[str, list[ClosedStretch]] = {}
-    in_use: list[Piece] = []
-    for entity in places.catalogue.of_kind(*_KINDS_THAT_CARRY_TRAINS):
+    for entity in places.catalogue.of_kind(*KINDS_THAT_CARRY_TRAINS):
         stated = states.of_object(entity)
         if not stated:
             continue
         name, weighed = entity.name or "", weigh_states(stated, route_date)
-        opened = _pieces_of(weighed.opening_on_date, name, places)
-        closed = _without(_pieces_of(weighed.closing_by_default, name, places), opened)
-        _add(certain, name, [*closed, *_pieces_of(weighed.closing_on_date, name, places)])
-        _add(undecided, name, _pieces_of(weighed.undecided, name, places))
-        if states.of_whole_file:  # Only these need to know what is stated to be in use.
-            in_use += opened + _pieces_of(weighed.opening_by_default, name, places)
+        opened = pieces_of_states(weighed.opening_on_date, name, places)
+        closed = _without(pieces_of_states(weighed.closing_by_default, name, places), opened)
+        _add(certain, name, [*closed, *pieces_of_states(weighed.closing_on_date, name, places)])
+        _add(undecided, name, pieces_of_states(weighed.undecided, name, places))
 
+    in_use = None
     for source, states_by_name in _states_by_source(states, places).items():
         weighed = weigh_states(list(states_by_name.values()), route_date)
         closing = (
@@ -61,7 +62,11 @@ def find_closures(places: Places, states: States, route_date: Period | None) -> 
         )
         if not closing and not weighed.undecided:
             continue
-        without_exceptions = list(_without(_tracks_of_source(source, places), in_use))
+        if in_use is None:
+            in_use = _in_use_by_source(places, states, route_date)
+        tracks = _track_of_file(source, states_by_name, places)
+        exceptions = _exceptions_in_file(source, in_use, places)
+        without_exceptions = list(_without(tracks, exceptions))
         for name, state in states_by_name.items():
             if state in closing:
                 _add(certain, name, without_exceptions)
@@ -96,7 +101,7 @@ def names_closed_on(pieces: Iterable[Piece], closures: Closures) -> tuple[str, .
     return tuple(dict.fromkeys(names))
 
 
-def _pieces_of(states: Sequence[State], name: str, places: Places) -> list[Piece]:
+def pieces_of_states(states: Sequence[State], name: str, places: Places) -> list[Piece]:
     """Return the track that some states of an object are about."""
     pieces: list[Piece] = []
     for state in states:
@@ -117,17 +122,74 @@ def _states_by_source(states: States, places: Places) -> dict[str | None, dict[s
     """Return the states of whole files by name. Each source of a merged network has its own."""
     by_source: dict[str | None, dict[str, State]] = {}
     for name, state in states.of_whole_file.items():
-        by_source.setdefault(places.railway.source_of(name), {})[name] = state
+        # A UUID does not tell its source, but the location that a merge has given the state does.
+        holds_on = places.catalogue.objects[name].holds_on
+        by_source.setdefault(places.railway.source_of(holds_on or name), {})[name] = state
     return by_source
 
 
-def _tracks_of_source(source: str | None, places: Places) -> list[Piece]:
+def track_by_element(places: Places) -> dict[str, list[Piece]]:
+    """Return where each element of the files lies, also one that has given way in a merge."""
     railway = places.railway
-    pieces = []
-    for name in railway.original_elements:
-        if railway.source_of(name) == source and name not in railway.levels.composites:
-            pieces += places.main_pieces(name)
-    return pieces
+    names = [name for name in railway.original_elements if name not in railway.levels.composites]
+    tracks = {name: places.main_pieces(name) for name in names}
+    for element in places.catalogue.of_kind("netElement"):
+        name = element.name or ""
+        if name not in railway.original_elements:
+            tracks[name] = places.extent(name)
+    return tracks
+
+
+def _track_of_file(source: str | None, state_names: Iterable[str], places: Places) -> list[Piece]:
+    """Return the track on which the states of one whole file hold."""
+    for name in state_names:
+        if holds_on := places.catalogue.objects[name].holds_on:
+            return list(places.railway.locations[holds_on].pieces)
+    return [
+        piece
+        for name, pieces in track_by_element(places).items()
+        if places.railway.source_of(name) == source
+        for piece in pieces
+    ]
+
+
+def _in_use_by_source(
+    places: Places, states: States, route_date: Period | None
+) -> dict[str | None, list[Piece]]:
+    """Return what the objects of each source state to be in use, before duplicates are combined."""
+    if places.railway.duplicates:
+        entities = [without_mark(entity) for entity in places.railway.entities]
+        places = Places(replace(places.railway, entities=entities))
+        states = States(places.catalogue)
+    in_use: dict[str | None, list[Piece]] = {}
+    for entity in places.catalogue.of_kind(*KINDS_THAT_CARRY_TRAINS):
+        if stated := states.of_object(entity):
+            name, weighed = entity.name or "", weigh_states(stated, route_date)
+            opening = weighed.opening_on_date + weighed.opening_by_default
+            of_source = in_use.setdefault(places.railway.source_of(name), [])
+            of_source += pieces_of_states(opening, name, places)
+    return in_use
+
+
+def _exceptions_in_file(
+    source: str | None, in_use: Mapping[str | None, list[Piece]], places: Places
+) -> list[Piece]:
+    """Return what a file's own objects exempt from the state of the whole file.
+
+    An object with a UUID may be of any source, so on shared track it exempts nothing.
+    """
+    copies = [one for one in places.catalogue.of_kind("netElement") if one.targets(SAME_TRACK_AS)]
+    shared = [piece for copy in copies for piece in _on_other_sources(copy, places)]
+    exceptions = list(_without(in_use.get(None, ()), shared))
+    return exceptions + in_use.get(source, []) if source else exceptions
+
+
+def _on_other_sources(copy: Entity, places: Places) -> list[Piece]:
+    """Return where an element that has given way lies on its keepers."""
+    keepers = {
+        piece.element for name in copy.targets(SAME_TRACK_AS) for piece in places.extent(name)
+    }
+    return [piece for piece in places.extent(copy.name or "") if piece.element in keepers]
 
 
 def _without(pieces: Sequence[Piece], others: Sequence[Piece]) -> Iterator[Piece]:

@@ -47,6 +47,13 @@ def kept_names(entities: Iterable[Entity]) -> dict[str, str]:
     return kept
 
 
+def without_mark(entity: Entity) -> Entity:
+    """Return an object as its source states it, which is no duplicate."""
+    if not entity.first(DUPLICATE_OF, Reference):
+        return entity
+    return replace(entity, facts=tuple(fact for fact in entity.facts if fact[0] != DUPLICATE_OF))
+
+
 def without_duplicates(entities: list[Entity], kept: Mapping[str, str]) -> list[Entity]:
     """Return the objects that count, by the two rules."""
     if not kept:

@@ -68,7 +68,7 @@ class EntityWriter:
         """Write an entity and all that is nested in it, and return its term."""
         writer = self._writer
         slot = writer.reserve_slot()
-        if entity.locations:
+        if entity.locations or entity.holds_on:
             statements = self.entity_statements(name, entity)
         else:  # Most entities have no location, and this spares them a call.
             statements = self.fact_statements(name, entity.facts)

@@ -115,6 +115,12 @@ def test_both_sources_keep_their_element_and_are_linked():
         assert form.route("A", quarter).length == pytest.approx(300 + 50)
 
 
+def test_an_element_that_has_given_way_is_no_object_along_a_route():
+    network = merged(w=west(m=UUID), e=east(m=UUID))
+    for form in (network, reloaded(network)):
+        assert list(form.route("A", "C").objects()["id"]) == ["w:A", "e:C"]
+
+
 def test_files_that_reach_past_a_border_inside_an_element_share_those_metres():
     """West has 50 m beyond the border, and east 30 m before it."""
     network = merged(

@@ -99,7 +99,8 @@ class TrackObjects:
         latest_move: dict[str, int] = {}  # By object: the index of the move on which that ends.
         for overlap in self._finder.overlaps(way, "stretch"):
             name, move_index = overlap.entity.name or "", overlap.place.move_index
-            if name in already_listed:
+            # Only a net element that has given way in a merge has a stretch. It is just track.
+            if name in already_listed or overlap.entity.kind == "netElement":
                 continue
             if name in latest_row:
                 place, passed = rows[latest_row[name]]

@@ -264,6 +264,45 @@ def test_two_signals_at_one_place_with_other_names_are_both_kept():
     assert "name is 80 against S1" in message_of(network, "sources-disagree")
 
 
+def on_shared_track(western, eastern):
+    """Return the number of signals on `m`, and what the sources disagree on."""
+    network = merged(w=west(*western, m=UUID), e=east(*eastern, m=UUID))
+    found = [finding.message for finding in network.findings if finding.code == "sources-disagree"]
+    return len(network.table("signalIS")) - 2, " ".join(found)
+
+
+def test_a_main_signal_and_a_speed_signal_at_one_place_are_two():
+    count, message = on_shared_track(
+        [signal("s", UUID, pos=50).replace("</signalIS>", "<isTrainMovementSignal/></signalIS>")],
+        [signal("s", UUID, pos=50.5).replace("</signalIS>", "<isSpeedSignal/></signalIS>")],
+    )
+    assert count == 2
+    assert "speed against trainMovement. They count as two objects." in message
+
+
+def test_signals_with_different_uuids_are_not_taken_as_one_in_silence():
+    western, eastern = UUID.replace("0a", "aa"), UUID.replace("0a", "ee")
+    count, message = on_shared_track(
+        [signal(western, UUID, pos=50)], [signal(eastern, UUID, pos=50)]
+    )
+    assert count == 1
+    assert f"the UUID is {eastern} against {western}. They count as one." in message
+
+
+@pytest.mark.parametrize(("eastern_pos", "is_reported"), [(53, True), (120, False)])
+def test_signals_with_one_name_that_stand_near_each_other_are_reported(eastern_pos, is_reported):
+    count, message = on_shared_track(
+        [named_signal("s", "N1", 50, on=UUID)], [named_signal("s", "N1", eastern_pos, on=UUID)]
+    )
+    assert count == 2
+    assert all(words in message for words in ("N1", "53 m", "50 m")) == is_reported
+
+
+def test_two_signals_with_one_name_that_both_sources_have_are_no_disagreement():
+    both = [named_signal("s", "60", 50, on=UUID), named_signal("t", "60", 55, on=UUID)]
+    assert on_shared_track(both, both) == (2, "")
+
+
 def speeds(western, eastern):
     """Each file gives all its track one speed."""
     limit_w = stretch("vw", piece("a", 0, 400), piece(UUID, 0, 200), maxSpeed=western)

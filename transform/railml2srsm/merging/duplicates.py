@@ -14,7 +14,7 @@ The duplicates of an earlier merge are found anew, so that merging in steps chan
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace as replace_fields
 from itertools import chain
 
@@ -25,7 +25,7 @@ from railml2srsm.geo.grid import Grid
 from railml2srsm.merging import coverage
 from railml2srsm.merging.keys import unique_keys_of
 from railml2srsm.merging.open_ends import AT_END_METRES
-from railml2srsm.merging.same_objects import ObjectComparer, ObjectPair, Sameness
+from railml2srsm.merging.same_objects import NAMESAKE_METRES, ObjectComparer, ObjectPair, Sameness
 from railml2srsm.merging.same_uuids import groups_with_one_uuid
 from railml2srsm.merging.shared_states import place_states_of_files, report_differing_states
 from railml2srsm.merging.shared_systems import unite_systems
@@ -192,7 +192,7 @@ class _DuplicateFinder:
             self.duplicates[pair.duplicate] = kept
             self._add_places(self._objects[kept], self._objects[pair.duplicate])
         if pair.contradictions:
-            outcome = "They count as one." if is_same else "Both are kept."
+            outcome = "They count as one." if is_same else "They count as two objects."
             values = "; ".join(pair.contradictions)
             message = f"{pair.kept} and {pair.duplicate} disagree: {values}. {outcome}"
             self._findings.add("sources-disagree", message, pair.kept)
@@ -214,9 +214,13 @@ class _DuplicateFinder:
                     yield pair
 
     def _near_each_other(self) -> Iterator[tuple[Entity, Entity]]:
-        """Yield the objects of one kind that share a key or an element, or have near spots."""
+        """Yield the objects of one kind that share a key or an element, or have near spots.
+
+        Two with one name may be further apart than others.
+        """
         names_by_word: dict[tuple[str, str], list[str]] = defaultdict(list)
         grids: dict[tuple[str, str], Grid[str]] = defaultdict(lambda: Grid(AT_END_METRES))
+        namesakes: dict[tuple[str, str], Grid[str]] = defaultdict(lambda: Grid(NAMESAKE_METRES))
         for entity in self.candidates:
             if self.is_value_on_track(entity):
                 continue
@@ -227,12 +231,22 @@ class _DuplicateFinder:
             for word in {*keys, *(piece.element for piece in stretches)}:
                 near.update(names_by_word[kind, word])
                 names_by_word[kind, word].append(name)
-            for stated in self._comparer.spots(entity):
-                for spot in coverage.spots_at(stated, self._layout, AT_END_METRES):
-                    metres = self._layout.metres_apart(spot.element, 0, spot.begin)
-                    near.update(grids[kind, spot.element].near(metres, 0))
-                    grids[kind, spot.element].add(name, metres, 0)
+            near |= self._enter(entity, kind, grids, AT_END_METRES)
+            if label := entity.label():
+                near |= self._enter(entity, f"{kind} {label}", namesakes, NAMESAKE_METRES)
             yield from ((self._objects[other], entity) for other in sorted(near))
+
+    def _enter(
+        self, entity: Entity, word: str, grids: Mapping[tuple[str, str], Grid[str]], reach: float
+    ) -> set[str]:
+        """Add an object's spots to the grids for a word, and return the names near them so far."""
+        near: set[str] = set()
+        for stated in self._comparer.spots(entity):
+            for spot in coverage.spots_at(stated, self._layout, reach):
+                metres = self._layout.metres_apart(spot.element, 0, spot.begin)
+                near.update(grids[word, spot.element].near(metres, 0))
+                grids[word, spot.element].add(entity.name or "", metres, 0)
+        return near
 
     def _precedence(self, entity: Entity) -> tuple[int, bool, str]:
         device = self._railway.devices.get(entity.name or "")

@@ -7,6 +7,9 @@ They are if the first of these holds:
    *meet* within 1 m if they face the same way, and stretches if they overlap on the same side.
 3. They lie at the same place, and nothing that they state contradicts the other.
 
+Two that only have a name in common within 50 m stay two, but they disagree on the place. Two that
+are one in spite of different UUIDs disagree on those.
+
 But two stay apart if one object could not say what both do:
 
 4. They give their tracks different speed limits or electrification.
@@ -18,6 +21,7 @@ But two stay apart if one object could not say what both do:
 """
 
 from enum import IntEnum
+from itertools import product
 from typing import NamedTuple
 
 from railml2srsm.merging import coverage
@@ -28,7 +32,7 @@ from railml2srsm.model.directions import turn_entity
 from railml2srsm.model.entities import LABEL, Entity, Text
 from railml2srsm.model.kinds import BUFFER_STOP, CROSSING, STATION, SWITCH
 from railml2srsm.model.locations import Location, Piece
-from railml2srsm.model.names import shared_uuid_in
+from railml2srsm.model.names import shared_uuid_in, uuid_in_name
 from railml2srsm.query.along_way import OverlapFinder
 from railml2srsm.query.places import Places
 from railml2srsm.query.profiles import describe_electrification
@@ -36,6 +40,8 @@ from railml2srsm.query.stated_speeds import StatedSpeeds, attribute_groups_of
 from railml2srsm.query.states import States
 from railml2srsm.text import format_metres, format_number
 
+NAMESAKE_METRES = 50.0
+"""Two surveys of one object differ by less, and names that a line repeats are further apart."""
 _DEVICE_KINDS = (*SWITCH, *CROSSING)
 _KINDS_WITHOUT_A_FACE = (*_DEVICE_KINDS, *BUFFER_STOP, *STATION, *BORDER_KINDS)
 """Two files may give these opposite directions and still mean the same."""
@@ -111,7 +117,7 @@ class ObjectComparer:
         spots_meet = self.spots_meet(kept, other)
         has_key = self._share_a_key(kept, other)
         if not (has_key or spots_meet or self._stretches_meet(kept, other)):
-            return None
+            return self._as_namesakes(kept, other)
 
         elements = self.elements(kept) | self.elements(other)
         catalogue, with_sides = self.places.catalogue, len(elements) == 1
@@ -146,8 +152,29 @@ class ObjectComparer:
             sameness = Sameness.NOT_THE_SAME
             if kept.kind in BORDER_KINDS:  # Ends that stay open have findings of their own.
                 return None
+        if sameness != Sameness.NOT_THE_SAME:
+            differing += _differing_uuids(kept, other)
         differences = sum(1 for path in ours | theirs if ours.get(path) != theirs.get(path))
         return ObjectPair(sameness, differences, kept.name or "", other.name or "", differing)
+
+    def _as_namesakes(self, kept: Entity, other: Entity) -> ObjectPair | None:
+        """Return two objects that do not meet as a pair, if they may be one that is misplaced."""
+        if not _share_a_label(kept, other) or not self._stand_near(kept, other):
+            return None
+        places = self._differing_places(kept, other)
+        differing = [f"both are called {kept.label()}, but {place}" for place in places]
+        return ObjectPair(Sameness.NOT_THE_SAME, 0, kept.name or "", other.name or "", differing)
+
+    def _stand_near(self, a: Entity, b: Entity) -> bool:
+        """Return whether two objects have spots within `NAMESAKE_METRES`, even across a joint."""
+        for spot, other in product(self.spots(a), self.spots(b)):
+            for beside in coverage.spots_at(other, self._layout, NAMESAKE_METRES):
+                if beside.element != spot.element:
+                    continue
+                metres = self._layout.metres_apart(spot.element, spot.begin, beside.begin)
+                if metres <= NAMESAKE_METRES:
+                    return True
+        return False
 
     def _share_a_key(self, a: Entity, b: Entity) -> bool:
         catalogue = self.places.catalogue
@@ -242,6 +269,11 @@ class ObjectComparer:
 def _lie_opposite(a: Piece, b: Piece) -> bool:
     offsets = (piece.begin_offset or piece.end_offset for piece in (a, b))
     return {offset.side for offset in offsets if offset} == {"left", "right"}
+
+
+def _differing_uuids(a: Entity, b: Entity) -> list[str]:
+    ours, theirs = (uuid_in_name(one.name or "") for one in (a, b))
+    return [f"the UUID is {ours} against {theirs}"] if ours and theirs and ours != theirs else []
 
 
 def _share_a_label(a: Entity, b: Entity) -> bool:

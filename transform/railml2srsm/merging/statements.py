@@ -16,8 +16,10 @@ from railml2srsm.model.entities import (
     Text,
     Value,
 )
+from railml2srsm.model.kinds import SIGNAL
 from railml2srsm.model.names import shared_uuid_in
 from railml2srsm.query.catalogue import Catalogue
+from railml2srsm.query.signal_kinds import purposes_of_signal
 from railml2srsm.text import format_number
 
 Statement = dict[str, set[str]]
@@ -51,6 +53,8 @@ def statement_of(entity: Entity, catalogue: Catalogue, *, with_sides: bool) -> S
                 statement[path + ("name" if key == LABEL else key)].add(_in_words(child))
 
     add(entity, "", 0)
+    if entity.kind in SIGNAL and (purposes := purposes_of_signal(entity)):
+        statement["the kind of signal"] = purposes
     return statement
 
 

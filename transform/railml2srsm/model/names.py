@@ -42,6 +42,12 @@ def uuid_in(identifier: str) -> str | None:
     return (match[1] or match[2]).lower() if match else None
 
 
+def uuid_in_name(name: str) -> str | None:
+    """Return the UUID of an object that has one as its id. A name derived from one gives None."""
+    _, _, uuid = name.partition(UUID_SCHEME)
+    return uuid_in(uuid)
+
+
 def shared_uuid_in(name: str) -> str | None:
     """Return the UUID of a merged name, if several sources have it. Only then has it a stem."""
     stem, _, uuid = name.partition(UUID_SCHEME)

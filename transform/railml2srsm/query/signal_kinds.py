@@ -16,6 +16,9 @@ _FUNCTIONS_OF_MAIN_SIGNALS = {
     "home",
     "blocking",
 }
+_TYPES_FOR_TRAIN_MOVEMENT = ("main", "distant", "repeater", "combined", "shunting")
+_RAILML_2_PURPOSES = ("speed", "milepost", "catenary")
+"""The children by which railML 2 flags a kind of signal."""
 _FLAG = re.compile(r"is([A-Z]\w*?)Signal|is(Milepost|StopPost)")
 """The child by which railML 3 flags a kind of signal. One of the two groups holds that kind."""
 
@@ -41,6 +44,15 @@ def kinds_of_signals(catalogue: Catalogue) -> dict[str, str]:
                 kinds[name] = "main" if kind in _FUNCTIONS_OF_MAIN_SIGNALS else kind
                 break
     return kinds
+
+
+def purposes_of_signal(signal: Entity) -> set[str]:
+    """Return all that a signal says it is for, in the words of railML 3, such as `speed`."""
+    purposes = set(_flagged_kinds(signal))
+    purposes.update(key for key, _ in signal.facts if key in _RAILML_2_PURPOSES)
+    if signal.first("type", str) in _TYPES_FOR_TRAIN_MOVEMENT:
+        purposes.add("trainMovement")
+    return purposes
 
 
 def _interlocking_functions(catalogue: Catalogue) -> dict[str, str]:

@@ -202,3 +202,17 @@ def test_of_two_mileages_on_shared_track_the_first_counts(western_begin):
     network = merged(w=source(western_begin), e=source(1000))
     assert [place.metres for place in network.locate(mileage=1100, system=UUID)] == [100]
     assert ("sources-disagree" in codes(network)) == (western_begin != 1000)
+
+
+@pytest.mark.parametrize(("eastern_direction", "count"), [("normal", 1), ("reverse", 2)])
+def test_a_track_is_one_if_its_parts_have_the_same_main_direction(eastern_direction, count):
+    western = stretch(UUID, piece("a", 0, 400), kind="track", mainDirection="normal")
+    eastern = stretch(UUID, piece("c", 0, 600), kind="track", mainDirection=eastern_direction)
+    for form in forms(w=west(western), e=east(eastern)):
+        assert len(form.table("track")) == count
+
+
+def test_a_railml_3_track_is_one_even_if_it_names_its_begin():
+    western = stretch(UUID, piece("a", 0, 400), kind="track", more=tag("trackBegin", ref="A"))
+    network = merged(w=west(western), e=east(stretch(UUID, piece("c", 0, 600), kind="track")))
+    assert len(network.table("track")) == 1

@@ -13,8 +13,8 @@ are one in spite of different UUIDs disagree on those.
 But two stay apart if one object could not say what both do:
 
 4. They give their tracks different speed limits or electrification.
-5. They cover different stretches, and have different states, or are railML 2 tracks, or state a
-   direction that is meant along their elements.
+5. They cover different stretches, and have different states, or are railML 2 tracks, or differ in
+   a direction that is meant along their elements.
 6. They define the trains, times or units that other objects mean, and do so differently.
 7. They stand at different spots, and neither is on shared track. Only a station can do that.
 8. They have different states, some with dates. One source's date would lift the other's closure.
@@ -27,7 +27,7 @@ from typing import NamedTuple
 from railml2srsm.merging import coverage
 from railml2srsm.merging.keys import unique_keys_of
 from railml2srsm.merging.open_ends import AT_END_METRES, BORDER_KINDS
-from railml2srsm.merging.statements import contradictions, definition_of, statement_of
+from railml2srsm.merging.statements import Statement, contradictions, definition_of, statement_of
 from railml2srsm.model.directions import turn_entity
 from railml2srsm.model.entities import LABEL, Entity, Text
 from railml2srsm.model.kinds import BUFFER_STOP, CROSSING, STATION, SWITCH
@@ -233,10 +233,22 @@ class ObjectComparer:
 
     def _can_be_one_stretch(self, a: Entity, b: Entity) -> bool:
         """Rule 5."""
-        for entity in (a, b):
-            if entity.targets("trackBegin") or turn_entity(entity) != entity:
-                return False
-        return self.times(a) == self.times(b)
+        if self._is_railml2_track(a) or self._is_railml2_track(b):
+            return False
+        return self._directions(a) == self._directions(b) and self.times(a) == self.times(b)
+
+    def _is_railml2_track(self, entity: Entity) -> bool:
+        """Its begin is an object of its own. That of railML 3 is a switch or the like."""
+        begins = self.places.catalogue.children(entity, "trackBegin")
+        return any(begin.kind == "trackBegin" for begin in begins)
+
+    def _directions(self, entity: Entity) -> Statement:
+        """Return what an object states that is meant along its elements."""
+        stated, turned = (
+            statement_of(one, self.places.catalogue, with_sides=True)
+            for one in (entity, turn_entity(entity))
+        )
+        return {path: values for path, values in stated.items() if values != turned[path]}
 
     def _have_different_dates(self, a: Entity, b: Entity) -> bool:
         """Rule 8."""

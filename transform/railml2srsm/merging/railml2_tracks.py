@@ -11,6 +11,7 @@ from typing import NamedTuple
 from railml2srsm.merging.images import Side
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.entities import Reference
+from railml2srsm.model.kinds import is_railml2_track
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.rounding import MILLIMETRE_DIGITS
 from railml2srsm.topology.description import Description
@@ -49,8 +50,9 @@ class Railml2Tracks:
         self._on_element: dict[str, list[_Section]] = defaultdict(list)
         self.track_of: dict[str, str] = {}
         """For each object that stands on one of them: its name."""
+        objects = {entity.name or "": entity for entity in network.entities}
         for track in network.entities:
-            if track.kind == "track" and track.locations and track.targets("trackBegin"):
+            if track.locations and is_railml2_track(track, objects):
                 self._add(track.name or "", network.locations[track.locations[-1]].pieces)
                 references = (value for _, value in track.facts if isinstance(value, Reference))
                 self.track_of |= {reference.target: track.name or "" for reference in references}

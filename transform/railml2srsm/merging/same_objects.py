@@ -30,7 +30,7 @@ from railml2srsm.merging.open_ends import AT_END_METRES, BORDER_KINDS
 from railml2srsm.merging.statements import Statement, contradictions, definition_of, statement_of
 from railml2srsm.model.directions import turn_entity
 from railml2srsm.model.entities import LABEL, Entity, Text
-from railml2srsm.model.kinds import BUFFER_STOP, CROSSING, STATION, SWITCH
+from railml2srsm.model.kinds import BUFFER_STOP, CROSSING, STATION, SWITCH, is_railml2_track
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.names import shared_uuid_in, uuid_in_name
 from railml2srsm.query.along_way import OverlapFinder
@@ -233,14 +233,10 @@ class ObjectComparer:
 
     def _can_be_one_stretch(self, a: Entity, b: Entity) -> bool:
         """Rule 5."""
-        if self._is_railml2_track(a) or self._is_railml2_track(b):
+        objects = self.places.catalogue.objects
+        if is_railml2_track(a, objects) or is_railml2_track(b, objects):
             return False
         return self._directions(a) == self._directions(b) and self.times(a) == self.times(b)
-
-    def _is_railml2_track(self, entity: Entity) -> bool:
-        """Its begin is an object of its own. That of railML 3 is a switch or the like."""
-        begins = self.places.catalogue.children(entity, "trackBegin")
-        return any(begin.kind == "trackBegin" for begin in begins)
 
     def _directions(self, entity: Entity) -> Statement:
         """Return what an object states that is meant along its elements."""

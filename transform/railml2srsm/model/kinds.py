@@ -1,6 +1,9 @@
 """The kinds of entity that both railML 2 and railML 3 have, with the name that each gives them."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
+
+from railml2srsm.model.entities import Entity
 
 
 class KindNames(NamedTuple):
@@ -57,3 +60,14 @@ _RAILML_3_NAME = {kind: names.railml3 for names in _STATED_ALIKE for kind in nam
 def railml3_kind(kind: str) -> str | None:
     """Return what railML 3 calls a kind of either version, if both state it as one object."""
     return _RAILML_3_NAME.get(kind)
+
+
+def is_railml2_track(entity: Entity, objects: Mapping[str, Entity]) -> bool:
+    """Return whether an object is a track of railML 2, given all objects by their names.
+
+    railML 3 has a `track` with a `trackBegin` too, but that leads to a switch or the like.
+    """
+    if entity.kind != "track":
+        return False
+    begins = (objects.get(name) for name in entity.targets("trackBegin"))
+    return any(begin is not None and begin.kind == "trackBegin" for begin in begins)

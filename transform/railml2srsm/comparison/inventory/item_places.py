@@ -45,7 +45,8 @@ class ItemPlaces:
 
     def stretches(self, entity: Entity, *, only_main_place: bool) -> list[Stretch]:
         """Return where an object lies. `only_main_place` leaves an object with spots only those."""
-        if entity.holds_on:
+        # A merge also gives the state of a whole file a stretch to hold on, but that has no place.
+        if entity.holds_on and entity.locations:
             return self._stretches_of_change(entity, entity.holds_on)
         if only_main_place or entity.kind == "netElement":
             return self.stretches_on(self._places.main_pieces(entity.name or ""), entity)

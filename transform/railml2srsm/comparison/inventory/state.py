@@ -26,7 +26,7 @@ from railml2srsm.comparison.inventory.tracks import Tracks
 from railml2srsm.model.directions import turn_entity
 from railml2srsm.model.elements import Level
 from railml2srsm.model.entities import LABEL, Entity, Text
-from railml2srsm.model.kinds import SWITCH, railml3_kind
+from railml2srsm.model.kinds import SWITCH, is_railml2_track, railml3_kind
 from railml2srsm.model.locations import Location
 from railml2srsm.model.names import UUID_SCHEME
 from railml2srsm.query.places import Places
@@ -75,11 +75,7 @@ class Inventory:
         """Return whether an object is a track of railML 2 or an element of the micro level."""
         if entity.kind == "netElement":
             return self.item_places.is_track(entity.name or "")
-        if entity.kind != "track":
-            return False
-        # railML 3 has a `track` too, but its `trackBegin` is a reference to a switch or the like.
-        begins = self.places.catalogue.children(entity, "trackBegin")
-        return any(begin.name and begin.kind == "trackBegin" for begin in begins)
+        return is_railml2_track(entity, self.tracks.railway.objects)
 
     def _is_compared(self, entity: Entity) -> bool:
         if self.scope.across_versions:

@@ -156,3 +156,7 @@ def test_macro_nodes_without_parts_are_the_same_once_stored():
         railml("a:400 west line:900 east", "west.1=line.0 line.1=east.0", levels=levels)
     )
     assert diff(network, reloaded(network)).changes == []
+
+
+def test_a_one_way_joint_is_the_same_with_an_element_of_length_0_in_it():
+    assert changes(line("a.1>b.0"), line("a.1>z.0 z.1>b.0", "a:400 z:0 b:600")) == []

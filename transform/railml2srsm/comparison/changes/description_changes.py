@@ -36,13 +36,13 @@ def add_description_changes(
         if edits and not overlays.stayed(before, after):
             edits = [edit for edit in edits if not _follows_from_a_cut(edit)]
         edits_by_pair[before, after] = edits
-    # Several elements of length 0 may be at one place. One that has its equal there is unchanged.
-    with_equal = {item for pair, edits in edits_by_pair.items() if not edits for item in pair}
+    # Several may lie at one place, as elements of length 0 do. One with its equal there is kept.
+    unchanged = (pair for pair, edits in edits_by_pair.items() if not edits)
+    with_equal = {item for pair in unchanged if overlays.stayed(*pair) for item in pair}
 
     told: set[tuple[InventoryItem, str]] = set()
     for (before, after), edits in edits_by_pair.items():
-        is_tiny = all(s.high - s.low <= overlays.tolerance for s in before.stretches)
-        if not edits or (is_tiny and before in with_equal and after in with_equal):
+        if not edits or (before in with_equal and after in with_equal):
             continue
         words = "; ".join(edit.words for edit in edits)
         if (before, words) not in told and (after, words) not in told:

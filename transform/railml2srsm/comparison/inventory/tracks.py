@@ -19,7 +19,7 @@ from msgspec import structs
 
 from railml2srsm.model.elements import Level
 from railml2srsm.topology.build import build
-from railml2srsm.topology.layout import Layout, Passage, Port, PortPair
+from railml2srsm.topology.layout import SAME_PLACE_METRES, Layout, Passage, Port, PortPair
 from railml2srsm.topology.railway import Railway
 
 _NOMINAL_METRES = 1000.0
@@ -75,6 +75,9 @@ class Tracks:
         for a, b in joints:
             if not (layout.is_open(a, b) and layout.is_open(b, a)):
                 self._add_joint(a, b)
+        self.joints = {
+            track: _one_at_each_place(on_track) for track, on_track in self.joints.items()
+        }
         self._nominal_metres: dict[str, float] = defaultdict(float)
         for name, metres in stand_ins.items():
             if layout.elements[name].length is None:
@@ -135,6 +138,25 @@ def _joints_of(layout: Layout) -> list[PortPair]:
         and port == junction[0]
         and layout.elements[port.element].level == Level.MICRO
     ]
+
+
+def _one_at_each_place(joints: list[Joint]) -> list[Joint]:
+    """Make one joint of those at the two ends of an element of length 0, such as a seam."""
+    combined: list[Joint] = []
+    for joint in sorted(joints, key=lambda joint: joint.metres):
+        if combined and joint.metres - combined[-1].metres <= SAME_PLACE_METRES:
+            first = combined.pop()
+            forwards = _in_a_row(first.forwards, joint.forwards)
+            joint = Joint(first.metres, forwards, _in_a_row(first.backwards, joint.backwards))
+        combined.append(joint)
+    return combined
+
+
+def _in_a_row(first: bool | None, second: bool | None) -> bool | None:
+    """Return whether trains can pass two passages, one after the other."""
+    if first is False or second is False:
+        return False
+    return first and second
 
 
 def _stand_in_lengths(layout: Layout, joints: list[PortPair]) -> dict[str, float]:

@@ -16,7 +16,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
 from itertools import product
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 import networkx as nx
@@ -146,14 +146,20 @@ class ObjectMatcher:
         """Pair the twins of each group: first those with the same id, then the others in order."""
         by_id: list[_OldAndNew] = []
         by_order: list[_OldAndNew] = []
-        id_of = self._likeness.id_of
         for old, new in self._groups(self._by_look_and_referrers):
-            new_by_id = {id_of(item): item for item in new}
-            namesakes = {a: new_by_id.pop(id_of(a)) for a in old if id_of(a) in new_by_id}
-            taken = set(namesakes.values())
-            by_id += namesakes.items()
-            others = (a for a in old if a not in namesakes), (b for b in new if b not in taken)
-            by_order += zip(*others, strict=False)
+            # In a merged network, the sources may have one id each.
+            for name_of in (attrgetter("name"), self._likeness.id_of):
+                new_by_name = {name_of(item): item for item in new}
+                namesakes = {
+                    a: new_by_name.pop(name_of(a)) for a in old if name_of(a) in new_by_name
+                }
+                taken = set(namesakes.values())
+                by_id += namesakes.items()
+                old, new = (
+                    [a for a in old if a not in namesakes],
+                    [b for b in new if b not in taken],
+                )
+            by_order += zip(old, new, strict=False)
         return by_id + by_order
 
     def _independent(self, pairs: list[_OldAndNew]) -> Iterator[_OldAndNew]:

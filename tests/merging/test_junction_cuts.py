@@ -264,3 +264,22 @@ def test_a_border_at_a_junction_does_not_say_where_trains_can_pass(main):
     assert (route_length(network, "A", "B"), track_metres(network)) == (None, 1200)
     assert "main:X lies at a junction" in message_of(network, "border-ambiguous")
     assert not {"border-open", "sources-overlap", "overlap-assumed"} & set(codes(network))
+
+
+@pytest.mark.parametrize("files", [("ms", "p"), ("mp", "s"), ("m", "p", "s")], ids="+".join)
+def test_the_speed_of_a_siding_does_not_run_on_past_a_switch_at_the_edge_of_a_file(files):
+    """The switch stands at the very begin of `m`, and trains run down from there into `p`."""
+    tracks = {
+        "m": track(
+            "m",
+            1000,
+            signal2("Z", 990),
+            speed("main", 110, "down", 1000),
+            begin=link("m>p"),
+            junctions=switch("w>s", pos=0),
+        ),
+        "p": track("p", 500, signal2("A", 10), end=link("p>m")),
+        "s": track("s", 300, speed("siding", 35, "down", 200), begin=link("s>w")),
+    }
+    network = merged(**{names: document(*map(tracks.get, names)) for names in files})
+    assert set(network.route("Z", "A").speed_limits()["value"]) == {110}

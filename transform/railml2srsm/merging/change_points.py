@@ -8,20 +8,24 @@ merged railway. A change gets a new stretch where the two differ. Between source
    shared track. A change that both sources state at one place is no obstacle.
 3. A speed for some speed profiles goes on only into a source that has profiles with those ids.
 4. As in one file, it ends where a train has a choice, and where its track ends at a crossing.
+5. As in one file, only a speed for one direction goes on from a branch, and only into the
+   track that has the switch. That matters where a switch stands at the edge of its source.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace as replace_fields
+from functools import cached_property
 
 from msgspec.structs import replace
 
 from railml2srsm.merging.images import Side
 from railml2srsm.merging.open_ends import AT_END_METRES
+from railml2srsm.merging.railml2_connections import Railml2Connections
 from railml2srsm.merging.railml2_tracks import Railml2Tracks, TrackPlace
 from railml2srsm.model.directions import opposite
 from railml2srsm.model.entities import Entity
-from railml2srsm.model.kinds import VALUE_ATTRIBUTE
+from railml2srsm.model.kinds import SPEED, VALUE_ATTRIBUTE
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.sources import SourceIndex
 from railml2srsm.topology.change_index import ChangePoint, as_change, is_change
@@ -187,7 +191,7 @@ class _WaysBetweenSources(_WaysWithinSources):
         super().__init__(changes.network, changes.sources, changes.tracks)
         self._changes = changes
         self.ended_at_junctions: set[str] = set()
-        """The changes that rule 4 has ended. An earlier merge may have let them go on."""
+        """The changes that rule 4 or 5 has ended. An earlier merge may have let them go on."""
         self._profiles = {
             (changes.sources.of(name), id) for name, id in changes.profile_ids.items()
         }
@@ -202,7 +206,7 @@ class _WaysBetweenSources(_WaysWithinSources):
                 self._holding[track].append((change, begin, end))
 
     def way_on(self, track: str, change: ChangePoint) -> TrackEntry | None:
-        if self._ends_at_junction(track, change):
+        if self._ends_at_junction(track, change) or self._ends_with_its_branch(track, change):
             self.ended_at_junctions.add(change.name)
             return None
         entries = self._entries(track, change)
@@ -229,6 +233,33 @@ class _WaysBetweenSources(_WaysWithinSources):
         on_through_track = [port for port in neighbours if self._is_inside_a_track(port)]
         leads_across = bool(on_through_track) and set(ways_on).isdisjoint(on_through_track)
         return len(ways_on) > 1 or leads_across
+
+    def _ends_with_its_branch(self, track: str, change: ChangePoint) -> bool:
+        """Apply rule 5, where a track ends at a switch that is at the end of the through track."""
+        layout, tracks = self._layout, self._tracks
+        end = tracks.end_of(track, forward=change.holds_forward)
+        leave = layout.port_at(end.element, end.at)
+        neighbours = layout.neighbours(leave) if leave else []
+        stems = {self._sources.of(port.element) for port in neighbours} | {self._sources.of(track)}
+        if len(neighbours) < 2 or len(stems) == 1 or any(map(self._is_inside_a_track, neighbours)):
+            return False
+        through_track = self._through_tracks.get((track, change.holds_forward))
+        if through_track is None:
+            return False
+        is_directed_speed = change.series.kind == SPEED.railml2 and change.direction != "both"
+        ways_on = {place.track for place in self._places_beyond(end)}
+        return not is_directed_speed or through_track not in ways_on
+
+    @cached_property
+    def _through_tracks(self) -> dict[tuple[str, bool], str]:
+        """By a track that leads to a switch, and whether it does so forward: that switch's."""
+        connections = Railml2Connections(self._changes.network, self._sources, always=True)
+        through_tracks = {}
+        for name, partner in connections.partners.items():
+            end, branch = connections.by_name[name], connections.by_name[partner]
+            if branch.is_branch and not end.is_branch:
+                through_tracks[end.place[0], end.holder.kind == "trackEnd"] = branch.place[0]
+        return through_tracks
 
     def _is_inside_a_track(self, port: Port) -> bool:
         places = self._tracks.places_at(Side.of(port))

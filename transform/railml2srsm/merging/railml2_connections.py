@@ -19,16 +19,19 @@ from railml2srsm.topology.connection_search import (
     Connection,
     ElementEnd,
 )
+from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Port
-from railml2srsm.topology.railway import Railway
 
 _HOLDERS = ("trackBegin", "trackEnd", *JUNCTIONS)
 
 
 class Railml2Connections:
-    """The connections that have an id. If none leads out of its source, the tables are empty."""
+    """The connections that have an id. If none leads out of its source, the tables are empty.
 
-    def __init__(self, railway: Railway, sources: SourceIndex) -> None:
+    With `always`, they are filled all the same.
+    """
+
+    def __init__(self, railway: Description, sources: SourceIndex, *, always: bool = False) -> None:
         self._railway = railway
         self._layout = railway.layout
         self._sources = sources
@@ -40,7 +43,8 @@ class Railml2Connections:
         self.ambiguous: list[Connection] = []
         """The branches that rule 2 leaves without a partner."""
         holders = [entity for entity in railway.entities if entity.kind in _HOLDERS]
-        if any(self._leads_out(record) for holder in holders for record in _records_of(holder)):
+        records = (record for holder in holders for record in _records_of(holder))
+        if always or any(map(self._leads_out, records)):
             tracks = Railml2Tracks(railway)
             for holder in holders:
                 self._add_connections(holder, tracks)

@@ -49,6 +49,49 @@ def test_a_signal_that_moves_with_a_switch_has_moved():
     ]
 
 
+@pytest.mark.parametrize(
+    ("switch_at", "signal_at", "metres"),
+    [((1000, 1050), (1020, 970), 50), ((1000, 600), (700, 1100), 400)],
+)
+def test_a_signal_near_a_moved_switch_has_moved_as_far_as_on_the_ground(
+    switch_at, signal_at, metres
+):
+    old, new = map(siding, switch_at, signal_at)
+    assert sentences(old, new)[0] == f"signal B moved {metres} m"
+
+
+def limit_on_the_line(switch_at, begin, end):
+    """The line of `siding`, with a speed section between two places along it."""
+    pieces = [piece("a", begin, min(end, switch_at))] if begin < switch_at else []
+    if end > switch_at:
+        pieces.append(piece("b", max(begin - switch_at, 0), end - switch_at))
+    section = stretch("v", *pieces, maxSpeed=60)
+    return siding(switch_at, 10).replace("</objects>", section + "</objects>")
+
+
+@pytest.mark.parametrize("bounds", [(700, 900), (500, 800), (800, 1500), (100, 1900), (100, 1000)])
+def test_a_section_stays_while_a_switch_moves_over_it(bounds):
+    old, new = limit_on_the_line(1000, *bounds), limit_on_the_line(600, *bounds)
+    assert changes(old, new) == changes(new, old) == [("moved", "switchIS", "w", "w")]
+
+
+def test_a_section_that_still_ends_at_a_moved_switch_has_grown():
+    assert sentences(limit_on_the_line(800, 100, 800), limit_on_the_line(1100, 100, 1100)) == [
+        "speed section v covers 1,000 m, and covered 700 m",
+        "switch w moved 300 m",
+    ]
+
+
+@pytest.mark.parametrize(("end", "count"), [(3000, 1), (3400, 2)])
+def test_the_mileage_tells_whether_a_section_has_grown_with_its_track(end, count):
+    def state(length, end):
+        whole = stretch("t", piece("a"), kind="track")
+        section = stretch("v", piece("a", 2000, end))
+        return railml([element("a", length, (0, 0), (1, length))], "", whole, section)
+
+    assert len(changes(state(3000, 3000), state(3400, end))) == count
+
+
 def straight(name, begin, end):
     """Return an element between two points of a grid in metres."""
     return element(name, round(dist(begin, end), 3), (0, point(*begin)), (1, point(*end)))

@@ -164,7 +164,11 @@ class LandmarkChanges(ABC):
         difference = self.difference_of(before, after)
         if difference is None or difference.metres <= overlays.tolerance:
             return
-        if not self._log.has_change(corridors, (self.change_type, "netElement")):
+        has_moved_with_junction = after.is_junction and overlays.ground.concerns(
+            overlays.new.stretches_of(after)
+        )
+        is_explained = self._log.has_change(corridors, (self.change_type, "netElement"))
+        if not has_moved_with_junction and not is_explained:
             sentence = f"{describe_item(after)} states other {self.change_type}: {difference.words}"
             change = Change("changed", after.entity.kind, before.name, after.name, sentence)
             self._log.add(change, corridors)

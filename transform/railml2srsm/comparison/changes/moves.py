@@ -68,6 +68,8 @@ class Moves:
 
     def _is_among(self, stretch: Stretch, others: list[Stretch], *, is_old: bool) -> bool:
         coincide = self._overlays.coincide
+        if self._overlays.ground.concerns([stretch]):
+            return False  # It may seem to have gone with an end of its corridor.
         if stretch.track not in self._overlays.offsets and stretch in others:
             return True
         return any(
@@ -80,12 +82,11 @@ class Moves:
     def _describe_way(self, old: Stretch, new: Stretch) -> str:
         """Return how far, and towards what, it is from an old stretch to a new one."""
         overlays, tracks = self._overlays, self._new.tracks
+        shift = self._shift(old, new)
+        old = overlays.ground.in_new_state(old, new.track)
         start, goal = self._spot_in_new_state(old), self._spot_in_new_state(new)
         goal_name = tracks.name_at(goal.element, goal.begin)
-        if old.track == new.track:
-            shift = overlays.shift(old.track, old.low, new.low)
-            if abs(shift) <= overlays.tolerance:
-                shift = overlays.shift(old.track, old.high, new.high)
+        if shift is not None:
             metres, passed = abs(shift), [goal.element]
             runs_with_corridor = overlays.new.placements[goal.element].sign > 0
             forward = (shift > 0) == runs_with_corridor
@@ -101,6 +102,19 @@ class Moves:
         goal_metres = goal.begin * tracks.length(goal.element)
         heading = self._headings.describe(goal.element, goal_metres, forward=forward)
         return f"moved {format_metres(metres)}{heading}"
+
+    def _shift(self, old: Stretch, new: Stretch) -> float | None:
+        """Return how far a stretch has moved along its new corridor, if it came from there."""
+        overlays = self._overlays
+        for was, now in ((old.low, new.low), (old.high, new.high)):
+            start = overlays.ground.in_new_state(old._replace(low=was), new.track)
+            if start.track != new.track:
+                return None
+            is_settled = overlays.ground.concerns([old])
+            shift = now - start.low if is_settled else overlays.shift(old.track, was, now)
+            if abs(shift) > overlays.tolerance:
+                break
+        return shift
 
     def _is_measured(self, track: str) -> bool:
         return not self._new.tracks.stated_length(track).has_unknown_part

@@ -13,8 +13,9 @@ from railml2srsm.comparison.changes.headings import Headings
 from railml2srsm.comparison.inventory.item_words import describe_item
 from railml2srsm.comparison.inventory.items import InventoryItem, ItemPairs
 from railml2srsm.comparison.inventory.tracks import StatedLength
+from railml2srsm.comparison.pairing.common_ground import JunctionMove
 from railml2srsm.comparison.pairing.overlay import Overlay
-from railml2srsm.comparison.pairing.overlay_pair import JunctionMove, OverlayPair
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.text import format_metres
 from railml2srsm.topology.layout import Junction, Port
 

@@ -4,7 +4,7 @@
 |---|---|---|
 | Pair the tracks, as `corridor`s | `alignment` | `marks`, `alignment_side`, `alignment_score` |
 | Do so where the states differ | `growth` | `seeds`, `candidates`, `landmark_kinds` |
-| Compare places on the corridors | `overlay_pair` | `overlay`, `rings`, `offsets` |
+| Compare places | `overlay_pair` | `overlay`, `rings`, `offsets`, `common_ground` |
 | Pair the objects | `object_matching` | `likeness`, `targets` |
 | Say what is left open | `symmetry` | |
 """

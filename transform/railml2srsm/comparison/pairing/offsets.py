@@ -17,9 +17,10 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
+from railml2srsm.comparison.pairing.common_ground import JunctionMove, Offsets
 from railml2srsm.comparison.pairing.landmark_kinds import LandmarkKind
 from railml2srsm.comparison.pairing.overlay import CorridorEnd, Overlay
-from railml2srsm.comparison.pairing.overlay_pair import JunctionMove, Offsets, OverlayPair
+from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.topology.layout import Junction, Port
 
 _SAMPLED_SHARES = (0.0001, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9999)

@@ -1,55 +1,30 @@
 """Says whether an old and a new place are the same, once both states lie on their corridors.
 
 They are if they are as far along one corridor. Where its length has changed, `offsets` has worked
-out from where to measure.
+out from where to measure. Where that is certain, both are compared on their `common_ground`.
 """
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
 from railml2srsm.comparison.inventory.state import Inventory
+from railml2srsm.comparison.pairing.common_ground import (
+    KINDS_MADE_OF_TRACKS,
+    CommonGround,
+    JunctionMove,
+    Offsets,
+)
 from railml2srsm.comparison.pairing.corridor import (
     ROUNDING_METRES,
     Corridor,
 )
 from railml2srsm.comparison.pairing.overlay import (
-    TOUCHING_METRES,
-    CorridorEnd,
     Overlay,
     join_stretches,
 )
-from railml2srsm.topology.layout import Junction, Port
-
-
-class Offsets(NamedTuple):
-    """What is added to the old metres along a corridor to get the new ones."""
-
-    first: float
-    second: float
-    first_until: float
-    """Up to these old metres, only the first holds."""
-    second_from: float
-    """From these on, only the second holds. Between the two, either may."""
-
-    def at(self, old_metres: float) -> list[float]:
-        """Return the offsets that may hold at an old place."""
-        offsets = []
-        if old_metres < self.second_from or old_metres <= self.first_until + TOUCHING_METRES:
-            offsets.append(self.first)
-        if old_metres > self.first_until or old_metres >= self.second_from - TOUCHING_METRES:
-            offsets.append(self.second)
-        return offsets
-
-
-class JunctionMove(NamedTuple):
-    """How a junction has moved along its tracks."""
-
-    metres: float
-    into: Port
-    """The new port by which one goes on in the direction of the move."""
-    gains: dict[CorridorEnd, float]
-    """What each corridor that has changed there has gained."""
+from railml2srsm.topology.layout import Junction
 
 
 class OverlayPair:
@@ -66,6 +41,12 @@ class OverlayPair:
         """For the corridors of which an end has moved. `settle_offsets` fills this."""
         self.junction_moves: dict[Junction, JunctionMove] = {}
         """By the old junction. `settle_offsets` fills this too."""
+
+    @cached_property
+    def ground(self) -> CommonGround:
+        """This must not be asked for before the offsets are settled."""
+        moves = self.junction_moves.values()
+        return CommonGround(self.old, self.new, self.offsets, moves, self.tolerance)
 
     def growth(self, corridor: int) -> float:
         """Return by how many metres a corridor has become longer."""
@@ -126,32 +107,29 @@ class OverlayPair:
         old, new = self.old.stretches_of(before), self.new.stretches_of(after)
         if not old or not new:
             return False
-        if self.all_coincide(old, new):
-            return True
         if before.is_junction or after.is_junction:
             return any(self.coincide(a, b) for a in old for b in new)
-        return self.cover_the_same(old, new) or self._was_passed(old, new)
+        is_vague = any(stretch.is_vague for stretch in old)
+        if is_vague or not self.ground.concerns(old):
+            return self.all_coincide(old, new) or self.cover_the_same(old, new)
+        convert = (
+            self.ground.clipped if before.kind in KINDS_MADE_OF_TRACKS else self.ground.convert
+        )
+        old, new = convert(self.old, old), convert(self.new, new)
+        # A turn on swept track would not be seen later, so there it counts as a move.
+        old, new = (self._bare_unless_swept(stretches) for stretches in (old, new))
+        return len(old) == len(new) and all(map(self._is_same_ground, old, new))
 
-    def _was_passed(self, old: Sequence[Stretch], new: Sequence[Stretch]) -> bool:
-        """Return whether a spot has stayed while a junction has moved past it."""
-        if len(old) != 1 or len(new) != 1 or old[0].low < old[0].high or new[0].low < new[0].high:
-            return False
-        [a], [b] = old, new
-        for end in (0, 1):
-            old_end = CorridorEnd(a.track, end)
-            junction = self.old.inventory.layout.junction(self.old.port_at(old_end))
-            move = self.junction_moves.get(junction)
-            if move is None or old_end not in move.gains:
-                continue
-            from_old_end = abs(a.low - end * self.old.lengths[a.track])
-            for new_end, gain in move.gains.items():
-                from_new_end = abs(b.low - new_end.end * self.new.lengths[new_end.corridor])
-                is_same_place = abs(from_old_end + from_new_end - move.metres) <= self.tolerance
-                as_seen = b if new_end.end != end else b.turned()
-                is_across = new_end.corridor == b.track and gain > 0 > move.gains[old_end]
-                if is_across and is_same_place and as_seen.directed_values == a.directed_values:
-                    return True
-        return False
+    def _bare_unless_swept(self, stretches: list[Stretch]) -> list[Stretch]:
+        swept = list(filter(self.ground.is_swept, stretches))
+        return _bare(stretch for stretch in stretches if stretch not in swept) + swept
+
+    def _is_same_ground(self, old: Stretch, new: Stretch) -> bool:
+        if not self.ground.is_converted(old):
+            return self.coincide(old, new)
+        gap = max(abs(old.low - new.low), abs(old.high - new.high))
+        is_alike = old.track == new.track and old.directed_values == new.directed_values
+        return is_alike and gap <= self.tolerance
 
     def begins_alike(self, before: InventoryItem, after: InventoryItem) -> bool:
         """Return whether a change point has stayed, though its value may end elsewhere.
@@ -169,8 +147,13 @@ class OverlayPair:
 
     def coinciding_spots(self, old: Stretch, new: Stretch) -> list[tuple[Stretch, Stretch]]:
         """Return two spots of tracks as they lie on their corridor, if they are at one place."""
-        spots = zip(self.old.on_corridors([old]), self.new.on_corridors([new]), strict=False)
-        return [(a, b) for a, b in spots if self.coincide(a, b)]
+        old_spots = self.ground.convert(self.old, self.old.on_corridors([old]))
+        new_spots = self.ground.convert(self.new, self.new.on_corridors([new]))
+        return [
+            (a, b)
+            for a, b in zip(old_spots, new_spots, strict=False)
+            if self._is_same_ground(Stretch(*a[:3]), Stretch(*b[:3]))
+        ]
 
 
 def _bare(stretches: Iterable[Stretch]) -> list[Stretch]:

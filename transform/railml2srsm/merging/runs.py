@@ -52,12 +52,6 @@ class Run:
         """Return the places strictly between two others at which one element meets the next."""
         return self.bounds[bisect_right(self.bounds, low) : bisect_left(self.bounds, high)]
 
-    def elements_between(self, low: float, high: float) -> Iterator[str]:
-        """Yield the elements that lie on a stretch or touch it."""
-        first = max(bisect_left(self.bounds, low - SAME_PLACE_METRES) - 1, 0)
-        last = bisect_right(self.bounds, high + SAME_PLACE_METRES)
-        return (entry.element for entry in self.entries[first:last])
-
 
 class RunPlace(NamedTuple):
     """A place on a run, and a direction in which one looks or walks from there."""

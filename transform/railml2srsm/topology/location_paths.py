@@ -247,8 +247,7 @@ def _continues(a: _PieceTip, b: _PieceTip, layout: Layout) -> bool:
         return False
     if not a.is_at_port:
         return True
-    is_closed = layout.is_open(a.port, b.port) is False and layout.is_open(b.port, a.port) is False
-    return not is_closed
+    return not layout.is_closed(a.port, b.port)
 
 
 def _tips_of(piece: Piece, layout: Layout) -> tuple[_PieceTip, _PieceTip]:

@@ -36,7 +36,8 @@ def add_description_changes(
         if edits and not overlays.stayed(before, after):
             edits = [edit for edit in edits if not _follows_from_a_cut(edit)]
         edits_by_pair[before, after] = edits
-    # Several may lie at one place, as elements of length 0 do. One with its equal there is kept.
+    # Several items may lie at one place, as elements of length 0 do. Two of them are not
+    # compared with each other if each has an unchanged counterpart at that place.
     unchanged = (pair for pair, edits in edits_by_pair.items() if not edits)
     with_equal = {item for pair in unchanged if overlays.stayed(*pair) for item in pair}
 

@@ -118,7 +118,11 @@ class _OffsetFinder:
         return None
 
     def _fits(self, kind: LandmarkKind, corridor: int, offset: float, plain: list[float]) -> bool:
-        """Under 0 or the growth, all must agree: else the landmarks tell where the change lies."""
+        """Return whether enough sampled places have the same landmarks under an offset.
+
+        None of the other samples may agree under one of the `plain` offsets, 0 or the growth.
+        If one does, the length changed between the samples, and no single offset fits.
+        """
         old, new = self._overlays.old, self._overlays.new
         low = max(0.0, -offset)
         high = min(old.lengths[corridor], new.lengths[corridor] - offset)

@@ -16,7 +16,7 @@ from railml2srsm.comparison.changes.change_log import ChangeLog
 from railml2srsm.comparison.changes.edits import Edit
 from railml2srsm.comparison.changes.statement_edits import StatementEdits
 from railml2srsm.comparison.inventory.item_words import describe_item
-from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
+from railml2srsm.comparison.inventory.items import InventoryItem, Stretch, covered_metres
 from railml2srsm.comparison.pairing.overlay import Overlay
 from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.model.entities import COMMENT, LABEL, Text
@@ -55,7 +55,7 @@ def add_description_changes(
 
 def _part(overlays: OverlayPair, before: InventoryItem, after: InventoryItem) -> str:
     """Return words that say if an old description lay under a part of the new one only."""
-    old, new = (sum(s.high - s.low for s in item.stretches) for item in (before, after))
+    old, new = covered_metres(before.stretches), covered_metres(after.stretches)
     if old >= new - overlays.tolerance or overlays.stayed(before, after):
         return ""
     return f" where it was {describe_item(before)}"

@@ -4,7 +4,7 @@ from functools import cached_property
 from itertools import product
 
 from railml2srsm.comparison.changes.headings import Headings
-from railml2srsm.comparison.inventory.items import InventoryItem, Stretch
+from railml2srsm.comparison.inventory.items import InventoryItem, Stretch, covered_metres
 from railml2srsm.comparison.pairing.overlay_pair import OverlayPair
 from railml2srsm.model.locations import Piece
 from railml2srsm.query.routing import shortest_way
@@ -54,7 +54,7 @@ class Moves:
         return None
 
     def _describe_stretches(self, old: list[Stretch], new: list[Stretch]) -> str:
-        old_metres, new_metres = (sum(s.high - s.low for s in each) for each in (old, new))
+        old_metres, new_metres = covered_metres(old), covered_metres(new)
         if abs(old_metres - new_metres) > self._overlays.tolerance:
             return f"covers {format_metres(new_metres)}, and covered {format_metres(old_metres)}"
         if len(old) != len(new) and not old_metres:

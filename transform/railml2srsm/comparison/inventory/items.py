@@ -1,6 +1,6 @@
 """The plain values by which `diff` knows an object: what it states, and where it is."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -33,6 +33,11 @@ class Stretch(NamedTuple):
         value = -self.value if self.value else self.value
         direction, side = opposite(self.direction), opposite(self.side)
         return Stretch(self.track, self.low, self.high, direction, side, value, self.is_vague)
+
+
+def covered_metres(stretches: Iterable[Stretch]) -> float:
+    """Return the length of some stretches together."""
+    return sum(stretch.high - stretch.low for stretch in stretches)
 
 
 class ChangeBounds(NamedTuple):

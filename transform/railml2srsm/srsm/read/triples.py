@@ -23,13 +23,13 @@ from itertools import chain
 
 from railml2srsm.io import limits, values
 from railml2srsm.srsm.namespaces import PREFIXES, expand
-from railml2srsm.srsm.read.stored_graph import StoredGraph, text_too_long_error
-from railml2srsm.srsm.read.triple_lines import (
+from railml2srsm.srsm.read.parsing import (
     SubprocessParseError,
     is_worth_a_process,
     parse_in_subprocess,
     parse_lines,
 )
+from railml2srsm.srsm.read.stored_graph import StoredGraph, text_too_long_error
 
 PredicateObjects = list[str]
 """The row of one subject. It is the most compact form that is quick to build."""

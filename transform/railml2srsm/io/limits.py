@@ -13,13 +13,26 @@ PACKED_GRACE_BYTES = 32 * 2**20
 """`PACKING_RATIO` is only judged once so many bytes have come out."""
 
 NESTING = 256
-"""How deep XML or JSON may be nested. This is libxml2's limit for XML."""
+"""How deep XML, JSON or triple terms may be nested. This is libxml2's limit for XML."""
 TEXT_BYTES = 10_000_000
 """The size of one text or attribute. This is libxml2's limit for XML."""
 ENTITY_BYTES = 2048
 """The size of the text that one internal XML entity stands for."""
-ENTITY_RATIO = 10
-"""How many times its own size a document may grow when its XML entities are written out."""
+ENTITY_RATIO = 5
+"""How many times its own size XML entities may add to a document, beyond 1 MB. libxml2 sets it."""
+
+IRI_BYTES = 100_000
+"""The length of one IRI in a graph."""
+SWELLING_RATIO = 50
+"""How many times its own size a graph may grow when its IRIs are written out. Ours grow 3 times."""
+SWELLING_GRACE_BYTES = 32 * 2**20
+"""What a graph may grow beyond `SWELLING_RATIO`."""
+PARSER_GRACE_BYTES = 256 * 2**20
+PARSER_MEMORY_RATIO = 50
+"""The RDF parser may take so many times a graph's size in memory, beyond `PARSER_GRACE_BYTES`."""
+PARSER_GRACE_SECONDS = 10
+PARSER_BYTES_PER_SECOND = 500_000
+"""The RDF parser gets a second of processor time for so much, beyond `PARSER_GRACE_SECONDS`."""
 
 COMPOSITE_DEPTH = 32
 """How deep composites may be nested in each other."""

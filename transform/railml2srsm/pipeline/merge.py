@@ -26,8 +26,8 @@ from railml2srsm.options import Options, as_root
 from railml2srsm.pipeline.merge_findings import findings_of_sources
 from railml2srsm.pipeline.merge_sources import name_prefix, read_sources
 from railml2srsm.pipeline.network_data import NetworkData
+from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.merged_sources import subjects_with_sources
-from railml2srsm.srsm.read.triples import index_triples
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.srsm.write.merged import ConvertedFile, MergedDocument, MergedRailway, SourceGraph
 from railml2srsm.topology.build import build

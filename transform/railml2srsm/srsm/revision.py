@@ -28,6 +28,7 @@ from railml2srsm.srsm.foreign_statements import (
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.datasets import NamedGraphs, Triple
 from railml2srsm.srsm.read.entities import value_of
+from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.inference import INVERSES
 from railml2srsm.srsm.read.names import TermNames
 from railml2srsm.srsm.read.position_lists import HAS_NEXT, W3ID_HAS_NEXT
@@ -37,7 +38,6 @@ from railml2srsm.srsm.read.triples import (
     TYPE,
     TripleIndex,
     derived_term,
-    index_triples,
     is_literal,
     term,
 )

@@ -19,6 +19,7 @@ from railml2srsm.io.sources import Progress
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import EngineChoice, require_choice
 from railml2srsm.srsm.oxigraph import ox
+from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.inference import RuleNote
 from railml2srsm.srsm.read.reader import read_graph
 from railml2srsm.srsm.read.stored_graph import (
@@ -28,7 +29,7 @@ from railml2srsm.srsm.read.stored_graph import (
     is_one_source,
     open_graph,
 )
-from railml2srsm.srsm.read.triples import TripleIndex, index_triples
+from railml2srsm.srsm.read.triples import TripleIndex
 from railml2srsm.validation.coverage import coverage_findings
 from railml2srsm.validation.engines import (
     PyshaclEngine,
@@ -188,7 +189,9 @@ def _load_user_shapes(sources: list[GraphSource]) -> Shapes:
     """Read some graphs as one set of shapes, and refuse those that cannot be run."""
     quads: list[ox.Quad] = []
     for i, source in enumerate(sources):
-        quads += open_graph(source).quads(f"u{i}x")  # The prefix keeps their blank nodes apart.
+        graph = open_graph(source)
+        index_triples(graph)  # This holds it to the limits.
+        quads += graph.quads(f"u{i}x")  # The prefix keeps their blank nodes apart.
     shapes = Shapes(quads, ", ".join(map(graph_label, sources)))
     require_runnable(shapes)
     require_valid_shacl(shapes)

@@ -25,8 +25,9 @@ from typing import IO
 
 from railml2srsm.model import garbage_collection
 from railml2srsm.srsm.namespaces import shorten
+from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import TripleIndex, index_triples
+from railml2srsm.srsm.read.triples import TripleIndex
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.srsm.write.origins import OriginFinder
 from railml2srsm.validation.checker import Checker, ResultCollector, Verdict

@@ -1,82 +1,119 @@
-"""Parses a stored graph into one line of text for each triple: `subject predicate object`.
+"""Runs the RDF parser on a stored graph, and hands on the triples as plain Turtle.
 
-A large graph is parsed by a subprocess, so that a second core parses while this process indexes
-the lines. Both ways give the same lines.
+That Turtle is pyoxigraph's. It has whole IRIs, no graphs, and one space around each term, and it is
+the quickest way to get many triples out of the parser:
+
+    <subject> <predicate> <object> , <object> ;
+    <tab><predicate> "a text" .
+
+The parser runs in a process of its own (`parser_process.py`) for either of two reasons:
+
+- The graph is large. A second core then parses while this process indexes.
+- The graph might kill the parser, which is native code and has no limits for nesting or memory.
+  Then it is only that process which dies, and not a user's program or notebook.
 """
 
+import io
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Generator, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, cast
 
+from railml2srsm.errors import unreadable
+from railml2srsm.io import limits
 from railml2srsm.srsm.formats import syntax_of
 from railml2srsm.srsm.oxigraph import ox
+from railml2srsm.srsm.read import parser_process
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 
+Sink = Callable[[bytes], None]
+"""Takes the Turtle in blocks, which may end anywhere."""
+
 LARGE_BYTES = 4 * 2**20
-"""A graph up to this size is parsed in this process, which saves starting another."""
+"""Beyond this size, a graph is worth starting another process for."""
 _BLOCK_BYTES = 64 * 2**10
 _PIPE_BYTES = 2**20
 """The pipe holds many blocks, so that the parser can work ahead."""
-_END_OF_TRIPLE = " .\n"
-_SCRIPT = """
-import sys
-sys.path.append(sys.argv[1])
-import pyoxigraph as ox
-format = ox.RdfFormat.from_extension(sys.argv[2])
-quads = ox.parse(sys.stdin.buffer, format, base_iri=sys.argv[3])
-triples = (quad.triple for quad in quads) if format.supports_datasets else quads
-ox.serialize(triples, sys.stdout.buffer, ox.RdfFormat.N_QUADS)
-"""
-"""What the subprocess runs. Its arguments are pyoxigraph's folder, a format and a base IRI."""
+_ORDINARY_FAILURE = 1
+"""The exit code of a Python that has met an exception, and has not been killed."""
 
 
 class SubprocessParseError(Exception):
-    """The subprocess has failed. To learn why, parse the graph with `parse_lines`."""
+    """The subprocess has failed, and done no harm. To learn why, call `parse_here`."""
 
 
-def is_worth_a_process(graph: StoredGraph) -> bool:
-    """Return whether a graph is large, and there is a second core to parse it on."""
+def is_large(graph: StoredGraph) -> bool:
+    """Return whether a graph is large, and there is a second core to work on it."""
     return len(graph.data) > LARGE_BYTES and (os.cpu_count() or 1) > 1
 
 
-def parse_lines(graph: StoredGraph) -> Iterator[str]:
-    """Yield the line of each triple, parsed in this process."""
-    quads = graph.raw_quads()
-    if syntax_of(graph.format).supports_datasets:
-        return map(str, (quad.triple for quad in quads))
-    return map(str, quads)  # A quad in the default graph is printed as a triple.
+def needs_a_process(graph: StoredGraph) -> bool:
+    """Return whether to use `parse_in_subprocess`. It errs on the side of a needless process."""
+    if len(graph.data) > LARGE_BYTES or graph.format in ("jsonld", "rdfxml"):
+        return True
+    may_nest_too_deeply = graph.data.count(b"<<") > limits.NESTING
+    # The parser keeps each prefix, and a relative one may be as long as the whole file.
+    most_prefix_bytes = graph.data.lower().count(b"prefix") * len(graph.data)
+    return may_nest_too_deeply or most_prefix_bytes > limits.PARSER_GRACE_BYTES
 
 
-def parse_in_subprocess(graph: StoredGraph) -> Generator[list[str], None, None]:
-    """Yield the lines of `parse_lines`, many at a time. Closing the generator ends the process."""
+def parse_here(graph: StoredGraph, sink: Sink) -> None:
+    """Parse a graph in this process."""
+    triples = (quad.triple for quad in graph.raw_quads())
+    ox.serialize(triples, cast(IO[bytes], _SinkFile(sink)), ox.RdfFormat.TURTLE)
+
+
+class _SinkFile(io.RawIOBase):
+    def __init__(self, sink: Sink) -> None:
+        self._sink = sink
+
+    def write(self, data: Any) -> int:
+        self._sink(bytes(data))
+        return len(data)
+
+
+def parse_in_subprocess(graph: StoredGraph, sink: Sink) -> None:
+    """Parse a graph in another process, and refuse it if that is killed."""
     process = _start_parser(graph)
     assert process.stdin and process.stdout
     # A thread writes the input. Otherwise both processes would wait once the pipes are full.
     sender = threading.Thread(target=_send, args=(graph.data, process.stdin), daemon=True)
     sender.start()
     try:
-        yield from _read_line_blocks(process.stdout)
-        if process.wait() != 0:
-            raise SubprocessParseError
+        while block := process.stdout.read(_BLOCK_BYTES):
+            sink(block)
+        exit_code = process.wait()
     finally:
         process.kill()
         sender.join()
         process.stdout.close()
         process.wait()
+    if exit_code == _ORDINARY_FAILURE:
+        raise SubprocessParseError
+    if exit_code != 0:
+        cause = (
+            "is beyond the limits of the RDF parser: its terms are nested too deeply, or are"
+            " defined by each other, or swell too much when they are written out"
+        )
+        raise unreadable(graph.label, cause)
 
 
 def _start_parser(graph: StoredGraph) -> subprocess.Popen[bytes]:
-    packages_folder = Path(ox.__file__).parents[1]
-    extension = syntax_of(graph.format).file_extension
-    isolated_python = [sys.executable, "-I", "-S"]
+    size = len(graph.data)
+    arguments = [
+        Path(ox.__file__).parents[1],
+        syntax_of(graph.format).file_extension,
+        graph.source_iri,
+        limits.PARSER_GRACE_BYTES + limits.PARSER_MEMORY_RATIO * size,
+        limits.PARSER_GRACE_SECONDS + size // limits.PARSER_BYTES_PER_SECOND,
+    ]
     try:
         return subprocess.Popen(
-            [*isolated_python, "-c", _SCRIPT, str(packages_folder), extension, graph.source_iri],
+            [sys.executable, "-I", "-S", parser_process.__file__, *map(str, arguments)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -89,14 +126,3 @@ def _start_parser(graph: StoredGraph) -> subprocess.Popen[bytes]:
 def _send(data: bytes, pipe: IO[bytes]) -> None:
     with suppress(OSError), pipe:  # The parser may have stopped at a syntax error.
         pipe.write(data)
-
-
-def _read_line_blocks(pipe: IO[bytes]) -> Iterator[list[str]]:
-    """Yield the lines of N-Triples, without their final dots, in blocks."""
-    unfinished_line = b""
-    while block := pipe.read(_BLOCK_BYTES):
-        if b"\n" not in block:  # Joining the blocks of a long text would take quadratic time.
-            block += pipe.readline()
-        whole_lines, _, unfinished_line = (unfinished_line + block).rpartition(b"\n")
-        if whole_lines:
-            yield whole_lines.removesuffix(b" .").decode().split(_END_OF_TRIPLE)

@@ -19,6 +19,7 @@ from railml2srsm.srsm.read.datasets import NamedGraphs, stored_graph_from_quads
 from railml2srsm.srsm.read.devices import read_devices
 from railml2srsm.srsm.read.entities import GraphEntityReader
 from railml2srsm.srsm.read.geometries import read_geometries, report_implausible_lengths
+from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.inference import RuleNote, add_inferred_triples
 from railml2srsm.srsm.read.locations import is_extent, read_location_records, read_locations
 from railml2srsm.srsm.read.mileage import (
@@ -31,7 +32,7 @@ from railml2srsm.srsm.read.parts import read_totals
 from railml2srsm.srsm.read.position_lists import PositionListReader
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.topology import TopologyReader
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, index_triples, text_of
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, text_of
 from railml2srsm.srsm.read.vocabulary_2024 import translate
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Port

@@ -17,19 +17,10 @@ why it asks `x in row` before it looks through a row in Python.
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Set
-from contextlib import closing, suppress
 from functools import cache, lru_cache
-from itertools import chain
 
-from railml2srsm.io import limits, values
+from railml2srsm.io import values
 from railml2srsm.srsm.namespaces import PREFIXES, expand
-from railml2srsm.srsm.read.parsing import (
-    SubprocessParseError,
-    is_worth_a_process,
-    parse_in_subprocess,
-    parse_lines,
-)
-from railml2srsm.srsm.read.stored_graph import StoredGraph, text_too_long_error
 
 PredicateObjects = list[str]
 """The row of one subject. It is the most compact form that is quick to build."""
@@ -170,43 +161,6 @@ class TripleIndex:
         for subject, row in self.rows.items():
             facts.setdefault(new_term(subject), []).extend(map(new_term, row))
         self.rows = facts
-
-
-def index_triples(graph: StoredGraph) -> TripleIndex:
-    """Parse and index a stored graph. Blank nodes are numbered in the order of their first use."""
-    if is_worth_a_process(graph):
-        # If the subprocess fails, the graph is parsed again below, which gives the proper error.
-        with suppress(SubprocessParseError), closing(parse_in_subprocess(graph)) as blocks:
-            return _index_lines(graph, chain.from_iterable(blocks))
-    return _index_lines(graph, parse_lines(graph))
-
-
-def _index_lines(graph: StoredGraph, lines: Iterable[str]) -> TripleIndex:
-    """Index lines of the form `subject predicate object`.
-
-    The loop runs for each triple, so it calls no helpers. To save memory, all equal terms share
-    one string. The triples of a subject mostly follow each other, so its row is kept at hand.
-    """
-    facts: dict[str, PredicateObjects] = {}
-    blank_nodes: dict[str, str] = {}
-    strings: dict[str, str] = {}
-    shared_string = strings.setdefault
-    text_limit = limits.TEXT_BYTES
-    previous_subject = ""
-    row: PredicateObjects = []
-    for line in lines:
-        subject, predicate, value = line.split(" ", 2)
-        if subject != previous_subject:
-            previous_subject = subject
-            if subject[0] == "_":
-                subject = blank_nodes.setdefault(subject, f"_:b{len(blank_nodes) + 1}")
-            row = facts.setdefault(shared_string(subject, subject), [])
-        if value[0] == "_":
-            value = blank_nodes.setdefault(value, f"_:b{len(blank_nodes) + 1}")
-        elif len(value) > text_limit:
-            raise text_too_long_error(graph.label)
-        row += shared_string(predicate, predicate), shared_string(value, value)
-    return TripleIndex(facts, graph.label)
 
 
 def is_iri(value: str) -> bool:

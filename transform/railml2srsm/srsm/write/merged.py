@@ -23,9 +23,10 @@ from railml2srsm.srsm.base_change import base_changer
 from railml2srsm.srsm.foreign_statements import annotated_among
 from railml2srsm.srsm.formats import GeneratedRdf
 from railml2srsm.srsm.read.datasets import stored_graph_from_quads
+from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.merged_sources import subjects_with_sources
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import TripleIndex, index_triples, is_blank, term
+from railml2srsm.srsm.read.triples import TripleIndex, is_blank, term
 from railml2srsm.srsm.revision import apply_difference, use_stored_position_terms
 from railml2srsm.srsm.turtle import string
 from railml2srsm.srsm.write.contents import document_term

@@ -17,8 +17,9 @@ from railml2srsm.model.sources import NO_SOURCE, SEAM_PREFIX, SourceIndex
 from railml2srsm.options import Options, base_for
 from railml2srsm.srsm import turtle
 from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import TripleIndex, index_triples, is_iri
+from railml2srsm.srsm.read.triples import TripleIndex, is_iri
 from railml2srsm.srsm.revision import blank_node_as_iri, blank_node_restored
 from railml2srsm.srsm.write.contents import Contents, ContentsWriter
 from railml2srsm.srsm.write.document import prefix_lines

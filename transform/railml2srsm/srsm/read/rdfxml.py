@@ -1,108 +1,129 @@
-"""Makes RDF/XML safe to hand to the RDF parser.
+"""Reads RDF/XML with lxml, and writes it again in the plainest XML, for the RDF parser.
 
-That parser expands XML entities without any limit, and accepts a document that is cut off. So:
+That parser has an XML reader of its own. It expands entities without a limit, accepts a document
+that is cut off, and gets CDATA and line breaks in attributes wrong. What lxml writes has no DTD,
+entity, CDATA or comment, and is in UTF-8.
 
-1. The document is converted to UTF-8.
-2. Its internal entities are expanded here, within limits, and its DTD is removed. A DTD that
-   holds anything else is refused.
-3. lxml checks that the result is well-formed.
+The document is never in memory as a tree. The children of its root are written as they are read.
 """
 
 import re
+from collections.abc import Iterator
+from typing import Any
 
 from lxml import etree
 
-from railml2srsm.errors import unreadable
+from railml2srsm.errors import InputError, unreadable
 from railml2srsm.findings import FindingLog
 from railml2srsm.io import limits
 from railml2srsm.io.text_encodings import as_utf8
 
-_UP_TO_DTD = re.compile(rb"(?:\s|<\?.*?\?>|<!--.*?-->)*+<!DOCTYPE\s+[^\s\[>]+\s*\[?", re.DOTALL)
-"""The start of a document, up to where the declarations of its DTD begin."""
-_DTD_ITEM = re.compile(
-    rb"""\s+ | <!--.*?-->
-    | <!ENTITY\s+(?P<name>[\w.:-]+)\s+(?:"(?P<double>[^"<]*)"|'(?P<single>[^'<]*)')\s*>""",
-    re.DOTALL | re.VERBOSE,
-)
-"""Space, a comment, or an internal entity with its value in double or single quotes."""
-_END_OF_DTD = re.compile(rb"\]\s*>|>")
-_REFERENCE = re.compile(
-    rb"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|&(?P<name>[\w.:-]+);", re.DOTALL
-)
-"""A reference to an entity. CDATA and comments match too, so that nothing in them is expanded."""
-_CHUNK_BYTES = 2**20
-_EXPANSION_GRACE_BYTES = 2**20
-"""Entities may add this much beyond their ratio, so that a small document is not refused."""
+_CHUNK_BYTES = 64 * 2**10
+_REFERENCE = re.compile(r"&[^&;]+;")
+_DTD_REFUSAL = "has a DTD with more than internal entities, which is never loaded"
 
 
-def sanitize_rdfxml(data: bytes, label: str) -> bytes:
-    """Return a well-formed document in UTF-8, with its internal entities expanded."""
-    data = b"".join(as_utf8(iter([data]), label, FindingLog({})))
-    data = _expand_entities(data, label)
-    _require_well_formed(data, label)
-    return data
-
-
-def _require_well_formed(data: bytes, label: str) -> None:
-    parser = etree.XMLPullParser(resolve_entities=False, load_dtd=False, no_network=True)
+def plain_rdfxml(data: bytes, label: str) -> bytes:
+    """Return a document as plain, well-formed XML that says the same."""
+    chunks = (data[start : start + _CHUNK_BYTES] for start in range(0, len(data), _CHUNK_BYTES))
     try:
-        for start in range(0, len(data), _CHUNK_BYTES):
-            parser.feed(data[start : start + _CHUNK_BYTES])
-            for _, node in parser.read_events():
-                node.clear()  # type: ignore[union-attr]
-        parser.close()
+        return b"".join(_rewrite(as_utf8(chunks, label, FindingLog({})), label))
     except etree.XMLSyntaxError as error:
-        if "depth" in str(error.msg):
-            cause = f"is nested deeper than the limit of {limits.NESTING} levels"
-        else:
-            cause = f"cannot be read as RDF: the XML is truncated or not well-formed: {error.msg}"
-        raise unreadable(label, cause, error.lineno) from error
+        raise _xml_error(label, error) from error
 
 
-def _expand_entities(data: bytes, label: str) -> bytes:
-    """Return a document without its DTD. Blank lines take its place, to keep the line numbers."""
-    prolog = _UP_TO_DTD.match(data)
-    if not prolog:
-        return data
-    entities = _InternalEntities(label, document_bytes=len(data))
-    position = prolog.end()
-    while item := _DTD_ITEM.match(data, position):
-        position = item.end()
-        if item["name"]:
-            entities.declare(item["name"], item["double"] or item["single"] or b"")
-    end_of_dtd = _END_OF_DTD.match(data, position)
-    if not end_of_dtd:
-        cause = "has a DTD with more than plain internal entities, which is never loaded"
-        raise unreadable(label, cause, data.count(b"\n", 0, position) + 1)
-    blank_lines = b"\n" * data.count(b"\n", 0, end_of_dtd.end())
-    return blank_lines + entities.expand(data[end_of_dtd.end() :])
+def _rewrite(chunks: Iterator[bytes], label: str) -> Iterator[bytes]:
+    parser = etree.XMLPullParser(
+        events=["start"],
+        resolve_entities="internal",  # type: ignore[arg-type]
+        load_dtd=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+    )
+    root: Any = None
+    head = b""
+    for chunk in chunks:
+        if root is None:
+            head += chunk
+        parser.feed(chunk)
+        started = [element for _, element in parser.read_events()]
+        if root is None and started:
+            root = started[0]
+            _require_only_small_entities(root.getroottree().docinfo.internalDTD, head, label)
+            yield _tags_of(root)[0]
+        if root is not None:
+            yield _take_children(root, root[:-1])  # The last one may not be complete.
+    last_part = parser.close()
+    if root is None:  # The parser holds back a very short document until it is closed.
+        yield etree.tostring(last_part, encoding="utf-8")
+        return
+    yield _take_children(root, root[:])
+    yield _tags_of(root)[1]
 
 
-class _InternalEntities:
-    """The entities of one document, and how many more bytes they may expand to."""
+def _empty_copy(root: Any) -> Any:
+    copy = etree.Element(root.tag, root.attrib, root.nsmap)
+    copy.text = ""  # Without a text, it would be written as one tag.
+    return copy
 
-    def __init__(self, label: str, document_bytes: int) -> None:
-        self._label = label
-        self._values: dict[bytes, bytes] = {}
-        self._bytes_left = limits.ENTITY_RATIO * document_bytes + _EXPANSION_GRACE_BYTES
 
-    def declare(self, name: bytes, text: bytes) -> None:
-        """Add an entity. As in XML, the first declaration of a name counts."""
-        value = self.expand(text)
-        if len(value) > limits.ENTITY_BYTES:
-            cause = f"an entity is longer than the limit of {limits.ENTITY_BYTES} bytes"
-            raise unreadable(self._label, cause)
-        # A quote in the value must not end the attribute in which the entity is used.
-        self._values.setdefault(name, value.replace(b'"', b"&#34;").replace(b"'", b"&#39;"))
+def _tags_of(root: Any) -> tuple[bytes, bytes]:
+    """Return the start tag and the end tag of the root."""
+    text = etree.tostring(_empty_copy(root), encoding="utf-8")
+    end = text.rindex(b"</")
+    return text[:end], text[end:]
 
-    def expand(self, text: bytes) -> bytes:
-        """Replace each reference to a declared entity with its value."""
-        return _REFERENCE.sub(self._replacement, text)
 
-    def _replacement(self, reference: re.Match[bytes]) -> bytes:
-        value = self._values.get(reference["name"], reference[0])
-        self._bytes_left -= len(value)
-        if self._bytes_left < 0:
-            cause = f"its entities swell it beyond the limit of {limits.ENTITY_RATIO} times"
-            raise unreadable(self._label, cause)
-        return value
+def _take_children(root: Any, children: list[Any]) -> bytes:
+    """Remove children from the root, and return their text.
+
+    They are written inside a copy of the root, so that each need not declare all namespaces again.
+    """
+    if not children:
+        return b""
+    holder = _empty_copy(root)
+    holder.extend(children)
+    start_tag, end_tag = _tags_of(root)
+    return etree.tostring(holder, encoding="utf-8")[len(start_tag) : -len(end_tag)]
+
+
+def _require_only_small_entities(dtd: Any, head: bytes, label: str) -> None:
+    """Refuse a DTD that would change the graph if it were loaded or applied."""
+    if dtd is None:
+        return
+    has_external_part = dtd.system_url or any(entity.system_url for entity in dtd.iterentities())
+    has_attribute_defaults = b"<!ATTLIST" in head  # lxml does not list them.
+    if has_external_part or has_attribute_defaults:
+        raise unreadable(label, _DTD_REFUSAL)
+    texts = {f"&{entity.name};": entity.content or "" for entity in dtd.iterentities()}
+    shortest_last = sorted(texts.values(), key=len, reverse=True)  # A long one ends the test.
+    if not all(_expands_within_limit(text, texts) for text in shortest_last):
+        cause = f"an entity is longer than the limit of {limits.ENTITY_BYTES} bytes"
+        raise unreadable(label, cause)
+
+
+def _expands_within_limit(text: str, entity_texts: dict[str, str]) -> bool:
+    """Return whether a text stays short as the entities in it are written out, level by level."""
+    for _ in range(limits.NESTING):
+        if len(text) > limits.ENTITY_BYTES:
+            return False
+        expanded = _REFERENCE.sub(lambda match: entity_texts.get(match[0], match[0]), text)
+        if expanded == text:
+            return True
+        text = expanded
+    return False
+
+
+def _xml_error(label: str, error: etree.XMLSyntaxError) -> InputError:
+    """Return our error for one of lxml's, which tells its limits apart by their wording alone."""
+    message = str(error.msg)
+    if "amplification" in message or "entity nesting" in message or "loop" in message:
+        cause = f"its entities swell it beyond the limit of {limits.ENTITY_RATIO} times"
+    elif "depth" in message:
+        cause = f"is nested deeper than the limit of {limits.NESTING} levels"
+    elif "ntity" in message and ("not defined" in message or "external" in message):
+        cause = f"cannot be read as RDF: {message}; an external entity is never loaded"
+    else:
+        cause = f"cannot be read as RDF: the XML is truncated or not well-formed: {message}"
+    return unreadable(label, cause, error.lineno)

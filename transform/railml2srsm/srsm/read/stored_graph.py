@@ -1,11 +1,4 @@
-"""Opens RDF from a path, a file or an rdflib graph, and tells its format from its content.
-
-The extension cannot be trusted, because `--format` can overrule it when a graph is written.
-
-1. XML is RDF/XML, unless it is railML.
-2. JSON is JSON-LD.
-3. Text with a line of four terms is N-Quads.
-4. Anything else is TriG, of which Turtle and N-Triples are subsets.
+"""Opens RDF from a path, a file or an rdflib graph. `syntax.py` tells its format.
 
 Nothing that a graph refers to is ever fetched.
 """
@@ -27,7 +20,8 @@ from railml2srsm.io.sources import RAILML_SUFFIXES, OpenedInput, Source, label_o
 from railml2srsm.options import RdfFormat, format_of
 from railml2srsm.srsm.formats import RdfContent, syntax_of
 from railml2srsm.srsm.oxigraph import ox
-from railml2srsm.srsm.read.rdfxml import sanitize_rdfxml
+from railml2srsm.srsm.read.rdfxml import plain_rdfxml
+from railml2srsm.srsm.read.syntax import Head
 
 if TYPE_CHECKING:
     import rdflib
@@ -38,41 +32,8 @@ GraphSource: TypeAlias = "Source | rdflib.Graph"
 _NO_LOCATION = "file:///"
 """The base IRI of a graph that does not come from a path."""
 _RDFLIB_LABEL = "<graph>"
-_HEAD_BYTES = 64 * 2**10
-"""The format is told from this much of the start of a file, which is called its head."""
-_TRIG_BRACE_BYTES = 1000
-"""A `{` this near the start is taken to open a graph of TriG."""
 _PARSER_MESSAGE_LENGTH = 300
 
-_STARTS_AS_XML = re.compile(
-    rb"""<(
-        \?xml | !                           # A declaration, a comment or a DTD.
-      | [\w.-]+(:[\w.-]+)?\s[^>]*=          # A tag with an attribute.
-      | (\w+:RDF|[\w.-]+)/?>                # A tag without one,
-        (?!\s*(a\s|<[^>\s]*[:\#]))          # unless it is an IRI of Turtle before a predicate.
-    )""",
-    re.VERBOSE,
-)
-_STARTS_AS_JSON = re.compile(
-    rb"""\{\s*("|\}\s*$|$)                  # An object.
-      | \[\s*(\{|\[\s*[\[{]|\]\s*$)         # An array, as opposed to a blank node of Turtle.
-    """,
-    re.VERBOSE,
-)
-_STARTS_AS_TURTLE = re.compile(
-    rb"(\s|#.*)*+(@prefix|@base|prefix\s|base\s|_:|<\w[^\s>]*:[^\s>]*>\s)", re.IGNORECASE
-)
-"""After any comments: a directive, a blank node or an absolute IRI."""
-_RAILML_TAG = re.compile(rb"<([\w.-]+:)?railml[\s/>]", re.IGNORECASE)
-_RDF_TAG = re.compile(rb"<([\w.-]+:)?RDF[\s>]")
-_QUAD_LINE = re.compile(
-    rb"""^(<[^>]*>|_:\S+)                           # The subject.
-        \s+<[^>]*>                                  # The predicate.
-        \s+(<[^>]*>|_:\S+|"(\\.|[^"\\])*+"\S*)      # The object.
-        \s+(<[^>]*>|_:\S+)\s*\.                     # The graph.
-    """,
-    re.MULTILINE | re.VERBOSE,
-)
 _MIXED_CASE_TAG = re.compile(
     rb'(?:"@|xml:lang="|"@language"\s*:\s*")([a-z0-9-]*[A-Z][A-Za-z0-9-]*)'
 )
@@ -174,22 +135,18 @@ def graph_from_input(file: OpenedInput, source: object) -> StoredGraph:
     location = _NO_LOCATION
     if isinstance(source, str | os.PathLike):
         location = Path(source).absolute().as_uri()
-    head = _normalize_head(data[:_HEAD_BYTES])
-    if _STARTS_AS_XML.match(head):
-        if _RAILML_TAG.search(head) and b"rdf-syntax-ns" not in head:
+    head = Head(data)
+    syntax = head.syntax()
+    if syntax == "xml":
+        if head.xml_root and head.xml_root.is_railml:
             raise unreadable(label, "is railML, not RDF; convert it, which also checks it")
-        return StoredGraph(label, sanitize_rdfxml(data, label), "rdfxml", location)
+        return StoredGraph(label, plain_rdfxml(data, label), "rdfxml", location)
     data = _as_utf8_without_bom(data, label)
-    if _STARTS_AS_JSON.match(head):
+    if syntax == "json":
         if _json_depth(data) > limits.NESTING:
             raise unreadable(label, f"is nested deeper than the limit of {limits.NESTING} levels")
         return StoredGraph(label, data, "jsonld", location)
-    return StoredGraph(label, data, "nquads" if _is_nquads(data, head, label) else "trig", location)
-
-
-def _normalize_head(head: bytes) -> bytes:
-    """Drop byte order marks, leading space and the zero bytes of UTF-16, for matching in ASCII."""
-    return head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
+    return StoredGraph(label, data, syntax or "trig", location)
 
 
 def _as_utf8_without_bom(data: bytes, label: str) -> bytes:
@@ -208,32 +165,23 @@ def _json_depth(data: bytes) -> int:
     return max(depths, default=0)
 
 
-def _is_nquads(data: bytes, head: bytes, label: str) -> bool:
-    """Return whether a text that is neither XML nor JSON is N-Quads."""
-    if b"{" in head[:_TRIG_BRACE_BYTES]:
-        return False
-    if label.lower().endswith(".nq"):
-        return True
-    # The first quad may come on any line. Of Turtle and N-Triples, only the head is searched.
-    looks_like_triples = b"@prefix" in head or label.lower().endswith(".nt")
-    return _QUAD_LINE.search(head if looks_like_triples else data) is not None
-
-
 def detect_graph(file: OpenedInput) -> tuple[OpenedInput, bool]:
     """Return an input that can still be read from its start, and whether it is RDF, not railML."""
     first_chunk = next(file.chunks, b"")
-    is_graph = _looks_like_rdf(_normalize_head(first_chunk), file.label.lower())
+    is_graph = _looks_like_rdf(Head(first_chunk), file.label.lower())
     taken_chunks = [first_chunk] if first_chunk else []
     return file._replace(chunks=chain(taken_chunks, file.chunks)), is_graph
 
 
-def _looks_like_rdf(head: bytes, file_name: str) -> bool:
-    if _STARTS_AS_XML.match(head):
-        return bool(_RDF_TAG.search(head)) and not _RAILML_TAG.search(head)
-    if format_of(file_name.removesuffix(".gz")) and not file_name.endswith(RAILML_SUFFIXES):
-        return True  # It has the extension of one of our outputs, and not one of railML.
-    is_json_ld = bool(_STARTS_AS_JSON.match(head)) and b'"@' in head
-    return is_json_ld or bool(_STARTS_AS_TURTLE.match(head))
+def _looks_like_rdf(head: Head, file_name: str) -> bool:
+    """The extension decides only where the content does not. Its reader then says what is wrong."""
+    syntax = head.syntax()
+    if syntax in ("trig", "nquads") or (syntax == "json" and head.has_json_ld_keyword()):
+        return True
+    if syntax == "xml" and head.xml_root and (head.xml_root.is_rdf or head.xml_root.is_railml):
+        return head.xml_root.is_rdf
+    is_our_output = format_of(file_name.removesuffix(".gz")) is not None
+    return is_our_output and not file_name.endswith(RAILML_SUFFIXES)
 
 
 def _from_rdflib(graph: rdflib.Graph) -> StoredGraph:

@@ -90,7 +90,9 @@ def test_a_dead_worker_costs_one_file(exports, own_executor, tmp_path, monkeypat
         pytest.skip("only a forked worker inherits the fault")
     run_job = workers.run_job
     monkeypatch.setattr(
-        workers, "run_job", lambda job: os._exit(9) if "bad" in job.source.name else run_job(job)
+        workers,
+        "run_job",
+        lambda job: os._exit(9) if "bad.xml" in str(job.source) else run_job(job),
     )
     with ProcessPoolExecutor(2) as pool:
         outcomes = railml2srsm.convert_many(

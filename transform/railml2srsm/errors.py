@@ -1,5 +1,9 @@
 """What the library raises when it cannot do what was asked."""
 
+import pickle
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class Error(Exception):
     """The base of every exception that railml2srsm raises on purpose.
@@ -57,3 +61,31 @@ def unreadable(source: str, cause: str, line: int | None = None) -> InputError:
 def cause_of(error: OSError) -> str:
     """Return the system's words for a failure, without its number and file name."""
     return (error.strerror or str(error)).lower()
+
+
+@contextmanager
+def picklable_errors() -> Iterator[None]:
+    """Let an `Error` leave a `with` block without its causes, if one of them cannot be pickled.
+
+    Dask pickles an error with its causes. If that fails, as it does for those of lxml, the caller
+    gets a plain `Exception`. Nothing is lost with a cause, since our text tells it.
+    """
+    try:
+        yield
+    except Error as error:
+        if not _has_picklable_causes(error):
+            error.__cause__ = error.__context__ = None
+        raise
+
+
+def _has_picklable_causes(error: BaseException) -> bool:
+    for cause in {error.__cause__, error.__context__}:
+        if cause is None:
+            continue
+        try:
+            pickle.loads(pickle.dumps(cause))
+        except Exception:  # Pickling runs the code of the cause's class, which may raise anything.
+            return False
+        if not _has_picklable_causes(cause):
+            return False
+    return True

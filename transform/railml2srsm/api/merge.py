@@ -52,6 +52,7 @@ def merge(
         InputError: A source or the links cannot be read, or a link names no open end.
         UsageError: There is no source, the sources cannot be told apart by their names, a tuple is
             no name and source, or `within` or `base` makes no sense.
+        Error: The executor has failed, as when one of its workers has died.
 
     Example:
         >>> import railml2srsm

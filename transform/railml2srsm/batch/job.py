@@ -1,12 +1,14 @@
 """What is to be done with one file, and what became of it."""
 
+import os
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO
 
 from railml2srsm.findings import Finding, count_severity
+from railml2srsm.io.paths import AnchoredPath, anchored, path_as_given
 from railml2srsm.io.sources import Source, label_of
 from railml2srsm.options import Options, OutputFormat
 from railml2srsm.pipeline.checked_graph import CheckedGraph
@@ -19,7 +21,7 @@ class Job:
     """What to do with one input. If it holds only paths, it can be sent to another process."""
 
     source: Source = ""
-    target: Path | IO[bytes] = field(default_factory=Path)
+    target: Path | AnchoredPath | IO[bytes] = field(default_factory=Path)
     options: Options = field(default_factory=Options)
     format: OutputFormat = "turtle"
     crs: str | int | None = None
@@ -37,9 +39,24 @@ class Job:
     """
 
     @property
-    def target_path(self) -> Path | None:
+    def target_path(self) -> Path | AnchoredPath | None:
         """The target, unless that is an open file such as standard output."""
-        return self.target if isinstance(self.target, Path) else None
+        return self.target if isinstance(self.target, Path | AnchoredPath) else None
+
+    @property
+    def target_as_given(self) -> Path | None:
+        """The path of the target as results and messages show it."""
+        return Path(path_as_given(self.target_path)) if self.target_path else None
+
+    def with_anchored_paths(self) -> "Job":
+        """Return the job for a worker that may work in another folder."""
+        source, schema = self.source, self.options.schema
+        return replace(
+            self,
+            source=anchored(source) if isinstance(source, str | os.PathLike) else source,
+            target=anchored(self.target_path) if self.target_path else self.target,
+            options=replace(self.options, schema=anchored(schema) if schema else None),
+        )
 
     def failure(self, cause: str) -> "JobResult":
         """Return the result of this job if it has failed, with the file's name before the cause."""

@@ -18,12 +18,14 @@ from railml2srsm.batch.job import Job, JobResult
 from railml2srsm.errors import Error, OutputError, cause_of
 from railml2srsm.findings import sorted_findings
 from railml2srsm.io.output import (
+    PathLike,
     explain_write_errors,
     is_device,
     replace_atomically,
     require_writable,
     scratch_folder,
 )
+from railml2srsm.io.paths import AnchoredPath, path_as_given
 from railml2srsm.io.sources import Progress, label_of
 from railml2srsm.model import garbage_collection
 from railml2srsm.pipeline.checked_graph import CheckedGraph
@@ -138,7 +140,7 @@ class _JobRun:
 
         result = JobResult(
             source=label_of(job.source),
-            output=job.target_path,
+            output=job.target_as_given,
             findings=sorted_findings((*network.findings, *written.findings))
             if written.findings
             else network.findings,
@@ -184,12 +186,13 @@ class _JobRun:
         with explain_write_errors(name_in_errors or folder):
             return Written(check.write(document)), check.verdict
 
-    def _temp_file_beside(self, target: Path) -> AbstractContextManager[Path]:
+    def _temp_file_beside(self, target: PathLike) -> AbstractContextManager[Path]:
         if self._job.make_folder:
             try:
-                target.parent.mkdir(parents=True, exist_ok=True)
+                Path(target).parent.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise OutputError(f"{target.parent}: cannot be made: {cause_of(error)}") from error
+                folder = Path(path_as_given(target)).parent
+                raise OutputError(f"{folder}: cannot be made: {cause_of(error)}") from error
         return replace_atomically(target, self._job.token)
 
     def _begin_stage(self, activity: str, stage: tuple[float, float]) -> None:
@@ -201,5 +204,7 @@ class _JobRun:
         return lambda share: self._show_progress(activity, begin + share * (end - begin))
 
 
-def _open_target(target: Path | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
-    return target.open("wb") if isinstance(target, Path) else nullcontext(target)
+def _open_target(target: Path | AnchoredPath | IO[bytes]) -> AbstractContextManager[IO[bytes]]:
+    return (
+        Path(target).open("wb") if isinstance(target, Path | AnchoredPath) else nullcontext(target)
+    )

@@ -18,10 +18,10 @@ from concurrent.futures import (
     Executor,
     Future,
     ProcessPoolExecutor,
-    as_completed,
     wait,
 )
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from railml2srsm.batch.job import Job, JobResult
@@ -29,6 +29,7 @@ from railml2srsm.batch.runner import run_job
 from railml2srsm.errors import UsageError
 from railml2srsm.io.output import remove_scratch, temp_file_path
 from railml2srsm.io.termination import unwind_on_signals
+from railml2srsm.pipeline.executors import executor_failure, submit
 
 _GRACE_SECONDS = 5
 """How long a worker that is told to end may take to remove its temp files, before it is killed."""
@@ -43,7 +44,7 @@ class _NumberedJob(NamedTuple):
 def run_jobs(
     jobs: Sequence[Job], processes: int, executor: Executor | None = None
 ) -> Iterator[tuple[int, JobResult]]:
-    """Yield the index and the result of each job, in the order in which they end."""
+    """Yield the index and the result of each job, in any order."""
     if not isinstance(processes, int) or processes < 1:
         raise UsageError(f"jobs must be 1 or more, not {processes!r}")
     waiting = deque(_NumberedJob(number, job) for number, job in enumerate(jobs))
@@ -72,20 +73,26 @@ def _run_on_executor(
     waiting: deque[_NumberedJob], executor: Executor
 ) -> Iterator[tuple[int, JobResult]]:
     """Use the caller's executor. If it breaks, what it left undone stays in `waiting`."""
-    running = {}
-    with suppress(BrokenExecutor):
-        while waiting:
-            future = executor.submit(_run_guarded, waiting[0].job)
-            running[future] = waiting.popleft()
-    for future in as_completed(running):
-        number, job = running[future]
+    running = []
+    while waiting:
+        number, job = waiting.popleft()
+        job = job.with_anchored_paths()
+        running.append((number, job, submit(executor, partial(_run_afresh, job))))
+    for number, job, future in running:
         try:
             yield number, future.result()
         except BrokenExecutor:
             _remove_leftovers(job)
-            waiting.append(running[future])
+            waiting.append(_NumberedJob(number, job))
         except Exception as error:
-            yield number, job.failure(f"the executor failed: {error!r}")
+            _remove_leftovers(job)
+            yield number, job.failure(executor_failure(error))
+
+
+def _run_afresh(job: Job) -> JobResult:
+    """Dask starts a job again if its worker dies, and the first temp file would be in the way."""
+    _remove_leftovers(job)
+    return _run_guarded(job)
 
 
 def _run_in_pool(

@@ -62,7 +62,7 @@ def run_one(job: Job, inputs: list[object], reporter: Reporter) -> int:
     new_folder = None
     if job.target_path:
         require_not_input(job.target_path, inputs)
-        new_folder = job.target_path.parent if job.make_folder else None
+        new_folder = Path(job.target_path).parent if job.make_folder else None
     reporter.refuse_bad_options(inputs, [job.target], checked=job.check, new_folder=new_folder)
     with progress_bar(hidden=reporter.quiet) as show_progress, ExitStack() as pending_report:
 

@@ -7,4 +7,6 @@ CSV.
 
 For writing, start with `output.py`, which never leaves half a file behind. `termination.py` lets it
 clean up when the process is told to end.
+
+`paths.py` makes a path fit to be sent to another process.
 """

@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from railml2srsm.errors import OutputError, cause_of
+from railml2srsm.io.paths import path_as_given
 
 PathLike = str | os.PathLike[str]
 
@@ -88,7 +89,7 @@ def require_writable(target: PathLike) -> None:
         if path.is_dir():
             cause = "it is a folder"
         elif not path.parent.is_dir():
-            cause = f"there is no folder {Path(target).parent}"
+            cause = f"there is no folder {Path(path_as_given(target)).parent}"
         elif not os.access(path if path.exists() else path.parent, os.W_OK):
             cause = "permission denied"
         else:

@@ -17,8 +17,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePath
 from typing import IO, NamedTuple, cast
 
-from railml2srsm.errors import InputError, cause_of, unreadable
+from railml2srsm.errors import InputError, cause_of, picklable_errors, unreadable
 from railml2srsm.io import limits
+from railml2srsm.io.paths import path_as_given
 
 Source = str | os.PathLike[str] | IO[bytes]
 """A path, or a file that is open in binary mode."""
@@ -87,7 +88,7 @@ class _UnpackedContent(NamedTuple):
 def label_of(source: Source) -> str:
     """Return what messages call an input."""
     if isinstance(source, str | os.PathLike):
-        return os.fspath(source)
+        return path_as_given(source)
     name = getattr(source, "name", None)
     return name if isinstance(name, str) else "<stream>"
 
@@ -107,7 +108,7 @@ def open_input(source: Source, progress: Progress | None = None) -> Iterator[Ope
     """
     label = label_of(source)
     try:
-        with ExitStack() as stack:
+        with picklable_errors(), ExitStack() as stack:
             file = _open_seekable(source, label, stack)
             sha256, packed_size = _digest_and_size(file)
             content = _unpack(file, label, stack)

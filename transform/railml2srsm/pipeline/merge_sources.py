@@ -8,17 +8,20 @@ files have the same, their folders are put in front, one at a time, until the st
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from railml2srsm.errors import UsageError
+from railml2srsm.errors import Error, UsageError
 from railml2srsm.io.folders import inputs_to_merge
 from railml2srsm.io.output import file_identity
-from railml2srsm.io.sources import stem_of
+from railml2srsm.io.paths import anchored
+from railml2srsm.io.sources import label_of, stem_of
 from railml2srsm.model.names import escape
 from railml2srsm.options import Options
 from railml2srsm.pipeline.conversion import convert_source
+from railml2srsm.pipeline.executors import executor_failure, submit
 from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.read.stored_graph import graph_label
 
@@ -45,18 +48,28 @@ def read_sources(
     running = {}
     for stem, source in by_stem.items():
         if executor and isinstance(source, str | os.PathLike):
-            running[stem] = executor.submit(convert_source, source, Options())
+            running[stem] = submit(executor, partial(convert_source, anchored(source), Options()))
 
     networks = {}
     for stem, source in by_stem.items():
         if stem in running:
-            networks[stem] = running[stem].result()
+            networks[stem] = _wait_for_network(running[stem], label_of(source))
         elif isinstance(source, NetworkData):
             networks[stem] = source
         else:
             networks[stem] = convert_source(source, Options())
     _refuse_repeated_stems(networks)
     return networks
+
+
+def _wait_for_network(reading: Future[NetworkData], label: str) -> NetworkData:
+    """A file whose worker has died is not read here instead, since it might end the caller too."""
+    try:
+        return reading.result()
+    except (Error, MemoryError):
+        raise
+    except Exception as error:
+        raise Error(f"{label}: {executor_failure(error)}") from error
 
 
 def name_prefix(stem: str, network: NetworkData) -> str:

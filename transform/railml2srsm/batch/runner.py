@@ -182,8 +182,10 @@ class _JobRun:
         folder = self._cleanup.enter_context(scratch_folder(self._job.token))
         self._cleanup.callback(checker.close)  # Windows removes no file that the engine has open.
         check = StreamingCheck(checker, temp_file or folder / "graph", folder)
-        name_in_errors = self._job.target_path if temp_file else None
-        with explain_write_errors(name_in_errors or folder):
+        target = self._job.target_path
+        is_beside_target = temp_file and target and not is_device(target)
+        # Any other file is in a scratch folder, which explains its own errors.
+        with explain_write_errors(target) if is_beside_target else nullcontext():
             return Written(check.write(document)), check.verdict
 
     def _temp_file_beside(self, target: PathLike) -> AbstractContextManager[Path]:

@@ -12,6 +12,7 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from railml2srsm.errors import OutputError, cause_of
 from railml2srsm.io.paths import path_as_given
@@ -21,6 +22,8 @@ PathLike = str | os.PathLike[str]
 _TEMP_NAME_CHARACTERS = 48
 """A temp file's name has no more of the target's, or it could be too long for the system."""
 _SCRATCH_PREFIX = "railml2srsm-"
+_IN_MEMORY_BYTES = 16 * 2**20
+"""The copy of a stream is moved from memory to a temporary file when it grows beyond this."""
 
 
 @contextmanager
@@ -120,18 +123,48 @@ def require_not_input(target: PathLike, inputs: Iterable[object]) -> None:
 
 @contextmanager
 def scratch_folder(token: str = "") -> Iterator[Path]:
-    """Yield a temporary folder, which another process can find by its token."""
-    try:
-        with tempfile.TemporaryDirectory(prefix=f"{_SCRATCH_PREFIX}{token}") as folder:
-            yield Path(folder)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        failed_path = os.fspath(error.filename or tempfile.gettempdir())
-        raise OutputError(f"{failed_path}: cannot be written: {cause_of(error)}") from error
+    """Yield a temporary folder, which another process can find by its token.
+
+    An `OSError` inside the `with` block is put down to that folder, unless it names another file.
+    """
+    prefix = f"{_SCRATCH_PREFIX}{token}"
+    with _explain_scratch_errors(), tempfile.TemporaryDirectory(prefix=prefix) as folder:
+        yield Path(folder)
 
 
 def remove_scratch(token: str) -> None:
     """Remove the temporary folders that a dead process with this token has left."""
-    for folder in Path(tempfile.gettempdir()).glob(f"{_SCRATCH_PREFIX}{token}*"):
-        shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):  # There may be no temporary folder that can be used.
+        for folder in Path(tempfile.gettempdir()).glob(f"{_SCRATCH_PREFIX}{token}*"):
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def scratch_copy(blocks: Iterable[bytes]) -> Iterator[IO[bytes]]:
+    """Yield an open file that holds the blocks. An error in reading them is passed on as it is."""
+    copy = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+    try:
+        for block in blocks:
+            with _explain_scratch_errors():
+                copy.write(block)
+                copy.flush()
+        copy.seek(0)
+        yield copy
+    finally:
+        with suppress(OSError):  # Closing tries again to write what has found no room.
+            copy.close()
+
+
+@contextmanager
+def _explain_scratch_errors() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        if error.filename and _SCRATCH_PREFIX not in str(error.filename):
+            raise OutputError(f"{error.filename}: cannot be written: {cause_of(error)}") from error
+        # Python leaves `tempdir` unset if it has found no folder in which it can write.
+        folder = f"the temporary folder {tempfile.tempdir or ''}".rstrip()
+        advice = "make room there, or name another folder in TMPDIR"
+        raise OutputError(f"{folder} cannot be written: {cause_of(error)}; {advice}") from error

@@ -9,7 +9,6 @@ import hashlib
 import lzma
 import os
 import re
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +18,7 @@ from typing import IO, NamedTuple, cast
 
 from railml2srsm.errors import InputError, cause_of, picklable_errors, unreadable
 from railml2srsm.io import limits
+from railml2srsm.io.output import scratch_copy
 from railml2srsm.io.paths import path_as_given
 
 Source = str | os.PathLike[str] | IO[bytes]
@@ -42,8 +42,6 @@ _CHUNK_BYTES = 64 * 2**10
 """The size of the chunks that are handed on."""
 _BUFFER_BYTES = 2**20
 """The size of the blocks in which an input is hashed or copied."""
-_IN_MEMORY_BYTES = 16 * 2**20
-"""The copy of a stream is moved from memory to a temporary file when it grows beyond this."""
 
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")  # The second is that of an empty archive.
@@ -144,12 +142,15 @@ def _open_seekable(source: Source, label: str, stack: ExitStack) -> IO[bytes]:
         stream = source
     else:
         raise InputError("the input must be a path, or a file opened in binary mode ('rb')")
-    copy = stack.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES))  # noqa: SIM115
+    return stack.enter_context(scratch_copy(_blocks_within_limit(stream, label)))
+
+
+def _blocks_within_limit(stream: IO[bytes], label: str) -> Iterator[bytes]:
+    size = 0
     while block := stream.read(_BUFFER_BYTES):
-        copy.write(block)
-        _guard_size(copy.tell(), copy.tell(), label)
-    copy.seek(0)
-    return copy
+        size += len(block)
+        _guard_size(size, size, label)
+        yield block
 
 
 def _digest_and_size(file: IO[bytes]) -> tuple[str, int]:

@@ -9,6 +9,11 @@ SHOWN_IN_NOTEBOOK = 20
 """How many findings, changes or differences a result lists when it shows itself."""
 
 
+def is_control(character: str) -> bool:
+    """Return whether a character could steer a terminal, or is no character at all."""
+    return _CONTROL.match(character) is not None
+
+
 def printable(text: str) -> str:
     """Return text on one line, with control characters spelled out."""
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)

@@ -27,6 +27,7 @@ from railml2srsm.io.output import (
 )
 from railml2srsm.io.paths import AnchoredPath, path_as_given
 from railml2srsm.io.sources import Progress, label_of
+from railml2srsm.io.terminal_text import show_document
 from railml2srsm.model import garbage_collection
 from railml2srsm.pipeline.checked_graph import CheckedGraph
 from railml2srsm.pipeline.conversion import convert_source
@@ -94,12 +95,16 @@ class _JobRun:
         with scratch_folder(job.token) as folder:
             copy = folder / "graph"
             result = self._run_with_temp_file(lambda: nullcontext(copy))
+            label = str(job.target_path or "standard output")
             with (
-                explain_write_errors(job.target_path or "standard output"),
+                explain_write_errors(label),
                 copy.open("rb") as graph,
                 _open_target(job.target) as stream,
             ):
-                shutil.copyfileobj(graph, stream)
+                if stream.isatty():
+                    show_document(graph.read(), stream, label)
+                else:
+                    shutil.copyfileobj(graph, stream)
                 stream.flush()
         return result
 

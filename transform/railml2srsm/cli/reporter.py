@@ -1,6 +1,7 @@
 """Tells what became of each file, in the terminal and in the file of `--report`."""
 
 import os
+import sys
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import KW_ONLY, dataclass
@@ -9,7 +10,14 @@ from pathlib import Path
 from railml2srsm.batch.job import JobResult
 from railml2srsm.batch.reports import report_text, require_report_path
 from railml2srsm.batch.result_text import OverviewRow, closing_line, overview_row, summary_rows
-from railml2srsm.cli.terminal import say, show_failure, show_findings, show_warning, styled
+from railml2srsm.cli.terminal import (
+    as_shown,
+    say,
+    show_failure,
+    show_findings,
+    show_warning,
+    styled,
+)
 from railml2srsm.errors import OutputError, UsageError
 from railml2srsm.findings import Finding
 from railml2srsm.io.output import (
@@ -20,7 +28,6 @@ from railml2srsm.io.output import (
     require_not_input,
     require_writable,
 )
-from railml2srsm.text import printable
 
 # Any other result is a fault, and red. "result" is the column's heading.
 _RESULT_COLOURS = {"conforms": "green", "not checked": None, "result": None}
@@ -142,7 +149,7 @@ def _show_overview(results: list[JobResult], *, strict: bool) -> None:
     """Show a line for each file, with the file to the left and the numbers to the right."""
     rows = [list(OverviewRow._fields)]
     for result in results:
-        rows.append([printable(cell) for cell in overview_row(result, strict=strict)])
+        rows.append([as_shown(cell, sys.stderr) for cell in overview_row(result, strict=strict)])
     file_width, *number_widths, _ = (max(map(len, column)) for column in zip(*rows, strict=True))
     say()
     for file, *numbers, verdict in rows:

@@ -1,11 +1,13 @@
 """`railml2srsm route`: prints the shortest route, with what lies along it."""
 
+import sys
+from functools import partial
 from typing import get_args
 
 import click
 
 from railml2srsm.cli.shared_options import course_option, date_option, verbose_option
-from railml2srsm.cli.terminal import print_data, say, show_errors, source_of
+from railml2srsm.cli.terminal import as_shown, print_data, say, show_errors, source_of
 from railml2srsm.options import CourseView
 from railml2srsm.text import printable
 
@@ -82,6 +84,7 @@ def route(
     lines = [repr(shortest)]
     for heading, table in tables.items():
         if table.rows:
-            lines += ["", heading, *(f"  {line}" for line in as_aligned_lines(table))]
+            aligned = as_aligned_lines(table, partial(as_shown, stream=sys.stdout))
+            lines += ["", heading, *(f"  {line}" for line in aligned)]
     print_data("\n".join(lines) + "\n")
     return exit_code

@@ -1,11 +1,10 @@
 """Prints data to standard output, and messages to standard error.
 
 Colour and progress bars appear on a terminal only. Control characters in a user's text are spelled
-out, so that a name in a file cannot steer the terminal.
+out, so that a name in a file cannot steer the terminal. So is what the terminal's encoding lacks.
 """
 
 import os
-import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -15,6 +14,7 @@ import click
 
 from railml2srsm.errors import InputError, OutputError
 from railml2srsm.findings import Finding, grouped_by_code
+from railml2srsm.io.terminal_text import for_terminal, show_document
 from railml2srsm.text import printable
 
 _COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}
@@ -25,6 +25,7 @@ _WARNINGS_ALWAYS_SHOWN = ("course-disagrees",)
 """These are shown even where only errors are, since the file itself speaks against the answer."""
 
 STDOUT_DESCRIPTOR, _STDERR_DESCRIPTOR = 1, 2
+_ESCAPE = "\033"
 _SHOW_CURSOR, _CLEAR_LINE = "\033[?25h", "\r\033[K"
 
 
@@ -43,6 +44,8 @@ def styled(text: str, colour: str | None = None, *, bold: bool = False) -> str:
 def say(line: str = "") -> None:
     """Show a message. All of the user's text in it must have passed through `styled`."""
     colour = False if os.environ.get("NO_COLOR") else None  # None leaves the choice to click.
+    if sys.stderr.isatty():
+        line = _ESCAPE.join(map(for_terminal, line.split(_ESCAPE)))  # Our colours must stay.
     try:
         click.echo(line + "\n", nl=False, err=True, color=colour)
     except OSError:  # That nobody listens is no reason to stop.
@@ -55,12 +58,19 @@ def silence(descriptor: int) -> None:
 
 
 def print_data(text: str) -> None:
-    """Write data to standard output: as UTF-8, or for a terminal without control characters."""
+    """Write data to standard output: as UTF-8, or for a terminal in the form that it can show."""
     output = standard_output()
+    document = text.encode(errors="backslashreplace")
     if output.isatty():
-        click.echo("\n".join(map(printable, re.split("\r?\n", text))), nl=False)
+        show_document(document, output, "standard output")
     else:
-        output.write(text.encode(errors="backslashreplace"))
+        output.write(document)
+
+
+def as_shown(text: str, stream: IO[str] | None) -> str:
+    """Return one line as it will appear on a stream, so that it can be padded to a width."""
+    line = printable(text)
+    return for_terminal(line) if stream and stream.isatty() else line
 
 
 def standard_output() -> IO[bytes]:

@@ -8,5 +8,6 @@ CSV.
 For writing, start with `output.py`, which never leaves half a file behind. `termination.py` lets it
 clean up when the process is told to end.
 
+`terminal_text.py` makes output safe for a terminal.
 `paths.py` makes a path fit to be sent to another process.
 """

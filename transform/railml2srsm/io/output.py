@@ -16,6 +16,7 @@ from typing import IO
 
 from railml2srsm.errors import OutputError, cause_of
 from railml2srsm.io.paths import path_as_given
+from railml2srsm.io.terminal_text import show_document
 
 PathLike = str | os.PathLike[str]
 
@@ -30,9 +31,17 @@ _IN_MEMORY_BYTES = 16 * 2**20
 def replace_atomically(target: PathLike, token: str | None = None) -> Iterator[Path]:
     """Yield the path of a temp file, which replaces the target if the `with` block ends well.
 
-    A device cannot be replaced, so its own path is yielded.
+    A device cannot be replaced, so its own path is yielded. For a terminal, the path is that of a
+    scratch file, which is shown at the end.
     """
     with explain_write_errors(target):
+        if _is_terminal(target):
+            with scratch_folder(token or "") as folder:
+                yield folder / "document"
+                document = (folder / "document").read_bytes()
+            with Path(target).open("wb") as terminal:
+                show_document(document, terminal, path_as_given(target))
+            return
         if is_device(target):
             yield Path(target)
             return
@@ -83,6 +92,14 @@ def is_device(target: PathLike) -> bool:
     # Unlike those of Path, these functions never raise an error for a path that is out of reach.
     is_file_or_folder = os.path.isfile(target) or os.path.isdir(target)  # noqa: PTH112, PTH113
     return os.path.exists(target) and not is_file_or_folder  # noqa: PTH110
+
+
+def _is_terminal(target: PathLike) -> bool:
+    # A pipe is not opened to find out, since its reader would take the closing for its end.
+    if not is_device(target) or not Path(target).is_char_device():
+        return False
+    with Path(target).open("wb") as device:
+        return device.isatty()
 
 
 def require_writable(target: PathLike) -> None:

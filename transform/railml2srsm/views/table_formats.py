@@ -1,7 +1,7 @@
 """Turns a table of plain rows into a DataFrame, CSV, or aligned text for a terminal."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -83,9 +83,14 @@ def _looks_like_formula(text: str) -> bool:
     return text.startswith(_FORMULA_STARTS) or text.lstrip().startswith(_FORMULA_STARTS)
 
 
-def as_aligned_lines(table: Table) -> list[str]:
-    """Return lines for a terminal. Columns that hold floats are aligned to the right."""
-    text_rows = [list(map(_terminal_text, row)) for row in (table.columns, *table.rows)]
+def as_aligned_lines(table: Table, spell: Callable[[str], str] = printable) -> list[str]:
+    """Return lines for a terminal. Columns that hold floats are aligned to the right.
+
+    `spell` gives a cell's text as it is shown, which decides its width.
+    """
+    text_rows = [
+        [spell(_rounded_text(cell)) for cell in row] for row in (table.columns, *table.rows)
+    ]
     padded_columns = []
     for i, texts in enumerate(zip(*text_rows, strict=True)):
         width = max(map(len, texts))
@@ -97,10 +102,10 @@ def as_aligned_lines(table: Table) -> list[str]:
     ]
 
 
-def _terminal_text(cell: object) -> str:
+def _rounded_text(cell: object) -> str:
     if isinstance(cell, float):
         cell = round(cell, _TERMINAL_DIGITS)
-    return printable(cell_text(cell))
+    return cell_text(cell)
 
 
 def cell_text(cell: object) -> str:

@@ -67,10 +67,12 @@ def test_messages_name_a_path_as_it_was_given(pool_elsewhere):
     Path("out/net.ttl").mkdir(parents=True)
     outcomes = convert_many(["net.xml", "missing.xml"], "out", check=False, executor=pool_elsewhere)
     outcomes += convert_many("net.xml", "net.xml/out", check=False, executor=pool_elsewhere)
+    outcomes += convert_many("net.xml", "other", schema="missing.xsd", executor=pool_elsewhere)
     assert [outcome.error.split(": ")[:2] for outcome in outcomes] == [
         [str(Path("out/net.ttl")), "cannot be written"],
         ["missing.xml", "cannot be read"],
         [str(Path("net.xml/out")), "cannot be made"],
+        ["missing.xsd", "cannot be read"],
     ]
     with pytest.raises(railml2srsm.InputError, match=r"^\./missing.xml: cannot be read"):
         merge(["net.xml", "./missing.xml"], executor=pool_elsewhere)

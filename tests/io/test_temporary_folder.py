@@ -45,6 +45,13 @@ def test_no_room_for_a_graph_on_its_way_to_a_pipe(output, options, tmp_path):
     assert_blames(done, tmp_path)
 
 
+def test_no_room_for_a_geopackage(tmp_path):
+    pytest.importorskip("pyogrio")
+    done = run_with_room(20_000, "convert", SAMPLE, "-o", "map.gpkg", "--no-check", folder=tmp_path)
+    assert (done.returncode, files_in(tmp_path)) == (2, [])
+    assert f"the temporary folder {tmp_path}, which may be full" in done.stderr
+
+
 def test_no_temporary_folder_can_be_used_at_all(tmp_path):
     done = run_with_room(0, "convert", SAMPLE, "-o", "-", folder=tmp_path)
     assert done.stderr.startswith("error: the temporary folder cannot be written: no usable")

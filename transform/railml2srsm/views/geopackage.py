@@ -75,8 +75,10 @@ def write_geopackage(layers: Sequence[Layer], on_earth: Georeferenced, file: IO[
                 for name, layer in zip(names, layers, strict=True):
                     _add_layer(path, name, layer, on_earth)
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+            # GDAL does not tell a lack of room from its other failures.
+            where = f"the temporary folder {folder.parent}, which may be full"
             raise OutputError(
-                f"{on_earth.source}: its GeoPackage cannot be written: {error}"
+                f"{on_earth.source}: its GeoPackage cannot be written in {where}: {error}"
             ) from error
         content = path.read_bytes()
     file.write(content)  # Out here, an error of the file is not blamed on the scratch folder.

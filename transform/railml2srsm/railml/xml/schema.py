@@ -15,6 +15,7 @@ from lxml import etree
 
 from railml2srsm.errors import cause_of, unreadable
 from railml2srsm.findings import FindingLog
+from railml2srsm.io.paths import path_as_given
 
 _XS = "{http://www.w3.org/2001/XMLSchema}"
 _IMPORT_TAGS = [_XS + name for name in ("import", "include", "redefine")]
@@ -34,7 +35,7 @@ class _LocalSchemaResolver(etree.Resolver):
 
 def load_schema(path: str | os.PathLike[str]) -> etree.XMLSchema:
     """Compile a schema. What it imports is looked for by its path, then by its name nearby."""
-    label, main_file = os.fspath(path), Path(path).resolve()
+    label, main_file = path_as_given(path), Path(path).resolve()
     try:
         documents = _collect_documents(main_file, label)
         parser = _offline_parser()

@@ -34,7 +34,8 @@ from railml2srsm.pipeline.conversion import convert_source
 from railml2srsm.pipeline.exports import Written, require_usable
 from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.srsm.write.document import RailwayDocument
-from railml2srsm.validation.checker import Checker, Verdict
+from railml2srsm.validation.checker import Checker
+from railml2srsm.validation.results import Verdict
 from railml2srsm.validation.streaming import StreamingCheck
 
 ShowProgress = Callable[[str, float], None]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from railml2srsm.findings import Finding, count_severity
 from railml2srsm.text import printable
-from railml2srsm.validation.checker import Verdict
+from railml2srsm.validation.results import Verdict
 from railml2srsm.validation.w3c import w3c_report
 from railml2srsm.views.summary import format_counts
 

@@ -8,19 +8,16 @@
 5. An engine runs the user's shapes, if there are any, on the whole graph as it is stated.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from railml2srsm.findings import Finding, Severity, sorted_findings
+from railml2srsm.findings import Finding
 from railml2srsm.io.sources import Progress
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import EngineChoice, require_choice
 from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.indexing import index_triples
-from railml2srsm.srsm.read.inference import RuleNote
 from railml2srsm.srsm.read.reader import read_graph
 from railml2srsm.srsm.read.stored_graph import (
     GraphSource,
@@ -32,98 +29,19 @@ from railml2srsm.srsm.read.stored_graph import (
 from railml2srsm.srsm.read.triples import TripleIndex
 from railml2srsm.validation.coverage import coverage_findings
 from railml2srsm.validation.engines import (
-    PyshaclEngine,
-    ShaclEngine,
-    ValidationResult,
     choose_engine,
-    require_valid_shacl,
 )
-from railml2srsm.validation.network_rules import WARNING_RULES, network_violations
-from railml2srsm.validation.shapes import SH, Shapes, load_bundled
-from railml2srsm.validation.shards import cut_into_shards, restore_blank_node
+from railml2srsm.validation.network_rules import network_violations
+from railml2srsm.validation.pyshacl_engine import PyshaclEngine, require_valid_shacl
+from railml2srsm.validation.results import OriginLookup, ResultCollector, Verdict
+from railml2srsm.validation.shapes import Shapes, load_bundled
+from railml2srsm.validation.shards import check_in_shards
 from railml2srsm.validation.user_shapes import (
     idle_shape_warnings,
     is_shacl_core,
     require_runnable,
     skipped_import_notes,
 )
-
-OriginLookup = Callable[[str], tuple[str | None, int | None]]
-"""Gives the railML id and the line that a focus node comes from, as far as they are known."""
-
-_MOST_RESULTS_PER_RULE = 1000
-"""Further results are only counted, so that a fault all over a graph does not fill the memory."""
-_SEVERITIES: dict[str, Severity] = {f"<{SH}Warning>": "warning", f"<{SH}Info>": "info"}
-"""Any other severity is an error."""
-_RULE_NAMESPACE = "urn:railml2srsm:shapes#"
-
-
-class Verdict(NamedTuple):
-    """The outcome of checking one graph."""
-
-    engine: str
-    """The names and versions of the engines that ran."""
-    results: tuple[ValidationResult, ...]
-    findings: tuple[Finding, ...]
-    """One for each result, and those on the check as a whole."""
-    unlisted: dict[tuple[Severity, str], int]
-    """By severity and rule: how many more results there are than are listed."""
-
-
-class ResultCollector:
-    """Gathers validation results. It lists so many of each rule, and counts the others."""
-
-    def __init__(self) -> None:
-        self._listed: dict[tuple[Severity, str], set[ValidationResult]] = {}
-        self._unlisted: Counter[tuple[Severity, str]] = Counter()
-
-    def add(self, results: Iterable[ValidationResult]) -> None:
-        """Add results. They are sorted first, so that every engine has the same ones listed."""
-        for result in sorted(set(results), key=_result_order):
-            rule = _severity_of(result), result.code
-            listed = self._listed.setdefault(rule, set())
-            if len(listed) < _MOST_RESULTS_PER_RULE:
-                listed.add(_with_blank_nodes_restored(result))
-            else:
-                self._unlisted[rule] += 1
-
-    def add_rule_notes(
-        self, notes: Iterable[RuleNote], term_of: Callable[[str], str] = str
-    ) -> None:
-        """Add what was found without a shape. `term_of` gives the term for the focus of a note."""
-        self.add(_note_as_result(note, term_of(note.focus)) for note in notes)
-
-    def check_in_shards(
-        self,
-        graph: TripleIndex,
-        shapes: Shapes,
-        engine: ShaclEngine,
-        progress: Progress | None = None,
-    ) -> None:
-        """Run bundled shapes on a graph, and add their results."""
-        for shard in cut_into_shards(graph, shapes):
-            if progress:
-                progress(shard.share_before)
-            self.add(
-                result
-                for result in engine.validate(shard.turtle, shapes)
-                if result.focus not in shard.context
-            )
-
-    def verdict(
-        self, engine_name: str, origin_of: OriginLookup, other_findings: Iterable[Finding] = ()
-    ) -> Verdict:
-        """Return all that was gathered, with a finding for each result that is listed."""
-        results: list[ValidationResult] = []
-        for listed in self._listed.values():
-            results += listed
-        results.sort(key=_result_order)
-        findings = list(other_findings)
-        findings += (_result_as_finding(result, origin_of) for result in results)
-        for (severity, code), count in self._unlisted.items():
-            message = f"There are {count:,} more results of this rule, which are not listed."
-            findings.append(Finding(severity, code, message))
-        return Verdict(engine_name, tuple(results), sorted_findings(findings), dict(self._unlisted))
 
 
 class Checker:
@@ -158,7 +76,7 @@ class Checker:
             results.add_rule_notes(violations, loaded.context.names.term)
             completed_graph, stated_graph = loaded.context.graph, loaded.stored
             del loaded  # The engine needs the memory that the model takes.
-            results.check_in_shards(completed_graph, load_bundled(), self.engine, progress)
+            check_in_shards(completed_graph, load_bundled(), self.engine, results, progress)
             if self.user_shapes:
                 findings += self._run_user_shapes(self.user_shapes, stated_graph, results)
                 if self._user_engine.name != engine_name:
@@ -219,42 +137,3 @@ def _blank_node_origins(graph: TripleIndex) -> OriginLookup:
         return local_name, None
 
     return origin_of
-
-
-def _severity_of(result: ValidationResult) -> Severity:
-    return _SEVERITIES.get(result.severity, "error")
-
-
-def _result_order(result: ValidationResult) -> list[str]:
-    return [field or "" for field in result]
-
-
-def _with_blank_nodes_restored(result: ValidationResult) -> ValidationResult:
-    value = None if result.value is None else restore_blank_node(result.value)
-    return result._replace(focus=restore_blank_node(result.focus), value=value)
-
-
-def _note_as_result(note: RuleNote, focus: str) -> ValidationResult:
-    """Return a note as if a shape had found it, so that it can stand in the W3C report."""
-    severity = "Warning" if note.rule in WARNING_RULES else "Violation"
-    return ValidationResult(
-        code=note.rule,
-        focus=focus,
-        value=note.value,
-        path=None,
-        shape=f"<{_RULE_NAMESPACE}{note.rule}>",
-        component=f"<{_RULE_NAMESPACE}NetworkConstraintComponent>",
-        severity=f"<{SH}{severity}>",
-        message=note.message,
-    )
-
-
-def _result_as_finding(result: ValidationResult, origin_of: OriginLookup) -> Finding:
-    focus, value = _without_brackets(result.focus), _without_brackets(result.value)
-    railml_id, line = origin_of(focus or "")
-    return Finding(_severity_of(result), result.code, result.message, railml_id, line, focus, value)
-
-
-def _without_brackets(term: str | None) -> str | None:
-    """Return an IRI without its angle brackets, and any other term as it is."""
-    return term[1:-1] if term and term[0] == "<" else term

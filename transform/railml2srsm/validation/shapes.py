@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 
+from railml2srsm.errors import InputError, unreadable
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.stored_graph import StoredGraph
@@ -97,3 +98,21 @@ def load_bundled(*file_stems: str) -> Shapes:
     label = "the bundled shapes"
     graph = StoredGraph(label, bundled_shapes_text(file_stems).encode(), "turtle")
     return Shapes(graph.quads("s"), label)  # The names of their blank nodes begin with `s`.
+
+
+# pySHACL describes broken shapes in a long report, of which a message quotes the first fault.
+_DETAIL_HEADINGS = ("Result Path:", "Value Node:", "Message:")
+_MOST_CAUSE_CHARACTERS = 300
+
+
+def broken_shapes_error(shapes: Shapes, error: Exception) -> InputError:
+    """Return the error for the user, with an engine's complaint cut down to one line."""
+    lines = [line.strip() for line in str(error).splitlines()]
+    details = [line for line in lines if line.startswith(_DETAIL_HEADINGS)]
+    if details:
+        cause = "; ".join(details[: len(_DETAIL_HEADINGS)])
+    elif lines:
+        cause = lines[0]
+    else:
+        cause = type(error).__name__
+    return unreadable(shapes.label, f"the shapes are broken: {cause[:_MOST_CAUSE_CHARACTERS]}")

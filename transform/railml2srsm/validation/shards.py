@@ -20,8 +20,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from railml2srsm.io.sources import Progress
 from railml2srsm.srsm.read.position_lists import NEXT_PROPERTIES
 from railml2srsm.srsm.read.triples import TYPE, TripleIndex, term
+from railml2srsm.validation.engines import ShaclEngine
+from railml2srsm.validation.results import ResultCollector, ValidationResult
 from railml2srsm.validation.shapes import Shapes
 
 _FOCUS_NODES_PER_SHARD = 6000
@@ -63,6 +66,29 @@ class Shard(NamedTuple):
     """The nodes that are there for the sake of others. Results for them do not count."""
     share_before: float = 0.0
     """How much of the graph came before this shard, for showing progress."""
+
+
+def check_in_shards(
+    graph: TripleIndex,
+    shapes: Shapes,
+    engine: ShaclEngine,
+    results: ResultCollector,
+    progress: Progress | None = None,
+) -> None:
+    """Run bundled shapes on a graph, and add their results."""
+    for shard in cut_into_shards(graph, shapes):
+        if progress:
+            progress(shard.share_before)
+        results.add(
+            _with_blank_nodes_restored(result)
+            for result in engine.validate(shard.turtle, shapes)
+            if result.focus not in shard.context
+        )
+
+
+def _with_blank_nodes_restored(result: ValidationResult) -> ValidationResult:
+    value = None if result.value is None else restore_blank_node(result.value)
+    return result._replace(focus=restore_blank_node(result.focus), value=value)
 
 
 def cut_into_shards(graph: TripleIndex, shapes: Shapes) -> Iterator[Shard]:

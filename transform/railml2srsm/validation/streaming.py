@@ -30,10 +30,12 @@ from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import TripleIndex
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.srsm.write.origins import OriginFinder
-from railml2srsm.validation.checker import Checker, ResultCollector, Verdict
+from railml2srsm.validation.checker import Checker
 from railml2srsm.validation.engines import FastEngine, results_from_rows
 from railml2srsm.validation.network_rules import network_violations
+from railml2srsm.validation.results import ResultCollector, Verdict
 from railml2srsm.validation.shapes import load_bundled
+from railml2srsm.validation.shards import check_in_shards
 
 # The files in `shapes/` that hold each group of rules.
 _LOCAL_RULES = ("locations", "geometry")
@@ -105,7 +107,7 @@ class StreamingCheck:
         self._results.add(results_from_rows(answer["local_rows"], load_bundled(*_LOCAL_RULES)))
         topology_shapes = load_bundled(*_TOPOLOGY_RULES)
         if answer["topology_rows"] is None:
-            self._results.check_in_shards(self._read_topology_file(), topology_shapes, engine)
+            check_in_shards(self._read_topology_file(), topology_shapes, engine, self._results)
         else:
             self._results.add(results_from_rows(answer["topology_rows"], topology_shapes))
         return self._results.verdict(engine.name, self._origins)

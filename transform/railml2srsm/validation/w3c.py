@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from railml2srsm.srsm.turtle import string
-from railml2srsm.validation.engines import ValidationResult
+from railml2srsm.validation.results import ValidationResult
 from railml2srsm.validation.shapes import SH
 
 _PREFIX_LINES = f"@prefix sh: <{SH}> .\n@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .\n"

@@ -45,8 +45,7 @@ def why_not_srsm(graph: LoadedGraph) -> str | None:
             return None
     if versions := _other_srsm_versions(graph):
         return f"It uses another sRSM version, {versions[0]}; {_ADVICE}."
-    # The index has a predicate and an object for each triple of a subject.
-    triples = sum(len(terms) // 2 for terms in graph.context.graph.rows.values())
+    triples = graph.context.graph.count()
     if triples == 0:
         return "It is empty."
     most_used = _count_namespaces(graph).most_common(_NAMESPACES_LISTED)

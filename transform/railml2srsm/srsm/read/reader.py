@@ -42,6 +42,22 @@ _TRIPLES_OF_A_PLACEHOLDER = 2
 
 
 @dataclass(frozen=True)
+class StatedGraph:
+    """One graph in the current vocabulary, before anything is inferred."""
+
+    stored: StoredGraph
+    is_translated: bool
+    """Whether it was translated from the vocabulary of 2024."""
+    index: TripleIndex
+    """Reading the model adds the inferred triples to it."""
+    properties: set[str]
+    """The terms of those that it uses."""
+    classes: set[str]
+    """The terms of those that it gives to a resource."""
+    findings: FindingLog
+
+
+@dataclass(frozen=True)
 class LoadedGraph:
     """One graph, and what was read from it."""
 
@@ -53,6 +69,8 @@ class LoadedGraph:
     """The properties and classes that it uses, after any translation."""
     inference_notes: list[RuleNote]
     """A note on each triple that was inferred, although the graph should have stated it."""
+    is_completed: bool
+    """Whether any triple was inferred."""
     context: ReadContext
     """The graph with its inferred triples, and the faults that were found in it."""
     description: Description
@@ -62,19 +80,39 @@ class LoadedGraph:
 
 def read_graph(source: StoredGraph) -> LoadedGraph:
     """Translate a graph if it is older, add what follows, and read all that its faults allow."""
+    return read_model(read_stated(source))
+
+
+def read_stated(source: StoredGraph) -> StatedGraph:
+    """Index a graph, and translate it if it is older. This is the first half of `read_graph`."""
     findings = FindingLog({})
     graph = index_triples(source)
-    vocabulary = _used_vocabulary(graph)
-    is_older = translate(graph, vocabulary, findings)
+    properties, classes = _properties_and_classes(graph)
+    is_older = translate(graph, properties | classes, findings)
     if is_older:
-        vocabulary = _used_vocabulary(graph)
+        properties, classes = _properties_and_classes(graph)
         source = stored_graph_from_quads(NamedGraphs(source).quads(graph), source, "")
-    inferred = add_inferred_triples(graph)
-    context = ReadContext(graph, findings)
-    source.base = context.names.base
+    return StatedGraph(source, is_older, graph, properties, classes, findings)
+
+
+def read_model(stated: StatedGraph) -> LoadedGraph:
+    """Add what follows to a graph, and read the network. This is the second half."""
+    stated_triples = stated.index.count()
+    inference_notes = add_inferred_triples(stated.index)
+    context = ReadContext(stated.index, stated.findings)
+    stated.stored.base = context.names.base
     description, positions = _read_description(context)
-    report_implausible_lengths(description, findings)
-    return LoadedGraph(source, is_older, vocabulary, inferred, context, description, positions)
+    report_implausible_lengths(description, stated.findings)
+    return LoadedGraph(
+        stored=stated.stored,
+        is_translated=stated.is_translated,
+        vocabulary=stated.properties | stated.classes,
+        inference_notes=inference_notes,
+        is_completed=stated.index.count() > stated_triples,
+        context=context,
+        description=description,
+        intrinsic_positions=positions,
+    )
 
 
 def _read_description(context: ReadContext) -> tuple[Description, dict[str, list[str]]]:
@@ -203,16 +241,17 @@ def _read_header(context: ReadContext) -> Header:
     )
 
 
-def _used_vocabulary(graph: TripleIndex) -> set[str]:
-    """Return the terms of the properties and classes that a graph uses."""
-    vocabulary: set[str] = set()
+def _properties_and_classes(graph: TripleIndex) -> tuple[set[str], set[str]]:
+    """Return the terms of the properties and of the classes that a graph uses."""
+    properties: set[str] = set()
+    classes: set[str] = set()
     for subject, row in graph.rows.items():
         predicates = row[::2]
-        vocabulary.update(predicates)
+        properties.update(predicates)
         class_count = predicates.count(TYPE)
         # Most subjects have one class, in their first triple. This shortcut spares them a search.
         if class_count == 1 and row[0] == TYPE:
-            vocabulary.add(row[1])
+            classes.add(row[1])
         elif class_count > 0:
-            vocabulary.update(graph.objects(subject, "rdf:type"))
-    return vocabulary
+            classes.update(graph.objects(subject, "rdf:type"))
+    return properties, classes

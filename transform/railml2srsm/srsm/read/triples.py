@@ -18,6 +18,7 @@ why it asks `x in row` before it looks through a row in Python.
 import re
 from collections.abc import Callable, Iterable, Iterator, Set
 from functools import cache, lru_cache
+from itertools import chain
 
 from railml2srsm.io import values
 from railml2srsm.srsm.namespaces import PREFIXES, expand
@@ -58,6 +59,14 @@ class TripleIndex:
         for subject, row in self.rows.items():
             for i in range(0, len(row), 2):
                 yield subject, row[i], row[i + 1]
+
+    def count(self) -> int:
+        """Return the number of triples."""
+        return sum(map(len, self.rows.values())) // 2
+
+    def has_blank_nodes(self) -> bool:
+        """Return whether any subject or object is a blank node."""
+        return any(map(is_blank, chain(self.rows, *self.rows.values())))
 
     def pairs(self, subject: str) -> Iterable[tuple[str, str]]:
         """Return the predicate and object of each triple of a subject."""

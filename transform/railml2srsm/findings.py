@@ -92,6 +92,8 @@ CODES: dict[str, Severity] = {
     "section-skipped": "info",
     "track-shared": "info",
 }
+NOT_RUN = "not-run"
+"""In a check: the code of the error that a constraint could not be run. It is no violation."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,13 +154,19 @@ class Finding:
     def _short_focus(self) -> str | None:
         if not self.focus:
             return None
-        return self.focus.rpartition("#")[2] or self.focus
+        return _local_name(self.focus)
 
     def _short_value(self) -> str | None:
         if not self.value or self.value == self.focus:
             return None
-        is_literal = self.value.startswith('"')
-        return self.value if is_literal else self.value.rpartition("#")[2]
+        return _local_name(self.value)
+
+
+def _local_name(node: str) -> str:
+    """Return what follows the `#` of an IRI. A literal or a triple term stays whole."""
+    if node.startswith(('"', "<")):
+        return node
+    return node.rpartition("#")[2] or node
 
 
 class FindingLog(list[Finding]):

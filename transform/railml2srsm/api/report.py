@@ -28,7 +28,7 @@ class Report:
 
     @property
     def conforms(self) -> bool:
-        """Whether the graph is sRSM and violates no rule. Warnings do not count.
+        """Whether the graph is sRSM, and every rule has run and is met. Warnings do not count.
 
         Example:
             >>> import railml2srsm
@@ -77,7 +77,7 @@ class Report:
             >>> report.graph.query("ASK { ?report sh:conforms true }").askAnswer
             True
         """
-        graph = to_rdflib(TurtleStream([self._checked.as_w3c_report()]).quads())
+        graph = to_rdflib(TurtleStream([self._checked.as_w3c_report()]).quads(), normalize=False)
         graph.bind("sh", SH)
         return graph
 

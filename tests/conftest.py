@@ -43,6 +43,11 @@ def ontology():
 
 
 @pytest.fixture(scope="session")
+def era():
+    return _reference("era")
+
+
+@pytest.fixture(scope="session")
 def converted(corpus):
     return cache(lambda name: railml2srsm.convert(corpus / name))
 

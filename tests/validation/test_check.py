@@ -4,25 +4,17 @@ import http.server
 import io
 import sys
 import threading
+from importlib.util import find_spec
 
 import pytest
 from rdflib import RDF, SH, Graph, Literal, URIRef
 
 import railml2srsm
 from tests.tracks import BASE, convert, line_with, railml, signal, turtle
+from tests.validation.turtle_files import ttl
 
-PREFIXES = """@prefix : <https://example.org/test#> . @prefix sh: <http://www.w3.org/ns/shacl#> .
-@prefix topo: <https://cdm.ovh/rsm/topology/topo#> . @prefix railml: <urn:railml2srsm:railml#> .
-@prefix rlrs: <https://cdm.ovh/rsm/linearReferencing/rlrs#> .
-@prefix owl: <http://www.w3.org/2002/07/owl#> .
-"""
 SIGNALS_NEED_A_CODE = """:signal-named a sh:NodeShape ; sh:targetClass railml:SignalIS ;
   sh:property [ sh:path railml:code ; sh:minCount 1 ; sh:message "No code." ] ."""
-
-
-def ttl(text):
-    """Return a Turtle file with the usual prefixes."""
-    return io.BytesIO((PREFIXES + text).encode())
 
 
 @pytest.mark.parametrize("name", ["g.ttl", "g.nt", "g.jsonld", "g.rdf", "g.txt"])
@@ -73,7 +65,7 @@ def test_own_shapes_come_on_top_and_results_name_their_railml_line(engine):
     ]
     assert report.conforms is False
     assert report.findings[0].message == "No code."
-    assert ("pyshacl" in report.engine) == (engine != "fast")
+    assert ("pyshacl" in report.engine) == (engine == "pyshacl" or not find_spec("shacl"))
 
 
 def test_derived_resources_are_traced_to_their_source():
@@ -196,70 +188,6 @@ def test_nothing_is_fetched(server):
     assert asked == []
 
 
-SPARQL_TARGET = 'sh:target [ a sh:SPARQLTarget ; sh:select "SELECT ?this {{ ?this a <{}> }}" ]'
-SPARQL_TARGET_PORTS = SPARQL_TARGET.format("https://cdm.ovh/rsm/topology/topo#Port")
-
-
-def findings_with_shapes(shapes, engine="auto", more_turtle=""):
-    """Return the severity and code of each finding on a good graph of one element."""
-    if engine == "fast":
-        pytest.importorskip("shacl")
-    graph = io.BytesIO(turtle(convert(railml("a:1"))) + more_turtle.encode())
-    report = railml2srsm.check(graph, shapes=ttl(shapes), engine=engine)
-    return [(finding.severity, finding.code) for finding in report.findings]
-
-
-@pytest.mark.parametrize("engine", ["auto", "fast"])
-@pytest.mark.parametrize(
-    "shape",
-    [
-        f"{SPARQL_TARGET_PORTS} ; sh:in ()",
-        "sh:targetClass topo:Port ; sh:expression [ sh:path topo:onElement ]",
-    ],
-)
-def test_advanced_features_are_run(shape, engine):
-    assert findings_with_shapes(f":s a sh:NodeShape ; {shape} .", engine) == [("error", "s")] * 2
-
-
-@pytest.mark.parametrize(
-    ("shape", "name"),
-    [
-        ('sh:js [ sh:jsFunctionName "f" ]', "sh:js"),
-        ("sh:property [ sh:path :p ; sh:minCont 1 ]", "sh:minCont"),
-        ("sh:entailment :rdfs", "sh:entailment"),
-        ("sh:target [ a :Mine ]", "Mine"),
-        ('sh:target [ sh:select "SELECT ?this { SERVICE <a:b> { ?this ?p ?o } }" ]', "SERVICE"),
-    ],
-)
-def test_what_cannot_be_run_is_refused_by_name(shape, name):
-    with pytest.raises(railml2srsm.InputError, match=name):
-        findings_with_shapes(f":s a sh:NodeShape ; sh:targetClass topo:Port ; {shape} .")
-
-
-@pytest.mark.parametrize(
-    "target",
-    [
-        "sh:targetClass topo:port",
-        "sh:targetObjectsOf :p",
-        SPARQL_TARGET.format("a:b"),
-        'sh:name "none"',
-    ],
-)
-def test_a_shape_that_targets_nothing_is_a_warning(target):
-    good = ":t a sh:NodeShape ; sh:targetClass topo:Port ; sh:node :u . :u a sh:NodeShape ."
-    shapes = f":s a sh:NodeShape ; {target} ; sh:in () . {good}"
-    assert findings_with_shapes(shapes) == [("warning", "no-target")]
-
-
-@pytest.mark.parametrize("engine", ["pyshacl", "fast"])
-@pytest.mark.parametrize("number", ["007", "2.5e0", "1.50", "+1"])
-@pytest.mark.parametrize("constraint", ["sh:hasValue {}", "sh:in ({})"])
-def test_numbers_stay_as_they_are_written(constraint, number, engine):
-    shape = f":s sh:targetNode :x ; sh:property [ sh:path :n ; {constraint.format(number)} ] ."
-    assert findings_with_shapes(shape, engine, f":x :n {number} .") == []
-    assert findings_with_shapes(shape, engine, ":x :n 3 .") == [("error", "s")]
-
-
 def test_results_beyond_the_cap_are_counted():
     report = railml2srsm.check(ttl("".join(f":p{i} a topo:Port .\n" for i in range(7000))))
     listed = [finding for finding in report.findings if finding.code == "port-element"]
@@ -267,7 +195,21 @@ def test_results_beyond_the_cap_are_counted():
     assert [finding.message for finding in listed if "6,000 more" in finding.message]
 
 
-def test_a_rule_for_what_the_graph_happens_to_lack_is_a_warning_only_alone():
-    idle = ":s a sh:NodeShape ; sh:targetSubjectsOf rlrs:icValue ; sh:in () ."
-    assert findings_with_shapes(idle) == [("warning", "no-target")]
-    assert findings_with_shapes(idle + " :t sh:targetClass topo:Port .") == [("info", "no-target")]
+def test_every_error_of_load_is_a_violation():
+    run = ":run rx:inSystem :line ; rx:startsAt 0.0 ; rx:endsAt 1.5 ; rx:startMeasure 0.0 ."
+    data = turtle(convert(railml("a:1"))) + f":a rx:mileageRun :run . {run}".encode()
+    [error] = railml2srsm.load(io.BytesIO(data)).findings
+    report = railml2srsm.check(io.BytesIO(data))
+    assert not report.conforms
+    assert [(finding.code, finding.message, finding.focus) for finding in report.findings] == [
+        ("graph-fault", error.message, BASE + "run")
+    ]
+
+
+def test_a_literal_that_is_at_fault_is_reported_as_it_is_written():
+    number = '"1.50"^^<http://www.w3.org/2001/XMLSchema#decimal>'
+    shapes = ":s sh:targetObjectsOf :p ; sh:nodeKind sh:IRI ."
+    data = turtle(convert(railml("a:1"))) + b":a :p 1.50 ."
+    report = railml2srsm.check(io.BytesIO(data), shapes=ttl(shapes))
+    assert [finding.where for finding in report.findings] == [number]
+    assert [node.n3() for node in report.graph.objects(None, SH.focusNode)] == [number]

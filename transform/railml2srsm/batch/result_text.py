@@ -49,7 +49,7 @@ def overview_row(result: JobResult, *, strict: bool = False) -> OverviewRow:
 
 def _gravest_result(result: JobResult, *, strict: bool) -> str:
     if result.check and not result.check.conforms:
-        return "does not conform"
+        return result.check.outcome
     if count_severity(result.all_findings, "error"):
         return "has errors"
     if result.exit_code(strict=strict):
@@ -73,8 +73,10 @@ def closing_line(results: Sequence[JobResult], *, strict: bool) -> str:
     if strict:
         faults["warning"] = of_conversions["warning"] + of_checks["warning"]
 
-    if any(faults.values()):
-        amounts = [plural(number, noun) for noun, number in faults.items() if number]
+    amounts = [plural(number, noun) for noun, number in faults.items() if number]
+    if not_run := sum(result.check.constraints_not_run for result in results if result.check):
+        amounts.append(f"{plural(not_run, 'constraint')} not run")
+    if amounts:
         return f"Done, but with {' and '.join(amounts)}."
     if all(result.check for result in results):
         return "Done, with no error and no violation."

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @choice_option(
     "--engine",
     EngineChoice,
-    "auto runs our shapes on the fast engine, and yours on pySHACL.",
+    "auto is the fast engine, with pySHACL for what that lacks.",
     default="auto",
 )
 @reporter_options

@@ -13,7 +13,7 @@ from typing import IO
 import click
 
 from railml2srsm.errors import InputError, OutputError
-from railml2srsm.findings import Finding, grouped_by_code
+from railml2srsm.findings import NOT_RUN, Finding, grouped_by_code
 from railml2srsm.io.terminal_text import for_terminal, show_document
 from railml2srsm.text import printable
 
@@ -122,7 +122,7 @@ def show_findings(
 
 def _heading(group: list[Finding], word_for_error: str) -> str:
     severity, code = group[0].severity, group[0].code
-    word = word_for_error if severity == "error" else severity
+    word = word_for_error if severity == "error" and code != NOT_RUN else severity
     heading = f"  {styled(word, _COLOURS[severity], bold=True)} {printable(code)}"
     return f"{heading} ({len(group):,})" if len(group) > 1 else heading
 

@@ -5,43 +5,35 @@
 2. `coverage.py` says whether the rules see the graph at all.
 3. `network_rules.py` checks on the model what SHACL cannot express.
 4. An engine runs the bundled shapes on the completed graph, shard by shard.
-5. An engine runs the user's shapes, if there are any, on the whole graph as it is stated.
+5. `user_check.py` runs the user's shapes, if there are any, on the whole graph as it is stated.
+
+A large graph gets a *head start*: the fast engine runs the bundled shapes on the whole of it while
+step 1 goes on. That takes the place of step 4 if there was nothing to complete, as in every graph
+of ours, and if the results are not too many.
 """
 
-from contextlib import closing
+from contextlib import ExitStack, closing, suppress
 from functools import cache
 from typing import Any
 
+from railml2srsm.errors import InputError
 from railml2srsm.findings import Finding
 from railml2srsm.io.sources import Progress
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import EngineChoice, require_choice
-from railml2srsm.srsm.oxigraph import ox
-from railml2srsm.srsm.read.indexing import index_triples
-from railml2srsm.srsm.read.reader import read_graph
-from railml2srsm.srsm.read.stored_graph import (
-    GraphSource,
-    StoredGraph,
-    graph_label,
-    is_one_source,
-    open_graph,
-)
-from railml2srsm.srsm.read.triples import TripleIndex
-from railml2srsm.validation.coverage import coverage_findings
-from railml2srsm.validation.engines import (
-    choose_engine,
-)
+from railml2srsm.srsm.read import parsing
+from railml2srsm.srsm.read.reader import LoadedGraph, StatedGraph, read_model, read_stated
+from railml2srsm.srsm.read.stored_graph import GraphSource, StoredGraph, is_one_source
+from railml2srsm.srsm.read.triples import TripleIndex, term
+from railml2srsm.validation import fast_engine
+from railml2srsm.validation.coverage import coverage_findings, why_not_srsm
+from railml2srsm.validation.engines import FastEngine, GraphFile, choose_engine
 from railml2srsm.validation.network_rules import network_violations
-from railml2srsm.validation.pyshacl_engine import PyshaclEngine, require_valid_shacl
-from railml2srsm.validation.results import OriginLookup, ResultCollector, Verdict
-from railml2srsm.validation.shapes import Shapes, load_bundled
+from railml2srsm.validation.results import OriginLookup, ResultCollector, ValidationResult, Verdict
+from railml2srsm.validation.shapes import load_bundled
 from railml2srsm.validation.shards import check_in_shards
-from railml2srsm.validation.user_shapes import (
-    idle_shape_warnings,
-    is_shacl_core,
-    require_runnable,
-    skipped_import_notes,
-)
+from railml2srsm.validation.user_check import UserCheck
+from railml2srsm.validation.user_shapes import load_user_shapes
 
 
 class Checker:
@@ -50,13 +42,13 @@ class Checker:
     def __init__(self, shapes: Any = None, engine: EngineChoice = "auto") -> None:
         """`shapes` are the user's: None, one graph or several. Broken ones are refused here."""
         require_choice("engine", engine, EngineChoice)
-        self.engine = choose_engine(engine, for_bundled=True)
+        self.engine = choose_engine(engine)
         """The engine for the bundled shapes."""
-        self._user_engine = choose_engine(engine, for_bundled=False)
+        self._user_engine = FastEngine() if isinstance(self.engine, FastEngine) else None
+        """A second process of the fast engine, for the user's shapes."""
         sources: list[GraphSource] = [shapes] if is_one_source(shapes) else list(shapes or ())
-        self.user_shapes = _load_user_shapes(sources) if sources else None
-        if self.user_shapes and not is_shacl_core(self.user_shapes):
-            self._user_engine = PyshaclEngine(advanced=True)
+        with closing(self):
+            self.user_shapes = load_user_shapes(sources, self.engine) if sources else None
 
     def check(
         self,
@@ -66,54 +58,76 @@ class Checker:
     ) -> Verdict:
         """Check any graph: by our rules once it is completed, and by a user's as it is stated."""
         results = ResultCollector()
-        engine_name = self.engine.name
-        with garbage_collection.paused(), closing(self):
-            self.engine.start()
-            loaded = read_graph(source)
-            findings = coverage_findings(loaded)
-            results.add_rule_notes([*loaded.inference_notes, *loaded.context.rule_notes])
-            violations = network_violations(loaded.description)
-            results.add_rule_notes(violations, loaded.context.names.term)
-            completed_graph, stated_graph = loaded.context.graph, loaded.stored
+        # The engines end first, since Windows removes no file that one of them has open.
+        with garbage_collection.paused(), ExitStack() as files, closing(self):
+            file = GraphFile(source, files)
+            head_start = self._give_head_start(file)
+            stated = read_stated(source)
+            user_check = self._begin_user_check(
+                stated, GraphFile(stated.stored, files) if stated.is_translated else file
+            )
+            loaded = read_model(stated)
+            findings = _check_model(loaded, results)
+            early_results = _results_of_head_start(head_start, loaded) if head_start else None
+            completed_graph = loaded.context.graph
             del loaded  # The engine needs the memory that the model takes.
-            check_in_shards(completed_graph, load_bundled(), self.engine, results, progress)
-            if self.user_shapes:
-                findings += self._run_user_shapes(self.user_shapes, stated_graph, results)
-                if self._user_engine.name != engine_name:
-                    engine_name += f", and {self._user_engine.name} for {self.user_shapes.label}"
+            if early_results is None:
+                check_in_shards(completed_graph, load_bundled(), self.engine, results, progress)
+            else:
+                results.add(early_results)
+            if user_check:
+                findings += user_check.finish(results)
             origin_of = origin_of or _blank_node_origins(completed_graph)
-            return results.verdict(engine_name, origin_of, findings)
+            return results.verdict(self._engine_names(user_check), origin_of, findings)
 
-    def _run_user_shapes(
-        self, shapes: Shapes, graph: StoredGraph, results: ResultCollector
-    ) -> list[Finding]:
-        """Add the results of a user's shapes, and return the findings on the shapes themselves."""
-        engine = self._user_engine
-        triples = "".join(f"{quad.triple} .\n" for quad in graph.quads())
-        results.add(engine.validate(triples, shapes))
-        with_focus_nodes: set[str] = set()
-        if isinstance(engine, PyshaclEngine):
-            with_focus_nodes = engine.shapes_with_focus_nodes
-        idle = idle_shape_warnings(shapes, index_triples(graph), with_focus_nodes)
-        return [*idle, *skipped_import_notes(shapes)]
+    def _give_head_start(self, file: GraphFile) -> FastEngine | None:
+        """Return the engine if it has begun. XML and JSON are never handed to it unread."""
+        self.engine.start()
+        is_plain_text = file.graph.format in ("turtle", "trig", "nquads")
+        if isinstance(self.engine, FastEngine) and is_plain_text and parsing.is_large(file.graph):
+            self.engine.begin(file, load_bundled(), fast_engine.MOST_RESULTS)
+            return self.engine
+        return None
+
+    def _begin_user_check(self, stated: StatedGraph, file: GraphFile) -> UserCheck | None:
+        if not self.user_shapes:
+            return None
+        user_check = UserCheck(self.user_shapes, stated, file, self._user_engine)
+        user_check.begin()
+        return user_check
+
+    def _engine_names(self, user_check: UserCheck | None) -> str:
+        names = user_check.engine_names if user_check else []
+        others = [name for name in names if name != self.engine.name]
+        if not others or not self.user_shapes:
+            return self.engine.name
+        share = "some of " if len(names) > 1 else ""
+        return f"{self.engine.name}, and {others[0]} for {share}{self.user_shapes.shapes.label}"
 
     def close(self) -> None:
         """End the engines' processes. They start again if they are needed."""
         self.engine.close()
-        self._user_engine.close()
+        if self._user_engine:
+            self._user_engine.close()
 
 
-def _load_user_shapes(sources: list[GraphSource]) -> Shapes:
-    """Read some graphs as one set of shapes, and refuse those that cannot be run."""
-    quads: list[ox.Quad] = []
-    for i, source in enumerate(sources):
-        graph = open_graph(source)
-        index_triples(graph)  # This holds it to the limits.
-        quads += graph.quads(f"u{i}x")  # The prefix keeps their blank nodes apart.
-    shapes = Shapes(quads, ", ".join(map(graph_label, sources)))
-    require_runnable(shapes)
-    require_valid_shacl(shapes)
-    return shapes
+def _check_model(graph: LoadedGraph, results: ResultCollector) -> list[Finding]:
+    """Add what is found without shapes, and return the findings on the graph as a whole."""
+    results.add_rule_notes(graph.inference_notes)
+    if not why_not_srsm(graph):
+        results.add_rule_notes(graph.context.rule_notes)
+    results.add_rule_notes(network_violations(graph.description), graph.context.names.term)
+    return coverage_findings(graph)
+
+
+def _results_of_head_start(engine: FastEngine, graph: LoadedGraph) -> list[ValidationResult] | None:
+    """Return the results on the stated graph, or None unless the shards would give the same."""
+    has_own_classes = term("rdfs:subClassOf") in graph.vocabulary  # Shards leave those out.
+    with closing(engine), suppress(InputError):  # The engine may have been told the wrong format.
+        if not (graph.is_translated or graph.is_completed or has_own_classes):
+            results = engine.finish()
+            return results if len(results) < fast_engine.MOST_RESULTS else None
+    return None
 
 
 def _blank_node_origins(graph: TripleIndex) -> OriginLookup:

@@ -5,16 +5,19 @@ forked worker would hang in the next. It also gives its memory back, can be inte
 while we write. The script runs in isolated mode, so it must import nothing of railml2srsm.
 
 A request is a line of JSON on standard input, and its answer is a line of JSON on standard output.
-A row in an answer is one validation result. If the engine refuses, the answer is `{"error": ...}`.
+A row in an answer is one validation result. If the engine refuses, the answer is `{"error": ...}`,
+and if a file cannot be written, `{"os_error": ...}`.
 
 1. To check a text, `{"shapes": ..., "size": n}` is followed by n bytes of Turtle. The answer is
    `{"rows": ...}`.
-2. To check a file while it is written, as `streaming.py` explains, `{"growing_file": ..., ...}` is
+2. To check a whole file, the request is `{"shapes": ..., "file": ..., "most_results": ...}`. The
+   answer is the same, and then the process ends.
+3. To check a file while it is written, as `streaming.py` explains, `{"growing_file": ..., ...}` is
    followed by a line with the size of that file each time it has grown. An empty line says that it
    is complete, and a second one that the topology rules may run. The answer is
    `{"local_rows": ..., "topology_rows": ...}`, with null for a group that was not finished.
 
-The second kind relies on how our writer lays out Turtle. The prefixes come first, up to an empty
+The third kind relies on how our writer lays out Turtle. The prefixes come first, up to an empty
 line. Then come blocks, each about one subject.
 """
 
@@ -33,13 +36,11 @@ _ROW_KEYS = (
     "value",
     "path",
     "source_shape",
-    "root_shape",
-    "component",
     "component_iri",
     "severity_iri",
     "messages",
 )
-_MOST_RESULTS = 3000
+MOST_RESULTS = 3000
 """Results take much memory. With so many, a group is left to the caller to check in shards."""
 _THREADS = 2
 """How many chunks are checked at once. Reading waits for them, which bounds the memory."""
@@ -64,11 +65,23 @@ def main(site_folder: str) -> None:
         try:
             if "growing_file" in request:
                 answer = _check_growing_file(request, requests)
+            elif "file" in request:
+                answer = _check_file(request)
             else:
                 answer = _check_text(request, requests)
         except ValueError as error:
             answer = {"error": str(error)}
+        except OSError as error:
+            answer = {"os_error": [error.errno, error.strerror or str(error)]}
         print(json.dumps(answer), flush=True)
+        if "file" in request or "os_error" in answer:
+            return
+
+
+def _check_file(request: dict[str, Any]) -> dict[str, object]:
+    shapes = _compile_shapes(request["shapes"])
+    report = shapes.validate_file(request["file"], max_results=request["most_results"])
+    return {"rows": _rows_of(report)}
 
 
 def _check_text(request: dict[str, Any], payload: IO[bytes]) -> dict[str, object]:
@@ -82,8 +95,8 @@ def _check_growing_file(request: dict[str, Any], messages: IO[bytes]) -> dict[st
     local_rows = _read_growing_file(request, messages)
     messages.readline()  # Wait until the writer has freed its memory.
     shapes = _compile_shapes(request["topology_shapes"])
-    rows = _rows_of(shapes.validate_file(request["topology_file"], max_results=_MOST_RESULTS))
-    return {"local_rows": local_rows, "topology_rows": rows if len(rows) < _MOST_RESULTS else None}
+    rows = _rows_of(shapes.validate_file(request["topology_file"], max_results=MOST_RESULTS))
+    return {"local_rows": local_rows, "topology_rows": rows if len(rows) < MOST_RESULTS else None}
 
 
 def _read_growing_file(request: dict[str, Any], sizes: IO[bytes]) -> _ResultRows | None:
@@ -150,17 +163,17 @@ class _LocalCheck:
         for future in self._running:
             self._rows += _rows_of(future.result())
         self._pool.shutdown()
-        if self._has_owners_in_two_chunks or len(self._rows) >= _MOST_RESULTS:
+        if self._has_owners_in_two_chunks or len(self._rows) >= MOST_RESULTS:
             return None
         return self._rows
 
     def _start_check(self, chunk: bytes, elements: set[bytes]) -> None:
-        if len(self._rows) < _MOST_RESULTS:
+        if len(self._rows) < MOST_RESULTS:
             linear = elements & self.linear_elements
             classes = b"".join(name + b" a topo:LinearElement .\n" for name in linear)
             text = (self.prefixes + classes + chunk).decode()
             validate = self._shapes.validate_text
-            future = self._pool.submit(validate, text, "trig", max_results=_MOST_RESULTS)
+            future = self._pool.submit(validate, text, "trig", max_results=MOST_RESULTS)
             self._running.append(future)
         while len(self._running) > _THREADS:
             self._rows += _rows_of(self._running.popleft().result())

@@ -6,6 +6,7 @@ pySHACL and rdflib are imported where they are used, so that a run without them 
 from __future__ import annotations
 
 import logging
+import re
 import threading
 import warnings
 from collections.abc import Iterator
@@ -14,13 +15,18 @@ from typing import TYPE_CHECKING, Any
 
 from railml2srsm.srsm.formats import to_rdflib
 from railml2srsm.srsm.oxigraph import ox
+from railml2srsm.srsm.read.stored_graph import StoredGraph
+from railml2srsm.srsm.read.triples import is_iri
 from railml2srsm.validation.results import ValidationResult
-from railml2srsm.validation.shapes import SH, Shapes, broken_shapes_error
+from railml2srsm.validation.shapes import SH, Shapes, sh
 
 if TYPE_CHECKING:
     from rdflib import Graph
     from rdflib.term import Node
 
+_SHAPES_GRAPH = re.compile(r"[?$]shapesGraph\b")
+_SHAPES_GRAPH_STAND_IN = "graphOfTheShapes"
+"""pySHACL refuses a query with `$shapesGraph`, so that variable gets this name."""
 _PYSHACL_LOCK = threading.Lock()
 """Running pySHACL changes settings of the whole process, so only one thread may do it at a time."""
 _PYSHACL_OPTIONS: dict[str, Any] = {
@@ -35,8 +41,6 @@ class PyshaclEngine:
 
     def __init__(self, *, advanced: bool = False) -> None:
         self._advanced = advanced
-        self.shapes_with_focus_nodes: set[str] = set()
-        """Those of the last run. It is filled only with `advanced`."""
 
     @property
     def name(self) -> str:
@@ -51,13 +55,20 @@ class PyshaclEngine:
         pass
 
     def validate(self, turtle: str, shapes: Shapes) -> list[ValidationResult]:
+        return self.validate_graph(StoredGraph("", turtle.encode(), "turtle"), shapes)
+
+    def validate_graph(self, stored: StoredGraph, shapes: Shapes) -> list[ValidationResult]:
+        """Check a graph in any format."""
         import pyshacl
         import rdflib
 
-        with _quiet_and_offline():
-            graph = to_rdflib(ox.parse(turtle, ox.RdfFormat.TURTLE), normalize=False)
-            with _blame_errors_on(shapes):
-                shapes_graph = to_rdflib(shapes.quads, normalize=False)
+        with quiet_and_offline():
+            graph = to_rdflib(stored.quads(), normalize=False)
+            text, replacements = _SHAPES_GRAPH.subn("$" + _SHAPES_GRAPH_STAND_IN, shapes.text)
+            shapes_graph = to_rdflib(ox.parse(text, ox.RdfFormat.N_TRIPLES), normalize=False)
+            if replacements:
+                graph = _with_view_of_shapes(graph, shapes_graph)
+            with _blame_errors_on(shapes), _validators_run_without_values():
                 _, report, _ = pyshacl.validate(
                     graph,
                     shacl_graph=shapes_graph,
@@ -67,42 +78,62 @@ class PyshaclEngine:
                 )
                 if isinstance(report, Exception):  # pySHACL returns some failures in its place.
                     raise report
-                if self._advanced:
-                    self.shapes_with_focus_nodes = _shapes_with_focus_nodes(shapes_graph, graph)
         result_nodes = report.objects(None, rdflib.SH.result)
         return [_result_from_report(report, node, shapes) for node in result_nodes]
+
+
+def _with_view_of_shapes(graph: Graph, shapes_graph: Graph) -> Graph:
+    """Return a graph whose queries can look into the shapes, which pySHACL does not offer.
+
+    Each query is run on a dataset of both graphs, with the variable that stands in for
+    `$shapesGraph` bound.
+    """
+    import rdflib
+
+    name = rdflib.URIRef("urn:railml2srsm:shapes")
+    dataset = rdflib.Dataset(store=graph.store)
+    dataset.default_graph = graph
+    dataset.addN((*triple, dataset.graph(name)) for triple in shapes_graph)
+
+    class GraphWithViewOfShapes(rdflib.Graph):
+        def query(  # type: ignore[override]
+            self, text: Any, processor: Any, result: Any, prefixes: Any, bindings: Any, *_: Any
+        ) -> Any:
+            bindings = {**(bindings or {}), _SHAPES_GRAPH_STAND_IN: name}
+            return dataset.query(text, processor, result, prefixes, bindings)
+
+    return GraphWithViewOfShapes(graph.store, graph.identifier, bind_namespaces="none")
 
 
 def _result_from_report(report: Graph, node: Node, shapes: Shapes) -> ValidationResult:
     """Return the result that a node of pySHACL's report stands for."""
     import rdflib
 
-    sh = rdflib.Namespace(SH)
-    shape = _as_term(report.value(node, sh.sourceShape))
-    component = _as_term(report.value(node, sh.sourceConstraintComponent))
+    def value_of(name: str) -> str:
+        return _as_term(report.value(node, rdflib.URIRef(SH + name)))
+
+    shape, component = value_of("sourceShape"), value_of("sourceConstraintComponent")
+    path = value_of("resultPath")
+    # A SPARQL constraint may have a severity of its own, as in SHACL 1.2. pySHACL passes it over.
+    severities = shapes.objects(value_of("sourceConstraint"), sh("severity"))
+    messages = map(str, report.objects(node, rdflib.SH.resultMessage))
     return ValidationResult(
         code=shapes.code_of(shape),
-        focus=_as_term(report.value(node, sh.focusNode)),
-        value=_as_term(report.value(node, sh.value)) or None,
-        path=shapes.path_of(shape),
+        focus=value_of("focusNode"),
+        value=value_of("value") or None,
+        path=path if is_iri(path) else shapes.path_of(shape),
         shape=shape,
         component=component,
-        severity=_as_term(report.value(node, sh.resultSeverity)),
-        message=min(map(str, report.objects(node, sh.resultMessage)), default=component),
+        severity=severities[0] if severities else value_of("resultSeverity"),
+        message=min(messages, default="") or shapes.default_message(shape, component),
     )
 
 
-def _shapes_with_focus_nodes(shapes_graph: Any, graph: Any) -> set[str]:
-    """Ask pySHACL which shapes have a focus node in a graph. Its report does not tell."""
-    from pyshacl.shapes_graph import ShapesGraph
-    from pyshacl.target import apply_target_types, gather_target_types
+def rdflib_functions() -> set[str]:
+    """Return the IRIs of the SPARQL functions that rdflib has, or that the program has added."""
+    from rdflib.plugins.sparql import operators
 
-    parsed = ShapesGraph(shapes_graph)
-    shapes = list(parsed.shapes)
-    apply_target_types(gather_target_types(parsed))
-    for shape in shapes:
-        shape.set_advanced(True)
-    return {_as_term(shape.node) for shape in shapes if shape.focus_nodes(graph)}
+    return set(map(str, getattr(operators, "_CUSTOM_FUNCTIONS", ())))
 
 
 def _as_term(node: Any) -> str:
@@ -117,16 +148,27 @@ def _as_term(node: Any) -> str:
     return str(node.n3())
 
 
-def require_valid_shacl(shapes: Shapes) -> None:
-    """Refuse shapes that do not conform to SHACL's own shapes."""
-    from pyshacl.entrypoints import meta_validate
+@contextmanager
+def _validators_run_without_values() -> Iterator[None]:
+    """Have a SELECT validator run on a focus node that has no values, as SHACL demands.
 
-    with _quiet_and_offline(), _blame_errors_on(shapes):
-        conforms, _, report_text = meta_validate(
-            to_rdflib(shapes.quads), "none", **_PYSHACL_OPTIONS
-        )
-        if not conforms:
-            raise ValueError(report_text)
+    pySHACL runs it once for each value, so one that looks for a missing value would never fail.
+    """
+    from pyshacl.constraints.sparql import sparql_based_constraint_components as components
+
+    validator: Any = components.SelectConstraintValidator
+    validate = validator.validate
+
+    def validate_at_least_once(
+        self: Any, executor: Any, focus: Any, values: Any, *rest: Any
+    ) -> Any:
+        return validate(self, executor, focus, values or [None], *rest)
+
+    validator.validate = validate_at_least_once
+    try:
+        yield
+    finally:
+        validator.validate = validate
 
 
 @contextmanager
@@ -137,11 +179,11 @@ def _blame_errors_on(shapes: Shapes) -> Iterator[None]:
     except MemoryError:
         raise
     except Exception as error:  # Broken shapes raise anything from pyparsing's errors to re's.
-        raise broken_shapes_error(shapes, error) from error
+        raise shapes.error(str(error) or type(error).__name__) from error
 
 
 @contextmanager
-def _quiet_and_offline() -> Iterator[None]:
+def quiet_and_offline() -> Iterator[None]:
     """Keep pySHACL and rdflib from printing, and from loading what a SPARQL rule names."""
     from rdflib.plugins import sparql
 

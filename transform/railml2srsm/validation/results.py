@@ -119,4 +119,4 @@ def _result_as_finding(result: ValidationResult, origin_of: OriginLookup) -> Fin
 
 def _without_brackets(term: str | None) -> str | None:
     """Return an IRI without its angle brackets, and any other term as it is."""
-    return term[1:-1] if term and term[0] == "<" else term
+    return term[1:-1] if term and term[0] == "<" and not term.startswith("<<") else term

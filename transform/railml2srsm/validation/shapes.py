@@ -7,89 +7,172 @@ from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 
 from railml2srsm.errors import InputError, unreadable
-from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.oxigraph import ox
+from railml2srsm.srsm.namespaces import shorten
+from railml2srsm.srsm.read.datasets import Triple
+from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.stored_graph import StoredGraph
+from railml2srsm.srsm.read.triples import is_blank, is_iri, parse_literal, term, text_of
 from railml2srsm.validation.bundle import bundled_shapes_text
 
 SH = "http://www.w3.org/ns/shacl#"
-_RDF = PREFIXES["rdf"]
+FIRST, REST = term("rdf:first"), term("rdf:rest")
+_BARE_DATATYPES = ("#integer", "#decimal", "#double", "#boolean")
+"""Turtle writes these without quotes."""
+_MOST_CAUSE_CHARACTERS = 300
+_MOST_VALUE_CHARACTERS = 100
+_MOST_LEVELS = 20
+"""How deeply blank nodes are written out. This also ends a cycle."""
+
+
+def sh(name: str) -> str:
+    """Return the term for a local name of SHACL."""
+    return f"<{SH}{name}>"
 
 
 class Shapes:
-    """A shapes graph. Subjects and objects are terms, and predicates are IRIs without brackets."""
+    """A shapes graph. Its triples are terms, and it is never changed."""
 
-    def __init__(self, quads: Iterable[ox.Quad], label: str) -> None:
-        self.quads = list(quads)
+    def __init__(self, triples: Iterable[Triple], label: str) -> None:
+        self.triples = list(dict.fromkeys(triples))
         self.label = label
         """What messages call these shapes."""
-        self._statements: dict[str, list[tuple[str, str]]] = {}
-        """The predicates and objects of each subject."""
-        self._parents: dict[str, str] = {}
-        """For each property shape: the shape that it is a `sh:property` of."""
-        for quad in self.quads:
-            subject, value = str(quad.subject), str(quad.object)
-            self._statements.setdefault(subject, []).append((quad.predicate.value, value))
-            if quad.predicate.value == SH + "property":
-                self._parents[value] = subject
+        self._objects: dict[str, dict[str, list[str]]] = {}
+        self._subjects: dict[tuple[str, str], list[str]] = {}
+        for subject, predicate, value in self.triples:
+            self._objects.setdefault(subject, {}).setdefault(predicate, []).append(value)
+            self._subjects.setdefault((predicate, value), []).append(subject)
 
     @cached_property
     def text(self) -> str:
         """The shapes as N-Triples."""
-        return "".join(f"{quad.triple} .\n" for quad in self.quads)
+        return "".join(f"{' '.join(triple)} .\n" for triple in self.triples)
 
-    def triples(self) -> Iterator[tuple[str, str, str]]:
-        """Yield the subject, predicate and object of each triple."""
-        for subject, statements in self._statements.items():
-            for predicate, value in statements:
-                yield subject, predicate, value
+    @cached_property
+    def blank_nodes(self) -> list[str]:
+        """Its blank nodes, in the order of their first use in `text`."""
+        nodes = (node for triple in self.triples for node in triple if is_blank(node))
+        return list(dict.fromkeys(nodes))
+
+    def objects(self, subject: str, *predicates: str) -> list[str]:
+        """Return the objects that a subject has for any of some predicates."""
+        by_predicate = self._objects.get(subject, {})
+        return [value for predicate in predicates for value in by_predicate.get(predicate, ())]
+
+    def subjects(self, predicate: str, value: str) -> list[str]:
+        """Return the subjects that have an object for a predicate."""
+        return self._subjects.get((predicate, value), [])
+
+    def with_predicate(self, *predicates: str) -> list[Triple]:
+        """Return the triples that have any of some predicates."""
+        return [triple for triple in self.triples if triple[1] in predicates]
+
+    def is_set(self, subject: str, name: str) -> bool:
+        """Return whether a flag of SHACL, such as `deactivated`, is true for a subject."""
+        return any(value.startswith('"true"') for value in self.objects(subject, sh(name)))
+
+    def changed(self, removed: Iterable[Triple], added: Iterable[Triple] = ()) -> Shapes:
+        """Return a copy without some triples, and with others."""
+        removed = set(removed)
+        kept = [triple for triple in self.triples if triple not in removed]
+        return Shapes([*kept, *added], self.label)
 
     def targets(self) -> set[str]:
         """Return the IRIs, without brackets, of the classes and properties that are targeted."""
         return {
             value.strip("<>")
-            for _, predicate, value in self.triples()
-            if predicate.startswith(SH + "target")
+            for _, predicate, value in self.triples
+            if predicate.startswith(f"<{SH}target")
         }
 
     def mentioned_iris(self) -> set[str]:
         """Return every IRI that is the object of a triple, as a term."""
-        return {value for _, _, value in self.triples() if value[0] == "<"}
+        return {value for _, _, value in self.triples if is_iri(value)}
 
     def code_of(self, shape: str) -> str:
         """Return the local name of a shape, or of the named shape that it is a property of."""
-        for _ in range(len(self._parents)):  # The bound ends the climb if shapes form a cycle.
-            if not shape.startswith("_:") or shape not in self._parents:
-                break
-            shape = self._parents[shape]
-        if shape.startswith("_:"):
-            return "unnamed-shape"
-        return re.split("[#/:]", shape[1:-1])[-1]
+        for _ in range(_MOST_LEVELS):
+            if not is_blank(shape):
+                return re.split("[#/:]", shape[1:-1])[-1]
+            shape = next(iter(self.subjects(sh("property"), shape)), shape)
+        return "unnamed-shape"
 
     def path_of(self, shape: str) -> str | None:
         """Return the `sh:path` of a property shape as Turtle."""
-        path = self._values_of(shape).get(SH + "path")
-        return None if path is None else self._as_turtle(path)
+        paths = self.objects(shape, sh("path"))
+        return " ".join(self._words_of(paths[0])) if paths else None
 
-    def _values_of(self, subject: str) -> dict[str, str]:
-        """Return one object for each predicate of a subject."""
-        return dict(self._statements.get(subject, ()))
+    def default_message(self, shape: str, component: str) -> str:
+        """Return the message for a result whose shape has none."""
+        return f"The shape demands {self.demand_of(shape, component)}."
 
-    def _as_turtle(self, term: str) -> str:
-        """Return a term as Turtle, with a blank node written out as `[ ... ]` or as a list."""
-        if not term.startswith("_:"):
-            return term
-        values = self._values_of(term)
-        if _RDF + "first" not in values:
-            statements = [
-                f"<{predicate}> {self._as_turtle(value)}" for predicate, value in values.items()
-            ]
-            return f"[ {' ; '.join(statements)} ]"
-        members = []
-        while _RDF + "first" in values:
-            members.append(self._as_turtle(values[_RDF + "first"]))
-            values = self._values_of(values.get(_RDF + "rest", ""))
-        return f"( {' '.join(members)} )"
+    def demand_of(self, shape: str, component: str) -> str:
+        """Return a constraint in a few words, as in `sh:minCount 1 of railml:code`."""
+        name = re.split("[#/:]", component[1:-1])[-1].removesuffix("ConstraintComponent")
+        parameter = sh(name[:1].lower() + name[1:])
+        values = self.objects(shape, parameter)
+        if len(values) == 1:
+            words = f"{short_term(parameter)} {self._in_short(values[0])}"
+        else:
+            words = short_term(component)
+        paths = self.objects(shape, sh("path"))
+        return f"{words} of {self._in_short(paths[0])}" if paths else words
+
+    def _in_short(self, node: str) -> str:
+        text = ""
+        for word in self._words_of(node):
+            text += " " + short_term(word)
+            if len(text) > _MOST_VALUE_CHARACTERS:
+                return text[1:_MOST_VALUE_CHARACTERS] + "..."
+        return text[1:]
+
+    def _words_of(self, node: str, level: int = 0) -> Iterator[str]:
+        """Yield a term as Turtle, with a blank node written out as `[ ... ]` or as a list."""
+        if not is_blank(node) or level == _MOST_LEVELS:
+            yield node
+        elif self.objects(node, FIRST):
+            yield "("
+            for member in self._members(node):
+                yield from self._words_of(member, level + 1)
+            yield ")"
+        else:
+            yield "["
+            for i, (predicate, values) in enumerate(self._objects.get(node, {}).items()):
+                yield from (";", predicate) if i > 0 else (predicate,)
+                yield from self._words_of(values[0], level + 1)
+            yield "]"
+
+    def _members(self, item: str) -> Iterator[str]:
+        seen = set()
+        while item not in seen and self.objects(item, FIRST):
+            seen.add(item)
+            yield self.objects(item, FIRST)[0]
+            item = next(iter(self.objects(item, REST)), "")
+
+    def error(self, cause: str) -> InputError:
+        """Return the error that these shapes are broken, with the first line of the cause."""
+        first_line = cause.strip().partition("\n")[0]
+        short_cause = first_line[:_MOST_CAUSE_CHARACTERS]
+        return unreadable(self.label, f"the shapes are broken: {short_cause}")
+
+
+def short_term(node: str) -> str:
+    """Return a term as a person would write it in Turtle."""
+    if is_iri(node):
+        iri = node[1:-1]
+        name = "sh:" + iri.removeprefix(SH) if iri.startswith(SH) else shorten(iri)
+        return node if name == iri else name
+    is_bare = node.startswith('"') and parse_literal(node)[2].endswith(_BARE_DATATYPES)
+    return text_of(node) if is_bare else node
+
+
+def triples_of(graph: StoredGraph, blank_prefix: str) -> Iterator[Triple]:
+    """Yield the triples of a graph. The prefix keeps its blank nodes apart from those of others."""
+
+    def renamed(node: str) -> str:
+        return f"_:{blank_prefix}{node[2:]}" if is_blank(node) else node
+
+    for subject, predicate, value in index_triples(graph):
+        yield renamed(subject), predicate, renamed(value)
 
 
 @cache
@@ -97,22 +180,4 @@ def load_bundled(*file_stems: str) -> Shapes:
     """Return the shapes that come with the package: those of some files, or all."""
     label = "the bundled shapes"
     graph = StoredGraph(label, bundled_shapes_text(file_stems).encode(), "turtle")
-    return Shapes(graph.quads("s"), label)  # The names of their blank nodes begin with `s`.
-
-
-# pySHACL describes broken shapes in a long report, of which a message quotes the first fault.
-_DETAIL_HEADINGS = ("Result Path:", "Value Node:", "Message:")
-_MOST_CAUSE_CHARACTERS = 300
-
-
-def broken_shapes_error(shapes: Shapes, error: Exception) -> InputError:
-    """Return the error for the user, with an engine's complaint cut down to one line."""
-    lines = [line.strip() for line in str(error).splitlines()]
-    details = [line for line in lines if line.startswith(_DETAIL_HEADINGS)]
-    if details:
-        cause = "; ".join(details[: len(_DETAIL_HEADINGS)])
-    elif lines:
-        cause = lines[0]
-    else:
-        cause = type(error).__name__
-    return unreadable(shapes.label, f"the shapes are broken: {cause[:_MOST_CAUSE_CHARACTERS]}")
+    return Shapes(triples_of(graph, "s"), label)

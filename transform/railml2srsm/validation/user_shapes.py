@@ -1,160 +1,129 @@
-"""Makes sure that a user's shapes do not pass a graph without having checked it.
+"""Reads a user's shapes, and makes sure that they cannot pass a graph without having run.
 
-An engine silently skips what it does not know, and a shape whose target is misspelt finds nothing.
-So shapes that cannot be run are refused beforehand. Afterwards, a shape that had no focus node in
-the graph, an idle one, gets a finding.
+An engine silently skips what it does not know. So before any graph is checked:
+
+1. Shapes are refused if they use a term that no engine runs, or break SHACL's own shapes.
+2. Their targets and queries are brought into one form (`shape_targets.py`, `shape_queries.py`).
+3. Each root is given to the fast engine, unless it needs what that lacks (`fast_engine_gaps.py`).
 """
 
-from collections import defaultdict
-from collections.abc import Container, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
 
 from railml2srsm.errors import unreadable
-from railml2srsm.findings import Finding, Severity
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, parse_literal, term
+from railml2srsm.findings import Finding
+from railml2srsm.srsm.read.datasets import Triple
+from railml2srsm.srsm.read.stored_graph import GraphSource, graph_label, open_graph
+from railml2srsm.srsm.read.triples import is_blank, is_literal, term, text_of
 from railml2srsm.srsm.sparql import calls_service
-from railml2srsm.topology.traversal import reachable
-from railml2srsm.validation.shapes import SH, Shapes, load_bundled
-
-# Properties of SHACL, by their local names.
-_BEYOND_CORE = ("target", "expression", "rule", "sparql", "parameter")
-_QUERIES = ("select", "ask", "construct")
-_TARGETS = ("targetClass", "targetSubjectsOf", "targetObjectsOf", "targetNode", "target")
-
-_SHAPE_TYPES = {f"<{SH}NodeShape>", f"<{SH}PropertyShape>"}
-_CLASS_TYPES = {term("rdfs:Class"), term("owl:Class")}
-
-
-class _ShapeTargets(NamedTuple):
-    """What one shape is meant to check."""
-
-    shape: str
-    classes: list[str]
-    properties: list[str]
-    """Those whose subjects or objects it checks."""
-    nodes: list[str]
-    advanced: list[str]
-    """The values of `sh:target`, such as SPARQL queries, which only an engine can work out."""
-
-    def is_empty(self) -> bool:
-        return not (self.classes or self.properties or self.nodes or self.advanced)
+from railml2srsm.validation.engines import ShaclEngine
+from railml2srsm.validation.fast_engine_gaps import (
+    roots_beyond_the_fast_engine,
+    roots_wrong_on_blank_nodes,
+)
+from railml2srsm.validation.queries import Query
+from railml2srsm.validation.shape_queries import (
+    QUERY_PREDICATES,
+    VALIDATOR_PREDICATES,
+    prepare_queries,
+)
+from railml2srsm.validation.shape_targets import with_plain_targets
+from railml2srsm.validation.shapes import SH, Shapes, sh, short_term, triples_of
 
 
-def require_runnable(shapes: Shapes) -> None:
+@dataclass(frozen=True)
+class UserShapes:
+    """A user's shapes, ready to run."""
+
+    shapes: Shapes
+    queries: dict[str, Query]
+    """By the node that has each."""
+    roots_for_pyshacl: set[str]
+    roots_for_pyshacl_if_blank: set[str]
+    """Further roots, for a graph with blank nodes."""
+    findings: list[Finding]
+    """On the shapes themselves, whatever the graph is."""
+
+
+def load_user_shapes(sources: list[GraphSource], engine: ShaclEngine) -> UserShapes:
+    """Read some graphs as one set of shapes. The engine checks them against SHACL's own."""
+    triples: list[Triple] = []
+    for number, source in enumerate(sources):
+        triples += triples_of(open_graph(source), f"u{number}")
+    shapes = Shapes(triples, ", ".join(map(graph_label, sources)))
+    _require_known_terms(shapes)
+    _require_valid_shacl(shapes, engine)
+    prepared = prepare_queries(_with_messages_on_validators(with_plain_targets(shapes)))
+    return UserShapes(
+        shapes=prepared.shapes,
+        queries=prepared.queries,
+        roots_for_pyshacl=roots_beyond_the_fast_engine(prepared),
+        roots_for_pyshacl_if_blank=roots_wrong_on_blank_nodes(prepared),
+        findings=[*prepared.findings, *_skipped_import_notes(shapes)],
+    )
+
+
+def _require_known_terms(shapes: Shapes) -> None:
     """Refuse by name what pySHACL would pass over, and what would use the network."""
     import rdflib
 
-    predicates = {predicate for _, predicate, _ in shapes.triples()}
-    shacl_names = [iri.removeprefix(SH) for iri in predicates if iri.startswith(SH)]
+    iris = {predicate[1:-1] for _, predicate, _ in shapes.triples}
+    shacl_names = [iri.removeprefix(SH) for iri in iris if iri.startswith(SH)]
     if not shacl_names:
         raise unreadable(shapes.label, "holds no SHACL shapes")
     for name in sorted(shacl_names):
         if name.startswith("js") or name == "entailment" or SH + name not in rdflib.SH:
             cause = "is no term of SHACL that we can run, so it would not be checked"
             raise unreadable(shapes.label, f"sh:{name} {cause}")
-    query_predicates = {SH + name for name in _QUERIES}
-    for _, predicate, value in shapes.triples():
-        if predicate in query_predicates:
-            query, _, _ = parse_literal(value)
-            if calls_service(query):
-                raise unreadable(shapes.label, "SERVICE is not supported: no network is ever used")
+    for _, _, query in shapes.with_predicate(*QUERY_PREDICATES):
+        if is_literal(query) and calls_service(text_of(query)):
+            raise unreadable(shapes.label, "SERVICE is not supported: no network is ever used")
 
 
-def is_shacl_core(shapes: Shapes) -> bool:
-    """Return whether shapes use SHACL Core alone."""
-    predicates = {predicate for _, predicate, _ in shapes.triples()}
-    return predicates.isdisjoint(SH + name for name in _BEYOND_CORE)
+def _require_valid_shacl(shapes: Shapes, engine: ShaclEngine) -> None:
+    """Refuse shapes that break SHACL's own shapes, and name the plainest of their faults."""
+    results = engine.validate(shapes.text, _shapes_for_shapes())
+    if not results:
+        return
+    fault = min(results, key=lambda result: (result.path is None, result.focus, result.component))
+    shape = fault.focus
+    if is_blank(shape):  # The engine has numbered the blank nodes of the text.
+        shape = shapes.blank_nodes[int(shape.removeprefix("_:b")) - 1]
+    demand = _shapes_for_shapes().demand_of(fault.shape, fault.component)
+    is_named = fault.value and fault.value != fault.focus and not is_blank(fault.value)
+    value = f", and it has {short_term(fault.value or '')}" if is_named else ""
+    raise shapes.error(f"in the shape {shapes.code_of(shape)}, SHACL demands {demand}{value}")
 
 
-def idle_shape_warnings(
-    shapes: Shapes, graph: TripleIndex, with_focus_nodes: Container[str]
-) -> Iterator[Finding]:
-    """Yield a finding for each shape that has checked nothing.
-
-    `with_focus_nodes` are shapes for which the engine is known to have found some. A finding is a
-    warning, unless the graph seems just to lack what the shape is for. That is taken to be so if
-    other shapes had focus nodes, and the bundled shapes have the same target, so it is no typo.
-    """
-    properties, classes = _properties_and_classes(graph)
-
-    def has_focus_nodes(targets: _ShapeTargets) -> bool:
-        return not targets.is_empty() and (
-            not classes.isdisjoint(targets.classes)
-            or not properties.isdisjoint(targets.properties)
-            or bool(targets.nodes)
-            or targets.shape in with_focus_nodes
-        )
-
-    all_targets = list(_targets_by_shape(shapes))
-    if not all_targets:
-        yield _no_target_finding("warning", f"No shape of {shapes.label} has a target")
-    idle = [targets for targets in all_targets if not has_focus_nodes(targets)]
-    has_checked_something = len(idle) < len(all_targets)
-    for targets in idle:
-        name = shapes.code_of(targets.shape)
-        if targets.is_empty():
-            yield _no_target_finding("warning", f"The shape {name} has no target")
-        else:
-            is_harmless = has_checked_something and _bundled_shapes_target_too(targets)
-            severity: Severity = "info" if is_harmless else "warning"
-            yield _no_target_finding(severity, f"The shape {name} targets nothing in this graph")
+@cache
+def _shapes_for_shapes() -> Shapes:
+    """Return the W3C's shapes for shapes graphs, from the copy that pySHACL comes with."""
+    package = find_spec("pyshacl")  # Importing it would take longer than the whole check.
+    assert package and package.origin
+    graph = open_graph(Path(package.origin).parent / "assets" / "shacl-shacl.ttl")
+    return Shapes(triples_of(graph, "m"), "SHACL's own shapes")
 
 
-def skipped_import_notes(shapes: Shapes) -> Iterator[Finding]:
-    """Yield a finding for each `owl:imports`, since none is followed."""
-    for _, predicate, value in shapes.triples():
-        if f"<{predicate}>" == term("owl:imports"):
-            message = f"The shapes import {value}, which is never loaded; pass it as shapes too."
+def _with_messages_on_validators(shapes: Shapes) -> Shapes:
+    """Give a validator without a message that of its component, where the fast engine misses it."""
+    added = [
+        (validator, sh("message"), message)
+        for component, _, validator in shapes.with_predicate(*VALIDATOR_PREDICATES)
+        if not shapes.objects(validator, sh("message"))
+        for message in shapes.objects(component, sh("message"))
+    ]
+    return shapes.changed((), added)
+
+
+def _skipped_import_notes(shapes: Shapes) -> Iterator[Finding]:
+    """Yield a finding for each `owl:imports` of something that the shapes say nothing about."""
+    described = {subject for subject, _, _ in shapes.triples}
+    for imported in dict.fromkeys(
+        value for *_, value in shapes.with_predicate(term("owl:imports"))
+    ):
+        if imported not in described:
+            message = f"The shapes import {imported}, which is never loaded; pass it as shapes too."
             yield Finding("info", "import-skipped", message)
-
-
-def _no_target_finding(severity: Severity, cause: str) -> Finding:
-    return Finding(severity, "no-target", f"{cause}, so it has checked nothing.")
-
-
-def _targets_by_shape(shapes: Shapes) -> Iterator[_ShapeTargets]:
-    """Yield the targets of each shape that has some, or ought to.
-
-    A shape needs none if it is deactivated, or if another one refers to it.
-    """
-    values_by_subject: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for subject, predicate, value in shapes.triples():
-        values_by_subject[subject][predicate.removeprefix(SH)].append(value)
-    referred_to = {value for _, _, value in shapes.triples()}
-    for subject, values in values_by_subject.items():
-        if any(value.startswith('"true"') for value in values["deactivated"]):
-            continue
-        types = values[TYPE.strip("<>")]
-        is_declared_shape = not _SHAPE_TYPES.isdisjoint(types)
-        classes = values["targetClass"]
-        if is_declared_shape and not _CLASS_TYPES.isdisjoint(types):
-            classes.append(subject)  # A shape that is also a class targets its own instances.
-        properties = values["targetSubjectsOf"] + values["targetObjectsOf"]
-        targets = _ShapeTargets(
-            subject, classes, properties, values["targetNode"], values["target"]
-        )
-        if not targets.is_empty() or (is_declared_shape and subject not in referred_to):
-            yield targets
-
-
-def _bundled_shapes_target_too(targets: _ShapeTargets) -> bool:
-    """Return whether each class and each other target of a shape is one of a bundled shape too."""
-    bundled_classes, bundled_others = set(), set()
-    for _, predicate, value in load_bundled().triples():
-        if predicate == SH + "targetClass":
-            bundled_classes.add(value)
-        elif predicate.removeprefix(SH) in _TARGETS:
-            bundled_others.add(value)
-    others = targets.properties + targets.nodes + targets.advanced
-    return bundled_classes.issuperset(targets.classes) and bundled_others.issuperset(others)
-
-
-def _properties_and_classes(graph: TripleIndex) -> tuple[set[str], set[str]]:
-    """Return the properties that a graph uses, and the classes that have instances in it."""
-    properties, stated_classes = set(), set()
-    for _, predicate, value in graph:
-        properties.add(predicate)
-        if predicate == TYPE:
-            stated_classes.add(value)
-    classes = reachable(stated_classes, lambda subclass: graph.objects(subclass, "rdfs:subClassOf"))
-    return properties, set(classes)

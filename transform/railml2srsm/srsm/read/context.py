@@ -18,7 +18,7 @@ class ReadContext:
         self.graph = graph
         self.findings = findings
         self.rule_notes: list[RuleNote] = []
-        """The faults that `check` must report, since no SHACL shape can find them."""
+        """The faults again, in the form that `check` reports."""
         self.instances = _instances_by_class(graph)
         """The subjects of each class, by the term of the class."""
         documents = self.of_type("netw:TopologyGraph")
@@ -32,10 +32,12 @@ class ReadContext:
         return list(dict.fromkeys(subjects))
 
     def report_fault(self, subject: str, message: str, rule: str | None = None) -> None:
-        """Add a finding on what is wrong with a resource. With a `rule`, `check` reports it too."""
+        """Add a finding on what is wrong with a resource.
+
+        `check` reports it too: as a breach of `rule`, or else by the code of the finding.
+        """
         self.findings.add("graph-fault", message, self.names[subject])
-        if rule:
-            self.rule_notes.append(RuleNote(rule, subject, message))
+        self.rule_notes.append(RuleNote(rule or "graph-fault", subject, message))
 
 
 def _instances_by_class(graph: TripleIndex) -> dict[str, list[str]]:

@@ -1,0 +1,116 @@
+"""Tells what each of a user's shapes is aimed at, and which other shapes it needs.
+
+A *root* is a shape with a target. An engine begins at the roots, and runs any other shape only
+where one of them refers to it. So a part of the shapes is run by taking the targets off the others.
+"""
+
+from collections.abc import Container, Iterable
+from typing import NamedTuple
+
+from railml2srsm.srsm.read.datasets import Triple
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, term
+from railml2srsm.topology.traversal import reachable
+from railml2srsm.validation.shapes import FIRST, REST, SH, Shapes, sh
+
+TARGET_PREDICATES = tuple(
+    map(sh, ("targetClass", "targetSubjectsOf", "targetObjectsOf", "targetNode", "target"))
+)
+_SHAPE_LINKS = (
+    *map(sh, ("property", "node", "not", "and", "or", "xone", "qualifiedValueShape")),
+    *map(sh, ("rule", "condition", "expression", "filterShape", "nodes", "union", "intersection")),
+    FIRST,
+    REST,
+)
+"""The predicates that lead from a shape, directly or not, to the shapes that it needs."""
+_SUBCLASS_OF = term("rdfs:subClassOf")
+
+
+class Targets(NamedTuple):
+    """What one root is meant to check."""
+
+    classes: list[str]
+    subjects_of: list[str]
+    objects_of: list[str]
+    nodes: list[str]
+    computed: list[str]
+    """The values of `sh:target`, such as SPARQL queries, which only an engine can work out."""
+
+
+def targets_of(shapes: Shapes, root: str) -> Targets:
+    """Return the targets of a shape."""
+    return Targets(*(shapes.objects(root, predicate) for predicate in TARGET_PREDICATES))
+
+
+def roots_of(shapes: Shapes) -> list[str]:
+    """Return the shapes that have a target and are not deactivated."""
+    targeted = dict.fromkeys(subject for subject, _, _ in shapes.with_predicate(*TARGET_PREDICATES))
+    return [shape for shape in targeted if not shapes.is_set(shape, "deactivated")]
+
+
+def shapes_needed_by(shapes: Shapes, roots: Iterable[str]) -> set[str]:
+    """Return some roots, and all that they refer to and that is not deactivated."""
+
+    def referred_to(shape: str) -> list[str]:
+        linked = shapes.objects(shape, *_SHAPE_LINKS)
+        return [other for other in linked if not shapes.is_set(other, "deactivated")]
+
+    return set(reachable(roots, referred_to))
+
+
+def with_plain_targets(shapes: Shapes) -> Shapes:
+    """Return the shapes with all targets stated in the way that every engine finds.
+
+    A shape that is also a class targets its own instances, so it gets that as `sh:targetClass`
+    and ceases to be a class. A root with a `sh:target` is declared a shape.
+    """
+    class_types = reachable(
+        [term("rdfs:Class"), term("owl:Class")], lambda kind: shapes.subjects(_SUBCLASS_OF, kind)
+    )
+    all_shapes = {
+        subject
+        for subject, predicate, value in shapes.triples
+        if predicate.startswith(f"<{SH}") or value in (sh("NodeShape"), sh("PropertyShape"))
+    }
+    as_classes = [
+        (shape, TYPE, kind)
+        for kind in class_types
+        for shape in shapes.subjects(TYPE, kind)
+        if shape in all_shapes and not shapes.objects(shape, sh("parameter"))
+    ]
+    added = [(shape, sh("targetClass"), shape) for shape, _, _ in as_classes]
+    for root, _, _ in shapes.with_predicate(sh("target")):
+        kind = "PropertyShape" if shapes.objects(root, sh("path")) else "NodeShape"
+        added.append((root, TYPE, sh(kind)))
+    return shapes.changed(as_classes, added)
+
+
+def triples_of_other_shapes(
+    shapes: Shapes, roots: Container[str], needed: set[str]
+) -> list[Triple]:
+    """Return what must go, for some roots to run alone.
+
+    Those are the targets of all other roots. An engine also compiles the queries and patterns of
+    shapes that it does not run, and might refuse them.
+    """
+    targets = shapes.with_predicate(*TARGET_PREDICATES)
+    compiled = shapes.with_predicate(sh("sparql"), sh("pattern"))
+    return [
+        *(triple for triple in targets if triple[0] not in roots),
+        *(triple for triple in compiled if triple[0] not in needed),
+    ]
+
+
+def focus_nodes(targets: Targets, graph: TripleIndex) -> list[str]:
+    """Return the nodes that a root checks, sorted, but for those of its computed targets."""
+    classes = set(targets.classes)
+    subclasses: dict[str, list[str]] = {}
+    for subclass, superclass in graph.by_property(["rdfs:subClassOf"])["rdfs:subClassOf"]:
+        subclasses.setdefault(superclass, []).append(subclass)
+    classes.update(reachable(classes, lambda superclass: subclasses.get(superclass, ())))
+    nodes = set(targets.nodes)
+    for subject, predicate, value in graph:
+        if predicate in targets.subjects_of or (predicate == TYPE and value in classes):
+            nodes.add(subject)
+        if predicate in targets.objects_of:
+            nodes.add(value)
+    return sorted(nodes)

@@ -4,5 +4,6 @@ In go points and the name of their coordinate reference system (CRS). Out come l
 latitudes, lengths in metres, and what lies near a point. Nothing here knows of railML or RDF.
 
 Start with `crs.py`. `axis_order.py` finds out whether a file has swapped x and y. `grid.py` finds
-what is near a point, and `line_index.py` uses it to find the nearest track.
+what is near a point, and `line_index.py` uses it to find the nearest track. `antimeridian.py`
+cuts shapes for a map.
 """

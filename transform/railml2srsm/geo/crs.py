@@ -14,8 +14,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
-from railml2srsm.model.geometry import CRS84, CoordinateFrame, Geometry, Point
-from railml2srsm.model.precision import DEGREE_DIGITS
+from railml2srsm.model.geometry import CRS84, CoordinateFrame, Geometry, Point, longitude_near
+from railml2srsm.model.precision import DEGREE_DIGITS, FRACTION_DIGITS
 
 if TYPE_CHECKING:
     from pyproj import Transformer
@@ -25,6 +25,8 @@ _EPSG_NAME = re.compile(r"(?:.*epsg.*?[:/# ]|epsg)?(\d{4,6})/?", re.IGNORECASE |
 _WGS84_CODE = 4326
 _MARGIN_DEGREES = 6
 """A national grid is often used somewhat beyond its zone, so its area is widened by this much."""
+_GREATEST_LONGITUDE = 190
+"""A network on the antimeridian may count on beyond 180. Far greater numbers are no degrees."""
 _GRID_DIGITS = 3
 """A millimetre. What is finer in a grid comes from the rounding of degrees."""
 
@@ -77,7 +79,9 @@ class Crs(NamedTuple):
         if not self.geographic:
             return tuple(points)
         if not all(abs(point[0]) <= 180 and abs(point[1]) <= 90 for point in points):
-            return None
+            if not all(_can_be_degrees(point) for point in points):
+                return None
+            points = [_within_180(point) for point in points]
         return tuple(points) if self.code == _WGS84_CODE else _to_crs84(self.code, points)
 
     def from_lonlat(self, points: Sequence[Point]) -> list[Point] | None:
@@ -96,6 +100,16 @@ class Crs(NamedTuple):
 
 
 WGS84 = Crs(_WGS84_CODE, geographic=True, northing_first=True)
+
+
+def _can_be_degrees(point: Point) -> bool:
+    return abs(point[0]) <= _GREATEST_LONGITUDE and abs(point[1]) <= 90
+
+
+def _within_180(point: Point) -> Point:
+    if abs(point[0]) <= 180:
+        return point
+    return round(longitude_near(point[0], 0), FRACTION_DIGITS), *point[1:]
 
 
 @lru_cache(maxsize=256)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from railml2srsm.geo.crs import metres_per_degree
 from railml2srsm.geo.grid import Grid
-from railml2srsm.model.geometry import Geometry, Point
+from railml2srsm.model.geometry import ANTIMERIDIAN, CRS84, Geometry, Point, without_jumps
 
 _CELL_DEGREES = 0.005
 """The size of a cell of the index, which is about 550 m from north to south."""
@@ -39,10 +39,10 @@ def nearest_points(
     `scale` is the metres in one unit of x and in one unit of y.
     """
     x_scale, y_scale = scale
+    points = without_jumps(line.points, near=point[0]) if line.frame == CRS84 else line.points
     # The line is put into metres, with the given point as the origin.
     vertices = [
-        ((vertex[0] - point[0]) * x_scale, (vertex[1] - point[1]) * y_scale)
-        for vertex in line.points
+        ((vertex[0] - point[0]) * x_scale, (vertex[1] - point[1]) * y_scale) for vertex in points
     ]
     nearest = []
     segments = zip(pairwise(vertices), pairwise(line.intrinsics), strict=True)
@@ -65,14 +65,15 @@ class LineIndex:
         self._lines = lines
         self._grid: Grid[str] = Grid(_CELL_DEGREES)
         self._always_searched: set[str] = set()
-        """The elements that have a segment which is too long for the grid."""
+        """The elements that have a segment which is too long for the grid, or at its edge."""
         for element, line in lines.items():
             for a, b in pairwise(line.points):
                 self._add_segment(element, a, b)
 
     def _add_segment(self, element: str, a: Point, b: Point) -> None:
         steps = int(_STEPS_PER_CELL * math.dist(a[:2], b[:2]) / _CELL_DEGREES) + 1
-        if steps > _MOST_STEPS:
+        is_at_antimeridian = max(abs(a[0]), abs(b[0])) > ANTIMERIDIAN - _CELL_DEGREES
+        if steps > _MOST_STEPS or is_at_antimeridian:
             self._always_searched.add(element)
             return
         for step in range(steps + 1):

@@ -2,6 +2,9 @@
 
 A CRS is a coordinate reference system, which ties coordinates to the earth. Most have a number in
 the EPSG register. CRS84 is longitude and latitude on WGS 84, in that order.
+
+Longitudes are kept between -180 and 180, so they jump at the *antimeridian*. A line always takes
+the short way from one point to the next, which may be across that meridian.
 """
 
 import math
@@ -11,6 +14,7 @@ from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from railml2srsm.model.entities import Entity
 
@@ -48,6 +52,9 @@ class CoordinateFrame(NamedTuple):
 CRS84 = CoordinateFrame("geographic")
 UNKNOWN_SYSTEM = "unknown_crs"
 """What a graph calls the positioning system of coordinates that name none."""
+
+ANTIMERIDIAN = 180.0
+FULL_CIRCLE = 360.0
 
 
 class Geometry(Struct, frozen=True, gc=False):
@@ -91,7 +98,8 @@ def fractions_along(points: Sequence[Point]) -> tuple[float, ...]:
 def point_at(points: Sequence[Point], intrinsics: Sequence[float], at: float) -> Point:
     """Return the point of a line at an intrinsic coordinate, given that of each of its points.
 
-    Beyond either end, the line goes straight on.
+    Beyond either end, the line goes straight on. A line in degrees must have come through
+    `with_antimeridian_points`.
     """
     after = min(max(bisect_right(intrinsics, at), 1), len(points) - 1)
     before = after - 1
@@ -107,13 +115,14 @@ def point_at(points: Sequence[Point], intrinsics: Sequence[float], at: float) ->
 
 def line_between(line: Geometry, low: float, high: float) -> Geometry:
     """Cut out the part of a line between two intrinsic coordinates, which become its 0 and 1."""
-    points = [point_at(line.points, line.intrinsics, low)]
+    whole = with_antimeridian_points(line)
+    points = [point_at(whole.points, whole.intrinsics, low)]
     intrinsics = [0.0]
     for at, point in zip(line.intrinsics, line.points, strict=True):
         if low < at < high:
             points.append(point)
             intrinsics.append((at - low) / (high - low))
-    points.append(point_at(line.points, line.intrinsics, high))
+    points.append(point_at(whole.points, whole.intrinsics, high))
     intrinsics.append(1.0)
     return Geometry(line.frame, "LINESTRING", tuple(points), tuple(intrinsics))
 
@@ -121,3 +130,56 @@ def line_between(line: Geometry, low: float, high: float) -> Geometry:
 def swap_axes(points: Sequence[Point]) -> tuple[Point, ...]:
     """Return points with their first two axes exchanged."""
     return tuple((point[1], point[0], *point[2:]) for point in points)
+
+
+def longitude_near(longitude: float, other: float) -> float:
+    """Return the number for a longitude that is nearest to another: 181 for -179, near 179."""
+    if abs(longitude - other) <= ANTIMERIDIAN:
+        return longitude
+    return longitude + FULL_CIRCLE * round((other - longitude) / FULL_CIRCLE)
+
+
+def crosses_antimeridian(points: Sequence[Point]) -> bool:
+    """Return whether the longitudes of a line jump."""
+    return any(abs(a[0] - b[0]) > ANTIMERIDIAN for a, b in pairwise(points))
+
+
+def without_jumps(points: Sequence[Point], near: float) -> list[Point]:
+    """Return a line whose longitudes begin near a given one, and run on beyond 180 or -180."""
+    moved = []
+    for point in points:
+        near = longitude_near(point[0], near)
+        moved.append(point if near == point[0] else (near, *point[1:]))
+    return moved
+
+
+def point_on_meridian(a: Point, b: Point) -> tuple[float, Point, Point]:
+    """Return where the way from `a` to `b` crosses the antimeridian, as a share of that way.
+
+    With it comes that point twice: as it is written on the side of `a`, and on that of `b`.
+    """
+    meridian = math.copysign(ANTIMERIDIAN, a[0])
+    ends = without_jumps((a, b), near=a[0])
+    width = ends[1][0] - a[0]
+    share = (meridian - a[0]) / width if width else 0.0
+    latitude_and_height = point_at(ends, (0, 1), share)[1:]
+    return share, (meridian, *latitude_and_height), (-meridian, *latitude_and_height)
+
+
+def with_antimeridian_points(line: Geometry) -> Geometry:
+    """Return a line with two more points wherever it crosses the antimeridian, one for each side.
+
+    The two have one intrinsic coordinate, so that no point is ever interpolated between them.
+    """
+    if line.frame != CRS84 or not crosses_antimeridian(line.points):
+        return line
+    points, intrinsics = [line.points[0]], [line.intrinsics[0]]
+    for (a, a_at), (b, b_at) in pairwise(zip(line.points, line.intrinsics, strict=True)):
+        if crosses_antimeridian((a, b)):
+            share, leaving, arriving = point_on_meridian(a, b)
+            at = min(a_at + share * (b_at - a_at), b_at)
+            points += [leaving, arriving]
+            intrinsics += [at, at]
+        points.append(b)
+        intrinsics.append(b_at)
+    return replace(line, points=tuple(points), intrinsics=tuple(intrinsics))

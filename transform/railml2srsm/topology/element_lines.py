@@ -8,6 +8,7 @@ latitude, and tells from them in which direction an element leaves a junction.
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -20,7 +21,9 @@ from railml2srsm.model.geometry import (
     Geometry,
     Point,
     fractions_along,
+    longitude_near,
     point_at,
+    without_jumps,
 )
 from railml2srsm.model.locations import Location, Piece
 from railml2srsm.model.precision import NOISE, NOISE_DIGITS, round_as_stored
@@ -118,24 +121,27 @@ def _is_drawn_backwards(
 
     The neighbour is the part before it, or for the first part of a chain the one after it.
     """
+    gap_to = partial(_gap_to_nearest, line.frame)
     entry_point, exit_point = line.points[0], line.points[-1]
     if part.is_reversed:
         entry_point, exit_point = exit_point, entry_point
     if previous_point is not None:
-        gap = _gap_to_nearest(entry_point, [previous_point])
-        gap_if_turned = _gap_to_nearest(exit_point, [previous_point])
+        gap = gap_to(entry_point, [previous_point])
+        gap_if_turned = gap_to(exit_point, [previous_point])
     elif following_line is not None:
         # Which way the following line is drawn is still open, so either of its ends may be met.
         following_ends = [following_line.points[0], following_line.points[-1]]
-        gap = _gap_to_nearest(exit_point, following_ends)
-        gap_if_turned = _gap_to_nearest(entry_point, following_ends)
+        gap = gap_to(exit_point, following_ends)
+        gap_if_turned = gap_to(entry_point, following_ends)
     else:
         return False
     return _TURNING_FACTOR * gap_if_turned < gap
 
 
-def _gap_to_nearest(point: Point, candidates: Sequence[Point]) -> float:
+def _gap_to_nearest(frame: CoordinateFrame, point: Point, candidates: Sequence[Point]) -> float:
     """Return the distance to the nearest candidate, ignoring heights; 0 if there is none."""
+    if frame == CRS84:
+        candidates = [(longitude_near(other[0], point[0]), other[1]) for other in candidates]
     return min((math.dist(point[:2], candidate[:2]) for candidate in candidates), default=0)
 
 
@@ -208,11 +214,14 @@ def fractions_of_line(line: Geometry) -> tuple[float, ...]:
 
     Degrees are first scaled to metres, since one of longitude is shorter than one of latitude.
     """
+    if len(line.points) == 2:  # Most lines are like this, and need not be measured.
+        return 0.0, 1.0
     if line.frame != CRS84:
         return fractions_along(line.points)
-    latitude = line.points[0][1]
+    longitude, latitude = line.points[0][:2]
     east, north = metres_per_degree(latitude)
-    return fractions_along([(point[0] * east, point[1] * north) for point in line.points])
+    points = without_jumps(line.points, near=longitude)
+    return fractions_along([(point[0] * east, point[1] * north) for point in points])
 
 
 def is_evenly_spaced(line: Geometry) -> bool:
@@ -280,8 +289,9 @@ def orient_partial_lines(lines: PartialLines, layout: Layout) -> PartialLines:
             return line
         first, last = line.points[0], line.points[-1]
         at_port_0, at_port_1 = (ends_of_neighbours(line, port) for port in ports)
-        gaps = _gap_to_nearest(first, at_port_0) + _gap_to_nearest(last, at_port_1)
-        gaps_if_turned = _gap_to_nearest(last, at_port_0) + _gap_to_nearest(first, at_port_1)
+        gap_to = partial(_gap_to_nearest, line.frame)
+        gaps = gap_to(first, at_port_0) + gap_to(last, at_port_1)
+        gaps_if_turned = gap_to(last, at_port_0) + gap_to(first, at_port_1)
         if _TURNING_FACTOR * gaps_if_turned >= gaps:
             return line
         low, high = line.intrinsics[0], line.intrinsics[-1]
@@ -306,8 +316,9 @@ def first_leg(line: Geometry, end: int, length: float | None) -> tuple[Point, Po
     """
     fraction = min(_LEG_METRES / length, _MAX_LEG_FRACTION) if length else _MAX_LEG_FRACTION
     inward_at = abs(end - fraction)  # That is `fraction` from end 0, and `1 - fraction` from end 1.
-    start = point_at(line.points, line.intrinsics, end)
-    inward = point_at(line.points, line.intrinsics, inward_at)
+    points = without_jumps(line.points, line.points[0][0]) if line.frame == CRS84 else line.points
+    start = point_at(points, line.intrinsics, end)
+    inward = point_at(points, line.intrinsics, inward_at)
     east, north = metres_per_degree(start[1]) if line.frame == CRS84 else (1, 1)
     return (0, 0), ((inward[0] - start[0]) * east, (inward[1] - start[1]) * north)
 

@@ -27,6 +27,7 @@ from railml2srsm.model.geometry import (
     Geometry,
     Point,
     line_between,
+    with_antimeridian_points,
 )
 from railml2srsm.model.precision import NOISE, round_as_stored
 from railml2srsm.topology.element_lines import (
@@ -48,7 +49,10 @@ from railml2srsm.topology.traversal import reachable
 
 
 def lines_on_earth(railway: Railway) -> PartialLines:
-    """Return the lines of each element that has any, as longitude and latitude."""
+    """Return the lines of each element that has any, as longitude and latitude.
+
+    They have their points on the antimeridian, so any place on them can be interpolated.
+    """
     stated = _stated_lines(railway)
     frames = lines_by_frame(
         railway.layout.elements, railway.entities, railway.locations, stated, only_on_earth=True
@@ -67,7 +71,8 @@ def lines_on_earth(railway: Railway) -> PartialLines:
             lines[name] = lines_of_parts
     drawn = {name: element_lines for name, element_lines in lines.items() if element_lines}
     oriented = orient_partial_lines(drawn, railway.layout)
-    return oriented | _lines_of_no_length(oriented, railway.layout)
+    all_lines = oriented | _lines_of_no_length(oriented, railway.layout)
+    return {name: list(map(with_antimeridian_points, row)) for name, row in all_lines.items()}
 
 
 def _stated_lines(railway: Railway) -> Geometries:

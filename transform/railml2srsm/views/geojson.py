@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import IO
 
+from railml2srsm.views.map_geometry import cut_at_antimeridian
 from railml2srsm.views.maps import Feature
 
 
@@ -14,10 +15,11 @@ def write_geojson(features: Iterable[Feature], file: IO[bytes]) -> None:
     used_ids: set[str | None] = {None}
     for feature in features:
         name = feature.properties["id"]
+        geometry = feature.shape.geometry
         members = {
             "type": "Feature",
             "id": name,
-            "geometry": feature.shape.geometry,
+            "geometry": cut_at_antimeridian(geometry) if geometry else None,
             "properties": feature.properties,
         }
         if name in used_ids:  # A location has a row for each of its pieces.

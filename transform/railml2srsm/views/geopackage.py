@@ -98,11 +98,11 @@ def _fixed_date(pyogrio: Any) -> Iterator[None]:
 
 def _add_layer(path: Path, name: str, layer: Layer, on_earth: Georeferenced) -> None:
     numpy, shapely = _library("numpy"), _library("shapely")
-    geometries = [feature.shape.geometry for feature in layer.features]
+    in_degrees = [feature.shape.geometry for feature in layer.features]
+    geometries = [on_earth.project_geometry(shape) if shape else None for shape in in_degrees]
     geometry_type = _geometry_type({geometry["type"] for geometry in geometries if geometry})
     well_known_binaries = [
-        shapely.geometry.shape(on_earth.project_geometry(geometry)).wkb if geometry else None
-        for geometry in geometries
+        shapely.geometry.shape(geometry).wkb if geometry else None for geometry in geometries
     ]
     arrays, masks = [], []
     for column in layer.columns:

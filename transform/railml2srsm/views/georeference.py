@@ -5,17 +5,22 @@
 """
 
 import dataclasses
+import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from msgspec.structs import replace
 
 from railml2srsm.errors import UsageError
 from railml2srsm.geo.crs import WGS84, Crs, crs_named, lonlat
-from railml2srsm.model.geometry import CoordinateFrame, Geometry, Point
+from railml2srsm.model.geometry import ANTIMERIDIAN, CoordinateFrame, Geometry, Point
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.topology.railway import Railway
-from railml2srsm.views.map_geometry import GeoJsonGeometry
+from railml2srsm.views.map_geometry import GeoJsonGeometry, cut_at_antimeridian
+
+_SAME_POINT_UNITS = 1.0
+"""Two points of a map grid that are no further apart differ only by rounding."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,13 +44,27 @@ class Georeferenced:
         return projected
 
     def project_geometry(self, geometry: GeoJsonGeometry) -> GeoJsonGeometry:
-        """Return a geometry in `crs`."""
+        """Return a geometry in `crs`, and cut at the antimeridian if that is an edge of `crs`."""
+        if self.crs.geographic:  # On another datum, the meridian runs elsewhere.
+            return cut_at_antimeridian(self._projected(geometry))
+        if self._ends_at_antimeridian:
+            geometry = cut_at_antimeridian(geometry)
+        return self._projected(geometry)
 
-        def projected(coordinates: list[Any]) -> Sequence[Any]:
+    @cached_property
+    def _ends_at_antimeridian(self) -> bool:
+        """Whether the meridian is both edges of the map, as in Web Mercator and not in UTM."""
+        _, south, _, north = self.crs.area
+        latitude = (south + north) / 2
+        edges = self.crs.from_lonlat([(ANTIMERIDIAN, latitude), (-ANTIMERIDIAN, latitude)])
+        return edges is not None and math.dist(*edges) > _SAME_POINT_UNITS
+
+    def _projected(self, geometry: GeoJsonGeometry) -> GeoJsonGeometry:
+        def projected(coordinates: list[Any]) -> list[Any]:
             if not isinstance(coordinates[0], list):  # It is a single position.
-                return self.project([tuple(coordinates)])[0]
+                return list(self.project([tuple(coordinates)])[0])
             if not isinstance(coordinates[0][0], list):  # It is a line or a ring.
-                return self.project([tuple(position) for position in coordinates])
+                return list(map(list, self.project([tuple(position) for position in coordinates])))
             return [projected(part) for part in coordinates]
 
         return geometry | {"coordinates": projected(geometry["coordinates"])}

@@ -8,8 +8,15 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
+from railml2srsm.geo.antimeridian import cut_line, cut_polygon
 from railml2srsm.geo.crs import lonlat
-from railml2srsm.model.geometry import Geometry, Point, line_between
+from railml2srsm.model.geometry import (
+    Geometry,
+    Point,
+    crosses_antimeridian,
+    line_between,
+    without_jumps,
+)
 from railml2srsm.model.locations import Piece, stored_bounds
 from railml2srsm.model.precision import DEGREE_DIGITS, NOISE
 from railml2srsm.query.places import Places
@@ -125,5 +132,36 @@ def _rounded_positions(points: Sequence[Point]) -> GeoJsonPositions:
 
 
 def _is_anticlockwise(ring: GeoJsonPositions) -> bool:
+    points = without_jumps(_as_points(ring), near=ring[0][0])
     # This is the shoelace formula, in the form that is positive for a clockwise ring.
-    return sum((b[0] - a[0]) * (b[1] + a[1]) for a, b in pairwise(ring)) < 0
+    return sum((b[0] - a[0]) * (b[1] + a[1]) for a, b in pairwise(points)) < 0
+
+
+def _as_points(positions: GeoJsonPositions) -> list[Point]:
+    return list(map(tuple, positions))
+
+
+def cut_at_antimeridian(geometry: GeoJsonGeometry) -> GeoJsonGeometry:
+    """Return a geometry in degrees in several parts, if it crosses the antimeridian."""
+    single_type = geometry["type"].removeprefix("Multi")
+    if single_type == "Point":
+        return geometry
+    is_multi = single_type != geometry["type"]
+    stated_parts = geometry["coordinates"] if is_multi else [geometry["coordinates"]]
+    cut = _cut_line if single_type == "LineString" else _cut_polygon
+    parts = [part for stated in stated_parts for part in cut(stated)]
+    if is_multi or len(parts) > 1:
+        return {"type": f"Multi{single_type}", "coordinates": parts}
+    return {"type": single_type, "coordinates": parts[0]}
+
+
+def _cut_line(line: GeoJsonPositions) -> list[Any]:
+    points = _as_points(line)
+    return (
+        list(map(_rounded_positions, cut_line(points))) if crosses_antimeridian(points) else [line]
+    )
+
+
+def _cut_polygon(rings: list[GeoJsonPositions]) -> list[Any]:
+    parts = cut_polygon(list(map(_as_points, rings)))
+    return [list(map(_rounded_positions, part)) for part in parts]

@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from railml2srsm.model.geometry import Geometry, Point
+from railml2srsm.model.geometry import FULL_CIRCLE, CoordinateFrame, Geometry, Point
 from railml2srsm.topology.element_lines import LinesByElement
+
+PAGE = CoordinateFrame("schematic")
+"""The frame of lines that have been scaled, and so are no longer degrees."""
 
 
 class BoundingBox(NamedTuple):
@@ -45,8 +48,22 @@ def scale_lines(
     scaled = {}
     for key, line in lines.items():
         points = (((x - left) * x_scale, (y - top) * y_scale) for x, y, *_ in line.points)
-        scaled[key] = replace(line, points=tuple(points))
+        scaled[key] = replace(line, frame=PAGE, points=tuple(points))
     return scaled
+
+
+def side_by_side(lines: LinesByElement) -> LinesByElement:
+    """Return lines in degrees with longitudes from 0 to 360, if that brings them closer together.
+
+    It does for a network on both sides of the antimeridian.
+    """
+    if not lines or (width := bounding_box(lines).width) <= FULL_CIRCLE / 2:
+        return lines
+    moved = {
+        key: replace(line, points=tuple((x % FULL_CIRCLE, y) for x, y, *_ in line.points))
+        for key, line in lines.items()
+    }
+    return moved if bounding_box(moved).width < width else lines
 
 
 def rotate_to_level(lines: LinesByElement) -> LinesByElement:

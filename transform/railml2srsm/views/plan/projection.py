@@ -27,6 +27,7 @@ from railml2srsm.views.plan.boundaries import shrink_boundaries
 from railml2srsm.views.plan.frame_choice import choose_frame
 from railml2srsm.views.plan.lanes import lay_out
 from railml2srsm.views.plan.line_transforms import (
+    PAGE,
     bounding_box,
     line_length,
     rotate_to_level,
@@ -259,9 +260,8 @@ def _project_topology(viewport: Viewport, *, shrink: bool) -> Projection:
         }
     points_by_key = lay_out(viewport.layout, _widths_in_columns(viewport), sides, straight_on)
     shrink_boundaries(viewport.layout, points_by_key)
-    # The points are pixels. A geometry must have a frame, but nothing reads this one.
     lines = {
-        key: Geometry(CRS84, "LINESTRING", tuple(points), fractions_along(points))
+        key: Geometry(PAGE, "LINESTRING", tuple(points), fractions_along(points))
         for key, points in points_by_key.items()
     }
     if not lines:

@@ -29,6 +29,7 @@ from railml2srsm.topology.element_lines import (
 )
 from railml2srsm.topology.layout import Layout, Port
 from railml2srsm.topology.railway import Railway
+from railml2srsm.views.plan.line_transforms import side_by_side
 from railml2srsm.views.plan.viewport import Viewport
 
 
@@ -168,6 +169,8 @@ def _cut_to_stretches(
             stretch_lines[key] = line
             if viewport.layout.elements[key].length != 0 and _has_gap_within(lines, stretch):
                 has_bridges = True
+    if frame == CRS84:
+        stretch_lines = side_by_side(stretch_lines)
     return StretchLines(frame, stretch_lines, has_bridges)
 
 

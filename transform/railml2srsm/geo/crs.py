@@ -88,8 +88,8 @@ class Crs(NamedTuple):
         """Convert longitudes and latitudes to x and y. Return None if one has no place here."""
         if self.code == _WGS84_CODE or not points:
             return [point[:2] for point in points]
-        transformer = _transformer_to_crs84(self.code)
-        with _offline():
+        transformer = transformer_to_crs84(self.code)
+        with offline():
             converted = list(
                 transformer.itransform([point[:2] for point in points], direction="INVERSE")
             )
@@ -121,6 +121,8 @@ def crs_named(name: str) -> Crs | None:
     name = name.strip()
     if name.upper().replace(":", "").endswith("CRS84"):
         return WGS84._replace(northing_first=False)
+    if name.upper().endswith("CRS84H"):
+        return WGS84._replace(northing_first=False, height=True)
     if re.fullmatch(r"wgs[ _-]?84", name, re.IGNORECASE):
         return WGS84
     match = _EPSG_NAME.fullmatch(name)
@@ -139,7 +141,7 @@ def _look_up_epsg(code: int) -> Crs | None:
 
     try:
         crs = pyproj.CRS.from_epsg(code)
-        _transformer_to_crs84(code)
+        transformer_to_crs84(code)
     except pyproj.exceptions.ProjError:
         return None
     if not (crs.is_geographic or crs.is_projected):
@@ -210,8 +212,8 @@ def _to_crs84(code: int, points: Sequence[Point]) -> tuple[Point, ...] | None:
     """Transform points from an EPSG system, or return None if one fails. Heights stay."""
     if not points:
         return ()
-    with _offline():
-        in_degrees = list(_transformer_to_crs84(code).itransform([point[:2] for point in points]))
+    with offline():
+        in_degrees = list(transformer_to_crs84(code).itransform([point[:2] for point in points]))
     if not all(abs(x) <= 180 and abs(y) <= 90 for x, y in in_degrees):
         return None
     return tuple(
@@ -221,15 +223,16 @@ def _to_crs84(code: int, points: Sequence[Point]) -> tuple[Point, ...] | None:
 
 
 @lru_cache(maxsize=32)
-def _transformer_to_crs84(code: int) -> "Transformer":
+def transformer_to_crs84(code: int) -> "Transformer":
+    """Return PROJ's way from an EPSG system to CRS84. Use it only inside `offline`."""
     from pyproj import Transformer
 
-    with _offline():
+    with offline():
         return Transformer.from_crs(code, _WGS84_CODE, always_xy=True)
 
 
 @contextmanager
-def _offline() -> Iterator[None]:
+def offline() -> Iterator[None]:
     """Keep PROJ from fetching grids, even where the user's environment allows it."""
     from pyproj import network
 

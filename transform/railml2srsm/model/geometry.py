@@ -9,7 +9,7 @@ the short way from one point to the next, which may be across that meridian.
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
@@ -21,7 +21,7 @@ from railml2srsm.model.entities import Entity
 Point = tuple[float, ...]
 """x (longitude or easting), y (latitude or northing), and perhaps a height."""
 
-GeometryType = Literal["POINT", "MULTIPOINT", "LINESTRING", "POLYGON"]
+GeometryType = Literal["POINT", "MULTIPOINT", "LINESTRING", "POLYGON", "GEOMETRYCOLLECTION"]
 """The kinds of shape, under their names in well-known text (WKT)."""
 
 
@@ -63,7 +63,7 @@ class Geometry(Struct, frozen=True, gc=False):
     frame: CoordinateFrame
     shape: GeometryType
     points: tuple[Point, ...]
-    """Its points in their order. For a polygon, they are the outline."""
+    """Its points in their order: of a polygon the outline, of a collection those of its members."""
     intrinsics: tuple[float, ...] = ()
     """For the line of an element: the intrinsic coordinate of each point."""
     record: Entity | None = None
@@ -72,6 +72,8 @@ class Geometry(Struct, frozen=True, gc=False):
     """For a polygon: the outline of each hole in it."""
     stored_as: str | None = None
     """If it was read from a graph: its name in that graph."""
+    members: tuple["Geometry", ...] = ()
+    """For a collection: its points, lines and polygons."""
 
     def sort_key(self) -> tuple[bool, CoordinateFrame, str, tuple[Point, ...]]:
         """Return the key that sorts the geometries of one owner, with those on the earth first."""
@@ -80,6 +82,35 @@ class Geometry(Struct, frozen=True, gc=False):
 
 Geometries = dict[str, list[Geometry]]
 """Geometries by the name of the element, intrinsic coordinate, entity or location they show."""
+
+
+def collection_of(members: Sequence[Geometry]) -> Geometry:
+    """Return the collection of some geometries in one frame."""
+    points = tuple(point for member in members for point in member.points)
+    return Geometry(members[0].frame, "GEOMETRYCOLLECTION", points, members=tuple(members))
+
+
+def in_frame(
+    geometry: Geometry,
+    frame: CoordinateFrame,
+    convert: Callable[[Sequence[Point]], Sequence[Point] | None],
+) -> Geometry | None:
+    """Return a geometry with all its points converted to a frame, or None if that fails for any."""
+    members = []
+    for stated_member in geometry.members:
+        member = in_frame(stated_member, frame, convert)
+        if member is None:
+            return None
+        members.append(member)
+    rings = []
+    for stated_ring in (geometry.points, *geometry.holes):
+        ring = convert(stated_ring)
+        if not ring:
+            return None
+        rings.append(tuple(ring))
+    return replace(
+        geometry, frame=frame, points=rings[0], holes=tuple(rings[1:]), members=tuple(members)
+    )
 
 
 def fractions_along(points: Sequence[Point]) -> tuple[float, ...]:

@@ -48,7 +48,10 @@ class TableRequest:
         return build_table(self.name, on_earth.index, self.findings), on_earth
 
     def without_geometry(self) -> tuple[Table, tuple[str, ...]]:
-        """Return the table, with x and y if a CRS is named, or else a remark on why it has none."""
+        """Return the table, with x and y if a CRS is named.
+
+        The remarks say why it has none, or why they are in doubt.
+        """
         if self.crs is None:
             return build_table(self.name, self.index, self.findings), ()
         unused = f"{self.source}: the CRS EPSG:{require_crs(self.crs).code} was not used"
@@ -57,7 +60,8 @@ class TableRequest:
             return build_table(self.name, self.index, self.findings), (remark,)
         table, on_earth = self.on_earth()
         if geo_tables.has_coordinates(table):
-            return geo_tables.with_x_and_y(table, on_earth), ()
+            doubts = tuple(f"{finding.code}: {finding.message}" for finding in on_earth.findings())
+            return geo_tables.with_x_and_y(table, on_earth), doubts
         remark = (
             f"{unused}, since the table {self.name} has no coordinates;"
             " ask for a .gpkg, or for geometry=True in Python"
@@ -81,9 +85,9 @@ def write_map(on_earth: Georeferenced, file: IO[bytes], format: MapFormat) -> Wr
     features = tally.counting(maps.network_features(on_earth.index))
     if format == "geojson":
         write_geojson(features, file)
-        return Written(tally.written, tally.findings(), on_earth.geojson_remarks())
-    geopackage.write_geopackage(geopackage.layers_by_type(features), on_earth, file)
-    return Written(tally.written, tally.findings())
+    else:
+        geopackage.write_geopackage(geopackage.layers_by_type(features), on_earth, file)
+    return _written_map(tally, on_earth, format)
 
 
 def write_table(request: TableRequest, file: IO[bytes], format: TableFormat) -> Written:
@@ -104,7 +108,14 @@ def _write_table_as_map(request: TableRequest, file: IO[bytes], format: MapForma
     features = tally.counting(maps.table_features(request.name, table, on_earth.index))
     if format == "geojson":
         write_geojson(features, file)
-        return Written(tally.written, tally.findings(), on_earth.geojson_remarks())
-    layer = geopackage.Layer(request.name, table.columns, list(features))
-    geopackage.write_geopackage([layer], on_earth, file)
-    return Written(tally.written, tally.findings())
+    else:
+        layer = geopackage.Layer(request.name, table.columns, list(features))
+        geopackage.write_geopackage([layer], on_earth, file)
+    return _written_map(tally, on_earth, format)
+
+
+def _written_map(tally: maps.MapTally, on_earth: Georeferenced, format: MapFormat) -> Written:
+    if format == "geojson":
+        findings = on_earth.geojson_findings() + tally.findings()
+        return Written(tally.written, findings, on_earth.geojson_remarks())
+    return Written(tally.written, on_earth.findings() + tally.findings())

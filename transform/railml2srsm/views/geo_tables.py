@@ -1,11 +1,15 @@
 """A table in a CRS: with columns for x and y, or as a GeoDataFrame."""
 
+import warnings
 from typing import Any
 
 from railml2srsm.views.entity_rows import STATED_PREFIX
 from railml2srsm.views.georeference import Georeferenced
 from railml2srsm.views.maps import table_features
 from railml2srsm.views.table_formats import Table, as_dataframe, import_optional
+
+_LEVEL_OF_USER = 4
+"""A user's line calls `Network.table`, which calls `NetworkData.map_table`, which calls us."""
 
 
 def has_coordinates(table: Table) -> bool:
@@ -26,13 +30,15 @@ def with_x_and_y(table: Table, on_earth: Georeferenced) -> Table:
 
 
 def as_geodataframe(name: str, table: Table, on_earth: Georeferenced) -> Any:
-    """Return the table of that name as a GeoDataFrame in the wanted CRS."""
+    """Return the table of that name as a GeoDataFrame in the wanted CRS, and warn of doubts."""
     geopandas = import_optional("geopandas", "maps", "geo")
     shapely = import_optional("shapely.geometry", "maps", "geo")
     shapes = []
     for feature in table_features(name, table, on_earth.index):
         geometry = feature.shape.geometry
         shapes.append(shapely.shape(on_earth.project_geometry(geometry)) if geometry else None)
+    for finding in on_earth.findings():
+        warnings.warn(f"{finding.code}: {finding.message}", stacklevel=_LEVEL_OF_USER)
     dataframe = as_dataframe(Table(_without_names(table.columns, "geometry"), table.rows))
     return geopandas.GeoDataFrame(dataframe, geometry=shapes, crs=f"EPSG:{on_earth.crs.code}")
 

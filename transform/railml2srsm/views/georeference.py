@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from msgspec.structs import replace
-
 from railml2srsm.errors import UsageError
+from railml2srsm.findings import Finding, FindingLog
 from railml2srsm.geo.crs import WGS84, Crs, crs_named, lonlat
-from railml2srsm.model.geometry import ANTIMERIDIAN, CoordinateFrame, Geometry, Point
+from railml2srsm.geo.datum_shifts import doubt_about_shift, telling_points
+from railml2srsm.model.geometry import ANTIMERIDIAN, CoordinateFrame, Geometry, Point, in_frame
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.topology.railway import Railway
 from railml2srsm.views.map_geometry import GeoJsonGeometry, cut_at_antimeridian
@@ -45,6 +45,8 @@ class Georeferenced:
 
     def project_geometry(self, geometry: GeoJsonGeometry) -> GeoJsonGeometry:
         """Return a geometry in `crs`, and cut at the antimeridian if that is an edge of `crs`."""
+        if members := geometry.get("geometries"):
+            return geometry | {"geometries": list(map(self.project_geometry, members))}
         if self.crs.geographic:  # On another datum, the meridian runs elsewhere.
             return cut_at_antimeridian(self._projected(geometry))
         if self._ends_at_antimeridian:
@@ -68,6 +70,29 @@ class Georeferenced:
             return [projected(part) for part in coordinates]
 
         return geometry | {"coordinates": projected(geometry["coordinates"])}
+
+    def findings(self) -> tuple[Finding, ...]:
+        """Return the finding that PROJ cannot shift well between `crs` and WGS 84, if it cannot."""
+        findings = FindingLog({})
+        if self.crs.code != WGS84.code and (message := doubt_about_shift(self.crs, self._sample())):
+            findings.add("datum-shift", message, None)
+        return tuple(findings)
+
+    def geojson_findings(self) -> tuple[Finding, ...]:
+        """Return `findings`, unless `crs` makes no difference to GeoJSON."""
+        return self.findings() if self.had_coordinates_without_crs else ()
+
+    def _sample(self) -> list[Point]:
+        """Return some points in `crs` that stand for the whole railway."""
+        points_by_frame: dict[CoordinateFrame, list[Point]] = {}
+        for geometries in self.index.railway.geometries.values():
+            for geometry in geometries:
+                points_by_frame.setdefault(geometry.frame, []).extend(geometry.points)
+        sample: list[Point] = []
+        for frame, points in points_by_frame.items():
+            for point in telling_points(points):
+                sample += self.crs.from_lonlat(lonlat(frame, [point]) or ()) or ()
+        return sample
 
     def geojson_remarks(self) -> tuple[str, ...]:
         """Return why the CRS that was named makes no difference to GeoJSON, if it makes none."""
@@ -125,15 +150,13 @@ def _with_crs(railway: Railway, crs: Crs, source: str, *, has_own_crs: bool) -> 
     def in_crs(geometry: Geometry) -> Geometry:
         if geometry.frame.kind != "local":
             return geometry
-        points = crs.to_model_frame(geometry.points) or ()
-        holes = tuple(crs.to_model_frame(hole) or () for hole in geometry.holes)
-        if not lonlat(crs.frame, points) or (
-            has_own_crs and not crs.is_used_at(geometry.points[0])
-        ):
+        placed = in_frame(geometry, crs.frame, crs.to_model_frame)
+        is_a_sketch = has_own_crs and not crs.is_used_at(geometry.points[0])
+        if not placed or not lonlat(crs.frame, placed.points) or is_a_sketch:
             raise UsageError(
                 f"{source}: its coordinates without a CRS cannot be in EPSG:{crs.code}"
             )
-        return replace(geometry, frame=crs.frame, points=points, holes=holes)
+        return placed
 
     geometries = {name: list(map(in_crs, stated)) for name, stated in railway.geometries.items()}
     return dataclasses.replace(railway, geometries=geometries)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from railml2srsm.geo.antimeridian import cut_line, cut_polygon
 from railml2srsm.geo.crs import lonlat
+from railml2srsm.geo.multipart import has_lines
 from railml2srsm.model.geometry import (
     Geometry,
     Point,
@@ -39,6 +40,9 @@ NO_SHAPE = MapShape(None)
 
 def shape_of(name: str, places: Places) -> MapShape:
     """Return an element's line, or an object's stated point, place on the tracks or outline."""
+    if loose_lines := _loose_lines_of_parts(name, places):
+        drawn = _lines_between(places.lines.get(name, ()), 0.0, 1.0)
+        return MapShape({"type": "MultiLineString", "coordinates": drawn + loose_lines}, True)
     if name in places.lines:
         return shape_on_tracks([Piece(name, 0.0, 1.0)], places)
     if point := places.stated_lonlat(name):
@@ -52,8 +56,34 @@ def shape_of(name: str, places: Places) -> MapShape:
     return on_tracks
 
 
+def _loose_lines_of_parts(name: str, places: Places) -> list[GeoJsonPositions]:
+    """Return the lines of those parts of a joined element that have several, and no single one."""
+    lines = []
+    for part_name, part in places.railway.joined_layout.chains.get(name, ()):
+        geometries = places.railway.geometries.get(part_name, ())
+        collections = [one for one in geometries if one.frame.on_earth and has_lines(one)]
+        if collections and not places.line_at(name, (part.low + part.high) / 2):
+            for member in collections[0].members:
+                if member.shape == "LINESTRING" and (drawn := _stated_geometry(member)):
+                    lines.append(drawn["coordinates"])
+    return lines
+
+
+def _stated_collection(collection: Geometry) -> GeoJsonGeometry | None:
+    members = list(filter(None, map(_stated_geometry, collection.members)))
+    if len(members) < len(collection.members):
+        return None
+    types = {member["type"] for member in members}
+    if len(types) > 1:
+        return {"type": "GeometryCollection", "geometries": members}
+    coordinates = [member["coordinates"] for member in members]
+    return {"type": f"Multi{types.pop()}", "coordinates": coordinates}
+
+
 def _stated_geometry(geometry: Geometry) -> GeoJsonGeometry | None:
     """Return a shape that the file states, or None if it is not on the earth."""
+    if geometry.members:
+        return _stated_collection(geometry)
     outline = _rounded_positions(lonlat(geometry.frame, geometry.points) or ())
     holes = [_rounded_positions(lonlat(geometry.frame, hole) or ()) for hole in geometry.holes]
     if not outline or not all(holes):
@@ -65,6 +95,8 @@ def _stated_geometry(geometry: Geometry) -> GeoJsonGeometry | None:
         return {"type": "Polygon", "coordinates": rings}
     if geometry.shape == "LINESTRING":
         return {"type": "LineString", "coordinates": outline}
+    if geometry.shape == "POINT":
+        return {"type": "Point", "coordinates": outline[0]}
     return {"type": "MultiPoint", "coordinates": outline}
 
 
@@ -143,6 +175,8 @@ def _as_points(positions: GeoJsonPositions) -> list[Point]:
 
 def cut_at_antimeridian(geometry: GeoJsonGeometry) -> GeoJsonGeometry:
     """Return a geometry in degrees in several parts, if it crosses the antimeridian."""
+    if members := geometry.get("geometries"):
+        return geometry | {"geometries": list(map(cut_at_antimeridian, members))}
     single_type = geometry["type"].removeprefix("Multi")
     if single_type == "Point":
         return geometry

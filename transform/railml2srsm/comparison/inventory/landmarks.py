@@ -80,7 +80,8 @@ class Landmarks:
             for geometry in self._railway.geometries.get(owner, ()):
                 if geometry.frame.kind == "schematic":
                     continue
-                stated = [*geometry.points, *(point for hole in geometry.holes for point in hole)]
+                holes = [hole for part in (geometry, *geometry.members) for hole in part.holes]
+                stated = [*geometry.points, *(point for hole in holes for point in hole)]
                 degrees = lonlat(geometry.frame, stated)
                 points += [SurveyPoint(point, bool(degrees)) for point in degrees or stated]
         return sorted(set(points))

@@ -8,6 +8,7 @@ distances on the earth do not fit the stated lengths. There are two kinds:
    both.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -55,8 +56,10 @@ class AxisEvidence:
         """Return the lines and pairs of points among some geometries, each with its length."""
         lines = []
         points_by_row: dict[str, dict[float, Point]] = {}
+        line_counts = Counter(raw.owner for raw in raw_geometries if raw.shape == "LINESTRING")
         for raw in raw_geometries:
-            if raw.shape == "LINESTRING" and (length := self._lengths.get(raw.owner)):
+            is_whole_line = raw.shape == "LINESTRING" and line_counts[raw.owner] == 1
+            if is_whole_line and (length := self._lengths.get(raw.owner)):
                 lines.append(MeasuredLine(raw.points, length))
             elif raw.shape == "POINT" and (place := self._places.get(raw.owner)):
                 points_by_row.setdefault(place.row, {})[place.metres] = raw.points[0]

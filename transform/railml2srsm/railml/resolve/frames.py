@@ -20,6 +20,7 @@ from msgspec.structs import replace
 
 from railml2srsm.geo.axis_order import are_degrees, proof_of_swap
 from railml2srsm.geo.crs import WGS84, Crs, crs_named
+from railml2srsm.geo.datum_shifts import doubt_about_shift
 from railml2srsm.geo.grid import Grid
 from railml2srsm.model.entities import Entity, Reference
 from railml2srsm.model.geometry import CoordinateFrame, Geometry, Point, swap_axes
@@ -36,6 +37,14 @@ class _AxisGroup(Struct, frozen=True, gc=False):
 
     epsg_code: int
     is_list: bool
+
+
+class _ShiftedPoints(Struct, frozen=True, gc=False):
+    """The points in one CRS, with x first."""
+
+    crs: Crs
+    first_geometry: RawGeometry
+    points: list[Point]
 
 
 class FrameResolver:
@@ -57,6 +66,8 @@ class FrameResolver:
         self._assumes_wgs84 = True
         """Whether railML 2's coordinates without a CRS are taken as WGS 84."""
         self._decide_axis_orders(tracks)
+        self._shifted: dict[tuple[int, str], _ShiftedPoints] = {}
+        """The points that are not in WGS 84, by their EPSG code and positioning system."""
 
     def geometry_of(self, raw: RawGeometry) -> Geometry:
         """Return a raw geometry in its frame. On the earth, x is then the easting or longitude."""
@@ -66,6 +77,13 @@ class FrameResolver:
             _, hole = self._frame_and_points(replace(raw, points=raw_hole))
             holes.append(hole)
         return Geometry(frame, raw.shape, points, record=raw.record, holes=tuple(holes))
+
+    def report_datum_shifts(self) -> None:
+        """Report each CRS of the geometries so far that PROJ cannot shift well to WGS 84."""
+        for (_, system), shifted in self._shifted.items():
+            if message := doubt_about_shift(shifted.crs, shifted.points):
+                self._add_finding_once("datum-shift", message, system, shifted.first_geometry)
+        self._shifted.clear()
 
     def _decide_axis_orders(self, tracks: list[Track]) -> None:
         """Make the two decisions that hold for the whole file."""
@@ -127,20 +145,24 @@ class FrameResolver:
         elif not crs:
             message = f"{crs_name!r} is no known EPSG code, so its coordinates have no CRS."
             self._add_finding_once("unknown-crs", message, system, raw)
-        elif points := self._points_on_earth(raw, crs):
+        elif points := self._points_on_earth(raw, crs, system):
             return crs.frame, points
         else:
             message = f"The coordinates cannot be degrees in {crs_name}, so they have no CRS."
             self._draft.findings.add("unknown-crs", message, raw.owner, raw.line)
         return CoordinateFrame("local", system), raw.points
 
-    def _points_on_earth(self, raw: RawGeometry, crs: Crs) -> tuple[Point, ...] | None:
+    def _points_on_earth(self, raw: RawGeometry, crs: Crs, system: str) -> tuple[Point, ...] | None:
         """Return a geometry's points in the frame of its CRS, or None if they cannot be in it."""
         is_list = raw.crs is not None
         has_y_first = _should_list_y_first(raw, crs)
         if _AxisGroup(crs.code, is_list) in self._swapped_groups:
             has_y_first = not has_y_first
-        points = crs.to_model_frame(swap_axes(raw.points) if has_y_first else raw.points)
+        stated_points = swap_axes(raw.points) if has_y_first else raw.points
+        points = crs.to_model_frame(stated_points)
+        if points and crs.code != WGS84.code:
+            shifted = self._shifted.setdefault((crs.code, system), _ShiftedPoints(crs, raw, []))
+            shifted.points.extend(stated_points)
         if not points or not crs.geographic:
             return points
         x, y = points[0][:2]

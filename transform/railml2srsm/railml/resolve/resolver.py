@@ -76,6 +76,7 @@ def resolve(stated: StatedFile, course: CourseView) -> ResolvedFile:
 
     positions = PositionResolver(draft, systems, mileage, without_stated_length)
     locations = LocationPlacer(draft, systems, positions, chains, frames, geometries).place_all()
+    frames.report_datum_shifts()
 
     resolved = ResolvedFile(
         header=header,

@@ -1,4 +1,13 @@
-"""Reads the GML points, lines and polygons of railML 3 into raw geometries."""
+"""Reads the GML points, lines and polygons of railML 3 into raw geometries.
+
+railML gives a shape in several parts by repeating `lineString` or `polygon`. GML's own aggregates,
+such as `MultiCurve`, are taken apart into the same. `resolve/geometries.py` combines the parts.
+"""
+
+import re
+from collections.abc import Iterator
+
+from msgspec.structs import replace
 
 from railml2srsm.geo.crs import crs_named
 from railml2srsm.model.geometry import GeometryType, Point
@@ -10,8 +19,14 @@ from railml2srsm.railml.xml.stream import XmlElement, line_of
 _SHAPES: dict[str, GeometryType] = {
     "point": "POINT",
     "linestring": "LINESTRING",
+    "linestringsegment": "LINESTRING",
     "polygon": "POLYGON",
+    "polygonpatch": "POLYGON",
 }
+_AGGREGATE = re.compile("multi.*|composite.*|(orientable)?(curve|surface)")
+"""The GML elements that consist of such shapes, in lower case."""
+_CURVED = re.compile("(arc|circle|geodesic).*|.*spline|bezier|clothoid|offsetcurve")
+"""The segments that do not run straight from point to point, in lower case."""
 
 _GmlRing = tuple[Point, ...]
 """The points of a shape, or of one hole in a polygon."""
@@ -30,12 +45,47 @@ class GmlReader:
     def _read_location(self, node: XmlElement, _kind: str, parent: OpenEntity) -> None:
         """Give an object the shapes in a GML location. All else goes by the generic rule."""
         for child in node:
-            if self._tags[child.tag].lower() in _SHAPES and parent.name is not None:
-                self._read_shape(child, node, parent.name)
-            else:
+            kind = self._kind_of(child)
+            is_read = False
+            if parent.name is not None and (kind in _SHAPES or _AGGREGATE.fullmatch(kind)):
+                is_read = self._read_geometry(child, node, parent.name)
+            if not is_read or kind not in _SHAPES:
                 self._entity_reader.add_children([child], parent)
 
-    def _read_shape(self, node: XmlElement, location: XmlElement, owner: str) -> None:
+    def _kind_of(self, node: XmlElement) -> str:
+        return self._tags[node.tag].lower()
+
+    def _read_geometry(self, node: XmlElement, location: XmlElement, owner: str) -> bool:
+        """Read a shape or an aggregate, and return whether it is of a sort that can be read."""
+        curves = [inner for inner in node.iter() if _CURVED.fullmatch(self._kind_of(inner))]
+        shapes = list(self._shapes_in(node))
+        if curves or not shapes:
+            reason = f"the curve {self._tags[curves[0].tag]}" if curves else "no shape of its own"
+            message = (
+                f"The GML {self._tags[node.tag]} has {reason}, so it is not drawn. Give it as"
+                " points, straight lines or polygons."
+            )
+            self._draft.findings.add("geometry-unused", message, owner, line_of(node))
+            return False
+        parts = [self._read_shape(shape, location, owner) for shape in shapes]
+        usable = [part for part in parts if part]
+        if len(usable) < len(parts):  # The rest would be taken for the whole.
+            return True
+        if len(usable) > 1 and all(part.shape == "POINT" for part in usable):
+            points = tuple(part.points[0] for part in usable)
+            usable = [replace(usable[0], shape="MULTIPOINT", points=points)]
+        self._draft.raw_geometries += usable
+        return True
+
+    def _shapes_in(self, node: XmlElement) -> Iterator[XmlElement]:
+        """Yield the outermost points, lines and polygons, which may be the node itself."""
+        if self._kind_of(node) in _SHAPES:
+            yield node
+        else:
+            for child in node:
+                yield from self._shapes_in(child)
+
+    def _read_shape(self, node: XmlElement, location: XmlElement, owner: str) -> RawGeometry | None:
         kind, line = self._tags[node.tag], line_of(node)
         shape = _SHAPES[kind.lower()]
         crs = _shape_attribute("srsName", node, location)
@@ -44,12 +94,11 @@ class GmlReader:
         if rings is None or not _suits_shape(rings, shape):
             message = f"The GML {kind} has no usable coordinates, so it was left out."
             self._draft.findings.add("bad-coordinate", message, owner, line)
-            return
+            return None
         if shape == "POLYGON":
             rings = [_close_ring(ring) for ring in rings]
         points, *holes = rings
-        geometry = RawGeometry(owner, shape, points, line, crs=crs, holes=tuple(holes))
-        self._draft.raw_geometries.append(geometry)
+        return RawGeometry(owner, shape, points, line, crs=crs, holes=tuple(holes))
 
     def _read_rings(self, node: XmlElement, dimension: int) -> list[_GmlRing] | None:
         """Return the points of a shape, then those of each hole; None if any is malformed."""
@@ -67,10 +116,12 @@ class GmlReader:
 
 
 def _shape_attribute(key: str, shape: XmlElement, location: XmlElement) -> str:
-    """Return an attribute of a shape or of anything inside it, or else that of its location."""
-    for node in (*shape.iter(), location):
+    """Return an attribute of a shape or of anything inside it, or else of what it is in."""
+    for node in (*shape.iter(), *shape.iterancestors()):
         if value := node.get(key):
             return value
+        if node is location:
+            break
     return ""
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import railml2srsm
 from tests.graphs import Graph
-from tests.tracks import BASE, codes, convert, railml, signal, tag, turtle
+from tests.tracks import BASE, codes, composite, convert, railml, signal, tag, turtle
 
 A, B, C, D = ([10, 55], [10.001, 55], [10.002, 55], [10.003, 55])
 SQUARE = "(0 0, 1 0, 1 1, 0 1, 0 0)"
@@ -202,3 +202,17 @@ def test_the_map_of_a_joined_element_has_the_broken_lines_of_its_parts():
     network = railml2srsm.convert(stored("a:192 b:64", "a.1=b.0", a=WITH_GAP, b=NEXT_LINE))
     lines = shapes(network)["a_to_b"]["coordinates"]
     assert sorted(lines) == [[A, B], [C, D], [D, [10.004, 55]]]
+
+
+def test_a_dissolved_port_keeps_its_one_text():
+    source = stored("a:192 b:64", "a.1=b.0", a_port_1="MULTIPOINT (10 55)")
+    assert Graph(railml2srsm.convert(source)).wkt("a_port_1") == "MULTIPOINT (10 55)"
+
+
+@pytest.mark.parametrize("text", [WITH_GAP, ARC, "LINESTRING (10 55, 10.003 55)"])
+def test_a_geometry_added_to_a_joined_element_stays_when_that_is_joined_again(text):
+    elements = ["a:96 b:96 c:64", composite("m", "a b"), composite("n", "c")]
+    source = stored(elements, "a.1=b.0 b.1=c.0", join="within", a_to_b=text)
+    joined = Graph(railml2srsm.convert(source))
+    assert (joined.wkt("a_to_b"), joined.wkt("a_to_c")) == (text, None)
+    assert "joined-away" in joined.codes

@@ -132,3 +132,9 @@ def test_no_grid_is_fetched_even_if_the_environment_allows_it(tmp_path):
             server.shutdown()
     assert (done.returncode, requests) == (0, [])
     assert GRID in done.stderr
+
+
+def test_a_diff_notes_which_state_is_in_doubt():
+    old, new = (convert(track(*STOCKHOLM, crs)) for crs in (4308, 4258))
+    [note] = railml2srsm.diff(old, new, coordinates=True).notes
+    assert note.startswith("The coordinates of the old state are in doubt.")

@@ -82,6 +82,9 @@ def _unread(which: str, state: NetworkData) -> Iterator[str]:
     if counts:
         listed = ", ".join(f"{count:,} × {code}" for code, count in sorted(counts.items()))
         yield f"Some of the {which} state could not be used, and so was not compared: {listed}."
+    shifts = {finding.message for finding in state.findings if finding.code == "datum-shift"}
+    for message in sorted(shifts):
+        yield f"The coordinates of the {which} state are in doubt. {message}"
     header = state.railway.header
     if isinstance(state.rdf, StoredGraph) and not header.version and not header.sources:
         yield (

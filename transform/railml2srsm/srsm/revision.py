@@ -11,6 +11,7 @@ The graph may hold much that the model does not understand, so it is not written
 Every other triple stays as it is. This module never decides what a triple of ours looks like.
 """
 
+import dataclasses
 import io
 from functools import partial
 
@@ -42,6 +43,7 @@ from railml2srsm.srsm.read.triples import (
     term,
 )
 from railml2srsm.srsm.write.document import RailwayDocument
+from railml2srsm.topology.element_lines import joined_lines
 from railml2srsm.topology.layout import Port
 from railml2srsm.topology.railway import Railway
 
@@ -51,6 +53,13 @@ _SYNONYMS = {
     term("rgeo:hasMetricLength"): term("rgeo:hasNominalMetricLength"),
 }
 _INVERSES = {term(name): term(inverse) for name, inverse in INVERSES.items()}
+
+_AS_WKT = term("geo:asWKT")
+_GEOMETRY_LINKS = (
+    term("rgeo:hasNominalGeometry"),
+    term("rgeo:hasGeometry"),
+    term("geo:hasGeometry"),
+)
 
 _RAILML_NAMESPACE = "<" + PREFIXES["railml"]
 _BLANK_NODE_IRI = "urn:railml2srsm:blank:"
@@ -68,8 +77,10 @@ def revise(
     renamed_ports, dissolved_ports = _changed_ports(stored, joined, names)
     joined = with_spots_for_ports(joined, annotated_ports(dissolved_ports, graph, stored), names)
     foreign_terms = _foreign_terms_of_positions(loaded)
-    before = _write_and_index(stored, names, foreign_terms | renamed_ports)
-    after = _write_and_index(joined, names, renamed_ports)
+    before = _write_and_index(
+        _without_added_geometries(stored), names, foreign_terms | renamed_ports
+    )
+    after = _write_and_index(_without_added_geometries(joined), names, renamed_ports)
 
     graph.rename(lambda old: renamed_ports.get(old, old))
     named_graphs.rename(renamed_ports)
@@ -133,6 +144,19 @@ def blank_node_restored(written: str) -> str:
         return written
     label = written[1:-1].removeprefix(_BLANK_NODE_IRI)
     return "_:" + label.replace("~", "-")  # A blank node's label cannot have a `~`.
+
+
+def _without_added_geometries(railway: Railway) -> Railway:
+    """Return a railway whose joined elements have only the lines that their parts give them.
+
+    Any other geometry was added by the user, and must stay if its element is joined again.
+    """
+    geometries = dict(railway.geometries)
+    for name, lines in joined_lines(railway.parts, railway.geometries).items():
+        frames = {line.frame for line in lines}
+        stated = geometries.get(name, ())
+        geometries[name] = [line for line in stated if line.intrinsics and line.frame in frames]
+    return dataclasses.replace(railway, geometries=geometries)
 
 
 def _changed_ports(
@@ -228,6 +252,8 @@ class _StaleTriples:
     def _vanishes_with_its_resource(self, triple: Triple) -> bool:
         """Return whether a triple about a vanished resource is ours, and not an annotation."""
         subject, predicate, value = triple
+        if predicate in _GEOMETRY_LINKS and value not in self._before.rows:
+            return False
         property_or_class = vocabulary_term(predicate, value)
         if property_or_class.startswith(STRUCTURAL_TERMS):
             return True
@@ -252,6 +278,8 @@ def _add_new_triples(graph: TripleIndex, before: TripleIndex, after: TripleIndex
             continue
         old_pairs = set(before.pairs(subject))
         for predicate, value in after.pairs(subject):
+            if predicate == _AS_WKT and graph.one(subject, "geo:asWKT"):
+                continue  # A port that has become a spot keeps the text that it had.
             if (predicate, value) not in old_pairs:
                 graph.add(subject, predicate, value)
 

@@ -17,6 +17,7 @@ pytest.importorskip("shacl")
 THINGS = """
 :x a :Thing ; :n 1 ; :name "ab" ; :part :px . :px :n 1 ; :colour "red" .
 :y a :Thing ; :n 2, 3 ; :name "aa" .
+:x :since "2020-01-01"^^xsd:date ; :size 1.50 . :y :since "2022-01-01"^^xsd:date ; :size 1.5 .
 :z a :Special . :Special rdfs:subClassOf :Thing .
 """
 FOR_THINGS = ":s a sh:NodeShape ; sh:targetClass :Thing ;"
@@ -59,6 +60,7 @@ IMPORTED_PREFIX = f"""
 :outer owl:imports :inner . :inner owl:imports :outer ;
   sh:declare [ sh:prefix "my" ; sh:namespace "{BASE}"^^<http://www.w3.org/2001/XMLSchema#anyURI> ] .
 :elsewhere sh:declare [ sh:prefix "my" ; sh:namespace "urn:x:wrong#" ] ."""
+NEW_YEAR = "'2021-01-01'^^xsd:date"
 COUNT_OF_N = "{ SELECT $this (COUNT(?n) AS ?count) { $this :n ?n } GROUP BY $this }"
 FUNCTION = f""":twice a sh:SPARQLFunction ; sh:parameter [ sh:path :of ] ;
     sh:select {query("SELECT (2 * $of AS ?result) WHERE { }")} ."""
@@ -71,6 +73,14 @@ FAST_ENGINE_RUNS = {
     "Core": (f"{FOR_THINGS} sh:property [ sh:path :n ; sh:maxCount 1 ] .", "y"),
     "a constraint": (f"{FOR_THINGS} {constraint('$this :n 1')} .", "x"),
     "a subquery": (f"{FOR_THINGS} {constraint(COUNT_OF_N + ' FILTER (?count > 1)')} .", "y"),
+    "a date": (FOR_THINGS + constraint(f"$this :since ?day FILTER (?day < {NEW_YEAR})") + ".", "x"),
+    "the text of a name": (
+        FOR_THINGS
+        + constraint("$this :name ?a ; :size ?b FILTER (STR(?a) = 'aa' && ?b > 1)")
+        + ".",
+        "y",
+    ),
+    "the text of $this": (FOR_THINGS + constraint("FILTER STRENDS(STR($this), 'z')") + ".", "z"),
     "a copy of $this": (f"{FOR_THINGS} {constraint('BIND ($this AS ?it) ?it :n 3')} .", "y"),
     "$PATH": (
         f"{FOR_THINGS} sh:property [ sh:path (:part :n) ; {constraint('$this $PATH 1')} ] .",
@@ -134,6 +144,28 @@ FAST_ENGINE_LACKS = {
     ),
     "a closed property shape": (
         FOR_THINGS + "sh:property [ sh:path :part ; sh:closed true ; sh:ignoredProperties (:n) ] .",
+        "x",
+    ),
+    "the text of a number": (
+        FOR_THINGS + constraint("$this :size ?n FILTER (STR(?n) = '1.50')") + ".",
+        "x",
+    ),
+    "the text of a copied number": (
+        FOR_THINGS + constraint("$this :size ?n BIND (?n AS ?m) FILTER (STR(?m) = '1.50')") + ".",
+        "x",
+    ),
+    "the text of a value in a validator": (
+        f"{FOR_THINGS} sh:property [ sh:path :size ; :limit 3 ] ."
+        + component("validator", "ASK { FILTER (STRLEN(STR($value)) <= $limit) }"),
+        "x",
+    ),
+    "a date in a target": (
+        ":s sh:in () ;" + target(f"?this :since ?day FILTER (?day < {NEW_YEAR})") + ".",
+        "x",
+    ),
+    "a date as the focus node": (
+        f"{FOR_THINGS} sh:property [ sh:path :since ; sh:node :t ] ."
+        + f":t {constraint(f'FILTER ($this < {NEW_YEAR})')} .",
         "x",
     ),
     "VALUES in a target": (f":s {target('VALUES ?this { :x }')} ; sh:in () .", "x"),

@@ -31,7 +31,12 @@ _INTEGER_TYPES = ("integer", "int", "long", "nonNegativeInteger")
 
 def calls_service(sparql: str) -> bool:
     """Return whether a query has a SERVICE clause, with which it would ask another machine."""
-    return _SERVICE_KEYWORD.search(_NOT_KEYWORDS.sub(" ", sparql)) is not None
+    return _SERVICE_KEYWORD.search(keywords_alone(sparql)) is not None
+
+
+def keywords_alone(sparql: str) -> str:
+    """Return a query with spaces in place of all but its keywords and its punctuation."""
+    return _NOT_KEYWORDS.sub(lambda match: " " * len(match[0]), sparql)
 
 
 class SparqlStore:

@@ -3,6 +3,7 @@
 The engine refuses some of this, but it passes over the rest in silence, or answers otherwise than
 SHACL says. Each gap has a test in `tests/validation/test_user_shapes.py`. They are those of the
 versions that `pyproject.toml` allows, so look for new ones before you allow another.
+`graph_gaps.py` has the gaps that only some graphs meet.
 """
 
 from collections.abc import Iterator
@@ -12,7 +13,7 @@ from railml2srsm.srsm.read.triples import TYPE, is_blank, text_of
 from railml2srsm.srsm.turtle import string
 from railml2srsm.validation.queries import Query
 from railml2srsm.validation.shape_queries import CASTS, PreparedQueries, QueryUse
-from railml2srsm.validation.shape_targets import roots_of, shapes_needed_by
+from railml2srsm.validation.shape_targets import roots_of, roots_that_need
 from railml2srsm.validation.shapes import Shapes, sh
 
 _FORM_BY_ROLE = {"constraint": "select", "target": "select", "validator": "ask"}
@@ -25,24 +26,7 @@ def roots_beyond_the_fast_engine(prepared: PreparedQueries) -> set[str]:
     roots = roots_of(shapes)
     if shapes.with_predicate(sh("rule")):
         return set(roots)  # Rules add triples, which every shape must see.
-    return _roots_that_need(shapes, set(_shapes_with_gaps(prepared)))
-
-
-def roots_wrong_on_blank_nodes(prepared: PreparedQueries) -> set[str]:
-    """Return the further roots that must run on pySHACL if the graph has blank nodes.
-
-    In `BIND` and `BOUND`, the fast engine may take a variable for unbound if it is such a node.
-    """
-    users: set[str] = set()
-    for use in prepared.uses:
-        if prepared.queries[use.node].copied_variables & use.pre_bound & {"this", "value"}:
-            users.update(use.users)
-    return _roots_that_need(prepared.shapes, users)
-
-
-def _roots_that_need(shapes: Shapes, needed: set[str]) -> set[str]:
-    roots = roots_of(shapes) if needed else []
-    return {root for root in roots if not needed.isdisjoint(shapes_needed_by(shapes, [root]))}
+    return roots_that_need(shapes, set(_shapes_with_gaps(prepared)))
 
 
 def _shapes_with_gaps(prepared: PreparedQueries) -> Iterator[str]:

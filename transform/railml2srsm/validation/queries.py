@@ -4,11 +4,17 @@ The parser is rdflib's, which pySHACL uses too. It gives a tree whose nodes are 
 rules of SPARQL's grammar.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.validation.pyshacl_engine import quiet_and_offline
+
+PATH = "$PATH"
+"""In a query, this stands for the path of its shape."""
+
+_TriplePattern = tuple[Any, Any, Any]
 
 _KEYWORDS = {
     "MinusGraphPattern": "MINUS",
@@ -19,6 +25,18 @@ _KEYWORDS = {
 }
 _ASSIGNED_VARIABLE = {"Bind": "var", "GroupAs": "var", "vars": "evar"}
 """For each node that may have an `AS`: its key for the variable after that."""
+_SEE_SPELLING = ("Builtin_STR", "Builtin_DATATYPE", "Aggregate_GroupConcat")
+"""These tell `1.50` from `1.5`, and so does a cast to a string."""
+_EXPRESSIONS = ("ConditionalOrExpression", "Filter", "OrderCondition")
+
+
+class Step(NamedTuple):
+    """One triple pattern of a query."""
+
+    variables: set[str]
+    """Its subject and its object, as far as they are variables."""
+    predicates: set[str] | None
+    """The terms in its path, or None if it may match any property. `$PATH` stands for itself."""
 
 
 class BrokenQueryError(Exception):
@@ -52,6 +70,19 @@ class Query:
     """What stands after each `GRAPH`: the name of a variable, or an IRI."""
     patterns: set[tuple[str, str]]
     """The regular expressions that it states, each with its flags."""
+    results: set[str]
+    """The variables that it returns."""
+    has_joins: bool
+    """Whether it looks further than one step from `$this`."""
+    steps: list[Step]
+    has_optional_steps: bool
+    """Whether a path may have no steps. It then matches any node that is in the graph."""
+    matches_terms: bool
+    """Whether it has `sameTerm`, or a number or a date in a triple pattern."""
+    spelled_variables: set[str]
+    """Those whose text or datatype it asks for."""
+    operands: set[str]
+    """The variables that stand in any expression."""
 
     def forbidden_with(self, pre_bound: set[str]) -> str | None:
         """Return what SHACL forbids in the query, if these variables get their values beforehand.
@@ -68,6 +99,16 @@ class Query:
         return None
 
 
+def predicates_of(steps: Iterable[Step]) -> set[str] | None:
+    """Return the properties that some steps match, or None if they may match any."""
+    predicates: set[str] = set()
+    for step in steps:
+        if step.predicates is None:
+            return None
+        predicates |= step.predicates
+    return predicates
+
+
 def read_query(text: str, prefixes: Mapping[str, str]) -> Query:
     """Parse a query. `prefixes` are the namespaces of those that it need not declare itself."""
     prologue, body = _parse(text)
@@ -79,7 +120,7 @@ def read_query(text: str, prefixes: Mapping[str, str]) -> Query:
     namespaces = {**prefixes, **declared}
 
     def iri_or_name(value: Any) -> str:
-        if _is_node(value):
+        if is_node(value):
             return namespaces[value.prefix or ""] + str(value.localname or "")
         return str(value)
 
@@ -89,6 +130,9 @@ def read_query(text: str, prefixes: Mapping[str, str]) -> Query:
     prefix_lines = "".join(f"PREFIX {prefix}: <{prefixes[prefix]}>\n" for prefix in sorted(needed))
     assigned = [getattr(node, _ASSIGNED_VARIABLE[node.name]) for node in named(*_ASSIGNED_VARIABLE)]
     sources = [node.expr for node in named(*_ASSIGNED_VARIABLE)]
+    triples = [triple for block in named("TriplesBlock") for triple in triples_in(block)]
+    cast = PREFIXES["xsd"] + "string"
+    string_casts = [call for call in named("Function") if iri_or_name(call.iri) == cast]
     return Query(
         text=prefix_lines + text,
         form=body.name.removesuffix("Query").lower(),
@@ -105,6 +149,14 @@ def read_query(text: str, prefixes: Mapping[str, str]) -> Query:
             (_text_in(call.pattern), _text_in(call.flags))
             for call in named("Builtin_REGEX", "Builtin_REPLACE")
         },
+        results=_results_of(body),
+        has_joins=not all(map(_is_one_step_from_this, triples)),
+        steps=[_step_of(triple, iri_or_name) for triple in triples],
+        has_optional_steps=any(step.mod in ("*", "?") for step in named("PathElt")),
+        matches_terms=bool(named("Builtin_sameTerm"))
+        or any(_is_typed_literal(value) for _, _, value in triples),
+        spelled_variables=_variables([named(*_SEE_SPELLING), string_casts]),
+        operands=_variables(named(*_EXPRESSIONS), skipped=("TriplesBlock", "Builtin_BOUND")),
     )
 
 
@@ -120,13 +172,14 @@ def _parse(text: str) -> tuple[Any, Any]:
     return prologue, body
 
 
-def _is_node(value: Any) -> bool:
+def is_node(value: Any) -> bool:
+    """Return whether a part of the parse tree is a node, and not a list or a term."""
     return isinstance(value, dict)
 
 
 def _walk(value: Any, skipped: tuple[str, ...] = ()) -> Iterator[Any]:
     """Yield every node and leaf of a tree, but for the nodes of some names and all below them."""
-    if _is_node(value):
+    if is_node(value):
         if value.name not in skipped:
             yield value
             yield from _walk(list(dict.values(value)), skipped)
@@ -138,7 +191,7 @@ def _walk(value: Any, skipped: tuple[str, ...] = ()) -> Iterator[Any]:
 
 
 def _nodes(tree: Any) -> Iterator[Any]:
-    return filter(_is_node, _walk(tree))
+    return filter(is_node, _walk(tree))
 
 
 def _variables(tree: Any, skipped: tuple[str, ...] = ()) -> set[str]:
@@ -147,16 +200,45 @@ def _variables(tree: Any, skipped: tuple[str, ...] = ()) -> set[str]:
     return {str(leaf) for leaf in _walk(tree, skipped) if isinstance(leaf, Variable)}
 
 
-def _results_of(subquery: Any) -> set[str]:
-    """Return the variables that a subquery returns. `*` returns none that only a filter has."""
-    if not subquery.projection:
-        return _variables(subquery.where, skipped=("Filter",))
-    return {str(column.evar or column.var) for column in subquery.projection}
+def _results_of(query: Any) -> set[str]:
+    """Return the variables that a query returns. `*` returns none that only a filter has."""
+    if not query.projection:
+        return _variables(query.where, skipped=("Filter",))
+    return {str(column.evar or column.var) for column in query.projection}
+
+
+def triples_in(block: Any) -> list[_TriplePattern]:
+    """Return the triple patterns of a block, whose terms the parser gives in a row."""
+    terms = [term for same_subject in block.triples for term in same_subject]
+    return list(zip(terms[::3], terms[1::3], terms[2::3], strict=True))
+
+
+def _is_one_step_from_this(triple: _TriplePattern) -> bool:
+    subject, path, value = triple
+    is_sequence = any(node.name == "PathSequence" and len(node.part) > 1 for node in _nodes(path))
+    return "this" in _variables([subject, value]) and not is_sequence
+
+
+def _step_of(triple: _TriplePattern, iri_of: Callable[[Any], str]) -> Step:
+    subject, path, value = triple
+    ends = _variables([subject, value])
+    if _variables(path):
+        return Step(ends, {PATH} if _variables(path) == {"PATH"} else None)
+    if any(node.name == "PathNegatedPropertySet" for node in _nodes(path)):
+        return Step(ends, None)
+    parts = [node.part for node in _nodes(path) if node.name == "PathElt"]
+    iris = [part for part in parts if not is_node(part) or part.name == "pname"]
+    return Step(ends, {f"<{iri_of(iri)}>" for iri in iris})
+
+
+def _is_typed_literal(value: Any) -> bool:
+    """The parser gives a number or a truth value as a literal, and all in quotes as a node."""
+    return bool(getattr(value, "datatype", None))
 
 
 def _text_in(expression: Any) -> str:
     """Return the text that an expression is, or the empty text if it is anything else."""
-    while _is_node(expression) and len(expression) == 1 and "expr" in expression:
+    while is_node(expression) and len(expression) == 1 and "expr" in expression:
         expression = expression.expr
-    is_text = _is_node(expression) and expression.name == "literal"
+    is_text = is_node(expression) and expression.name == "literal"
     return str(expression.string) if is_text else ""

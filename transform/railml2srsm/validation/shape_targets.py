@@ -22,6 +22,11 @@ _SHAPE_LINKS = (
     REST,
 )
 """The predicates that lead from a shape, directly or not, to the shapes that it needs."""
+_NO_CONSTRAINTS = {
+    *TARGET_PREDICATES,
+    *map(sh, ("message", "severity", "name", "description")),
+    *map(term, ("rdf:type", "rdfs:label", "rdfs:comment")),
+}
 _SUBCLASS_OF = term("rdfs:subClassOf")
 
 
@@ -55,6 +60,22 @@ def shapes_needed_by(shapes: Shapes, roots: Iterable[str]) -> set[str]:
         return [other for other in linked if not shapes.is_set(other, "deactivated")]
 
     return set(reachable(roots, referred_to))
+
+
+def roots_that_need(shapes: Shapes, needed: set[str]) -> set[str]:
+    """Return the roots that are among some shapes, or refer to one of them."""
+    roots = roots_of(shapes) if needed else []
+    return {root for root in roots if not needed.isdisjoint(shapes_needed_by(shapes, [root]))}
+
+
+def referrers_of(shapes: Shapes, shape: str) -> list[str]:
+    """Return the shapes and lists that refer to a shape."""
+    return [referrer for link in _SHAPE_LINKS for referrer in shapes.subjects(link, shape)]
+
+
+def has_constraints(shapes: Shapes, root: str) -> bool:
+    """Return whether a root has anything but targets and words for people."""
+    return not _NO_CONSTRAINTS.issuperset(shapes.predicates(root))
 
 
 def with_plain_targets(shapes: Shapes) -> Shapes:
@@ -103,14 +124,21 @@ def triples_of_other_shapes(
 def focus_nodes(targets: Targets, graph: TripleIndex) -> list[str]:
     """Return the nodes that a root checks, sorted, but for those of its computed targets."""
     classes = set(targets.classes)
-    subclasses: dict[str, list[str]] = {}
-    for subclass, superclass in graph.by_property(["rdfs:subClassOf"])["rdfs:subClassOf"]:
-        subclasses.setdefault(superclass, []).append(subclass)
-    classes.update(reachable(classes, lambda superclass: subclasses.get(superclass, ())))
-    nodes = set(targets.nodes)
-    for subject, predicate, value in graph:
-        if predicate in targets.subjects_of or (predicate == TYPE and value in classes):
-            nodes.add(subject)
-        if predicate in targets.objects_of:
-            nodes.add(value)
+    while subclasses := _subjects_with(graph, _SUBCLASS_OF, classes) - classes:
+        classes |= subclasses
+    nodes = set(targets.nodes) | _subjects_with(graph, TYPE, classes)
+    if properties := {*targets.subjects_of, *targets.objects_of}:
+        for subject, predicate, value in graph.with_predicates(properties):
+            if predicate in targets.subjects_of:
+                nodes.add(subject)
+            if predicate in targets.objects_of:
+                nodes.add(value)
     return sorted(nodes)
+
+
+def _subjects_with(graph: TripleIndex, predicate: str, values: set[str]) -> set[str]:
+    return {
+        subject
+        for subject in (graph.subjects_mentioning(values) if values else ())
+        if any(graph.has(subject, predicate, value) for value in values)
+    }

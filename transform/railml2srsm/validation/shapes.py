@@ -58,6 +58,10 @@ class Shapes:
         by_predicate = self._objects.get(subject, {})
         return [value for predicate in predicates for value in by_predicate.get(predicate, ())]
 
+    def predicates(self, subject: str) -> list[str]:
+        """Return the predicates that a subject has."""
+        return list(self._objects.get(subject, ()))
+
     def subjects(self, predicate: str, value: str) -> list[str]:
         """Return the subjects that have an object for a predicate."""
         return self._subjects.get((predicate, value), [])

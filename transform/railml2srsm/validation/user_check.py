@@ -1,7 +1,8 @@
 """Runs a user's shapes on one graph, as it is stated.
 
 The fast engine takes the roots that it can run, and works while the caller reads the model. pySHACL
-takes the others, and whatever the fast engine refuses after all.
+takes the others, and whatever the fast engine refuses after all. SPARQL constraints with joins are
+taken off the fast engine's roots, and run by `join_constraints.py`.
 
 A result takes the fast engine about 10 KB, so a run stops at a certain number of them. The roots
 with the most results are then *noisy*. Each of those runs alone, on a batch of its focus nodes at a
@@ -15,20 +16,24 @@ from railml2srsm.errors import InputError
 from railml2srsm.findings import Finding
 from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.reader import StatedGraph
-from railml2srsm.srsm.read.triples import is_blank
+from railml2srsm.srsm.read.triples import TripleIndex, is_blank
 from railml2srsm.topology.traversal import reachable
 from railml2srsm.validation.engines import FastEngine, GraphFile
+from railml2srsm.validation.graph_gaps import GraphGaps
 from railml2srsm.validation.idle_shapes import (
     idle_shape_findings,
     is_probe,
     probe_triples,
     probes_for,
 )
+from railml2srsm.validation.join_constraints import run_join_constraints
 from railml2srsm.validation.pyshacl_engine import PyshaclEngine
 from railml2srsm.validation.results import ResultCollector, ValidationResult
 from railml2srsm.validation.shape_targets import (
     focus_nodes,
+    has_constraints,
     roots_of,
+    roots_that_need,
     shapes_needed_by,
     targets_of,
     triples_of_other_shapes,
@@ -58,13 +63,40 @@ class UserCheck:
         self._probes = probes_for(user.shapes, graph)
         self._sources_of_results: set[str] = set()
         self._most_results = max(_LEAST_RESULTS_PER_RUN, graph.index.count() // _TRIPLES_PER_RESULT)
-        roots = set(roots_of(user.shapes))
-        self._fast_roots = roots - user.roots_for_pyshacl if fast else set()
-        if user.roots_for_pyshacl_if_blank and graph.index.has_blank_nodes():
-            self._fast_roots -= user.roots_for_pyshacl_if_blank
-        self._pyshacl_roots = roots - self._fast_roots
         self.engine_names: list[str] = []
         """Of the engines that have given results."""
+        self._shapes = user.shapes
+        """What is left for the two engines."""
+        self._join_results: list[ValidationResult] = []
+        self._fast_roots: set[str] = set()
+        self._pyshacl_roots = set(roots_of(user.shapes))
+        if fast:
+            self._take_from_pyshacl(graph.index, fast)
+
+    def _take_from_pyshacl(self, graph: TripleIndex, fast: FastEngine) -> None:
+        """Run the constraints with joins, and choose the roots for the fast engine."""
+        user, gaps = self._user, GraphGaps(self._user, graph)
+        misread = {shape for use in user.uses if gaps.needs_pyshacl(use) for shape in use.users}
+        roots = self._pyshacl_roots - user.roots_for_pyshacl - roots_that_need(user.shapes, misread)
+
+        with_dates = [use for use in user.uses if gaps.compares_dates(use)]
+        taken = run_join_constraints(user, roots, graph, {use.node for use in with_dates})
+        self._join_results = [result for results in taken.values() for result in results]
+        self._shapes = user.shapes.changed(taken)
+        if taken:
+            self._note_engine(fast.name)
+        left_with_dates = {
+            shape
+            for use in with_dates
+            for shape in use.users
+            if (shape, sh("sparql"), use.node) not in taken
+        }
+        roots -= roots_that_need(user.shapes, left_with_dates)
+
+        self._pyshacl_roots -= roots
+        self._fast_roots = {
+            root for root in roots if root in self._probes or has_constraints(self._shapes, root)
+        }
 
     def begin(self) -> None:
         """Set the fast engine to work."""
@@ -82,6 +114,7 @@ class UserCheck:
         return [*self._user.findings, *idle_shape_findings(self._user.shapes, idle)]
 
     def _results_by_run(self) -> Iterator[list[ValidationResult]]:
+        yield self._join_results
         while self._fast and self._fast_roots:
             results = self._wait_for(self._fast)
             if results is None:
@@ -120,7 +153,7 @@ class UserCheck:
 
     def _only(self, roots: set[str]) -> Shapes:
         """Return the shapes with only some of their roots, and with the probes of those."""
-        shapes = self._user.shapes
+        shapes = self._shapes
         probes = [
             triple
             for root, probe in self._probes.items()

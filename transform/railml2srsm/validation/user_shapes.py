@@ -22,12 +22,12 @@ from railml2srsm.srsm.sparql import calls_service
 from railml2srsm.validation.engines import ShaclEngine
 from railml2srsm.validation.fast_engine_gaps import (
     roots_beyond_the_fast_engine,
-    roots_wrong_on_blank_nodes,
 )
 from railml2srsm.validation.queries import Query
 from railml2srsm.validation.shape_queries import (
     QUERY_PREDICATES,
     VALIDATOR_PREDICATES,
+    QueryUse,
     prepare_queries,
 )
 from railml2srsm.validation.shape_targets import with_plain_targets
@@ -39,11 +39,10 @@ class UserShapes:
     """A user's shapes, ready to run."""
 
     shapes: Shapes
+    uses: list[QueryUse]
     queries: dict[str, Query]
     """By the node that has each."""
     roots_for_pyshacl: set[str]
-    roots_for_pyshacl_if_blank: set[str]
-    """Further roots, for a graph with blank nodes."""
     findings: list[Finding]
     """On the shapes themselves, whatever the graph is."""
 
@@ -59,9 +58,9 @@ def load_user_shapes(sources: list[GraphSource], engine: ShaclEngine) -> UserSha
     prepared = prepare_queries(_with_messages_on_validators(with_plain_targets(shapes)))
     return UserShapes(
         shapes=prepared.shapes,
+        uses=prepared.uses,
         queries=prepared.queries,
         roots_for_pyshacl=roots_beyond_the_fast_engine(prepared),
-        roots_for_pyshacl_if_blank=roots_wrong_on_blank_nodes(prepared),
         findings=[*prepared.findings, *_skipped_import_notes(shapes)],
     )
 

@@ -143,17 +143,21 @@ class TripleIndex:
             row += replaced, value
         self.rows[subject] = row
 
+    def with_predicates(self, predicates: Set[str]) -> Iterator[tuple[str, str, str]]:
+        """Yield the triples of some properties, in one pass."""
+        has_none_wanted = predicates.isdisjoint
+        for subject, row in self.rows.items():
+            if not has_none_wanted(row):
+                for i in range(0, len(row), 2):
+                    if row[i] in predicates:
+                        yield subject, row[i], row[i + 1]
+
     def by_property(self, names: Iterable[str]) -> dict[str, list[tuple[str, str]]]:
-        """Return the subject and object of each triple of some properties, in one pass."""
+        """Return the subject and object of each triple of some properties."""
         wanted = {term(name): name for name in names}
         pairs: dict[str, list[tuple[str, str]]] = {name: [] for name in wanted.values()}
-        has_none_wanted = wanted.keys().isdisjoint
-        for subject, row in self.rows.items():
-            if has_none_wanted(row):
-                continue
-            for predicate, value in self.pairs(subject):
-                if predicate in wanted:
-                    pairs[wanted[predicate]].append((subject, value))
+        for subject, predicate, value in self.with_predicates(set(wanted)):
+            pairs[wanted[predicate]].append((subject, value))
         return pairs
 
     def subjects_mentioning(self, terms: Set[str]) -> list[str]:

@@ -7,14 +7,14 @@ import pickle
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from rdflib import OWL, RDF, Graph, Literal
+from rdflib import Graph
 from rdflib.compare import isomorphic
 
 import railml2srsm
 from tests.command import run
 from tests.networks import railml_variants
 from tests.release.test_promises import STORED, stored
-from tests.tracks import ROOT, SAMPLE, TWIN, convert, railml, reloaded, signal, turtle
+from tests.tracks import ROOT, SAMPLE, TWIN, convert, reloaded, turtle
 
 FORMATS = ["turtle", "ntriples", "jsonld", "rdfxml", "trig", "nquads"]
 CASES = ROOT / "tests" / "cases"
@@ -191,20 +191,6 @@ def test_every_command_takes_a_graph(sample, tmp_path):
     assert (
         "railML only" in run("convert", "a.ttl", "-o", "-", "--level", "meso", cwd=tmp_path).stderr
     )
-
-
-def test_each_property_of_ours_is_declared_as_it_is_used(sample):
-    for graph in (sample.graph, convert(railml("a", "", signal("s", "a"))).graph):
-        ours = {
-            predicate
-            for predicate in graph.predicates()
-            if predicate.startswith("urn:railml2srsm:")
-        }
-        for predicate in ours:
-            is_literal = isinstance(next(graph.objects(None, predicate)), Literal)
-            kind = OWL.DatatypeProperty if is_literal else OWL.ObjectProperty
-            is_mixed = predicate.endswith(("#length", "#from", "#to", "#crossSection"))
-            assert list(graph.objects(predicate, RDF.type)) == ([] if is_mixed else [kind])
 
 
 @pytest.mark.parametrize(

@@ -72,8 +72,8 @@ def test_one_block_per_subject_no_blank_node_and_no_dangling_link(path, options)
     text = "".join(document.chunks())
     quads = list(ox.parse(text, ox.RdfFormat.TURTLE))
     subjects = {quad.subject for quad in quads}
-    # Only the first line of a block is not indented. It begins with `:`, `<`, `rx:` or `railml:`.
-    block_starts = re.findall(r"^[:<r]", text, re.MULTILINE)
+    # Only the first line of a block is not indented.
+    block_starts = re.findall(r"^[^@\s]", text, re.MULTILINE)
     assert len(block_starts) == len(subjects)
     assert document.triple_count == len(quads) == len(set(quads))
     links = {

@@ -35,6 +35,7 @@ STRUCTURAL_TERMS = (
     term("owl:NamedIndividual"),
     term("owl:ObjectProperty"),
     term("owl:DatatypeProperty"),
+    term("owl:AnnotationProperty"),
     W3ID_HAS_NEXT,
 )
 """The property or class of a structural triple starts with one of these."""

@@ -1,11 +1,17 @@
-"""Converts a stored graph: it is joined, cleared of older terms, and moved to a new base."""
+"""Converts a stored graph: it is joined, brought up to today's terms, and moved to a new base."""
 
 from railml2srsm.options import JoinMode
 from railml2srsm.srsm.base_change import base_changer
+from railml2srsm.srsm.declarations import (
+    ONTOLOGY,
+    STANDARD_KINDS,
+    declare_anew,
+    declare_new_properties,
+)
 from railml2srsm.srsm.read.datasets import NamedGraphs, stored_graph_from_quads
 from railml2srsm.srsm.read.reader import LoadedGraph
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import TripleIndex, text_of
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, text_of
 from railml2srsm.srsm.read.vocabulary_2024 import drop_untranslated
 from railml2srsm.srsm.revision import revise
 from railml2srsm.srsm.turtle import string
@@ -31,7 +37,10 @@ def convert_stored_graph(
     has_new_joins = railway.parts != loaded.description.parts
     outdated_documents = _documents_joined_less(graph, mode)
     has_new_base = base != source.base
-    if not (has_new_joins or outdated_documents or loaded.is_translated or has_new_base):
+    own_document = loaded.context.names.document
+    lacks_header = own_document is not None and not graph.has(own_document, TYPE, ONTOLOGY)
+    is_outdated = bool(outdated_documents) or loaded.is_translated or lacks_header
+    if not (has_new_joins or is_outdated or has_new_base):
         return source, railway
     named_graphs = NamedGraphs(source)
     if loaded.is_translated:
@@ -40,6 +49,12 @@ def convert_stored_graph(
         railway = revise(loaded, named_graphs, build(loaded.description, "none"), railway)
     for document in outdated_documents:
         graph.set_objects(document, "rx:joinOption", [string(mode)])
+    if own_document and (has_new_joins or lacks_header):
+        declare_anew(graph, own_document, loaded.vocabulary)
+        for standard_property in STANDARD_KINDS:
+            named_graphs.put_beside(standard_property, own_document)
+    elif has_new_joins:
+        declare_new_properties(graph, loaded.vocabulary)
     quads = named_graphs.quads(graph)
     if has_new_base:
         move = base_changer(source.base, base)

@@ -16,6 +16,7 @@ import io
 from functools import partial
 
 from railml2srsm.options import Options
+from railml2srsm.srsm.declarations import KIND_TERMS
 from railml2srsm.srsm.foreign_statements import (
     SAME_AS,
     STRUCTURAL_TERMS,
@@ -206,6 +207,9 @@ def _write_and_index(railway: Railway, names: TermNames, renames: dict[str, str]
     text = io.BytesIO()
     RailwayDocument(railway, names.base, Options(), iri_of).write(text, "turtle")
     graph = index_triples(StoredGraph(railway.header.source, text.getvalue(), "turtle"))
+    for subject, row in list(graph.rows.items()):
+        if row[1] in KIND_TERMS:  # The declarations follow from the whole graph, not from this.
+            del graph.rows[subject]
     graph.rename(stored_term_of)
     return graph
 

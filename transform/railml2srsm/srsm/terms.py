@@ -60,55 +60,6 @@ UNITS: dict[float, str] = {
 """The units of length, by the metres in one of them."""
 DIRECTIONS = {"normal": "rx:Normal", "reverse": "rx:Reverse", "both": "rx:Both"}
 
-OBJECT_PROPERTY = "owl:ObjectProperty"
-DATATYPE_PROPERTY = "owl:DatatypeProperty"
-OWN_PROPERTIES = {
-    "rx:level": OBJECT_PROPERTY,
-    "rx:hasPart": OBJECT_PROPERTY,
-    "rx:coincidesWith": OBJECT_PROPERTY,
-    "rx:partOf": OBJECT_PROPERTY,
-    "rx:onNetElement": OBJECT_PROPERTY,
-    "rx:bound": OBJECT_PROPERTY,
-    "rx:referencingMethod": OBJECT_PROPERTY,
-    "rx:inDrawing": OBJECT_PROPERTY,
-    "rx:holdsOn": OBJECT_PROPERTY,
-    "rx:mileageRun": OBJECT_PROPERTY,
-    "rx:inSystem": OBJECT_PROPERTY,
-    "rx:startsAt": DATATYPE_PROPERTY,
-    "rx:endsAt": DATATYPE_PROPERTY,
-    "rx:partNumber": DATATYPE_PROPERTY,
-    "rx:startMeasure": DATATYPE_PROPERTY,
-    "rx:endMeasure": DATATYPE_PROPERTY,
-    "rx:along": DATATYPE_PROPERTY,
-    "rx:railmlVersion": DATATYPE_PROPERTY,
-    "rx:sourceSha256": DATATYPE_PROPERTY,
-    "rx:converterVersion": DATATYPE_PROPERTY,
-    "rx:courseOption": DATATYPE_PROPERTY,
-    "rx:joinOption": DATATYPE_PROPERTY,
-    "rx:levelOption": DATATYPE_PROPERTY,
-    "rx:sameAsOption": DATATYPE_PROPERTY,
-    "rx:topologyOnlyOption": DATATYPE_PROPERTY,
-    "railml:lateralSide": DATATYPE_PROPERTY,
-    "railml:lateralDistance": DATATYPE_PROPERTY,
-    "railml:verticalSide": DATATYPE_PROPERTY,
-    "railml:verticalDistance": DATATYPE_PROPERTY,
-    "railml:netElementRef": OBJECT_PROPERTY,
-    "rx:unresolvedReference": OBJECT_PROPERTY,
-    "rx:totalOf": OBJECT_PROPERTY,
-    "rx:objectWithId": OBJECT_PROPERTY,
-    "rx:attribute": DATATYPE_PROPERTY,
-    "rx:missingId": DATATYPE_PROPERTY,
-    "rx:totalLength": DATATYPE_PROPERTY,
-    "rx:lengthStated": DATATYPE_PROPERTY,
-    "rx:isReversed": DATATYPE_PROPERTY,
-    "rx:undirected": DATATYPE_PROPERTY,
-    "rx:isNode": DATATYPE_PROPERTY,
-    "rx:isLoop": DATATYPE_PROPERTY,
-}
-"""How to declare each property of ours that the writer uses other than for an entity's fact."""
-MIXED_PROPERTIES = ("railml:length", "railml:from", "railml:to", "railml:crossSection")
-"""These take objects and literals, so a declaration would be false of the next graph."""
-
 
 def property_of(key: str) -> str:
     """Return the IRI of the property for an attribute or a child element."""

@@ -8,7 +8,6 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.options import Options
-from railml2srsm.srsm import turtle
 from railml2srsm.srsm.turtle import string
 from railml2srsm.srsm.write.elements import ElementWriter, name_navigabilities
 from railml2srsm.srsm.write.entities import EntityWriter
@@ -77,10 +76,16 @@ class ContentsWriter:
         system = self._writer.term(name)
         self._writer.add_block(system, "railml:GeometricPositioningSystem", statements)
 
-    def write_metadata(self, base: str, header: Header, options: Options) -> None:
-        """Write the document's own block: the file's header, and how the graph was made."""
+    def write_metadata(
+        self, base: str, header: Header, options: Options, *, is_ontology: bool
+    ) -> None:
+        """Write the document's own block: the file's header, and how the graph was made.
+
+        A file has only one ontology header, so the source of a merged network is no ontology.
+        """
+        predicates = self._writer.literal_predicates
         header_statements = [
-            f"{turtle.iri(iri)} {string(text.text, text.language)}" for iri, text in header.metadata
+            f"{predicates[iri]} {string(text.text, text.language)}" for iri, text in header.metadata
         ]
         statements = list(dict.fromkeys(header_statements))
         if header.version:
@@ -95,4 +100,5 @@ class ContentsWriter:
         ]
         if options.course != "auto":
             statements.append(f"rx:courseOption {string(options.course)}")
-        self._writer.add_block(document_term(base), "netw:TopologyGraph", statements)
+        types = "owl:Ontology, netw:TopologyGraph" if is_ontology else "netw:TopologyGraph"
+        self._writer.add_block(document_term(base), types, statements)

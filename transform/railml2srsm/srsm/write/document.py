@@ -1,7 +1,7 @@
 """Writes the whole graph of one railway as Turtle, and decides what the options leave out.
 
 The order is always the same: the prefixes, the metadata, the elements, the composites, the other
-objects in the order of the file, and at last the declarations of the properties that were used.
+objects in the order of the file, and at last the declarations of the properties.
 
 The text is handed out in chunks as it is made, so a large graph is never in memory as a whole.
 """
@@ -105,7 +105,7 @@ class RailwayDocument(GeneratedRdf):
         contents_writer = ContentsWriter(
             writer, coarse_only=self._coarse_only, same_as=self._options.same_as
         )
-        contents_writer.write_metadata(self.base, railway.header, self._options)
+        contents_writer.write_metadata(self.base, railway.header, self._options, is_ontology=True)
         yield
         contents = Contents(
             elements=[

@@ -8,10 +8,13 @@ merged network itself. Then it has no stem, and its own sources keep theirs.
 2. A stored graph may hold much that the model does not understand. So it keeps its triples, and is
    revised where the writer makes other triples of the merged railway than of the sources alone.
 3. A triple that speaks of a seam, or of two sources, goes to the graph of the merged network.
+4. The merged network alone has an ontology header. The properties are declared last, since their
+   kinds depend on how all the sources use them.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from railml2srsm.findings import FindingLog
@@ -20,13 +23,20 @@ from railml2srsm.model.resolved_file import Header
 from railml2srsm.model.sources import NO_SOURCE, SourceIndex
 from railml2srsm.options import Options
 from railml2srsm.srsm.base_change import base_changer
+from railml2srsm.srsm.declarations import (
+    ONTOLOGY,
+    STANDARD_KINDS,
+    property_uses,
+    remove_declarations,
+)
 from railml2srsm.srsm.foreign_statements import annotated_among
 from railml2srsm.srsm.formats import GeneratedRdf
+from railml2srsm.srsm.property_kinds import PropertyUse, kinds_of
 from railml2srsm.srsm.read.datasets import stored_graph_from_quads
 from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.merged_sources import subjects_with_sources
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import TripleIndex, is_blank, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, is_blank, term
 from railml2srsm.srsm.revision import apply_difference, use_stored_position_terms
 from railml2srsm.srsm.turtle import string
 from railml2srsm.srsm.write.contents import document_term
@@ -64,6 +74,36 @@ class MergedRailway(NamedTuple):
     """The UUIDs that several sources have. Each puts them below its own base."""
 
 
+_UsesByStem = dict[str, set[PropertyUse]]
+
+
+class _WrittenLines:
+    """Remembers the triples that several sources may state, so that each is written once."""
+
+    def __init__(self, terms: MergedTerms, *, named: bool) -> None:
+        self._terms = terms
+        self._named = named
+        self._lines_by_graph: dict[str, set[str]] = defaultdict(set)
+
+    def new_among(self, lines: list[str], stem: str) -> list[str]:
+        """Return those lines that the graph of a source does not have yet."""
+        written = self._written_in(stem)
+        new_lines = [line for line in dict.fromkeys(lines) if line not in written]
+        self.note(new_lines, stem)
+        return new_lines
+
+    def note(self, lines: list[str], stem: str) -> None:
+        """Remember that the graph of a source has some lines."""
+        # A triple about a source's own resource comes only once, so it need not take memory.
+        source_of = self._terms.source_of
+        self._written_in(stem).update(
+            line for line in lines if source_of(line.partition(" ")[0]) != stem
+        )
+
+    def _written_in(self, stem: str) -> set[str]:
+        return self._lines_by_graph[stem if self._named else NO_SOURCE]
+
+
 class MergedDocument(GeneratedRdf):
     """The sources' graphs, each under its own base, and the seams between them."""
 
@@ -80,25 +120,40 @@ class MergedDocument(GeneratedRdf):
         former_writer = None
         seam_texts = [written.text for written in writer.objects_of([NO_SOURCE])]
         shared_lines = [*self._lines_on_sources(), *self._lines_of(seam_texts)]
+        uses: _UsesByStem = defaultdict(set, {NO_SOURCE: _uses_in(shared_lines)})
+        written_lines = _WrittenLines(self._terms, named=named)
         yield self._terms.prefix_lines()
         for number, source in enumerate(self._sources):
             if isinstance(source.origin, ConvertedFile):
                 texts = self._converted_texts(source.stem, source.origin, writer, shared_lines)
                 yield from self._graph_text(source.stem, texts, named)
+                written_lines.note([self._line_on_class_of(source.stem)], source.stem)
+                uses[source.stem] = writer.property_uses()
                 continue
             graph, stem_of_subject = self._under_merged_names(source, source.origin, number)
+            remove_declarations(graph)
             if self._merged.before is not self._merged.after:
                 former_writer = former_writer or SourceWriter(self._merged.before, self._terms)
                 self._revise(graph, source, former_writer, writer, seam_texts)
             lines = _as_lines(graph, source.origin)
-            lines_by_stem = self._lines_by_stem(lines, source, stem_of_subject)
-            shared_lines += lines_by_stem.pop(NO_SOURCE, ())
-            for stem, lines_of_source in lines_by_stem.items():
-                self.triple_count += len(lines_of_source)
-                yield from self._graph_text(stem, ["".join(lines_of_source)], named)
-        shared_lines = list(dict.fromkeys(shared_lines))  # An earlier merge has some of the same.
-        self.triple_count += len(shared_lines)
-        yield from self._graph_text(NO_SOURCE, shared_lines, named)
+            for stem, own_lines in self._lines_by_stem(lines, source, stem_of_subject).items():
+                uses[stem] |= _uses_in(own_lines)
+                if stem == NO_SOURCE:
+                    shared_lines += own_lines
+                else:
+                    yield from self._graph_of_lines(stem, own_lines, written_lines, named)
+        declarations = _declarations(uses)
+        shared_lines += declarations.pop(NO_SOURCE)
+        for stem, own_lines in [*declarations.items(), (NO_SOURCE, shared_lines)]:
+            yield from self._graph_of_lines(stem, own_lines, written_lines, named)
+
+    def _graph_of_lines(
+        self, stem: str, lines: list[str], written_lines: _WrittenLines, named: bool
+    ) -> Iterator[str]:
+        """Yield the text of one graph, without the triples that have been written before."""
+        new_lines = written_lines.new_among(lines, stem)
+        self.triple_count += len(new_lines)
+        yield from self._graph_text(stem, ["".join(new_lines)], named)
 
     def report_orphans(self, findings: FindingLog) -> None:
         """Report the ports that the merge took away, and of which a stored graph says more."""
@@ -215,18 +270,17 @@ class MergedDocument(GeneratedRdf):
     def _lines_on_sources(self) -> Iterator[str]:
         """Yield the triples that list the sources."""
         document = document_term(self.base)
-        triples = [
-            (document, "rdf:type", term("netw:TopologyGraph")),
-            (term("rx:mergedFrom"), "rdf:type", term("owl:ObjectProperty")),
-            (term("rx:sourceName"), "rdf:type", term("owl:DatatypeProperty")),
-        ]
+        yield _line(document, TYPE, ONTOLOGY)
+        yield self._line_on_class_of(NO_SOURCE)
         for stem in (source.stem for source in self._sources if source.stem):
             source_document = document_term(self._terms.base_of(stem))
-            triples.append((document, "rx:mergedFrom", source_document))
-            triples.append((source_document, "rdf:type", term("netw:TopologyGraph")))
-            triples.append((source_document, "rx:sourceName", string(stem)))
-        for subject, predicate, value in triples:
-            yield f"{subject} {term(predicate)} {value}  .\n"
+            yield _line(document, term("rx:mergedFrom"), source_document)
+            yield self._line_on_class_of(stem)
+            yield _line(source_document, term("rx:sourceName"), string(stem))
+
+    def _line_on_class_of(self, stem: str) -> str:
+        """Return the triple that gives the document of a source its class."""
+        return _line(document_term(self._terms.base_of(stem)), TYPE, term("netw:TopologyGraph"))
 
     def _graph_text(self, stem: str, body: Iterable[str], named: bool) -> Iterator[str]:
         """Yield the text of one graph, in braces if it is `named`."""
@@ -234,6 +288,27 @@ class MergedDocument(GeneratedRdf):
         yield from body
         if named:
             yield "}\n"
+
+
+def _declarations(uses: _UsesByStem) -> dict[str, list[str]]:
+    """Return the lines that declare the properties of each graph, with one kind for all graphs."""
+    kinds = kinds_of(chain.from_iterable(uses.values()))
+    lines: dict[str, list[str]] = {}
+    for stem, uses_of_source in uses.items():
+        iris = kinds_of(uses_of_source)
+        lines[stem] = [_line(f"<{iri}>", TYPE, term(kinds[iri])) for iri in iris]
+    lines[NO_SOURCE] += [_line(subject, TYPE, kind) for subject, kind in STANDARD_KINDS.items()]
+    return lines
+
+
+def _uses_in(lines: Iterable[str]) -> set[PropertyUse]:
+    split_lines = (line.split(" ", 2) for line in lines)
+    return property_uses((predicate, rest) for _, predicate, rest in split_lines)
+
+
+def _line(subject: str, predicate: str, value: str) -> str:
+    """Return a triple spelled as `_as_lines` spells it."""
+    return f"{subject} {predicate} {value}  .\n"
 
 
 def _as_lines(graph: TripleIndex, source: StoredGraph) -> Iterator[str]:

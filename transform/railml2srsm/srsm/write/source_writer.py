@@ -17,6 +17,7 @@ from railml2srsm.model.sources import NO_SOURCE, SEAM_PREFIX, SourceIndex
 from railml2srsm.options import Options, base_for
 from railml2srsm.srsm import turtle
 from railml2srsm.srsm.namespaces import PREFIXES
+from railml2srsm.srsm.property_kinds import PropertyUse
 from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import TripleIndex, is_iri
@@ -149,16 +150,21 @@ class SourceWriter:
                 yield self._take()
 
     def document_of(self, stem: str, header: Header, options: Options) -> Iterator[WrittenObject]:
-        """Yield the whole graph of a source: its metadata, its objects, and its properties."""
+        """Yield the whole graph of a source: its metadata and its objects."""
         self._begin(stem)
         self._writer.forget_properties()
-        self._contents_writer.write_metadata(self._terms.base_of(stem), header, options)
+        self._contents_writer.write_metadata(
+            self._terms.base_of(stem), header, options, is_ontology=False
+        )
         yield self._take()
         yield from self.objects_of([stem])
         if f"{stem}:{UNKNOWN_SYSTEM}" in self._systems:
             self._contents_writer.write_unknown_system(f"{stem}:{UNKNOWN_SYSTEM}")
-        self._writer.declare_properties()
-        yield self._take()
+            yield self._take()
+
+    def property_uses(self) -> set[PropertyUse]:
+        """Return how the properties are used in the graph that `document_of` yielded last."""
+        return self._writer.property_uses()
 
     def _begin(self, stem: str) -> None:
         self._writer.stem = stem

@@ -21,21 +21,21 @@ from functools import lru_cache
 
 from railml2srsm.model.names import UUID_SCHEME
 from railml2srsm.srsm import turtle
-from railml2srsm.srsm.namespaces import PREFIXES
-from railml2srsm.srsm.terms import (
+from railml2srsm.srsm.namespaces import expand
+from railml2srsm.srsm.property_kinds import (
     DATATYPE_PROPERTY,
-    MIXED_PROPERTIES,
     OBJECT_PROPERTY,
     OWN_PROPERTIES,
-    property_of,
+    STANDARD_PROPERTIES,
+    PropertyUse,
+    kinds_of,
 )
+from railml2srsm.srsm.terms import property_of
 from railml2srsm.topology.railway import Railway
 
 _STATEMENT_SEPARATOR = " ;\n  "
 _MOST_OBJECTS_ON_ONE_LINE = 3
 """A statement with more objects gets a line for each, so that the text stays readable."""
-_OUR_NAMESPACES = ("railml:", "rx:", "<" + PREFIXES["railml"])
-"""How the terms of the properties begin that this project defines, and so may declare."""
 
 
 def iri_below(base: str, name: str) -> str:
@@ -49,7 +49,7 @@ def iri_below(base: str, name: str) -> str:
 class _PredicateCache(dict[str, str]):
     """The predicate for each key of a fact, worked out when the key is first looked up.
 
-    As a dict it costs no function call after that, and its values are the predicates in use.
+    As a dict it costs no function call after that, and its keys are those in use.
     """
 
     def __missing__(self, key: str) -> str:
@@ -153,30 +153,20 @@ class TurtleWriter:
         self.object_predicates.clear()
         self.literal_predicates.clear()
 
+    def property_uses(self) -> set[PropertyUse]:
+        """Return how the text that has been taken uses its properties, but for standard ones."""
+        used = OWN_PROPERTIES.keys() - self._unused_properties
+        uses = {(expand(name), OWN_PROPERTIES[name]) for name in used}
+        uses.update((property_of(key), OBJECT_PROPERTY) for key in self.object_predicates)
+        uses.update((property_of(key), DATATYPE_PROPERTY) for key in self.literal_predicates)
+        return uses
+
     def declare_properties(self) -> None:
-        """Add a block for each of our properties in use, to say if it takes objects or literals.
-
-        Ontology editors take an undeclared property for an annotation, which no reasoner sees.
-        A property that takes both kinds of value stays undeclared. Call this only once all other
-        text has been taken.
-        """
-        for predicate, types in sorted(self._types_of_used_properties().items()):
-            takes_both = len(types) > 1 or predicate in MIXED_PROPERTIES
-            if predicate.startswith(_OUR_NAMESPACES) and not takes_both:
-                self.add_block(predicate, types.pop(), [])
-
-    def _types_of_used_properties(self) -> dict[str, set[str]]:
-        """Return the types that each property was used as: object property, datatype or both."""
-        types = {
-            predicate: {property_type}
-            for predicate, property_type in OWN_PROPERTIES.items()
-            if predicate not in self._unused_properties
-        }
-        for predicate in self.object_predicates.values():
-            types.setdefault(predicate, set()).add(OBJECT_PROPERTY)
-        for predicate in self.literal_predicates.values():
-            types.setdefault(predicate, set()).add(DATATYPE_PROPERTY)
-        return types
+        """Add a block that gives the kind of each property. All other text must have been taken."""
+        for name, kind in STANDARD_PROPERTIES.items():
+            self.add_block(name, kind, [])
+        for iri, kind in kinds_of(self.property_uses()).items():
+            self.add_block(turtle.iri(iri), kind, [])
 
 
 @lru_cache(maxsize=64)

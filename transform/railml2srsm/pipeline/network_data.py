@@ -18,7 +18,7 @@ from railml2srsm.options import OutputFormat, format_of, require_choice, unknown
 from railml2srsm.pipeline.checked_graph import CheckedGraph
 from railml2srsm.pipeline.exports import TableRequest, Written, require_usable, write_map
 from railml2srsm.query.railway_index import RailwayIndex
-from railml2srsm.srsm.formats import RdfContent, to_rdflib
+from railml2srsm.srsm.formats import RdfContent
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.topology.railway import Railway
@@ -111,7 +111,7 @@ class NetworkData:
     def as_rdflib_graph(self, base: str) -> "rdflib.Graph":
         """Return a copy of the graph for rdflib, with `:` bound to `base`."""
         with garbage_collection.paused():
-            graph = to_rdflib(*self.rdf.parsed())
+            graph = self.rdf.as_rdflib()
         graph.bind("", base)
         return graph
 

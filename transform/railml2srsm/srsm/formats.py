@@ -4,21 +4,25 @@
 it as Turtle, or stored (see `read/stored_graph.py`). For any other format, pyoxigraph parses that
 text and serializes it again, as a stream.
 
-pyoxigraph puts language tags in lower case. So the *tag spellings*, such as `el-Latn` for
-`el-latn`, are collected from its input and restored in its output.
+On the way, `format_limits` refuses what the format cannot hold, and `language_tags` restores the
+*tag spellings*, such as `el-Latn` for `el-latn`.
 """
 
 from __future__ import annotations
 
 import io
-import re
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from hashlib import blake2b
 from itertools import count
+from operator import itemgetter
 from typing import IO, TYPE_CHECKING, Any, cast
 
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import RdfFormat, require_choice
+from railml2srsm.srsm.format_limits import Statement, fit_for_format, fit_for_rdflib
+from railml2srsm.srsm.language_tags import SpellingRestorer, tags_in_our_turtle
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.oxigraph import ox
 
@@ -33,21 +37,10 @@ _OXIGRAPH_FORMATS: dict[RdfFormat, str] = {
     "trig": "TRIG",
     "nquads": "N_QUADS",
 }
-_MIXED_CASE_TAG = re.compile(r'"@([a-z0-9-]*[A-Z][A-Za-z0-9-]*) [;.]\n')
-"""A language tag with a capital letter, at the end of a statement of our Turtle."""
-_TAG_TEMPLATES: dict[RdfFormat, str] = {
-    "turtle": '"@{} ',
-    "ntriples": '"@{} ',
-    "trig": '"@{} ',
-    "nquads": '"@{} ',
-    "jsonld": '"@language":"{}"',
-    "rdfxml": ' xml:lang="{}"',
-}
-"""How pyoxigraph writes a language tag in each format."""
-_HELD_BACK_BYTES = 256
-"""The end of the output waits for the next write, which may complete a language tag in it."""
 _DATASET_FORMATS = ("trig", "nquads")
 """The formats in which named graphs stay apart."""
+_DIGEST_BYTES = 16
+"""With so many, it does not happen that two triples get the same digest."""
 _XSD_STRING = PREFIXES["xsd"] + "string"
 
 
@@ -73,7 +66,7 @@ class TurtleStream(io.RawIOBase):
             chunk = next(self._chunks, None)
             if chunk is None:
                 return 0
-            for tag in _MIXED_CASE_TAG.findall(chunk):
+            for tag in tags_in_our_turtle(chunk):
                 self.tag_spellings.setdefault(tag.lower(), tag)
             self._unread = memoryview(chunk.encode())
         size = min(len(buffer), len(self._unread))
@@ -86,39 +79,11 @@ class TurtleStream(io.RawIOBase):
         return ox.parse(cast(IO[bytes], self), ox.RdfFormat.TRIG)
 
 
-class _SpellingRestorer(io.RawIOBase):
-    """Passes pyoxigraph's output to a file, restoring language tags and carriage returns."""
-
-    def __init__(
-        self, file: IO[bytes], tag_template: str, tag_spellings: Mapping[str, str]
-    ) -> None:
-        self._file = file
-        self._tag_template = tag_template
-        self._tag_spellings = tag_spellings
-        self._pending = b""
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, data: Any) -> int:
-        # Only RDF/XML has a bare carriage return, which a parser would take for a line end.
-        self._pending += bytes(data).replace(b"\r", b"&#13;")
-        for lower_case, spelling in self._tag_spellings.items():
-            written = self._tag_template.format(lower_case).encode()
-            restored = self._tag_template.format(spelling).encode()
-            self._pending = self._pending.replace(written, restored)
-        self._file.write(self._pending[:-_HELD_BACK_BYTES])
-        self._pending = self._pending[-_HELD_BACK_BYTES:]
-        return len(data)
-
-    def finish(self) -> None:
-        """Write what has been held back."""
-        self._file.write(self._pending)
-
-
 class RdfContent(ABC):
     """A graph, or several named ones, that can be read any number of times."""
 
+    label: str
+    """What messages call the graph."""
     base: str
     """The IRI that the network's resources start with."""
 
@@ -131,25 +96,35 @@ class RdfContent(ABC):
         """Add the quads to a store."""
 
     def write(self, file: IO[bytes], format: RdfFormat) -> int:
-        """Write the graph, and return the number of its triples."""
+        """Write the graph, and return the number of its triples. Each is written once.
+
+        Raises:
+            OutputError: The format cannot hold one of the terms.
+        """
         require_choice("format", format, RdfFormat)
-        quads, tag_spellings = self.parsed()
-        # Each quad that passes takes one number from the counter, so the next number is the total.
+        statements, tag_spellings = self._statements(named=format in _DATASET_FORMATS)
+        statements = fit_for_format(statements, format, self.label)
+        # Each one that passes takes a number from the counter, so the next number is the total.
         counter = count()
-        counted_quads = (quad for quad, _ in zip(quads, counter, strict=False))
-        keeps_graphs = format in _DATASET_FORMATS
-        output = _SpellingRestorer(file, _TAG_TEMPLATES[format], tag_spellings)
+        counted = map(itemgetter(0), zip(statements, counter, strict=False))
+        output = SpellingRestorer(file, format, tag_spellings)
         with garbage_collection.paused():
-            ox.serialize(
-                counted_quads if keeps_graphs else (quad.triple for quad in counted_quads),
-                cast(IO[bytes], output),
-                syntax_of(format),
-                prefixes=self._prefixes_for(format),
-            )
+            prefixes = self._prefixes_for(format)
+            ox.serialize(counted, cast(IO[bytes], output), syntax_of(format), prefixes=prefixes)
         output.finish()
         if format in ("jsonld", "rdfxml"):
             file.write(b"\n")  # pyoxigraph does not end their last line.
         return next(counter)
+
+    def as_rdflib(self) -> rdflib.Graph:
+        """Return a copy for rdflib, or raise `OutputError` if that cannot hold one of the terms."""
+        quads, tag_spellings = self.parsed()
+        return to_rdflib(fit_for_rdflib(quads, self.label), tag_spellings)
+
+    def _statements(self, *, named: bool) -> tuple[Iterator[Statement], Mapping[str, str]]:
+        """Return each triple once, or with `named` once for each graph, and the tag spellings."""
+        quads, tag_spellings = self.parsed()
+        return _without_repeats(quads if named else (quad.triple for quad in quads)), tag_spellings
 
     def _prefixes_for(self, format: RdfFormat) -> dict[str, str] | None:
         if format in ("turtle", "trig"):
@@ -171,6 +146,11 @@ class GeneratedRdf(RdfContent):
         reader = TurtleStream(self.chunks(named=True))
         return reader.quads(), reader.tag_spellings
 
+    def _statements(self, *, named: bool) -> tuple[Iterator[Statement], Mapping[str, str]]:
+        """Our text repeats no triple, so none need be remembered."""
+        reader = TurtleStream(self.chunks(named=named))
+        return reader.quads(), reader.tag_spellings
+
     def load_into(self, store: ox.Store) -> None:
         store.bulk_load(cast(IO[bytes], TurtleStream(self.chunks(named=True))), ox.RdfFormat.TRIG)
 
@@ -181,6 +161,21 @@ class GeneratedRdf(RdfContent):
             for chunk in self.chunks(named=format == "trig"):
                 file.write(chunk.encode())
         return self.triple_count
+
+
+def _without_repeats(statements: Iterable[Statement]) -> Iterator[Statement]:
+    """Yield each statement the first time that it comes.
+
+    A set of them would take far more memory than the graph. So only their digests are kept, packed
+    into one string of bytes for each value of a digest's first two bytes.
+    """
+    digests_by_start: dict[bytes, bytearray] = defaultdict(bytearray)
+    for statement in statements:
+        digest = blake2b(str(statement).encode(), digest_size=_DIGEST_BYTES).digest()
+        digests = digests_by_start[digest[:2]]
+        if digest not in digests:
+            digests += digest
+            yield statement
 
 
 def to_rdflib(

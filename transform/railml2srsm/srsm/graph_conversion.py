@@ -1,7 +1,7 @@
 """Converts a stored graph: it is joined, brought up to today's terms, and moved to a new base."""
 
 from railml2srsm.options import JoinMode
-from railml2srsm.srsm.base_change import base_changer
+from railml2srsm.srsm.base_change import BaseChange
 from railml2srsm.srsm.declarations import (
     ONTOLOGY,
     STANDARD_KINDS,
@@ -57,11 +57,7 @@ def convert_stored_graph(
         declare_new_properties(graph, loaded.vocabulary)
     quads = named_graphs.quads(graph)
     if has_new_base:
-        move = base_changer(source.base, base)
-        quads = (
-            (move(subject), move(predicate), move(value), move(graph_name))
-            for subject, predicate, value, graph_name in quads
-        )
+        quads = BaseChange(graph, source.base, base).moved(quads)
     return stored_graph_from_quads(quads, source, base), railway
 
 

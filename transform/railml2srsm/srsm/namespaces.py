@@ -31,10 +31,8 @@ def expand(name: str) -> str:
     return PREFIXES[prefix] + local_name
 
 
-def shorten(iri: str, base: str | None = None) -> str:
-    """Return an IRI without the base, or else as a prefixed name, or else as it is."""
-    if base and iri.startswith(base) and iri != base:
-        return iri[len(base) :]
+def shorten(iri: str) -> str:
+    """Return an IRI as a prefixed name, or else as it is."""
     for prefix, namespace in PREFIXES.items():
         if iri.startswith(namespace):
             return f"{prefix}:{iri[len(namespace) :]}"

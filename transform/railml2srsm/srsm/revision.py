@@ -13,6 +13,7 @@ Every other triple stays as it is. This module never decides what a triple of ou
 
 import dataclasses
 import io
+import re
 from functools import partial
 
 from railml2srsm.options import Options
@@ -65,6 +66,8 @@ _GEOMETRY_LINKS = (
 _RAILML_NAMESPACE = "<" + PREFIXES["railml"]
 _BLANK_NODE_IRI = "urn:railml2srsm:blank:"
 """The writer knows no blank nodes, so they pass through it as IRIs that begin like this."""
+_BARRED_FROM_LABELS = re.compile(r"[^A-Za-z0-9_-]")
+"""A blank node that is named after an IRI may have signs that its label cannot have."""
 
 
 def revise(
@@ -144,7 +147,7 @@ def blank_node_restored(written: str) -> str:
     if not written.startswith(_BLANK_NODE_IRI, 1):
         return written
     label = written[1:-1].removeprefix(_BLANK_NODE_IRI)
-    return "_:" + label.replace("~", "-")  # A blank node's label cannot have a `~`.
+    return "_:" + _BARRED_FROM_LABELS.sub(lambda sign: f"-{ord(sign[0]):x}-", label)
 
 
 def _without_added_geometries(railway: Railway) -> Railway:

@@ -8,7 +8,8 @@ from typing import Any
 
 from railml2srsm.errors import UsageError
 from railml2srsm.srsm.formats import RdfContent
-from railml2srsm.srsm.namespaces import PREFIXES, shorten
+from railml2srsm.srsm.ids import IdSpace, base_of_source
+from railml2srsm.srsm.namespaces import PREFIXES, expand, shorten
 from railml2srsm.srsm.oxigraph import ox
 
 _NOT_KEYWORDS = re.compile(
@@ -47,6 +48,16 @@ class SparqlStore:
         self._store = ox.Store()
         rdf.load_into(self._store)
         self._is_dataset = any(self._store.named_graphs())
+        sources = self._store.quads_for_pattern(None, ox.NamedNode(expand("rx:sourceName")), None)
+        documents = (quad.subject for quad in sources)
+        source_bases = (
+            base_of_source(iri.value) for iri in documents if isinstance(iri, ox.NamedNode)
+        )
+        self._ids = IdSpace(rdf.base, source_bases, self._is_element)
+
+    def _is_element(self, iri: str) -> bool:
+        quads = self._store.quads_for_pattern(ox.NamedNode(iri), None, None)
+        return any(quad.predicate.value.startswith(PREFIXES["topo"]) for quad in quads)
 
     def query(self, sparql: str) -> tuple[list[str], list[list[Any]]]:
         """Return the column names and rows of an answer."""
@@ -73,7 +84,8 @@ class SparqlStore:
         if term is None:
             return None
         if isinstance(term, ox.NamedNode):
-            return shorten(term.value, self._base)
+            iri = term.value
+            return iri.removeprefix(self._base) if self._ids.split(iri) else shorten(iri)
         if not isinstance(term, ox.Literal):
             return str(term)
         datatype = term.datatype.value.removeprefix(PREFIXES["xsd"])

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from railml2srsm.srsm.formats import syntax_of
 from railml2srsm.srsm.oxigraph import ox
+from railml2srsm.srsm.read.blank_nodes import BlankNodeLabels
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import TYPE, TripleIndex
 
@@ -88,10 +89,24 @@ def _dataset_quads(source: StoredGraph) -> Iterator[Quad]:
     is_plain_turtle = source.format == "trig" and b"{" not in source.data
     if is_plain_turtle or not syntax_of(source.format).supports_datasets:
         return
+    index_terms = _index_terms(source)
     for quad in source.quads():
         is_default = isinstance(quad.graph_name, ox.DefaultGraph)
         graph = _DEFAULT_GRAPH if is_default else str(quad.graph_name)
-        yield str(quad.subject), str(quad.predicate), str(quad.object), graph
+        subject, predicate, value = str(quad.triple).split(" ", 2)
+        if index_terms:
+            subject, value, graph = (index_terms.get(own, own) for own in (subject, value, graph))
+        yield subject, predicate, value, graph
+
+
+def _index_terms(source: StoredGraph) -> dict[str, str]:
+    """Return the terms of the blank nodes that a `TripleIndex` labels otherwise than `quads`."""
+    if source.format != "jsonld" and b"_:" not in source.data:
+        return {}
+    labels = BlankNodeLabels("b")
+    for quad in source.raw_quads():
+        labels.relabelled(quad)
+    return labels.terms_in_index()
 
 
 def stored_graph_from_quads(quads: Iterable[Quad], source: StoredGraph, base: str) -> StoredGraph:

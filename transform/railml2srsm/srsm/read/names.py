@@ -7,13 +7,22 @@ The *base* is the IRI that a network's resources start with. With `https://examp
     <urn:x:other>                       urn:x:other
     _:b1                                _:b1
 
-So a graph that was converted from railML has the names that the railML file had.
+So a graph that was converted from railML has the names that the railML file had. `ids.py`
+says which IRIs count as being under the base.
 """
 
+import re
 from collections import Counter
+from collections.abc import Iterable
+from functools import partial
 
 from railml2srsm.options import DEFAULT_BASE
+from railml2srsm.srsm.ids import IdSpace, base_of_source
+from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.triples import TripleIndex, is_iri, is_literal, text_of
+
+_NETWORK_CLASSES = tuple(f"<{PREFIXES[prefix]}" for prefix in ("topo", "netw", "railml"))
+_BEFORE_A_SUFFIX = re.compile("[_~]")
 
 
 class TermNames(dict[str, str]):
@@ -21,14 +30,13 @@ class TermNames(dict[str, str]):
 
     def __init__(self, graph: TripleIndex, documents: list[str], elements: list[str]) -> None:
         """`documents` are the resources of the class `netw:TopologyGraph`."""
+        self._rows = graph.rows
         self._terms_of_qualified_names: dict[str, str] = {}
+        self._ids_with_a_colon: set[str] = set()
         documents = [document for document in documents if is_iri(document)]
-        self.sources: dict[str, str] = {}
+        self.sources = sources_among(graph, documents)
         """In a merged network: for the base of each source, the stem that its names start with."""
-        for document in documents:
-            stem = graph.one(document, "rx:sourceName")
-            if stem and is_literal(stem):
-                self.sources[_base_of_document(graph, document)] = text_of(stem)
+        self._source_bases = {stem: base for base, stem in self.sources.items()}
         sign_of_ours = "rx:mergedFrom" if self.sources else "rx:converterVersion"
         ours = [document for document in documents if graph.one(document, sign_of_ours)]
         self.document = ours[0] if len(ours) == 1 else None
@@ -37,42 +45,79 @@ class TermNames(dict[str, str]):
             self.base = _base_of_document(graph, self.document)
         else:
             self.base = _commonest_namespace(elements)
+        self._ids = id_space(graph, self.base, self.sources)
 
     def __missing__(self, term: str) -> str:
-        iri = term[1:-1] if is_iri(term) else term
-        namespace = _namespace_of(term) if self.sources else None
-        if namespace in self.sources:
-            name = f"{self.sources[namespace]}:{iri[len(namespace) :]}"
-        elif iri != self.base:
-            name = iri.removeprefix(self.base)
-        else:
-            name = iri
+        name = self._name_of_iri(term[1:-1]) if is_iri(term) else term
         self[term] = name
         if ":" in name:
             self._terms_of_qualified_names[name] = term
         return name
 
+    def _name_of_iri(self, iri: str) -> str:
+        base_and_id = self._ids.split(iri)
+        if base_and_id is None:
+            return iri
+        base, own_id = base_and_id
+        if base in self.sources:
+            return f"{self.sources[base]}:{own_id}"
+        if ":" in own_id:
+            prefix = own_id.partition(":")[0]
+            if prefix == "_" or prefix in self._source_bases or f"<{own_id}>" in self._rows:
+                return iri  # The id alone would be taken for the name of something else.
+            self._ids_with_a_colon.add(own_id)
+        return own_id
+
     def term(self, name: str) -> str:
         """Return the term for a name, which need not be in the graph yet."""
         stem, colon, local_name = name.partition(":")
-        if not colon:
-            return f"<{self.base}{name}>"
         if name in self._terms_of_qualified_names:
             return self._terms_of_qualified_names[name]
+        if not colon or self._is_named_after_an_id(name):
+            return f"<{self.base}{name}>"
         if stem == "_":
             return name
-        for source_base, source_stem in self.sources.items():
-            if source_stem == stem:
-                return f"<{source_base}{local_name}>"
+        if stem in self._source_bases:
+            return f"<{self._source_bases[stem]}{local_name}>"
         return f"<{name}>"
+
+    def _is_named_after_an_id(self, name: str) -> bool:
+        """Return whether a name such as `way:1_to_2` is no IRI, since `way:1` is an id."""
+        owners = (name[: separator.start()] for separator in _BEFORE_A_SUFFIX.finditer(name))
+        return bool(self._ids_with_a_colon) and not self._ids_with_a_colon.isdisjoint(owners)
+
+
+def sources_among(graph: TripleIndex, documents: Iterable[str]) -> dict[str, str]:
+    """Return the stem of each source of a merged graph, by the source's base."""
+    sources = {}
+    for document in documents:
+        stem = graph.one(document, "rx:sourceName")
+        if stem and is_literal(stem) and is_iri(document):
+            sources[base_of_source(document[1:-1])] = text_of(stem)
+    return sources
+
+
+def id_space(graph: TripleIndex, base: str, source_bases: Iterable[str]) -> IdSpace:
+    """Return the ids that a graph has under a base."""
+    return IdSpace(base, source_bases, partial(_is_element, graph))
+
+
+def _is_element(graph: TripleIndex, iri: str) -> bool:
+    predicates = (predicate for predicate, _ in graph.pairs(f"<{iri}>"))
+    return any(predicate.startswith(PREFIXES["topo"], 1) for predicate in predicates)
 
 
 def _base_of_document(graph: TripleIndex, document: str) -> str:
     """Return the base of a document's resources. The document is the base without its `#`."""
     iri = document[1:-1]
-    lacks_separator = iri[-1].isalnum() and "#" not in iri
-    if lacks_separator or any(subject.startswith(f"<{iri}#") for subject in graph.rows):
+    if iri[-1].isalnum() and "#" not in iri:
         return iri + "#"
+    start = f"<{iri}#"
+    for subject in graph.rows:
+        if subject.startswith(start):
+            classes = graph.objects(subject, "rdf:type")
+            if any(class_term.startswith(_NETWORK_CLASSES) for class_term in classes):
+                return iri + "#"
     return iri
 
 

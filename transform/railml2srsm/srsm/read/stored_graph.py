@@ -19,7 +19,9 @@ from railml2srsm.io import limits
 from railml2srsm.io.sources import RAILML_SUFFIXES, OpenedInput, Source, label_of, open_input
 from railml2srsm.options import RdfFormat, format_of
 from railml2srsm.srsm.formats import RdfContent, syntax_of
+from railml2srsm.srsm.language_tags import tag_spellings_in
 from railml2srsm.srsm.oxigraph import ox
+from railml2srsm.srsm.read.blank_nodes import BlankNodeLabels
 from railml2srsm.srsm.read.rdfxml import plain_rdfxml
 from railml2srsm.srsm.read.syntax import Head
 
@@ -34,10 +36,6 @@ _NO_LOCATION = "file:///"
 _RDFLIB_LABEL = "<graph>"
 _PARSER_MESSAGE_LENGTH = 300
 
-_MIXED_CASE_TAG = re.compile(
-    rb'(?:"@|xml:lang="|"@language"\s*:\s*")([a-z0-9-]*[A-Z][A-Za-z0-9-]*)'
-)
-"""A language tag with a capital letter, such as `el-Latn`, in any of the formats."""
 _ALL_BUT_JSON_BRACKETS = re.compile(rb'"(?:\\.|[^"\\])*+"?|[^"\[\]{}]+')
 
 
@@ -67,22 +65,10 @@ class StoredGraph(RdfContent):
 
     def quads(self, prefix: str = "b") -> Iterator[ox.Quad]:
         """Yield the quads, with blank nodes named by a prefix and the order of their first use."""
-        blank_nodes: dict[Any, ox.BlankNode] = {}
-
-        def numbered(term: Any) -> Any:
-            if not isinstance(term, ox.BlankNode):
-                return term
-            return blank_nodes.setdefault(term, ox.BlankNode(f"{prefix}{len(blank_nodes) + 1}"))
-
-        for quad in self.raw_quads():
-            subject, value = quad.subject, quad.object
-            if isinstance(subject, ox.BlankNode) or isinstance(value, ox.BlankNode):
-                quad = ox.Quad(numbered(subject), quad.predicate, numbered(value), quad.graph_name)
-            yield quad
+        return map(BlankNodeLabels(prefix).relabelled, self.raw_quads())
 
     def parsed(self) -> tuple[Iterator[ox.Quad], Mapping[str, str]]:
-        tags = (tag.decode() for tag in _MIXED_CASE_TAG.findall(self.data))
-        return self.quads(), {tag.lower(): tag for tag in tags}
+        return self.quads(), tag_spellings_in(self.data, self.format)
 
     def load_into(self, store: ox.Store) -> None:
         store.bulk_load(self.data, syntax_of(self.format), base_iri=self.source_iri)

@@ -8,6 +8,7 @@ from railml2srsm.model.entities import Entity
 from railml2srsm.model.locations import Location
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.options import Options
+from railml2srsm.srsm.ids import document_of
 from railml2srsm.srsm.turtle import string
 from railml2srsm.srsm.write.elements import ElementWriter, name_navigabilities
 from railml2srsm.srsm.write.entities import EntityWriter
@@ -17,8 +18,8 @@ from railml2srsm.version import __version__
 
 
 def document_term(base: str) -> str:
-    """Return the term of the document itself, which is its base without a final `#`."""
-    return f"<{base.removesuffix('#')}>"
+    """Return the term of the document itself."""
+    return f"<{document_of(base)}>"
 
 
 class Contents(NamedTuple):

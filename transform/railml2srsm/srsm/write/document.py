@@ -53,6 +53,7 @@ class RailwayDocument(GeneratedRdf):
     ) -> None:
         """`iri_of` returns the IRI of a name, where that differs from a single railML file's."""
         self.railway = railway
+        self.label = railway.header.source
         self.base = base
         self._options = options
         self._only_level = None if options.level == "all" else Level[options.level.upper()]

@@ -14,15 +14,16 @@ merged network itself. Then it has no stem, and its own sources keep theirs.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
 from railml2srsm.findings import FindingLog
-from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE
+from railml2srsm.model.names import UUID_SIZE
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.model.sources import NO_SOURCE, SourceIndex
 from railml2srsm.options import Options
-from railml2srsm.srsm.base_change import base_changer
+from railml2srsm.srsm.base_change import BaseChange, with_new_iris
 from railml2srsm.srsm.declarations import (
     ONTOLOGY,
     STANDARD_KINDS,
@@ -108,6 +109,7 @@ class MergedDocument(GeneratedRdf):
     """The sources' graphs, each under its own base, and the seams between them."""
 
     def __init__(self, base: str, sources: Sequence[SourceGraph], merged: MergedRailway) -> None:
+        self.label = merged.after.header.source
         self.base = base
         self._sources = sources
         self._merged = merged
@@ -208,17 +210,20 @@ class MergedDocument(GeneratedRdf):
         old_stems = {}
         if not source.stem:
             old_stems = {subject: stem for subject, _, stem in subjects_with_sources(graph)}
-        change_base = base_changer(stored.base, self._terms.base_of(source.stem))
+        base_change = BaseChange(graph, stored.base, self._terms.base_of(source.stem))
 
+        def new_iri(iri: str) -> str:
+            uuid = iri[:UUID_SIZE]
+            if uuid not in shared_uuids:
+                return base_change.new_iri(iri)
+            stem = source.stem or old_stems.get(f"<{uuid}>") or min(source.stems)
+            return self._terms.base_of(stem) + iri.replace("#", "_")  # An IRI has only one `#`.
+
+        @lru_cache(maxsize=4096)
         def new_term(old: str) -> str:
             if is_blank(old):  # The number keeps the blank nodes of two sources apart.
                 return f"_:s{number}{old[2:]}"
-            start = old.find(f"<{UUID_SCHEME}", 0, len(UUID_SCHEME) + 2) + 1
-            uuid = old[start : start + UUID_SIZE]
-            if start == 0 or uuid not in shared_uuids:
-                return change_base(old)
-            stem = source.stem or old_stems.get(f"<{uuid}>") or min(source.stems)
-            return base_changer(stored.base, self._terms.base_of(stem), [uuid])(old)
+            return with_new_iris(new_iri, old)
 
         graph.rename(new_term)
         return graph, {new_term(subject): stem for subject, stem in old_stems.items()}

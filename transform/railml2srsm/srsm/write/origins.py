@@ -3,6 +3,7 @@
 import re
 
 from railml2srsm.model.names import id_of
+from railml2srsm.srsm.ids import id_below
 from railml2srsm.topology.railway import Railway
 
 _LAST_SUFFIX = re.compile(r"(^|[_#~])[^_#~]*$")
@@ -28,7 +29,7 @@ class OriginFinder:
 
     def __call__(self, iri: str) -> tuple[str | None, int | None]:
         """Return the id and line of a resource, or of its nearest owner that is in the file."""
-        name = iri.removeprefix(self._base)
+        name = id_below(iri, self._base) or iri
         while name:
             name = self._original_elements.get(name, name)
             if name in self._line_numbers:

@@ -16,6 +16,7 @@ from railml2srsm.model.resolved_file import Header
 from railml2srsm.model.sources import NO_SOURCE, SEAM_PREFIX, SourceIndex
 from railml2srsm.options import Options, base_for
 from railml2srsm.srsm import turtle
+from railml2srsm.srsm.ids import IdSpace
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.property_kinds import PropertyUse
 from railml2srsm.srsm.read.indexing import index_triples
@@ -43,7 +44,8 @@ class MergedTerms:
             for number, stem in enumerate(sorted(sources.stems), 1)
         }
         """The prefix of each source, by its stem."""
-        self._stem_by_base = {f"<{self.base_of(stem)}": stem for stem in sources.stems}
+        self._stem_by_base = {self.base_of(stem): stem for stem in sources.stems}
+        self._ids = IdSpace(base, self._stem_by_base, is_element=lambda _: False)
         self._seam_start = f"<{base}{SEAM_PREFIX}"
 
     def base_of(self, stem: str) -> str:
@@ -61,8 +63,8 @@ class MergedTerms:
 
     def source_of(self, term: str) -> str | None:
         """Return the source of a term: `NO_SOURCE` for a seam, and None if it has none."""
-        if stem := self._stem_by_base.get(term[: _base_end(term)]):
-            return stem
+        if source_base := self._ids.source_base_of(term[1:]):
+            return self._stem_by_base[source_base]
         if term.startswith(self._seam_start):
             return NO_SOURCE
         if term.startswith(UUID_SCHEME, 1) and is_iri(term):
@@ -87,10 +89,6 @@ class MergedTerms:
 def _can_be_prefix(stem: str) -> bool:
     is_taken = stem in PREFIXES or stem.lower() in _TURTLE_KEYWORDS
     return not is_taken and _USABLE_PREFIX.fullmatch(stem) is not None
-
-
-def _base_end(term: str) -> int:
-    return max(term.rfind("#"), term.rfind("/")) + 1
 
 
 class WrittenObject(NamedTuple):

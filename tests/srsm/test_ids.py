@@ -1,0 +1,149 @@
+"""Which IRIs are ids under a base: what they are called, and what a new base does to them."""
+
+import io
+
+import pytest
+
+import railml2srsm
+from tests.srsm.plain_graphs import NET, element, joint, quads_in, trig, written_quads
+from tests.tracks import ROOT, SAMPLE, reloaded, turtle
+
+NEIGHBOUR = ROOT / "data" / "neighbour.xml"
+DATA = "https://example.org/data/"
+BASES = [NET, DATA, "urn:x:net:", "https://example.org/data/n_", "https://example.org/data/n#v1/"]
+
+
+def moved(*parts, old, new, **prefixes):
+    return railml2srsm.convert(trig(*parts, base=old, **prefixes), base=new, join="none")
+
+
+def ids_of_elements(network):
+    return sorted(network.table("elements")["id"])
+
+
+@pytest.mark.parametrize("new", ["https://example.org/moved/", "https://example.org/data/new#"])
+@pytest.mark.parametrize(
+    ("old", "vocabulary"),
+    [
+        (DATA, DATA + "vocabulary#"),
+        (DATA, DATA + "vocabulary/"),
+        ("urn:x:net:", "urn:x:net:vocabulary:"),
+        (NET, NET),
+        (DATA, DATA),
+    ],
+)
+def test_a_new_base_moves_ids_and_leaves_the_vocabulary(old, vocabulary, new):
+    text = element(":a") + (
+        """:a a v:Siding ; v:owner :harbour ; v:load "20"^^v:tonnes .
+        v:Siding rdfs:subClassOf v:Track . v:unused a rdf:Property . v:tonnes rdfs:label "t" .
+        :notes { :a v:says <<( :a v:near :harbour )>> }"""
+    )
+    network = moved(text, old=old, new=new, v=vocabulary)
+    assert written_quads(network) == quads_in(trig(text, base=new, v=vocabulary))
+
+
+def test_what_lies_further_down_the_path_stays_and_keeps_its_whole_name():
+    text = element(":a") + ":a v:state v:closed ."
+    network = moved(text, old=DATA, new=NET, v=DATA + "vocabulary#")
+    assert written_quads(network) == quads_in(trig(text, v=DATA + "vocabulary#"))
+    loaded = railml2srsm.load(trig(text, base=DATA, v=DATA + "vocabulary#"))
+    rows = loaded.query(f"SELECT ?s ?o {{ ?s <{DATA}vocabulary#state> ?o }}")
+    assert rows.values.tolist() == [["a", DATA + "vocabulary#closed"]]
+
+
+def test_a_port_below_its_element_is_an_id():
+    text = element(":a").replace(":a_", r":a\/port")
+    network = moved(text, old=DATA, new=NET)
+    assert written_quads(network) == quads_in(trig(text))
+    loaded = railml2srsm.load(trig(text, base=DATA))
+    assert loaded.query("SELECT ?port { :a topo:port0 ?port }")["port"].tolist() == ["a/port0"]
+    assert sorted(loaded.table("ports")["id"]) == ["a/port0", "a/port1"]
+
+
+def test_only_the_tag_of_a_geometry_moves_among_literals():
+    def geometry(base):
+        return (
+            f":a rgeo:hasGeometry :g . :g a rgeo:Geometry ;"
+            f' rdfs:comment "<{NET}plan> POINT (0 0)" ;'
+            f' geo:asWKT " <{base}plan> LINESTRING (0 0, 1 0)"^^geo:wktLiteral .'
+        )
+
+    network = moved(element(":a"), geometry(NET), old=NET, new=DATA)
+    assert written_quads(network) == quads_in(trig(element(":a"), geometry(DATA), base=DATA))
+
+
+@pytest.mark.parametrize("new", BASES)
+@pytest.mark.parametrize("old", BASES)
+def test_moving_our_graph_gives_what_converting_to_that_base_gives(old, new):
+    stored = turtle(railml2srsm.convert(NEIGHBOUR, base=old))
+    network = railml2srsm.convert(io.BytesIO(stored), base=new)
+    assert written_quads(network) == written_quads(railml2srsm.convert(NEIGHBOUR, base=new))
+    assert reloaded(network).base == new
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(DATA, NET), (NET, DATA), (DATA, "urn:x:net:"), (DATA, DATA + "new/")]
+)
+def test_moving_a_merged_graph_gives_what_merging_under_that_base_gives(old, new):
+    def merged(base):
+        return railml2srsm.merge({"north/a": SAMPLE, "north": NEIGHBOUR}, within=1, base=base)
+
+    network = railml2srsm.convert(io.BytesIO(turtle(merged(old), "trig")), base=new, join="none")
+    assert written_quads(network) == written_quads(merged(new))
+    assert ids_of_elements(reloaded(network, "trig")) == ids_of_elements(merged(new))
+
+
+def test_a_query_names_the_ids_of_a_merged_source_without_the_root():
+    merged = railml2srsm.merge([SAMPLE, NEIGHBOUR])
+    rows = merged.query('SELECT ?signal { ?signal rdfs:label "K1"@en }')
+    assert rows["signal"].tolist() == ["sample#sig_k1"]
+
+
+def test_a_merge_leaves_the_vocabulary_of_a_source():
+    text = element(":a") + ":a a v:Siding ; v:state v:closed ."
+    merged = railml2srsm.merge({"yard": trig(text, base=DATA, v=DATA + "v#"), "next": NEIGHBOUR})
+    expected = trig(text, base="https://example.org/railml/yard#", v=DATA + "v#")
+    assert quads_in(expected) <= quads_in(io.BytesIO(turtle(merged)))
+
+
+def test_a_base_that_would_make_one_resource_of_two_is_refused():
+    elements = element(":a"), element(":b"), element("new:a", 200)
+    with pytest.raises(railml2srsm.UsageError, match=f"<{NET}a> would become <{DATA}a>"):
+        railml2srsm.convert(trig(*elements, new=DATA), base=DATA)
+
+
+def test_a_vocabulary_behind_the_hash_of_a_base_does_not_change_the_base():
+    stored = turtle(railml2srsm.convert(NEIGHBOUR, base=DATA))
+    added = f"<{DATA}#owner> a rdf:Property .".encode()
+    assert railml2srsm.load(io.BytesIO(stored + added)).base == DATA
+
+
+@pytest.mark.parametrize(
+    "chain",
+    [
+        (":a", "other:a", ":b"),
+        ("other:a", ":a", "other:b"),
+        ("_:a", "_:b", "_:c"),
+        ("_:a", ":b", "other:c%20d"),
+        (":way:1", ":way:2", ":way:3"),
+        (":1:1", ":1:2", ":1:3"),
+    ],
+)
+def test_a_chain_is_joined_whatever_its_elements_are_called(chain):
+    a, b, c = chain
+    parts = element(a, 100), element(b, 200), element(c, 400), joint(a, b), joint(b, c)
+    network = railml2srsm.convert(trig(*parts, other="https://example.org/other#"))
+    again = reloaded(network)
+    assert again.table("elements")["length"].tolist() == [700]
+    assert network.check().conforms
+    starts = again.query("SELECT ?start { ?part rx:startsAt ?start } ORDER BY ?start")["start"]
+    assert (starts * 700).round().tolist() == [0, 100, 300]
+    for quad in written_quads(network):
+        assert quad.startswith(("<https://example.org/", "_:", "<urn:railml2srsm:")), quad
+
+
+@pytest.mark.parametrize("graph", [":notes", "_:notes"])
+def test_joining_keeps_a_named_graph_and_what_is_said_of_it(graph):
+    notes = f'{graph} {{ :survey rdfs:comment "May" }} :about {{ {graph} rdfs:label "Notes" }}'
+    tracks = ":tracks {", element(":a"), element(":b"), joint(":a", ":b"), "}"
+    assert quads_in(trig(notes)) <= written_quads(railml2srsm.convert(trig(*tracks, notes)))

@@ -1,0 +1,51 @@
+"""Numbers the blank nodes of a stored graph, so that it is always written with the same labels."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from railml2srsm.srsm.oxigraph import ox
+
+
+class BlankNodeLabels:
+    """Gives each blank node of one pass through a graph its label.
+
+    Subjects and objects are numbered in the order of their first use, as `TripleIndex` numbers
+    them. A node that first comes in a triple term, or as the name of a graph, is numbered apart.
+    """
+
+    def __init__(self, prefix: str) -> None:
+        self._prefix = prefix
+        self._as_in_index: dict[ox.BlankNode, ox.BlankNode] = {}
+        self._numbered_apart: dict[ox.BlankNode, ox.BlankNode] = {}
+
+    def relabelled(self, quad: ox.Quad) -> ox.Quad:
+        """Return a quad with the labels of its blank nodes."""
+        subject, value, graph = quad.subject, quad.object, quad.graph_name
+        blank = ox.BlankNode
+        if not (
+            type(subject) is blank or type(graph) is blank or type(value) in (blank, ox.Triple)
+        ):
+            return quad
+        for node in (subject, value):
+            if isinstance(node, ox.BlankNode) and node not in self._as_in_index:
+                self._as_in_index[node] = blank(f"{self._prefix}{len(self._as_in_index) + 1}")
+        return ox.Quad(self._term(subject), quad.predicate, self._term(value), self._term(graph))
+
+    def terms_in_index(self) -> dict[str, str]:
+        """Map the term of each node that was numbered apart to its term in a `TripleIndex`."""
+        return {
+            str(label): str(self._as_in_index[node])
+            for node, label in self._numbered_apart.items()
+            if node in self._as_in_index
+        }
+
+    def _term(self, term: Any) -> Any:
+        if isinstance(term, ox.Triple):
+            return ox.Triple(self._term(term.subject), term.predicate, self._term(term.object))
+        if not isinstance(term, ox.BlankNode):
+            return term
+        if term not in self._numbered_apart and term not in self._as_in_index:
+            label = f"{self._prefix}x{len(self._numbered_apart) + 1}"
+            self._numbered_apart[term] = ox.BlankNode(label)
+        return self._numbered_apart.get(term) or self._as_in_index[term]

@@ -66,12 +66,28 @@ def _without_triple_terms(statements: Iterable[Statement], heading: str) -> Iter
 
 
 def _fit_for_rdfxml(statements: Iterable[Statement], heading: str) -> Iterator[Statement]:
-    previous_subject = None
+    """The loop runs for each triple, so quick tests spare most of them the exact one."""
+    previous: Statement | None = None
+    plain_properties: set[ox.NamedNode] = set()
+    classes: set[object] = set()
+    rdf_type, literal, named_node = ox.NamedNode(_TYPE), ox.Literal, ox.NamedNode
     for statement in statements:
-        subject = statement.subject
-        if cause := _rdfxml_fault(statement, begins_description=subject != previous_subject):
-            raise _refusal(heading, cause)
-        previous_subject = subject
+        predicate, value = statement.predicate, statement.object
+        if predicate in plain_properties:
+            is_fit = type(value) is named_node or (
+                type(value) is literal and value.value.isprintable()
+            )
+        else:
+            is_fit = value in classes and predicate == rdf_type
+        if not is_fit:
+            begins_description = previous is None or previous.subject != statement.subject
+            if cause := _rdfxml_fault(statement, begins_description=begins_description):
+                raise _refusal(heading, cause)
+            if predicate != rdf_type:
+                plain_properties.add(predicate)
+            elif begins_description:
+                classes.add(value)
+        previous = statement
         yield statement
 
 

@@ -14,7 +14,7 @@ import io
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from hashlib import blake2b
+from hashlib import blake2s
 from itertools import count
 from operator import itemgetter
 from typing import IO, TYPE_CHECKING, Any, cast
@@ -171,9 +171,9 @@ def _without_repeats(statements: Iterable[Statement]) -> Iterator[Statement]:
     """
     digests_by_start: dict[bytes, bytearray] = defaultdict(bytearray)
     for statement in statements:
-        digest = blake2b(str(statement).encode(), digest_size=_DIGEST_BYTES).digest()
+        digest = blake2s(str(statement).encode(), digest_size=_DIGEST_BYTES).digest()
         digests = digests_by_start[digest[:2]]
-        if digest not in digests:
+        if digests.find(digest) < 0:  # This is quicker than `not in`.
             digests += digest
             yield statement
 

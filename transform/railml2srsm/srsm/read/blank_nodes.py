@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from railml2srsm.srsm.oxigraph import ox
@@ -19,18 +20,22 @@ class BlankNodeLabels:
         self._as_in_index: dict[ox.BlankNode, ox.BlankNode] = {}
         self._numbered_apart: dict[ox.BlankNode, ox.BlankNode] = {}
 
-    def relabelled(self, quad: ox.Quad) -> ox.Quad:
-        """Return a quad with the labels of its blank nodes."""
-        subject, value, graph = quad.subject, quad.object, quad.graph_name
-        blank = ox.BlankNode
-        if not (
-            type(subject) is blank or type(graph) is blank or type(value) in (blank, ox.Triple)
-        ):
-            return quad
-        for node in (subject, value):
-            if isinstance(node, ox.BlankNode) and node not in self._as_in_index:
-                self._as_in_index[node] = blank(f"{self._prefix}{len(self._as_in_index) + 1}")
-        return ox.Quad(self._term(subject), quad.predicate, self._term(value), self._term(graph))
+    def relabelled(self, quads: Iterable[ox.Quad]) -> Iterator[ox.Quad]:
+        """Yield the quads with the labels of their blank nodes."""
+        blank, triple = ox.BlankNode, ox.Triple
+        for quad in quads:
+            subject, value, graph = quad.subject, quad.object, quad.graph_name
+            if type(subject) is blank or type(graph) is blank or type(value) in (blank, triple):
+                self._number(subject)
+                self._number(value)
+                quad = ox.Quad(
+                    self._term(subject), quad.predicate, self._term(value), self._term(graph)
+                )
+            yield quad
+
+    def _number(self, node: object) -> None:
+        if isinstance(node, ox.BlankNode) and node not in self._as_in_index:
+            self._as_in_index[node] = ox.BlankNode(f"{self._prefix}{len(self._as_in_index) + 1}")
 
     def terms_in_index(self) -> dict[str, str]:
         """Map the term of each node that was numbered apart to its term in a `TripleIndex`."""

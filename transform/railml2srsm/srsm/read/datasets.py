@@ -104,8 +104,8 @@ def _index_terms(source: StoredGraph) -> dict[str, str]:
     if source.format != "jsonld" and b"_:" not in source.data:
         return {}
     labels = BlankNodeLabels("b")
-    for quad in source.raw_quads():
-        labels.relabelled(quad)
+    for _ in labels.relabelled(source.raw_quads()):
+        pass
     return labels.terms_in_index()
 
 

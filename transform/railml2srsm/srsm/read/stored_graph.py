@@ -65,7 +65,7 @@ class StoredGraph(RdfContent):
 
     def quads(self, prefix: str = "b") -> Iterator[ox.Quad]:
         """Yield the quads, with blank nodes named by a prefix and the order of their first use."""
-        return map(BlankNodeLabels(prefix).relabelled, self.raw_quads())
+        return BlankNodeLabels(prefix).relabelled(self.raw_quads())
 
     def parsed(self) -> tuple[Iterator[ox.Quad], Mapping[str, str]]:
         return self.quads(), tag_spellings_in(self.data, self.format)

@@ -109,9 +109,9 @@ def test_two_files_meet_on_a_uuid_and_nowhere_else(tmp_path):
         path = tmp_path / f"{name}.xml"
         path.write_text(railml(["a:5", element(UUID, 0)]))
         triples = railml2srsm.convert(path).graph
-        subjects[name] = {
-            str(subject) for subject in triples.subjects() if "urn:railml2srsm" not in subject
-        }
+        kinds = (rdflib.OWL.ObjectProperty, rdflib.OWL.DatatypeProperty)
+        properties = {own for kind in kinds for own in triples.subjects(rdflib.RDF.type, kind)}
+        subjects[name] = {str(subject) for subject in set(triples.subjects()) - properties}
         store += triples
     assert "https://example.org/railml/north#a" in subjects["north"]
     shared_subjects = {f"urn:uuid:{UUID}{suffix}" for suffix in ("", "#port_0", "#port_1")}
@@ -123,7 +123,8 @@ def test_a_derived_name_never_takes_an_id():
     taken = tag("thing", id="s_loc_p0"), tag("thing", id="s_loc_p0~2")
     graph = graph_of("a:1 b:1 a_to_b:7 a_to_b_port_0:9", "a.1=b.0", signal("s", "a", pos=1), *taken)
     assert sorted(graph.lengths().values()) == [2, 7, 9]
-    assert all(len(graph.types(subject)) == 1 for subject in graph.subjects - {"lps"})
+    with_two_classes = {"lps", BASE.removesuffix("#")}
+    assert all(len(graph.types(subject)) == 1 for subject in graph.subjects - with_two_classes)
     assert graph.places("s_loc") == [(graph.one("a", "rx:partOf"), 1)]
 
 
@@ -171,7 +172,7 @@ def test_the_header_is_carried_as_it_stands():
     document = railml("a:1", rest=header + tag("rollingstock", tag("vehicle", id="v")))
     graph = Graph(convert(document, join="within"))
     document_iri = BASE.removesuffix("#")
-    assert graph.types(document_iri) == {"netw:TopologyGraph"}
+    assert graph.types(document_iri) == {"owl:Ontology", "netw:TopologyGraph"}
     assert graph.all(document_iri, "dc:source") == {"one", ("two", "en")}
     assert graph.one(document_iri, "dc:date") == "2024-11-12T21:45:50.907370865Z"
     assert graph.one(document_iri, "dcterms:license") == "CC0"

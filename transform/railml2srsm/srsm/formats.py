@@ -173,7 +173,7 @@ def _without_repeats(statements: Iterable[Statement]) -> Iterator[Statement]:
     for statement in statements:
         digest = blake2s(str(statement).encode(), digest_size=_DIGEST_BYTES).digest()
         digests = digests_by_start[digest[:2]]
-        if digests.find(digest) < 0:  # This is quicker than `not in`.
+        if digest not in digests:
             digests += digest
             yield statement
 

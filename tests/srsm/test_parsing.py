@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 
 import pyoxigraph as ox
 import pytest
@@ -140,3 +141,11 @@ def test_a_graph_beyond_the_limits_is_refused_and_this_process_lives(name, sampl
         load(text)
     with pytest.raises(railml2srsm.InputError, match=cause):
         sample.check(shapes=io.BytesIO(text.encode()))
+
+
+def test_a_large_graph_that_is_kept_compressed_is_written_and_checked_whole(sample, monkeypatch):
+    monkeypatch.setattr(parsing, "LARGE_BYTES", 0)
+    network = pickle.loads(pickle.dumps(reloaded(sample)))
+    written, expected = (turtle(graph, "ntriples") for graph in (network, sample))
+    assert written == expected
+    assert network.check().conforms

@@ -1,6 +1,7 @@
 """From one input to a network: railML is converted, and a stored graph is converted or loaded."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 from typing import cast
@@ -14,7 +15,8 @@ from railml2srsm.pipeline.network_data import NetworkData
 from railml2srsm.railml.reader import read_railml
 from railml2srsm.railml.resolve.resolver import resolve
 from railml2srsm.srsm.graph_conversion import convert_stored_graph
-from railml2srsm.srsm.read.reader import LoadedGraph, read_graph
+from railml2srsm.srsm.read.parsing import is_large
+from railml2srsm.srsm.read.reader import LoadedGraph, StatedGraph, read_model, read_stated
 from railml2srsm.srsm.read.stored_graph import (
     GraphSource,
     StoredGraph,
@@ -60,7 +62,12 @@ def load_graph(source: GraphSource) -> NetworkData:
     """Open a stored graph as it is, without joining it."""
     with garbage_collection.paused():
         graph = open_graph(source)
-        loaded = _read_srsm(graph)
+        stated = read_stated(graph)
+        # The text is needed again only to write or to check it. The second core has time for this.
+        with ThreadPoolExecutor(1) as background:
+            if is_large(graph):
+                background.submit(graph.pack)
+            loaded = _read_srsm(stated)
         railway = build(loaded.description, "none")
         findings = sorted_findings(loaded.context.findings)
     inputs = _input_paths(source)
@@ -70,7 +77,7 @@ def load_graph(source: GraphSource) -> NetworkData:
 def _convert_graph(graph: StoredGraph, options: Options, inputs: tuple[Path, ...]) -> NetworkData:
     """Bring a graph into today's vocabulary and join it."""
     _refuse_railml_options(options, graph.label)
-    loaded = _read_srsm(graph)
+    loaded = _read_srsm(read_stated(graph))
     findings = loaded.context.findings
     base = options.base_of("") if options.base else loaded.stored.base
     converted, railway = convert_stored_graph(loaded, options.join, base)
@@ -78,11 +85,11 @@ def _convert_graph(graph: StoredGraph, options: Options, inputs: tuple[Path, ...
     return NetworkData(graph.label, converted, sorted_findings(findings), railway, inputs)
 
 
-def _read_srsm(graph: StoredGraph) -> LoadedGraph:
+def _read_srsm(stated: StatedGraph) -> LoadedGraph:
     """Read a graph, refuse it if it is no sRSM, and report what had to be inferred."""
-    loaded = read_graph(graph)
+    loaded = read_model(stated)
     if reason := why_not_srsm(loaded):
-        raise unreadable(graph.label, f"holds no sRSM. {reason}")
+        raise unreadable(loaded.stored.label, f"holds no sRSM. {reason}")
     for note in loaded.inference_notes:
         # The ontology makes connections symmetric, so adding the reverse assumes nothing.
         if note.rule != "connection-one-way":

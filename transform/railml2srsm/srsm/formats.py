@@ -86,6 +86,7 @@ class RdfContent(ABC):
     """What messages call the graph."""
     base: str
     """The IRI that the network's resources start with."""
+    may_repeat_triples: bool = True
 
     @abstractmethod
     def parsed(self) -> tuple[Iterator[ox.Quad], Mapping[str, str]]:
@@ -124,7 +125,10 @@ class RdfContent(ABC):
     def _statements(self, *, named: bool) -> tuple[Iterator[Statement], Mapping[str, str]]:
         """Return each triple once, or with `named` once for each graph, and the tag spellings."""
         quads, tag_spellings = self.parsed()
-        return _without_repeats(quads if named else (quad.triple for quad in quads)), tag_spellings
+        statements: Iterator[Statement] = quads if named else (quad.triple for quad in quads)
+        if self.may_repeat_triples:
+            statements = _without_repeats(statements)
+        return statements, tag_spellings
 
     def _prefixes_for(self, format: RdfFormat) -> dict[str, str] | None:
         if format in ("turtle", "trig"):

@@ -22,6 +22,7 @@ line. Then come blocks, each about one subject.
 """
 
 import json
+import os
 import re
 import sys
 from collections import deque
@@ -42,6 +43,8 @@ _ROW_KEYS = (
 )
 MOST_RESULTS = 3000
 """Results take much memory. With so many, a group is left to the caller to check in shards."""
+_NICENESS = 5
+"""A whole file is checked while the caller reads it, which takes longer and so goes first."""
 _THREADS = 2
 """How many chunks are checked at once. Reading waits for them, which bounds the memory."""
 
@@ -79,6 +82,8 @@ def main(site_folder: str) -> None:
 
 
 def _check_file(request: dict[str, Any]) -> dict[str, object]:
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
     shapes = _compile_shapes(request["shapes"])
     report = shapes.validate_file(request["file"], max_results=request["most_results"])
     return {"rows": _rows_of(report)}

@@ -24,7 +24,7 @@ _PROBE_NAMESPACE = "urn:railml2srsm:probe:"
 def probes_for(shapes: Shapes, graph: StatedGraph) -> dict[str, str]:
     """Return a name for the probe of each doubtful root."""
     superclasses = reachable(
-        graph.classes, lambda kind: graph.index.objects(kind, "rdfs:subClassOf")
+        graph.instances, lambda kind: graph.index.objects(kind, "rdfs:subClassOf")
     )
     classes = set(superclasses)
     probes = {}

@@ -29,7 +29,6 @@ from railml2srsm.model.names import name_of, numbered_child
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.srsm.read.triples import (
-    is_blank,
     is_iri,
     is_literal,
     number_of,
@@ -89,7 +88,6 @@ def _kind_of(class_term: str) -> str | None:
     return namespace + local_name[:1].lower() + local_name[1:]
 
 
-@lru_cache(maxsize=16384)
 def value_of(literal: str) -> Value:
     """Return a literal as the model has it: a number, a truth value, a date or a text."""
     if (number := number_of(literal)) is not None:
@@ -103,6 +101,7 @@ def value_of(literal: str) -> Value:
     return Text(text, language) if language else text
 
 
+@lru_cache(maxsize=4096)
 def _literal_fact(key: str, literal: str) -> Fact:
     """Return the fact for a literal. A label or comment is a `Text`, even without a language."""
     value = value_of(literal)
@@ -180,7 +179,7 @@ class GraphEntityReader:
         holds_on = None
         for predicate, value in self._graph.pairs(subject):
             if key := _key_of(predicate):
-                if is_literal(value):
+                if value[0] == '"':  # This runs for each fact, so it does not call `is_literal`.
                     facts.append(_literal_fact(key, value))
                 elif key == "netElementRef" and self._graph.one(subject, "rx:onNetElement"):
                     continue  # It only says on which part of a joined element the location lies.
@@ -209,16 +208,13 @@ class GraphEntityReader:
         A child without an id is named `<owner>_<key>_<number>`. In graphs of other producers it
         may be a blank node whose class matches the key.
         """
-        if child in self._nested:
-            return False
-        if is_blank(child):
-            return child != owner and self._kinds.get(child) == key
-        if len(child) <= len(owner) or not child.startswith(owner[:-1]):
+        if child[0] == "_":
+            return child != owner and child not in self._nested and self._kinds.get(child) == key
+        if not child.startswith(owner[:-1]) or child in self._nested:
             return False
         local_key = key.rpartition("#")[2].rpartition("/")[2]
         # The owner's term has `>` where the child's has the separator.
-        suffix = child[len(owner) : -1]
-        if not numbered_child(local_key).fullmatch(suffix):
+        if not numbered_child(local_key).fullmatch(child, len(owner), len(child) - 1):
             return False
         if self._graph.has(owner, _OBJECT_WITH_ID, child):
             return False  # It has an id, which only happens to look like such a name.
@@ -255,13 +251,15 @@ def _nest_children_with_ids(entities: dict[str, Entity]) -> list[Entity]:
         facts = list(owner.facts)
         for i, (key, value) in enumerate(facts):
             if type(value) is Entity:
-                facts[i] = key, with_children(value, depth + 1)
+                if (child := with_children(value, depth + 1)) is not value:
+                    facts[i] = key, child
             elif type(value) is Reference and depth < limits.NESTING:
                 target = entities.get(value.target)
                 if target and is_free_child(target, key):
                     nested_names.add(target.name)
                     facts[i] = key, with_children(target, depth + 1)
-        return replace(owner, facts=tuple(facts))
+        completed_facts = tuple(facts)
+        return owner if completed_facts == owner.facts else replace(owner, facts=completed_facts)
 
     completed = [
         with_children(entity, 0) if entity.locations and entity.kind != "track" else entity

@@ -26,7 +26,8 @@ _WORD = re.compile(_LITERAL.pattern + "|[^ ]+")
 def index_triples(graph: StoredGraph) -> TripleIndex:
     """Parse and index a stored graph. Blank nodes are numbered in the order of their first use.
 
-    If a graph begins like N-Quads but turns out to be TriG, its `format` is corrected.
+    The graph learns whether it repeats a triple. If it begins like N-Quads but turns out to be
+    TriG, its `format` is corrected.
     """
     if graph.format != "nquads":
         return _index(graph)
@@ -115,6 +116,7 @@ class _IndexBuilder:
     """Takes the Turtle of one graph block by block."""
 
     def __init__(self, graph: StoredGraph) -> None:
+        self._graph = graph
         self._label = graph.label
         self._bytes_left = limits.SWELLING_GRACE_BYTES + limits.SWELLING_RATIO * len(graph.data)
         self._terms = _Terms(graph.label)
@@ -140,10 +142,13 @@ class _IndexBuilder:
         if rest := b"".join(self._unfinished):
             self._add_statements(rest.removesuffix(_END_OF_STATEMENT.encode()))
         index = TripleIndex(self._rows, self._label)
+        has_repeats = False
         for subject in self._may_repeat:
             pairs = dict.fromkeys(index.pairs(subject))
             if 2 * len(pairs) < len(self._rows[subject]):
                 self._rows[subject] = [value for pair in pairs for value in pair]
+                has_repeats = True
+        self._graph.may_repeat_triples = has_repeats
         return index
 
     def _add_statements(self, turtle: bytes) -> None:

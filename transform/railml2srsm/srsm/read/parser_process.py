@@ -22,7 +22,9 @@ def main(site_folder: str, extension: str, base_iri: str, most_bytes: str, secon
     is_complete = threading.Event()
 
     def parse() -> None:
-        triples = (quad.triple for quad in ox.parse(sys.stdin.buffer, format, base_iri=base_iri))
+        quads = ox.parse(sys.stdin.buffer, format, base_iri=base_iri)
+        has_graphs = format is None or format.supports_datasets
+        triples = (quad.triple for quad in quads) if has_graphs else quads
         ox.serialize(triples, sys.stdout.buffer, ox.RdfFormat.TURTLE)
         is_complete.set()
 

@@ -23,7 +23,7 @@ from msgspec import Struct
 from railml2srsm.model.elements import Element
 from railml2srsm.model.locations import Bounds, Location, LocationKind, Offset, Piece, StatedMileage
 from railml2srsm.srsm.read.context import ReadContext
-from railml2srsm.srsm.read.triples import is_true, number_of, term, text_of
+from railml2srsm.srsm.read.triples import first_object, is_true, number_of, term, text_of
 from railml2srsm.srsm.terms import DIRECTIONS, SIDES
 from railml2srsm.topology.parts import Part
 
@@ -38,6 +38,8 @@ _LINEAR_ELEMENT = term("rlrs:linearElement")
 _IC_VALUE = term("rlrs:icValue")
 _DIRECTION = term("rlrs:applicationDirection")
 _DISTANCE = term("rlrs:distanceExpression")
+_NUMERIC_VALUE = term("qudt:numericValue")
+_BOUND, _END = term("rx:bound"), term("rx:End")
 _UNDIRECTED = term("rx:undirected")
 _DIRECTION_WORDS = {term(name): word for word, name in DIRECTIONS.items()}
 _SIDE_WORDS = {term(name): word for word, (name, _) in SIDES.items()}
@@ -57,15 +59,8 @@ _VERTICAL = (
 )
 _OFFSET_TERMS = frozenset(_LATERAL + _VERTICAL)
 
-
-class _ListEntry(Struct, frozen=True, gc=False):
-    """One position of a list, as the graph has it."""
-
-    subject: str
-    properties: dict[str, str]
-    """The object of each of its predicates."""
-    expression: dict[str, str]
-    """The same for its position expression."""
+_Expression = dict[str, str]
+"""The object of each predicate of a position expression."""
 
 
 class _IntrinsicPosition(Struct, frozen=True, gc=False):
@@ -102,7 +97,7 @@ class PositionListReader:
         self._elements = elements
         self._parts = parts
         self._visited: set[str] = set()
-        self.intrinsic_positions: dict[str, list[str]] = {}
+        self.intrinsic_positions: dict[str, tuple[str, ...]] = {}
         """For each location that has pieces: the terms of the positions that they come from."""
 
     def read_location(self, subject: str, kind: LocationKind) -> Location:
@@ -110,9 +105,7 @@ class PositionListReader:
         pieces: list[Piece] = []
         mileage: list[StatedMileage] = []
         for head in self._list_heads(subject):
-            entries = self._follow_list(head, subject)
-            intrinsic = [entry for entry in entries if _DISTANCE not in entry.expression]
-            measured = [entry for entry in entries if _DISTANCE in entry.expression]
+            intrinsic, measured = self._follow_list(head, subject)
             if intrinsic:
                 pieces += self._read_pieces(intrinsic, subject, kind)
             if measured:
@@ -127,49 +120,51 @@ class PositionListReader:
         positions = self._graph.objects(location, "rlrs:positionedBy")
         if len(positions) <= 1:
             return positions
-        successors = set()
-        for position in positions:
-            for predicate, value in self._graph.pairs(position):
-                if predicate in NEXT_PROPERTIES:
-                    successors.add(value)
-        heads = sorted(set(positions) - successors)
+        successors = map(self._successor_of, positions)
+        heads = sorted(set(positions).difference(successors))
         return heads or positions[:1]  # A list that loops has no head.
 
-    def _follow_list(self, head: str, location: str) -> list[_ListEntry]:
-        """Return the positions of a list, up to its end or its first fault.
+    def _successor_of(self, position: str) -> str | None:
+        row = self._graph.rows.get(position, ())
+        return first_object(row, HAS_NEXT) or first_object(row, W3ID_HAS_NEXT)
 
-        Positions are most of a graph, so their rows are read directly and without helpers.
+    def _follow_list(
+        self, head: str, location: str
+    ) -> tuple[dict[str, _Expression], dict[str, _Expression]]:
+        """Return the intrinsic and the mileage positions of a list, up to its end or first fault.
+
+        Positions are most of a graph, so their rows are read directly.
         """
-        rows = self._graph.rows
-        entries = []
+        rows, visited = self._graph.rows, self._visited
+        intrinsic: dict[str, _Expression] = {}
+        measured: dict[str, _Expression] = {}
         position: str | None = head
-        while position is not None:
-            row = rows.get(position, [])
-            properties = dict(zip(row[::2], row[1::2], strict=False))
-            successor = properties.get(HAS_NEXT) or properties.get(W3ID_HAS_NEXT)
-            expression_row = rows.get(properties.get(_EXPRESSION, ""))
+        while position is not None and (row := rows.get(position)):
+            successor = first_object(row, HAS_NEXT) or first_object(row, W3ID_HAS_NEXT)
+            expression_row = rows.get(first_object(row, _EXPRESSION) or "")
             if expression_row is None:
                 if successor:  # Otherwise this is the node that closes the list.
                     message = "One of its positions says nothing; the rest is left out."
                     self._context.report_fault(location, message)
                 break
-            if position in self._visited:
+            if position in visited:
                 message = "Its list of positions loops, or runs into another."
                 self._context.report_fault(location, message)
                 break
-            self._visited.add(position)
-            expression = dict(zip(expression_row[::2], expression_row[1::2], strict=False))
-            entries.append(_ListEntry(position, properties, expression))
+            visited.add(position)
+            terms = iter(expression_row)
+            expression = dict(zip(terms, terms))  # noqa: B905
+            (measured if _DISTANCE in expression else intrinsic)[position] = expression
             position = successor
-        return entries
+        return intrinsic, measured
 
     def _read_pieces(
-        self, entries: list[_ListEntry], location: str, kind: LocationKind
+        self, expressions: dict[str, _Expression], location: str, kind: LocationKind
     ) -> list[Piece]:
         """Return the pieces of one list of intrinsic positions."""
         positions = []
-        for entry in entries:
-            position = self._read_intrinsic_position(entry.expression)
+        for expression in expressions.values():
+            position = self._read_intrinsic_position(expression)
             if position is None:
                 message = "A position lies on no linear element; its list is left out."
                 self._context.report_fault(location, message)
@@ -186,11 +181,13 @@ class PositionListReader:
                 message = "Each piece must have a begin and an end, on one element."
                 self._context.report_fault(location, message, "piece-bounds")
                 return pieces
-        subjects = [entry.subject for entry in entries]
-        self.intrinsic_positions.setdefault(location, []).extend(subjects)
+        self.intrinsic_positions[location] = (
+            *self.intrinsic_positions.get(location, ()),
+            *expressions,
+        )
         return pieces
 
-    def _read_intrinsic_position(self, expression: dict[str, str]) -> _IntrinsicPosition | None:
+    def _read_intrinsic_position(self, expression: _Expression) -> _IntrinsicPosition | None:
         """Return None unless the position lies between 0 and 1 on a linear element."""
         element = self._elements.get(self._names[expression.get(_LINEAR_ELEMENT, '""')])
         at = number_of(expression.get(_IC_VALUE, ""))
@@ -205,14 +202,18 @@ class PositionListReader:
         is_undirected = _UNDIRECTED in expression and is_true(expression[_UNDIRECTED])
         return _IntrinsicPosition(element.name, at, direction, offset, is_undirected)
 
-    def _read_mileage(self, entries: list[_ListEntry], kind: LocationKind) -> list[StatedMileage]:
+    def _read_mileage(
+        self, expressions: dict[str, _Expression], kind: LocationKind
+    ) -> list[StatedMileage]:
         """Return the mileage of one list. Unless it is a spot's, two measures are begin and end."""
+        rows = self._graph.rows
         positions = []
-        for entry in entries:
-            system = entry.expression.get(_LINEAR_ELEMENT)
-            measure = self._graph.number(entry.expression[_DISTANCE], "qudt:numericValue")
+        for position, expression in expressions.items():
+            system = expression.get(_LINEAR_ELEMENT)
+            distance_row = rows.get(expression[_DISTANCE], ())
+            measure = number_of(first_object(distance_row, _NUMERIC_VALUE) or "")
             if system and measure is not None:
-                is_end = entry.properties.get(term("rx:bound")) == term("rx:End")
+                is_end = first_object(rows[position], _BOUND) == _END
                 positions.append(_MileagePosition(self._names[system], measure, is_end))
         if kind != "spot" and len(positions) == 2:
             begin, end = positions

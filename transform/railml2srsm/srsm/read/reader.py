@@ -32,7 +32,7 @@ from railml2srsm.srsm.read.parts import read_totals
 from railml2srsm.srsm.read.position_lists import PositionListReader
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.topology import TopologyReader
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, text_of
+from railml2srsm.srsm.read.triples import TripleIndex, text_of
 from railml2srsm.srsm.read.vocabulary_2024 import translate
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.layout import Port
@@ -52,8 +52,8 @@ class StatedGraph:
     """Reading the model adds the inferred triples to it."""
     properties: set[str]
     """The terms of those that it uses."""
-    classes: set[str]
-    """The terms of those that it gives to a resource."""
+    instances: dict[str, list[str]]
+    """The subjects of each class that it uses."""
     findings: FindingLog
 
 
@@ -74,7 +74,7 @@ class LoadedGraph:
     context: ReadContext
     """The graph with its inferred triples, and the faults that were found in it."""
     description: Description
-    intrinsic_positions: dict[str, list[str]]
+    intrinsic_positions: dict[str, tuple[str, ...]]
     """By the term of a location: the terms of the positions that its pieces were read from."""
 
 
@@ -87,35 +87,37 @@ def read_stated(source: StoredGraph) -> StatedGraph:
     """Index a graph, and translate it if it is older. This is the first half of `read_graph`."""
     findings = FindingLog({})
     graph = index_triples(source)
-    properties, classes = _properties_and_classes(graph)
-    is_older = translate(graph, properties | classes, findings)
+    properties, instances = graph.properties(), graph.instances_by_class()
+    is_older = translate(graph, properties.union(instances), findings)
     if is_older:
-        properties, classes = _properties_and_classes(graph)
+        properties, instances = graph.properties(), graph.instances_by_class()
         source = stored_graph_from_quads(NamedGraphs(source).quads(graph), source, "")
-    return StatedGraph(source, is_older, graph, properties, classes, findings)
+    return StatedGraph(source, is_older, graph, properties, instances, findings)
 
 
 def read_model(stated: StatedGraph) -> LoadedGraph:
     """Add what follows to a graph, and read the network. This is the second half."""
     stated_triples = stated.index.count()
     inference_notes = add_inferred_triples(stated.index)
-    context = ReadContext(stated.index, stated.findings)
+    is_completed = stated.index.count() > stated_triples
+    instances = stated.index.instances_by_class() if is_completed else stated.instances
+    context = ReadContext(stated.index, instances, stated.findings)
     stated.stored.base = context.names.base
     description, positions = _read_description(context)
     report_implausible_lengths(description, stated.findings)
     return LoadedGraph(
         stored=stated.stored,
         is_translated=stated.is_translated,
-        vocabulary=stated.properties | stated.classes,
+        vocabulary=stated.properties.union(stated.instances),
         inference_notes=inference_notes,
-        is_completed=stated.index.count() > stated_triples,
+        is_completed=is_completed,
         context=context,
         description=description,
         intrinsic_positions=positions,
     )
 
 
-def _read_description(context: ReadContext) -> tuple[Description, dict[str, list[str]]]:
+def _read_description(context: ReadContext) -> tuple[Description, dict[str, tuple[str, ...]]]:
     """Return the network, and the `intrinsic_positions` of its `LoadedGraph`."""
     topology = TopologyReader(context)
     entity_reader = GraphEntityReader(context)
@@ -239,19 +241,3 @@ def _read_header(context: ReadContext) -> Header:
         sources=frozenset(context.names.sources.values()),
         source_digests=tuple(sorted((stem, digest) for stem, digest in digests.items() if digest)),
     )
-
-
-def _properties_and_classes(graph: TripleIndex) -> tuple[set[str], set[str]]:
-    """Return the terms of the properties and of the classes that a graph uses."""
-    properties: set[str] = set()
-    classes: set[str] = set()
-    for subject, row in graph.rows.items():
-        predicates = row[::2]
-        properties.update(predicates)
-        class_count = predicates.count(TYPE)
-        # Most subjects have one class, in their first triple. This shortcut spares them a search.
-        if class_count == 1 and row[0] == TYPE:
-            classes.add(row[1])
-        elif class_count > 0:
-            classes.update(graph.objects(subject, "rdf:type"))
-    return properties, classes

@@ -8,11 +8,12 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import accumulate, chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from railml2srsm.errors import InputError, unreadable
 from railml2srsm.io import limits
@@ -39,18 +40,36 @@ _PARSER_MESSAGE_LENGTH = 300
 _ALL_BUT_JSON_BRACKETS = re.compile(rb'"(?:\\.|[^"\\])*+"?|[^"\[\]{}]+')
 
 
+class _Packed(NamedTuple):
+    """Bytes that are compressed with zlib."""
+
+    data: bytes
+
+
 @dataclass(slots=True)
 class StoredGraph(RdfContent):
     """A graph as the bytes that it came in. They take less memory than any other form."""
 
     label: str
     """What messages call the graph."""
-    data: bytes
+    _content: bytes | _Packed
     format: RdfFormat
     source_iri: str = _NO_LOCATION
     """The IRI that relative IRIs are resolved against."""
     base: str = _NO_LOCATION
     """The IRI that the network's resources start with. It is set when the graph is read."""
+    may_repeat_triples: bool = True
+    """It is set to False when the graph is read, if it has each triple once."""
+
+    @property
+    def data(self) -> bytes:
+        """The graph's text."""
+        content = self._content
+        return zlib.decompress(content.data) if isinstance(content, _Packed) else content
+
+    def pack(self) -> None:
+        """Keep the text compressed from now on, in far less memory. Any thread may do this."""
+        self._content = _Packed(zlib.compress(self.data, level=1))
 
     def raw_quads(self) -> Iterator[ox.Quad]:
         """Yield the quads as the parser gives them, with blank nodes named at random."""

@@ -16,9 +16,11 @@ why it asks `x in row` before it looks through a row in Python.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import cache, lru_cache
 from itertools import chain
+from operator import itemgetter
 
 from railml2srsm.io import values
 from railml2srsm.srsm.namespaces import PREFIXES, expand
@@ -26,6 +28,7 @@ from railml2srsm.srsm.namespaces import PREFIXES, expand
 PredicateObjects = list[str]
 """The row of one subject. It is the most compact form that is quick to build."""
 
+_PREDICATES_OF_ROW = itemgetter(slice(0, None, 2))
 _ESCAPE = re.compile(r"\\(?:u(?P<short>....)|U(?P<long>........)|(?P<character>.))")
 _CONTROL_CHARACTERS = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f"}
 _NUMERIC_DATATYPE = re.compile(
@@ -78,6 +81,9 @@ class TripleIndex:
         row, predicate = self.rows.get(subject, ()), term(name)
         if predicate not in row:
             return []
+        first = row.index(predicate)
+        if first % 2 == 0 and row.count(predicate) == 1:
+            return [row[first + 1]]
         objects = [row[i + 1] for i in range(0, len(row), 2) if row[i] == predicate]
         return list(dict.fromkeys(objects)) if len(objects) > 1 else objects
 
@@ -87,14 +93,7 @@ class TripleIndex:
         for name in path:
             if node is None:
                 return None
-            row, predicate = self.rows.get(node, ()), term(name)
-            if predicate not in row:
-                return None
-            i = row.index(predicate)
-            is_used_as_predicate = i % 2 == 0  # A property can also be the object of a triple.
-            node = (
-                row[i + 1] if is_used_as_predicate else next(iter(self.objects(node, name)), None)
-            )
+            node = first_object(self.rows.get(node, ()), term(name))
         return node
 
     def number(self, subject: str | None, *path: str) -> float | None:
@@ -143,6 +142,22 @@ class TripleIndex:
             row += replaced, value
         self.rows[subject] = row
 
+    def instances_by_class(self) -> dict[str, list[str]]:
+        """Return the subjects of each class, by the term of the class."""
+        instances: dict[str, list[str]] = defaultdict(list)
+        for subject, row in self.rows.items():
+            # Most subjects have one class, in their first triple. That spares them a search.
+            if row and row[0] == TYPE and row.count(TYPE) == 1:
+                instances[row[1]].append(subject)
+            else:
+                for class_term in self.objects(subject, "rdf:type"):
+                    instances[class_term].append(subject)
+        return dict(instances)
+
+    def properties(self) -> set[str]:
+        """Return the terms of the properties that the graph uses."""
+        return set(chain.from_iterable(map(_PREDICATES_OF_ROW, self.rows.values())))
+
     def with_predicates(self, predicates: Set[str]) -> Iterator[tuple[str, str, str]]:
         """Yield the triples of some properties, in one pass."""
         has_none_wanted = predicates.isdisjoint
@@ -174,6 +189,17 @@ class TripleIndex:
         for subject, row in self.rows.items():
             facts.setdefault(new_term(subject), []).extend(map(new_term, row))
         self.rows = facts
+
+
+def first_object(row: Sequence[str], predicate: str) -> str | None:
+    """Return the first object that a row has for a predicate."""
+    if predicate not in row:
+        return None
+    i = row.index(predicate)
+    if i % 2 == 0:
+        return row[i + 1]
+    # It stands as the object of a triple here, as a property can.
+    return next((row[j + 1] for j in range(i + 1, len(row), 2) if row[j] == predicate), None)
 
 
 def is_iri(value: str) -> bool:

@@ -191,6 +191,8 @@ def try_graph(data):
         return "refused"
 
     assert network.check().findings == report.findings
+    if any(finding.severity == "error" for finding in network.findings):
+        assert not report.conforms
     assert_loads_again(network)
     assert_loads_again(converted)
     plan = ElementTree.fromstring(network.draw().svg)

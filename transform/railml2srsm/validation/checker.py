@@ -5,7 +5,8 @@
 2. `coverage.py` says whether the rules see the graph at all.
 3. `network_rules.py` checks on the model what SHACL cannot express.
 4. An engine runs the bundled shapes on the completed graph, shard by shard.
-5. `user_check.py` runs the user's shapes, if there are any, on the whole graph as it is stated.
+5. Each fault from step 1 is a violation, unless its resource has one by now.
+6. `user_check.py` runs the user's shapes, if there are any, on the whole graph as it is stated.
 
 A large graph gets a *head start*: the fast engine runs the bundled shapes on the whole of it while
 step 1 goes on. That takes the place of step 4 if there was nothing to complete, as in every graph
@@ -70,11 +71,13 @@ class Checker:
             findings = _check_model(loaded, results)
             early_results = _results_of_head_start(head_start, loaded) if head_start else None
             completed_graph = loaded.context.graph
+            faults = [] if why_not_srsm(loaded) else loaded.context.other_faults
             del loaded  # The engine needs the memory that the model takes.
             if early_results is None:
                 check_in_shards(completed_graph, load_bundled(), self.engine, results, progress)
             else:
                 results.add(early_results)
+            results.add_unless_at_fault(faults)
             if user_check:
                 findings += user_check.finish(results)
             origin_of = origin_of or _blank_node_origins(completed_graph)
@@ -113,9 +116,7 @@ class Checker:
 
 def _check_model(graph: LoadedGraph, results: ResultCollector) -> list[Finding]:
     """Add what is found without shapes, and return the findings on the graph as a whole."""
-    results.add_rule_notes(graph.inference_notes)
-    if not why_not_srsm(graph):
-        results.add_rule_notes(graph.context.rule_notes)
+    results.add_rule_notes([*graph.inference_notes, *graph.context.rule_notes])
     results.add_rule_notes(network_violations(graph.description), graph.context.names.term)
     return coverage_findings(graph)
 

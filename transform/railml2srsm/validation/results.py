@@ -72,6 +72,16 @@ class ResultCollector:
         """Add what was found without a shape. `term_of` gives the term for the focus of a note."""
         self.add(_note_as_result(note, term_of(note.focus)) for note in notes)
 
+    def add_unless_at_fault(self, notes: Iterable[RuleNote]) -> None:
+        """Add the notes on those resources that have no violation so far."""
+        at_fault = {
+            result.focus
+            for (severity, _), listed in self._listed.items()
+            if severity == "error"
+            for result in listed
+        }
+        self.add_rule_notes(note for note in notes if note.focus not in at_fault)
+
     def verdict(
         self, engine_name: str, origin_of: OriginLookup, other_findings: Iterable[Finding] = ()
     ) -> Verdict:

@@ -18,7 +18,9 @@ class ReadContext:
         self.graph = graph
         self.findings = findings
         self.rule_notes: list[RuleNote] = []
-        """The faults again, in the form that `check` reports."""
+        """The faults that break a rule of their own, since no SHACL shape can find them."""
+        self.other_faults: list[RuleNote] = []
+        """The rest. A shape finds most of them too, in other words."""
         self.instances = instances
         """The subjects of each class, by the term of the class."""
         documents = self.of_type("netw:TopologyGraph")
@@ -32,9 +34,7 @@ class ReadContext:
         return list(dict.fromkeys(subjects))
 
     def report_fault(self, subject: str, message: str, rule: str | None = None) -> None:
-        """Add a finding on what is wrong with a resource.
-
-        `check` reports it too: as a breach of `rule`, or else by the code of the finding.
-        """
+        """Add a finding on what is wrong with a resource. `check` reports it too."""
         self.findings.add("graph-fault", message, self.names[subject])
-        self.rule_notes.append(RuleNote(rule or "graph-fault", subject, message))
+        notes = self.rule_notes if rule else self.other_faults
+        notes.append(RuleNote(rule or "graph-fault", subject, message))

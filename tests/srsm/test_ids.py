@@ -1,6 +1,7 @@
 """Which IRIs are ids under a base: what they are called, and what a new base does to them."""
 
 import io
+import re
 
 import pytest
 
@@ -147,3 +148,23 @@ def test_joining_keeps_a_named_graph_and_what_is_said_of_it(graph):
     notes = f'{graph} {{ :survey rdfs:comment "May" }} :about {{ {graph} rdfs:label "Notes" }}'
     tracks = ":tracks {", element(":a"), element(":b"), joint(":a", ":b"), "}"
     assert quads_in(trig(notes)) <= written_quads(railml2srsm.convert(trig(*tracks, notes)))
+
+
+def test_two_sources_that_share_an_id_with_a_colon_keep_their_elements():
+    sources = {
+        name: trig(element(":way:1"), element(":way:2"), joint(":way:1", ":way:2"), base=base)
+        for name, base in (("west", NET), ("east", DATA))
+    }
+    merged = railml2srsm.merge(sources)
+    for network in (merged, reloaded(merged)):
+        assert list(network.table("elements")["length"]) == [200, 200]
+    assert merged.check().conforms
+
+
+def test_a_blank_node_in_a_triple_term_stays_one_node_in_a_merge():
+    text = element(":a") + ":a :says <<( _:x :p 1 )>> . _:x :q 2 ."
+    merged = railml2srsm.merge({"west": trig(text), "east": trig(text, base=DATA)})
+    written = turtle(merged, "ntriples").decode()
+    quoted = set(re.findall(r"<<\( (_:\w+)", written))
+    assert len(quoted) == 2
+    assert quoted == set(re.findall(r"^(_:\w+) <\S+q> ", written, re.MULTILINE))

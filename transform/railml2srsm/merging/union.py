@@ -10,7 +10,7 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple, TypeVar
 
-from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, NameRegistry
+from railml2srsm.model.names import UUID_SCHEME, UUID_SIZE, NameRegistry, is_named_after
 from railml2srsm.model.resolved_file import Header
 from railml2srsm.model.sources import SourceIndex
 from railml2srsm.topology.description import Description
@@ -109,7 +109,7 @@ def _merged_name(
     source: SourceRailway, number: int, shared: Container[str], index: SourceIndex, name: str
 ) -> str:
     """Return what a name of one source is in the merged network, and note it in the index."""
-    if ":" not in name:
+    if ":" not in name or is_named_after(name, source.network.header.ids_with_a_colon):
         return f"{source.stem}:{name}" if source.stem else name
     if name.partition(":")[0] in source.network.header.sources:
         return name

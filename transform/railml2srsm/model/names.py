@@ -36,6 +36,12 @@ def numbered_child(kind: str) -> re.Pattern[str]:
     return re.compile(rf"{re.escape(kind)}_\d+(~\d+)?")
 
 
+def is_named_after(name: str, ids: Set[str]) -> bool:
+    """Return whether a name is one of some ids, or is made from one, as `a_to_b` is from `a`."""
+    owners = (name[: separator.start()] for separator in re.finditer("[_~]|$", name))
+    return bool(ids) and not ids.isdisjoint(owners)
+
+
 def uuid_in(identifier: str) -> str | None:
     """Return the UUID that an id spells, in lower case, or None if it is no UUID."""
     match = _UUID.fullmatch(identifier)

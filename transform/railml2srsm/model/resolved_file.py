@@ -36,6 +36,8 @@ class Header(Struct, frozen=True, gc=False):
     """In a merged network: the stems with which names begin, such as `north` in `north:sig_1`."""
     source_digests: tuple[tuple[str, str], ...] = ()
     """In a merged network: the stem and the `sha256` of each source that has one."""
+    ids_with_a_colon: frozenset[str] = frozenset()
+    """In another producer's graph: ids such as `way:1`, which could be taken for whole IRIs."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,7 +16,7 @@ from railml2srsm.srsm.ids import document_of
 from railml2srsm.srsm.property_kinds import PROPERTY_KINDS
 from railml2srsm.srsm.read.datasets import Quad
 from railml2srsm.srsm.read.names import id_space, sources_among
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, is_literal, term
+from railml2srsm.srsm.read.triples import TYPE, TripleIndex, is_literal, renamed_inside, term
 
 _VOCABULARY_CLASSES = {
     *map(term, ("rdf:Property", "rdfs:Class", "rdfs:Datatype", "owl:Class")),
@@ -30,7 +30,6 @@ _BETWEEN_VOCABULARY = {
 
 _WKT_DATATYPE = "^^" + term("geo:wktLiteral")
 _WKT_TAG = re.compile(r'^("(?:\s|\\[ntr])*<)([^<>\s]*)(?=>)')
-_IRI_OR_LITERAL = re.compile(r'<[^<>\s]*>|"(?:\\.|[^"\\])*+"(?:\^\^<[^<>\s]*>)?')
 _PREDICATE_IN_TRIPLE_TERM = re.compile(r"<<\( \S+ (\S+)")
 
 
@@ -82,7 +81,7 @@ class BaseChange:
 def with_new_iris(new_iri: Callable[[str], str], old_term: str) -> str:
     """Return a term in which each IRI has been passed through a function, but for datatypes."""
     if old_term.startswith("<<"):
-        return _IRI_OR_LITERAL.sub(lambda part: with_new_iris(new_iri, part[0]), old_term)
+        return renamed_inside(old_term, partial(with_new_iris, new_iri))
     if old_term.startswith("<"):
         return f"<{new_iri(old_term[1:-1])}>"
     if old_term.endswith(_WKT_DATATYPE):

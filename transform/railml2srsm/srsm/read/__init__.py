@@ -2,7 +2,7 @@
 
 In goes a path, a file or an rdflib graph. Start reading at `reader.read_graph`, which runs:
 
-1. `stored_graph`, `triples`: tell the format, parse, and index the triples by subject.
+1. `stored_graph`, `syntax`, `indexing`: tell the format, parse, and index the triples by subject.
 2. `vocabulary_2024`: translate the older vocabulary.
 3. `inference`: add the triples that follow from the others.
 4. `topology`, `entities`, `locations`, `mileage`, `geometries` and the rest: read the model.

@@ -12,7 +12,8 @@ class BlankNodeLabels:
     """Gives each blank node of one pass through a graph its label.
 
     Subjects and objects are numbered in the order of their first use, as `TripleIndex` numbers
-    them. A node that first comes in a triple term, or as the name of a graph, is numbered apart.
+    them, also inside a triple term. A node that first comes as the name of a graph is numbered
+    apart.
     """
 
     def __init__(self, prefix: str) -> None:
@@ -34,7 +35,10 @@ class BlankNodeLabels:
             yield quad
 
     def _number(self, node: object) -> None:
-        if isinstance(node, ox.BlankNode) and node not in self._as_in_index:
+        if isinstance(node, ox.Triple):
+            self._number(node.subject)
+            self._number(node.object)
+        elif isinstance(node, ox.BlankNode) and node not in self._as_in_index:
             self._as_in_index[node] = ox.BlankNode(f"{self._prefix}{len(self._as_in_index) + 1}")
 
     def terms_in_index(self) -> dict[str, str]:

@@ -11,18 +11,17 @@ So a graph that was converted from railML has the names that the railML file had
 says which IRIs count as being under the base.
 """
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
 
+from railml2srsm.model.names import is_named_after
 from railml2srsm.options import DEFAULT_BASE
 from railml2srsm.srsm.ids import IdSpace, base_of_source
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.triples import TripleIndex, is_iri, is_literal, text_of
 
 _NETWORK_CLASSES = tuple(f"<{PREFIXES[prefix]}" for prefix in ("topo", "netw", "railml"))
-_BEFORE_A_SUFFIX = re.compile("[_~]")
 
 
 class TermNames(dict[str, str]):
@@ -32,7 +31,8 @@ class TermNames(dict[str, str]):
         """`documents` are the resources of the class `netw:TopologyGraph`."""
         self._rows = graph.rows
         self._terms_of_qualified_names: dict[str, str] = {}
-        self._ids_with_a_colon: set[str] = set()
+        self.ids_with_a_colon: set[str] = set()
+        """Those among the names so far. Any other name with a colon is an IRI, or has a stem."""
         documents = [document for document in documents if is_iri(document)]
         self.sources = sources_among(graph, documents)
         """In a merged network: for the base of each source, the stem that its names start with."""
@@ -65,7 +65,7 @@ class TermNames(dict[str, str]):
             prefix = own_id.partition(":")[0]
             if prefix == "_" or prefix in self._source_bases or f"<{own_id}>" in self._rows:
                 return iri  # The id alone would be taken for the name of something else.
-            self._ids_with_a_colon.add(own_id)
+            self.ids_with_a_colon.add(own_id)
         return own_id
 
     def term(self, name: str) -> str:
@@ -73,18 +73,13 @@ class TermNames(dict[str, str]):
         stem, colon, local_name = name.partition(":")
         if name in self._terms_of_qualified_names:
             return self._terms_of_qualified_names[name]
-        if not colon or self._is_named_after_an_id(name):
+        if not colon or is_named_after(name, self.ids_with_a_colon):
             return f"<{self.base}{name}>"
         if stem == "_":
             return name
         if stem in self._source_bases:
             return f"<{self._source_bases[stem]}{local_name}>"
         return f"<{name}>"
-
-    def _is_named_after_an_id(self, name: str) -> bool:
-        """Return whether a name such as `way:1_to_2` is no IRI, since `way:1` is an id."""
-        owners = (name[: separator.start()] for separator in _BEFORE_A_SUFFIX.finditer(name))
-        return bool(self._ids_with_a_colon) and not self._ids_with_a_colon.isdisjoint(owners)
 
 
 def sources_among(graph: TripleIndex, documents: Iterable[str]) -> dict[str, str]:

@@ -151,7 +151,6 @@ def _read_description(context: ReadContext) -> tuple[Description, dict[str, tupl
     topology_locations |= {spot.name: spot for spot in port_locations.values() if spot.pieces}
 
     description = Description(
-        header=_read_header(context),
         names=NameRegistry(),
         original_elements=original_elements,
         joined_layout=joined_layout,
@@ -166,6 +165,7 @@ def _read_description(context: ReadContext) -> tuple[Description, dict[str, tupl
         relations=_relations_between(original_elements, entities),
         port_names={port: context.names[subject] for subject, port in topology.ports.items()},
         topology_locations=topology_locations,
+        header=_read_header(context),  # It comes last, when all names have been made.
     )
     restore_coordinates(context, description, topology.ports, port_locations)
     if not states_its_runs(context):
@@ -240,4 +240,5 @@ def _read_header(context: ReadContext) -> Header:
         metadata=(),
         sources=frozenset(context.names.sources.values()),
         source_digests=tuple(sorted((stem, digest) for stem, digest in digests.items() if digest)),
+        ids_with_a_colon=frozenset(context.names.ids_with_a_colon),
     )

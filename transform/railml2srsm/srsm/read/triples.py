@@ -29,6 +29,7 @@ PredicateObjects = list[str]
 """The row of one subject. It is the most compact form that is quick to build."""
 
 _PREDICATES_OF_ROW = itemgetter(slice(0, None, 2))
+_SIMPLE_TERM = re.compile(r'<[^<>\s]*>|_:\S+|"(?:\\.|[^"\\])*+"\S*')
 _ESCAPE = re.compile(r"\\(?:u(?P<short>....)|U(?P<long>........)|(?P<character>.))")
 _CONTROL_CHARACTERS = {"n": "\n", "r": "\r", "t": "\t", "b": "\b", "f": "\f"}
 _NUMERIC_DATATYPE = re.compile(
@@ -184,11 +185,20 @@ class TripleIndex:
         ]
 
     def rename(self, new_term: Callable[[str], str]) -> None:
-        """Pass every subject, predicate and object through a function."""
+        """Pass every subject, predicate and object through a function, also in a triple term."""
+
+        def renamed(old: str) -> str:
+            return renamed_inside(old, new_term) if old.startswith("<<") else new_term(old)
+
         facts: dict[str, PredicateObjects] = {}
         for subject, row in self.rows.items():
-            facts.setdefault(new_term(subject), []).extend(map(new_term, row))
+            facts.setdefault(new_term(subject), []).extend(map(renamed, row))
         self.rows = facts
+
+
+def renamed_inside(triple_term: str, new_term: Callable[[str], str]) -> str:
+    """Return a triple term with each IRI, blank node and literal passed through a function."""
+    return _SIMPLE_TERM.sub(lambda inner: new_term(inner[0]), triple_term)
 
 
 def first_object(row: Sequence[str], predicate: str) -> str | None:

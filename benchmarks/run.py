@@ -1,6 +1,7 @@
 """Measure whole processes against release 0.2.0 and a bare parse, and print the tables.
 
-python benchmarks/run.py [FILE] [--rounds N] [--job NAME]... [--quick] [--awkward] [--old PYTHON]
+python benchmarks/run.py [FILE] [--rounds N] [--megabytes N] [--job NAME]... [--quick] [--awkward]
+                         [--old PYTHON]
 
 FILE is the railML file to repeat; by default the Advanced Example in the reference folder, or
 else the sample. Needs Linux. 0.2.0 is installed from this repository's history, unless --old names
@@ -37,9 +38,14 @@ ENDS = """
 import sys, railml2srsm
 print(*sorted(key for *_, key in railml2srsm.convert(sys.argv[1]).track_graph.edges(keys=True)))
 """
-# The most time and memory that a job may take, as a ratio to what the release takes.
-TARGETS = {"convert --no-check": 1.1, "convert": 1.1}
-DEFAULT_JOBS = [*TARGETS, "load, route"]
+USER_SHAPES = {"check, one step": "one-step.ttl", "check, with joins": "joins.ttl"}
+"""Jobs that check with a SPARQL shape of the user's. The release would take many minutes."""
+# The most time that a job may take, as a ratio to what the release takes.
+TARGETS = {"convert --no-check": 1.0, "convert": 1.0, "load, route": 0.7, "check": 0.5}
+MEMORY_TARGET = 1.0
+USER_SHAPES_TARGET = 1.5
+"""The most time that a check with such a shape may take, as a ratio to the plain check."""
+DEFAULT_JOBS = [*TARGETS, *USER_SHAPES]
 
 Arguments = list[object]
 
@@ -121,6 +127,10 @@ def jobs(python: Path, source: Path, folder: Path) -> dict[str, Arguments]:
         "load, route": [python, "-c", LOAD, graph, names[0], names[-1]],
         "join a graph": [*command, "convert", unjoined, "-qo", out, "--no-check"],
         "check": [*command, "check", graph, "-q"],
+        **{
+            job: [*command, "check", graph, "-q", "--shapes", HERE / "shapes" / file]
+            for job, file in USER_SHAPES.items()
+        },
         "compare": [*command, "compare", source, source],
         "diff": [*command, "diff", source, source],
         "merge --no-check": [*command, "merge", source, "-qo", out, "--no-check"],
@@ -153,28 +163,36 @@ def against(ratio: float, most: float | None) -> str:
     return f"{ratio:.2f} ({'met' if ratio <= most else 'MISSED'}: {most})"
 
 
-def targets(source: Path, folder: Path, old: Path, chosen: list[str], rounds: int) -> None:
+def targets(
+    source: Path, folder: Path, old: Path, chosen: list[str], rounds: int, factor: float
+) -> None:
     """Print the cost of each chosen job, beside that of the release and of a bare parse."""
     heading("Input", "Job", "Time", "to 0.2.0", "to the parse", "Memory", "to 0.2.0")
-    for name, path in inputs(source, folder, 1).items():
+    for name, path in inputs(source, folder, factor).items():
         ours, released = jobs(PYTHON, path, folder / "ours"), jobs(old, path, folder / "released")
         commands = {"parse": [PYTHON, "-c", PARSE, path]}
         for job in chosen:
-            commands |= {job: ours[job], f"released {job}": released[job]}
+            commands[job] = ours[job]
+            if job in USER_SHAPES:
+                commands["check"] = ours["check"]
+            else:
+                commands[f"released {job}"] = released[job]
         costs = measure(rounds, commands)
         parse = costs["parse"]
         row(name, "bare parse", f"{parse.seconds:.1f} s", "", "", f"{parse.megabytes:.0f} MB", "")
         for job in chosen:
-            now, before = costs[job], costs[f"released {job}"]
-            row(
-                name,
-                job,
-                f"{now.seconds:.1f} s",
-                against(now.seconds / before.seconds, TARGETS.get(job)),
-                f"{now.seconds / parse.seconds:.1f}",
-                f"{now.megabytes:,.0f} MB",
-                against(now.megabytes / before.megabytes, TARGETS.get(job)),
-            )
+            now = costs[job]
+            if job in USER_SHAPES:
+                ratio = now.seconds / costs["check"].seconds
+                time_ratio, memory_ratio = f"{against(ratio, USER_SHAPES_TARGET)} to check", ""
+            else:
+                before = costs[f"released {job}"]
+                time_ratio = against(now.seconds / before.seconds, TARGETS.get(job))
+                most_memory = MEMORY_TARGET if job in TARGETS else None
+                memory_ratio = against(now.megabytes / before.megabytes, most_memory)
+            in_parses = f"{now.seconds / parse.seconds:.1f}"
+            seconds, megabytes = f"{now.seconds:.1f} s", f"{now.megabytes:,.0f} MB"
+            row(name, job, seconds, time_ratio, in_parses, megabytes, memory_ratio)
 
 
 def growth(source: Path, folder: Path, factor: float) -> None:
@@ -217,6 +235,7 @@ def main() -> None:
     default = EXAMPLE if EXAMPLE.exists() else HERE.parent / "data" / "sample.xml"
     parser.add_argument("file", nargs="?", type=Path, default=default)
     parser.add_argument("--rounds", type=int, default=6)
+    parser.add_argument("--megabytes", type=float, default=TARGET_BYTES / 1e6, help="of each input")
     parser.add_argument("--job", action="append", help="compare only this job with 0.2.0")
     parser.add_argument("--quick", action="store_true", help="grow to 29 MB, and not to 300 MB")
     parser.add_argument("--awkward", action="store_true", help="measure only the awkward shapes")
@@ -230,8 +249,9 @@ def main() -> None:
         if options.awkward:
             awkward_growth(folder, options.rounds)
             return
+        factor = options.megabytes * 1e6 / TARGET_BYTES
         old = options.old or install_release(folder)
-        targets(options.file, folder, old, options.job or DEFAULT_JOBS, options.rounds)
+        targets(options.file, folder, old, options.job or DEFAULT_JOBS, options.rounds, factor)
         if not options.job:
             growth(options.file, folder, 1 if options.quick else 10)
             awkward_growth(folder, options.rounds)

@@ -131,6 +131,18 @@ def test_compare_words_a_difference_as_shown(tmp_path):
     assert shown.strip() in [line.strip() for line in printed.splitlines()]
 
 
+def test_the_shape_that_is_shown_finds_the_signals_on_short_elements(sample, tmp_path):
+    [shape] = blocks("docs/checking.md", "turtle")
+    (tmp_path / "rules.ttl").write_text(shape, encoding="utf-8")
+    lengths = sample.table("elements").set_index("id")["length"]
+    signals = sample.table("signalIS")["id"]
+    expected = {name for name in signals if lengths[sample.locate(name).element] < 500}
+    assert expected
+    assert {
+        finding.id for finding in sample.check(shapes=tmp_path / "rules.ttl").findings
+    } == expected
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/mapping.md", "docs/development.md"])
 def test_the_triples_that_are_shown_are_written(page, sample):
     written = turtle(sample).decode()

@@ -23,14 +23,15 @@ def check(
         graph: A path, a file opened in binary mode, or an rdflib graph.
         shapes: Your own SHACL shapes, which are checked on top of ours. Give one source like
             `graph`, or several.
-        engine: `"fast"` or `"pyshacl"`. With `"auto"`, our shapes run on the fast engine where that
-            is installed, and yours on pySHACL.
+        engine: `"fast"` or `"pyshacl"`. With `"auto"`, the shapes run on the fast engine where that
+            is installed, and on pySHACL where they need what it lacks.
 
     Returns:
-        The report, with a finding for each result.
+        The report, with a finding for each result. It does not conform if a constraint of yours
+        could not be run.
 
     Raises:
-        InputError: The graph or your shapes cannot be read, or your shapes cannot be run.
+        InputError: The graph or your shapes cannot be read, or your shapes are ill-formed.
         UsageError: The engine is unknown or not installed.
 
     Example:

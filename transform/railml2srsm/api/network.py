@@ -114,8 +114,8 @@ class Network:
         Args:
             shapes: Your own SHACL shapes, which are checked on top of ours. Give a path, a file
                 opened in binary mode or an rdflib graph, or several.
-            engine: `"fast"` or `"pyshacl"`. With `"auto"`, our shapes run on the fast engine where
-                that is installed, and yours on pySHACL.
+            engine: `"fast"` or `"pyshacl"`. With `"auto"`, the shapes run on the fast engine where
+                that is installed, and on pySHACL where they need what it lacks.
 
         Returns:
             The report. If the network comes from railML, each finding names its id and line there.

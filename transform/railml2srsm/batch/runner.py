@@ -12,7 +12,7 @@ from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, get_args
 
 from railml2srsm.batch.job import Job, JobResult
 from railml2srsm.errors import Error, OutputError, cause_of
@@ -29,10 +29,11 @@ from railml2srsm.io.paths import AnchoredPath, path_as_given
 from railml2srsm.io.sources import Progress, label_of
 from railml2srsm.io.terminal_text import show_document
 from railml2srsm.model import garbage_collection
+from railml2srsm.options import MapFormat
 from railml2srsm.pipeline.checked_graph import CheckedGraph
 from railml2srsm.pipeline.conversion import convert_source
-from railml2srsm.pipeline.exports import Written, require_usable
 from railml2srsm.pipeline.network_data import NetworkData
+from railml2srsm.pipeline.written import Written
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.validation.checker import Checker
 from railml2srsm.validation.results import Verdict
@@ -82,7 +83,10 @@ class _JobRun:
         """Closing it ends the engine, removes scratch files, and commits or drops the temp file."""
 
     def run(self) -> JobResult:
-        require_usable(self._job.format, self._job.crs)
+        if self._job.format in get_args(MapFormat) or self._job.crs is not None:
+            from railml2srsm.pipeline.exports import require_usable  # A graph needs none of that.
+
+            require_usable(self._job.format, self._job.crs)
         path = self._job.target_path
         if path is None or is_device(path):
             return self._run_into_stream()

@@ -6,6 +6,7 @@ from typing import IO
 
 from railml2srsm.findings import Finding
 from railml2srsm.options import MapFormat, OutputFormat, TableFormat
+from railml2srsm.pipeline.written import Written
 from railml2srsm.query.railway_index import RailwayIndex
 from railml2srsm.views import geo_tables, geopackage, maps, workbooks
 from railml2srsm.views.geojson import write_geojson
@@ -17,18 +18,6 @@ from railml2srsm.views.georeference import (
 )
 from railml2srsm.views.table_formats import Table, as_csv
 from railml2srsm.views.tables import build_table
-
-
-@dataclass(frozen=True)
-class Written:
-    """What there is to say about a file that was written."""
-
-    count: int
-    """The number of its triples, features or rows."""
-    findings: tuple[Finding, ...] = ()
-    """What it lacks. These are findings of the file, and never join those of the network."""
-    remarks: tuple[str, ...] = ()
-    """Why an option has had no effect on it."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,8 @@
-"""What a network is made of: its railway, its RDF and its findings."""
+"""What a network is made of: its railway, its RDF and its findings.
+
+The modules for questions, tables, maps and plans are imported where they are used. A conversion
+needs none of them, and they would add a twentieth to its time and its memory.
+"""
 
 import io
 import os
@@ -16,25 +20,20 @@ from railml2srsm.io.output import PathLike, replace_atomically, require_not_inpu
 from railml2srsm.model import garbage_collection
 from railml2srsm.options import OutputFormat, format_of, require_choice, unknown_extension
 from railml2srsm.pipeline.checked_graph import CheckedGraph
-from railml2srsm.pipeline.exports import TableRequest, Written, require_usable, write_map
-from railml2srsm.query.railway_index import RailwayIndex
+from railml2srsm.pipeline.written import Written
 from railml2srsm.srsm.formats import RdfContent
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.topology.railway import Railway
 from railml2srsm.validation.checker import Checker
 from railml2srsm.validation.streaming import StreamingCheck
-from railml2srsm.views import tables
-from railml2srsm.views.geo_tables import as_geodataframe
-from railml2srsm.views.georeference import georeference
-from railml2srsm.views.plan.renderer import draw_plan
-from railml2srsm.views.plan.viewport import viewport_around
 from railml2srsm.views.summary import Summary, summarize, summarize_merge
-from railml2srsm.views.table_formats import as_dataframe
 
 if TYPE_CHECKING:
     import pandas as pd
     import rdflib
+
+    from railml2srsm.query.railway_index import RailwayIndex
 
 
 @dataclass
@@ -54,8 +53,10 @@ class NetworkData:
     """What `load` was given. A check looks at this, since `rdf` may be a translation of it."""
 
     @cached_property
-    def index(self) -> RailwayIndex:
+    def index(self) -> "RailwayIndex":
         """The lookup tables for routes, places and tables."""
+        from railml2srsm.query.railway_index import RailwayIndex
+
         return RailwayIndex(self.railway)
 
     def summary(self) -> Summary:
@@ -68,6 +69,9 @@ class NetworkData:
         """Write the graph or a map, and return what the user should be told of it."""
         require_choice("format", format, OutputFormat)
         if format == "geojson" or format == "gpkg":
+            from railml2srsm.pipeline.exports import require_usable, write_map
+            from railml2srsm.views.georeference import georeference
+
             require_usable(format, crs)
             written = write_map(georeference(self.index, crs, self.label), file, format)
             return replace(written, remarks=written.remarks + self._remarks_on_graph_options())
@@ -117,12 +121,19 @@ class NetworkData:
 
     def table(self, name: str, findings: Sequence[Finding]) -> "pd.DataFrame":
         """Return one of the tables."""
-        return as_dataframe(tables.build_table(name, self.index, findings))
+        from railml2srsm.views.table_formats import as_dataframe
+        from railml2srsm.views.tables import build_table
+
+        return as_dataframe(build_table(name, self.index, findings))
 
     def map_table(
         self, name: str, findings: Sequence[Finding], crs: str | int | None, *, geometry: bool
     ) -> "pd.DataFrame":
         """Return a table of the network as it lies on the earth, perhaps as a GeoDataFrame."""
+        from railml2srsm.pipeline.exports import TableRequest
+        from railml2srsm.views.geo_tables import as_geodataframe
+        from railml2srsm.views.table_formats import as_dataframe
+
         request = TableRequest(name, self.index, findings, self.label, crs)
         if geometry:
             return cast("pd.DataFrame", as_geodataframe(name, *request.on_earth()))
@@ -132,6 +143,9 @@ class NetworkData:
 
     def plan_with_findings(self, findings: Sequence[Finding]) -> str:
         """Return the whole plan as SVG, with the places of some findings marked."""
+        from railml2srsm.views.plan.renderer import draw_plan
+        from railml2srsm.views.plan.viewport import viewport_around
+
         viewport = viewport_around(self.index, None, None)
         return draw_plan(self.index, viewport, Path(self.label).name, (), findings)
 

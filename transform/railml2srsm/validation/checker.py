@@ -13,9 +13,11 @@ step 1 goes on. That takes the place of step 4 if there was nothing to complete,
 of ours, and if the results are not too many.
 """
 
+from __future__ import annotations
+
 from contextlib import ExitStack, closing, suppress
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from railml2srsm.errors import InputError
 from railml2srsm.findings import Finding
@@ -33,8 +35,10 @@ from railml2srsm.validation.network_rules import network_violations
 from railml2srsm.validation.results import OriginLookup, ResultCollector, ValidationResult, Verdict
 from railml2srsm.validation.shapes import load_bundled
 from railml2srsm.validation.shards import check_in_shards
-from railml2srsm.validation.user_check import UserCheck
-from railml2srsm.validation.user_shapes import load_user_shapes
+
+if TYPE_CHECKING:  # Most checks have no shapes of a user's, and do not load these modules.
+    from railml2srsm.validation.user_check import UserCheck
+    from railml2srsm.validation.user_shapes import UserShapes
 
 
 class Checker:
@@ -48,8 +52,12 @@ class Checker:
         self._user_engine = FastEngine() if isinstance(self.engine, FastEngine) else None
         """A second process of the fast engine, for the user's shapes."""
         sources: list[GraphSource] = [shapes] if is_one_source(shapes) else list(shapes or ())
-        with closing(self):
-            self.user_shapes = load_user_shapes(sources, self.engine) if sources else None
+        self.user_shapes: UserShapes | None = None
+        if sources:
+            from railml2srsm.validation.user_shapes import load_user_shapes
+
+            with closing(self):
+                self.user_shapes = load_user_shapes(sources, self.engine)
 
     def check(
         self,
@@ -95,6 +103,8 @@ class Checker:
     def _begin_user_check(self, stated: StatedGraph, file: GraphFile) -> UserCheck | None:
         if not self.user_shapes:
             return None
+        from railml2srsm.validation.user_check import UserCheck
+
         user_check = UserCheck(self.user_shapes, stated, file, self._user_engine)
         user_check.begin()
         return user_check

@@ -168,3 +168,37 @@ def test_a_blank_node_in_a_triple_term_stays_one_node_in_a_merge():
     quoted = set(re.findall(r"<<\( (_:\w+)", written))
     assert len(quoted) == 2
     assert quoted == set(re.findall(r"^(_:\w+) <\S+q> ", written, re.MULTILINE))
+
+
+def element_with_blank_ports(name, longitude):
+    line = f"LINESTRING({longitude} 55, {longitude + 0.01:.2f} 55)"
+    return f"""
+        :{name} topo:port0 _:{name}0 ; topo:port1 _:{name}1 ; rgeo:hasNominalMetricLength 640.0 ;
+          rgeo:hasNominalGeometry [ <http://www.opengis.net/ont/geosparql#asWKT> "{line}" ] ."""
+
+
+@pytest.mark.parametrize("is_merged_before", [False, True])
+def test_a_seam_at_a_blank_port_is_written_at_that_port(is_merged_before):
+    """Joining takes two blank nodes away, so the later ones would get other numbers."""
+    chain = """_:e1 topo:connectedWith _:f0 ; topo:navigableTo _:f1 .
+        _:f0 topo:connectedWith _:e1 ; topo:navigableTo _:e0 ."""
+    places = {"e": 11, "f": 11.01, "near": 10, "far": 12}
+    west = trig(*(element_with_blank_ports(*place) for place in places.items()), chain)
+    if is_merged_before:
+        west = railml2srsm.merge({"west": west})
+    east = trig(element_with_blank_ports("next", 10.01), base=DATA)
+    stored = reloaded(railml2srsm.merge({"west": west, "east": east}, within=1))
+    assert stored.check().conforms
+    assert stored.route("west:near", "east:next") is not None
+    assert stored.route("west:far", "east:next") is None
+
+
+def test_a_blank_node_in_a_blank_node_is_nested_in_any_order():
+    lines = [
+        "_:inner a <urn:railml2srsm:railml#Inner> ; <urn:railml2srsm:railml#value> 7 .",
+        "_:outer a <urn:railml2srsm:railml#Outer> ; <urn:railml2srsm:railml#inner> _:inner .",
+        ":thing a <urn:railml2srsm:railml#Thing> ; <urn:railml2srsm:railml#outer> _:outer .",
+    ]
+    for order in (lines, lines[::-1]):
+        table = railml2srsm.load(trig(element(":a"), *order)).table("thing")
+        assert list(table["outer.inner.value"]) == [7]

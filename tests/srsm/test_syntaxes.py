@@ -1,6 +1,7 @@
 """A graph's syntax is told by its content, and RDF/XML is read as XML defines it."""
 
 import io
+import json
 
 import pytest
 from rdflib import RDFS, URIRef
@@ -123,3 +124,27 @@ def test_a_dtd_with_more_than_internal_entities_is_refused(dtd, label, tmp_path)
     document = rdfxml(node(f"<rdfs:label>{label}</rdfs:label>"), dtd.format(secret=secret.as_uri()))
     with pytest.raises(railml2srsm.InputError, match="never loaded"):
         load(document)
+
+
+def json_ld(**more):
+    ports = {f"{TOPO}port{end}": {"@id": f"urn:x:a{end}"} for end in (0, 1)}
+    return json.dumps({"@id": "urn:x:a"} | ports | more)
+
+
+@pytest.mark.parametrize(
+    ("value", "named"),
+    [
+        ({"@id": "urn:x:sig K1"}, "urn:x:sig K1"),
+        ({"@id": "urn:x:b", "@type": "urn:x:a class"}, "urn:x:a class"),
+        ({"@id": "urn:x:b", "urn:x:a property": 1}, "urn:x:a property"),
+        ({"@id": "_:a b"}, "_:a b"),
+        ({"@value": "Home", "@language": "en_GB"}, "en_GB"),
+    ],
+)
+def test_json_ld_with_an_ill_formed_term_is_refused_and_not_thinned_out(value, named):
+    with pytest.raises(railml2srsm.InputError, match=f"(?i){named}.* is ill-formed"):
+        load(json_ld(**{"urn:x:p": value}))
+
+
+def test_a_key_that_json_ld_does_not_define_is_passed_over():
+    assert len(load(json_ld(remark={"@id": "urn:x:b", "more": "text"})).graph) == 2

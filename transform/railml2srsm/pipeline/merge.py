@@ -26,7 +26,7 @@ from railml2srsm.options import Options, as_root
 from railml2srsm.pipeline.merge_findings import findings_of_sources
 from railml2srsm.pipeline.merge_sources import name_prefix, read_sources
 from railml2srsm.pipeline.network_data import NetworkData
-from railml2srsm.srsm.read.indexing import index_triples
+from railml2srsm.srsm.read.indexing import index_for_its_railway
 from railml2srsm.srsm.read.merged_sources import subjects_with_sources
 from railml2srsm.srsm.write.document import RailwayDocument
 from railml2srsm.srsm.write.merged import ConvertedFile, MergedDocument, MergedRailway, SourceGraph
@@ -116,7 +116,7 @@ def _source_railway(graph: SourceGraph, network: NetworkData) -> SourceRailway:
     if graph.stems and not isinstance(graph.origin, ConvertedFile):
         names = (*railway.original_elements, *(entity.name or "" for entity in railway.entities))
         if any(":" in name and not railway.source_of(name) for name in names):
-            subjects = subjects_with_sources(index_triples(graph.origin))
+            subjects = subjects_with_sources(index_for_its_railway(graph.origin))
             stem_by_name = {name: stem for _, name, stem in subjects}
     return SourceRailway(graph.stem, railway, stem_by_name)
 

@@ -110,7 +110,9 @@ class NetworkData:
             return self.rdf
         file = io.BytesIO()
         self.rdf.write(file, "trig")
-        return StoredGraph(self.label, file.getvalue(), "trig", base=self.rdf.base)
+        return StoredGraph(
+            self.label, file.getvalue(), "trig", base=self.rdf.base, labels_are_names=True
+        )
 
     def as_rdflib_graph(self, base: str) -> "rdflib.Graph":
         """Return a copy of the graph for rdflib, with `:` bound to `base`."""

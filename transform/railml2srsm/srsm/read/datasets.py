@@ -121,4 +121,6 @@ def stored_graph_from_quads(quads: Iterable[Quad], source: StoredGraph, base: st
         return f"{subject} {predicate} {value} {graph} .\n"
 
     lines = dict.fromkeys(map(as_line, quads))
-    return StoredGraph(source.label, "".join(lines).encode(), "nquads", base=base)
+    return StoredGraph(
+        source.label, "".join(lines).encode(), "nquads", base=base, labels_are_names=True
+    )

@@ -29,6 +29,7 @@ from railml2srsm.model.names import name_of, numbered_child
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.read.context import ReadContext
 from railml2srsm.srsm.read.triples import (
+    is_blank,
     is_iri,
     is_literal,
     number_of,
@@ -151,14 +152,29 @@ class GraphEntityReader:
         """
         excluded = excluded.union(self._context.of_type("rgeo:Geometry"))
         entities = {}
-        # A child is named after its owner, so taking short terms first reads the owner first.
-        for subject in sorted(self._kinds, key=len):
+        for subject in self._owners_first():
             if subject not in excluded and subject not in self._nested:
                 entities[subject] = self.read_entity(subject, self._kinds[subject])
         # A blank node may have been read before the owner that then nested it.
         top_level = [entity for subject, entity in entities.items() if subject not in self._nested]
         top_level.sort(key=lambda entity: (entity.kind, entity.name))
         return _nest_children_with_ids({entity.name or "": entity for entity in top_level})
+
+    def _owners_first(self) -> list[str]:
+        """Return the entities so that each comes before those that may be nested in it.
+
+        A child is named after its owner, and so has the longer term. Or it is a blank node whose
+        class matches the property that leads to it.
+        """
+        subjects = sorted(self._kinds, key=len)
+        if any(map(is_blank, subjects)):
+            blank_children = {
+                value
+                for _, predicate, value in self._graph
+                if is_blank(value) and self._kinds.get(value, "") == _key_of(predicate)
+            }
+            subjects.sort(key=blank_children.__contains__)
+        return subjects
 
     def is_entity(self, subject: str) -> bool:
         """Return whether a resource has the class of an entity, or a location."""

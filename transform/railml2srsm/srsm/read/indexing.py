@@ -11,6 +11,7 @@ from contextlib import suppress
 from railml2srsm.errors import InputError, unreadable
 from railml2srsm.io import limits
 from railml2srsm.srsm.read import parsing
+from railml2srsm.srsm.read.jsonld import require_valid_terms
 from railml2srsm.srsm.read.stored_graph import StoredGraph, text_too_long_error
 from railml2srsm.srsm.read.triples import TYPE, PredicateObjects, TripleIndex, term
 
@@ -18,6 +19,7 @@ _END_OF_STATEMENT = " .\n"
 _NEXT_PREDICATE = " ;\n\t"
 _NEXT_OBJECT = ","
 _OPEN_TRIPLE_TERM, _CLOSE_TRIPLE_TERM = "<<(", ")>>"
+_LONGEST_IRI_TERM = limits.IRI_BYTES + len("<>")
 _LITERAL = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"[^ ]*')
 _WORD = re.compile(_LITERAL.pattern + "|[^ ]+")
 """A literal, which may hold spaces, or else all up to the next space."""
@@ -30,7 +32,10 @@ def index_triples(graph: StoredGraph) -> TripleIndex:
     TriG, its `format` is corrected.
     """
     if graph.format != "nquads":
-        return _index(graph)
+        index = _index(graph)
+        if graph.format == "jsonld":
+            require_valid_terms(graph)
+        return index
     try:
         return _index(graph)
     except InputError as error:
@@ -47,19 +52,24 @@ def index_triples(graph: StoredGraph) -> TripleIndex:
     raise error_as_nquads
 
 
+def index_for_its_railway(graph: StoredGraph) -> TripleIndex:
+    """Index the graph of a network, with each blank node as the network's railway names it."""
+    return _index(graph, keeps_labels=graph.labels_are_names)
+
+
 def _line_of(error: InputError) -> float:
     """Return the line of a syntax error. Any other error comes after all lines."""
     cause = error.__cause__
     return (cause.lineno or 0) if isinstance(cause, SyntaxError) else math.inf
 
 
-def _index(graph: StoredGraph) -> TripleIndex:
+def _index(graph: StoredGraph, *, keeps_labels: bool = False) -> TripleIndex:
     if parsing.needs_a_process(graph):
         with suppress(parsing.SubprocessParseError):
-            builder = _IndexBuilder(graph)
+            builder = _IndexBuilder(graph, _Terms(graph.label, keeps_labels=keeps_labels))
             parsing.parse_in_subprocess(graph, builder.add_block)
             return builder.finish()
-    builder = _IndexBuilder(graph)
+    builder = _IndexBuilder(graph, _Terms(graph.label, keeps_labels=keeps_labels))
     parsing.parse_here(graph, builder.add_block)
     return builder.finish()
 
@@ -71,15 +81,16 @@ class _TermWithSpacesError(Exception):
 class _Terms(dict[str, str]):
     """The term for each word of the Turtle. To save memory, equal terms share one string."""
 
-    def __init__(self, label: str) -> None:
+    def __init__(self, label: str, *, keeps_labels: bool) -> None:
         super().__init__({"a": TYPE, TYPE: TYPE, _NEXT_OBJECT: _NEXT_OBJECT})
         self._label = label
+        self._keeps_labels = keeps_labels
         self._blank_nodes = 0
 
     def __missing__(self, word: str) -> str:
         first = word[0]
         if first == "<":
-            if len(word) > limits.IRI_BYTES:
+            if len(word) > _LONGEST_IRI_TERM:
                 raise self._iri_too_long_error()
             if word == _OPEN_TRIPLE_TERM:
                 raise _TermWithSpacesError
@@ -92,7 +103,7 @@ class _Terms(dict[str, str]):
             value = word
         elif first == "_":
             self._blank_nodes += 1
-            value = f"_:b{self._blank_nodes}"
+            value = word if self._keeps_labels else f"_:b{self._blank_nodes}"
         else:
             value = f'"{word}"^^{_datatype_of(word)}'
         self[word] = value
@@ -115,11 +126,11 @@ def _datatype_of(word: str) -> str:
 class _IndexBuilder:
     """Takes the Turtle of one graph block by block."""
 
-    def __init__(self, graph: StoredGraph) -> None:
+    def __init__(self, graph: StoredGraph, terms: _Terms) -> None:
         self._graph = graph
         self._label = graph.label
         self._bytes_left = limits.SWELLING_GRACE_BYTES + limits.SWELLING_RATIO * len(graph.data)
-        self._terms = _Terms(graph.label)
+        self._terms = terms
         self._rows: dict[str, PredicateObjects] = {}
         self._may_repeat: set[str] = set()
         """The subjects that may have a triple twice."""

@@ -122,6 +122,8 @@ def _xml_error(label: str, error: etree.XMLSyntaxError) -> InputError:
         cause = f"its entities swell it beyond the limit of {limits.ENTITY_RATIO} times"
     elif "depth" in message:
         cause = f"is nested deeper than the limit of {limits.NESTING} levels"
+    elif "XML_PARSE_HUGE" in message:
+        cause = "one text is longer than the limit of 10 MB"
     elif "ntity" in message and ("not defined" in message or "external" in message):
         cause = f"cannot be read as RDF: {message}; an external entity is never loaded"
     else:

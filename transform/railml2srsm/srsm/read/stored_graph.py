@@ -60,6 +60,8 @@ class StoredGraph(RdfContent):
     """The IRI that the network's resources start with. It is set when the graph is read."""
     may_repeat_triples: bool = True
     """It is set to False when the graph is read, if it has each triple once."""
+    labels_are_names: bool = False
+    """Whether we have written it for a railway, whose names are the labels of its blank nodes."""
 
     @property
     def data(self) -> bytes:
@@ -99,13 +101,15 @@ def _parse_error(label: str, error: Exception) -> InputError:
     cause = re.sub(r"^Parser error (at|between) .*?: ", "", message)
     if "remote context" in cause.lower() or "LoadDocumentCallback" in cause:
         cause = "a remote JSON-LD context is never loaded; put it in the file"
+    elif "utf-8" in cause.lower():
+        cause = "the text is not valid UTF-8; save it as that"
     line = getattr(error, "lineno", None)
     return unreadable(label, f"cannot be read as RDF: {cause[:_PARSER_MESSAGE_LENGTH]}", line)
 
 
 def text_too_long_error(label: str) -> InputError:
     """Return the error for a literal or an IRI that is longer than `limits.TEXT_BYTES`."""
-    return unreadable(label, "one text is longer than the limit of 10 MB")
+    return unreadable(label, "one text is longer than the limit of 10 MB, or 8 MB in JSON-LD")
 
 
 def is_rdflib_graph(source: object) -> bool:

@@ -34,7 +34,7 @@ from railml2srsm.srsm.foreign_statements import annotated_among
 from railml2srsm.srsm.formats import GeneratedRdf
 from railml2srsm.srsm.property_kinds import PropertyUse, kinds_of
 from railml2srsm.srsm.read.datasets import stored_graph_from_quads
-from railml2srsm.srsm.read.indexing import index_triples
+from railml2srsm.srsm.read.indexing import index_for_its_railway
 from railml2srsm.srsm.read.merged_sources import subjects_with_sources
 from railml2srsm.srsm.read.stored_graph import StoredGraph
 from railml2srsm.srsm.read.triples import TYPE, TripleIndex, is_blank, term
@@ -205,7 +205,7 @@ class MergedDocument(GeneratedRdf):
         self, source: SourceGraph, stored: StoredGraph, number: int
     ) -> tuple[TripleIndex, dict[str, str]]:
         """Return a stored graph under its new base. For a merge, tell each subject's source too."""
-        graph = index_triples(stored)
+        graph = index_for_its_railway(stored)
         shared_uuids = self._merged.shared_uuids
         old_stems = {}
         if not source.stem:

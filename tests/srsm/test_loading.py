@@ -220,3 +220,16 @@ def test_uics_example_has_its_two_locations(corpus):
 def test_n_quads_are_known_by_their_content_however_late_the_first_named_graph_comes(sample):
     text = turtle(sample, "nquads") + b"<urn:x:a> <urn:x:b> <urn:x:c> <urn:x:graph> .\n"
     assert b"<urn:x:graph>" in turtle(railml2srsm.load(io.BytesIO(text)), "nquads")
+
+
+@pytest.mark.parametrize(
+    ("line", "codes"), [("10 55, 10.01 55", []), ("10.01 55, 10 55", ["geometry-disagrees"])]
+)
+def test_a_line_that_runs_against_its_ports_is_a_warning(line, codes):
+    shapes = {"a": f"LINESTRING({line})", "a0": "POINT(10 55)", "a1": "POINT(10.01 55)"}
+    text = ONE_ELEMENT + "@prefix geo: <http://www.opengis.net/ont/geosparql#> ."
+    text += "".join(
+        f':{name} geo:hasGeometry [ geo:asWKT "{wkt}" ] .' for name, wkt in shapes.items()
+    )
+    findings = railml2srsm.load(io.BytesIO(text.encode())).findings
+    assert [finding.code for finding in findings] == codes

@@ -10,6 +10,7 @@ A geometry is a WKT text, which may start with a *tag*: the IRI of its coordinat
 A text with several parts is made one geometry by `geo/multipart.py`.
 """
 
+import math
 import re
 from collections.abc import Container, Iterable, Mapping
 
@@ -38,6 +39,7 @@ from railml2srsm.srsm.wkt_parser import parse_wkt
 from railml2srsm.text import format_metres, plural
 from railml2srsm.topology.description import Description
 from railml2srsm.topology.element_lines import fractions_of_line, geographic_lines, lines_by_frame
+from railml2srsm.topology.layout import Port
 
 _GEOMETRY_PROPERTIES = ("rgeo:hasNominalGeometry", "rgeo:hasGeometry", "geo:hasGeometry")
 _OTHER_NOTATIONS = ("geo:asGML", "geo:asGeoJSON", "geo:asKML", "geo:asDGGS")
@@ -194,6 +196,32 @@ def _report_left_out(
             " not drawn. Give it as WKT of points, straight lines or polygons."
         )
         context.findings.add("geometry-unused", message, context.names[owner])
+
+
+def report_lines_against_ports(network: Description, findings: FindingLog) -> None:
+    """Add a finding for each element whose line begins at its port 1, and ends at its port 0."""
+    for name in network.layout.elements:
+        for line in network.geometries.get(name, ()):
+            if line.shape == "LINESTRING" and _runs_against_ports(network, name, line):
+                message = (
+                    "Its line runs from its port 1 to its port 0, so all on it is drawn at the"
+                    " mirror image of its place. Turn the line round."
+                )
+                findings.add("geometry-disagrees", message, name)
+                break
+
+
+def _runs_against_ports(network: Description, element: str, line: Geometry) -> bool:
+    """Return whether each port that has a point is far nearer to the wrong end of a line."""
+    ends = line.points[0][:2], line.points[-1][:2]
+    is_at_wrong_end = []
+    for number, (own_end, other_end) in enumerate((ends, ends[::-1])):
+        port_name = network.port_names.get(Port(element, number), "")
+        for point in network.geometries.get(port_name, ()):
+            if point.shape == "POINT" and point.frame == line.frame:
+                place = point.points[0][:2]
+                is_at_wrong_end.append(2 * math.dist(place, other_end) < math.dist(place, own_end))
+    return bool(is_at_wrong_end) and all(is_at_wrong_end)
 
 
 def report_implausible_lengths(network: Description, findings: FindingLog) -> None:

@@ -18,7 +18,11 @@ from railml2srsm.srsm.read.coordinates import restore_coordinates
 from railml2srsm.srsm.read.datasets import NamedGraphs, stored_graph_from_quads
 from railml2srsm.srsm.read.devices import read_devices
 from railml2srsm.srsm.read.entities import GraphEntityReader
-from railml2srsm.srsm.read.geometries import read_geometries, report_implausible_lengths
+from railml2srsm.srsm.read.geometries import (
+    read_geometries,
+    report_implausible_lengths,
+    report_lines_against_ports,
+)
 from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.inference import RuleNote, add_inferred_triples
 from railml2srsm.srsm.read.locations import is_extent, read_location_records, read_locations
@@ -167,6 +171,7 @@ def _read_description(context: ReadContext) -> tuple[Description, dict[str, tupl
         topology_locations=topology_locations,
         header=_read_header(context),  # It comes last, when all names have been made.
     )
+    report_lines_against_ports(description, context.findings)
     restore_coordinates(context, description, topology.ports, port_locations)
     if not states_its_runs(context):
         description.mileage.update(calibrated_runs(description, port_locations))

@@ -8,7 +8,7 @@ import pytest
 from rdflib import RDF
 
 import railml2srsm
-from railml2srsm.validation import user_check
+from railml2srsm.validation import shares
 from railml2srsm.validation.lateral_queries import for_each_focus_node
 from tests.tracks import BASE
 from tests.validation.turtle_files import PREFIXES, ttl
@@ -66,12 +66,12 @@ def check(shapes, graph=GRAPH):
 def taken_over_with_the_same_findings(shapes, monkeypatch, graph=GRAPH):
     """Return how many constraints pyoxigraph has run, once the engine alone has found the same."""
     taken = {}
-    run = user_check.run_join_constraints
+    run = shares.run_join_constraints
     monkeypatch.setattr(
-        user_check, "run_join_constraints", lambda *given: taken.update(run(*given)) or taken
+        shares, "run_join_constraints", lambda *given: taken.update(run(*given)) or taken
     )
     findings = check(shapes, graph).findings
-    monkeypatch.setattr(user_check, "run_join_constraints", lambda *given: {})
+    monkeypatch.setattr(shares, "run_join_constraints", lambda *given: {})
     assert findings == check(shapes, graph).findings
     assert any(finding.severity == "error" for finding in findings)
     return len(taken)
@@ -95,6 +95,8 @@ def test_random_queries_find_the_same(seed, monkeypatch):
 
 JOIN = constraint("$this :next/:n ?n")
 TAKEN_OVER = {
+    "below a SPARQL target": ":s sh:target [ a sh:SPARQLTarget ;"
+    f" sh:select 'SELECT ?this {{ ?this a <{BASE}Thing> }}' ] ; {JOIN}",
     "blank focus nodes": ":s sh:targetObjectsOf :next ;" + constraint("?o :next $this ; :n ?n"),
     "a property shape of two roots": """
         :s sh:targetNode :x ; sh:property :p ; sh:in () . :t sh:targetNode :y ; sh:property :p .

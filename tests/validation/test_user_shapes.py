@@ -18,6 +18,7 @@ THINGS = """
 :x a :Thing ; :n 1 ; :name "ab" ; :part :px . :px :n 1 ; :colour "red" .
 :y a :Thing ; :n 2, 3 ; :name "aa" .
 :x :since "2020-01-01"^^xsd:date ; :size 1.50 . :y :since "2022-01-01"^^xsd:date ; :size 1.5 .
+:x :zero 0.0 ; :form "a(?=b)" . :y :long 0.1234567890123456789012 .
 :z a :Special . :Special rdfs:subClassOf :Thing .
 """
 FOR_THINGS = ":s a sh:NodeShape ; sh:targetClass :Thing ;"
@@ -81,6 +82,22 @@ FAST_ENGINE_RUNS = {
         "y",
     ),
     "the text of $this": (FOR_THINGS + constraint("FILTER STRENDS(STR($this), 'z')") + ".", "z"),
+    "a - b - c": (FOR_THINGS + constraint("$this :n ?n FILTER (?n - 2 - 1 = 0)") + ".", "y"),
+    "a / b * c": (FOR_THINGS + constraint("$this :n ?n FILTER (?n / 2 * 4 = 2)") + ".", "x"),
+    "zero times a whole number": (
+        FOR_THINGS + constraint("$this :zero ?z FILTER (3 * ?z = 0 && ?z / 7 = 0)") + ".",
+        "x",
+    ),
+    "a date in a target": (
+        ":s sh:in () ;" + target(f"?this :since ?day FILTER (?day < {NEW_YEAR})") + ".",
+        "x",
+    ),
+    "a date before today": (
+        FOR_THINGS
+        + constraint("$this :since ?d FILTER (STR(?d) < SUBSTR(STR(NOW()), 1, 10))")
+        + ".",
+        "x y",
+    ),
     "a copy of $this": (f"{FOR_THINGS} {constraint('BIND ($this AS ?it) ?it :n 3')} .", "y"),
     "$PATH": (
         f"{FOR_THINGS} sh:property [ sh:path (:part :n) ; {constraint('$this $PATH 1')} ] .",
@@ -159,9 +176,27 @@ FAST_ENGINE_LACKS = {
         + component("validator", "ASK { FILTER (STRLEN(STR($value)) <= $limit) }"),
         "x",
     ),
-    "a date in a target": (
-        ":s sh:in () ;" + target(f"?this :since ?day FILTER (?day < {NEW_YEAR})") + ".",
+    "a - b - c in a validator": (
+        f"{FOR_THINGS} sh:property [ sh:path :n ; :limit 2 ] ."
+        + component("validator", "ASK { FILTER ($value - $limit - 1 < 0) }"),
+        "y",
+    ),
+    "zero times a fraction": (
+        FOR_THINGS + constraint("$this :zero ?z ; :size ?s FILTER (?z * ?s = 0)") + ".",
         "x",
+    ),
+    "a product with many decimals": (
+        FOR_THINGS + constraint("$this :part/:n ?v FILTER ((?v / 3.6) * (?v / 3.6) > 0)") + ".",
+        "x",
+    ),
+    "a long decimal": (FOR_THINGS + constraint("$this :long ?v FILTER (?v > 0.1)") + ".", "y"),
+    "a pattern from the graph": (
+        FOR_THINGS + constraint("$this :name ?a ; :form ?p FILTER REGEX(?a, ?p)") + ".",
+        "x",
+    ),
+    "a class beside what is lacking": (
+        f"{FOR_THINGS} sh:class :Special ; sh:property [ sh:path :name ; sh:pattern '(?=a)' ] .",
+        "x y",
     ),
     "a date as the focus node": (
         f"{FOR_THINGS} sh:property [ sh:path :since ; sh:node :t ] ."
@@ -243,6 +278,25 @@ def test_a_constraint_has_its_own_severity_and_message(engine):
     assert (finding.severity, finding.message) == ("warning", "It is 1.")
 
 
+@pytest.mark.parametrize("engine", ["auto", "pyshacl"])
+@pytest.mark.parametrize(
+    ("select", "of_the_shape"),
+    [
+        ("SELECT $this ?message { $this :name ?message ; :n 1 }", "Not this."),
+        ("SELECT $this ?value { $this :name ?value ; :n 1 }", "{?value}"),
+    ],
+)
+def test_a_query_without_a_message_has_its_variable_or_its_shapes(select, of_the_shape, engine):
+    shapes = f'{FOR_THINGS} sh:message "{of_the_shape}" ; sh:sparql [ sh:select {query(select)} ] .'
+    assert "ab" in [finding.message for finding in check(shapes, engine).findings]
+
+
+def test_a_shape_that_is_needed_and_not_defined_is_a_warning():
+    [finding] = check(f"{FOR_THINGS} sh:node :Missing .").findings
+    assert (finding.severity, finding.code) == ("warning", "no-target")
+    assert "#Missing" in finding.message
+
+
 def test_a_result_without_a_message_says_what_the_shape_demands():
     shapes = """:s sh:targetNode :x ;
         sh:property [ sh:path [ sh:inversePath topo:port0 ] ; sh:minCount 1 ] ."""
@@ -271,6 +325,7 @@ def test_a_result_without_a_message_says_what_the_shape_demands():
             constraint("", "; sh:prefixes :outer, :elsewhere") + "." + IMPORTED_PREFIX[:-1],
             "my: is declared twice",
         ),
+        ("sh:minCount 1", "needs one well-formed sh:path"),
         ('sh:property [ sh:path :p ; sh:minCount "one" ]', 'shape s, .* sh:minCount, .* "one"'),
     ],
 )

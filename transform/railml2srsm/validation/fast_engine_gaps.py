@@ -68,6 +68,7 @@ def _runs_query(shapes: Shapes, use: QueryUse, query: Query) -> bool:
         "currentShape" in query.copied_variables and any(map(is_blank, use.users)),
         "PATH" in query.variables and not is_path_substituted,
         sees_the_shapes and use.role != "constraint",
+        query.multiplies_fractions,  # It gives no value for `0.0 * 1.5`, or beyond 18 decimals.
         not all(_knows_pattern(*pattern) for pattern in query.patterns),
     ]
     return not any(gaps) and _can_parse(query.text)
@@ -76,8 +77,10 @@ def _runs_query(shapes: Shapes, use: QueryUse, query: Query) -> bool:
 # The fast engine is built on Oxigraph's SPARQL, so pyoxigraph answers for it below.
 
 
-def _knows_pattern(pattern: str, flags: str) -> bool:
+def _knows_pattern(pattern: str | None, flags: str | None) -> bool:
     """Return whether a regular expression compiles. In a query, one that does not is just false."""
+    if pattern is None or flags is None:
+        return False
     call = f"REGEX('', {string(pattern)}, {string(flags)})"
     return bool(ox.Store().query(f"ASK {{ BIND({call} AS ?result) FILTER BOUND(?result) }}"))
 

@@ -2,7 +2,11 @@
 
 1. In `BIND` and `BOUND`, it may take `$this` for unbound if that is a blank node.
 2. It gives the text and datatype of a literal's standard form, so `STR(1.50)` is `"1.5"`.
-3. Of dates and times, it can compare only `xsd:dateTime`. For any other, a filter is just false.
+3. It takes a decimal with more than 18 digits after the point for no number.
+4. Of dates and times, it can compare only `xsd:dateTime`. For any other, a filter is just false.
+
+pyoxigraph has gaps 1 to 3 too. It does not have gap 4, and it computes `a - b - c` from the left,
+which the engine does from the right.
 
 Which literals a variable may hold is told from the properties of the triple patterns that have it.
 In doubt, a query counts as affected, which costs only time.
@@ -14,12 +18,13 @@ from functools import cached_property
 from railml2srsm.srsm.namespaces import PREFIXES
 from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.triples import TripleIndex, is_literal
-from railml2srsm.validation.queries import PATH, predicates_of
+from railml2srsm.validation.queries import PATH, all_of
 from railml2srsm.validation.shape_queries import QueryUse
 from railml2srsm.validation.shape_targets import referrers_of, targets_of
 from railml2srsm.validation.shapes import sh
 from railml2srsm.validation.user_shapes import UserShapes
 
+_LONG_DECIMAL = re.compile(r'\.\d{18,}[1-9]0*"\^\^<[^>]*#decimal>$')
 _DATE_OR_TIME = re.compile(rf'"\^\^<{PREFIXES["xsd"]}(date|time|\w*[dD]uration|g[A-Z]\w+)>$')
 
 
@@ -31,17 +36,20 @@ class GraphGaps:
         self._graph = graph
 
     def needs_pyshacl(self, use: QueryUse) -> bool:
-        """Return whether a query meets gap 1 or 2, which pyoxigraph has too."""
+        """Return whether a query meets a gap that pyoxigraph has too."""
         query = self._user.queries[use.node]
         if query.copied_variables & use.pre_bound & {"this", "value"} and self._has_blank_nodes:
+            return True
+        if any(map(_LONG_DECIMAL.search, self._literals_in(query.operands, use))):
             return True
         as_stored = literals_as_stored(self._literals_in(query.spelled_variables, use))
         return any(stated != stored for stated, stored in as_stored.items())
 
-    def compares_dates(self, use: QueryUse) -> bool:
-        """Return whether a query meets gap 3, which pyoxigraph does not have."""
-        operands = self._user.queries[use.node].operands
-        return any(map(_DATE_OR_TIME.search, self._literals_in(operands, use)))
+    def needs_pyoxigraph(self, use: QueryUse) -> bool:
+        """Return whether a query meets a gap that the engine alone has."""
+        query = self._user.queries[use.node]
+        operands = self._literals_in(query.operands, use)
+        return query.chains_operators or any(map(_DATE_OR_TIME.search, operands))
 
     @cached_property
     def _has_blank_nodes(self) -> bool:
@@ -65,7 +73,7 @@ class GraphGaps:
             variables = variables - {"this"}
         if not variables:
             return set()
-        predicates = predicates_of(step for step in query.steps if step.variables & variables)
+        predicates = all_of(step.predicates for step in query.steps if step.variables & variables)
         if predicates is None:
             return set().union(*self._typed_literals.values())
         literals = set()

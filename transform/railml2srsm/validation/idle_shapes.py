@@ -71,7 +71,7 @@ def idle_shape_findings(shapes: Shapes, idle_roots: Container[str]) -> Iterator[
     roots = roots_of(shapes)
     without_target = _shapes_without_target(shapes)
     if not roots and not without_target:
-        yield no_target_finding("warning", f"No shape of {shapes.label} has a target")
+        yield no_target_finding("warning", f"No active shape of {shapes.label} has a target")
     for shape in without_target:
         yield no_target_finding("warning", f"The shape {shapes.code_of(shape)} has no target")
     has_checked_something = any(root not in idle_roots for root in roots)

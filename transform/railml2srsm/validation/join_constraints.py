@@ -4,14 +4,9 @@ That engine runs a query once for each focus node, and scans the whole graph for
 that does not have `$this`. Its SPARQL is Oxigraph's. pyoxigraph has the same with indexes for
 joins, and it can run a query for all focus nodes at once (`lateral_queries.py`).
 
-A constraint is taken over only if the answer is sure to be the same:
-
-1. Its results go straight into the report, and its focus nodes are known beforehand.
-2. The store keeps numbers and dates by their value, so `1.50` comes back as `1.5`. No two literals
-   may become one in this way, and the query must not name a literal in a pattern.
-
-Any other constraint stays with the engine. One that compares dates is taken over too, with joins or
-without, since the engine cannot do that.
+A constraint is taken over if it is *plain*: its results go straight into the report, and its focus
+nodes are known beforehand. The store must also be sure to answer it as the graph would
+(`query_store.py`). Any other constraint stays with the engine.
 """
 
 import re
@@ -19,19 +14,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.datasets import Triple
 from railml2srsm.srsm.read.triples import TripleIndex, is_iri, is_literal, text_of
-from railml2srsm.validation.graph_gaps import literals_as_stored
 from railml2srsm.validation.lateral_queries import for_each_focus_node
-from railml2srsm.validation.queries import PATH, Query, predicates_of
+from railml2srsm.validation.queries import PATH, Query
+from railml2srsm.validation.query_store import QUERY_ERRORS, QueryStore
 from railml2srsm.validation.results import ValidationResult
 from railml2srsm.validation.shape_targets import focus_nodes, referrers_of, targets_of
 from railml2srsm.validation.shapes import Shapes, sh
 from railml2srsm.validation.user_shapes import UserShapes
 
-_FOCUS_GRAPH = "<urn:railml2srsm:focus>"
-"""The store has the focus nodes of each root in a graph of this name, which no query sees."""
 _COMPONENT = sh("SPARQLConstraintComponent")
 _PLACEHOLDER = re.compile(r"\{[?$](\w+)\}")
 
@@ -49,7 +41,7 @@ class _Constraint(NamedTuple):
 
     def predicates(self) -> set[str] | None:
         """Return the terms of the only properties that matter, or None if any triple may."""
-        predicates = None if self.query.has_optional_steps else predicates_of(self.query.steps)
+        predicates = self.query.needed_predicates()
         return predicates | {self.path} if predicates and self.path else predicates
 
 
@@ -63,23 +55,24 @@ def run_join_constraints(
     constraints = list(_constraints_with_joins(user, roots, also))
     if not constraints:
         return {}
-    used_roots = sorted({root for constraint in constraints for root in constraint.roots})
-    nodes = {root: focus_nodes(targets_of(user.shapes, root), graph) for root in used_roots}
+    store = QueryStore(graph, (constraint.predicates() for constraint in constraints))
+    focus_patterns = {}
+    for root in sorted({root for constraint in constraints for root in constraint.roots}):
+        nodes = focus_nodes(targets_of(user.shapes, root), graph)
+        if not any(map(is_literal, nodes)):  # The store would respell them.
+            focus_patterns[root] = store.pattern_for(nodes)
+
     results: dict[Triple, list[ValidationResult]] = {}
-    constraints = [
-        constraint
-        for constraint in constraints
-        if not any(is_literal(node) for root in constraint.roots for node in nodes[root])
-    ]
-    store = _Store(_triples_that_matter(constraints, graph), nodes)
-    for constraint in filter(store.answers_exactly, constraints):
-        with suppress(
-            SyntaxError, RuntimeError, OSError
-        ):  # The engine will run it, or say why not.
+    for constraint in constraints:
+        has_patterns = all(root in focus_patterns for root in constraint.roots)
+        if not has_patterns or not store.answers_exactly(constraint.query, constraint.predicates()):
+            continue
+        select = constraint.query.text.replace(PATH, constraint.path or PATH)
+        with suppress(*QUERY_ERRORS):  # An engine will run it, or say why not.
             results[constraint.shape, sh("sparql"), constraint.node] = [
                 _result_of(user.shapes, constraint, solution)
                 for root in constraint.roots
-                for solution in store.solutions(constraint, root)
+                for solution in store.solutions(for_each_focus_node(select, focus_patterns[root]))
             ]
     return results
 
@@ -90,18 +83,25 @@ def _constraints_with_joins(
     shapes = user.shapes
     for shape, _, node in shapes.with_predicate(sh("sparql")):
         query = user.queries.get(node)
-        if not query or not (query.has_joins or node in also) or "this" not in query.results:
-            continue
-        if query.keywords or query.variables & {"shapesGraph", "currentShape"}:
+        if not query or not (query.has_joins or node in also) or not _needs_only_this(query):
             continue
         path = next(iter(shapes.objects(shape, sh("path"))), None)
         if shapes.is_set(shape, "deactivated") or (path and not is_iri(path)):
             continue
+        # A property shape without a target checks the focus nodes of the shapes that have it.
         parents = shapes.subjects(sh("property"), shape)
-        holders = parents if parents and not any(targets_of(shapes, shape)) else [shape]
-        is_plain = holders == [shape] or set(referrers_of(shapes, shape)) == set(parents)
-        if is_plain and all(_is_plain_root(shapes, holder, roots, shape) for holder in holders):
+        is_only_a_property = parents == referrers_of(shapes, shape) and not any(
+            targets_of(shapes, shape)
+        )
+        holders = parents if parents and is_only_a_property else [shape]
+        if all(_is_plain_root(shapes, holder, roots, shape) for holder in holders):
             yield _Constraint(shape, node, query, holders, path)
+
+
+def _needs_only_this(query: Query) -> bool:
+    """Return whether a query returns `$this`, and sees nothing but the graph."""
+    sees_the_shapes = query.variables & {"shapesGraph", "currentShape"}
+    return "this" in query.results and not sees_the_shapes and "FROM" not in query.keywords
 
 
 def _is_plain_root(shapes: Shapes, root: str, roots: set[str], shape: str) -> bool:
@@ -112,70 +112,14 @@ def _is_plain_root(shapes: Shapes, root: str, roots: set[str], shape: str) -> bo
     return root in roots and not (passes_on_values or is_needed_elsewhere or is_computed)
 
 
-def _triples_that_matter(constraints: list[_Constraint], graph: TripleIndex) -> list[Triple]:
-    predicates: set[str] = set()
-    for constraint in constraints:
-        wanted = constraint.predicates()
-        if wanted is None:
-            return list(graph)
-        predicates |= wanted
-    return list(graph.with_predicates(predicates))
-
-
-class _Store:
-    """Some triples in pyoxigraph, and what it has made of their literals."""
-
-    def __init__(self, triples: list[Triple], focus_nodes_by_root: dict[str, list[str]]) -> None:
-        self._store = ox.Store()
-        self._numbers = {root: number for number, root in enumerate(focus_nodes_by_root)}
-        lines = [f"{subject} {predicate} {value} .\n" for subject, predicate, value in triples]
-        for root, nodes in focus_nodes_by_root.items():
-            lines += (f"{self._focus_of(root)} {node} {_FOCUS_GRAPH} .\n" for node in nodes)
-        # Unlike `load`, this keeps the names of blank nodes.
-        self._store.extend(ox.parse("".join(lines), ox.RdfFormat.N_QUADS, lenient=True))
-
-        as_stored = literals_as_stored({value for _, _, value in triples if '"^^<' in value})
-        self._as_stated = {stored: stated for stated, stored in as_stored.items()}
-        self._merges_literals = len(self._as_stated) < len(as_stored)
-        self._respelled_predicates = {
-            predicate for _, predicate, value in triples if as_stored.get(value, value) != value
-        }
-
-    def _focus_of(self, root: str) -> str:
-        """Return the subject and predicate of the triples that list the focus nodes of a root."""
-        return f"<urn:railml2srsm:root:{self._numbers[root]}> {sh('targetNode')}"
-
-    def answers_exactly(self, constraint: _Constraint) -> bool:
-        """Return whether a query cannot tell the literals of the store from those of the graph."""
-        predicates = constraint.predicates()
-        respelled = self._respelled_predicates
-        if not (respelled if predicates is None else respelled & predicates):
-            return True
-        return not (self._merges_literals or constraint.query.matches_terms)
-
-    def solutions(self, constraint: _Constraint, root: str) -> Iterator[dict[str, str]]:
-        """Yield the terms of each solution for the focus nodes of a root, by their variables."""
-        select = constraint.query.text
-        if constraint.path:
-            select = select.replace(PATH, constraint.path)
-        focus = f"GRAPH {_FOCUS_GRAPH} {{ {self._focus_of(root)} ?this }}"
-        answer = self._store.query(for_each_focus_node(select, focus))
-        assert isinstance(answer, ox.QuerySolutions)
-        names = [variable.value for variable in answer.variables]
-        for row in answer:
-            bound = ((name, str(value)) for name, value in zip(names, row, strict=True) if value)
-            yield {name: self._as_stated.get(value, value) for name, value in bound}
-
-
 def _result_of(
     shapes: Shapes, constraint: _Constraint, solution: dict[str, str]
 ) -> ValidationResult:
     """Return the result for a solution, as section 5.3.2 of SHACL maps the one to the other."""
 
     def stated(name: str) -> list[str]:
-        return shapes.objects(constraint.node, sh(name)) or shapes.objects(
-            constraint.shape, sh(name)
-        )
+        own = shapes.objects(constraint.node, sh(name))
+        return own or shapes.objects(constraint.shape, sh(name))
 
     def filled_in(placeholder: re.Match[str]) -> str:
         value = solution.get(placeholder[1], placeholder[0])

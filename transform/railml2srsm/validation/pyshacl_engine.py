@@ -9,14 +9,15 @@ import logging
 import re
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from railml2srsm.srsm.formats import to_rdflib
 from railml2srsm.srsm.oxigraph import ox
 from railml2srsm.srsm.read.stored_graph import StoredGraph
-from railml2srsm.srsm.read.triples import is_iri
+from railml2srsm.srsm.read.triples import is_iri, text_of
 from railml2srsm.validation.results import ValidationResult
 from railml2srsm.validation.shapes import SH, Shapes, sh
 
@@ -55,19 +56,18 @@ class PyshaclEngine:
         pass
 
     def validate(self, turtle: str, shapes: Shapes) -> list[ValidationResult]:
-        return self.validate_graph(StoredGraph("", turtle.encode(), "turtle"), shapes)
+        return self.validate_quads(StoredGraph("", turtle.encode(), "turtle").quads(), shapes)
 
-    def validate_graph(self, stored: StoredGraph, shapes: Shapes) -> list[ValidationResult]:
-        """Check a graph in any format."""
+    def validate_quads(self, quads: Iterable[ox.Quad], shapes: Shapes) -> list[ValidationResult]:
+        """Check a graph that has been parsed."""
         import pyshacl
         import rdflib
 
         with quiet_and_offline():
-            graph = to_rdflib(stored.quads(), normalize=False)
+            graph = to_rdflib(quads, normalize=False)
             text, replacements = _SHAPES_GRAPH.subn("$" + _SHAPES_GRAPH_STAND_IN, shapes.text)
             shapes_graph = to_rdflib(ox.parse(text, ox.RdfFormat.N_TRIPLES), normalize=False)
-            if replacements:
-                graph = _with_view_of_shapes(graph, shapes_graph)
+            graph = _with_better_queries(graph, shapes_graph if replacements else None)
             with _blame_errors_on(shapes), _validators_run_without_values():
                 _, report, _ = pyshacl.validate(
                     graph,
@@ -82,27 +82,40 @@ class PyshaclEngine:
         return [_result_from_report(report, node, shapes) for node in result_nodes]
 
 
-def _with_view_of_shapes(graph: Graph, shapes_graph: Graph) -> Graph:
-    """Return a graph whose queries can look into the shapes, which pySHACL does not offer.
+def _with_better_queries(graph: Graph, shapes_graph: Graph | None) -> Graph:
+    """Return the graph in a form that mends two things about pySHACL's queries.
 
-    Each query is run on a dataset of both graphs, with the variable that stands in for
-    `$shapesGraph` bound.
+    1. Each is parsed once, and not once for each focus node, which is most of its time.
+    2. With a `shapes_graph`, each runs on a dataset of both graphs, and the variable that stands in
+       for `$shapesGraph` is bound.
     """
     import rdflib
+    from rdflib.plugins.sparql import prepareQuery
 
-    name = rdflib.URIRef("urn:railml2srsm:shapes")
-    dataset = rdflib.Dataset(store=graph.store)
-    dataset.default_graph = graph
-    dataset.addN((*triple, dataset.graph(name)) for triple in shapes_graph)
+    queried = graph
+    more_bindings = {}
+    if shapes_graph is not None:
+        name = rdflib.URIRef("urn:railml2srsm:shapes")
+        queried = dataset = rdflib.Dataset(store=graph.store)
+        dataset.default_graph = graph
+        dataset.addN((*triple, dataset.graph(name)) for triple in shapes_graph)
+        more_bindings[_SHAPES_GRAPH_STAND_IN] = name
+    parsed = cache(prepareQuery)
 
-    class GraphWithViewOfShapes(rdflib.Graph):
+    class GraphWithBetterQueries(rdflib.Graph):
         def query(  # type: ignore[override]
-            self, text: Any, processor: Any, result: Any, prefixes: Any, bindings: Any, *_: Any
+            self,
+            text: str,
+            processor: Any = "sparql",
+            result: Any = "sparql",
+            initNs: Any = None,
+            initBindings: Any = None,
+            *_: Any,
         ) -> Any:
-            bindings = {**(bindings or {}), _SHAPES_GRAPH_STAND_IN: name}
-            return dataset.query(text, processor, result, prefixes, bindings)
+            bindings = {**(initBindings or {}), **more_bindings}
+            return queried.query(parsed(text), processor, result, initNs, bindings)
 
-    return GraphWithViewOfShapes(graph.store, graph.identifier, bind_namespaces="none")
+    return GraphWithBetterQueries(graph.store, graph.identifier, bind_namespaces="none")
 
 
 def _result_from_report(report: Graph, node: Node, shapes: Shapes) -> ValidationResult:
@@ -115,8 +128,13 @@ def _result_from_report(report: Graph, node: Node, shapes: Shapes) -> Validation
     shape, component = value_of("sourceShape"), value_of("sourceConstraintComponent")
     path = value_of("resultPath")
     # A SPARQL constraint may have a severity of its own, as in SHACL 1.2. pySHACL passes it over.
-    severities = shapes.objects(value_of("sourceConstraint"), sh("severity"))
-    messages = map(str, report.objects(node, rdflib.SH.resultMessage))
+    constraint = value_of("sourceConstraint")
+    severities = shapes.objects(constraint, sh("severity"))
+    messages = set(map(str, report.objects(node, rdflib.SH.resultMessage)))
+    if shapes.objects(
+        constraint, sh("message")
+    ):  # It adds those of the shape, which yield to these.
+        messages = messages - set(map(text_of, shapes.objects(shape, sh("message")))) or messages
     return ValidationResult(
         code=shapes.code_of(shape),
         focus=value_of("focusNode"),

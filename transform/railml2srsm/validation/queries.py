@@ -27,6 +27,7 @@ _ASSIGNED_VARIABLE = {"Bind": "var", "GroupAs": "var", "vars": "evar"}
 """For each node that may have an `AS`: its key for the variable after that."""
 _SEE_SPELLING = ("Builtin_STR", "Builtin_DATATYPE", "Aggregate_GroupConcat")
 """These tell `1.50` from `1.5`, and so does a cast to a string."""
+_ARITHMETIC = ("AdditiveExpression", "MultiplicativeExpression")
 _EXPRESSIONS = ("ConditionalOrExpression", "Filter", "OrderCondition")
 
 
@@ -68,8 +69,12 @@ class Query:
     """The IRIs of the functions that it calls, other than SPARQL's own."""
     graphs: set[str]
     """What stands after each `GRAPH`: the name of a variable, or an IRI."""
-    patterns: set[tuple[str, str]]
-    """The regular expressions that it states, each with its flags."""
+    patterns: set[tuple[str | None, str | None]]
+    """Its regular expressions, each with its flags. What is computed as it runs is None."""
+    chains_operators: bool
+    """Whether it has arithmetic such as `a - b - c`, where the order of the steps matters."""
+    multiplies_fractions: bool
+    """Whether it multiplies or divides by anything but a whole number that it states."""
     results: set[str]
     """The variables that it returns."""
     has_joins: bool
@@ -83,6 +88,10 @@ class Query:
     """Those whose text or datatype it asks for."""
     operands: set[str]
     """The variables that stand in any expression."""
+
+    def needed_predicates(self) -> set[str] | None:
+        """Return the terms of the only properties that matter to it, or None if any triple may."""
+        return None if self.has_optional_steps else all_of(step.predicates for step in self.steps)
 
     def forbidden_with(self, pre_bound: set[str]) -> str | None:
         """Return what SHACL forbids in the query, if these variables get their values beforehand.
@@ -99,14 +108,14 @@ class Query:
         return None
 
 
-def predicates_of(steps: Iterable[Step]) -> set[str] | None:
-    """Return the properties that some steps match, or None if they may match any."""
-    predicates: set[str] = set()
-    for step in steps:
-        if step.predicates is None:
+def all_of(needs: Iterable[set[str] | None]) -> set[str] | None:
+    """Return the union of some sets of properties, in which None stands for every property."""
+    union: set[str] = set()
+    for predicates in needs:
+        if predicates is None:
             return None
-        predicates |= step.predicates
-    return predicates
+        union |= predicates
+    return union
 
 
 def read_query(text: str, prefixes: Mapping[str, str]) -> Query:
@@ -146,9 +155,11 @@ def read_query(text: str, prefixes: Mapping[str, str]) -> Query:
         functions={iri_or_name(call.iri) for call in named("Function")},
         graphs={iri_or_name(pattern.term) for pattern in named("GraphGraphPattern")},
         patterns={
-            (_text_in(call.pattern), _text_in(call.flags))
+            (_text_in(call.pattern), _text_in(call.flags) if call.flags else "")
             for call in named("Builtin_REGEX", "Builtin_REPLACE")
         },
+        chains_operators=any(len(node.op or ()) > 1 for node in named(*_ARITHMETIC)),
+        multiplies_fractions=any(map(_multiplies_fractions, named("MultiplicativeExpression"))),
         results=_results_of(body),
         has_joins=not all(map(_is_one_step_from_this, triples)),
         steps=[_step_of(triple, iri_or_name) for triple in triples],
@@ -236,9 +247,20 @@ def _is_typed_literal(value: Any) -> bool:
     return bool(getattr(value, "datatype", None))
 
 
-def _text_in(expression: Any) -> str:
-    """Return the text that an expression is, or the empty text if it is anything else."""
+def _multiplies_fractions(product: Any) -> bool:
+    factors = list(product.other or ())
+    if product.op and product.op[0] == "*" and _is_whole_number(product.expr):
+        factors.pop(0)
+    return not all(map(_is_whole_number, factors))
+
+
+def _is_whole_number(expression: Any) -> bool:
+    return str(getattr(expression, "datatype", "")) == PREFIXES["xsd"] + "integer"
+
+
+def _text_in(expression: Any) -> str | None:
+    """Return the text that an expression is, or None if it is anything else."""
     while is_node(expression) and len(expression) == 1 and "expr" in expression:
         expression = expression.expr
     is_text = is_node(expression) and expression.name == "literal"
-    return str(expression.string) if is_text else ""
+    return str(expression.string) if is_text else None

@@ -85,8 +85,19 @@ def prepare_queries(shapes: Shapes) -> PreparedQueries:
         removed.append((node, predicate, literal))
         removed += ((node, sh("prefixes"), owner) for owner in shapes.objects(node, sh("prefixes")))
         added.append((node, predicate, string(query.text)))
+        added += ((node, sh("message"), message) for message in _lent_messages(shapes, use, query))
     prepared.shapes = shapes.changed(removed, added)
     return prepared
+
+
+def _lent_messages(shapes: Shapes, use: QueryUse, query: Query) -> list[str]:
+    """Return the messages for a query without any, which not every engine would find by itself."""
+    if use.role not in ("constraint", "validator") or shapes.objects(use.node, sh("message")):
+        return []
+    if "message" in query.results:
+        return [string("{?message}")]
+    owners = {subject for subject, _, _ in use.links}  # The component, or the shapes that have it.
+    return shapes.objects(min(owners), sh("message")) if len(owners) == 1 else []
 
 
 def _use_of(shapes: Shapes, node: str, active: set[str]) -> QueryUse | None:

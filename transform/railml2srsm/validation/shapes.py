@@ -107,6 +107,8 @@ class Shapes:
 
     def default_message(self, shape: str, component: str) -> str:
         """Return the message for a result whose shape has none."""
+        if component == sh("SPARQLConstraintComponent"):
+            return "A query of the shape has found it. The query has no sh:message to say why."
         return f"The shape demands {self.demand_of(shape, component)}."
 
     def demand_of(self, shape: str, component: str) -> str:

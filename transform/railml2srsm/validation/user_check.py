@@ -1,8 +1,7 @@
 """Runs a user's shapes on one graph, as it is stated.
 
 The fast engine takes the roots that it can run, and works while the caller reads the model. pySHACL
-takes the others, and whatever the fast engine refuses after all. SPARQL constraints with joins are
-taken off the fast engine's roots, and run by `join_constraints.py`.
+takes the others, and whatever the fast engine refuses after all. `shares.py` says which is which.
 
 A result takes the fast engine about 10 KB, so a run stops at a certain number of them. The roots
 with the most results are then *noisy*. Each of those runs alone, on a batch of its focus nodes at a
@@ -16,29 +15,28 @@ from railml2srsm.errors import InputError
 from railml2srsm.findings import Finding
 from railml2srsm.srsm.read.indexing import index_triples
 from railml2srsm.srsm.read.reader import StatedGraph
-from railml2srsm.srsm.read.triples import TripleIndex, is_blank
+from railml2srsm.srsm.read.triples import is_blank
 from railml2srsm.topology.traversal import reachable
 from railml2srsm.validation.engines import FastEngine, GraphFile
-from railml2srsm.validation.graph_gaps import GraphGaps
 from railml2srsm.validation.idle_shapes import (
     idle_shape_findings,
     is_probe,
     probe_triples,
     probes_for,
 )
-from railml2srsm.validation.join_constraints import run_join_constraints
 from railml2srsm.validation.pyshacl_engine import PyshaclEngine
 from railml2srsm.validation.results import ResultCollector, ValidationResult
+from railml2srsm.validation.seen_triples import quads_seen_by
 from railml2srsm.validation.shape_targets import (
     focus_nodes,
     has_constraints,
     roots_of,
-    roots_that_need,
     shapes_needed_by,
     targets_of,
     triples_of_other_shapes,
 )
 from railml2srsm.validation.shapes import Shapes, sh
+from railml2srsm.validation.shares import Shares, share_out
 from railml2srsm.validation.user_shapes import UserShapes
 
 _LEAST_RESULTS_PER_RUN = 10_000
@@ -55,48 +53,23 @@ class UserCheck:
         self, user: UserShapes, graph: StatedGraph, file: GraphFile, fast: FastEngine | None
     ) -> None:
         """`file` holds the graph for the engine `fast`. Without that engine, pySHACL runs all."""
-        self._user = user
         self._graph = graph.stored
         self._file = file
         self._fast = fast
         self._pyshacl = PyshaclEngine(advanced=True)
-        self._probes = probes_for(user.shapes, graph)
         self._sources_of_results: set[str] = set()
         self._most_results = max(_LEAST_RESULTS_PER_RUN, graph.index.count() // _TRIPLES_PER_RESULT)
-        self.engine_names: list[str] = []
-        """Of the engines that have given results."""
-        self._shapes = user.shapes
-        """What is left for the two engines."""
-        self._join_results: list[ValidationResult] = []
-        self._fast_roots: set[str] = set()
-        self._pyshacl_roots = set(roots_of(user.shapes))
-        if fast:
-            self._take_from_pyshacl(graph.index, fast)
-
-    def _take_from_pyshacl(self, graph: TripleIndex, fast: FastEngine) -> None:
-        """Run the constraints with joins, and choose the roots for the fast engine."""
-        user, gaps = self._user, GraphGaps(self._user, graph)
-        misread = {shape for use in user.uses if gaps.needs_pyshacl(use) for shape in use.users}
-        roots = self._pyshacl_roots - user.roots_for_pyshacl - roots_that_need(user.shapes, misread)
-
-        with_dates = [use for use in user.uses if gaps.compares_dates(use)]
-        taken = run_join_constraints(user, roots, graph, {use.node for use in with_dates})
-        self._join_results = [result for results in taken.values() for result in results]
-        self._shapes = user.shapes.changed(taken)
-        if taken:
-            self._note_engine(fast.name)
-        left_with_dates = {
-            shape
-            for use in with_dates
-            for shape in use.users
-            if (shape, sh("sparql"), use.node) not in taken
-        }
-        roots -= roots_that_need(user.shapes, left_with_dates)
-
-        self._pyshacl_roots -= roots
+        self._shares = share_out(user, graph.index) if fast else Shares(user, set(), [])
+        self._user = self._shares.user
+        self._probes = probes_for(self._user.shapes, graph)
+        self._pyshacl_roots = set(roots_of(self._user.shapes)) - self._shares.fast_roots
         self._fast_roots = {
-            root for root in roots if root in self._probes or has_constraints(self._shapes, root)
+            root
+            for root in self._shares.fast_roots
+            if root in self._probes or has_constraints(self._user.shapes, root)
         }
+        self.engine_names = [fast.name] if fast and self._shares.fast_roots else []
+        """Of the engines that have run any of the shapes."""
 
     def begin(self) -> None:
         """Set the fast engine to work."""
@@ -114,7 +87,7 @@ class UserCheck:
         return [*self._user.findings, *idle_shape_findings(self._user.shapes, idle)]
 
     def _results_by_run(self) -> Iterator[list[ValidationResult]]:
-        yield self._join_results
+        yield self._shares.results
         while self._fast and self._fast_roots:
             results = self._wait_for(self._fast)
             if results is None:
@@ -137,23 +110,22 @@ class UserCheck:
     def _wait_for(self, fast: FastEngine) -> list[ValidationResult] | None:
         """Return the results of the run that has begun, or None if the engine refuses it."""
         try:
-            results = fast.finish()
+            return fast.finish()
         except InputError:
             return None
-        self._note_engine(fast.name)
-        return results
 
     def _on_pyshacl(self, shapes: Shapes) -> list[ValidationResult]:
-        self._note_engine(self._pyshacl.name)
-        return self._pyshacl.validate_graph(self._graph, shapes)
-
-    def _note_engine(self, name: str) -> None:
-        if name not in self.engine_names:
-            self.engine_names.append(name)
+        """Where it is the only engine, it is the reference, and sees the whole graph."""
+        if self._pyshacl.name not in self.engine_names:
+            self.engine_names.append(self._pyshacl.name)
+        if not self._fast:
+            return self._pyshacl.validate_quads(self._graph.quads(), shapes)
+        quads = quads_seen_by(shapes, self._user, index_triples(self._graph))
+        return self._pyshacl.validate_quads(quads, shapes)
 
     def _only(self, roots: set[str]) -> Shapes:
         """Return the shapes with only some of their roots, and with the probes of those."""
-        shapes = self._shapes
+        shapes = self._user.shapes
         probes = [
             triple
             for root, probe in self._probes.items()

@@ -17,20 +17,20 @@ from railml2srsm.errors import unreadable
 from railml2srsm.findings import Finding
 from railml2srsm.srsm.read.datasets import Triple
 from railml2srsm.srsm.read.stored_graph import GraphSource, graph_label, open_graph
-from railml2srsm.srsm.read.triples import is_blank, is_literal, term, text_of
+from railml2srsm.srsm.read.triples import is_blank, is_iri, is_literal, term, text_of
 from railml2srsm.srsm.sparql import calls_service
 from railml2srsm.validation.engines import ShaclEngine
 from railml2srsm.validation.fast_engine_gaps import (
     roots_beyond_the_fast_engine,
 )
+from railml2srsm.validation.idle_shapes import no_target_finding
 from railml2srsm.validation.queries import Query
 from railml2srsm.validation.shape_queries import (
     QUERY_PREDICATES,
-    VALIDATOR_PREDICATES,
     QueryUse,
     prepare_queries,
 )
-from railml2srsm.validation.shape_targets import with_plain_targets
+from railml2srsm.validation.shape_targets import roots_of, shapes_needed_by, with_plain_targets
 from railml2srsm.validation.shapes import SH, Shapes, sh, short_term, triples_of
 
 
@@ -55,13 +55,17 @@ def load_user_shapes(sources: list[GraphSource], engine: ShaclEngine) -> UserSha
     shapes = Shapes(triples, ", ".join(map(graph_label, sources)))
     _require_known_terms(shapes)
     _require_valid_shacl(shapes, engine)
-    prepared = prepare_queries(_with_messages_on_validators(with_plain_targets(shapes)))
+    prepared = prepare_queries(with_plain_targets(shapes))
     return UserShapes(
         shapes=prepared.shapes,
         uses=prepared.uses,
         queries=prepared.queries,
         roots_for_pyshacl=roots_beyond_the_fast_engine(prepared),
-        findings=[*prepared.findings, *_skipped_import_notes(shapes)],
+        findings=[
+            *prepared.findings,
+            *_missing_shape_warnings(prepared.shapes),
+            *_skipped_import_notes(shapes),
+        ],
     )
 
 
@@ -91,6 +95,10 @@ def _require_valid_shacl(shapes: Shapes, engine: ShaclEngine) -> None:
     shape = fault.focus
     if is_blank(shape):  # The engine has numbered the blank nodes of the text.
         shape = shapes.blank_nodes[int(shape.removeprefix("_:b")) - 1]
+    if fault.component == sh("XoneConstraintComponent"):
+        cause = f"{shapes.code_of(shape)} is neither a node shape nor a property shape"
+        hint = "a shape with sh:minCount, sh:maxCount or sh:lessThan needs one well-formed sh:path"
+        raise shapes.error(f"{cause}; {hint}")
     demand = _shapes_for_shapes().demand_of(fault.shape, fault.component)
     is_named = fault.value and fault.value != fault.focus and not is_blank(fault.value)
     value = f", and it has {short_term(fault.value or '')}" if is_named else ""
@@ -106,15 +114,13 @@ def _shapes_for_shapes() -> Shapes:
     return Shapes(triples_of(graph, "m"), "SHACL's own shapes")
 
 
-def _with_messages_on_validators(shapes: Shapes) -> Shapes:
-    """Give a validator without a message that of its component, where the fast engine misses it."""
-    added = [
-        (validator, sh("message"), message)
-        for component, _, validator in shapes.with_predicate(*VALIDATOR_PREDICATES)
-        if not shapes.objects(validator, sh("message"))
-        for message in shapes.objects(component, sh("message"))
-    ]
-    return shapes.changed((), added)
+def _missing_shape_warnings(shapes: Shapes) -> Iterator[Finding]:
+    """Yield a finding for each shape that is referred to and not defined. Every node meets it."""
+    for shape in sorted(shapes_needed_by(shapes, roots_of(shapes))):
+        referrers = [*shapes.subjects(sh("node"), shape), *shapes.subjects(sh("property"), shape)]
+        if referrers and is_iri(shape) and not shapes.predicates(shape):
+            cause = f"The shape {shape}, which {shapes.code_of(referrers[0])} needs, is not defined"
+            yield no_target_finding("warning", cause)
 
 
 def _skipped_import_notes(shapes: Shapes) -> Iterator[Finding]:

@@ -13,9 +13,13 @@ from railml2srsm.srsm.read.datasets import Triple
 from railml2srsm.srsm.read.reader import StatedGraph
 from railml2srsm.srsm.read.triples import TYPE, term
 from railml2srsm.srsm.turtle import string
-from railml2srsm.topology.traversal import reachable
 from railml2srsm.validation.queries import Query
-from railml2srsm.validation.shape_targets import TARGET_PREDICATES, roots_of, targets_of
+from railml2srsm.validation.shape_targets import (
+    TARGET_PREDICATES,
+    roots_of,
+    targets_of,
+    with_superclasses,
+)
 from railml2srsm.validation.shapes import Shapes, load_bundled, sh
 
 _PROBE_NAMESPACE = "urn:railml2srsm:probe:"
@@ -23,10 +27,7 @@ _PROBE_NAMESPACE = "urn:railml2srsm:probe:"
 
 def probes_for(shapes: Shapes, graph: StatedGraph) -> dict[str, str]:
     """Return a name for the probe of each doubtful root."""
-    superclasses = reachable(
-        graph.instances, lambda kind: graph.index.objects(kind, "rdfs:subClassOf")
-    )
-    classes = set(superclasses)
+    classes = set(with_superclasses(graph.instances, graph))
     probes = {}
     for number, root in enumerate(roots_of(shapes)):
         targets = targets_of(shapes, root)

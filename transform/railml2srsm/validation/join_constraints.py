@@ -15,7 +15,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from railml2srsm.srsm.read.datasets import Triple
-from railml2srsm.srsm.read.triples import TripleIndex, is_iri, is_literal, text_of
+from railml2srsm.srsm.read.reader import StatedGraph
+from railml2srsm.srsm.read.triples import is_iri, is_literal, text_of
 from railml2srsm.validation.lateral_queries import for_each_focus_node
 from railml2srsm.validation.queries import PATH, Query
 from railml2srsm.validation.query_store import QUERY_ERRORS, QueryStore
@@ -39,6 +40,11 @@ class _Constraint(NamedTuple):
     path: str | None
     """The shape's path, which is one IRI."""
 
+    @property
+    def link(self) -> Triple:
+        """The triple that gives it to its shape."""
+        return self.shape, sh("sparql"), self.node
+
     def predicates(self) -> set[str] | None:
         """Return the terms of the only properties that matter, or None if any triple may."""
         predicates = self.query.needed_predicates()
@@ -46,30 +52,37 @@ class _Constraint(NamedTuple):
 
 
 def run_join_constraints(
-    user: UserShapes, roots: set[str], graph: TripleIndex, also: set[str]
+    user: UserShapes, roots: set[str], graph: StatedGraph, also: set[str]
 ) -> dict[Triple, list[ValidationResult]]:
     """Return the results of the constraints that were taken over, by their `sh:sparql` triple.
 
     Only constraints of the given roots are looked at. Those of `also` need have no joins.
     """
     constraints = list(_constraints_with_joins(user, roots, also))
+    used_roots = {root for constraint in constraints for root in constraint.roots}
+    nodes = {root: focus_nodes(targets_of(user.shapes, root), graph) for root in sorted(used_roots)}
+    results: dict[Triple, list[ValidationResult]] = {
+        constraint.link: []
+        for constraint in constraints
+        if not any(nodes[root] for root in constraint.roots)
+    }
+    constraints = [constraint for constraint in constraints if constraint.link not in results]
     if not constraints:
-        return {}
-    store = QueryStore(graph, (constraint.predicates() for constraint in constraints))
-    focus_patterns = {}
-    for root in sorted({root for constraint in constraints for root in constraint.roots}):
-        nodes = focus_nodes(targets_of(user.shapes, root), graph)
-        if not any(map(is_literal, nodes)):  # The store would respell them.
-            focus_patterns[root] = store.pattern_for(nodes)
+        return results
 
-    results: dict[Triple, list[ValidationResult]] = {}
+    store = QueryStore(graph.index, (constraint.predicates() for constraint in constraints))
+    focus_patterns = {
+        root: store.pattern_for(root_nodes)
+        for root, root_nodes in nodes.items()
+        if not any(map(is_literal, root_nodes))  # The store would respell them.
+    }
     for constraint in constraints:
         has_patterns = all(root in focus_patterns for root in constraint.roots)
         if not has_patterns or not store.answers_exactly(constraint.query, constraint.predicates()):
             continue
         select = constraint.query.text.replace(PATH, constraint.path or PATH)
         with suppress(*QUERY_ERRORS):  # An engine will run it, or say why not.
-            results[constraint.shape, sh("sparql"), constraint.node] = [
+            results[constraint.link] = [
                 _result_of(user.shapes, constraint, solution)
                 for root in constraint.roots
                 for solution in store.solutions(for_each_focus_node(select, focus_patterns[root]))

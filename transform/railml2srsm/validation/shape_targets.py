@@ -8,7 +8,8 @@ from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from railml2srsm.srsm.read.datasets import Triple
-from railml2srsm.srsm.read.triples import TYPE, TripleIndex, term
+from railml2srsm.srsm.read.reader import StatedGraph
+from railml2srsm.srsm.read.triples import TYPE, term
 from railml2srsm.topology.traversal import reachable
 from railml2srsm.validation.shapes import FIRST, REST, SH, Shapes, sh
 
@@ -121,14 +122,14 @@ def triples_of_other_shapes(
     ]
 
 
-def focus_nodes(targets: Targets, graph: TripleIndex) -> list[str]:
+def focus_nodes(targets: Targets, graph: StatedGraph) -> list[str]:
     """Return the nodes that a root checks, sorted, but for those of its computed targets."""
-    classes = set(targets.classes)
-    while subclasses := _subjects_with(graph, _SUBCLASS_OF, classes) - classes:
-        classes |= subclasses
-    nodes = set(targets.nodes) | _subjects_with(graph, TYPE, classes)
-    if properties := {*targets.subjects_of, *targets.objects_of}:
-        for subject, predicate, value in graph.with_predicates(properties):
+    nodes = set(targets.nodes)
+    for kind, instances in graph.instances.items():
+        if not set(targets.classes).isdisjoint(with_superclasses([kind], graph)):
+            nodes.update(instances)
+    if properties := graph.properties & {*targets.subjects_of, *targets.objects_of}:
+        for subject, predicate, value in graph.index.with_predicates(properties):
             if predicate in targets.subjects_of:
                 nodes.add(subject)
             if predicate in targets.objects_of:
@@ -136,9 +137,6 @@ def focus_nodes(targets: Targets, graph: TripleIndex) -> list[str]:
     return sorted(nodes)
 
 
-def _subjects_with(graph: TripleIndex, predicate: str, values: set[str]) -> set[str]:
-    return {
-        subject
-        for subject in (graph.subjects_mentioning(values) if values else ())
-        if any(graph.has(subject, predicate, value) for value in values)
-    }
+def with_superclasses(classes: Iterable[str], graph: StatedGraph) -> list[str]:
+    """Return some classes, and all that the graph says they are subclasses of."""
+    return reachable(classes, lambda kind: graph.index.objects(kind, "rdfs:subClassOf"))

@@ -2,15 +2,16 @@
 
 1. A root goes to pySHACL if it needs what the fast engine lacks (`fast_engine_gaps.py`), or has a
    query that would misread this graph (`graph_gaps.py`).
-2. Of the other roots, pyoxigraph works out the SPARQL targets (`listed_targets.py`). It also runs
-   the plain constraints that have joins, or that it alone gets right (`join_constraints.py`).
+2. Of the other roots, pyoxigraph runs the plain constraints that have joins, or that it alone gets
+   right (`join_constraints.py`). Where that helps, it first works out their SPARQL targets
+   (`listed_targets.py`).
 3. A root goes to pySHACL after all if it still has a query that the fast engine gets wrong.
 """
 
 from dataclasses import replace
 from typing import NamedTuple
 
-from railml2srsm.srsm.read.triples import TripleIndex
+from railml2srsm.srsm.read.reader import StatedGraph
 from railml2srsm.validation.graph_gaps import GraphGaps
 from railml2srsm.validation.join_constraints import run_join_constraints
 from railml2srsm.validation.listed_targets import with_listed_targets
@@ -29,14 +30,23 @@ class Shares(NamedTuple):
     results: list[ValidationResult]
 
 
-def share_out(user: UserShapes, graph: TripleIndex) -> Shares:
+def share_out(user: UserShapes, graph: StatedGraph) -> Shares:
     """Return the shares for a graph as it is stated."""
-    gaps = GraphGaps(user, graph)
+    gaps = GraphGaps(user, graph.index)
     misread = {shape for use in user.uses if gaps.needs_pyshacl(use) for shape in use.users}
     roots = set(roots_of(user.shapes)) - user.roots_for_pyshacl
     roots -= roots_that_need(user.shapes, misread)
 
-    user = with_listed_targets(user, roots, graph)
+    for_pyoxigraph = {
+        shape
+        for use in user.uses
+        if gaps.needs_pyoxigraph(use)
+        or (use.role == "constraint" and user.queries[use.node].has_joins)
+        for shape in use.users
+    }
+    user = with_listed_targets(
+        user, roots & roots_that_need(user.shapes, for_pyoxigraph), graph.index
+    )
     wrong_on_the_engine = [use for use in user.uses if gaps.needs_pyoxigraph(use)]
     taken = run_join_constraints(user, roots, graph, {use.node for use in wrong_on_the_engine})
 

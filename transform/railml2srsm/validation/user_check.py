@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from railml2srsm.errors import InputError
 from railml2srsm.findings import Finding
 from railml2srsm.srsm.read.indexing import index_triples
-from railml2srsm.srsm.read.reader import StatedGraph
+from railml2srsm.srsm.read.reader import StatedGraph, read_stated
 from railml2srsm.srsm.read.triples import is_blank
 from railml2srsm.topology.traversal import reachable
 from railml2srsm.validation.engines import FastEngine, GraphFile
@@ -59,7 +59,7 @@ class UserCheck:
         self._pyshacl = PyshaclEngine(advanced=True)
         self._sources_of_results: set[str] = set()
         self._most_results = max(_LEAST_RESULTS_PER_RUN, graph.index.count() // _TRIPLES_PER_RESULT)
-        self._shares = share_out(user, graph.index) if fast else Shares(user, set(), [])
+        self._shares = share_out(user, graph) if fast else Shares(user, set(), [])
         self._user = self._shares.user
         self._probes = probes_for(self._user.shapes, graph)
         self._pyshacl_roots = set(roots_of(self._user.shapes)) - self._shares.fast_roots
@@ -149,7 +149,7 @@ class UserCheck:
         A root runs in one piece if its nodes are blank, or if only a query finds them.
         """
         targets = targets_of(self._user.shapes, root)
-        nodes = [] if targets.computed else focus_nodes(targets, index_triples(self._graph))
+        nodes = [] if targets.computed else focus_nodes(targets, read_stated(self._graph))
         whole = self._only({root})
         if not nodes or any(map(is_blank, nodes)):
             yield whole

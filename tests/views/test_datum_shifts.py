@@ -138,3 +138,9 @@ def test_a_diff_notes_which_state_is_in_doubt():
     old, new = (convert(track(*STOCKHOLM, crs)) for crs in (4308, 4258))
     [note] = railml2srsm.diff(old, new, coordinates=True).notes
     assert note.startswith("The coordinates of the old state are in doubt.")
+
+
+def test_a_command_that_hides_other_warnings_shows_this_one(tmp_path):
+    (tmp_path / "net.xml").write_text(track(*STOCKHOLM, 4308), encoding="utf-8")
+    done = run("table", "net.xml", "elements", cwd=tmp_path)
+    assert "datum-shift" in done.stderr

@@ -21,8 +21,8 @@ _COLOURS = {"error": "red", "warning": "yellow", "info": "cyan"}
 _MOST_EXAMPLES = 3
 """Without `-v`, so many messages are shown for each code, and so many places for each message."""
 _BAR_STEPS = 1000
-_WARNINGS_ALWAYS_SHOWN = ("course-disagrees",)
-"""These are shown even where only errors are, since the file itself speaks against the answer."""
+_WARNINGS_ALWAYS_SHOWN = ("course-disagrees", "datum-shift")
+"""These are shown even where only errors are, since the answer may well be wrong."""
 
 STDOUT_DESCRIPTOR, _STDERR_DESCRIPTOR = 1, 2
 _ESCAPE = "\033"

@@ -1,6 +1,7 @@
 """Reads any sRSM graph, ours or another producer's, into a `Description` of its network.
 
-In goes a path, a file or an rdflib graph. Start reading at `reader.read_graph`, which runs:
+In goes a path, a file or an rdflib graph. Start reading at `reader.py`. Its `read_stated` runs
+the first two steps, and its `read_model` the others:
 
 1. `stored_graph`, `syntax`, `indexing`: tell the format, parse, and index the triples by subject.
 2. `vocabulary_2024`: translate the older vocabulary.

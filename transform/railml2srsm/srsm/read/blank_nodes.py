@@ -16,8 +16,7 @@ class BlankNodeLabels:
     apart.
     """
 
-    def __init__(self, prefix: str) -> None:
-        self._prefix = prefix
+    def __init__(self) -> None:
         self._as_in_index: dict[ox.BlankNode, ox.BlankNode] = {}
         self._numbered_apart: dict[ox.BlankNode, ox.BlankNode] = {}
 
@@ -39,7 +38,7 @@ class BlankNodeLabels:
             self._number(node.subject)
             self._number(node.object)
         elif isinstance(node, ox.BlankNode) and node not in self._as_in_index:
-            self._as_in_index[node] = ox.BlankNode(f"{self._prefix}{len(self._as_in_index) + 1}")
+            self._as_in_index[node] = ox.BlankNode(f"b{len(self._as_in_index) + 1}")
 
     def terms_in_index(self) -> dict[str, str]:
         """Map the term of each node that was numbered apart to its term in a `TripleIndex`."""
@@ -55,6 +54,6 @@ class BlankNodeLabels:
         if not isinstance(term, ox.BlankNode):
             return term
         if term not in self._numbered_apart and term not in self._as_in_index:
-            label = f"{self._prefix}x{len(self._numbered_apart) + 1}"
+            label = f"bx{len(self._numbered_apart) + 1}"
             self._numbered_apart[term] = ox.BlankNode(label)
         return self._numbered_apart.get(term) or self._as_in_index[term]

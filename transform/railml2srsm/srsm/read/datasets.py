@@ -103,7 +103,7 @@ def _index_terms(source: StoredGraph) -> dict[str, str]:
     """Return the terms of the blank nodes that a `TripleIndex` labels otherwise than `quads`."""
     if source.format != "jsonld" and b"_:" not in source.data:
         return {}
-    labels = BlankNodeLabels("b")
+    labels = BlankNodeLabels()
     for _ in labels.relabelled(source.raw_quads()):
         pass
     return labels.terms_in_index()

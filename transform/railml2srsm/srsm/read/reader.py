@@ -82,13 +82,8 @@ class LoadedGraph:
     """By the term of a location: the terms of the positions that its pieces were read from."""
 
 
-def read_graph(source: StoredGraph) -> LoadedGraph:
-    """Translate a graph if it is older, add what follows, and read all that its faults allow."""
-    return read_model(read_stated(source))
-
-
 def read_stated(source: StoredGraph) -> StatedGraph:
-    """Index a graph, and translate it if it is older. This is the first half of `read_graph`."""
+    """Index a graph, and translate it if it is older."""
     findings = FindingLog({})
     graph = index_triples(source)
     properties, instances = graph.properties(), graph.instances_by_class()
@@ -100,7 +95,7 @@ def read_stated(source: StoredGraph) -> StatedGraph:
 
 
 def read_model(stated: StatedGraph) -> LoadedGraph:
-    """Add what follows to a graph, and read the network. This is the second half."""
+    """Add what follows to a graph, and read all of the network that its faults allow."""
     stated_triples = stated.index.count()
     inference_notes = add_inferred_triples(stated.index)
     is_completed = stated.index.count() > stated_triples

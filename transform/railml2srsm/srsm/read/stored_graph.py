@@ -84,9 +84,9 @@ class StoredGraph(RdfContent):
                 raise
             raise text_too_long_error(self.label) from error
 
-    def quads(self, prefix: str = "b") -> Iterator[ox.Quad]:
-        """Yield the quads, with blank nodes named by a prefix and the order of their first use."""
-        return BlankNodeLabels(prefix).relabelled(self.raw_quads())
+    def quads(self) -> Iterator[ox.Quad]:
+        """Yield the quads, with blank nodes numbered in the order of their first use."""
+        return BlankNodeLabels().relabelled(self.raw_quads())
 
     def parsed(self) -> tuple[Iterator[ox.Quad], Mapping[str, str]]:
         return self.quads(), tag_spellings_in(self.data, self.format)

@@ -3,7 +3,7 @@
 They lie far above any national network. `docs/input.md` lists them for users.
 """
 
-from railml2srsm.errors import unreadable
+from railml2srsm.errors import InputError, unreadable
 
 UNPACKED_BYTES = 4 * 2**30
 """The size of one input after unpacking."""
@@ -48,6 +48,11 @@ LARGEST_NUMBER = 1e15
 
 Native SHACL engines hold a decimal in 128 bits, and 18 of its digits follow the point.
 """
+
+
+def nesting_error(label: str, line: int | None = None) -> InputError:
+    """Return the error for a graph that is nested deeper than `NESTING`."""
+    return unreadable(label, f"is nested deeper than the limit of {NESTING} levels", line)
 
 
 def guard_junction(ports: int, label: str, line: int | None) -> None:

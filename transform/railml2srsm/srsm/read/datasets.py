@@ -86,8 +86,7 @@ def _classes_last(triple: Triple) -> tuple[bool, Triple]:
 
 def _dataset_quads(source: StoredGraph) -> Iterator[Quad]:
     """Yield the quads of a source, or nothing if it cannot have named graphs."""
-    is_plain_turtle = source.format == "trig" and b"{" not in source.data
-    if is_plain_turtle or not syntax_of(source.format).supports_datasets:
+    if source.is_plain_turtle() or not syntax_of(source.format).supports_datasets:
         return
     index_terms = _index_terms(source)
     for quad in source.quads():

@@ -189,8 +189,7 @@ class _IndexBuilder:
         for word in _WORD.findall(statement):
             if word == _OPEN_TRIPLE_TERM:
                 if len(levels) > limits.NESTING:
-                    cause = f"is nested deeper than the limit of {limits.NESTING} levels"
-                    raise unreadable(self._label, cause)
+                    raise limits.nesting_error(self._label)
                 levels.append([])
             elif word == _CLOSE_TRIPLE_TERM:
                 inner = " ".join(levels.pop())

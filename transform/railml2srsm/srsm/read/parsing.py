@@ -104,10 +104,10 @@ def parse_in_subprocess(graph: StoredGraph, sink: Sink) -> None:
 
 def _start_parser(graph: StoredGraph) -> subprocess.Popen[bytes]:
     size = len(graph.data)
-    is_turtle = graph.format == "trig" and b"{" not in graph.data  # That parser is the quicker one.
+    format = "turtle" if graph.is_plain_turtle() else graph.format  # That parser is the quickest.
     arguments = [
         Path(ox.__file__).parents[1],
-        syntax_of("turtle" if is_turtle else graph.format).file_extension,
+        syntax_of(format).file_extension,
         graph.source_iri,
         limits.PARSER_GRACE_BYTES + limits.PARSER_MEMORY_RATIO * size,
         limits.PARSER_GRACE_SECONDS + size // limits.PARSER_BYTES_PER_SECOND,

@@ -121,7 +121,7 @@ def _xml_error(label: str, error: etree.XMLSyntaxError) -> InputError:
     if "amplification" in message or "entity nesting" in message or "loop" in message:
         cause = f"its entities swell it beyond the limit of {limits.ENTITY_RATIO} times"
     elif "depth" in message:
-        cause = f"is nested deeper than the limit of {limits.NESTING} levels"
+        return limits.nesting_error(label, error.lineno)
     elif "XML_PARSE_HUGE" in message:
         cause = "one text is longer than the limit of 10 MB"
     elif "ntity" in message and ("not defined" in message or "external" in message):

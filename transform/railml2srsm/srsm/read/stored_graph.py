@@ -69,6 +69,10 @@ class StoredGraph(RdfContent):
         content = self._content
         return zlib.decompress(content.data) if isinstance(content, _Packed) else content
 
+    def is_plain_turtle(self) -> bool:
+        """Return whether it was taken for TriG, and has no brace that could open a named graph."""
+        return self.format == "trig" and b"{" not in self.data
+
     def pack(self) -> None:
         """Keep the text compressed from now on, in far less memory. Any thread may do this."""
         self._content = _Packed(zlib.compress(self.data, level=1))
@@ -153,7 +157,7 @@ def graph_from_input(file: OpenedInput, source: object) -> StoredGraph:
     data = _as_utf8_without_bom(data, label)
     if syntax == "json":
         if _json_depth(data) > limits.NESTING:
-            raise unreadable(label, f"is nested deeper than the limit of {limits.NESTING} levels")
+            raise limits.nesting_error(label)
         return StoredGraph(label, data, "jsonld", location)
     return StoredGraph(label, data, syntax or "trig", location)
 

@@ -37,20 +37,18 @@ def share_out(user: UserShapes, graph: StatedGraph) -> Shares:
     roots = set(roots_of(user.shapes)) - user.roots_for_pyshacl
     roots -= roots_that_need(user.shapes, misread)
 
-    for_pyoxigraph = {
-        shape
-        for use in user.uses
-        if gaps.needs_pyoxigraph(use)
-        or (use.role == "constraint" and user.queries[use.node].has_joins)
-        for shape in use.users
-    }
-    user = with_listed_targets(
-        user, roots & roots_that_need(user.shapes, for_pyoxigraph), graph.index
-    )
     wrong_on_the_engine = [use for use in user.uses if gaps.needs_pyoxigraph(use)]
+    with_joins = [
+        use for use in user.uses if use.role == "constraint" and user.queries[use.node].has_joins
+    ]
+    for_pyoxigraph = {shape for use in wrong_on_the_engine + with_joins for shape in use.users}
+    roots_for_pyoxigraph = roots & roots_that_need(user.shapes, for_pyoxigraph)
+    user = with_listed_targets(user, roots_for_pyoxigraph, graph.index)
+    # A target that has become a list of nodes is no longer among the uses.
+    wrong_on_the_engine = [use for use in wrong_on_the_engine if use in user.uses]
     taken = run_join_constraints(user, roots, graph, {use.node for use in wrong_on_the_engine})
 
-    left = {
+    still_wrong = {
         shape
         for use in wrong_on_the_engine
         for shape in use.users
@@ -58,6 +56,6 @@ def share_out(user: UserShapes, graph: StatedGraph) -> Shares:
     }
     return Shares(
         user=replace(user, shapes=user.shapes.changed(taken)),
-        fast_roots=roots - roots_that_need(user.shapes, left),
+        fast_roots=roots - roots_that_need(user.shapes, still_wrong),
         results=[result for results in taken.values() for result in results],
     )

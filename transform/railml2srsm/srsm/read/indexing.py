@@ -129,7 +129,7 @@ class _IndexBuilder:
     def __init__(self, graph: StoredGraph, terms: _Terms) -> None:
         self._graph = graph
         self._label = graph.label
-        self._bytes_left = limits.SWELLING_GRACE_BYTES + limits.SWELLING_RATIO * len(graph.data)
+        self._bytes_left = limits.SWELLING_GRACE_BYTES + limits.SWELLING_RATIO * graph.size
         self._terms = terms
         self._rows: dict[str, PredicateObjects] = {}
         self._may_repeat: set[str] = set()

@@ -48,16 +48,16 @@ class SubprocessParseError(Exception):
 
 def is_large(graph: StoredGraph) -> bool:
     """Return whether a graph is large, and there is a second core to work on it."""
-    return len(graph.data) > LARGE_BYTES and (os.cpu_count() or 1) > 1
+    return graph.size > LARGE_BYTES and (os.cpu_count() or 1) > 1
 
 
 def needs_a_process(graph: StoredGraph) -> bool:
     """Return whether to use `parse_in_subprocess`. It errs on the side of a needless process."""
-    if len(graph.data) > LARGE_BYTES or graph.format in ("jsonld", "rdfxml"):
+    if graph.size > LARGE_BYTES or graph.format in ("jsonld", "rdfxml"):
         return True
     may_nest_too_deeply = graph.data.count(b"<<") > limits.NESTING
     # The parser keeps each prefix, and a relative one may be as long as the whole file.
-    most_prefix_bytes = graph.data.lower().count(b"prefix") * len(graph.data)
+    most_prefix_bytes = graph.data.lower().count(b"prefix") * graph.size
     return may_nest_too_deeply or most_prefix_bytes > limits.PARSER_GRACE_BYTES
 
 
@@ -103,14 +103,13 @@ def parse_in_subprocess(graph: StoredGraph, sink: Sink) -> None:
 
 
 def _start_parser(graph: StoredGraph) -> subprocess.Popen[bytes]:
-    size = len(graph.data)
     format = "turtle" if graph.is_plain_turtle() else graph.format  # That parser is the quickest.
     arguments = [
         Path(ox.__file__).parents[1],
         syntax_of(format).file_extension,
         graph.source_iri,
-        limits.PARSER_GRACE_BYTES + limits.PARSER_MEMORY_RATIO * size,
-        limits.PARSER_GRACE_SECONDS + size // limits.PARSER_BYTES_PER_SECOND,
+        limits.PARSER_GRACE_BYTES + limits.PARSER_MEMORY_RATIO * graph.size,
+        limits.PARSER_GRACE_SECONDS + graph.size // limits.PARSER_BYTES_PER_SECOND,
     ]
     try:
         return subprocess.Popen(

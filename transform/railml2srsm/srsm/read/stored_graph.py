@@ -44,6 +44,7 @@ class _Packed(NamedTuple):
     """Bytes that are compressed with zlib."""
 
     data: bytes
+    unpacked_size: int
 
 
 @dataclass(slots=True)
@@ -69,13 +70,19 @@ class StoredGraph(RdfContent):
         content = self._content
         return zlib.decompress(content.data) if isinstance(content, _Packed) else content
 
+    @property
+    def size(self) -> int:
+        """The number of bytes in the graph's text. Unlike `data`, this unpacks nothing."""
+        content = self._content
+        return content.unpacked_size if isinstance(content, _Packed) else len(content)
+
     def is_plain_turtle(self) -> bool:
         """Return whether it was taken for TriG, and has no brace that could open a named graph."""
         return self.format == "trig" and b"{" not in self.data
 
     def pack(self) -> None:
         """Keep the text compressed from now on, in far less memory. Any thread may do this."""
-        self._content = _Packed(zlib.compress(self.data, level=1))
+        self._content = _Packed(zlib.compress(self.data, level=1), self.size)
 
     def raw_quads(self) -> Iterator[ox.Quad]:
         """Yield the quads as the parser gives them, with blank nodes named at random."""

@@ -104,4 +104,4 @@ def _vocabulary_of(graph: TripleIndex) -> set[str]:
             terms.add(value.rpartition("^^")[2])
         elif value.startswith("<<"):
             terms.update(_PREDICATE_IN_TRIPLE_TERM.findall(value))
-    return {own[1:-1] for own in terms}
+    return {iri_term[1:-1] for iri_term in terms}

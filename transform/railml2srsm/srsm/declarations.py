@@ -68,7 +68,7 @@ def _kinds_in_use(graph: TripleIndex) -> dict[str, str]:
 
 
 def _ours_among(terms: Iterable[str]) -> list[str]:
-    return [own for own in terms if own.startswith(OUR_NAMESPACES, 1)]
+    return [iri_term for iri_term in terms if iri_term.startswith(OUR_NAMESPACES, 1)]
 
 
 def _drop_classes(graph: TripleIndex, subject: str, classes: Container[str]) -> None:

@@ -75,9 +75,8 @@ class GraphFile:
         if format not in self._paths:
             folder = self._cleanup.enter_context(scratch_folder())
             # The engine streams TriG, whereas it would read Turtle into memory as a whole.
-            path = self._paths[format] = folder / (
-                "graph.nq" if format == "nquads" else "graph.trig"
-            )
+            path = folder / ("graph.nq" if format == "nquads" else "graph.trig")
+            self._paths[format] = path
             with path.open("wb") as file:
                 self._write(file)
         return self._paths[format]

@@ -131,8 +131,8 @@ def _result_of(
     """Return the result for a solution, as section 5.3.2 of SHACL maps the one to the other."""
 
     def stated(name: str) -> list[str]:
-        own = shapes.objects(constraint.node, sh(name))
-        return own or shapes.objects(constraint.shape, sh(name))
+        of_the_constraint = shapes.objects(constraint.node, sh(name))
+        return of_the_constraint or shapes.objects(constraint.shape, sh(name))
 
     def filled_in(placeholder: re.Match[str]) -> str:
         value = solution.get(placeholder[1], placeholder[0])

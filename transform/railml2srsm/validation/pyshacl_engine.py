@@ -67,7 +67,7 @@ class PyshaclEngine:
             graph = to_rdflib(quads, normalize=False)
             text, replacements = _SHAPES_GRAPH.subn("$" + _SHAPES_GRAPH_STAND_IN, shapes.text)
             shapes_graph = to_rdflib(ox.parse(text, ox.RdfFormat.N_TRIPLES), normalize=False)
-            graph = _with_better_queries(graph, shapes_graph if replacements else None)
+            graph = _with_prepared_queries(graph, shapes_graph if replacements else None)
             with _blame_errors_on(shapes), _validators_run_without_values():
                 _, report, _ = pyshacl.validate(
                     graph,
@@ -82,7 +82,7 @@ class PyshaclEngine:
         return [_result_from_report(report, node, shapes) for node in result_nodes]
 
 
-def _with_better_queries(graph: Graph, shapes_graph: Graph | None) -> Graph:
+def _with_prepared_queries(graph: Graph, shapes_graph: Graph | None) -> Graph:
     """Return the graph in a form that mends two things about pySHACL's queries.
 
     1. Each is parsed once, and not once for each focus node, which is most of its time.
@@ -102,7 +102,7 @@ def _with_better_queries(graph: Graph, shapes_graph: Graph | None) -> Graph:
         more_bindings[_SHAPES_GRAPH_STAND_IN] = name
     parsed = cache(prepareQuery)
 
-    class GraphWithBetterQueries(rdflib.Graph):
+    class GraphWithPreparedQueries(rdflib.Graph):
         def query(  # type: ignore[override]
             self,
             text: str,
@@ -115,7 +115,7 @@ def _with_better_queries(graph: Graph, shapes_graph: Graph | None) -> Graph:
             bindings = {**(initBindings or {}), **more_bindings}
             return queried.query(parsed(text), processor, result, initNs, bindings)
 
-    return GraphWithBetterQueries(graph.store, graph.identifier, bind_namespaces="none")
+    return GraphWithPreparedQueries(graph.store, graph.identifier, bind_namespaces="none")
 
 
 def _result_from_report(report: Graph, node: Node, shapes: Shapes) -> ValidationResult:
@@ -131,10 +131,10 @@ def _result_from_report(report: Graph, node: Node, shapes: Shapes) -> Validation
     constraint = value_of("sourceConstraint")
     severities = shapes.objects(constraint, sh("severity"))
     messages = set(map(str, report.objects(node, rdflib.SH.resultMessage)))
-    if shapes.objects(
-        constraint, sh("message")
-    ):  # It adds those of the shape, which yield to these.
-        messages = messages - set(map(text_of, shapes.objects(shape, sh("message")))) or messages
+    # A constraint's own message comes before its shape's, but pySHACL reports both.
+    not_of_the_shape = messages - set(map(text_of, shapes.objects(shape, sh("message"))))
+    if shapes.objects(constraint, sh("message")) and not_of_the_shape:
+        messages = not_of_the_shape
     return ValidationResult(
         code=shapes.code_of(shape),
         focus=value_of("focusNode"),

@@ -179,20 +179,20 @@ def _prefixes_of(shapes: Shapes, node: str) -> dict[str, str]:
         shapes.objects(node, sh("prefixes")),
         lambda owner: shapes.objects(owner, term("owl:imports")),
     )
-    own: dict[str, str] = {}
+    of_the_query: dict[str, str] = {}
     for owner in owners:
         for declaration in shapes.objects(owner, sh("declare")):
             declared = _declared_prefix(shapes, declaration)
             if declared is None:
                 raise shapes.error("a sh:declare must have one sh:prefix, and one IRI for it")
             prefix, namespace = declared
-            if own.setdefault(prefix, namespace) != namespace:
+            if of_the_query.setdefault(prefix, namespace) != namespace:
                 raise shapes.error(f"the prefix {prefix}: is declared twice, and differently")
     declarations = (declaration for _, _, declaration in shapes.with_predicate(sh("declare")))
     elsewhere = filter(
         None, (_declared_prefix(shapes, declaration) for declaration in declarations)
     )
-    return PREFIXES | dict(elsewhere) | own
+    return PREFIXES | dict(elsewhere) | of_the_query
 
 
 def _declared_prefix(shapes: Shapes, declaration: str) -> tuple[str, str] | None:

@@ -57,7 +57,6 @@ class UserCheck:
         self._file = file
         self._fast = fast
         self._pyshacl = PyshaclEngine(advanced=True)
-        self._sources_of_results: set[str] = set()
         self._most_results = max(_LEAST_RESULTS_PER_RUN, graph.index.count() // _TRIPLES_PER_RESULT)
         self._shares = share_out(user, graph) if fast else Shares(user, set(), [])
         self._user = self._shares.user
@@ -78,12 +77,11 @@ class UserCheck:
 
     def finish(self, collector: ResultCollector) -> list[Finding]:
         """Add all results to a collector, and return the findings on the shapes themselves."""
+        shapes_with_results: set[str] = set()
         for results in self._results_by_run():
-            self._sources_of_results.update(result.shape for result in results)
+            shapes_with_results.update(result.shape for result in results)
             collector.add(result for result in results if not is_probe(result.shape))
-        idle = {
-            root for root, probe in self._probes.items() if probe not in self._sources_of_results
-        }
+        idle = {root for root, probe in self._probes.items() if probe not in shapes_with_results}
         return [*self._user.findings, *idle_shape_findings(self._user.shapes, idle)]
 
     def _results_by_run(self) -> Iterator[list[ValidationResult]]:

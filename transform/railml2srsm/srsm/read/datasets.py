@@ -94,7 +94,9 @@ def _dataset_quads(source: StoredGraph) -> Iterator[Quad]:
         graph = _DEFAULT_GRAPH if is_default else str(quad.graph_name)
         subject, predicate, value = str(quad.triple).split(" ", 2)
         if index_terms:
-            subject, value, graph = (index_terms.get(own, own) for own in (subject, value, graph))
+            subject, value, graph = (
+                index_terms.get(node, node) for node in (subject, value, graph)
+            )
         yield subject, predicate, value, graph
 
 

@@ -224,7 +224,7 @@ class GraphEntityReader:
         A child without an id is named `<owner>_<key>_<number>`. In graphs of other producers it
         may be a blank node whose class matches the key.
         """
-        if child[0] == "_":
+        if is_blank(child):
             return child != owner and child not in self._nested and self._kinds.get(child) == key
         if not child.startswith(owner[:-1]) or child in self._nested:
             return False

@@ -54,9 +54,9 @@ def _rewrite(chunks: Iterator[bytes], label: str) -> Iterator[bytes]:
             yield _tags_of(root)[0]
         if root is not None:
             yield _take_children(root, root[:-1])  # The last one may not be complete.
-    last_part = parser.close()
+    whole_document = parser.close()
     if root is None:  # The parser holds back a very short document until it is closed.
-        yield etree.tostring(last_part, encoding="utf-8")
+        yield etree.tostring(whole_document, encoding="utf-8")
         return
     yield _take_children(root, root[:])
     yield _tags_of(root)[1]
@@ -97,8 +97,9 @@ def _require_only_small_entities(dtd: Any, head: bytes, label: str) -> None:
     if has_external_part or has_attribute_defaults:
         raise unreadable(label, _DTD_REFUSAL)
     texts = {f"&{entity.name};": entity.content or "" for entity in dtd.iterentities()}
-    shortest_last = sorted(texts.values(), key=len, reverse=True)  # A long one ends the test.
-    if not all(_expands_within_limit(text, texts) for text in shortest_last):
+    # If one text is too long as it stands, it is refused before another is expanded with it.
+    longest_first = sorted(texts.values(), key=len, reverse=True)
+    if not all(_expands_within_limit(text, texts) for text in longest_first):
         cause = f"an entity is longer than the limit of {limits.ENTITY_BYTES} bytes"
         raise unreadable(label, cause)
 
@@ -118,13 +119,14 @@ def _expands_within_limit(text: str, entity_texts: dict[str, str]) -> bool:
 def _xml_error(label: str, error: etree.XMLSyntaxError) -> InputError:
     """Return our error for one of lxml's, which tells its limits apart by their wording alone."""
     message = str(error.msg)
+    is_about_an_entity = "Entity" in message or "entity" in message
     if "amplification" in message or "entity nesting" in message or "loop" in message:
         cause = f"its entities swell it beyond the limit of {limits.ENTITY_RATIO} times"
     elif "depth" in message:
         return limits.nesting_error(label, error.lineno)
     elif "XML_PARSE_HUGE" in message:
         cause = "one text is longer than the limit of 10 MB"
-    elif "ntity" in message and ("not defined" in message or "external" in message):
+    elif is_about_an_entity and ("not defined" in message or "external" in message):
         cause = f"cannot be read as RDF: {message}; an external entity is never loaded"
     else:
         cause = f"cannot be read as RDF: the XML is truncated or not well-formed: {message}"
